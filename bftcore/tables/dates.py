@@ -1,0 +1,160 @@
+"""Read dates and date-times as decimal years."""
+
+import math
+import re
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+
+from bftcore.errors import InputError
+from bftcore.tables.cells import STORED, Column, Floats, quote
+
+# Spelled out because the calendar module follows the locale.
+_MONTH_NAMES = "january february march april may june july august september october november"
+_MONTHS = {
+    spelling: number
+    for number, name in enumerate([*_MONTH_NAMES.split(), "december"], 1)
+    for spelling in (name, name[:3], name[:4])
+}
+TIME_PATTERN = (
+    r"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
+    r"(?:\s?(?P<half>[AaPp])\.?[Mm]\.?)?(?:\s?(?:Z|UTC|GMT))?(?:\s?(?P<offset>[+-]\d\d(?::?\d\d)?))?"
+)
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
+_YEAR = r"(?P<year>\d{4}|\d\d)"
+_FORMS = [
+    re.compile(rf"{_WEEKDAY}{day}(?:(?:T|,?\s+){TIME_PATTERN})?", re.IGNORECASE)
+    for day in (
+        r"(?P<year>\d{4})(?P<gap>[-/.])(?P<month>\d\d?)(?P=gap)(?P<day>\d\d?)",
+        rf"(?P<first>\d\d?)(?P<gap>[-/.])(?P<next>\d\d?)(?P=gap){_YEAR}",
+        rf"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?[- /]?(?P<month>[a-z]{{3,9}})\.?,?[- /]?{_YEAR}",
+        rf"(?P<month>[a-z]{{3,9}})\.?[- ](?P<day>\d\d?)(?:st|nd|rd|th)?,?[- ]{_YEAR}",
+        r"(?P<year>\d{4})年(?P<month>\d\d?)月(?P<day>\d\d?)日",
+        r"(?P<year>\d{4})[-/](?P<month>\d\d|[a-z]{3,9})",
+        r"(?P<month>\d\d?(?=/)|[a-z]{3,9})[-/ ](?P<year>\d{4})",
+    )
+]
+_COMPACT = re.compile(STORED + r"?((?:19|20)\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
+_DATE_NAME = re.compile(r"dat[aeu]|day|time|fecha|ymd|yyyy", re.IGNORECASE)
+_EPOCH = datetime(1970, 1, 1)
+_UTC_EPOCH = _EPOCH.replace(tzinfo=UTC)
+Parts = dict[str, str]
+
+
+def is_date(cell: str) -> bool:
+    return _parts(cell) is not None
+
+
+def are_compact_dates(name: str, cells: list[str]) -> bool:
+    """Whether numbers such as 20240131 are dates; a few could look so by chance."""
+    convincing = len(set(cells)) >= 10 or bool(cells and _DATE_NAME.search(name))
+    return convincing and all(map(_COMPACT.fullmatch, cells))
+
+
+def read_dates(column: Column, date_order: str | None) -> tuple[Floats, list[str]]:
+    """Return decimal years, with NaN for cells that are no dates, and notes for the user."""
+    cells = column.cells()
+    notes = [f"Dates in {quote(column.name)} became decimal years (2024.5 is mid-2024)."]
+    if re.search(r":\d\d(?:[.,]\d+)? ?[+-]\d\d", column.text):
+        notes.append("Times with an offset were converted to UTC.")
+    try:
+        seconds = np.fromiter(map(_iso_seconds, cells), np.float64, len(cells))
+    except ValueError:
+        seconds = _seconds_of_any_form(column, cells, date_order, notes)
+    return _decimal_years(seconds), notes
+
+
+def _iso_seconds(cell: str) -> float:
+    if not cell:
+        return math.nan
+    moment = datetime.fromisoformat(cell)
+    return (moment - (_UTC_EPOCH if moment.tzinfo else _EPOCH)).total_seconds()
+
+
+def _parts(cell: str) -> Parts | None:
+    if len(cell) > 60:
+        return None
+    for form in _FORMS:
+        if match := form.fullmatch(cell):
+            parts = match.groupdict("")
+            month = parts.get("month", "1")
+            return parts if month.isdigit() or month.lower() in _MONTHS else None
+    return None
+
+
+def _seconds_of_any_form(
+    column: Column, cells: list[str], date_order: str | None, notes: list[str]
+) -> Floats:
+    order = date_order or _choose_order(column, cells, notes)
+    seconds = dict.fromkeys(cells, math.nan)
+    short_years = False
+    for cell in seconds:
+        with suppress(ValueError, OverflowError):
+            if parts := _parts(cell):
+                seconds[cell] = _seconds(parts, order)
+                short_years |= len(parts["year"]) == 2
+            elif compact := _COMPACT.fullmatch(cell):
+                seconds[cell] = _iso_seconds("-".join(compact.groups()))
+    if short_years:
+        notes.append("Two-digit years were taken to come last and to lie in 1969 to 2068.")
+    return np.fromiter(map(seconds.__getitem__, cells), np.float64, len(cells))
+
+
+def _choose_order(column: Column, cells: list[str], notes: list[str]) -> str:
+    proven: dict[str, int] = {}
+    doubtful: dict[str, int] = {}
+    for row, match in enumerate(map(_FORMS[1].fullmatch, cells)):
+        if match:
+            first, second = int(match["first"]), int(match["next"])
+            if second <= 12 < first <= 31:
+                proven.setdefault("dmy", row)
+            elif first <= 12 < second <= 31:
+                proven.setdefault("mdy", row)
+            elif first != second:
+                doubtful.setdefault(match["gap"], row)
+    fix = "set the date order to 'dmy' or 'mdy'."
+    if len(proven) == 2:
+        raise InputError(
+            f"Column {quote(column.name)} mixes {column.cite(proven['dmy'])} with "
+            f"{column.cite(proven['mdy'])}; {fix}"
+        )
+    if proven or not doubtful:
+        return next(iter(proven), "dmy")
+    example = column.cite(min(doubtful.values()))
+    # No country writes the month first with points.
+    if set(doubtful) == {"."}:
+        notes.append(f"Read {example} day first; set the date order to 'mdy' if that is wrong.")
+        return "dmy"
+    raise InputError(
+        f"In column {quote(column.name)}, {example} may start with the day or the month; {fix}"
+    )
+
+
+def _seconds(parts: Parts, order: str) -> float:
+    day, month = parts.get("day", "1"), parts.get("month", "")
+    if "first" in parts:
+        day, month = (parts["first"], parts["next"])[:: 1 if order == "dmy" else -1]
+    year = int(parts["year"])
+    if len(parts["year"]) == 2:
+        year += 1900 if year >= 69 else 2000
+    hour, minute = int(parts["hour"] or 0), int(parts["minute"] or 0)
+    if parts["half"] and hour <= 12:
+        hour = hour % 12 + (12 if parts["half"] in "Pp" else 0)
+    second = float(parts["second"].replace(",", ".") or 0)
+    # 24:00 ends a day and a 61st second is a leap second.
+    if (hour, minute, second) > (24, 0, 0) or minute > 59 or second >= 61:
+        return math.nan
+    moment = datetime(year, _MONTHS.get(month.lower()) or int(month), int(day))
+    moment += timedelta(hours=hour, minutes=minute, seconds=second)
+    if offset := parts["offset"].replace(":", ""):
+        moment -= timedelta(hours=int(offset[:3]), minutes=int(offset[0] + (offset[3:] or "0")))
+    return (moment - _EPOCH).total_seconds()
+
+
+def _decimal_years(seconds: Floats) -> Floats:
+    whole_seconds = np.floor(np.nan_to_num(seconds)).astype(np.int64)
+    years = whole_seconds.astype("datetime64[s]").astype("datetime64[Y]")
+    start = years.astype("datetime64[s]").astype(np.int64)
+    end = (years + np.timedelta64(1, "Y")).astype("datetime64[s]").astype(np.int64)
+    return 1970 + years.astype(np.int64) + (seconds - start) / (end - start)

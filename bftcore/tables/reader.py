@@ -1,0 +1,39 @@
+"""The one entry point for uploaded, pasted and saved tables."""
+
+from bftcore.errors import InputError
+from bftcore.tables import limits
+from bftcore.tables.cells import quote
+from bftcore.tables.decoding import decode, tidy_text
+from bftcore.tables.delimited import read_text
+from bftcore.tables.table import Table
+from bftcore.tables.workbook import ZIP_SIGNATURES, read_workbook
+
+
+def read_table(
+    content: bytes | str,
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
+    sheet: str | None = None,
+) -> Table:
+    """Read a file's bytes or pasted text (never a path); the content tells the format.
+
+    The options settle what the content leaves open: `decimal` is "." or "," and `date_order`
+    is "dmy" or "mdy". Input that cannot be used raises `InputError`.
+    """
+    if decimal not in (None, ".", ","):
+        raise InputError(f"The decimal mark must be '.' or ',', not {quote(str(decimal))}.")
+    if date_order not in (None, "dmy", "mdy"):
+        raise InputError(f"The date order must be 'dmy' or 'mdy', not {quote(str(date_order))}.")
+    limits.check_bytes(len(content))
+    if not isinstance(content, str) and content.startswith(ZIP_SIGNATURES):
+        grid, sheets = read_workbook(content, sheet)
+        return Table(grid, decimal=decimal, date_order=date_order, sheets=sheets)
+    text, guess = (content, None) if isinstance(content, str) else decode(content, encoding)
+    grid = read_text(tidy_text(text), decimal)
+    if guess:
+        grid.notes.insert(0, f"Guessed the encoding {guess}; set the encoding if names look wrong.")
+    if sheet is not None:
+        grid.notes.append("The table is not a workbook, so the sheet was ignored.")
+    return Table(grid, decimal=decimal, date_order=date_order, guessed_encoding=guess)

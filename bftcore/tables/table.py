@@ -1,0 +1,221 @@
+"""A table that has been read, and the (x, y) pairs taken from it."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from bftcore.errors import InputError
+from bftcore.tables.cells import (
+    BREAK,
+    STORED,
+    Column,
+    Floats,
+    count_of,
+    is_missing,
+    join_cells,
+    quote,
+    quote_all,
+)
+from bftcore.tables.dates import are_compact_dates, is_date, read_dates
+from bftcore.tables.grid import ROW_NAMES, Grid, NoValuesError
+from bftcore.tables.names import find_name, fold
+from bftcore.tables.numbers import is_infinite, is_number, proven_marks, read_numbers
+
+Kind = Literal["numbers", "dates", "text"]
+_INDEX_NAMES = {"id", "index", "idx", "row", "rowid", "rownames", "obs", "no", "no.", "nr", "#"}
+_INDEX_NAMES |= {"unnamed:0", "...1", fold(ROW_NAMES)}
+_FILLED_CELL = re.compile(r"[^\0]+")
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """Finite values of x and y, with sentences that tell the user how they were read."""
+
+    x: Floats
+    y: Floats
+    x_label: str | None
+    y_label: str
+    skipped: int
+    notes: tuple[str, ...]
+
+
+class Table:
+    """Made by `read_table`. A column is converted, and can fail, only when it is asked for."""
+
+    def __init__(
+        self,
+        grid: Grid,
+        *,
+        decimal: str | None = None,
+        date_order: str | None = None,
+        sheets: tuple[str, ...] = (),
+        guessed_encoding: str | None = None,
+    ) -> None:
+        self._grid = grid
+        self._decimal = decimal
+        self._date_order = date_order
+        self._guessed_encoding = guessed_encoding
+        self._columns = {column.name: column for column in grid.columns}
+        self._kinds: dict[str, Kind] = {}
+        self._marks: set[str] = set()
+        for column in grid.columns:
+            sample = _sample(column, max(20, min(400, 20_000 // len(grid.columns))))
+            self._kinds[column.name] = _kind(column.name, sample)
+            if self._kinds[column.name] == "numbers":
+                self._marks.update(proven_marks(join_cells(sample)))
+        self.names: tuple[str, ...] = tuple(self._columns)
+        self.usable: tuple[str, ...] = tuple(n for n in self.names if self._kinds[n] != "text")
+        self.sheets: tuple[str, ...] = sheets
+        if not self.usable:
+            raise NoValuesError
+
+    def default_columns(self) -> tuple[str | None, str]:
+        """The columns called x and y, else the first two usable ones that are no row numbers."""
+        return self._complete(None, None)
+
+    def pairs(self, x: str | None = None, y: str | None = None) -> Pairs:
+        """Take two columns by name or number; None stands for the default."""
+        x, y = self._complete(self._resolve(x), self._resolve(y))
+        notes = list(self._grid.notes)
+        ragged = self._grid.ragged_lines
+        if ragged:
+            notes.append(
+                f"Skipped {count_of(len(ragged), 'row')} with too many or too few cells, "
+                f"first on line {ragged[0]}."
+            )
+        keep = np.ones(len(self._columns[y].lines), dtype=bool)
+        values: dict[str, Floats] = {}
+        for name in (x, y):
+            if name is not None and name not in values:
+                values[name] = self._read(self._columns[name], notes)
+                finite = np.isfinite(values[name])
+                notes += self._describe_skipped(self._columns[name], keep & ~finite)
+                keep &= finite
+        if not keep.any():
+            raise InputError(f"No row has a value in {' and '.join(map(quote, values))}.")
+        return Pairs(
+            x=np.zeros(int(keep.sum())) if x is None else values[x][keep],
+            y=values[y][keep],
+            x_label=None if x is None else self._label(x),
+            y_label=self._label(y),
+            skipped=len(ragged) + int((~keep).sum()),
+            notes=tuple(dict.fromkeys(notes)),
+        )
+
+    def _resolve(self, wanted: str | None) -> str | None:
+        if wanted is None:
+            return None
+        place = find_name(wanted, self.names)
+        if place is None:
+            raise InputError(
+                f"There is no column {quote(wanted)}; the columns are {quote_all(self.names)}."
+            )
+        if self.names[place] not in self.usable:
+            raise InputError(
+                f"Column {quote(self.names[place])} does not hold numbers or dates; "
+                f"choose from {quote_all(self.usable)}."
+            )
+        return self.names[place]
+
+    def _complete(self, x: str | None, y: str | None) -> tuple[str | None, str]:
+        x = x or self._called("x", besides=y)
+        y = y or self._called("y", besides=x)
+        free = [name for name in self.usable if name not in (x, y)]
+        while len(free) > (x is None) + (y is None) and self._is_index(free[0]):
+            del free[0]
+        if y is None and not free:
+            if x == self._called("x", besides=None) and len(self.usable) == 1:
+                return None, self.usable[0]
+            raise InputError(f"Only column {quote(self.usable[0])} is usable; choose it as y.")
+        if x is None and len(free) > (y is None):
+            x = free.pop(0)
+        return x, y or free[0]
+
+    def _called(self, letter: str, besides: str | None) -> str | None:
+        names = [name for name in self.usable if fold(name) == letter and name != besides]
+        if letter in names:
+            return letter
+        # R calls a column of row numbers X when it reads its own files back.
+        counts = names == ["X"] and len(self.usable) > 2 and self._counts_rows("X")
+        if counts and not any(fold(name) == "y" for name in self.usable):
+            return None
+        return next(iter(names), None)
+
+    def _is_index(self, name: str) -> bool:
+        column = self._columns[name]
+        unnamed = self._grid.has_header and name == "column 1"
+        if (unnamed or fold(name) in _INDEX_NAMES) and self._kinds[name] == "numbers":
+            return not re.search(r"\d[.,]\d", column.text[:10_000])
+        # A named count such as 'day' is a fair x.
+        return name in ("column 1", "X") and self._counts_rows(name)
+
+    def _counts_rows(self, name: str) -> bool:
+        cells = self._columns[name].text[:10_000].replace(STORED, "").split(BREAK)[1:-1]
+        return any(cells == [str(first + n) for n in range(len(cells))] for first in (0, 1))
+
+    def _label(self, name: str) -> str:
+        return f"{name} (year)" if self._kinds[name] == "dates" else name
+
+    def _read(self, column: Column, notes: list[str]) -> Floats:
+        if self._kinds[column.name] == "dates":
+            values, more = read_dates(column, self._date_order)
+        else:
+            values, more = read_numbers(column, self._decimal, self._marks, self._grid.delimiter)
+        notes += more
+        return values
+
+    def _describe_skipped(self, column: Column, skipped: np.ndarray) -> list[str]:
+        if not skipped.any():
+            return []
+        cells = column.cells()
+        unreadable = "not a date" if self._kinds[column.name] == "dates" else "not a number"
+        rows_by_reason: dict[str, list[int]] = {}
+        for row in np.flatnonzero(skipped).tolist():
+            cell = cells[row]
+            if is_missing(cell):
+                reason = "missing"
+            elif is_infinite(cell) or re.fullmatch(r"[-+\d.,]+[eE]\+?\d{3,}", cell):
+                reason = "not finite"
+            else:
+                reason = unreadable
+                if self._guessed_encoding and re.search(r"[^\0-\x7f]\d|\d[^\0-\x7f]", cell):
+                    raise InputError(
+                        f"{column.cite(row)} is {reason} in the guessed encoding "
+                        f"{self._guessed_encoding}; set the encoding."
+                    )
+            rows_by_reason.setdefault(reason, []).append(row)
+        return [
+            f"Skipped {count_of(len(rows), 'row')} where {quote(column.name)} is {reason}, first "
+            + (f"on line {column.lines[rows[0]]}" if reason == "missing" else column.cite(rows[0]))
+            + "."
+            for reason, rows in rows_by_reason.items()
+        ]
+
+
+def _sample(column: Column, size: int) -> list[str]:
+    """Cells from all along the column that are not missing."""
+    if len(column.lines) <= size:
+        return [cell for cell in column.cells() if not is_missing(cell)]
+    text, cells, end = column.text, [], 0
+    for place in range(0, len(text), len(text) // size):
+        start = text.find(BREAK, max(place, end))
+        if start < 0 or not (match := _FILLED_CELL.search(text, start)):
+            break
+        cells.append(match[0])
+        end = match.end()
+    present = [cell for cell in cells if not is_missing(cell)]
+    # A few values may hide among many NA markers.
+    return (
+        present or [cell for cell in dict.fromkeys(column.cells()) if not is_missing(cell)][:size]
+    )
+
+
+def _kind(name: str, sample: list[str]) -> Kind:
+    if are_compact_dates(name, sample):
+        return "dates"
+    numbers, dates = sum(map(is_number, sample)), sum(map(is_date, sample))
+    if max(numbers, dates) < max(1, sum(not is_infinite(cell) for cell in sample) / 2):
+        return "text"
+    return "dates" if dates > numbers else "numbers"
