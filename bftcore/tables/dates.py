@@ -52,6 +52,11 @@ def are_compact_dates(name: str, cells: list[str]) -> bool:
     return convincing and all(map(_COMPACT.fullmatch, cells))
 
 
+def may_be_day_counts(name: str, values: Floats) -> bool:
+    """Whether numbers look like a spreadsheet's dates from 1954 to 2064 without their format."""
+    return bool(_DATE_NAME.search(name)) and not ((values < 20_000) | (values > 60_000)).any()
+
+
 def read_dates(column: Column, date_order: str | None) -> tuple[Floats, list[str]]:
     """Return decimal years, with NaN for cells that are no dates, and notes for the user."""
     cells = column.cells()
@@ -157,4 +162,4 @@ def _decimal_years(seconds: Floats) -> Floats:
     years = whole_seconds.astype("datetime64[s]").astype("datetime64[Y]")
     start = years.astype("datetime64[s]").astype(np.int64)
     end = (years + np.timedelta64(1, "Y")).astype("datetime64[s]").astype(np.int64)
-    return 1970 + years.astype(np.int64) + (seconds - start) / (end - start)
+    return 1970 + years.astype(np.float64) + (seconds - start) / (end - start)

@@ -28,6 +28,7 @@ _CODE_PAGES += ["mac_roman", "koi8_r", "cp932", "gb18030", "cp949", "big5"]
 # Python registers these as text codecs, but no table is saved in them.
 _NOT_FOR_FILES = {"idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined"}
 _CONTROLS = [chr(code) for code in (*range(9), *range(14, 26), *range(27, 32))]
+_TERMINAL_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060\x1a\f"
 _UNUSUAL_IN_WESTERN_TEXT = re.compile(r"[^\W\x00-\x7f]{3}|[a-z][^\w\x00-\x7f’–—·°\xa0][a-z]|[a-z]Ÿ")
 
@@ -44,6 +45,8 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str | None]:
         return content.decode("utf-8"), None
     except UnicodeDecodeError:
         _refuse_binary(content[:65536].decode("latin-1"))
+        if _is_mostly_utf8(content):
+            return content.decode("utf-8", errors="replace"), "utf-8"
         guess = _guess_code_page(content)
         return _decode_as(content, guess), guess
 
@@ -51,7 +54,12 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str | None]:
 def tidy_text(text: str) -> str:
     """Unify line ends and drop invisible marks; refuse what is no table."""
     text = text.rstrip("\0")
+    if "\x1b" in text:
+        text = _TERMINAL_COLOUR.sub("", text)
     _refuse_binary(text)
+    # Dropping a stray control character could join two numbers into one.
+    for control in _CONTROLS:
+        text = text.replace(control, "\ufffd")
     for character in _INVISIBLE:
         text = text.replace(character, "")
     for line_end in ("\r\r\n", "\r\n", "\r", "\u2028", "\x85"):
@@ -64,9 +72,16 @@ def tidy_text(text: str) -> str:
 
 
 def _refuse_binary(text: str) -> None:
-    if found := [place for control in _CONTROLS if (place := text.find(control)) >= 0]:
-        line = text.count("\n", 0, min(found)) + 1
-        raise InputError(f"Line {line} holds binary data, not text; use a CSV or xlsx table.")
+    found = [control for control in _CONTROLS if control in text]
+    if sum(map(text.count, found)) > 1 + len(text) / 100:
+        raise InputError("The file holds binary data, not text; use a CSV or xlsx table.")
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    """Text in a code page is seldom valid UTF-8 by chance, so a few bad bytes are strays."""
+    text = content[:1_000_000].decode("utf-8", errors="replace")
+    not_ascii = len(text) - len(text.encode("ascii", errors="ignore"))
+    return not_ascii > 3 * text.count("\ufffd")
 
 
 def _wide_encoding(content: bytes) -> str | None:

@@ -51,6 +51,8 @@ def read_text(text: str, decimal: str | None) -> Grid:
             "Read the commas as separating two columns; "
             "set the decimal mark to ',' if they mark decimals."
         )
+    if delimiter == _ONE_COLUMN and not decimal and re.search(r"(?m)^-?\d+,\d+$", text[:1000]):
+        grid.notes.append("Read one column; if the commas separate two, add a header such as x,y.")
     return grid
 
 
@@ -88,11 +90,18 @@ def _rows(lines: Iterator[str], delimiter: str) -> Iterator[tuple[int, Row]]:
 
 
 def _delimited_rows(lines: Iterator[str], delimiter: str) -> Iterator[tuple[int, Row]]:
+    gap = re.escape(delimiter)
+    cell = f'(?:"[^"{gap}]*+"|[^"{gap}]*+)'
+    only_plain_quotes = re.compile(f"{cell}(?:{gap}{cell})*+").fullmatch
     number = 0
     for line in lines:
         number += 1
         if '"' not in line:
             yield number, line.split(delimiter)
+            continue
+        # Making a csv reader for each line is slow, and most quotes hide nothing.
+        if only_plain_quotes(line):
+            yield number, line.replace('"', "").split(delimiter)
             continue
         try:
             row = _split_quoted(line, delimiter)

@@ -1,7 +1,7 @@
 """Collect rows into named columns, leaving out what is not data."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from bftcore.errors import InputError
 from bftcore.tables import limits
 from bftcore.tables.body import Body
-from bftcore.tables.cells import BREAK, STORED, Column, NumberedRow, Row, count_of, one_line, quote
+from bftcore.tables.cells import BREAK, Column, NumberedRow, Row, count_of, one_line, quote
 from bftcore.tables.layout import (
     Layout,
     filled_width,
@@ -48,10 +48,14 @@ def build_grid(
     keeps_empty_cells: bool = True,
     may_split_numbers: bool = False,
 ) -> Grid:
+    """The delimiter is empty for the rows of a sheet."""
     head = _read_head(rows)
     layout = find_layout([row for _, row in head])
     if layout is None:
         raise NoValuesError
+    if not delimiter and layout.names:
+        # A sheet fixes each cell's column, so a short header never shifts.
+        layout = replace(layout, names=layout.names + [""] * (layout.width - len(layout.names)))
     notes = _describe_top(head, layout)
     sample = [(line, row) for line, row in head[layout.start :] if any(row)]
     names = _fit_names(layout, sample, keeps_empty_cells, may_split_numbers, notes)
@@ -60,7 +64,11 @@ def build_grid(
         is_value(row[0]) for _, row in sample
     )
     body = Body(len(names), keeps_empty_cells, has_comments)
-    body.read(chain(head[layout.start :], rows))
+    below: Iterator[NumberedRow] = chain(head[layout.start :], rows)
+    if not delimiter:
+        # Nor does a remark beside the table.
+        below = ((line, row[: len(names)]) for line, row in below)
+    body.read(below)
     if len(body.ragged_lines) > len(body.lines):
         raise InputError(
             f"Most rows do not have the {count_of(len(names), 'cell')} of the header; "
@@ -133,7 +141,7 @@ def _fit_names(
             "numbers hold commas, quote them or separate the columns with semicolons."
         )
     labels = [row[0] for row in rows]
-    counted = all(label.removeprefix(STORED).isdigit() for label in labels)
+    counted = all(label.isdigit() for label in labels)
     like_labels = len(set(labels)) == len(labels) and (counted or all(map(is_text, labels)))
     if len(names) == width - 1 and like_labels and any(is_value(row[-1]) for row in rows):
         notes.append("The header is one cell short, so the first column was taken as row names.")

@@ -11,7 +11,8 @@ from bftcore.tables.numbers import is_infinite, is_number
 
 COMMENT_MARKS = ("#", "%", "//")
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|[kcmµn]?(?:m|g|s|l|V|A|W|Pa|Hz|mol)|°.?|%|min|h|sec|years?|days?|K|\w+/\w+"
+    r"[(\[]\D.*[)\]]|[kcmµn]?(?:m|g|s|l|V|A|W|Pa|Hz|mol)(?:/[a-zL]{1,3}[²³^\d]*)?"
+    r"|°.?|%|min|h|sec|years?|days?|K|USD|EUR|[$€£]|:?[-=][-=+]*:?"
 )
 # Metadata above a header may look like data for this many rows.
 _METADATA_ROWS = 40
@@ -96,7 +97,8 @@ def _names(row: Row, width: int) -> Row:
 
 
 def _is_units(row: Row) -> bool:
-    cells = [cell for cell in row if not is_missing(cell)]
+    """Also true of a rule such as '---|---'."""
+    cells = [cell for cell in row if cell]
     return bool(cells) and all(map(_UNIT.fullmatch, cells))
 
 

@@ -12,6 +12,7 @@ _UNIT_SIGNS = "%$€£¥₹"
 _PLAIN_FORMS = (
     dict.fromkeys("−–‐‑－", "-") | dict.fromkeys("\xa0\u202f\u2009\u2007", " ") | {"’": "'"}
 )
+_PLAIN_FORMS |= dict(zip("０１２３４５６７８９．，＋％", "0123456789.,+%", strict=True))
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 _INFINITE = frozenset({"inf", "infinity", "∞"})
 
@@ -107,7 +108,7 @@ def _proven_marks(text: str) -> dict[str, int]:
     marks = {}
     for mark, other in (".,", ",."):
         # Without the mark itself, only two group separators can prove it.
-        possible = mark in text or re.search(rf"\{other}\d\d\d?\{other}", text)
+        possible = mark in text or re.search(rf"\{other}[0-9][0-9][0-9]?+\{other}", text)
         if possible and (proof := _PROVES[mark].search(text)):
             marks[mark] = text.count(BREAK, 0, proof.start())
     return marks

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
@@ -18,15 +17,14 @@ from bftcore.tables.cells import (
     quote,
     quote_all,
 )
-from bftcore.tables.dates import are_compact_dates, is_date, read_dates
+from bftcore.tables.dates import may_be_day_counts, read_dates
 from bftcore.tables.grid import ROW_NAMES, Grid, NoValuesError
+from bftcore.tables.kinds import Kind, kind_of, sample_cells
 from bftcore.tables.names import find_name, fold
-from bftcore.tables.numbers import is_infinite, is_number, proven_marks, read_numbers
+from bftcore.tables.numbers import is_infinite, proven_marks, read_numbers
 
-Kind = Literal["numbers", "dates", "text"]
 _INDEX_NAMES = {"id", "index", "idx", "row", "rowid", "rownames", "obs", "no", "no.", "nr", "#"}
 _INDEX_NAMES |= {"unnamed:0", "...1", fold(ROW_NAMES)}
-_FILLED_CELL = re.compile(r"[^\0]+")
 
 
 @dataclass(frozen=True)
@@ -61,8 +59,8 @@ class Table:
         self._kinds: dict[str, Kind] = {}
         self._marks: set[str] = set()
         for column in grid.columns:
-            sample = _sample(column, max(20, min(400, 20_000 // len(grid.columns))))
-            self._kinds[column.name] = _kind(column.name, sample)
+            sample = sample_cells(column, max(20, min(400, 20_000 // len(grid.columns))))
+            self._kinds[column.name] = kind_of(column.name, sample)
             if self._kinds[column.name] == "numbers":
                 self._marks.update(proven_marks(join_cells(sample)))
         self.names: tuple[str, ...] = tuple(self._columns)
@@ -78,7 +76,7 @@ class Table:
     def pairs(self, x: str | None = None, y: str | None = None) -> Pairs:
         """Take two columns by name or number; None stands for the default."""
         x, y = self._complete(self._resolve(x), self._resolve(y))
-        notes = list(self._grid.notes)
+        notes = self._grid.notes + self._describe_unusable(x)
         ragged = self._grid.ragged_lines
         if ragged:
             notes.append(
@@ -120,17 +118,16 @@ class Table:
         return self.names[place]
 
     def _complete(self, x: str | None, y: str | None) -> tuple[str | None, str]:
+        if len(self.usable) == 1 and x is None:
+            return None, self.usable[0]
         x = x or self._called("x", besides=y)
         y = y or self._called("y", besides=x)
         free = [name for name in self.usable if name not in (x, y)]
         while len(free) > (x is None) + (y is None) and self._is_index(free[0]):
             del free[0]
         if y is None and not free:
-            if x == self._called("x", besides=None) and len(self.usable) == 1:
-                return None, self.usable[0]
             raise InputError(f"Only column {quote(self.usable[0])} is usable; choose it as y.")
-        if x is None and len(free) > (y is None):
-            x = free.pop(0)
+        x = x or free.pop(0)
         return x, y or free[0]
 
     def _called(self, letter: str, besides: str | None) -> str | None:
@@ -155,6 +152,12 @@ class Table:
         cells = self._columns[name].text[:10_000].replace(STORED, "").split(BREAK)[1:-1]
         return any(cells == [str(first + n) for n in range(len(cells))] for first in (0, 1))
 
+    def _describe_unusable(self, x: str | None) -> list[str]:
+        """Mention the columns that the user probably expected to be taken."""
+        expected = [name for name in self.names if x is None or fold(name) in ("x", "y")]
+        unusable = [name for name in expected if name not in self.usable]
+        return [f"Found too few numbers or dates in {quote_all(unusable)}."] if unusable else []
+
     def _label(self, name: str) -> str:
         return f"{name} (year)" if self._kinds[name] == "dates" else name
 
@@ -163,6 +166,11 @@ class Table:
             values, more = read_dates(column, self._date_order)
         else:
             values, more = read_numbers(column, self._decimal, self._marks, self._grid.delimiter)
+            if may_be_day_counts(column.name, values):
+                more.append(
+                    f"Column {quote(column.name)} stays numbers; if they are a spreadsheet's "
+                    "day counts, format the cells as dates and save the table again."
+                )
         notes += more
         return values
 
@@ -192,30 +200,3 @@ class Table:
             + "."
             for reason, rows in rows_by_reason.items()
         ]
-
-
-def _sample(column: Column, size: int) -> list[str]:
-    """Cells from all along the column that are not missing."""
-    if len(column.lines) <= size:
-        return [cell for cell in column.cells() if not is_missing(cell)]
-    text, cells, end = column.text, [], 0
-    for place in range(0, len(text), len(text) // size):
-        start = text.find(BREAK, max(place, end))
-        if start < 0 or not (match := _FILLED_CELL.search(text, start)):
-            break
-        cells.append(match[0])
-        end = match.end()
-    present = [cell for cell in cells if not is_missing(cell)]
-    # A few values may hide among many NA markers.
-    return (
-        present or [cell for cell in dict.fromkeys(column.cells()) if not is_missing(cell)][:size]
-    )
-
-
-def _kind(name: str, sample: list[str]) -> Kind:
-    if are_compact_dates(name, sample):
-        return "dates"
-    numbers, dates = sum(map(is_number, sample)), sum(map(is_date, sample))
-    if max(numbers, dates) < max(1, sum(not is_infinite(cell) for cell in sample) / 2):
-        return "text"
-    return "dates" if dates > numbers else "numbers"
