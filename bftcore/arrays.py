@@ -1,0 +1,36 @@
+"""The array type and the few array helpers that the mathematics shares."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+
+def dot(a: Array, b: Array) -> float:
+    return float(np.vdot(a, b))
+
+
+def row_dot(a: Array, b: Array) -> Array:
+    """Σ_y a b, as a column with one entry for each x."""
+    return np.vecdot(a, b)[:, None]
+
+
+def softmax(logs: Array) -> tuple[Array, Array]:
+    """Along the last axis: the shares e^logs / Σ e^logs, and ln Σ e^logs."""
+    top = logs.max(axis=-1, keepdims=True)
+    shares = np.exp(logs - top)
+    total = shares.sum(axis=-1, keepdims=True)
+    shares /= total
+    return shares, top + np.log(total)
+
+
+def log(values: Array) -> Array:
+    """The logarithm, with ln 0 = −∞ and no warning."""
+    with np.errstate(divide="ignore"):
+        return np.log(values)
+
+
+def without_zeros(log_density: Array) -> Array:
+    """A finite log-density: P = 0 becomes 1e-12 of the largest P at the same x."""
+    floor = log_density.max(axis=-1, keepdims=True) + np.log(1e-12)
+    return np.where(np.isneginf(log_density), floor, log_density)

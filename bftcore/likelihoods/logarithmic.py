@@ -1,0 +1,39 @@
+"""Density estimation in fields that are logarithms, so that P > 0 needs no bound."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array, dot, softmax, without_zeros
+from .base import Constraint, Fit
+from .density import Density
+
+
+class LogDensity(Density):
+    """The field L = ln P, under the constraint ∫dy e^L = 1. The data term is −Σ N L."""
+
+    def at(self, field: Array) -> Fit:
+        return _LogFit(self, field)
+
+    def field_of(self, log_density: Array) -> Array:
+        return self.mesh.normalise(without_zeros(log_density)) + self.log_scale
+
+
+class _LogFit(Fit):
+    def __init__(self, likelihood: Density, field: Array) -> None:
+        self._likelihood = likelihood
+        self._shares, log_total = softmax(field)
+        self.field = field - (log_total + np.log(likelihood.mesh.y.step))
+        self.energy = likelihood.offset - dot(likelihood.counts, self.field)
+
+    @cached_property
+    def log_density(self) -> Array:
+        return self.field - self._likelihood.log_scale
+
+    @property
+    def gradient(self) -> Array:
+        return -self._likelihood.counts
+
+    @cached_property
+    def constraint(self) -> Constraint:
+        return Constraint(self._shares, np.ones((1, self.field.shape[1])), self._shares)

@@ -1,0 +1,6 @@
+"""The scenario: one validated value that describes a whole problem."""
+
+from .scenario import Scenario
+from .sections import Data, Template
+
+__all__ = ["Data", "Scenario", "Template"]

@@ -1,0 +1,108 @@
+"""The one description of a problem, and the way from it to a solution."""
+
+import json
+from collections import deque
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import field_validator, model_validator
+
+from ..errors import InputError
+from ..files import MAX_FILE_BYTES, read_file, write_file
+from ..mesh import Mesh
+from ..problem import Problem
+from ..shapes import Shape
+from ..solvers import Step
+from ..spec import Name, Spec, Whole
+from . import build
+from .sections import Data, Model, PriorSettings, SolverSettings
+
+VERSION = 1
+
+
+class Scenario(Spec):
+    """A saved file, an undo entry and the command line's input are all this one value."""
+
+    version: Whole = VERSION
+    title: Name = ""
+    mesh: Mesh
+    data: Data = Data()
+    truth: Shape | None = None
+    model: Model = Model()
+    prior: PriorSettings = PriorSettings()
+    solver: SolverSettings = SolverSettings()
+
+    @field_validator("version")
+    @classmethod
+    def _is_known(cls, version: int) -> int:
+        if version != VERSION:
+            raise ValueError(f"this release reads version {VERSION}, not {version}")
+        return version
+
+    @model_validator(mode="after")
+    def _fits_together(self) -> Self:
+        for path, shape in self.shapes.items():
+            shape.check(self.mesh, f"{path}.density")
+        start, templates = self.solver.start_template, len(self.prior.templates)
+        if start is not None and start >= templates:
+            raise ValueError(f"solver.start: there is no template {start + 1}, only {templates}")
+        if self.data.outside == "refuse" and not (inside := self.inside).all():
+            first = int(np.argmin(inside))
+            raise ValueError(
+                f"data: point {first + 1}, ({self.data.x[first]:g}, {self.data.y[first]:g}), lies "
+                'outside the mesh; widen the mesh, or set data.outside to "ignore"'
+            )
+        return self
+
+    @property
+    def shapes(self) -> dict[str, Shape]:
+        """Every density that is laid on the mesh, by its path."""
+        shapes = {"truth": self.truth, "solver.last_solution": self.solver.last_solution}
+        shapes |= {f"prior.templates.{j}": shape for j, shape in enumerate(self.prior.templates)}
+        return {path: shape for path, shape in shapes.items() if shape is not None}
+
+    @property
+    def inside(self) -> NDArray[np.bool_]:
+        """Which points lie on the mesh."""
+        return self.mesh.covers(self.data.x, self.data.y)
+
+    @classmethod
+    def load(cls, path: str | Path) -> Self:
+        return cls.from_json(read_file(path))
+
+    @classmethod
+    def from_json(cls, content: str | bytes) -> Self:
+        if len(content) > MAX_FILE_BYTES:
+            raise InputError(f"the scenario is larger than the limit of {MAX_FILE_BYTES:,} bytes")
+        try:
+            values = json.loads(content.lstrip("\ufeff") if isinstance(content, str) else content)
+        except (ValueError, RecursionError) as error:
+            cause = error if isinstance(error, json.JSONDecodeError) else "it is not readable text"
+            raise InputError(f"not a scenario file, which is JSON: {cause}") from None
+        if not isinstance(values, dict) or "version" not in values:
+            raise InputError('not a scenario file: expected a JSON object with a "version"')
+        return cls(**values)
+
+    def save(self, path: str | Path) -> None:
+        write_file(path, self.to_json() + "\n")
+
+    def to_json(self) -> str:
+        """Every value is written out, so that a later change of defaults cannot alter a file."""
+        return self.model_dump_json(exclude_none=True)
+
+    def problem(self) -> Problem:
+        return build.problem(self)
+
+    def steps(
+        self, start: Step | None = None, checkpoint: Callable[[], None] = lambda: None
+    ) -> Iterator[Step]:
+        """Each iterate. An earlier solution, on any mesh, may replace the scenario's own start."""
+        problem = self.problem()
+        return self.solver.steps(problem, build.start(self, problem, start), checkpoint)
+
+    def solve(self, start: Step | None = None) -> Step:
+        """The last of `steps`."""
+        return deque(self.steps(start), maxlen=1)[0]

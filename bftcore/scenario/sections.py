@@ -1,0 +1,96 @@
+"""The sections of a scenario file. docs/scenario.md describes every key."""
+
+import re
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field, field_validator, model_validator
+
+from ..likelihoods import FIELDS
+from ..shapes import Shape
+from ..solvers import STARTS, Solver
+from ..spec import Indices, Name, Positive, Spec, Vector, Weight, one_of
+
+MAX_POINTS = 2_000_000
+MAX_TEMPLATES = 64
+
+
+class Data(Spec):
+    """The points. Those whose indices are in `held_out` serve only the test error."""
+
+    x: Vector = Field(default=(), validate_default=True)
+    y: Vector = Field(default=(), validate_default=True)
+    held_out: Indices = Field(default=(), validate_default=True)
+    outside: Literal["refuse", "ignore"] = "refuse"
+
+    @model_validator(mode="after")
+    def _is_paired(self) -> Self:
+        count = len(self.x)
+        if count != len(self.y):
+            raise ValueError(f"x has {count} values but y has {len(self.y)}")
+        if count > MAX_POINTS:
+            raise ValueError(f"{count:,} points are more than the limit of {MAX_POINTS:,}")
+        if ((self.held_out < 0) | (self.held_out >= count)).any():
+            raise ValueError(f"held_out must hold indices of points, from 0 to {count - 1}")
+        return self
+
+    @property
+    def is_held_out(self) -> NDArray[np.bool_]:
+        mask = np.zeros(len(self.x), dtype=bool)
+        mask[self.held_out] = True
+        return mask
+
+
+class Model(Spec):
+    kind: Literal["density"] = "density"
+    field: Annotated[str, one_of(FIELDS)] = "L"
+
+
+class Smoothness(Spec):
+    """The paper's λ_x, λ_y and (λ_0, λ_2, λ_4, λ_6)."""
+
+    x: Weight = 1.0
+    y: Weight = 1.0
+    orders: tuple[Weight, Weight, Weight, Weight] = (0.0, 1.0, 0.0, 0.0)
+
+
+class Template(Shape):
+    name: Name = ""
+    weight: Weight = 1.0
+
+
+class PriorSettings(Spec):
+    strength: Weight = 1.0
+    smoothness: Smoothness = Smoothness()
+    templates: tuple[Template, ...] = ()
+
+    @field_validator("templates")
+    @classmethod
+    def _can_be_mixed(cls, templates: tuple[Template, ...]) -> tuple[Template, ...]:
+        if len(templates) > MAX_TEMPLATES:
+            raise ValueError(f"{len(templates)} are more than the limit of {MAX_TEMPLATES}")
+        if templates and not any(template.weight for template in templates):
+            raise ValueError("at least one needs a weight greater than 0")
+        return templates
+
+
+class SolverSettings(Solver):
+    """A solver and its start: a key of STARTS, `template:N`, or `last` for `last_solution`."""
+
+    start: str = "uniform"
+    kernel_mass_squared: Positive = 0.1
+    last_solution: Shape | None = None
+
+    @field_validator("start")
+    @classmethod
+    def _is_a_start(cls, start: str) -> str:
+        if start in STARTS or re.fullmatch(r"last|template:[1-9][0-9]{0,5}", start):
+            return start
+        raise ValueError(f"{start[:40]!r} is not one of {', '.join(STARTS)}, template:N, last")
+
+    @property
+    def start_template(self) -> int | None:
+        """The index of the template to start from, if the start is one."""
+        kind, _, number = self.start.partition(":")
+        return int(number) - 1 if kind == "template" else None

@@ -1,0 +1,78 @@
+"""The Newton step of a field that may not be negative, by Mehrotra's interior-point method.
+
+Clipping an unconstrained step at zero leaves kinks that a high-order prior punishes, so the edge
+of the region where P = 0 would move one cell a step. Solving the bounded model finds it at once.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.linalg import LinAlgError
+
+from ..arrays import Array, dot, row_dot
+from ..problem import Point
+from .band import Band
+
+_MAX_ITERATIONS = 60
+# The quadratic model of −N ln P is no guide near P = 0, so one step takes at most this share of P.
+_LARGEST_DROP = 0.99
+
+
+def bounded_newton_step(point: Point, band: Band, checkpoint: Callable[[], None]) -> Array:
+    """Minimise gᵀd + ½ dᵀHd over the steps d that keep the field normalised and not negative."""
+    assert point.fit.constraint is not None
+    normal, gradient, curvature = (
+        point.fit.constraint.normal,
+        point.gradient,
+        point.convex_curvature,
+    )
+    room = np.where(curvature > 0, _LARGEST_DROP * point.field, point.field)
+    stiffness = band.diagonal + curvature
+    noise = 1e-14 * max(1.0, abs(point.energy))
+
+    # Begin as far inside the bounds as the step is likely to be long.
+    typical = float(point.field.mean())
+    reach = np.minimum(np.abs(gradient) / np.maximum(stiffness, 1e-300), typical)
+    reach = np.where(gradient > 0, np.minimum(reach, room), reach)
+    gap = max(dot(np.abs(gradient), reach), noise) / room.size
+    slack = room + np.minimum(np.sqrt(gap / np.maximum(stiffness, 1e-300)), typical)
+    pressure = np.maximum(gradient, 0) * (room < slack / 2) + gap / slack
+    multipliers = np.zeros((len(room), 1))
+
+    for iteration in range(_MAX_ITERATIONS):
+        checkpoint()
+        step = slack - room
+        bent = point.belief.operator(step) + curvature * step
+        force = -(gradient + bent + multipliers * normal)
+        excess = row_dot(normal, step)
+        gap = dot(slack, pressure)
+        error = gap + abs(dot(force + pressure, step)) + dot(np.abs(multipliers), np.abs(excess))
+        gain = -dot(gradient + bent / 2, step)
+        if iteration and error <= max(1e-2 * gain, noise):
+            break
+        try:
+            factor = band.factor(curvature + pressure / slack, normal)
+        except LinAlgError:
+            break
+        assert factor.springs is not None
+        force -= factor.springs * excess * normal
+
+        move = factor.solve(force)
+        push = -pressure * (1 + move / slack)
+        length = min(1.0, _longest(slack, move), _longest(pressure, push))
+        centring = (dot(slack + length * move, pressure + length * push) / gap) ** 3
+        target = (centring * gap / room.size - move * push) / slack
+        move = factor.solve(force + target)
+        push = target - pressure * (1 + move / slack)
+        length = min(1.0, 0.995 * _longest(slack, move), 0.995 * _longest(pressure, push))
+        slack, pressure = slack + length * move, pressure + length * push
+        multipliers += length * factor.springs * (excess + row_dot(normal, move))
+    # The method only approaches a bound. Land on it where that is sure to lower the energy.
+    landing = (slack * stiffness < 0.1 * pressure) & (slack < 1e-3 * typical)
+    return np.where(landing, 0.0, slack) - room
+
+
+def _longest(values: Array, change: Array) -> float:
+    """The largest multiple of the change that leaves positive values positive."""
+    steepest = float(np.max(-change / values))
+    return 1 / steepest if steepest > 0 else np.inf

@@ -1,0 +1,108 @@
+"""The one loop: φ ← φ + η A⁻¹ (−∇energy)."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from itertools import count
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from ..arrays import Array, dot
+from ..errors import InputError
+from ..problem import Point, Problem
+from ..spec import Spec, Weight, Whole, one_of
+from .base import Context
+from .line_search import Line, backtrack, minimise
+from .methods import METHODS
+from .newton import Newton
+from .step import Status, Step
+
+# Where rounding hides any further descent, this much (relative) still to gain counts as converged.
+_ROUNDING_TOLERANCE = 1e-8
+# Steps between two looks at the distance from the minimum, which costs a Newton step.
+_CHECK_EVERY = 10
+
+
+class Solver(Spec):
+    """A learning matrix with its settings, and when to stop.
+
+    Converged means the same for every method: a Newton step from here would lower the energy by
+    less than `tolerance` · max(1, |energy|).
+    """
+
+    method: Annotated[str, one_of(METHODS)] = "newton"
+    mass_squared: Weight = 0.01
+    max_steps: Annotated[Whole, Field(ge=0, le=100_000)] = 2000
+    tolerance: Annotated[Weight, Field(le=1)] = 1e-10
+
+    def solve(self, problem: Problem, start: Array | None = None) -> Step:
+        """The last of `steps`."""
+        return deque(self.steps(problem, start), maxlen=1)[0]
+
+    def steps(
+        self,
+        problem: Problem,
+        start: Array | None = None,
+        checkpoint: Callable[[], None] = lambda: None,
+    ) -> Iterator[Step]:
+        """Each iterate from the log-density `start` (uniform by default) to a final status.
+
+        `checkpoint` is called often, also within a step; an exception from it ends the solve.
+        """
+        start = np.zeros(problem.mesh.shape) if start is None else start
+        point = problem.at(problem.likelihood.start_at(start))
+        if not np.isfinite(point.energy):
+            raise InputError("the energy at the start is not finite: lower λ or change the start")
+        context = Context(self.mass_squared, self.tolerance, checkpoint)
+        matrix = METHODS[self.method].make(context)
+        judge = matrix if type(matrix) is Newton else Newton(context)
+        width, next_check = 0.0, 0
+
+        for index in count():
+            line = Line(point, matrix.direction(point), checkpoint)
+            scale = max(1.0, abs(point.energy))
+            remaining = abs(line.slope) / 2 if judge is matrix else np.inf
+            if remaining > self.tolerance * scale and line.slope < 0:
+                if matrix.natural_step:
+                    backtrack(line)
+                else:
+                    minimise(line, width or _first_width(point, line))
+            gain = point.energy - line.best.energy
+            due = gain == 0 or index >= min(next_check, self.max_steps)
+            if judge is not matrix and gain <= self.tolerance * scale and due:
+                remaining = abs(dot(point.gradient, judge.direction(point))) / 2
+                next_check = index + _CHECK_EVERY
+
+            status, reason = self._verdict(index, gain, remaining, scale)
+            yield Step(
+                problem, index, point.field, point.fit.log_density, point.energy,
+                point.belief.mixture, width, status, reason,
+            )  # fmt: skip
+            if status is not Status.RUNNING:
+                return
+            point, width = line.best, line.width
+
+    def _verdict(
+        self, index: int, gain: float, remaining: float, scale: float
+    ) -> tuple[Status, str]:
+        if remaining <= self.tolerance * scale:
+            return Status.CONVERGED, f"the energy is within about {remaining:.0e} of a minimum"
+        if gain == 0 and remaining <= _ROUNDING_TOLERANCE * scale:
+            return Status.CONVERGED, f"rounding hides the last {remaining:.0e} of the energy"
+        if gain == 0:
+            return Status.STALLED, (
+                f"no step in this direction lowers the energy, though about {remaining:.0e} "
+                "remains; try another solver, a milder λ or a coarser mesh"
+            )
+        if index >= self.max_steps:
+            return Status.STEP_LIMIT, (
+                f"after {index} steps the energy still falls by {gain:.0e} a step; "
+                "allow more steps or try another solver"
+            )
+        return Status.RUNNING, ""
+
+
+def _first_width(point: Point, line: Line) -> float:
+    """A step that would gain 1% of the energy: short enough to find the nearest minimum."""
+    return -0.01 * max(1.0, abs(point.energy)) / line.slope

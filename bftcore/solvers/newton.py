@@ -1,0 +1,89 @@
+"""Newton's method: A is the Hessian, inverted by preconditioned conjugate gradients."""
+
+from contextlib import suppress
+
+import numpy as np
+from scipy.linalg import LinAlgError
+
+from ..arrays import Array
+from ..operators import Operator
+from ..problem import Point
+from .band import MAX_BAND_SIZE, Band
+from .base import Context, LearningMatrix, held_cells
+from .conjugate import Attempt, Linear, conjugate_gradients
+from .interior import bounded_newton_step
+from .preconditioner import Preconditioner
+
+# Hessian products: after which a preconditioner is worth renewing, after which a banded factor is
+# cheaper, and the most allowed in one step.
+_STALE, _PATIENCE, _MAX_PRODUCTS = 3, 40, 300
+
+
+class Newton(LearningMatrix):
+    """A = the Hessian, less its negative terms wherever it is not positive definite."""
+
+    natural_step = True
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._band: tuple[Operator, Band | None] | None = None
+        self._precondition: Linear | None = None
+        self._products = 0
+        self._factorise = False
+
+    def direction(self, point: Point) -> Array:
+        if point.problem.likelihood.bounded and (band := self._band_of(point)):
+            return bounded_newton_step(point, band, self.context.checkpoint)
+        return super().direction(point)
+
+    def solve(self, point: Point, force: Array) -> Array:
+        if not self._factorise:
+            if self._precondition is None or self._products >= _STALE:
+                self._precondition = Preconditioner(point)
+            attempt = self._attempt(point, force, self._precondition, _PATIENCE)
+            self._products = attempt.products
+            if attempt.products < _PATIENCE:
+                return point.tangent(attempt.direction)
+        # The data outweigh the prior in many modes, so the Hessian is nothing like K.
+        self._factorise = True
+        attempt = self._attempt(point, force, self._strongest_preconditioner(point), _MAX_PRODUCTS)
+        return point.tangent(attempt.direction)
+
+    def _attempt(self, point: Point, force: Array, precondition: Linear, limit: int) -> Attempt:
+        held = held_cells(point)
+        scale = max(1.0, abs(point.energy))
+
+        def free(values: Array) -> Array:
+            self.context.checkpoint()
+            return values if held is None else np.where(held, 0.0, values)
+
+        def share(size: float) -> float:
+            """As exact as quadratic convergence needs, but not far beyond the tolerance."""
+            return min(0.1, max(size / scale, 0.1 * self.context.tolerance * scale / size))
+
+        def attempt(convex: bool) -> Attempt:
+            return conjugate_gradients(
+                lambda change: free(point.hessian(change, convex)),
+                lambda residual: free(precondition(residual)),
+                force,
+                share,
+                limit,
+            )
+
+        exact = attempt(convex=False)
+        return attempt(convex=True) if exact.indefinite else exact
+
+    def _band_of(self, point: Point) -> Band | None:
+        operator, mesh = point.belief.operator, point.problem.mesh
+        if self._band is None or self._band[0] is not operator:
+            band = Band(operator) if mesh.cells * mesh.y.points <= MAX_BAND_SIZE else None
+            self._band = operator, band if band and band.affordable else None
+        return self._band[1]
+
+    def _strongest_preconditioner(self, point: Point) -> Linear:
+        """The inverse of the Hessian's convex part, unless it is too large or singular."""
+        if band := self._band_of(point):
+            normal = point.fit.constraint.normal if point.fit.constraint else None
+            with suppress(LinAlgError):
+                return band.factor(point.convex_curvature, normal, point.fit.relief).solve
+        return Preconditioner(point)

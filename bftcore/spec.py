@@ -1,0 +1,164 @@
+"""The base of every validated, immutable description: a mesh, a template, a scenario."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import chain
+from typing import Annotated, Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    ValidationError,
+)
+
+from .arrays import Array
+from .errors import InputError
+
+# Squares of numbers up to this size, and sums of them, stay finite.
+LARGEST = 1e100
+
+
+def _numbers(value: Any, dimensions: int) -> Array:
+    what = "a list of numbers" if dimensions == 1 else "a list of equally long lists of numbers"
+    try:
+        if isinstance(value, list | tuple):
+            # numpy would turn "1" and true into 1.0 without a word.
+            kinds = set(map(type, chain.from_iterable(value) if dimensions == 2 else value))
+            if any(kind is bool or not issubclass(kind, int | float | np.number) for kind in kinds):
+                raise TypeError
+        elif np.asarray(value).dtype.kind not in "fiu":
+            raise TypeError
+        frozen = isinstance(value, np.ndarray) and not value.flags.writeable
+        # An edit shares the arrays it leaves alone, so that undo is cheap.
+        array = np.array(value, dtype=float, copy=None if frozen else True)
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"must be {what}") from None
+    if array.ndim != dimensions:
+        raise ValueError(f"must be {what}")
+    usable = np.abs(array) <= LARGEST
+    if not usable.all():
+        raise ValueError(
+            f"must hold finite numbers of size at most {LARGEST:g}, but has {array[~usable][0]}"
+        )
+    array.flags.writeable = False
+    return array
+
+
+def _indices(value: Any) -> NDArray[np.intp]:
+    numbers = _numbers(value, 1)
+    if (numbers % 1).any() or (np.abs(numbers) > 1e15).any():
+        raise ValueError("must be a list of whole numbers")
+    indices = numbers.astype(np.intp)
+    indices.flags.writeable = False
+    return indices
+
+
+def _printable(text: str) -> str:
+    try:
+        text.encode()
+    except UnicodeEncodeError:
+        raise ValueError("is not valid Unicode text") from None
+    return text
+
+
+_as_list = PlainSerializer(np.ndarray.tolist, when_used="json")
+Vector = Annotated[Array, PlainValidator(lambda value: _numbers(value, 1)), _as_list]
+Grid = Annotated[Array, PlainValidator(lambda value: _numbers(value, 2)), _as_list]
+Indices = Annotated[NDArray[np.intp], PlainValidator(_indices), _as_list]
+Number = Annotated[float, Field(strict=True, ge=-LARGEST, le=LARGEST)]
+Positive = Annotated[float, Field(strict=True, ge=1 / LARGEST, le=LARGEST)]
+Weight = Annotated[float, Field(strict=True, ge=0, le=LARGEST)]
+Whole = Annotated[int, Field(strict=True)]
+Name = Annotated[str, Field(max_length=200), AfterValidator(_printable)]
+Text = Annotated[str, Field(max_length=10_000), AfterValidator(_printable)]
+
+
+def one_of(*tables: Any) -> AfterValidator:
+    """Accept the keys of the given tables of implementations."""
+
+    def check(name: str) -> str:
+        if not any(name in table for table in tables):
+            raise ValueError(f"{name[:40]!r} is not one of {', '.join(chain(*tables))}")
+        return name
+
+    return AfterValidator(check)
+
+
+class Spec(BaseModel):
+    """Immutable and validated. Bad values raise InputError, which names the key at fault."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    def __init__(self, /, **values: Any) -> None:
+        with _as_input_error():
+            super().__init__(**values)
+
+    # Tells pydantic that nested values need not pass through __init__, which would cut their path.
+    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+
+    def __eq__(self, other: object) -> bool:
+        if type(other) is not type(self):
+            return False
+        pairs = ((getattr(self, key), getattr(other, key)) for key in type(self).model_fields)
+        return all(
+            a is b or (np.array_equal(a, b) if np.ndarray in (type(a), type(b)) else a == b)
+            for a, b in pairs
+        )
+
+    def get(self, path: str) -> Any:
+        """The value at a dotted path, such as `prior.templates.0.weight`."""
+        value: Any = self
+        for key in path.split("."):
+            value = value[int(key)] if isinstance(value, tuple) else getattr(value, key)
+        return value
+
+    def edit(self, changes: dict[str, Any]) -> Self:
+        """A validated copy with new values at dotted paths: `edit({"prior.strength": 2})`."""
+        values: Any = self
+        for path, value in changes.items():
+            values = _with(values, path.split("."), value)
+        with _as_input_error():
+            return self.model_validate(values)
+
+
+def _with(parent: Any, keys: list[str], value: Any) -> Any:
+    if not keys:
+        return value
+    if isinstance(parent, tuple | list):
+        items = list(parent)
+        items[int(keys[0])] = _with(items[int(keys[0])], keys[1:], value)
+        return items
+    values = dict(parent or {})
+    values[keys[0]] = _with(values.get(keys[0]), keys[1:], value)
+    return values
+
+
+@contextmanager
+def _as_input_error() -> Iterator[None]:
+    try:
+        yield
+    except ValidationError as error:
+        first = error.errors()[0]
+        path = ".".join(str(key)[:40] for key in first["loc"])
+        cause = first["msg"].removeprefix("Value error, ").replace("Input should", "must")
+        cause = _PLAIN_CAUSES.get(first["type"], cause)
+        for bound in first.get("ctx", {}).values():
+            if isinstance(bound, float):  # pydantic spells 1e100 out in full
+                cause = f"{cause.rsplit(' ', 1)[0]} {bound:g}"
+        if first["type"] not in ("value_error", "extra_forbidden") and np.isscalar(first["input"]):
+            cause += f", not {repr(first['input'])[:40]}"
+        raise InputError(" ".join(f"{path}: {cause}".split()) if path else cause) from None
+
+
+_PLAIN_CAUSES = {
+    "missing": "is missing",
+    "extra_forbidden": "is not a known key",
+    "model_type": "must be an object with keys",
+    "tuple_type": "must be a list",
+}
