@@ -7,8 +7,8 @@ from .logarithmic import LogDensity
 from .powers import PlainDensity
 
 FIELDS: dict[str, Choice[type[Density]]] = {
-    "L": Choice("Log-density L = ln P", LogDensity),
-    "P": Choice("Density P", PlainDensity),
+    "L": Choice("L = ln P", LogDensity),
+    "P": Choice("P", PlainDensity),
 }
 
 __all__ = ["FIELDS", "Constraint", "Fit", "Likelihood", "LogDensity", "PlainDensity"]

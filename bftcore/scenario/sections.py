@@ -94,3 +94,13 @@ class SolverSettings(Solver):
         """The index of the template to start from, if the start is one."""
         kind, _, number = self.start.partition(":")
         return int(number) - 1 if kind == "template" else None
+
+    @property
+    def start_settings(self) -> tuple[object, ...]:
+        """What decides where a solve begins."""
+        return self.start, self.kernel_mass_squared
+
+    @property
+    def path_settings(self) -> tuple[object, ...]:
+        """What decides how it goes on from there."""
+        return self.method, self.mass_squared

@@ -1,0 +1,1 @@
+"""The dashboard: state → scenario → worker thread → steps → plots. It holds no mathematics."""

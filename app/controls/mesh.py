@@ -1,0 +1,38 @@
+"""The mesh's range, size and boundaries."""
+
+from typing import Any
+
+from bftcore import Scenario
+from bftcore.mesh import BOUNDARIES, MAX_CELLS, MAX_NODES
+
+from .. import edits
+from .form import Form, Setting, Widget, row
+
+
+def _setting(axis: str, key: str, label: str, tip: str) -> Setting:
+    path = f"mesh.{axis}.{key}"
+
+    def write(scenario: Scenario, value: Any) -> Scenario:
+        return edits.change_mesh(scenario, {path: value})
+
+    return Setting(path, label, tip, write=write)
+
+
+def mesh_settings(form: Form) -> list[Widget]:
+    boundaries = {label: key for key, label in BOUNDARIES.items()}
+    size = f"At most {MAX_NODES:,}, and {MAX_CELLS:,} cells in all. One x node leaves just p(y)."
+    ends = (
+        "Reflecting: flat at the ends. Periodic: the ends are neighbours. "
+        "Free: nothing is assumed at the ends."
+    )
+
+    def pair(make: Any, key: str, label: str, tip: str, *more: Any) -> Widget:
+        return row(*(make(_setting(axis, key, label.format(axis), tip), *more) for axis in "xy"))
+
+    return [
+        pair(form.number, "points", "{} nodes", size, True),
+        pair(form.select, "boundary", "{} boundary", ends, boundaries),
+        pair(form.number, "start", "{} from", "The first node."),
+        pair(form.number, "stop", "{} to", "The last node."),
+        pair(form.text, "label", "{} name", "The label of the axis."),
+    ]

@@ -1,0 +1,99 @@
+"""What the user can do to a scenario, as functions from one to the next."""
+
+from typing import Any
+
+import numpy as np
+
+from bftcore import InputError, Scenario, Shape, Step
+from bftcore.scenario import Data, Template
+from bftcore.scenario.from_points import every_fifth
+from bftcore.scenario.sections import MAX_POINTS
+from bftcore.shapes import FORMULAS, Frame, Ridge
+
+
+def add_point(scenario: Scenario, x: float, y: float) -> Scenario:
+    data = scenario.data
+    return scenario.edit({"data.x": np.append(data.x, x), "data.y": np.append(data.y, y)})
+
+
+def move_point(scenario: Scenario, index: int, x: float, y: float) -> Scenario:
+    xs, ys = scenario.data.x.copy(), scenario.data.y.copy()
+    xs[index], ys[index] = x, y
+    return scenario.edit({"data.x": xs, "data.y": ys})
+
+
+def erase_point(scenario: Scenario, index: int) -> Scenario:
+    data = scenario.data
+    return scenario.edit(
+        {
+            "data.x": np.delete(data.x, index),
+            "data.y": np.delete(data.y, index),
+            "data.held_out": np.flatnonzero(np.delete(data.is_held_out, index)),
+        }
+    )
+
+
+def clear_points(scenario: Scenario) -> Scenario:
+    """The truth goes too, as the points that follow will not come from it."""
+    return scenario.edit({"data": Data(), "truth": None})
+
+
+def draw_points(scenario: Scenario, formula: str, count: int, seed: int) -> Scenario:
+    if not 0 <= count <= MAX_POINTS:
+        raise InputError(f"the number of points must be from 0 to {MAX_POINTS:,}")
+    truth = Shape(formula=formula)
+    x, y = truth.sample(scenario.mesh, count, seed)
+    return scenario.edit({"data": Data(x=x, y=y), "truth": truth})
+
+
+def hold_out(scenario: Scenario, wanted: bool) -> Scenario:
+    count = len(scenario.data.x)
+    if wanted and count < 5:
+        raise InputError("holding out a fifth takes at least five points")
+    return scenario.edit({"data.held_out": every_fifth(count) if wanted else ()})
+
+
+def change_mesh(scenario: Scenario, changes: dict[str, Any]) -> Scenario:
+    """Templates and truth stay where they are, and points left outside are kept for later."""
+    pinned = {path: shape.pinned(scenario.mesh) for path, shape in scenario.shapes.items()}
+    return scenario.edit({**pinned, **changes, "data.outside": "ignore"})
+
+
+def shape_of(step: Step) -> dict[str, Any]:
+    # A density that underflows to 0 would put a cliff into its logarithm.
+    floor = np.where(np.isneginf(step.log_density), 0, 1e-300)
+    return {"density": np.maximum(step.density, floor), "frame": Frame.of(step.mesh)}
+
+
+def with_last_solution(scenario: Scenario, step: Step) -> Scenario:
+    return scenario.edit({"solver.start": "last", "solver.last_solution": shape_of(step)})
+
+
+def formula_template(formula: str) -> Template:
+    return Template(formula=formula, name=FORMULAS[formula].label)
+
+
+def ridge_template(scenario: Scenario) -> Template:
+    x, y = scenario.mesh.x, scenario.mesh.y
+    width = float(f"{(y.stop - y.start) / 8:.2g}")
+    ridge = Ridge(centre=sum(y.edges) / 2, width=width, pivot=sum(x.edges) / 2)
+    return Template(ridge=ridge, name="Ridge")
+
+
+def solution_template(step: Step) -> Template:
+    return Template(**shape_of(step), name="Solution")
+
+
+def add_template(scenario: Scenario, template: Template) -> Scenario:
+    templates = scenario.prior.templates
+    names = (f"{template.name} {n}" if n > 1 else template.name for n in range(1, 1000))
+    name = next(name for name in names if all(other.name != name for other in templates))
+    return scenario.edit({"prior.templates": (*templates, template.edit({"name": name}))})
+
+
+def remove_template(scenario: Scenario, index: int) -> Scenario:
+    templates, start = scenario.prior.templates, scenario.solver.start_template
+    changes: dict[str, Any] = {"prior.templates": templates[:index] + templates[index + 1 :]}
+    if start is not None and start >= index:
+        changes["solver.start"] = "uniform" if start == index else f"template:{start}"
+    return scenario.edit(changes)

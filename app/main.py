@@ -1,0 +1,5 @@
+"""Run once for each visitor by `panel serve app`."""
+
+from .dashboard import Dashboard
+
+Dashboard().page.servable()

@@ -1,0 +1,21 @@
+"""What a visitor sees first."""
+
+from bftcore import Scenario
+
+from . import edits
+
+
+def opening_scenario() -> Scenario:
+    """The paper's crossing lines and its two templates, on a fine mesh."""
+    empty = Scenario(
+        mesh={
+            "x": {"start": 1, "stop": 10, "points": 64},
+            "y": {"start": 1, "stop": 15, "points": 64},
+        },
+        prior={
+            "strength": 0.3,
+            "smoothness": {"orders": (0, 0, 1, 0)},
+            "templates": [edits.formula_template(name) for name in ("two-ridges", "one-ridge")],
+        },
+    )
+    return edits.draw_points(empty, "crossing-lines", count=80, seed=1)

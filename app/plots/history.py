@@ -1,0 +1,148 @@
+"""Energy, errors and mixture coefficients against the step."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from bokeh.core.properties import value
+from bokeh.models import AdaptiveTicker, DataRange1d, Label, LegendItem, Range1d
+
+from .. import style
+from ..worker import Frame
+from .figures import Figure, add_legend, empty, new_figure, source
+
+_MAX_STEPS_DRAWN = 400
+_MAX_STEPS_DOTTED = 40
+_MAX_NAMED_TEMPLATES = 5
+_TEST_COLOUR = "#D55E00"
+
+
+class HistoryPlots:
+    def __init__(self) -> None:
+        self._steps = Range1d(-0.2, 5.2)
+        self._history = source("step", "energy", "train", "test", name="history")
+        self._dots: list[Any] = []
+        self.energy = self._figure("energy", "Energy", "E", DataRange1d(range_padding=0.15))
+        self._trace(self.energy, "energy", style.INK)
+
+        self.errors = self._figure(
+            "errors", "Train and test error", "−ln p per point", DataRange1d(range_padding=0.15)
+        )
+        train = self._trace(self.errors, "train", style.PRIMARY)
+        test = self._trace(self.errors, "test", _TEST_COLOUR, marker="square", line_dash=[6, 3])
+        self._train_item = LegendItem(label="train", renderers=train)
+        self._test_item = LegendItem(label="test", renderers=test)
+        add_legend(self.errors, [self._train_item, self._test_item])
+
+        self.mixture = self._figure("mixture", "Mixture coefficients", "aⱼ", Range1d(-0.06, 1.06))
+        self._shares = source("steps", "shares", "colour", "last", "share", name="mixture-history")
+        self.mixture.multi_line(
+            "steps", "shares", source=self._shares, color="colour", line_width=2.5
+        )
+        self.mixture.scatter("last", "share", source=self._shares, color="colour", size=9)
+        self._names = source("y", "text", "colour", name="mixture-names")
+        self._key(self.mixture)
+        self._no_mixture = Label(
+            x=12, y=12, x_units="screen", y_units="screen", text_font=style.FONT,
+            text="Add a second template for a mixture.", text_font_size="12px",
+            text_color=style.MUTED, visible=False,
+        )  # fmt: skip
+        self.mixture.add_layout(self._no_mixture)
+
+    def _figure(self, name: str, title: str, y_label: str, y_range: Any) -> Figure:
+        plot = new_figure(
+            name, title, x_range=self._steps, y_range=y_range, x_axis_label="step",
+            y_axis_label=y_label,
+        )  # fmt: skip
+        plot.xaxis.ticker = plot.xgrid.ticker = AdaptiveTicker(min_interval=1)
+        plot.yaxis.ticker.desired_num_ticks = 4
+        return plot
+
+    def _trace(
+        self, plot: Figure, column: str, colour: str, marker: str = "circle", **look: Any
+    ) -> list[Any]:
+        line = plot.line("step", column, source=self._history, color=colour, line_width=2, **look)
+        dots = plot.scatter("step", column, source=self._history, color=colour, marker=marker)
+        self._dots.append(dots.glyph)
+        return [line, dots]
+
+    def _key(self, plot: Figure) -> None:
+        """Names with values, as glyphs: a legend would be laid out anew at every step."""
+        plot.extra_x_ranges = {"key": Range1d(0, 1)}
+        place = {"y": "y", "source": self._names, "x_range_name": "key"}
+        plot.scatter(x=0.91, color="colour", marker="square", size=10, **place)
+        plot.text(
+            x=0.88, text="text", text_align="right", text_baseline="middle",
+            text_font=value(style.FONT),
+            text_font_size="12px", text_color=style.INK, background_fill_color="white",
+            background_fill_alpha=0.8, **place,
+        )  # fmt: skip
+
+    def show(self, frame: Frame) -> None:
+        count = len(frame.records)
+        steps = _steps_to_draw(count)
+        records = [frame.records[step] for step in steps]
+        last = records[-1]
+        end = _axis_end(count - 1)
+        self._steps.update(start=-0.04 * end, end=1.04 * end)
+        for glyph in self._dots:
+            glyph.size = 7 if count <= _MAX_STEPS_DOTTED else 0
+        self._history.data = {
+            "step": steps,
+            "energy": _finite([record.energy for record in records]),
+            "train": _finite([record.train_error for record in records]),
+            "test": _finite([record.test_error for record in records]),
+        }
+        self.energy.title.text = f"Energy {last.energy:.6g}"
+        against = "truth" if frame.scenario.truth else "held out"
+        test = "test: hold points out under Data"
+        if last.test_error is not None:
+            test = f"test ({against}) {_error(last.test_error)}"
+        train = "no points" if last.train_error is None else f"train {_error(last.train_error)}"
+        self._train_item.label, self._test_item.label = value(train), value(test)
+        self._show_mixture(frame, steps, np.array([record.mixture for record in records]).T)
+
+    def _show_mixture(self, frame: Frame, steps: np.ndarray, shares: np.ndarray) -> None:
+        templates = frame.scenario.prior.templates
+        colours = [style.template_colour(j) for j in range(len(templates))] or [style.MUTED]
+        names = [t.name or f"Template {j + 1}" for j, t in enumerate(templates)] or ["No template"]
+        self._shares.data = {
+            "steps": [steps] * len(shares),
+            "shares": [np.ascontiguousarray(row) for row in shares],
+            "colour": colours,
+            "last": [steps[-1]] * len(shares),
+            "share": shares[:, -1].copy(),
+        }
+        named = sorted(np.argsort(-shares[:, -1], kind="stable")[:_MAX_NAMED_TEMPLATES])
+        self._names.data = {
+            "y": [0.5 + 0.14 * ((len(named) - 1) / 2 - line) for line in range(len(named))],
+            "text": [f"{' '.join(names[j].split())[:28]}  {shares[j, -1]:.3f}" for j in named],
+            "colour": [colours[j] for j in named],
+        }
+        self._no_mixture.visible = len(templates) < 2
+
+    def clear(self) -> None:
+        empty(self._history, self._shares, self._names)
+        self.energy.title.text = "Energy"
+        self._train_item.label, self._test_item.label = value("train"), value("test")
+
+
+def _steps_to_draw(count: int) -> np.ndarray:
+    """Of a long solve all the first steps, where most happens, and ever fewer of the later ones."""
+    if count <= _MAX_STEPS_DRAWN:
+        return np.arange(count, dtype=np.int32)
+    return np.unique(np.rint(np.geomspace(1, count, _MAX_STEPS_DRAWN)).astype(np.int32)) - 1
+
+
+def _axis_end(last_step: int) -> float:
+    ends = (factor * 10**power for power in range(6) for factor in (5, 10, 20))
+    return next(end for end in ends if end >= last_step)
+
+
+def _finite(values: Sequence[float | None]) -> np.ndarray:
+    array = np.array(values, dtype=float)
+    return np.where(np.isfinite(array), array, np.nan)
+
+
+def _error(error: float) -> str:
+    return "∞, as p = 0 there" if np.isinf(error) else f"{error:.4g}"

@@ -1,0 +1,69 @@
+"""p(y|x) at one x, upright so that it lines up with the density beside it."""
+
+import numpy as np
+from bokeh.models import BasicTicker, LegendItem, Range1d
+
+from bftcore import Scenario, Step
+from bftcore.arrays import Array
+
+from .. import style
+from .figures import add_legend, empty, new_figure, round_up, source
+
+
+class SlicePlot:
+    def __init__(self, y_range: Range1d) -> None:
+        plot = self.plot = new_figure(
+            "slice", "Slice", 0.95, x_range=Range1d(), y_range=y_range, x_axis_label="p(y|x)"
+        )
+        plot.min_border_left = 24
+        plot.xaxis.ticker = plot.xgrid.ticker = BasicTicker(desired_num_ticks=3)
+        self._estimate = source("y", "p", name="slice-estimate")
+        self._truth = source("y", "p", name="slice-truth")
+        self._templates = source("ys", "ps", "colour", name="slice-templates")
+        plot.harea(y="y", x1=0, x2="p", source=self._estimate, color=style.PRIMARY, alpha=0.12)
+        plot.multi_line("ps", "ys", source=self._templates, color="colour", line_width=1.5)
+        truth = plot.line(
+            "p", "y", source=self._truth, color=style.INK, line_dash=[4, 3], line_width=1.5
+        )
+        estimate = plot.line("p", "y", source=self._estimate, color=style.PRIMARY, line_width=3)
+        self._truth_item = LegendItem(label="truth", renderers=[truth])
+        add_legend(plot, [LegendItem(label="estimate", renderers=[estimate]), self._truth_item])
+        self._references: tuple[object, ...] = ()
+        self._reference_peak = 0.0
+
+    def show(self, scenario: Scenario, step: Step, row: int) -> None:
+        mesh = scenario.mesh
+        self._show_references(scenario, row)
+        self._estimate.data = {"y": mesh.y.nodes, "p": step.density[row]}
+        peak = step.density[row].max()
+        # A needle of a template may leave the picture; the estimate must stay readable.
+        self.plot.x_range.end = round_up(1.03 * max(peak, min(self._reference_peak, 2 * peak)))
+        self.plot.title.text = f"Slice at x = {_short(mesh.x.nodes[row], mesh.x.spacing)}"
+
+    def clear(self) -> None:
+        empty(self._estimate)
+
+    def _show_references(self, scenario: Scenario, row: int) -> None:
+        mesh, truth, templates = scenario.mesh, scenario.truth, scenario.prior.templates
+        if self._references == (references := (mesh, truth, templates, row)):
+            return
+        self._references = references
+        curves: list[Array] = [np.exp(shape.log_density(mesh)[row]) for shape in templates]
+        self._templates.data = {
+            "ys": [mesh.y.nodes] * len(curves),
+            "ps": list(curves),
+            "colour": [style.template_colour(j) for j in range(len(curves))],
+        }
+        self._truth_item.visible = truth is not None
+        if truth:
+            curves.append(np.exp(truth.log_density(mesh)[row]))
+            self._truth.data = {"y": mesh.y.nodes, "p": curves[-1]}
+        else:
+            empty(self._truth)
+        self._reference_peak = max((curve.max() for curve in curves), default=0.0)
+
+
+def _short(value: float, spacing: float) -> str:
+    """Just the digits that tell one node from the next."""
+    rounded = round(value, 1 - int(np.floor(np.log10(spacing))))
+    return f"{rounded + 0.0:.14g}"

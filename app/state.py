@@ -1,0 +1,112 @@
+"""One visitor's scenario, with its undo history and the message under the toolbar."""
+
+import time
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import param
+
+from bftcore import InputError, Scenario
+
+_MAX_UNDO = 200
+# An edit of the points copies them, so a large table gets a shorter history.
+_MAX_UNDO_POINTS = 10_000_000
+# Changes of one slider that follow each other this closely are one drag, and one undo entry.
+_DRAG_SECONDS = 1.0
+
+
+@dataclass(frozen=True)
+class Message:
+    text: str = ""
+    is_error: bool = False
+
+
+@dataclass(frozen=True)
+class Change:
+    """`afresh` marks a new problem, for which the last solution is no useful start."""
+
+    before: Scenario
+    after: Scenario
+    afresh: bool = False
+
+
+class State(param.Parameterized):
+    message: Message = param.Parameter(Message())  # type: ignore[assignment]
+
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__()
+        self.scenario = scenario
+        self._listeners: list[Callable[[Change], None]] = []
+        self._past: list[Change] = []
+        self._future: list[Change] = []
+        self._gesture: Hashable = None
+        self._gesture_time = 0.0
+
+    def on_change(self, listener: Callable[[Change], None]) -> None:
+        self._listeners.append(listener)
+
+    def say(self, text: str, is_error: bool = False) -> None:
+        if (message := Message(text, is_error)) != self.message:
+            self.message = message
+
+    @contextmanager
+    def reporting(self, subject: str = "") -> Iterator[None]:
+        """Show bad input as a message. The scenario stays as it was."""
+        try:
+            yield
+        except InputError as error:
+            text = f"{subject}: {error}" if subject else f"{str(error)[:1].upper()}{str(error)[1:]}"
+            self.say(text, is_error=True)
+
+    def edit(self, changes: dict[str, Any], gesture: Hashable = None) -> None:
+        self.set(self.scenario.edit(changes), gesture)
+
+    def set(self, scenario: Scenario, gesture: Hashable = None, afresh: bool = False) -> None:
+        """Edits with the same `gesture` are undone together; if it is a string, only quick ones."""
+        if scenario == self.scenario and not afresh:
+            self.say("")
+            return
+        now = time.monotonic()
+        lapsed = isinstance(gesture, str) and now - self._gesture_time > _DRAG_SECONDS
+        goes_on = gesture is not None and gesture == self._gesture and not lapsed
+        before = self._past.pop().before if goes_on else self.scenario
+        self._past.append(Change(before, scenario, afresh))
+        self._future.clear()
+        self._forget_the_oldest()
+        self._show(scenario, afresh)
+        self._gesture, self._gesture_time = gesture, now
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._past)
+
+    @property
+    def can_redo(self) -> bool:
+        return bool(self._future)
+
+    def undo(self) -> None:
+        if self._past:
+            self._future.append(change := self._past.pop())
+            self._show(change.before, change.afresh)
+
+    def redo(self) -> None:
+        if self._future:
+            self._past.append(change := self._future.pop())
+            self._show(change.after, change.afresh)
+
+    def _show(self, scenario: Scenario, afresh: bool) -> None:
+        change = Change(self.scenario, scenario, afresh)
+        self.scenario, self._gesture = scenario, None
+        self.say("")
+        for listener in self._listeners:
+            listener(change)
+
+    def _forget_the_oldest(self) -> None:
+        del self._past[:-_MAX_UNDO]
+        while len(self._past) > 1 and self._points_kept() > _MAX_UNDO_POINTS:
+            del self._past[0]
+
+    def _points_kept(self) -> int:
+        return sum({id(c.before.data.x): len(c.before.data.x) for c in self._past}.values())

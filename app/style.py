@@ -1,0 +1,60 @@
+"""Colours and sizes that the plots and the controls share."""
+
+from typing import Any
+
+from bokeh.themes import Theme
+
+INK, MUTED, PRIMARY, ALARM = "#1c2733", "#55616e", "#24507f", "#b3261e"
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+_TEMPLATE_COLOURS = ("#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#0072B2", "#B8A900")
+FONT = "Roboto, Helvetica, Arial, sans-serif"
+
+THEME: dict[str, Any] = {
+    "palette": {"primary": {"main": PRIMARY}},
+    "typography": {"fontSize": 13, "button": {"textTransform": "none", "fontSize": "14px"}},
+}
+
+
+def _text(prefix: str, size: int, colour: str = INK, weight: str = "normal") -> dict[str, str]:
+    look = {"font": FONT, "font_size": f"{size}px", "color": colour, "font_style": weight}
+    return {f"{prefix}text_{key}": value for key, value in look.items()}
+
+
+# The page restyles, in the browser and slowly, every kind of model that is not named here.
+PLOT_THEME = Theme(
+    json={
+        "attrs": {
+            "Plot": {"outline_line_color": "#d5dae0"},
+            "Title": _text("", 14, weight="bold") | {"standoff": 4},
+            "Grid": {"grid_line_color": "#eceff2"},
+            "Axis": _text("axis_label_", 13)
+            | _text("major_label_", 12, MUTED)
+            | {
+                "axis_label_standoff": 2,
+                "major_label_standoff": 3,
+                "axis_line_color": "#9aa4af",
+                "major_tick_line_color": "#9aa4af",
+                "minor_tick_line_color": None,
+                "major_tick_in": 0,
+                "major_tick_out": 4,
+            },
+            "BaseColorBar": _text("major_label_", 12, MUTED)
+            | {"width": 10, "padding": 4, "label_standoff": 4},
+            "Legend": _text("label_", 12)
+            | {
+                "border_line_color": None,
+                "background_fill_alpha": 0.7,
+                "label_height": 14,
+                "glyph_height": 14,
+                "glyph_width": 16,
+                "label_standoff": 3,
+                "spacing": 8,
+                "padding": 2,
+            },
+        }
+    }
+)
+
+
+def template_colour(index: int) -> str:
+    return _TEMPLATE_COLOURS[index % len(_TEMPLATE_COLOURS)]

@@ -1,0 +1,177 @@
+"""One visitor's solver thread. It publishes its newest frame and never touches the page."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+from bftcore import InputError, Scenario, Status, Step
+
+_log = logging.getLogger("bftcore.app")
+# At full speed a solve shows this often; sooner, and its first steps would delay its last.
+_FRAME_SECONDS, _FRAME_SECONDS_PER_CELL = 0.06, 1e-6
+
+
+@dataclass(frozen=True)
+class Record:
+    """What the history plots keep of a step."""
+
+    energy: float
+    train_error: float | None
+    test_error: float | None
+    mixture: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A step with the records up to it, or else an error."""
+
+    scenario: Scenario
+    step: Step | None = None
+    records: tuple[Record, ...] = ()
+    seconds: float = 0.0
+    error: str = ""
+
+
+class _CancelledError(Exception):
+    pass
+
+
+@dataclass(eq=False)
+class _Run:
+    scenario: Scenario
+    # The start until there is a step, and then the newest one.
+    step: Step | None
+    steps: Iterator[Step] | None = None
+    records: list[Record] = field(default_factory=list)
+    frame: Frame | None = None
+    finished: bool = False
+    seconds: float = 0.0
+    shown_at: float = field(default_factory=time.monotonic)
+
+
+class Worker:
+    """The thread lives only while there is a step to take, so an idle visitor costs nothing."""
+
+    def __init__(self, on_frame: Callable[[], None]) -> None:
+        self.playing = True
+        self._on_frame = on_frame
+        self._changed = threading.Condition()
+        self._thread: threading.Thread | None = None
+        self._run: _Run | None = None
+        self._single_steps = 0
+        self._delay = 0.0
+
+    @property
+    def frame(self) -> Frame | None:
+        """The newest frame of the present solve. Those of a cancelled one are out of reach."""
+        run = self._run
+        return run.frame if run else None
+
+    @property
+    def solution(self) -> Step | None:
+        run = self._run
+        return run.step if run else None
+
+    @property
+    def finished(self) -> bool:
+        run = self._run
+        return run is None or run.finished
+
+    def start(self, scenario: Scenario, warm: bool) -> None:
+        """Cancel the present solve. While paused, the new one shows only its start."""
+        with self._changed:
+            self._run = _Run(scenario, self.solution if warm else None)
+            self._single_steps = 0
+            self._wake()
+
+    def play(self) -> None:
+        with self._changed:
+            self.playing = True
+            self._wake()
+
+    def pause(self) -> None:
+        with self._changed:
+            self.playing = False
+            self._wake()
+
+    def step(self) -> None:
+        with self._changed:
+            self.playing = False
+            self._single_steps += 1
+            self._wake()
+
+    def set_delay(self, seconds: float) -> None:
+        """The least time for which each step stays on the screen."""
+        with self._changed:
+            self._delay = seconds
+            self._wake()
+
+    def close(self) -> None:
+        with self._changed:
+            self._run = None
+            self._changed.notify_all()
+
+    def _wake(self) -> None:
+        self._changed.notify_all()
+        if self._thread is None and self._run is not None:
+            self._thread = threading.Thread(target=self._work, name="bft-solver", daemon=True)
+            self._thread.start()
+
+    def _work(self) -> None:
+        while run := self._next_turn():
+            try:
+                self._advance(run)
+            except _CancelledError:
+                continue
+            except InputError as error:
+                self._fail(run, str(error))
+            except Exception as error:
+                _log.exception("The solver failed")
+                self._fail(run, f"the solver failed ({type(error).__name__}: {error})")
+
+    def _next_turn(self) -> _Run | None:
+        """Wait until a step is due. None ends the thread."""
+        with self._changed:
+            while (run := self._run) and not run.finished:
+                if not run.records:
+                    return run
+                if self._single_steps:
+                    self._single_steps -= 1
+                    return run
+                if not self.playing:
+                    self._publish(run)
+                    break
+                wait = run.shown_at + self._delay - time.monotonic()
+                if wait <= 0:
+                    return run
+                self._changed.wait(wait)
+            self._thread = None
+            return None
+
+    def _advance(self, run: _Run) -> None:
+        def checkpoint() -> None:
+            if run is not self._run:
+                raise _CancelledError
+
+        began = time.thread_time()
+        run.steps = run.steps or run.scenario.steps(run.step, checkpoint)
+        run.step = step = next(run.steps)
+        run.records.append(Record(step.energy, step.train_error, step.test_error, step.mixture))
+        run.seconds += time.thread_time() - began
+        run.finished = step.status is not Status.RUNNING
+        if run.finished:
+            run.steps = None  # lets go of the solver's factors
+        interval = _FRAME_SECONDS + _FRAME_SECONDS_PER_CELL * step.mesh.cells
+        if run.finished or self._delay or time.monotonic() - run.shown_at > interval:
+            self._publish(run)
+
+    def _publish(self, run: _Run) -> None:
+        run.frame = Frame(run.scenario, run.step, tuple(run.records), run.seconds)
+        run.shown_at = time.monotonic()
+        self._on_frame()
+
+    def _fail(self, run: _Run, error: str) -> None:
+        run.frame, run.finished = Frame(run.scenario, error=error), True
+        self._on_frame()

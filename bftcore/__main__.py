@@ -1,0 +1,5 @@
+"""`python -m bftcore` is `bft`."""
+
+from .cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,49 @@
+"""Start the dashboard."""
+
+import socket
+from argparse import ArgumentParser, Namespace
+
+from ..errors import InputError
+from ..files import bundled
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--port", type=int, default=5006, help="default: 5006")
+    parser.add_argument(
+        "--address", default="127.0.0.1", help="where to listen; default: this computer only"
+    )
+    parser.add_argument(
+        "--allow-websocket-origin",
+        action="append",
+        default=[],
+        metavar="HOST[:PORT]",
+        help="a name by which other computers reach the server; may be repeated",
+    )
+    parser.add_argument("--show", action="store_true", help="open the page in a browser")
+
+
+def run(options: Namespace) -> None:
+    _check_free(options.address, options.port)
+    hosts = {"localhost", "127.0.0.1"}
+    if options.address not in ("", "0.0.0.0") and ":" not in options.address:
+        hosts.add(options.address)
+    origins = [f"{host}:{options.port}" for host in sorted(hosts)] + options.allow_websocket_origin
+
+    from panel.command import main  # the library itself never imports Panel
+
+    main(
+        ["panel", "serve", str(bundled("app")), f"--port={options.port}"]
+        + [f"--address={options.address}"]
+        + [f"--allow-websocket-origin={origin}" for origin in origins]
+        + ["--show"] * options.show
+    )
+
+
+def _check_free(address: str, port: int) -> None:
+    if not 0 < port < 65536:
+        raise InputError(f"the port must be from 1 to 65535, not {port}")
+    family = socket.AF_INET6 if ":" in address else socket.AF_INET
+    try:
+        socket.create_server((address, port), family=family).close()
+    except (OSError, TypeError) as error:
+        raise InputError(f"cannot listen on {address}:{port}: {error}") from None

@@ -1,0 +1,47 @@
+"""A real dashboard server on loopback."""
+
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def panel_serve(port, *options):
+    listen = ["--port", str(port), "--address", "127.0.0.1"]
+    return [sys.executable, "-m", "panel", "serve", "app", *listen, *options]
+
+
+class Server:
+    def __init__(self, process, port, log):
+        self.process, self.port, self._log = process, port, log
+        self.url = f"http://localhost:{port}/app"
+
+    @property
+    def log(self):
+        return self._log.read_text(errors="replace")
+
+
+@contextmanager
+def running(command, port, cwd=ROOT, env=None):
+    with tempfile.TemporaryDirectory() as folder, (Path(folder) / "log").open("w") as log:
+        process = subprocess.Popen(command, cwd=cwd, env=env, stdout=log, stderr=log)
+        server = Server(process, port, Path(log.name))
+        try:
+            deadline = time.monotonic() + 90
+            while "app running at" not in server.log:
+                assert process.poll() is None and time.monotonic() < deadline, server.log
+                time.sleep(0.1)
+            yield server
+        finally:
+            process.terminate()
+            process.wait(30)

@@ -1,0 +1,155 @@
+"""One browser tab on the dashboard, with the words that the tests speak."""
+
+import json
+import shutil
+import time
+from pathlib import Path
+from urllib.parse import urlparse
+
+import numpy as np
+from playwright.sync_api import expect
+
+expect.set_options(timeout=30_000)
+_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+_MODEL = "Bokeh.documents[0].get_model_by_name"
+
+
+def find_chromium():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+def launch(playwright):
+    return playwright.chromium.launch(executable_path=find_chromium(), args=_QUIET)
+
+
+class Visitor:
+    def __init__(self, browser, url, width=1366, height=768, **options):
+        self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
+        self.page = self.context.new_page()
+        self.errors, self.outside_requests = [], []
+        self.page.on("console", lambda m: m.type == "error" and self.errors.append(m.text))
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.page.on("request", self._note_request)
+        self.status = self.page.locator(".text.status")
+        self.message = self.page.locator(".text.message")
+        self.go(url)
+
+    def go(self, url):
+        self.page.goto(url)
+        expect(self.status).not_to_be_empty()
+        expect(self.page.locator("#loader")).to_be_hidden()
+        self.until(lambda: self.box("density")["width"] > 100)
+
+    def _note_request(self, request):
+        address = urlparse(request.url)
+        if address.scheme not in ("data", "blob") and address.hostname != "localhost":
+            self.outside_requests.append(request.url)
+
+    def until(self, condition, seconds=30):
+        deadline = time.monotonic() + seconds
+        while not condition():
+            assert time.monotonic() < deadline, (
+                f"timed out; status {self.status.inner_text()!r}, "
+                f"message {self.message.inner_text()!r}"
+            )
+            self.page.wait_for_timeout(30)
+
+    def column(self, source, name):
+        script = f"Array.from({_MODEL}({source!r}).data[{name!r}])"
+        return np.array(self.page.evaluate(script))
+
+    def model(self, name, expression):
+        return self.page.evaluate(f"{_MODEL}({name!r}).{expression}")
+
+    def image(self, source="density-image"):
+        """The picture as [x, y]; empty if there is none."""
+        script = f"""() => {{
+            const image = {_MODEL}({source!r}).data.image[0];
+            return image ? [image.shape, Array.from(image)] : [[0, 0], []];
+        }}"""
+        shape, values = self.page.evaluate(script)
+        return np.reshape(values, shape).T
+
+    @property
+    def points(self):
+        return np.column_stack([self.column("points", "x"), self.column("points", "y")])
+
+    def shows(self, step, tolerance=1e-3):
+        """Wait until the picture is the density of a step that was worked out independently."""
+
+        def matches():
+            image = self.image()
+            close = tolerance * step.density.max()
+            return image.shape == step.density.shape and np.abs(image - step.density).max() < close
+
+        self.until(matches)
+
+    def box(self, figure):
+        """A figure's inner frame, in page pixels."""
+        return self.page.evaluate(f"""() => {{
+            const view = Bokeh.index.find_one({_MODEL}({figure!r}));
+            if (!view) return {{width: 0}};
+            const outer = view.canvas_view.el.getBoundingClientRect(), frame = view.frame.bbox;
+            return {{x: outer.x + frame.x0, y: outer.y + frame.y0, width: frame.width,
+                     height: frame.height, right: outer.right, bottom: outer.bottom}};
+        }}""")
+
+    def pixel(self, x, y, figure="density"):
+        box = self.box(figure)
+        left, right, low, high = (
+            self.model(figure, f"{axis}_range.{end}") for axis in "xy" for end in ("start", "end")
+        )
+        return (
+            box["x"] + box["width"] * (x - left) / (right - left),
+            box["y"] + box["height"] * (high - y) / (high - low),
+        )
+
+    def click_at(self, x, y, **options):
+        self.page.mouse.click(*self.pixel(x, y), **options)
+
+    def drag(self, *path, figure="density"):
+        first, *rest = (self.pixel(*point, figure) for point in path)
+        self.page.mouse.move(*first)
+        self.page.mouse.down()
+        for pixel in rest:
+            self.page.mouse.move(*pixel, steps=8)
+        self.page.mouse.up()
+
+    def button(self, name):
+        return self.page.get_by_role("button", name=name, exact=True)
+
+    def press(self, name):
+        self.button(name).click()
+
+    def unfold(self, title):
+        self.page.get_by_role("button", name=title).click()
+
+    def field(self, label):
+        return self.page.get_by_role("textbox", name=label, exact=True)
+
+    def type(self, label, text, nth=0):
+        box = self.field(label).nth(nth)
+        box.fill(str(text))
+        box.press("Enter")
+
+    def menu(self, label):
+        return self.page.get_by_role("combobox", name=label)
+
+    def choose(self, label, option):
+        self.menu(label).click()
+        self.page.get_by_role("option", name=option, exact=True).click()
+        expect(self.page.get_by_role("listbox")).to_have_count(0)
+
+    def open(self, name, content, button="Open"):
+        content = content.encode() if isinstance(content, str) else content
+        file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+        self.page.locator(f"input[type=file][aria-label='{button}']").set_input_files(file)
+
+    def download(self, name):
+        with self.page.expect_download() as pending:
+            self.press(name)
+        return Path(pending.value.path()).read_bytes()
+
+    def saved(self):
+        return json.loads(self.download("Save"))
