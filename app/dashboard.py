@@ -2,36 +2,42 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 
 import panel as pn
-import panel_material_ui as ui
+from bokeh.document import Document
 from threadpoolctl import threadpool_limits
 
 from . import style
-from .controls.data import hold_out_switch, sampling_controls
+from .controls.data import DataSection
 from .controls.files import Files
-from .controls.form import Form, Widget, column
-from .controls.header import header
-from .controls.mesh import mesh_settings
-from .controls.prior import more_prior_settings, prior_section
-from .controls.solver import more_solver_settings, solver_section
-from .controls.templates import TemplateList
+from .controls.form import Form
+from .controls.header import TITLE, header
+from .controls.mesh import mesh_section
+from .controls.prior import prior_section
+from .controls.solver import solver_section
+from .controls.templates import templates_section
 from .controls.toolbar import Toolbar
 from .opening import opening_scenario
 from .plots import Board
+from .sheet import Sheet, page_asset
 from .visit import Visit
-
-_PAGE_LOOK = {
-    "& .MuiToolbar-root": {"minHeight": "48px"},
-    "& .main-content": {"padding": "0 8px"},
-}
+from .widgets import Widget, column
 
 
 @cache
 def _set_up_the_process() -> None:
     # The matrices are small, and visitors' threads would fight over the cores.
     threadpool_limits(1)
+
+
+def _run_on(document: Document, action: Callable[[], None]) -> None:
+    def batched() -> None:
+        with pn.io.hold(document):
+            action()
+
+    with suppress(AttributeError):  # the visitor left just now, and the document was taken apart
+        document.add_next_tick_callback(batched)
 
 
 class Dashboard:
@@ -41,61 +47,35 @@ class Dashboard:
         # Captured now: on another thread `curdoc` may be another visitor's.
         document = pn.state.curdoc
         assert document is not None, "start the dashboard with `panel serve app` or `bft serve`"
+        self._visit = visit = Visit(opening_scenario(), partial(_run_on, document))
+        document.on_session_destroyed(lambda _: visit.close())
+
+        self._form, self._board, self._files = Form(visit.state), Board(visit), Files(visit)
+        self._data = DataSection(visit.state, self._files)
+        toolbar = Toolbar(visit, self._board)
+        regions = {
+            "header": Sheet(visit, partial(header, visit.state, self._files)),
+            "sidebar": Sheet(visit, self._sidebar),
+            "toolbar": Sheet(visit, partial(toolbar.view, self._form)),
+            "workspace": pn.pane.Bokeh(
+                self._board.layout, theme=style.PLOT_THEME, sizing_mode="stretch_both", margin=0
+            ),
+        }
+        self._page = pn.Template(page_asset("page.html"), items=regions)
+        self._page.add_variable("style", style)
         document.theme = style.PLOT_THEME
 
-        def schedule(callback: Callable[[], None]) -> None:
-            def batched() -> None:
-                with pn.io.hold(document):
-                    callback()
+    def serve(self) -> None:
+        self._page.servable(title=TITLE)
+        self._visit.player.worker.start(self._visit.scenario, warm=False)
 
-            if not visit.gone.is_set():
-                with suppress(AttributeError):  # the document was taken down just now
-                    document.add_next_tick_callback(batched)
-
-        self.visit = visit = Visit(opening_scenario(), schedule)
-        document.on_session_destroyed(lambda _: visit.close())
-        form, board = Form(visit), Board(visit)
-        visit.state.on_change(lambda _: form.refresh())
-        self._files = Files(form, reveal=lambda: setattr(self._data, "active", [0]))
-        main = pn.Column(
-            Toolbar(form, board).view,
-            pn.pane.Bokeh(board.layout, theme=style.PLOT_THEME, sizing_mode="stretch_both", margin=0),
-            sizing_mode="stretch_both",
-            styles={"min-height": "540px"},
-            margin=0,
-        )
-        self.page = ui.Page(
-            title="Bayesian field theory",
-            header=[header(form, self._files)],
-            sidebar=[self._sidebar(form, board)],
-            main=[main],
-            sidebar_width=330,
-            sidebar_resizable=False,
-            theme_toggle=False,
-            busy_indicator=None,
-            site_url="",
-            theme_config=style.THEME,
-            sx=_PAGE_LOOK,
-        )
-        visit.player.worker.start(visit.scenario, warm=False)
-
-    def _sidebar(self, form: Form, board: Board) -> Widget:
-        self._data = form.fold(
-            "Data: draw or upload",
-            lambda: [
-                *sampling_controls(form),
-                *self._files.table_controls(),
-                hold_out_switch(form),
-            ],
-        )
-        sidebar = column(
-            self._data,
+    def _sidebar(self) -> Widget:
+        form, player = self._form, self._visit.player
+        return column(
+            self._data.view(form),
             prior_section(form),
-            form.fold("More prior settings", lambda: more_prior_settings(form)),
-            TemplateList(form, board.preview).view,
-            solver_section(form),
-            form.fold("More solver settings", lambda: more_solver_settings(form)),
-            form.fold("Mesh", lambda: mesh_settings(form)),
+            templates_section(form, player, self._board),
+            solver_section(form, player),
+            mesh_section(form),
+            look="sidebar",
         )
-        sidebar.margin = (0, 8)
-        return sidebar

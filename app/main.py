@@ -2,4 +2,4 @@
 
 from .dashboard import Dashboard
 
-Dashboard().page.servable()
+Dashboard().serve()

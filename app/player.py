@@ -12,8 +12,6 @@ Schedule = Callable[[Callable[[], None]], object]
 
 
 class Player:
-    """`schedule` runs a function on the visitor's own document, and may be called from any thread."""
-
     def __init__(self, state: State, schedule: Schedule) -> None:
         self._state, self._schedule = state, schedule
         self._scheduled = threading.Lock()

@@ -4,9 +4,6 @@ import time
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
-
-import param
 
 from bftcore import InputError, Scenario
 
@@ -32,12 +29,10 @@ class Change:
     afresh: bool = False
 
 
-class State(param.Parameterized):
-    message: Message = param.Parameter(Message())  # type: ignore[assignment]
-
+class State:
     def __init__(self, scenario: Scenario) -> None:
-        super().__init__()
         self.scenario = scenario
+        self.message = Message()
         self._listeners: list[Callable[[Change], None]] = []
         self._past: list[Change] = []
         self._future: list[Change] = []
@@ -48,8 +43,7 @@ class State(param.Parameterized):
         self._listeners.append(listener)
 
     def say(self, text: str, is_error: bool = False) -> None:
-        if (message := Message(text, is_error)) != self.message:
-            self.message = message
+        self.message = Message(text, is_error)
 
     @contextmanager
     def reporting(self, subject: str = "") -> Iterator[None]:
@@ -59,9 +53,6 @@ class State(param.Parameterized):
         except InputError as error:
             text = f"{subject}: {error}" if subject else f"{str(error)[:1].upper()}{str(error)[1:]}"
             self.say(text, is_error=True)
-
-    def edit(self, changes: dict[str, Any], gesture: Hashable = None) -> None:
-        self.set(self.scenario.edit(changes), gesture)
 
     def set(self, scenario: Scenario, gesture: Hashable = None, afresh: bool = False) -> None:
         """Edits with the same `gesture` are undone together; if it is a string, only quick ones."""

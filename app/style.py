@@ -1,18 +1,11 @@
 """Colours and sizes that the plots and the controls share."""
 
-from typing import Any
-
 from bokeh.themes import Theme
 
-INK, MUTED, PRIMARY, ALARM = "#1c2733", "#55616e", "#24507f", "#b3261e"
+INK, MUTED, PRIMARY = "#1c2733", "#55616e", "#24507f"
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 _TEMPLATE_COLOURS = ("#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#0072B2", "#B8A900")
-FONT = "Roboto, Helvetica, Arial, sans-serif"
-
-THEME: dict[str, Any] = {
-    "palette": {"primary": {"main": PRIMARY}},
-    "typography": {"fontSize": 13, "button": {"textTransform": "none", "fontSize": "14px"}},
-}
+FONT = "Helvetica, Arial, sans-serif"
 
 
 def _text(prefix: str, size: int, colour: str = INK, weight: str = "normal") -> dict[str, str]:
@@ -20,7 +13,6 @@ def _text(prefix: str, size: int, colour: str = INK, weight: str = "normal") -> 
     return {f"{prefix}text_{key}": value for key, value in look.items()}
 
 
-# The page restyles, in the browser and slowly, every kind of model that is not named here.
 PLOT_THEME = Theme(
     json={
         "attrs": {

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
 
-from bftcore import InputError, Scenario
+from bftcore import Scenario
 
 from .player import Player, Schedule
 from .state import State
@@ -16,11 +16,32 @@ _log = logging.getLogger("bftcore.app")
 
 
 class Visit:
-    def __init__(self, scenario: Scenario, schedule: Schedule) -> None:
+    """`on_page` runs a function on the visitor's own document. Any thread may call it."""
+
+    def __init__(self, scenario: Scenario, on_page: Schedule) -> None:
         self.state = State(scenario)
-        self.schedule = schedule
-        self.player = Player(self.state, schedule)
+        self.player = Player(self.state, self.schedule)
         self.gone = threading.Event()
+        self._on_page = on_page
+        self._refreshers: list[Callable[[], None]] = []
+
+    def on_refresh(self, refresher: Callable[[], None]) -> None:
+        self._refreshers.append(refresher)
+
+    def schedule(self, action: Callable[[], None]) -> None:
+        """Everything that changes the page comes this way, and is followed by fresh controls."""
+
+        def run() -> None:
+            try:
+                action()
+            except Exception as error:
+                _log.exception("An action failed")
+                self.state.say(f"That failed ({type(error).__name__}: {error}).", is_error=True)
+            for refresh in self._refreshers:
+                refresh()
+
+        if not self.gone.is_set():
+            self._on_page(run)
 
     @property
     def scenario(self) -> Scenario:
@@ -40,17 +61,14 @@ class Visit:
             with self.state.reporting(subject):
                 outcome()
 
-        def fail(error: InputError) -> None:
+        def fail(error: Exception) -> None:
             raise error
 
         def run() -> None:
             try:
                 outcome = partial(then, work())
-            except InputError as error:
-                outcome = partial(fail, error)
             except Exception as error:
-                _log.exception("A background task failed")
-                outcome = partial(fail, InputError(f"failed ({type(error).__name__}: {error})"))
+                outcome = partial(fail, error)
             self.schedule(partial(finish, outcome))
 
         threading.Thread(target=run, name="bft-task", daemon=True).start()

@@ -61,7 +61,7 @@ class Worker:
         self._thread: threading.Thread | None = None
         self._run: _Run | None = None
         self._single_steps = 0
-        self._delay = 0.0
+        self.delay = 0.0
 
     @property
     def frame(self) -> Frame | None:
@@ -105,7 +105,7 @@ class Worker:
     def set_delay(self, seconds: float) -> None:
         """The least time for which each step stays on the screen."""
         with self._changed:
-            self._delay = seconds
+            self.delay = seconds
             self._wake()
 
     def close(self) -> None:
@@ -143,7 +143,7 @@ class Worker:
                 if not self.playing:
                     self._publish(run)
                     break
-                wait = run.shown_at + self._delay - time.monotonic()
+                wait = run.shown_at + self.delay - time.monotonic()
                 if wait <= 0:
                     return run
                 self._changed.wait(wait)
@@ -164,7 +164,7 @@ class Worker:
         if run.finished:
             run.steps = None  # lets go of the solver's factors
         interval = _FRAME_SECONDS + _FRAME_SECONDS_PER_CELL * step.mesh.cells
-        if run.finished or self._delay or time.monotonic() - run.shown_at > interval:
+        if run.finished or self.delay or time.monotonic() - run.shown_at > interval:
             self._publish(run)
 
     def _publish(self, run: _Run) -> None:

@@ -1,10 +1,17 @@
-"""Points from a truth, and which points test the result."""
+"""Where points come from, other than clicks: a truth, a table or the keyboard."""
 
-from bftcore import Scenario
+from functools import partial
+
+import numpy as np
+
+from bftcore import InputError
 from bftcore.shapes import FORMULAS
 
 from .. import edits
-from .form import Form, Setting, Widget, labels, menu, parse_number, row, text_box
+from ..state import State
+from ..widgets import Widget, button, fold, number_box, parse_number, row, select, text_box
+from .files import Files
+from .form import Form, Setting, labels
 
 HOLD_OUT = Setting(
     "data.held_out",
@@ -15,21 +22,44 @@ HOLD_OUT = Setting(
 )
 
 
-def sampling_controls(form: Form) -> list[Widget]:
-    truth = menu("Truth", labels(FORMULAS, "truth"), "The density that the points are drawn from.")
-    count = text_box("Points n", "80", "How many points to draw.")
-    seed = text_box("Seed", "1", "The same seed gives the same points.")
+class DataSection:
+    def __init__(self, state: State, files: Files) -> None:
+        self._state, self._files = state, files
+        self.truth, self.count, self.seed = "crossing-lines", 80, 1
 
-    def drawn(scenario: Scenario) -> Scenario:
-        numbers = (int(parse_number(box.value, whole=True)) for box in (count, seed))
-        return edits.draw_points(scenario, truth.value, *numbers)
+    def view(self, form: Form) -> Widget:
+        def keep(name: str) -> partial[None]:
+            return partial(setattr, self, name)
 
-    draw = form.button(
-        "Draw", "Replace the points with new ones.", lambda: form.change(drawn, afresh=True),
-        align="center",
-    )  # fmt: skip
-    return [truth, row(count, seed, draw)]
+        return fold(
+            "Data: upload or draw",
+            *self._files.table_controls(),
+            form.scenario.truth is None and form.checkbox(HOLD_OUT),
+            select(
+                "Truth",
+                labels(FORMULAS, "truth"),
+                self.truth,
+                keep("truth"),
+                "The density that Draw takes its points from.",
+            ),
+            row(
+                number_box("Points n", self.count, keep("count"), "How many to draw.", whole=True),
+                number_box("Seed", self.seed, keep("seed"), "It fixes the draw.", whole=True),
+                button("Draw", self._draw, "Replace the points with new ones from the truth."),
+            ),
+            text_box("Type a point: x y", "", self._add_typed, "Two numbers, then Enter."),
+            reveals=self._files.tables_read,
+        )
 
+    def _draw(self) -> None:
+        drawn = edits.draw_points(self._state.scenario, self.truth, self.count, self.seed)
+        self._state.set(drawn, afresh=True)
 
-def hold_out_switch(form: Form) -> Widget:
-    return form.only(lambda scenario: scenario.truth is None, form.switch(HOLD_OUT))
+    def _add_typed(self, typed: str) -> None:
+        numbers = [parse_number(word) for word in typed.replace(",", " ").split()]
+        if len(numbers) != 2:
+            raise InputError("write two numbers with a space between them, such as 3.5 8")
+        x, y = numbers
+        if not self._state.scenario.mesh.covers(np.array([x]), np.array([y]))[0]:
+            raise InputError(f"({x:g}, {y:g}) lies outside the mesh; widen it under Mesh")
+        self._state.set(edits.add_point(self._state.scenario, x, y))

@@ -1,48 +1,25 @@
 """The top bar: undo and redo, files and help."""
 
-import panel as pn
-import panel_material_ui as ui
-
-from bftcore import Scenario
-from bftcore.files import bundled
-
+from ..sheet import page_asset
+from ..state import State
+from ..widgets import Widget, button, dialog, file_picker, own_markup, row, text
 from .files import Files
-from .form import Form, Widget
-from .toolbar import icon_button
 
-ON_BLUE = {"variant": "text", "color": "light", "align": "center", "margin": (0, 2)}
-_ICON_ON_BLUE = {"color": "white", "&.Mui-disabled": {"color": "#ffffff55"}}
+TITLE = "Bayesian field theory"
+_HELP = page_asset("help.html")
 
 
-def header(form: Form, files: Files) -> Widget:
-    state = form.visit.state
-    undo = icon_button(form, "undo", "Undo", state.undo, sx=_ICON_ON_BLUE)
-    redo = icon_button(form, "redo", "Redo", state.redo, sx=_ICON_ON_BLUE)
-
-    def follow(_: Scenario) -> None:
-        undo.disabled, redo.disabled = not state.can_undo, not state.can_redo
-
-    form.follow(follow)
-    text = (bundled("assets") / "help.md").read_text(encoding="utf-8")
-    dialog = ui.Dialog(
-        title="How it works", close_on_click=True, show_close_button=True, width_option="md",
-        margin=0,
-    )  # fmt: skip
-
-    def show_help() -> None:
-        dialog.objects = dialog.objects or [ui.Typography(text, sizing_mode="stretch_width")]
-        dialog.open = True
-
-    return pn.Row(
-        pn.HSpacer(),
-        undo,
-        redo,
-        files.picker(
-            "Open", "Open a scenario file or a table.", kind="header", align="center", margin=(0, 2)
+def header(state: State, files: Files) -> Widget:
+    return row(
+        text(TITLE, "title"),
+        row(look="grow"),
+        row(
+            button("Undo", state.undo, icon="undo", enabled=state.can_undo),
+            button("Redo", state.redo, icon="redo", enabled=state.can_redo),
+            file_picker("Open", files.open, "Open a scenario file or a table."),
+            button("Save", files.save, "Download the points and all settings as a scenario file."),
+            dialog("Help", own_markup(_HELP)),
+            look="tight",
         ),
-        files.save_button(icon=None, **ON_BLUE),
-        form.button("Help", "", show_help, sizing_mode=None, size="medium", **ON_BLUE),
-        dialog,
-        sizing_mode="stretch_width",
-        margin=0,
+        look="header wrap",
     )

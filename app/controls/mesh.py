@@ -6,7 +6,8 @@ from bftcore import Scenario
 from bftcore.mesh import BOUNDARIES, MAX_CELLS, MAX_NODES
 
 from .. import edits
-from .form import Form, Setting, Widget, row
+from ..widgets import Widget, fold, row
+from .form import Form, Setting
 
 
 def _setting(axis: str, key: str, label: str, tip: str) -> Setting:
@@ -18,7 +19,7 @@ def _setting(axis: str, key: str, label: str, tip: str) -> Setting:
     return Setting(path, label, tip, write=write)
 
 
-def mesh_settings(form: Form) -> list[Widget]:
+def mesh_section(form: Form) -> Widget:
     boundaries = {label: key for key, label in BOUNDARIES.items()}
     size = f"At most {MAX_NODES:,}, and {MAX_CELLS:,} cells in all. One x node leaves just p(y)."
     ends = (
@@ -29,10 +30,11 @@ def mesh_settings(form: Form) -> list[Widget]:
     def pair(make: Any, key: str, label: str, tip: str, *more: Any) -> Widget:
         return row(*(make(_setting(axis, key, label.format(axis), tip), *more) for axis in "xy"))
 
-    return [
+    return fold(
+        "Mesh",
         pair(form.number, "points", "{} nodes", size, True),
         pair(form.select, "boundary", "{} boundary", ends, boundaries),
         pair(form.number, "start", "{} from", "The first node."),
         pair(form.number, "stop", "{} to", "The last node."),
         pair(form.text, "label", "{} name", "The label of the axis."),
-    ]
+    )

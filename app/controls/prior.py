@@ -3,7 +3,8 @@
 from bftcore import Scenario
 from bftcore.likelihoods import FIELDS
 
-from .form import Form, Setting, Widget, column, heading, labels, row
+from ..widgets import Widget, column, fold, heading, row
+from .form import Form, Setting, labels
 
 _ORDERS = {"Slope (Δ)": 1, "Curvature (Δ²)": 2, "Third order (Δ³)": 3}
 _MIXED = 0
@@ -18,7 +19,9 @@ def _with_order(scenario: Scenario, order: int) -> Scenario:
     if order == _MIXED:
         return scenario
     mass = scenario.prior.smoothness.orders[0]
-    return scenario.edit({"prior.smoothness.orders": (mass, *(float(k == order) for k in (1, 2, 3)))})
+    return scenario.edit(
+        {"prior.smoothness.orders": (mass, *(float(k == order) for k in (1, 2, 3)))}
+    )
 
 
 def _orders(scenario: Scenario) -> dict[str, int]:
@@ -43,31 +46,35 @@ MASS = Setting(
     "Prior mass λ₀",
     "Pulls the field itself towards the template, not just its derivatives. Changes the solution.",
 )
-ALONG = [
-    Setting(f"prior.smoothness.{axis}", f"Smoothness along {axis}, λ_{axis}", tip)
-    for axis, tip in {
-        "x": "Large: neighbouring x share their points. At 0 each x stands alone.",
-        "y": "Large: broad peaks at each x.",
-    }.items()
-]
+ALONG_X = Setting(
+    "prior.smoothness.x",
+    "Smoothness along x, λₓ",
+    "Large: neighbouring x share their points. At 0 each x stands alone.",
+)
+ALONG_Y = Setting("prior.smoothness.y", "Smoothness along y, λᵧ", "Large: broad peaks at each x.")
 WEIGHTS = [
     Setting(f"prior.smoothness.orders.{k}", label, f"The weight of {name} derivatives in K.")
-    for k, label, name in ((1, "λ₂", "first"), (2, "λ₄", "second"), (3, "λ₆", "third"))
+    for k, label, name in (
+        (1, "Slope λ₂", "first"),
+        (2, "Curvature λ₄", "second"),
+        (3, "Third order λ₆", "third"),
+    )
 ]
 
 
 def prior_section(form: Form) -> Widget:
+    scenario = form.scenario
     return column(
         heading("Prior"),
-        row(form.select(FIELD, labels(FIELDS)), form.select(ORDER, _orders)),
+        row(form.select(FIELD, labels(FIELDS)), form.select(ORDER, _orders(scenario))),
         form.log_slider(STRENGTH, -4, 4),
         form.log_slider(MASS, -4, 2, zero=True),
+        fold(
+            "More prior settings",
+            scenario.mesh.x.points > 1 and form.log_slider(ALONG_X, -3, 3, zero=True),
+            form.log_slider(ALONG_Y, -3, 3, zero=True),
+            row(*map(form.number, WEIGHTS)),
+        ),
+        look="section",
+        label="Prior",
     )
-
-
-def more_prior_settings(form: Form) -> list[Widget]:
-    return [
-        form.only(lambda s: s.mesh.x.points > 1, form.log_slider(ALONG[0], -3, 3, zero=True)),
-        form.log_slider(ALONG[1], -3, 3, zero=True),
-        row(*(form.number(setting) for setting in WEIGHTS)),
-    ]

@@ -4,7 +4,9 @@ from bftcore import Scenario
 from bftcore.solvers import METHODS, STARTS
 
 from .. import edits
-from .form import Condition, Form, Setting, Widget, column, heading, labels, row
+from ..player import Player
+from ..widgets import Widget, column, fold, heading, row
+from .form import Form, Setting, labels
 
 METHOD = Setting(
     "solver.method", "Method", "The learning matrix A in φ ← φ − η A⁻¹ ∇E. It changes the path."
@@ -16,12 +18,14 @@ MASS = Setting(
 )
 KERNEL_MASS = Setting(
     "solver.kernel_mass_squared",
-    "Starting kernel's mass m_C²",
-    "The start smooths the points with C = (K + m_C² I)⁻¹. Large: a narrow kernel.",
+    "Starting kernel's mass m²(C)",
+    "The start smooths the points with C = (K + m²(C) I)⁻¹. Large: a narrow kernel.",
 )
 MAX_STEPS = Setting("solver.max_steps", "Step limit", "The solver stops after this many steps.")
 TOLERANCE = Setting(
-    "solver.tolerance", "Tolerance", "Converged: less than this share of the energy is left to gain."
+    "solver.tolerance",
+    "Tolerance",
+    "Converged: less than this share of the energy is left to gain.",
 )
 
 
@@ -31,18 +35,10 @@ def _starts(scenario: Scenario) -> dict[str, str]:
     return labels(STARTS) | templates | {"Last solution": "last"}
 
 
-def _uses(key: str) -> Condition:
-    def uses(scenario: Scenario) -> bool:
-        start = STARTS.get(scenario.solver.start)
-        return key in METHODS[scenario.solver.method].uses + (start.uses if start else ())
-
-    return uses
-
-
-def solver_section(form: Form) -> Widget:
+def solver_section(form: Form, player: Player) -> Widget:
     def with_start(scenario: Scenario, start: str) -> Scenario:
         if start == "last":
-            return edits.with_last_solution(scenario, form.visit.player.solution)
+            return edits.with_last_solution(scenario, player.solution)
         return scenario.edit({"solver.start": start, "solver.last_solution": None})
 
     start = Setting(
@@ -52,13 +48,18 @@ def solver_section(form: Form) -> Widget:
         "stay with its template until you restart.",
         write=with_start,
     )
+    solver = form.scenario.solver
+    uses = METHODS[solver.method].uses + (
+        STARTS[solver.start].uses if solver.start in STARTS else ()
+    )
     return column(
         heading("Solver"),
-        row(form.select(METHOD, labels(METHODS)), form.select(start, _starts)),
-        form.only(_uses("mass_squared"), form.log_slider(MASS, -4, 3)),
-        form.only(_uses("kernel_mass_squared"), form.log_slider(KERNEL_MASS, -4, 3)),
+        row(form.select(METHOD, labels(METHODS)), form.select(start, _starts(form.scenario))),
+        "mass_squared" in uses and form.log_slider(MASS, -4, 3),
+        "kernel_mass_squared" in uses and form.log_slider(KERNEL_MASS, -4, 3),
+        fold(
+            "More solver settings", row(form.number(MAX_STEPS, whole=True), form.number(TOLERANCE))
+        ),
+        look="section",
+        label="Solver",
     )
-
-
-def more_solver_settings(form: Form) -> list[Widget]:
-    return [row(form.number(MAX_STEPS, whole=True), form.number(TOLERANCE))]

@@ -1,5 +1,6 @@
 """The six plots together, following one visitor's state and solver."""
 
+from functools import partial
 from typing import Any
 
 from bokeh import events
@@ -20,8 +21,8 @@ class Board:
         self._density, self._log_density = DensityPlot(), LogDensityPlot()
         self._slice = SlicePlot(self._density.plot.y_range)
         self._history = HistoryPlots()
-        self._slice_fraction = 0.8
-        self._previewed: int | None = None
+        self.slice_fraction = 0.8
+        self.previewed: int | None = None
         self.gestures = Gestures(visit.state, self._density.pixels)
         self._listen(self._density.plot)
 
@@ -54,28 +55,24 @@ class Board:
 
         def handle(event: Any) -> None:
             if event.x is not None and event.y is not None:
-                handlers[type(event)](event.x, event.y)
+                self._visit.schedule(partial(handlers[type(event)], event.x, event.y))
 
         for kind in handlers:
             plot.on_event(kind, handle)
 
     def move_slice(self, fraction: float) -> None:
-        self._slice_fraction = fraction
+        self.slice_fraction = fraction
         self._density.marker.location = self._visit.scenario.mesh.x.nodes[self._slice_row]
         if (frame := self._visit.player.worker.frame) and frame.step:
             self._slice.show(frame.scenario, frame.step, self._slice_row)
 
     @property
-    def slice_fraction(self) -> float:
-        return self._slice_fraction
-
-    @property
     def _slice_row(self) -> int:
-        return round(self._slice_fraction * (self._visit.scenario.mesh.x.points - 1))
+        return round(self.slice_fraction * (self._visit.scenario.mesh.x.points - 1))
 
     def preview(self, template: int | None) -> None:
         """Show a template in place of the solution, or the solution again."""
-        self._previewed = template
+        self.previewed = template
         if template is not None:
             scenario = self._visit.scenario
             log_density = scenario.prior.templates[template].log_density(scenario.mesh)
@@ -92,6 +89,10 @@ class Board:
             self._frame_the_mesh()
         if after.data != before.data:
             self._density.show_points(after)
+        if (index := self.previewed) is not None:
+            # A preview follows edits of its own template; any other edit wants to see the solution.
+            old, new = before.prior.templates, after.prior.templates
+            self.preview(index if len(old) == len(new) and old[index] != new[index] else None)
 
     def _frame_the_mesh(self) -> None:
         mesh = self._visit.scenario.mesh
@@ -104,7 +105,7 @@ class Board:
             for plot in (self._density, self._log_density, self._slice, self._history):
                 plot.clear()
             return
-        if self._previewed is None:
+        if self.previewed is None:
             self._density.show(step.mesh, step.log_density)
             self._density.show_regression(step)
             self._log_density.show(step.mesh, step.log_density)

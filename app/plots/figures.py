@@ -3,11 +3,13 @@
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColumnDataSource, Legend, LegendItem, PlainText
+from bokeh.core.properties import value
+from bokeh.models import ColumnDataSource, Legend, LegendItem, PlainText, Range1d
 from bokeh.plotting import figure
 
 from bftcore import Axis
 
+from .. import style
 
 Figure = Any  # Bokeh's figure, whose generated attributes defeat type checking
 
@@ -30,7 +32,34 @@ def new_figure(name: str, title: str, share: float = 1.0, **options: Any) -> Fig
 
 def add_legend(plot: Figure, items: list[LegendItem]) -> None:
     """Above the frame, where it hides nothing and takes no click."""
-    plot.add_layout(Legend(items=items, orientation="horizontal", location="left", margin=0), "above")
+    plot.add_layout(
+        Legend(items=items, orientation="horizontal", location="left", margin=0), "above"
+    )
+
+
+class Key:
+    """Names with their present values. As a legend they would lay the page out at every step."""
+
+    def __init__(self, plot: Figure, centred: bool = False) -> None:
+        self._centred = centred
+        self._lines = source("y", "text", "colour", name=f"{plot.name}-key")
+        plot.extra_x_ranges, plot.extra_y_ranges = {"key": Range1d()}, {"key": Range1d()}
+        place = {"y": "y", "source": self._lines, "x_range_name": "key", "y_range_name": "key"}
+        plot.scatter(x=0.92, color="colour", marker="square", size=10, **place)
+        plot.text(
+            x=0.92, x_offset=-9, text="text", text_align="right", text_baseline="middle",
+            text_font=value(style.FONT), text_font_size="13px", text_color=style.INK,
+            background_fill_color="white", background_fill_alpha=0.8, **place,
+        )  # fmt: skip
+
+    def show(self, lines: list[tuple[str, str]]) -> None:
+        """Each line is a text and a colour."""
+        top = 0.5 + 0.06 * (len(lines) - 1) if self._centred else 0.9
+        self._lines.data = {
+            "y": [top - 0.12 * place for place in range(len(lines))],
+            "text": [text for text, _ in lines],
+            "colour": [colour for _, colour in lines],
+        }
 
 
 def label_axis(axis: Any, text: str) -> None:

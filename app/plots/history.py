@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from bokeh.core.properties import value
-from bokeh.models import AdaptiveTicker, DataRange1d, Label, LegendItem, Range1d
+from bokeh.models import AdaptiveTicker, DataRange1d, Range1d
 
 from .. import style
 from ..worker import Frame
-from .figures import Figure, add_legend, empty, new_figure, source
+from .figures import Figure, Key, empty, new_figure, source
 
 _MAX_STEPS_DRAWN = 400
 _MAX_STEPS_DOTTED = 40
@@ -19,7 +18,7 @@ _TEST_COLOUR = "#D55E00"
 
 class HistoryPlots:
     def __init__(self) -> None:
-        self._steps = Range1d(-0.2, 5.2)
+        self._steps = Range1d(start=-0.2, end=5.2)
         self._history = source("step", "energy", "train", "test", name="history")
         self._dots: list[Any] = []
         self.energy = self._figure("energy", "Energy", "E", DataRange1d(range_padding=0.15))
@@ -28,26 +27,18 @@ class HistoryPlots:
         self.errors = self._figure(
             "errors", "Train and test error", "−ln p per point", DataRange1d(range_padding=0.15)
         )
-        train = self._trace(self.errors, "train", style.PRIMARY)
-        test = self._trace(self.errors, "test", _TEST_COLOUR, marker="square", line_dash=[6, 3])
-        self._train_item = LegendItem(label="train", renderers=train)
-        self._test_item = LegendItem(label="test", renderers=test)
-        add_legend(self.errors, [self._train_item, self._test_item])
+        self._trace(self.errors, "train", style.PRIMARY)
+        self._trace(self.errors, "test", _TEST_COLOUR, marker="square", line_dash=[6, 3])
 
-        self.mixture = self._figure("mixture", "Mixture coefficients", "aⱼ", Range1d(-0.06, 1.06))
+        unit = Range1d(start=-0.06, end=1.06)
+        self.mixture = self._figure("mixture", "Mixture coefficients", "aⱼ", unit)
         self._shares = source("steps", "shares", "colour", "last", "share", name="mixture-history")
         self.mixture.multi_line(
             "steps", "shares", source=self._shares, color="colour", line_width=2.5
         )
         self.mixture.scatter("last", "share", source=self._shares, color="colour", size=9)
-        self._names = source("y", "text", "colour", name="mixture-names")
-        self._key(self.mixture)
-        self._no_mixture = Label(
-            x=12, y=12, x_units="screen", y_units="screen", text_font=style.FONT,
-            text="Add a second template for a mixture.", text_font_size="12px",
-            text_color=style.MUTED, visible=False,
-        )  # fmt: skip
-        self.mixture.add_layout(self._no_mixture)
+        self._energy_key, self._error_key = Key(self.energy), Key(self.errors)
+        self._mixture_key = Key(self.mixture, centred=True)
 
     def _figure(self, name: str, title: str, y_label: str, y_range: Any) -> Figure:
         plot = new_figure(
@@ -60,23 +51,10 @@ class HistoryPlots:
 
     def _trace(
         self, plot: Figure, column: str, colour: str, marker: str = "circle", **look: Any
-    ) -> list[Any]:
-        line = plot.line("step", column, source=self._history, color=colour, line_width=2, **look)
+    ) -> None:
+        plot.line("step", column, source=self._history, color=colour, line_width=2, **look)
         dots = plot.scatter("step", column, source=self._history, color=colour, marker=marker)
         self._dots.append(dots.glyph)
-        return [line, dots]
-
-    def _key(self, plot: Figure) -> None:
-        """Names with values, as glyphs: a legend would be laid out anew at every step."""
-        plot.extra_x_ranges = {"key": Range1d(0, 1)}
-        place = {"y": "y", "source": self._names, "x_range_name": "key"}
-        plot.scatter(x=0.91, color="colour", marker="square", size=10, **place)
-        plot.text(
-            x=0.88, text="text", text_align="right", text_baseline="middle",
-            text_font=value(style.FONT),
-            text_font_size="12px", text_color=style.INK, background_fill_color="white",
-            background_fill_alpha=0.8, **place,
-        )  # fmt: skip
 
     def show(self, frame: Frame) -> None:
         count = len(frame.records)
@@ -93,13 +71,13 @@ class HistoryPlots:
             "train": _finite([record.train_error for record in records]),
             "test": _finite([record.test_error for record in records]),
         }
-        self.energy.title.text = f"Energy {last.energy:.6g}"
+        self._energy_key.show([(f"E  {last.energy:.6g}", style.INK)])
         against = "truth" if frame.scenario.truth else "held out"
         test = "test: hold points out under Data"
         if last.test_error is not None:
-            test = f"test ({against}) {_error(last.test_error)}"
-        train = "no points" if last.train_error is None else f"train {_error(last.train_error)}"
-        self._train_item.label, self._test_item.label = value(train), value(test)
+            test = f"test ({against})  {_error(last.test_error)}"
+        train = "no points" if last.train_error is None else f"train  {_error(last.train_error)}"
+        self._error_key.show([(test, _TEST_COLOUR), (train, style.PRIMARY)])
         self._show_mixture(frame, steps, np.array([record.mixture for record in records]).T)
 
     def _show_mixture(self, frame: Frame, steps: np.ndarray, shares: np.ndarray) -> None:
@@ -114,17 +92,16 @@ class HistoryPlots:
             "share": shares[:, -1].copy(),
         }
         named = sorted(np.argsort(-shares[:, -1], kind="stable")[:_MAX_NAMED_TEMPLATES])
-        self._names.data = {
-            "y": [0.5 + 0.14 * ((len(named) - 1) / 2 - line) for line in range(len(named))],
-            "text": [f"{' '.join(names[j].split())[:28]}  {shares[j, -1]:.3f}" for j in named],
-            "colour": [colours[j] for j in named],
-        }
-        self._no_mixture.visible = len(templates) < 2
+        lines = [
+            (f"{' '.join(names[j].split())[:28]}  {shares[j, -1]:.3f}", colours[j]) for j in named
+        ]
+        hint = [("a mixture takes two templates", "white")] * (len(templates) < 2)
+        self._mixture_key.show(lines + hint)
 
     def clear(self) -> None:
-        empty(self._history, self._shares, self._names)
-        self.energy.title.text = "Energy"
-        self._train_item.label, self._test_item.label = value("train"), value("test")
+        empty(self._history, self._shares)
+        for key in (self._energy_key, self._error_key, self._mixture_key):
+            key.show([])
 
 
 def _steps_to_draw(count: int) -> np.ndarray:

@@ -38,7 +38,6 @@ class Visitor:
     def go(self, url):
         self.page.goto(url)
         expect(self.status).not_to_be_empty()
-        expect(self.page.locator("#loader")).to_be_hidden()
         self.until(lambda: self.box("density")["width"] > 100)
 
     def _note_request(self, request):
@@ -123,7 +122,7 @@ class Visitor:
         self.button(name).click()
 
     def unfold(self, title):
-        self.page.get_by_role("button", name=title).click()
+        self.page.locator("summary", has_text=title).click()
 
     def field(self, label):
         return self.page.get_by_role("textbox", name=label, exact=True)
@@ -134,12 +133,10 @@ class Visitor:
         box.press("Enter")
 
     def menu(self, label):
-        return self.page.get_by_role("combobox", name=label)
+        return self.page.get_by_role("combobox", name=label, exact=True)
 
     def choose(self, label, option):
-        self.menu(label).click()
-        self.page.get_by_role("option", name=option, exact=True).click()
-        expect(self.page.get_by_role("listbox")).to_have_count(0)
+        self.menu(label).select_option(label=option)
 
     def open(self, name, content, button="Open"):
         content = content.encode() if isinstance(content, str) else content

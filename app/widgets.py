@@ -1,0 +1,167 @@
+"""Controls as plain values. A sheet sends a tree of them to the browser, which draws native ones.
+
+Every label and text is shown as text, never as markup.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeVar
+
+from bftcore import InputError
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Widget:
+    """`action` takes what the browser sent; an InputError from it is shown under `subject`."""
+
+    kind: str
+    props: dict[str, Any] = field(default_factory=dict)
+    children: tuple["Widget", ...] = ()
+    action: Callable[[Any], object] | None = None
+    subject: str = ""
+
+
+# So that a control can be left out with `condition and control`.
+Child = Widget | Literal[False] | None
+
+
+@dataclass(frozen=True)
+class Download:
+    """What an action returns to hand the visitor a file."""
+
+    name: str
+    content: str
+
+
+def _group(kind: str, children: tuple[Child, ...], **props: Any) -> Widget:
+    return Widget(kind, props, tuple(child for child in children if child))
+
+
+def row(*children: Child, look: str = "", label: str = "") -> Widget:
+    return _group("group", children, look=f"row {look}", label=label)
+
+
+def column(*children: Child, look: str = "", label: str = "") -> Widget:
+    return _group("group", children, look=f"column {look}", label=label)
+
+
+def fold(label: str, *children: Child, reveals: int = 0) -> Widget:
+    """It begins closed, and opens whenever `reveals` grows."""
+    return _group("fold", children, label=label, reveals=reveals)
+
+
+def dialog(label: str, *children: Child) -> Widget:
+    """A button that opens a window with the children."""
+    return _group("dialog", children, label=label)
+
+
+def text(content: str, look: str = "note", tip: str = "", colour: str = "") -> Widget:
+    return Widget("text", {"text": content, "look": look, "tip": tip, "colour": colour})
+
+
+def heading(content: str) -> Widget:
+    return text(content, "heading")
+
+
+def own_markup(html: str) -> Widget:
+    """HTML from the project's own assets. Nothing that a user wrote may come this way."""
+    return Widget("markup", {"html": html})
+
+
+def button(
+    label: str,
+    action: Callable[[], object],
+    tip: str = "",
+    *,
+    icon: str = "",
+    pressed: bool | None = None,
+    enabled: bool = True,
+    look: str = "",
+) -> Widget:
+    props = {"tip": tip, "icon": icon, "pressed": pressed, "enabled": enabled, "look": look}
+    return Widget("button", {"label": label, **props}, action=lambda _: action())
+
+
+def select(
+    label: str, options: Mapping[str, T], value: T, action: Callable[[T], object], tip: str = ""
+) -> Widget:
+    shown = next((name for name, option in options.items() if option == value), "")
+    props = {"label": label, "tip": tip, "options": list(options), "value": shown}
+    return Widget("select", props, (), lambda name: action(_chosen(options, name)), label)
+
+
+def menu(label: str, actions: Mapping[str, Callable[[], object]], tip: str = "") -> Widget:
+    """A list of things to do."""
+    props = {"label": label, "tip": tip, "options": list(actions), "value": ""}
+    return Widget("menu", props, action=lambda name: _chosen(actions, name)())
+
+
+def _chosen(options: Mapping[str, T], name: Any) -> T:
+    if name not in options:
+        raise InputError("that choice is no longer on offer")
+    return options[name]
+
+
+def text_box(
+    label: str,
+    value: str,
+    action: Callable[[str], object],
+    tip: str = "",
+    look: str = "",
+    lines: int = 0,
+) -> Widget:
+    props = {"label": label, "tip": tip, "value": value, "look": look}
+    kind = "area" if lines else "box"
+    return Widget(kind, props | {"lines": lines}, (), lambda typed: action(str(typed)), label)
+
+
+def number_box(
+    label: str,
+    value: float,
+    action: Callable[[Any], object],
+    tip: str = "",
+    look: str = "",
+    whole: bool = False,
+) -> Widget:
+    return text_box(label, f"{value:.10g}", lambda t: action(parse_number(t, whole)), tip, look)
+
+
+def parse_number(typed: str, whole: bool = False) -> float:
+    try:
+        value = float(typed.strip().replace("−", "-"))
+    except ValueError:
+        hint = "; write it with a decimal point and no commas" if "," in typed else ""
+        raise InputError(f"{typed[:30]!r} is not a number{hint}") from None
+    if not math.isfinite(value) or (whole and value % 1):
+        raise InputError(f"{typed[:30]!r} is not a {'whole' if whole else 'finite'} number")
+    return int(value) if whole else value
+
+
+def slider(
+    label: str,
+    value: float,
+    span: tuple[float, float, float],
+    action: Callable[[float], object],
+    tip: str = "",
+) -> Widget:
+    """`span` is the least value, the greatest and the step."""
+    low, high, _ = span
+
+    def slide(position: Any) -> object:
+        return action(min(max(parse_number(str(position)), low), high))
+
+    return Widget(
+        "slider", {"label": label, "tip": tip, "value": value, "span": span}, (), slide, label
+    )
+
+
+def checkbox(label: str, value: bool, action: Callable[[bool], object], tip: str = "") -> Widget:
+    props = {"label": label, "tip": tip, "value": value}
+    return Widget("checkbox", props, action=lambda ticked: action(bool(ticked)))
+
+
+def file_picker(label: str, action: Callable[[str, bytes], object], tip: str = "") -> Widget:
+    return Widget("file", {"label": label, "tip": tip}, action=lambda file: action(*file))
