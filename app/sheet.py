@@ -57,6 +57,10 @@ class Sheet(JSComponent):
             children.append(self._describe(child, f"{key}/{name}{seen[name]}"))
         return {"kind": widget.kind, "key": key, "children": children, **widget.props}
 
+    def _server_event(self, doc: Any, event: Any) -> None:
+        # Panel would put the event off, and a later click on a plot could overtake it.
+        self._process_event(event)
+
     def _handle_msg(self, data: dict[str, Any]) -> None:
         self._visit.schedule(partial(self._answer, data))
 

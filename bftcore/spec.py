@@ -74,7 +74,7 @@ Indices = Annotated[NDArray[np.intp], PlainValidator(_indices), _as_list]
 Number = Annotated[float, Field(strict=True, ge=-LARGEST, le=LARGEST)]
 Positive = Annotated[float, Field(strict=True, ge=1 / LARGEST, le=LARGEST)]
 Weight = Annotated[float, Field(strict=True, ge=0, le=LARGEST)]
-Whole = Annotated[int, Field(strict=True)]
+Whole = Annotated[int, Field(strict=True, ge=-(10**15), le=10**15)]
 Name = Annotated[str, Field(max_length=200), AfterValidator(_printable)]
 Text = Annotated[str, Field(max_length=10_000), AfterValidator(_printable)]
 

@@ -48,6 +48,7 @@ class Board:
             events.Tap: gestures.click,
             events.DoubleTap: gestures.click,
             events.Press: gestures.click,
+            events.PressUp: gestures.release,
             events.PanStart: gestures.grab,
             events.Pan: gestures.drag,
             events.PanEnd: gestures.drop,

@@ -1,6 +1,7 @@
 """Start the dashboard."""
 
 import socket
+import sys
 from argparse import ArgumentParser, Namespace
 
 from ..errors import InputError
@@ -31,12 +32,14 @@ def run(options: Namespace) -> None:
 
     from panel.command import main  # the library itself never imports Panel
 
-    main(
+    # Panel reads its options from here, whatever it is passed.
+    sys.argv = (
         ["panel", "serve", str(bundled("app")), f"--port={options.port}"]
         + [f"--address={options.address}"]
         + [f"--allow-websocket-origin={origin}" for origin in origins]
         + ["--show"] * options.show
     )
+    main()
 
 
 def _check_free(address: str, port: int) -> None:

@@ -107,10 +107,11 @@ class Visitor:
     def click_at(self, x, y, **options):
         self.page.mouse.click(*self.pixel(x, y), **options)
 
-    def drag(self, *path, figure="density"):
+    def drag(self, *path, figure="density", hesitate=0):
         first, *rest = (self.pixel(*point, figure) for point in path)
         self.page.mouse.move(*first)
         self.page.mouse.down()
+        self.page.wait_for_timeout(hesitate)
         for pixel in rest:
             self.page.mouse.move(*pixel, steps=8)
         self.page.mouse.up()

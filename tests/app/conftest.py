@@ -1,0 +1,40 @@
+import queue
+import time
+
+import pytest
+
+from app.opening import opening_scenario
+from app.visit import Visit
+
+
+class Page:
+    """Stands in for the document: runs what is scheduled, and keeps the frames that get drawn."""
+
+    def __init__(self):
+        self.waiting, self.frames = queue.Queue(), []
+        self.visit = Visit(opening_scenario(), self.waiting.put)
+        self.state, self.player = self.visit.state, self.visit.player
+        self.player.on_frame(self.frames.append)
+
+    def until(self, condition):
+        deadline = time.monotonic() + 60
+        while not condition():
+            assert time.monotonic() < deadline
+            try:
+                self.waiting.get(timeout=0.01)()
+            except queue.Empty:
+                continue
+
+    def settled(self):
+        worker = self.player.worker
+        self.until(lambda: worker.finished and self.frames and self.frames[-1] is worker.frame)
+        return self.frames[-1]
+
+
+@pytest.fixture
+def page():
+    page = Page()
+    page.player.restart()
+    page.settled()
+    yield page
+    page.visit.close()

@@ -1,0 +1,78 @@
+import numpy as np
+from playwright.sync_api import expect
+
+from app.opening import opening_scenario
+from bftcore import Scenario
+from bftcore.scenario.from_points import from_points
+
+from ..cases import CASES
+
+MARKUP = "$$<img src=x onerror=alert(1)>$$"
+
+
+def table(count):
+    rng = np.random.default_rng(0)
+    age = rng.uniform(20, 60, count)
+    return age, 1000 + 30 * age + rng.normal(0, 5 * age), rng.normal(size=count)
+
+
+def csv(names, columns):
+    rows = (",".join(map(repr, row)) for row in np.transpose(columns).tolist())
+    return "\n".join([",".join(names), *rows])
+
+
+def test_a_scenario_is_opened_and_saved_whole(visitor):
+    scenario = CASES["metastable"].scenario.edit({"prior.templates.0.name": MARKUP})
+    visitor.open("lesson.json", scenario.to_json())
+    visitor.shows(scenario.solve())
+    expect(visitor.page.get_by_text(f"1. {MARKUP}")).to_be_visible()
+    expect(visitor.field("Learning mass m²")).to_have_value("0.5")
+    assert Scenario(**visitor.saved()) == scenario
+
+
+def test_the_last_solution_is_saved_as_a_start(visitor):
+    visitor.choose("Start", "Last solution")
+    visitor.type("Prior strength λ", 3)
+    visitor.shows(opening_scenario().edit({"prior.strength": 3}).solve())
+    expect(visitor.status).to_contain_text("Converged")
+    assert Scenario(**visitor.saved()).solve().index == 0
+
+
+def test_a_table_is_uploaded_and_its_columns_picked(visitor):
+    age, pay, noise = table(300)
+    visitor.unfold("Data")
+    content = csv(["age", MARKUP, "noise"], [age, pay, noise]) + "\n33,NA,NA"
+    visitor.open("staff.csv", content, "Upload a table")
+    visitor.shows(from_points(age, pay).solve())
+    expect(visitor.message).to_contain_text("Read 300 points from staff.csv. Skipped 1 row")
+    assert visitor.model("density", "left[0].axis_label.text") == MARKUP
+    assert np.isfinite(visitor.column("history", "test")).all()
+    visitor.choose("x column", "noise")
+    visitor.shows(from_points(noise, pay).solve())
+
+
+def test_a_table_larger_than_one_message_arrives_whole(visitor):
+    columns = table(400_000)
+    content = csv("abc", columns)
+    assert len(content) > 21 * 2**20
+    visitor.open("large.csv", content)
+    expect(visitor.message).to_contain_text("Read 400,000 points")
+    visitor.shows(from_points(*columns[:2]).solve())
+    assert 2000 < len(visitor.points) <= 5000
+
+
+def test_broken_files_are_refused_and_nothing_is_lost(visitor, tmp_path):
+    huge_mesh = opening_scenario().to_json().replace('"points":64', '"points":900')
+    for name, content, cause in [
+        ("cut.json", '{"version": 1, "mesh"', "not a scenario file"),
+        ("huge.json", huge_mesh, "limit of 262,144 cells"),
+        ("words.csv", "a,b\nred,green\n", "Cannot use words.csv"),
+        ("empty.csv", "", "Cannot use empty.csv"),
+    ]:
+        visitor.open(name, content)
+        expect(visitor.message).to_contain_text(cause)
+    with (tmp_path / "vast.csv").open("wb") as file:
+        file.truncate(201_000_000)
+    visitor.page.locator("input[aria-label=Open]").set_input_files(tmp_path / "vast.csv")
+    expect(visitor.message).to_contain_text("over the limit of 200 MB")
+    assert Scenario(**visitor.saved()) == opening_scenario()
