@@ -65,7 +65,7 @@ def peak_bytes(problem: Problem) -> int:
 
 def main() -> bool:
     print(
-        "| Mesh | Steps | Solve, ms | Evaluations' time | Peak bytes a cell |\n|---|---|---|---|---|"
+        "| Mesh | Steps | Solve, ms | In evaluations | Peak bytes a cell |\n|---|---|---|---|---|"
     )
     steps, times, costs, memory = {}, {}, {}, {}
     for nodes in (32, 64, 128, 256, 512):

@@ -52,7 +52,8 @@ class HistoryPlots:
     def _trace(
         self, plot: Figure, column: str, colour: str, marker: str = "circle", **look: Any
     ) -> None:
-        plot.line("step", column, source=self._history, color=colour, line_width=2, **look)
+        line = plot.line("step", column, source=self._history, color=colour, line_width=2, **look)
+        plot.y_range.renderers = [*plot.y_range.renderers, line]  # leaves the key out of the range
         dots = plot.scatter("step", column, source=self._history, color=colour, marker=marker)
         self._dots.append(dots.glyph)
 

@@ -92,7 +92,9 @@ class DensityPlot(Picture):
         add_legend(plot, items)
 
     def _line(self, column: str, **look: Any) -> Any:
-        return self.plot.line("x", column, source=self._curves, line_color="#ff7f50", **look)
+        return self.plot.line(
+            "x", column, source=self._curves, line_color="#ff7f50", level="annotation", **look
+        )
 
     def show(self, mesh: Mesh, log_density: Array, title: str = "") -> None:
         density = np.exp(log_density)
@@ -109,11 +111,13 @@ class DensityPlot(Picture):
         held = data.is_held_out[shown]
         x, y = data.x[shown], data.y[shown]
         size = float(np.clip(np.round(40 / max(len(x), 1) ** 0.33), 2, 9))
-        self.points.data = {"x": x, "y": y, "fill": (~held).astype(np.float32)}
-        self._dots.glyph.update(size=size, line_width=1 if size > 4 else 0.3)
+        # A crowd of points fades, so that the density still shows through it.
+        alpha = float(np.clip(np.round(12 / max(len(x), 1) ** 0.45, 1), 0.3, 1))
+        self.points.data = {"x": x, "y": y, "fill": np.where(held, 0, alpha).astype(np.float32)}
+        self._dots.glyph.update(size=size, line_alpha=1 if size > 5 else 0)
         if held.any() or len(self._held.data["x"]):
             self._held.data = {"x": x[held], "y": y[held]}
-            self._rings.glyph.update(size=size, line_width=1.5 if size > 4 else 1)
+            self._rings.glyph.update(size=size, line_width=1.5 if size > 5 else 1, line_alpha=alpha)
         self._held_item.visible = bool(held.any())
 
     def hide_regression(self) -> None:

@@ -1,7 +1,7 @@
 """p(y|x) at one x, upright so that it lines up with the density beside it."""
 
 import numpy as np
-from bokeh.models import BasicTicker, LegendItem, Range1d
+from bokeh.models import BasicTicker, LegendItem, PrintfTickFormatter, Range1d
 
 from bftcore import Scenario, Step
 from bftcore.arrays import Array
@@ -17,6 +17,7 @@ class SlicePlot:
         )
         plot.min_border_left = 24
         plot.xaxis.ticker = plot.xgrid.ticker = BasicTicker(desired_num_ticks=3)
+        plot.xaxis.formatter = PrintfTickFormatter(format="%.3g")
         self._estimate = source("y", "p", name="slice-estimate")
         self._truth = source("y", "p", name="slice-truth")
         self._templates = source("ys", "ps", "colour", name="slice-templates")

@@ -44,5 +44,5 @@ def from_points(x: Array, y: Array, x_label: str = "", y_label: str = "") -> Sce
         y=axis_around(data.y, 0.1, y_label),
     )
     # The first-order term ties down the planes that cost no curvature, should the points be few.
-    prior = PriorSettings(strength=0.03, smoothness=Smoothness(orders=(0, 0.001, 1, 0)))
+    prior = PriorSettings(strength=0.1, smoothness=Smoothness(orders=(0, 0.001, 1, 0)))
     return Scenario(mesh=mesh, data=data, prior=prior)
