@@ -1,7 +1,7 @@
 """The page of one visitor."""
 
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from functools import cache, partial
 
 import panel as pn
@@ -21,8 +21,11 @@ from .controls.toolbar import Toolbar
 from .opening import opening_scenario
 from .plots import Board
 from .sheet import Sheet, page_asset
+from .tasks import Tasks
+from .tuning import TuningTab, fit_automatically
 from .visit import Visit
 from .widgets import Widget, column
+from .workspace import LIVE, Workspace
 
 
 @cache
@@ -31,13 +34,21 @@ def _set_up_the_process() -> None:
     threadpool_limits(1)
 
 
-def _run_on(document: Document, action: Callable[[], None]) -> None:
-    def batched() -> None:
-        with pn.io.hold(document):
-            action()
+class _Door:
+    """The way onto one visitor's document, from any thread."""
 
-    with suppress(AttributeError):  # the visitor left just now, and the document was taken apart
-        document.add_next_tick_callback(batched)
+    def __init__(self, document: Document) -> None:
+        self._document, self._ready = document, False
+        pn.state.onload(partial(setattr, self, "_ready", True))
+
+    def __call__(self, action: Callable[[], None]) -> None:
+        def batched() -> None:
+            # One message for all changes; but while the page loads, Panel would drop them.
+            with pn.io.hold(self._document) if self._ready else nullcontext():
+                action()
+
+        with suppress(AttributeError):  # the visitor left just now, and the document is gone
+            self._document.add_next_tick_callback(batched)
 
 
 class Dashboard:
@@ -47,19 +58,22 @@ class Dashboard:
         # Captured now: on another thread `curdoc` may be another visitor's.
         document = pn.state.curdoc
         assert document is not None, "start the dashboard with `panel serve app` or `bft serve`"
-        self._visit = visit = Visit(opening_scenario(), partial(_run_on, document))
+        self._visit = visit = Visit(opening_scenario(), _Door(document))
         document.on_session_destroyed(lambda _: visit.close())
 
         self._form, self._board, self._files = Form(visit.state), Board(visit), Files(visit)
         self._data = DataSection(visit.state, self._files)
-        toolbar = Toolbar(visit, self._board)
+        self._tasks = tasks = Tasks(visit)
+        toolbar = Toolbar(visit, self._board, tasks)
+        live = pn.pane.Bokeh(
+            self._board.layout, theme=style.PLOT_THEME, sizing_mode="stretch_both", margin=0
+        )
+        workspace = Workspace(live, {"Tune": partial(TuningTab, visit, tasks)})
         regions = {
-            "header": Sheet(visit, partial(header, visit.state, self._files)),
+            "header": Sheet(visit, partial(header, visit.state, self._files, workspace)),
             "sidebar": Sheet(visit, self._sidebar),
-            "toolbar": Sheet(visit, partial(toolbar.view, self._form)),
-            "workspace": pn.pane.Bokeh(
-                self._board.layout, theme=style.PLOT_THEME, sizing_mode="stretch_both", margin=0
-            ),
+            "toolbar": Sheet(visit, lambda: toolbar.view(self._form, workspace.shown == LIVE)),
+            "workspace": workspace.view,
         }
         self._page = pn.Template(page_asset("page.html"), items=regions)
         self._page.add_variable("style", style)
@@ -73,7 +87,9 @@ class Dashboard:
         form, player = self._form, self._visit.player
         return column(
             self._data.view(form),
-            prior_section(form),
+            prior_section(
+                form, partial(fit_automatically, self._visit, self._tasks), player.worker.strength
+            ),
             templates_section(form, player, self._board),
             solver_section(form, player),
             mesh_section(form),

@@ -76,12 +76,13 @@ def formula_template(formula: str) -> Template:
 def ridge_template(scenario: Scenario) -> Template:
     x, y = scenario.mesh.x, scenario.mesh.y
     width = float(f"{(y.stop - y.start) / 8:.2g}")
-    ridge = Ridge(centre=sum(y.edges) / 2, width=width, pivot=sum(x.edges) / 2)
+    centre = round(sum(y.edges) / 2, 1 - int(np.floor(np.log10(width))))
+    ridge = Ridge(centre=centre, width=width, pivot=sum(x.edges) / 2)
     return Template(ridge=ridge, name="Ridge")
 
 
 def solution_template(step: Step) -> Template:
-    return Template(**shape_of(step), name="Solution")
+    return Template(**shape_of(step), name="Solution", fitted=True)
 
 
 def add_template(scenario: Scenario, template: Template) -> Scenario:

@@ -6,6 +6,7 @@ browser about as much as this does for all of them.
 
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import asdict
 from functools import partial
 from typing import Any
 
@@ -16,7 +17,7 @@ from bftcore import InputError
 from bftcore.files import MAX_FILE_BYTES, bundled
 
 from .visit import Visit
-from .widgets import Download, Widget
+from .widgets import Widget
 
 
 def page_asset(name: str) -> str:
@@ -45,6 +46,8 @@ class Sheet(JSComponent):
         shown = {"tree": self._describe(self._build(), ""), "answered": self._answered}
         if shown != self.shown:
             self.shown = shown
+        while self._visit.downloads:
+            self._send_msg(asdict(self._visit.downloads.pop(0)))
 
     def _describe(self, widget: Widget, key: str) -> dict[str, Any]:
         """A widget keeps its key, and so its focus, while others come and go around it."""
@@ -72,8 +75,7 @@ class Sheet(JSComponent):
         with self._visit.state.reporting(widget.subject):
             if widget.kind == "file" and (value := self._receive(message["value"])) is None:
                 return
-            if isinstance(result := widget.action(value), Download):
-                self._send_msg({"name": result.name, "content": result.content})
+            widget.action(value)
 
     def _receive(self, part: dict[str, Any]) -> tuple[str, bytes] | None:
         """Collect a file piece by piece, as one large message would close the connection."""

@@ -5,6 +5,7 @@ from bokeh.themes import Theme
 INK, MUTED, PRIMARY = "#1c2733", "#55616e", "#24507f"
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 _TEMPLATE_COLOURS = ("#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#0072B2", "#B8A900")
+TEST_COLOUR = "#D55E00"
 FONT = "Helvetica, Arial, sans-serif"
 
 

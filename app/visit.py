@@ -3,6 +3,7 @@
 import logging
 import threading
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
 
@@ -15,6 +16,12 @@ T = TypeVar("T")
 _log = logging.getLogger("bftcore.app")
 
 
+@dataclass(frozen=True)
+class Download:
+    name: str
+    content: str
+
+
 class Visit:
     """`on_page` runs a function on the visitor's own document. Any thread may call it."""
 
@@ -22,6 +29,8 @@ class Visit:
         self.state = State(scenario)
         self.player = Player(self.state, self.schedule)
         self.gone = threading.Event()
+        # Files for the browser, which the next refresh hands over.
+        self.downloads: list[Download] = []
         self._on_page = on_page
         self._refreshers: list[Callable[[], None]] = []
 
@@ -52,14 +61,14 @@ class Visit:
         work: Callable[[], T],
         then: Callable[[T], None],
         subject: str = "",
-        finally_: Callable[[], None] = lambda: None,
+        wanted: Callable[[], bool] = lambda: True,
     ) -> None:
-        """Keep slow work off the page's thread. `then` gets the result back on it."""
+        """Keep slow work off the page's thread. `then` gets the result there, if still wanted."""
 
         def finish(outcome: Callable[[], None]) -> None:
-            finally_()
-            with self.state.reporting(subject):
-                outcome()
+            if wanted():
+                with self.state.reporting(subject):
+                    outcome()
 
         def fail(error: Exception) -> None:
             raise error

@@ -28,14 +28,6 @@ class Widget:
 Child = Widget | Literal[False] | None
 
 
-@dataclass(frozen=True)
-class Download:
-    """What an action returns to hand the visitor a file."""
-
-    name: str
-    content: str
-
-
 def _group(kind: str, children: tuple[Child, ...], **props: Any) -> Widget:
     return Widget(kind, props, tuple(child for child in children if child))
 
@@ -165,3 +157,8 @@ def checkbox(label: str, value: bool, action: Callable[[bool], object], tip: str
 
 def file_picker(label: str, action: Callable[[str, bytes], object], tip: str = "") -> Widget:
     return Widget("file", {"label": label, "tip": tip}, action=lambda file: action(*file))
+
+
+def progress(label: str, done: float | None) -> Widget:
+    """`done` runs from 0 to 1; None is progress of unknown extent."""
+    return Widget("progress", {"label": label, "done": done})

@@ -4,13 +4,17 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from bftcore import InputError, Scenario, Status, Step
+
+from .bands import Bands, bands_of, can_have_bands
 
 _log = logging.getLogger("bftcore.app")
 # At full speed a solve shows this often; sooner, and its first steps would delay its last.
 _FRAME_SECONDS, _FRAME_SECONDS_PER_CELL = 0.06, 1e-6
+# Bands cost ten solves, so they wait until the edits pause for this long.
+_QUIET_SECONDS = 0.3
 
 
 @dataclass(frozen=True)
@@ -25,13 +29,14 @@ class Record:
 
 @dataclass(frozen=True)
 class Frame:
-    """A step with the records up to it, or else an error."""
+    """A step with the records up to it, or else an error. With a step, an error is the bands'."""
 
     scenario: Scenario
     step: Step | None = None
     records: tuple[Record, ...] = ()
     seconds: float = 0.0
     error: str = ""
+    bands: Bands | None = None
 
 
 class _CancelledError(Exception):
@@ -47,6 +52,7 @@ class _Run:
     records: list[Record] = field(default_factory=list)
     frame: Frame | None = None
     finished: bool = False
+    owes_bands: bool = False
     seconds: float = 0.0
     shown_at: float = field(default_factory=time.monotonic)
 
@@ -62,6 +68,9 @@ class Worker:
         self._run: _Run | None = None
         self._single_steps = 0
         self.delay = 0.0
+        self.wants_bands = True
+        # The λ of the newest solve, which matters if the scenario says "auto".
+        self.strength = 1.0
 
     @property
     def frame(self) -> Frame | None:
@@ -108,6 +117,11 @@ class Worker:
             self.delay = seconds
             self._wake()
 
+    def set_bands(self, wanted: bool) -> None:
+        with self._changed:
+            self.wants_bands = wanted
+            self._wake()
+
     def close(self) -> None:
         with self._changed:
             self._run = None
@@ -134,35 +148,54 @@ class Worker:
     def _next_turn(self) -> _Run | None:
         """Wait until a step is due. None ends the thread."""
         with self._changed:
-            while (run := self._run) and not run.finished:
-                if not run.records:
-                    return run
-                if self._single_steps:
-                    self._single_steps -= 1
-                    return run
-                if not self.playing:
-                    self._publish(run)
-                    break
-                wait = run.shown_at + self.delay - time.monotonic()
+            while (run := self._run) and (wait := self._wait_for(run)) is not None:
                 if wait <= 0:
                     return run
                 self._changed.wait(wait)
             self._thread = None
             return None
 
+    def _wait_for(self, run: _Run) -> float | None:
+        """The seconds until the run's next piece of work, or None if it has none for now."""
+        idle = time.monotonic() - run.shown_at
+        if run.finished:
+            return _QUIET_SECONDS - idle if run.owes_bands and self.wants_bands else None
+        if not run.records:
+            return 0
+        if self._single_steps:
+            self._single_steps -= 1
+            return 0
+        if self.playing:
+            return self.delay - idle
+        self._publish(run)
+        return None
+
     def _advance(self, run: _Run) -> None:
         def checkpoint() -> None:
             if run is not self._run:
                 raise _CancelledError
 
+        if run.finished:
+            assert run.frame and run.step
+            run.owes_bands = False
+            try:
+                run.frame = replace(run.frame, bands=bands_of(run.step, checkpoint))
+            except InputError as error:  # the solution itself stands
+                run.frame = replace(run.frame, error=str(error))
+            self._on_frame()
+            return
         began = time.thread_time()
-        run.steps = run.steps or run.scenario.steps(run.step, checkpoint)
+        if run.steps is None:
+            tuned = run.scenario.tuned(checkpoint)
+            self.strength = float(tuned.prior.strength)
+            run.steps = tuned.steps(run.step, checkpoint)
         run.step = step = next(run.steps)
         run.records.append(Record(step.energy, step.train_error, step.test_error, step.mixture))
         run.seconds += time.thread_time() - began
         run.finished = step.status is not Status.RUNNING
         if run.finished:
             run.steps = None  # lets go of the solver's factors
+            run.owes_bands = step.converged and can_have_bands(run.scenario)
         interval = _FRAME_SECONDS + _FRAME_SECONDS_PER_CELL * step.mesh.cells
         if run.finished or self.delay or time.monotonic() - run.shown_at > interval:
             self._publish(run)

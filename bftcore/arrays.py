@@ -34,3 +34,8 @@ def without_zeros(log_density: Array) -> Array:
     """A finite log-density: P = 0 becomes 1e-12 of the largest P at the same x."""
     floor = log_density.max(axis=-1, keepdims=True) + np.log(1e-12)
     return np.where(np.isneginf(log_density), floor, log_density)
+
+
+def own_generator() -> np.random.Generator:
+    """Repeatable, yet unlike any stream that a user's own seed put into the data."""
+    return np.random.default_rng(0x9F3C_61B7_D204_E85A)

@@ -93,6 +93,18 @@ class Operator:
             raise InputError("K is singular, so K + m² I needs a mass m² greater than 0")
         return self.spectrum.filter(values, 1 / shifted)
 
+    def log_det_ratio(self, other: "Operator") -> float:
+        """ln det K − ln det K', over the modes that cost something."""
+        if self.roots or other.roots:
+            raise InputError("a mixture of different K takes only smoothness and mass terms")
+        mine, theirs = (k.spectrum.values[k.spectrum.values > 0] for k in (self, other))
+        if mine.size != theirs.size:
+            raise InputError(
+                "the templates' priors leave different numbers of modes free, so their "
+                "determinants cannot be compared: give each a prior mass λ₀ above 0"
+            )
+        return float(np.log(mine).sum() - np.log(theirs).sum())
+
     @property
     def _axes(self) -> tuple[tuple[Axis, Weights], ...]:
         return (self.mesh.x, self.x), (self.mesh.y, self.y)
@@ -114,3 +126,9 @@ def smoothness(
 def mass(mesh: Mesh) -> Operator:
     """The identity of the lattice's scalar product, h_x h_y I."""
     return Operator(mesh, x=(mesh.cell, 0.0, 0.0, 0.0))
+
+
+def diagonal(weights: Array) -> Operator:
+    """K = diag(weights), for a field of that shape, such as a trial space's coefficients."""
+    x, y = (Axis(start=1, stop=size, points=size) for size in weights.shape)
+    return Operator(Mesh(x=x, y=y), roots=(sparse.diags_array(np.sqrt(weights).ravel()).tocsr(),))

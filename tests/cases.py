@@ -119,3 +119,9 @@ def random_scenario(seed, field="L", boundaries=("reflecting", "periodic", "free
             "templates": templates,
         },
     )
+
+
+def fine(points, data, **prior):
+    axes = {"x": {"start": 1, "stop": 10}, "y": {"start": 1, "stop": 15}}
+    mesh = {name: axis | {"points": points} for name, axis in axes.items()}
+    return Scenario(mesh=mesh, data=data, prior={"smoothness": {"orders": (0, 0, 1, 0)}} | prior)

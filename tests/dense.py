@@ -40,7 +40,7 @@ def counts(scenario):
     return hats(scenario.mesh.x, scenario.data.x).T @ hats(scenario.mesh.y, scenario.data.y)
 
 
-TO_FIELD = {"L": np.log, "P": lambda density: density}
+TO_FIELD = {"L": np.log, "g": np.log, "P": lambda density: density}
 
 
 def energy_function(scenario):

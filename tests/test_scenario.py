@@ -62,6 +62,7 @@ def test_files_from_other_editors_open(encoding):
         ({"data": {"x": np.ones(2_000_001), "y": np.ones(2_000_001)}}, "limit of 2,000,000"),
         ({"model.field": "Q"}, "model.field"),
         ({"prior.strength": -1}, "prior.strength"),
+        ({"prior.strength": "Auto"}, 'a number or "auto"'),
         ({"prior.strenght": 1}, "prior.strenght: is not a known key"),
         ({"prior.templates": [{"density": [[1, 2]]}]}, r"shape \(10, 15\), not \(1, 2\)"),
         ({"prior.templates": [{"density": -np.ones((10, 15))}]}, "negative"),

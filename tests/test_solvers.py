@@ -9,7 +9,6 @@ from bftcore import (
     InputError,
     LogDensity,
     Problem,
-    Scenario,
     Shape,
     Solver,
     Status,
@@ -19,7 +18,7 @@ from bftcore.likelihoods import FIELDS
 from bftcore.solvers import METHODS, STARTS
 
 from . import dense
-from .cases import BOTH_TEMPLATES, CASES, FIFTY_POINTS, paper, random_scenario
+from .cases import BOTH_TEMPLATES, CASES, FIFTY_POINTS, fine, paper, random_scenario
 
 
 def assert_sound(steps):
@@ -30,12 +29,6 @@ def assert_sound(steps):
         assert sum(step.mixture) == pytest.approx(1)
     assert all(later.energy <= earlier.energy for earlier, later in pairwise(steps))
     assert steps[-1].status is not Status.RUNNING and steps[-1].reason
-
-
-def fine(points, data, **prior):
-    axes = {"x": {"start": 1, "stop": 10}, "y": {"start": 1, "stop": 15}}
-    mesh = {name: axis | {"points": points} for name, axis in axes.items()}
-    return Scenario(mesh=mesh, data=data, prior={"smoothness": {"orders": (0, 0, 1, 0)}} | prior)
 
 
 @pytest.mark.parametrize("seed", range(6))

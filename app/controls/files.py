@@ -1,18 +1,23 @@
 """Files in and out: scenarios and tables."""
 
+import json
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from bftcore import Scenario
+from bftcore import InputError, Scenario
+from bftcore.files import bundled
 from bftcore.scenario.from_points import from_points
+from bftcore.summary import Summary
 from bftcore.tables import Table, read_table
 
 from .. import edits
-from ..visit import Visit
-from ..widgets import Download, Widget, file_picker, fold, row, select, text, text_box
+from ..visit import Download, Visit
+from ..widgets import Widget, file_picker, fold, menu, row, select, text, text_box
 
+_EXAMPLES_FOLDER = bundled("assets") / "data"
+_EXAMPLES = json.loads((_EXAMPLES_FOLDER / "credits.json").read_bytes())
 _READING_OPTIONS = {
     "decimal": ("Decimal mark", {"Point": ".", "Comma": ","}),
     "date_order": ("Date order", {"Day first": "dmy", "Month first": "mdy"}),
@@ -53,11 +58,28 @@ class Files:
         self._request: object = None
         self.tables_read = 0
 
-    def save(self) -> Download:
+    def save(self) -> None:
         scenario, step = self._state.scenario, self._visit.player.worker.solution
         if scenario.solver.start == "last" and step is not None:
             scenario = edits.with_last_solution(scenario, step)
-        return Download("scenario.json", scenario.to_json())
+        self._visit.downloads.append(Download("scenario.json", scenario.to_json()))
+
+    def export_menu(self) -> Widget:
+        def export(name: str, write: Callable[[Summary], str]) -> None:
+            frame, data = self._visit.player.worker.frame, self._state.scenario.data
+            if frame is None or (step := frame.step) is None:
+                raise InputError("there is no solution to export yet")
+
+            def work() -> Download:
+                return Download(name, write(Summary.of_step(step, data.x, data.y)))
+
+            self._visit.in_background(work, self._visit.downloads.append, "Export")
+
+        exports = {
+            "Density and quantiles (CSV)": partial(export, "density.csv", Summary.to_csv),
+            "Plot (HTML)": partial(export, "density.html", Summary.to_html),
+        }
+        return menu("Export", exports, "Download the solution on the screen.")
 
     def open(self, name: str, content: bytes) -> None:
         opening = content[:100].translate(None, b"\xef\xbb\xbf\xff\xfe\0").lstrip()
@@ -77,8 +99,18 @@ class Files:
             if pasted.strip():
                 self._read_table("the pasted text", pasted, {})
 
+        def open_example(name: str) -> None:
+            self._read_table(name, (_EXAMPLES_FOLDER / f"{name}.csv").read_bytes(), {})
+
+        examples = {
+            about["title"]: partial(open_example, name) for name, about in _EXAMPLES.items()
+        }
         return [
-            file_picker("Upload a table", self.open, "CSV, TSV, spaced text or xlsx."),
+            row(
+                file_picker("Upload a table", self.open, "CSV, TSV, spaced text or xlsx."),
+                menu("Example data", examples, "Real data sets that come with the program."),
+                look="spread",
+            ),
             text_box("Or paste columns", "", paste, "Copied from a spreadsheet, say.", lines=1),
             *(self._upload_controls(self._upload) if self._upload else ()),
         ]
@@ -118,11 +150,9 @@ class Files:
         self._request = request = object()
         self._state.say(f"Reading {name}…")
 
-        def unless_overtaken(result: Any) -> None:
-            if request is self._request:
-                then(result)
-
-        self._visit.in_background(work, unless_overtaken, f"Cannot use {name}")
+        self._visit.in_background(
+            work, then, f"Cannot use {name}", lambda: request is self._request
+        )
 
     def _read_table(
         self,
@@ -152,6 +182,8 @@ class Files:
 
         def show(result: tuple[Scenario, tuple[str, ...]]) -> None:
             scenario, notes = result
+            if upload.name in _EXAMPLES:
+                notes = (_EXAMPLES[upload.name]["credit"], *notes)
             self._upload = replace(upload, notes=notes)
             self._state.set(scenario, afresh=True)
             read = f"Read {len(scenario.data.x):,} points from {upload.name}."

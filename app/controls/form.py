@@ -66,17 +66,29 @@ class Form:
     def select(self, setting: Setting, options: Mapping[str, Any]) -> Widget:
         return self._bound(widgets.select, setting, options=options)
 
-    def log_slider(self, setting: Setting, low: int, high: int, zero: bool = False) -> Widget:
-        """From 10^low to 10^high, or any typed number. With `zero`, the left end stands for 0."""
+    def log_slider(
+        self, setting: Setting, low: int, high: int, zero: bool = False, auto: float | None = None
+    ) -> Widget:
+        """From 10^low to 10^high, or any typed number. With `zero`, the left end stands for 0.
+
+        With `auto`, that word may be typed too, and then stands for the value given.
+        """
         value = self._read(setting)
+        label, shown = setting.label, value if value == "auto" else f"{value:.10g}"
+        if value == "auto":
+            value, label = auto, f"{label} = {auto:.3g}"
         position = min(max(math.log10(value), low), high) if value > 0 else low
+
+        def type_in(typed: str) -> None:
+            automatic = auto is not None and typed.strip().lower() == "auto"
+            self._write(setting, "auto" if automatic else widgets.parse_number(typed))
 
         def slide(position: float) -> None:
             value = 0.0 if zero and position <= low else float(f"{10**position:.2g}")
             self._write(setting, value, dragging=True)
 
         return widgets.row(
-            widgets.slider(setting.label, position, (low, high, 0.05), slide, setting.tip),
-            self.number(setting, look="short unlabelled"),
+            widgets.slider(label, position, (low, high, 0.05), slide, setting.tip),
+            widgets.text_box(setting.label, shown, type_in, setting.tip, "short unlabelled"),
             label=setting.label,
         )

@@ -1,9 +1,11 @@
 """The field and the prior's K."""
 
+from collections.abc import Callable
+
 from bftcore import Scenario
 from bftcore.likelihoods import FIELDS
 
-from ..widgets import Widget, column, fold, heading, row
+from ..widgets import Widget, button, column, fold, heading, row
 from .form import Form, Setting, labels
 
 _ORDERS = {"Slope (Δ)": 1, "Curvature (Δ²)": 2, "Third order (Δ³)": 3}
@@ -39,7 +41,8 @@ ORDER = Setting(
 STRENGTH = Setting(
     "prior.strength",
     "Prior strength λ",
-    "Large: smooth, and close to the templates. Small: close to the points.",
+    "Large: smooth, and close to the templates. Small: close to the points. "
+    "Type auto to have it chosen from the points at every edit.",
 )
 MASS = Setting(
     "prior.smoothness.orders.0",
@@ -62,12 +65,16 @@ WEIGHTS = [
 ]
 
 
-def prior_section(form: Form) -> Widget:
+def prior_section(form: Form, fit: Callable[[], None], chosen_strength: float) -> Widget:
     scenario = form.scenario
     return column(
-        heading("Prior"),
+        row(
+            heading("Prior"),
+            button("Fit automatically", fit, "Let the points choose the template and λ."),
+            look="spread",
+        ),
         row(form.select(FIELD, labels(FIELDS)), form.select(ORDER, _orders(scenario))),
-        form.log_slider(STRENGTH, -4, 4),
+        form.log_slider(STRENGTH, -4, 4, auto=chosen_strength),
         form.log_slider(MASS, -4, 2, zero=True),
         fold(
             "More prior settings",

@@ -9,7 +9,7 @@ from bftcore.shapes import FORMULAS
 from .. import edits, style
 from ..player import Player
 from ..plots import Board
-from ..widgets import Widget, button, column, heading, menu, row, text
+from ..widgets import Widget, button, column, fold, heading, menu, row, text
 from .form import Form, Setting, labels
 
 _RIDGE = {
@@ -17,6 +17,7 @@ _RIDGE = {
     "slope": ("Slope", "How much y rises for each unit of x."),
     "width": ("Width σ", "The standard deviation about the ridge."),
 }
+_FITTED = "A template made from these points counts them twice, so there is no credible band."
 
 
 def templates_section(form: Form, player: Player, board: Board) -> Widget:
@@ -41,6 +42,9 @@ def templates_section(form: Form, player: Player, board: Board) -> Widget:
             look="spread",
         ),
         *(_entry(form, board, index, template) for index, template in enumerate(templates)),
+        any(template.fitted for template in templates) and text(_FITTED),
+        len(templates) > 1
+        and fold("Stiffness of each", *(_stiffness(form, j) for j in range(len(templates)))),
         not templates and text("None: the prior asks only for smoothness."),
         look="section",
         label="Templates",
@@ -69,3 +73,8 @@ def _entry(form: Form, board: Board, index: int, template: Template) -> Widget:
     )
     ridge = (form.number(Setting(f"{path}.ridge.{key}", *_RIDGE[key])) for key in _RIDGE)
     return column(line, template.ridge is not None and row(*ridge))
+
+
+def _stiffness(form: Form, index: int) -> Widget:
+    tip = "A factor on λ for this template alone. A stiffer prior also gains by its determinant."
+    return form.number(Setting(f"prior.templates.{index}.stiffness", f"Stiffness {index + 1}", tip))

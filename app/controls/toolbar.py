@@ -5,26 +5,33 @@ from functools import partial
 from bftcore import Scenario, Status
 
 from .. import edits
+from ..bands import can_have_bands
 from ..gestures import TOOLS
 from ..plots import Board
 from ..plots.images import MAX_DRAWN_POINTS
+from ..tasks import Tasks
 from ..visit import Visit
-from ..widgets import Widget, button, column, row, select, slider, text
+from ..widgets import Widget, button, column, progress, row, select, slider, text
 from ..worker import Frame
 from .form import Form
 
 _SPEEDS = {"Full": 0.0, "10 steps/s": 0.1, "3 steps/s": 1 / 3, "1 step/s": 1.0}
+_DOUBTS = {"Band": "band", "Draws": "draws", "Off": "off"}
+_DOUBT_TIP = "The posterior in the slice: its 90% band, or draws from it with their average."
 
 
 class Toolbar:
-    def __init__(self, visit: Visit, board: Board) -> None:
+    def __init__(self, visit: Visit, board: Board, tasks: Tasks) -> None:
+        self._tasks = tasks
         self._state, self._player, self._board = visit.state, visit.player, board
         # The frame on the screen, which the worker may already have left behind.
         self._frame: Frame | None = None
         self._counted: tuple[Scenario | None, str] = None, ""
         self._player.on_frame(partial(setattr, self, "_frame"))
 
-    def view(self, form: Form) -> Widget:
+    def view(self, form: Form, live: bool) -> Widget:
+        if not live:
+            return column(self._message(live), look="toolbar")
         board, player, worker = self._board, self._player, self._player.worker
         tools = (
             button(
@@ -48,10 +55,12 @@ class Toolbar:
             select("Speed", _SPEEDS, worker.delay, worker.set_delay, "Slow shows every step."),
             form.scenario.mesh.x.points > 1
             and slider("Slice", board.slice_fraction, (0, 1, 0.002), board.move_slice, "Its x."),
+            can_have_bands(form.scenario)
+            and select("Doubt", _DOUBTS, board.doubt, board.show_doubt, _DOUBT_TIP),
             self._status(),
             look="wrap",
         )
-        return column(controls, self._message(), look="toolbar")
+        return column(controls, self._message(live), look="toolbar")
 
     def _status(self) -> Widget:
         frame, playing = self._frame, self._player.worker.playing
@@ -65,13 +74,22 @@ class Toolbar:
         summary = f"{step.status.capitalize()}, {steps}, {_duration(frame.seconds)}"
         return text(summary, "status", tip=step.reason)
 
-    def _message(self) -> Widget:
+    def _message(self, live: bool) -> Widget:
+        if task := self._tasks.running:
+            return row(
+                text(f"{task.label}…", "plain"),
+                progress(task.label, task.done),
+                button("Cancel", self._tasks.cancel),
+                look="message centred",
+            )
         message, frame, scenario = self._state.message, self._frame, self._state.scenario
         if message.is_error:
             return text(message.text, "message error")
         if frame and frame.scenario is scenario:
             if (step := frame.step) is None:
                 return text(f"No solution: {frame.error}. The points are kept.", "message error")
+            if frame.error:
+                return text(f"No credible band: {frame.error}.", "message warning")
             if step.status in (Status.STALLED, Status.STEP_LIMIT):
                 return text(f"{step.status.capitalize()}: {step.reason}.", "message warning")
         if (previewed := self._board.previewed) is not None:
@@ -79,8 +97,8 @@ class Toolbar:
             return text(f"This is template {previewed + 1}. {back}", "message")
         if self._counted[0] is not scenario:
             self._counted = scenario, _census(scenario)
-        hint = f"{TOOLS[self._board.gestures.tool]} {self._counted[1]}"
-        return text(message.text or hint, "message")
+        hint = f"{TOOLS[self._board.gestures.tool] * live} {self._counted[1]}".strip()
+        return text(message.text or hint, "message one-line", tip=message.text)
 
 
 def _duration(seconds: float) -> str:

@@ -6,6 +6,9 @@ from typing import Any
 from bokeh import events
 from bokeh.layouts import column, row
 
+from bftcore import Step
+
+from ..bands import can_have_bands
 from ..gestures import Gestures
 from ..state import Change
 from ..visit import Visit
@@ -22,6 +25,7 @@ class Board:
         self._slice = SlicePlot(self._density.plot.y_range)
         self._history = HistoryPlots()
         self.slice_fraction = 0.8
+        self.doubt = "band"
         self.previewed: int | None = None
         self.gestures = Gestures(visit.state, self._density.pixels)
         self._listen(self._density.plot)
@@ -66,6 +70,20 @@ class Board:
         self._density.marker.location = self._visit.scenario.mesh.x.nodes[self._slice_row]
         if (frame := self._visit.player.worker.frame) and frame.step:
             self._slice.show(frame.scenario, frame.step, self._slice_row)
+            self._draw_doubt(frame, frame.step)
+
+    def show_doubt(self, kind: str) -> None:
+        self.doubt = kind
+        self._visit.player.worker.set_bands(kind != "off")
+        if (frame := self._visit.player.worker.frame) and frame.step:
+            self._draw_doubt(frame, frame.step)
+
+    def _draw_doubt(self, frame: Frame, step: Step) -> None:
+        kind = self.doubt if can_have_bands(frame.scenario) else "off"
+        bands = None if kind == "off" else frame.bands
+        self._slice.show_doubt(step.mesh.y.nodes, bands, self._slice_row, kind)
+        if self.previewed is None:
+            self._density.show_band(step.mesh, bands, expected=kind != "off")
 
     @property
     def _slice_row(self) -> int:
@@ -111,4 +129,5 @@ class Board:
             self._density.show_regression(step)
             self._log_density.show(step.mesh, step.log_density)
         self._slice.show(frame.scenario, step, self._slice_row)
+        self._draw_doubt(frame, step)
         self._history.show(frame)

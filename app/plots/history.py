@@ -13,7 +13,6 @@ from .figures import Figure, Key, empty, new_figure, source
 _MAX_STEPS_DRAWN = 400
 _MAX_STEPS_DOTTED = 40
 _MAX_NAMED_TEMPLATES = 5
-_TEST_COLOUR = "#D55E00"
 
 
 class HistoryPlots:
@@ -28,7 +27,7 @@ class HistoryPlots:
             "errors", "Train and test error", "−ln p per point", DataRange1d(range_padding=0.15)
         )
         self._trace(self.errors, "train", style.PRIMARY)
-        self._trace(self.errors, "test", _TEST_COLOUR, marker="square", line_dash=[6, 3])
+        self._trace(self.errors, "test", style.TEST_COLOUR, marker="square", line_dash=[6, 3])
 
         unit = Range1d(start=-0.06, end=1.06)
         self.mixture = self._figure("mixture", "Mixture coefficients", "aⱼ", unit)
@@ -78,7 +77,7 @@ class HistoryPlots:
         if last.test_error is not None:
             test = f"test ({against})  {_error(last.test_error)}"
         train = "no points" if last.train_error is None else f"train  {_error(last.train_error)}"
-        self._error_key.show([(test, _TEST_COLOUR), (train, style.PRIMARY)])
+        self._error_key.show([(test, style.TEST_COLOUR), (train, style.PRIMARY)])
         self._show_mixture(frame, steps, np.array([record.mixture for record in records]).T)
 
     def _show_mixture(self, frame: Frame, steps: np.ndarray, shares: np.ndarray) -> None:

@@ -10,6 +10,7 @@ from bokeh.palettes import Cividis256, Viridis256
 from bftcore import Mesh, Scenario, Step
 from bftcore.arrays import Array
 
+from ..bands import LEVEL, Bands
 from .figures import add_legend, empty, label_axis, name_of, new_figure, round_up, source
 
 MAX_DRAWN_POINTS = 5000
@@ -68,6 +69,9 @@ class DensityPlot(Picture):
         plot = self.plot
         plot.stylesheets = [":host { cursor: crosshair; touch-action: none; }"]
         self._curves = source("x", "mean", "low", "high", name="regression")
+        self._band = source("x", "low", "high", name="regression-band")
+        band = plot.varea("x", "low", "high", source=self._band, color="#ff7f50", alpha=0.3)
+        self._band_item = LegendItem(label=f"{LEVEL:.0%} band of the mean", renderers=[band])
         mean = self._line("mean", line_width=2.5)
         spread = [self._line(side, line_width=1.5, line_dash=[5, 4]) for side in ("low", "high")]
         self.marker = Span(dimension="height", line_color="white", line_dash=[2, 3], location=0)
@@ -82,12 +86,16 @@ class DensityPlot(Picture):
             source=self._held, x="x", y="y", fill_color=None, line_color="#ff9d87", size=8,
             line_width=1.5,
         )  # fmt: skip
-        self._held_item = LegendItem(label="held out", renderers=[self._rings], visible=False)
+        # Faded points would make an invisible legend, so it shows two glyphs that are nowhere.
+        dot = plot.scatter([np.nan], [np.nan], fill_color="white", line_color="black")
+        ring = plot.scatter([np.nan], [np.nan], fill_color=None, line_color="#ff7f50")
+        self._held_item = LegendItem(label="held out", renderers=[ring], visible=False)
         items = [
-            LegendItem(label="points", renderers=[self._dots]),
+            LegendItem(label="points", renderers=[dot]),
             self._held_item,
             LegendItem(label="mean", renderers=[mean]),
-            LegendItem(label="mean ± σ", renderers=[spread[0]]),
+            LegendItem(label="± σ", renderers=[spread[0]]),
+            self._band_item,
         ]
         add_legend(plot, items)
 
@@ -105,6 +113,17 @@ class DensityPlot(Picture):
         curves = {"mean": mean, "low": mean - deviation, "high": mean + deviation}
         self._curves.data = {"x": step.mesh.x.nodes, **curves}
 
+    def show_band(self, mesh: Mesh, bands: Bands | None, expected: bool) -> None:
+        self._band_item.visible = expected
+        if bands:
+            self._band.data = {
+                "x": mesh.x.nodes,
+                "low": bands.regression[0],
+                "high": bands.regression[1],
+            }
+        else:
+            empty(self._band)
+
     def show_points(self, scenario: Scenario) -> None:
         data = scenario.data
         shown = drawn_points(len(data.x))
@@ -121,10 +140,10 @@ class DensityPlot(Picture):
         self._held_item.visible = bool(held.any())
 
     def hide_regression(self) -> None:
-        empty(self._curves)
+        empty(self._curves, self._band)
 
     def clear(self) -> None:
-        empty(self.image, self._curves)
+        empty(self.image, self._curves, self._band)
 
     def pixels(self) -> tuple[float, float]:
         """Pixels to a unit of x and of y."""

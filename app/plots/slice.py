@@ -7,6 +7,7 @@ from bftcore import Scenario, Step
 from bftcore.arrays import Array
 
 from .. import style
+from ..bands import LEVEL, Bands
 from .figures import add_legend, empty, new_figure, round_up, source
 
 
@@ -21,14 +22,23 @@ class SlicePlot:
         self._estimate = source("y", "p", name="slice-estimate")
         self._truth = source("y", "p", name="slice-truth")
         self._templates = source("ys", "ps", "colour", name="slice-templates")
-        plot.harea(y="y", x1=0, x2="p", source=self._estimate, color=style.PRIMARY, alpha=0.12)
+        self._band = source("y", "low", "high", name="slice-band")
+        self._draws = source("ys", "ps", "width", name="slice-draws")
+        band = plot.harea("low", "high", "y", source=self._band, color=style.PRIMARY, alpha=0.18)
+        self._band_item = LegendItem(label=f"{LEVEL:.0%}", renderers=[band])
+        plot.multi_line(
+            "ps", "ys", source=self._draws, color=style.PRIMARY, alpha=0.45, line_width="width"
+        )
         plot.multi_line("ps", "ys", source=self._templates, color="colour", line_width=1.5)
         truth = plot.line(
             "p", "y", source=self._truth, color=style.INK, line_dash=[4, 3], line_width=1.5
         )
         estimate = plot.line("p", "y", source=self._estimate, color=style.PRIMARY, line_width=3)
         self._truth_item = LegendItem(label="truth", renderers=[truth])
-        add_legend(plot, [LegendItem(label="estimate", renderers=[estimate]), self._truth_item])
+        add_legend(
+            plot,
+            [LegendItem(label="estimate", renderers=[estimate]), self._band_item, self._truth_item],
+        )
         self._references: tuple[object, ...] = ()
         self._reference_peak = 0.0
 
@@ -37,12 +47,28 @@ class SlicePlot:
         self._show_references(scenario, row)
         self._estimate.data = {"y": mesh.y.nodes, "p": step.density[row]}
         peak = step.density[row].max()
-        # A needle of a template may leave the picture; the estimate must stay readable.
-        self.plot.x_range.end = round_up(1.03 * max(peak, min(self._reference_peak, 2 * peak)))
+        # A needle of a template may leave the picture; the estimate and its band must not.
+        self.plot.x_range.end = round_up(
+            max(1.4 * peak, 1.03 * min(self._reference_peak, 2 * peak))
+        )
         self.plot.title.text = f"Slice at x = {_short(mesh.x.nodes[row], mesh.x.spacing)}"
 
+    def show_doubt(self, y: Array, bands: Bands | None, row: int, kind: str) -> None:
+        """`kind` is band, draws or off."""
+        self._band_item.visible = kind == "band"
+        if bands is None:
+            empty(self._band, self._draws)
+        elif kind == "band":
+            empty(self._draws)
+            self._band.data = {"y": y, "low": bands.density[0][row], "high": bands.density[1][row]}
+        else:
+            empty(self._band)
+            curves = [*bands.draws[:, row], bands.predictive[row]]
+            widths = [0.7] * len(bands.draws) + [3]
+            self._draws.data = {"ys": [y] * len(curves), "ps": curves, "width": widths}
+
     def clear(self) -> None:
-        empty(self._estimate)
+        empty(self._estimate, self._band, self._draws)
 
     def _show_references(self, scenario: Scenario, row: int) -> None:
         mesh, truth, templates = scenario.mesh, scenario.truth, scenario.prior.templates

@@ -78,6 +78,13 @@ const MAKERS = {
     return { el, update };
   },
 
+  progress(node) {
+    const el = make("progress");
+    el.ariaLabel = node.label;
+    const update = ({ done }) => (done === null ? el.removeAttribute("value") : (el.value = done));
+    return { el, update };
+  },
+
   markup() {
     const el = make("div", "markup");
     return { el, update: ({ html }) => (el.innerHTML = html) };

@@ -14,7 +14,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    scenario = Scenario.load(options.scenario)
+    scenario = Scenario.load(options.scenario).tuned()
     print(json.dumps(result(scenario, scenario.solve()), allow_nan=False))
 
 

@@ -65,6 +65,8 @@ class Likelihood(ABC):
     counts: Array
     # True if the field may not be negative.
     bounded = False
+    # True if a Gaussian in the field stands for the posterior: every field must be a fair density.
+    has_laplace = False
 
     @abstractmethod
     def at(self, field: Array) -> Fit:
@@ -73,6 +75,10 @@ class Likelihood(ABC):
     @abstractmethod
     def field_of(self, log_density: Array) -> Array:
         """The field that stands for a density, which need not be normalised."""
+
+    @abstractmethod
+    def without_data(self) -> "Likelihood":
+        """The same field and constraints, with no points."""
 
     def start_at(self, log_density: Array) -> Array:
         """A field of finite energy at or near a density."""

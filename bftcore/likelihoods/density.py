@@ -20,3 +20,6 @@ class Density(Likelihood):
         self.x_counts = self.counts.sum(axis=1, keepdims=True)
         self.log_scale = float(np.log(mesh.y.scale))
         self.offset = float(self.x_counts.sum()) * self.log_scale
+
+    def without_data(self) -> Likelihood:
+        return type(self)(self.mesh, np.zeros(self.mesh.shape))

@@ -12,6 +12,8 @@ from .density import Density
 class LogDensity(Density):
     """The field L = ln P, under the constraint ∫dy e^L = 1. The data term is −Σ N L."""
 
+    has_laplace = True
+
     def at(self, field: Array) -> Fit:
         return _LogFit(self, field)
 
@@ -37,3 +39,34 @@ class _LogFit(Fit):
     @cached_property
     def constraint(self) -> Constraint:
         return Constraint(self._shares, np.ones((1, self.field.shape[1])), self._shares)
+
+
+class FreeLogDensity(LogDensity):
+    """The field g, with P = e^g / ∫dy e^g. It has no constraint, and the prior acts on g itself."""
+
+    def at(self, field: Array) -> Fit:
+        return _FreeLogFit(self, field)
+
+
+class _FreeLogFit(Fit):
+    def __init__(self, likelihood: Density, field: Array) -> None:
+        self._likelihood, self.field = likelihood, field
+        self._shares, log_total = softmax(field)
+        self._log_norm = log_total + np.log(likelihood.mesh.y.spacing)
+        self.energy = dot(likelihood.x_counts, self._log_norm) - dot(likelihood.counts, field)
+
+    @cached_property
+    def log_density(self) -> Array:
+        return self.field - self._log_norm
+
+    @cached_property
+    def gradient(self) -> Array:
+        return self.curvature - self._likelihood.counts
+
+    @cached_property
+    def curvature(self) -> Array:
+        return self._likelihood.x_counts * self._shares
+
+    @cached_property
+    def relief(self) -> Array:
+        return np.sqrt(self._likelihood.x_counts) * self._shares

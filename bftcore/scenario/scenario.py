@@ -11,13 +11,14 @@ from numpy.typing import NDArray
 from pydantic import field_validator, model_validator
 
 from ..errors import InputError
+from ..evidence import Evidence, evidence
 from ..files import MAX_FILE_BYTES, read_file, write_file
 from ..mesh import Mesh
 from ..problem import Problem
 from ..shapes import Shape
 from ..solvers import Step
 from ..spec import Name, Spec, Whole
-from . import build
+from . import build, tuning
 from .sections import Data, Model, PriorSettings, SolverSettings
 
 VERSION = 1
@@ -93,16 +94,34 @@ class Scenario(Spec):
         """Every value is written out, so that a later change of defaults cannot alter a file."""
         return self.model_dump_json(exclude_none=True)
 
+    def tuned(self, checkpoint: Callable[[], None] = lambda: None) -> Self:
+        """The same scenario, with a number in place of a strength that is "auto"."""
+        if self.prior.strength != "auto":
+            return self
+        return self.edit({"prior.strength": tuning.best_strength(self, checkpoint)})
+
     def problem(self) -> Problem:
-        return build.problem(self)
+        return build.problem(self.tuned())
 
     def steps(
         self, start: Step | None = None, checkpoint: Callable[[], None] = lambda: None
     ) -> Iterator[Step]:
         """Each iterate. An earlier solution, on any mesh, may replace the scenario's own start."""
-        problem = self.problem()
+        problem = self.tuned(checkpoint).problem()
         return self.solver.steps(problem, build.start(self, problem, start), checkpoint)
 
     def solve(self, start: Step | None = None) -> Step:
         """The last of `steps`."""
         return deque(self.steps(start), maxlen=1)[0]
+
+    def evidence(self) -> Evidence:
+        """ln p(y of the points | their x) under this prior, by Laplace's approximation."""
+        return evidence(self.problem())
+
+    def validation_error(self, folds: int = 5) -> float:
+        """The mean −ln p(y|x) of each fold of the training points, fitted on the other folds."""
+        return tuning.Folds(self, folds).error(self.tuned())
+
+    def with_relevance(self, checkpoint: Callable[[], None] = lambda: None) -> Self:
+        """The same scenario, with the λ and λ_x of greatest evidence."""
+        return self.edit(tuning.best_weights(self, checkpoint))

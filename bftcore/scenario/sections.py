@@ -1,11 +1,19 @@
 """The sections of a scenario file. docs/scenario.md describes every key."""
 
 import re
-from typing import Annotated, Literal, Self
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Field, field_validator, model_validator
+from pydantic import (
+    Field,
+    PlainSerializer,
+    StrictBool,
+    WrapValidator,
+    field_validator,
+    model_validator,
+)
 
 from ..likelihoods import FIELDS
 from ..shapes import Shape
@@ -56,12 +64,32 @@ class Smoothness(Spec):
 
 
 class Template(Shape):
+    """Its K is the prior's, times `stiffness`, and with its own `smoothness` if it has one.
+
+    `fitted` marks one that was made from the points, so that they count twice.
+    """
+
     name: Name = ""
     weight: Weight = 1.0
+    fitted: StrictBool = False
+    stiffness: Positive = 1.0
+    smoothness: Smoothness | None = None
+
+
+def _number_or_auto(value: Any, as_number: Callable[[Any], float]) -> float | str:
+    if isinstance(value, str) and value != "auto":
+        raise ValueError(f'must be a number or "auto", not {value[:40]!r}')
+    return value if isinstance(value, str) else as_number(value)
+
+
+if TYPE_CHECKING:
+    Strength = float | Literal["auto"]
+else:  # a union would report one error for each of its members
+    Strength = Annotated[Weight, WrapValidator(_number_or_auto), PlainSerializer(lambda v: v)]
 
 
 class PriorSettings(Spec):
-    strength: Weight = 1.0
+    strength: Strength = 1.0
     smoothness: Smoothness = Smoothness()
     templates: tuple[Template, ...] = ()
 

@@ -36,9 +36,14 @@ class Solver(Spec):
     max_steps: Annotated[Whole, Field(ge=0, le=100_000)] = 2000
     tolerance: Annotated[Weight, Field(le=1)] = 1e-10
 
-    def solve(self, problem: Problem, start: Array | None = None) -> Step:
+    def solve(
+        self,
+        problem: Problem,
+        start: Array | None = None,
+        checkpoint: Callable[[], None] = lambda: None,
+    ) -> Step:
         """The last of `steps`."""
-        return deque(self.steps(problem, start), maxlen=1)[0]
+        return deque(self.steps(problem, start, checkpoint), maxlen=1)[0]
 
     def steps(
         self,

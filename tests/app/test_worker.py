@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from app import edits
+from app.tasks import Tasks
 from bftcore import Scenario
 
 ENDLESS = {"solver.method": "gradient", "solver.max_steps": 100_000}
@@ -26,6 +27,8 @@ def test_an_edit_warm_starts(page):
 
 
 def test_a_finished_but_stale_result_is_never_drawn(page):
+    page.player.worker.set_bands(False)
+    page.until(lambda: not solver_threads() and page.waiting.empty())
     page.frames.clear()
     for strength in (1, 2, 3):
         edit(page, {"prior.strength": strength})
@@ -88,3 +91,35 @@ def test_the_thread_ends_when_idle_and_when_the_visitor_leaves(page):
     page.visit.close()
     thread.join(30)
     assert not thread.is_alive()
+
+
+def test_bands_follow_a_converged_solve(page):
+    page.until(lambda: page.frames[-1].bands)
+    low, high = page.frames[-1].bands.regression
+    mean = page.frames[-1].step.regression[0]
+    assert (low < mean).all() and (mean < high).all()
+
+
+def test_an_automatic_strength_is_chosen_at_each_edit(page):
+    edit(page, {"prior.strength": "auto"})
+    page.settled()
+    assert page.player.worker.strength == page.state.scenario.tuned().prior.strength
+
+
+@pytest.mark.parametrize("stop", ["cancel", "edit"])
+def test_a_task_reports_progress_and_a_stopped_one_has_no_result(page, stop):
+    tasks, results, ended = Tasks(page.visit), [], threading.Event()
+
+    def work(task):
+        try:
+            while True:
+                task.report(0.5)
+        finally:
+            ended.set()
+
+    tasks.start("Work", work, results.append)
+    page.until(lambda: tasks.running.done == 0.5)
+    tasks.cancel() if stop == "cancel" else edit(page, {"prior.strength": 2})
+    page.until(lambda: ended.is_set() and page.waiting.empty())
+    assert tasks.running is None and results == []
+    assert page.state.message.text.startswith("Work: ") and not page.state.message.is_error

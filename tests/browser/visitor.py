@@ -42,7 +42,7 @@ class Visitor:
 
     def _note_request(self, request):
         address = urlparse(request.url)
-        if address.scheme not in ("data", "blob") and address.hostname != "localhost":
+        if address.scheme not in ("data", "blob", "file") and address.hostname != "localhost":
             self.outside_requests.append(request.url)
 
     def until(self, condition, seconds=30):
@@ -144,9 +144,9 @@ class Visitor:
         file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
         self.page.locator(f"input[type=file][aria-label='{button}']").set_input_files(file)
 
-    def download(self, name):
+    def download(self, name, option=None):
         with self.page.expect_download() as pending:
-            self.press(name)
+            self.choose(name, option) if option else self.press(name)
         return Path(pending.value.path()).read_bytes()
 
     def saved(self):

@@ -1,0 +1,40 @@
+"""What the plots keep of the posterior draws."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from bftcore import Posterior, Scenario, Step
+from bftcore.arrays import Array
+from bftcore.likelihoods import FIELDS
+
+LEVEL = 0.9
+MAX_CELLS = 256 * 256
+_DRAWS, _DRAWS_SHOWN = 200, 12
+
+
+@dataclass(frozen=True)
+class Bands:
+    density: tuple[Array, Array]
+    regression: tuple[Array, Array]
+    predictive: Array
+    draws: np.ndarray
+
+
+def can_have_bands(scenario: Scenario) -> bool:
+    """A template made from the points would make the band far too narrow."""
+    return (
+        FIELDS[scenario.model.field].make.has_laplace
+        and scenario.mesh.cells <= MAX_CELLS
+        and not any(template.fitted for template in scenario.prior.templates)
+    )
+
+
+def bands_of(step: Step, checkpoint: Callable[[], None]) -> Bands:
+    posterior = Posterior(step, _DRAWS, checkpoint=checkpoint)
+    # Draws come in opposite pairs; one of each will do.
+    shown = posterior.draws[: 2 * _DRAWS_SHOWN : 2].copy()
+    return Bands(
+        posterior.band(LEVEL), posterior.regression_band(LEVEL), posterior.predictive, shown
+    )

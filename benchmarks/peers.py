@@ -1,0 +1,66 @@
+"""What people would use instead. Each peer fits (x, y) and returns its ln p(y|x)."""
+
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+from scipy import special, stats
+from sklearn.gaussian_process import GaussianProcessRegressor, kernels
+from sklearn.mixture import GaussianMixture
+from statsmodels.nonparametric.kernel_density import KDEMultivariateConditional
+
+from bftcore import ConditionalDensity
+from bftcore.arrays import Array, log
+
+LogDensity = Callable[[Array, Array], Array]
+Peer = Callable[[Array, Array], LogDensity]
+# The kernel estimate and the Gaussian process are too slow for more.
+MOST_POINTS = 1500
+
+
+def _standardised(peer: Peer, most: int | None = None) -> Peer:
+    def fit(x: Array, y: Array) -> LogDensity:
+        some = np.random.default_rng(0).permutation(len(x))[:most]
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            found = peer(stats.zscore(x)[some], stats.zscore(y)[some])
+        return lambda a, b: (
+            found((a - x.mean()) / x.std(), (b - y.mean()) / y.std()) - np.log(y.std())
+        )
+
+    return fit
+
+
+def _kernel(x: Array, y: Array) -> LogDensity:
+    model = KDEMultivariateConditional([y], [x], "c", "c", bw="cv_ml")
+    return lambda a, b: log(np.nan_to_num(model.pdf([b], [a])))
+
+
+def _mixture(x: Array, y: Array) -> LogDensity:
+    points = np.column_stack([x, y])
+    fits = (GaussianMixture(count, random_state=0).fit(points) for count in range(1, 11))
+    model = min(fits, key=lambda fit: fit.bic(points))
+
+    def log_density(a: Array, b: Array) -> Array:
+        at_x = stats.norm.logpdf(a[:, None], model.means_[:, 0], model.covariances_[:, 0, 0] ** 0.5)
+        joint = model.score_samples(np.column_stack([a, b]))
+        return np.asarray(joint - special.logsumexp(at_x, 1, model.weights_))
+
+    return log_density
+
+
+def _process(x: Array, y: Array) -> LogDensity:
+    kernel = kernels.ConstantKernel() * kernels.RBF(0.5) + kernels.WhiteKernel(0.3)
+    model = GaussianProcessRegressor(kernel).fit(x[:, None], y)
+    return lambda a, b: stats.norm.logpdf(b, *model.predict(a[:, None], return_std=True))
+
+
+def ours(x: Array, y: Array) -> LogDensity:
+    return ConditionalDensity().fit(x, y).logpdf
+
+
+PEERS: dict[str, Peer] = {
+    "kernel": _standardised(_kernel, MOST_POINTS),
+    "mixture": _standardised(_mixture),
+    "process": _standardised(_process, MOST_POINTS),
+}

@@ -1,0 +1,165 @@
+"""The field g in a spline trial space, with four smoothing weights chosen by evidence."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..arrays import Array, log, softmax
+from ..likelihoods import FreeLogDensity
+from ..mesh import Axis, Mesh
+from ..spaces import ProductSpace, maximise_evidence
+from ..splines import Splines
+from .coordinates import Span, lookup, soften
+from .expert import Expert
+from .trend import Trend
+
+_ROUNDS = 12
+# Residuals beyond this many scales are compressed, so that outliers do not use up the splines.
+_KNEE = 4.0
+_TABLE_NODES = 161, 241
+
+
+class SplineField(Expert):
+    """The density of y, or of its residual from a trend, on the unit square of (u, v).
+
+    `left_out` is the log-density of each of the first `tested` points, nearly as if it had not been
+    fitted. Those must be the points of the trend.
+    """
+
+    def __init__(
+        self,
+        span: Span,
+        trend: Trend | None,
+        points: tuple[Array, Array],
+        tested: int,
+        periodic: bool,
+        checkpoint: Callable[[], None],
+    ) -> None:
+        self._span, self._trend, self._periodic = span, trend, periodic
+        x, y = points
+        u = span(x)
+        z, scale = self._residuals(x, y, u)
+        if trend:
+            residuals, scale[:tested] = trend.left_out
+            z[:tested] = residuals / scale[:tested]
+        self._low, self._length = (0.0, 1.0) if periodic else _range_around(soften(z, _KNEE))
+        v = self._height(z)
+
+        growth = max(1.0, len(x) / 2000) ** 0.07
+        across = Splines(round((7 if trend else 12) * growth), span.periodic)
+        up = Splines(round(22 * growth**0.7), periodic)
+        self._bases = across, up
+        space = self._space(u, v)
+        weights = np.array([1e-3, 1e-3, 1e-2, 1e-2]) * ([1, 100, 100, 100] if trend else 1)
+        bell = (
+            0 * space.mesh.y.nodes
+            if periodic
+            else -((space.mesh.y.nodes - v.mean()) ** 2) / (4.5 * v.var())
+        )
+        start = space.field_of(np.broadcast_to(bell + space.template, space.mesh.shape))
+        fit, root = maximise_evidence(
+            space, _penalties(across, up), weights, start, _ROUNDS, checkpoint
+        )
+        self._tabulate(fit.field)
+
+        u, v, z, scale = u[:tested], v[:tested], z[:tested], scale[:tested]
+        shares = np.exp(fit.log_density) * space.mesh.y.spacing
+        expected = np.column_stack([lookup(mode, u) for mode in (shares @ space.y_basis).T])
+        scores = self._x_modes(u)[:, :, None] * (self._y_modes(v) - expected)[:, None, :]
+        whitened = scores.reshape(tested, -1) @ root.T
+        # Leaving a point out lowers its log-density by about its score's squared length under H⁻¹.
+        self.left_out = self._log_density(u, v, z, scale) - np.vecdot(whitened, whitened)
+
+    def _x_modes(self, u: Array) -> Array:
+        return self._bases[0].at(u) @ self._bases[0].modes(2)[1]
+
+    def _y_modes(self, v: Array) -> Array:
+        """Without the constant, which normalising removes."""
+        return self._bases[1].at(v) @ self._bases[1].modes(3)[1][:, 1:]
+
+    def _space(self, u: Array, v: Array) -> ProductSpace:
+        across, up = self._bases
+        mesh = Mesh(
+            x=Axis(start=0, stop=1, points=4 * across.count),
+            y=Axis(start=0, stop=1, points=6 * up.count),
+        )
+        # The end nodes stand for half a cell.
+        template = np.zeros(mesh.y.points)
+        template[[0, -1]] = np.log(0.5)
+        likelihood = FreeLogDensity(mesh, mesh.counts(u, v))
+        return ProductSpace(
+            likelihood, self._x_modes(mesh.x.nodes), self._y_modes(mesh.y.nodes), template
+        )
+
+    def _tabulate(self, coefficients: Array) -> None:
+        """From here on the density is bilinear in a table, whose integrals are exact."""
+        u, v = (np.linspace(0, 1, nodes) for nodes in _TABLE_NODES)
+        density = softmax(self._x_modes(u) @ coefficients @ self._y_modes(v).T)[0]
+        cells = (density[:, 1:] + density[:, :-1]) / 2 * v[1]
+        total = cells.sum(axis=1, keepdims=True)
+        self._density = density / total
+        self._below = (np.cumsum(cells, axis=1) - cells) / total
+        middles = self._low + self._length * (v[1:] + v[:-1]) / 2
+        values = (
+            np.exp(2j * np.pi * middles) if self._periodic else _KNEE * np.sinh(middles / _KNEE)
+        )
+        self._means = cells / total @ values
+
+    def _residuals(self, x: Array, y: Array, u: Array) -> tuple[Array, Array]:
+        if self._trend is None:
+            return y, np.ones_like(y)
+        centre, scale = self._trend(x, u)
+        return (y - centre) / scale, scale
+
+    def _height(self, z: Array) -> Array:
+        return z if self._periodic else (soften(z, _KNEE) - self._low) / self._length
+
+    def _read(self, u: Array, v: Array) -> tuple[Array, Array]:
+        """The table's density and its integral from v = 0."""
+        rows, columns = (nodes - 1 for nodes in _TABLE_NODES)
+        across, up = u * rows, np.clip(v, 0, 1) * columns
+        i, j = np.minimum(across.astype(int), rows - 1), np.minimum(up.astype(int), columns - 1)
+
+        def blend(table: Array, column: np.ndarray) -> Array:
+            return table[i, column] * (i + 1 - across) + table[i + 1, column] * (across - i)
+
+        left = blend(self._density, j)
+        density = left * (j + 1 - up) + blend(self._density, j + 1) * (up - j)
+        below = blend(self._below, j) + (left + density) / 2 * (up - j) / columns
+        return np.where((v < 0) | (v > 1), 0, density), below
+
+    def _log_density(self, u: Array, v: Array, z: Array, scale: Array) -> Array:
+        stretch = 1.0 if self._periodic else self._length * scale * np.hypot(1, z / _KNEE)
+        return log(self._read(u, v)[0]) - np.log(stretch)
+
+    def log_density(self, x: Array, y: Array) -> Array:
+        u = self._span(x)
+        z, scale = self._residuals(x, y, u)
+        return self._log_density(u, self._height(z), z, scale)
+
+    def cumulative(self, x: Array, y: Array) -> Array:
+        u = self._span(x)
+        return self._read(u, self._height(self._residuals(x, y, u)[0]))[1]
+
+    def mean(self, x: Array) -> Array:
+        u = self._span(x)
+        centre, scale = self._trend(x, u) if self._trend else (0.0, 1.0)
+        return centre + scale * lookup(self._means, u)
+
+
+def _range_around(values: Array) -> tuple[float, float]:
+    """Its start and length. Points that thin out get a wide margin, and a hard edge hardly any."""
+    inner = min(4, len(values) - 1)
+    ends = np.partition(values, [0, inner, -1 - inner, -1])
+    low = ends[0] - 1.5 * (ends[inner] - ends[0]) - 1e-6
+    high = ends[-1] + 1.5 * (ends[-1] - ends[-1 - inner]) + 1e-6
+    return float(low), float(high - low)
+
+
+def _penalties(across: Splines, up: Splines) -> Array:
+    """Roughness in y of the average over x, and of the remainder; bends in x; slopes in x."""
+    bends, wiggles = across.modes(2)[0], up.modes(3)[0][1:]
+    order, ones = np.arange(across.count), np.ones_like(wiggles)
+    slopes = np.sqrt(bends) if across.periodic else order**2.0
+    factors = (order == 0, wiggles), (order > 0, wiggles), (bends, ones), (slopes, ones)
+    return np.array([np.outer(*pair) for pair in factors])

@@ -1,0 +1,123 @@
+"""A smooth centre and scale of y along x: the adaptive template of the automatic fit."""
+
+import numpy as np
+
+from ..arrays import Array
+from ..spaces import fellner_schall
+from ..splines import Splines
+from .coordinates import Span, lookup
+
+_SPLINES, _ROUNDS, _TABLE_NODES = 30, 18, 513
+# The noise is Student's t with this many degrees of freedom, so that outliers pull little.
+_FREEDOM = 4.0
+_LEAST_LOG_SCALE = np.log(1e-5)
+# How far past the data the centre's straight part goes on, as a share of their range.
+_REACH = 0.5
+
+
+class Trend:
+    """Penalised splines for the centre and the log-scale, each smoothed by its evidence.
+
+    `left_out` holds each point's residual and scale, nearly as if it had not been fitted.
+    """
+
+    def __init__(self, span: Span, x: Array, y: Array) -> None:
+        self._span, self._splines = span, Splines(_SPLINES, span.periodic)
+        basis = self._splines.at(span(x))
+        modes = self._splines.modes(2)[1]
+        centre = _Centre(np.column_stack([self._line(x), basis @ modes]), self._splines)
+        scale = _LogScale(basis, self._splines)
+        residuals = y
+        for turn in range(_ROUNDS):
+            precision = np.exp(-2 * scale.values)
+            weights = precision * (_FREEDOM + 1) / (_FREEDOM + residuals**2 * precision)
+            residuals, doubt = centre.refit(y, weights)
+            scale.refit((residuals**2 + doubt) * precision, sharpen=turn > 3)
+        kept = 1 - np.minimum(doubt * weights, 0.9)
+        self.left_out = residuals / kept, np.sqrt(np.exp(2 * scale.left_out()) + doubt / kept)
+
+        nodes = self._splines.at(np.linspace(0, 1, _TABLE_NODES))
+        curved, covariance = nodes @ modes, centre.covariance
+        self._slope, self._centre = centre.coefficients[0], curved @ centre.coefficients[1:]
+        # The variance of y about the centre is a parabola in the straight part.
+        noise = np.exp(2 * np.maximum(nodes @ scale.coefficients, _LEAST_LOG_SCALE))
+        self._noise, self._doubt = noise, np.vecdot(curved @ covariance[1:, 1:], curved)
+        self._cross, self._line_doubt = curved @ covariance[1:, 0], covariance[0, 0]
+
+    def _line(self, x: Array) -> Array:
+        """Splines in the span's coordinate cannot follow a straight line in x, so it is added."""
+        return (
+            np.zeros_like(x)
+            if self._span.periodic
+            else 3.5 * (self._span.fraction(x, _REACH) - 0.5)
+        )
+
+    def __call__(self, x: Array, places: Array) -> tuple[Array, Array]:
+        """The centre, and a scale that includes its doubt and widens beyond the data."""
+        line = self._line(x)
+        doubt = lookup(self._doubt, places) + line * (
+            2 * lookup(self._cross, places) + line * self._line_doubt
+        )
+        scale = np.sqrt(lookup(self._noise, places) + np.maximum(doubt, 0))
+        beyond = np.maximum(np.abs(self._span.fraction(x, 1.0) - 0.5) - 0.5, 0)
+        return self._slope * line + lookup(self._centre, places), scale * (1 + 2 * beyond)
+
+
+class _Centre:
+    def __init__(self, design: Array, splines: Splines) -> None:
+        roughness = np.insert(splines.modes(2)[0], 0, 0)
+        self._design, self._penalties = design, np.array([roughness, roughness**1.5])
+        self._weights = np.array([1e-2, 1e-4])
+        # The straight part and the constant are all but free; the span's own straight line is not.
+        self._floor = np.concatenate(
+            [[1e-3, 1e-6, float(not splines.periodic)], np.zeros(splines.count - 2)]
+        )
+
+    def refit(self, y: Array, weights: Array) -> tuple[Array, Array]:
+        """The residuals, and the variance of the centre at each point."""
+        stiffness, weighted = (
+            self._weights @ self._penalties + self._floor,
+            self._design.T * weights,
+        )
+        hessian = weighted @ self._design
+        # The two straight lines may coincide, and then only rounding would tell them apart.
+        self.covariance = np.linalg.inv(hessian + np.diag(stiffness + 1e-11 * hessian.diagonal()))
+        self.coefficients = self.covariance @ (weighted @ y)
+        freedom = self._penalties @ (1 / stiffness - self.covariance.diagonal())
+        roughness = self._penalties @ self.coefficients**2
+        self._weights = fellner_schall(self._weights, freedom, roughness, 20)
+        doubt = np.vecdot(self._design @ self.covariance, self._design)
+        return y - self._design @ self.coefficients, np.maximum(doubt, 0)
+
+
+class _LogScale:
+    def __init__(self, basis: Array, splines: Splines) -> None:
+        self._basis, self._slopes = basis, splines.difference(1)
+        self._bends = splines.difference(2).T @ splines.difference(2)
+        self._information = 2 * _FREEDOM / (_FREEDOM + 3) * basis.T @ basis
+        self._weights, self._local = np.array([20.0, 50.0]), np.ones(len(self._slopes))
+        self.coefficients, self.values = np.zeros(splines.count), np.zeros(len(basis))
+
+    def refit(self, squares: Array, sharpen: bool) -> None:
+        """One step of Fisher scoring, from the squared residuals in units of the present scale."""
+        self._scores = (_FREEDOM + 1) * squares / (_FREEDOM + squares) - 1
+        penalties = np.array([self._slopes.T * self._local @ self._slopes, self._bends])
+        prior, b = np.tensordot(self._weights, penalties, axes=1), self.coefficients
+        self._covariance = np.linalg.inv(self._information + prior)
+        b = b + np.clip(self._covariance @ (self._basis.T @ self._scores - prior @ b), -1, 1)
+        self.coefficients = b = np.maximum(b, _LEAST_LOG_SCALE)
+        self.values = self._basis @ b
+        # The added constant stands in for the free mode, which no penalty sees.
+        released = np.linalg.inv(prior + 1 / len(b)) - self._covariance
+        freedom = np.tensordot(penalties, released, axes=2)
+        self._weights = np.maximum(
+            fellner_schall(self._weights, freedom, penalties @ b @ b, 5), 1e-2
+        )
+        if sharpen:
+            # A Cauchy prior on the slopes lets the scale jump in one place and stay flat elsewhere.
+            doubt = np.vecdot(self._slopes @ self._covariance, self._slopes)
+            self._local = 2 / (1 + self._weights[0] * ((self._slopes @ b) ** 2 + doubt))
+
+    def left_out(self) -> Array:
+        leverage = np.vecdot(self._basis @ self._covariance, self._basis)
+        return self.values - leverage * self._scores / (1 - np.minimum(1.25 * leverage, 0.7))

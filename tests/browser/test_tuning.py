@@ -1,0 +1,58 @@
+import io
+
+import numpy as np
+from playwright.sync_api import expect
+
+from app.opening import opening_scenario
+from bftcore import Posterior, Scenario
+
+
+def test_the_automatic_fit_is_an_editable_scenario_with_downloads(visitor, tmp_path):
+    visitor.unfold("Data")
+    visitor.choose("Example data", "Engel: income and food")
+    expect(visitor.page.get_by_text("Belgian households").first).to_be_visible()
+    before = Scenario(**visitor.saved())
+    visitor.press("Fit automatically")
+    expect(visitor.message).to_contain_text("The fit is now the template")
+    fitted = Scenario(**visitor.saved())
+    visitor.shows(step := fitted.solve())
+    assert fitted.data == before.data and step.test_error < before.solve().test_error
+
+    table = visitor.download("Export", "Density and quantiles (CSV)").decode()
+    assert table.startswith("income (francs),food expenditure (francs),density,mean,q05")
+    density = np.loadtxt(io.StringIO(table), delimiter=",", skiprows=1)[:, 2]
+    np.testing.assert_allclose(density, step.density.ravel(), rtol=1e-4)
+    (tmp_path / "plot.html").write_bytes(visitor.download("Export", "Plot (HTML)"))
+
+    visitor.type("Prior strength λ", 0.5)
+    visitor.shows(fitted.edit({"prior.strength": 0.5}).solve())
+    visitor.page.goto((tmp_path / "plot.html").as_uri())
+    expect(visitor.page.locator("canvas").first).to_be_visible()
+
+
+def test_the_sweep_shows_progress_can_be_cancelled_and_offers_its_best(visitor):
+    visitor.press("Tune")
+    expect(visitor.page.get_by_role("progressbar")).to_be_visible()
+    visitor.press("Cancel")
+    expect(visitor.message).to_have_text("Sweep of λ: cancelled.")
+    visitor.press("Sweep λ")
+    best = opening_scenario().edit({"prior.strength": "auto"}).tuned()
+    visitor.press(f"Use λ = {best.prior.strength:g}")
+    visitor.until(lambda: visitor.box("sweep-evidence")["width"] > 300)
+    visitor.press("Live")
+    visitor.shows(best.solve())
+
+
+def test_the_bands_on_the_page_are_the_posteriors(visitor):
+    visitor.until(lambda: len(visitor.column("slice-band", "y")))
+    posterior = Posterior(opening_scenario().solve(), 200)
+    np.testing.assert_allclose(
+        visitor.column("regression-band", "high"), posterior.regression_band()[1], atol=0.3
+    )
+    np.testing.assert_allclose(
+        visitor.column("slice-band", "low"), posterior.band()[0][50], atol=0.02
+    )
+    visitor.choose("Doubt", "Draws")
+    visitor.until(lambda: len(visitor.column("slice-draws", "width")) == 13)
+    visitor.type("Prior strength λ", "auto")
+    expect(visitor.page.get_by_text("Prior strength λ = 1.2")).to_be_visible()
