@@ -52,10 +52,11 @@ class Laplace:
     def _factorise(self, point: Point) -> None:
         values, relief = point.belief.operator.spectrum.values, point.fit.relief
         values = np.where(values > 0, values, 1 / (_FREE_MODE_DEVIATION**2 * values.size))
-        data = point.convex_curvature @ self._y**2
+        data = point.curvature @ self._y**2
         if relief is not None:
-            data = np.maximum(data - (relief @ self._y) ** 2, 0)
-        diagonal = values + (self._x**2).T @ data
+            data -= (relief @ self._y) ** 2
+        # Only soft modes can come near 0, and those are in the block.
+        diagonal = np.maximum(values + (self._x**2).T @ data, values / 2)
         block = self._soft.between(point.curvature, relief)
         rounding = 1e-13 * float(point.convex_curvature.max())
         block.flat[:: len(block) + 1] += values[self._soft.index] + rounding

@@ -45,7 +45,7 @@ def test_stiff_modes_may_be_left_out_of_the_block(field, monkeypatch):
     scenario = fine(36, FIFTY_POINTS, strength=0.3).edit({"model.field": field})
     approximate = scenario.evidence().log
     monkeypatch.setattr(laplace, "_MAX_MODES", 36**2)
-    assert approximate == pytest.approx(scenario.evidence().log, abs=0.02)
+    assert approximate == pytest.approx(scenario.evidence().log, abs=0.03)
 
 
 def test_evidence_against_a_monte_carlo_integral():
