@@ -7,7 +7,6 @@ import numpy as np
 
 from bftcore import Posterior, Scenario, Step
 from bftcore.arrays import Array
-from bftcore.likelihoods import FIELDS
 
 LEVEL = 0.9
 MAX_CELLS = 256 * 256
@@ -25,7 +24,7 @@ class Bands:
 def can_have_bands(scenario: Scenario) -> bool:
     """A template made from the points would make the band far too narrow."""
     return (
-        FIELDS[scenario.model.field].make.has_laplace
+        scenario.has_evidence
         and scenario.mesh.cells <= MAX_CELLS
         and not any(template.fitted for template in scenario.prior.templates)
     )

@@ -33,7 +33,13 @@ def _standardised(peer: Peer, most: int | None = None) -> Peer:
 
 def _kernel(x: Array, y: Array) -> LogDensity:
     model = KDEMultivariateConditional([y], [x], "c", "c", bw="cv_ml")
-    return lambda a, b: log(np.nan_to_num(model.pdf([b], [a])))
+    model.bw = np.abs(model.bw)  # its search is unconstrained
+
+    def log_density(a: Array, b: Array) -> Array:
+        with np.errstate(invalid="ignore"):  # 0/0 far from all points
+            return log(np.nan_to_num(model.pdf([b], [a])))
+
+    return log_density
 
 
 def _mixture(x: Array, y: Array) -> LogDensity:

@@ -63,23 +63,35 @@ def main() -> bool:
     parser.add_argument("folder", nargs="?", type=Path)
     parser.add_argument("--peers", nargs="*", choices=PEERS, default=list(PEERS))
     options = parser.parse_args()
-    known, leads = recorded(options.folder), []
+    known = recorded(options.folder)
     if not (known or options.peers):
         parser.error("there is no peer to compare with")
-    columns = ["Data", "bftcore", *options.peers, *["best recorded"] * bool(known), "Lead"]
+    columns = ["Data", "bftcore", *options.peers, *["Lead"] * bool(options.peers)]
+    columns += ["Best recorded", "Lead"] * bool(known)
     print("| " + " | ".join(columns) + " |\n" + "|---" * len(columns) + "|")
+    leads: dict[str, list[float]] = {}
     for name, splits in files_in(options.folder) if options.folder else made_up():
-        own = loss(ours, splits)
-        others = [loss(PEERS[peer], splits, _PEERS_WORST_LOSS) for peer in options.peers]
-        others += [known.get(name, np.inf)] * bool(known)
-        leads.append(min(others) - own)
-        cells = [name, *(f"{value:.3f}" for value in (own, *others)), f"{leads[-1]:+.3f}"]
+        cells = [name, f"{(own := loss(ours, splits)):.3f}"]
+        rivals = {
+            "peers run here": [loss(PEERS[p], splits, _PEERS_WORST_LOSS) for p in options.peers],
+            "recorded peers": [known[name]] if name in known else [],
+        }
+        for kind, losses in rivals.items():
+            if losses:
+                leads.setdefault(kind, []).append(min(losses) - own)
+                cells += [*(f"{value:.3f}" for value in losses), f"{leads[kind][-1]:+.3f}"]
         print("| " + " | ".join(cells) + " |", flush=True)
     if not leads:
         parser.error("the folder has no data sets")
-    mean, least = np.mean(leads), min(leads)
-    met = verdict(f"the mean lead is {mean:.4f} nats (at least 0.03)", bool(mean >= 0.03))
-    return verdict(f"the least lead is {least:.4f} nats (at least −0.03)", least >= -0.03) and met
+    met = [
+        verdict(
+            f"over the best of the {kind}: mean lead {np.mean(lead):.4f} (at least 0.03), "
+            f"least {min(lead):.4f} (at least −0.03)",
+            bool(np.mean(lead) >= 0.03 and min(lead) >= -0.03),
+        )
+        for kind, lead in leads.items()
+    ]
+    return all(met)
 
 
 if __name__ == "__main__":

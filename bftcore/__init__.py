@@ -2,11 +2,19 @@
 
 from .errors import InputError
 from .estimator import ConditionalDensity
-from .likelihoods import FreeLogDensity, LogDensity, PlainDensity
+from .invariances import invariance, mirror, periodicity
+from .likelihoods import (
+    FreeLogDensity,
+    LogDensity,
+    PlainDensity,
+    QuadraticDensity,
+    RootDensity,
+    UnnormalisedDensity,
+)
 from .mesh import Axis, Mesh
 from .operators import mass, smoothness
 from .posterior import Posterior
-from .priors import Gaussian, Mixture
+from .priors import Gaussian, Mixture, Sum
 from .problem import Problem
 from .scenario import Scenario
 from .shapes import Shape
@@ -24,11 +32,18 @@ __all__ = [
     "PlainDensity",
     "Posterior",
     "Problem",
+    "QuadraticDensity",
+    "RootDensity",
     "Scenario",
     "Shape",
     "Solver",
     "Status",
     "Step",
+    "Sum",
+    "UnnormalisedDensity",
+    "invariance",
     "mass",
+    "mirror",
+    "periodicity",
     "smoothness",
 ]

@@ -41,6 +41,7 @@ _CHAINS: dict[str, tuple[tuple[Difference, Difference], ...]] = {
     "reflecting": (_INNER, _OUTER, _INNER),
     "periodic": (_AROUND, _AROUND, _AROUND),
     "free": (_INNER, _INNER, _INNER),
+    "dirichlet": (_OUTER, _INNER, _OUTER),
 }
 
 
@@ -73,9 +74,14 @@ def root(points: int, boundary: str, weights: Weights) -> Array:
     return np.vstack([np.sqrt(w) * block for w, block in zip(weights, blocks, strict=False)])
 
 
-def eigen(points: int, boundary: str, weights: Weights) -> tuple[Array, Array]:
-    """The eigenvalues of Σ_k w_k R_k, and its eigenvectors as columns."""
-    if boundary != "free":
+def eigen(
+    points: int, boundary: str, weights: Weights, roots: tuple[Array, ...] = ()
+) -> tuple[Array, Array]:
+    """The eigenvalues of Σ_k w_k R_k + Σ WᵀW for W in `roots`, and its eigenvectors as columns."""
+    if roots:
+        values, vectors = _modes_of(np.vstack([root(points, boundary, weights), *roots]))
+        return np.where(values > 1e-26 * values.max(), values, 0), vectors
+    if boundary != "free" and points > 1:
         laplacian, vectors = _waves(points, boundary)
         return np.asarray(np.polynomial.polynomial.polyval(laplacian, weights)), vectors
     # Only the ratios of the weights shape the eigenvectors, so a change of λ reuses them.
@@ -92,15 +98,22 @@ def _waves(points: int, boundary: str) -> tuple[Array, Array]:
         phase = 2 * np.pi * np.outer(waves, waves) / points
         hartley = (np.cos(phase) + np.sin(phase)) / np.sqrt(points)
         return 4 * np.sin(np.pi * waves / points) ** 2, hartley
+    if boundary == "dirichlet":
+        sines = fft.dst(np.eye(points), type=1, axis=0, norm="ortho")
+        return 4 * np.sin(np.pi * (waves + 1) / (2 * points + 2)) ** 2, sines
     cosines = fft.idct(np.eye(points), axis=0, norm="ortho")
     return 4 * np.sin(np.pi * waves / (2 * points)) ** 2, cosines
 
 
 @lru_cache(maxsize=16)
 def _free_modes(points: int, weights: Weights) -> tuple[Array, Array]:
-    # The root's singular values resolve the small eigenvalues that eigh would round away.
-    _, singular, rows = linalg.svd(root(points, "free", weights), full_matrices=False)
-    values = singular[::-1] ** 2
+    values, vectors = _modes_of(root(points, "free", weights))
     polynomials = min((k for k, weight in enumerate(weights) if weight), default=points)
     values[:polynomials] = 0
-    return values, np.ascontiguousarray(rows[::-1].T)
+    return values, vectors
+
+
+def _modes_of(matrix_root: Array) -> tuple[Array, Array]:
+    # The root's singular values resolve the small eigenvalues that eigh would round away.
+    _, singular, rows = linalg.svd(matrix_root, full_matrices=False)
+    return singular[::-1] ** 2, np.ascontiguousarray(rows[::-1].T)

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Array, softmax
+from .arrays import softmax
 from .laplace import Laplace
-from .priors import Gaussian, Mixture, Prior
 from .problem import Problem
 from .solvers import Solver, Step
 
@@ -30,25 +29,19 @@ def evidence(
 
     The result for a similar problem, `near`, saves steps.
     """
-    prior, likelihood = problem.prior, problem.likelihood
-    components = prior.components if isinstance(prior, Mixture) else (prior,)
-    logs = prior.log_weights.copy() if isinstance(prior, Mixture) else np.zeros(1)
-    solutions = []
-    for j, component in enumerate(components):
-        centre = _centre(problem, component)
-        before = _SOLVER.solve(Problem(likelihood.without_data(), component), centre, checkpoint)
+    likelihood = problem.likelihood
+    weights, logs, solutions = [], [], []
+    for j, (weight, prior) in enumerate(problem.prior.alternatives()):
+        centre = None if prior.centre is None else likelihood.at(prior.centre).log_density
+        before = _SOLVER.solve(Problem(likelihood.without_data(), prior), centre, checkpoint)
         start = near.solutions[j].log_density if near else centre
-        after = _SOLVER.solve(Problem(likelihood, component, problem.test), start, checkpoint)
-        logs[j] += _log_integral(after) - _log_integral(before)
+        after = _SOLVER.solve(Problem(likelihood, prior, problem.test), start, checkpoint)
+        # A template that other parts of the prior contradict is that much less probable.
+        weights.append(weight - before.energy + prior.offset)
+        logs.append(_log_integral(after) - _log_integral(before))
         solutions.append(after)
-    probabilities, total = softmax(logs)
+    probabilities, total = softmax(np.add(logs, weights) - softmax(np.array(weights))[1])
     return Evidence(float(total[0]), tuple(probabilities.tolist()), tuple(solutions))
-
-
-def _centre(problem: Problem, prior: Prior) -> Array | None:
-    if isinstance(prior, Gaussian) and prior.template is not None:
-        return problem.likelihood.at(prior.template).log_density
-    return None
 
 
 def _log_integral(minimum: Step) -> float:

@@ -33,6 +33,8 @@ class Laplace:
                 "evidence and credible bands need the field L or g: in the others the posterior "
                 "presses against P = 0, and no Gaussian describes it"
             )
+        if point.belief.operator.couplings:
+            raise InputError("evidence and credible bands need a prior without a general map S")
         spectrum = point.belief.operator.spectrum
         self._x, self._y = spectrum.x_vectors, spectrum.y_vectors
         small = point.field.size <= _MAX_MODES

@@ -16,6 +16,7 @@ BOUNDARIES = {
     "reflecting": "Reflecting",
     "periodic": "Periodic",
     "free": "Free",
+    "dirichlet": "Dirichlet",
 }
 
 

@@ -40,6 +40,10 @@ class Point:
         energy = self.fit.energy + self.belief.energy
         self.energy = energy if np.isfinite(energy) else np.inf
 
+    def moved(self, change: Array) -> "Point":
+        moved = self.field + change
+        return Point(self.problem, moved * self.fit.norm if np.ndim(self.fit.norm) else moved)
+
     @cached_property
     def _unconstrained_gradient(self) -> Array:
         return self.fit.gradient + self.belief.gradient

@@ -122,7 +122,10 @@ class Spec(BaseModel):
         """A validated copy with new values at dotted paths: `edit({"prior.strength": 2})`."""
         values: Any = self
         for path, value in changes.items():
-            values = _with(values, path.split("."), value)
+            try:
+                values = _with(values, path.split("."), value)
+            except (IndexError, TypeError, ValueError):
+                raise InputError(f"{path[:60]!r} is not a path to a value") from None
         with _as_input_error():
             return self.model_validate(values)
 

@@ -3,6 +3,7 @@ import pytest
 from scipy import sparse
 
 from bftcore import Axis, InputError, Mesh, mass, smoothness
+from bftcore.couplings import Squared
 from bftcore.operators import Operator
 
 from . import dense
@@ -57,7 +58,7 @@ def test_roughness_converges_to_its_integral_at_second_order(order):
 def test_operators_add_and_scale():
     mesh = square(5, "reflecting")
     root = sparse.random_array((7, 25), density=0.3, rng=0).tocsr()
-    parts = smoothness(mesh), mass(mesh), Operator(mesh, roots=(root,))
+    parts = smoothness(mesh), mass(mesh), Operator(mesh, couplings=(Squared(root),))
     total = 2 * (parts[0] + parts[1] * 3 + parts[2])
     expected = 2 * (parts[0].matrix + 3 * mesh.cell * sparse.eye_array(25) + root.T @ root)
     np.testing.assert_allclose(total.matrix.toarray(), expected.toarray(), atol=1e-12)

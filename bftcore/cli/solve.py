@@ -27,9 +27,8 @@ def result(scenario: Scenario, step: Step) -> dict[str, Any]:
         "reason": step.reason,
         "iterations": step.index,
         "strength": scenario.prior.strength,
-        "train_error": step.train_error,
-        # JSON has no infinity.
-        "test_error": None if step.test_error == math.inf else step.test_error,
+        "train_error": _finite(step.train_error),
+        "test_error": _finite(step.test_error),
         "mixture": step.mixture,
         "x": scenario.mesh.x.nodes.tolist(),
         "y": scenario.mesh.y.nodes.tolist(),
@@ -37,3 +36,8 @@ def result(scenario: Scenario, step: Step) -> dict[str, Any]:
         "deviation": deviation.tolist(),
         "density": step.density.tolist(),
     }
+
+
+def _finite(error: float | None) -> float | None:
+    """JSON has no infinity."""
+    return None if error == math.inf else error

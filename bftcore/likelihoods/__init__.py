@@ -4,12 +4,18 @@ from ..choices import Choice
 from .base import Constraint, Fit, Likelihood
 from .density import Density
 from .logarithmic import FreeLogDensity, LogDensity
-from .powers import PlainDensity
+from .powers import PlainDensity, RootDensity, UnnormalisedDensity
+from .quadratic import QuadraticDensity
 
+# "quadratic" marks the fields that take the quadratic data term, and "integral" one whose prior
+# acts on the integral of what is iterated.
 FIELDS: dict[str, Choice[type[Density]]] = {
     "L": Choice("L = ln P", LogDensity),
     "g": Choice("g, P ∝ exp g", FreeLogDensity),
-    "P": Choice("P", PlainDensity),
+    "P": Choice("P", PlainDensity, ("quadratic",)),
+    "z": Choice("z, P ∝ z", UnnormalisedDensity),
+    "sqrtP": Choice("√P", RootDensity),
+    "CDF": Choice("F = ∫ P dy", PlainDensity, ("quadratic", "integral")),
 }
 
 __all__ = [
@@ -20,4 +26,7 @@ __all__ = [
     "Likelihood",
     "LogDensity",
     "PlainDensity",
+    "QuadraticDensity",
+    "RootDensity",
+    "UnnormalisedDensity",
 ]

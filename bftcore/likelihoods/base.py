@@ -2,6 +2,9 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
 
 from ..arrays import Array, row_dot
 from ..mesh import Mesh
@@ -33,6 +36,8 @@ class Fit(ABC):
 
     field: Array
     energy: float
+    # The iterate is the field times this: Z_X, if the iteration leaves it unnormalised.
+    norm: Array | float = 1.0
 
     @property
     @abstractmethod
@@ -79,6 +84,11 @@ class Likelihood(ABC):
     @abstractmethod
     def without_data(self) -> "Likelihood":
         """The same field and constraints, with no points."""
+
+    @cached_property
+    def observed(self) -> np.ndarray:
+        """The cells at which the energy would be infinite if P vanished."""
+        return self.counts > 0
 
     def start_at(self, log_density: Array) -> Array:
         """A field of finite energy at or near a density."""

@@ -15,13 +15,10 @@ class PlainDensity(Density):
     bounded = True
     # P = field ** power
     power = 1
-
-    @cached_property
-    def observed(self) -> np.ndarray:
-        return self.counts > 0
+    keeps_norm = False
 
     def at(self, field: Array) -> Fit:
-        return _PowerFit(self, field)
+        return PowerFit(self, field)
 
     def field_of(self, log_density: Array) -> Array:
         return np.exp((self.mesh.normalise(log_density) + self.log_scale) / self.power)
@@ -32,12 +29,26 @@ class PlainDensity(Density):
         return self.field_of(np.maximum(self.mesh.normalise(log_density), log(least)))
 
 
-class _PowerFit(Fit):
+class UnnormalisedDensity(PlainDensity):
+    """The field z, with P = z / Z_X. Its energy is that of P, but Z_X drifts as it is iterated."""
+
+    keeps_norm = True
+
+
+class RootDensity(PlainDensity):
+    """The field √P, under ∫dy φ² = 1. A slope prior on it is a quarter of Fisher's information."""
+
+    bounded = False
+    power = 2
+
+
+class PowerFit(Fit):
     def __init__(self, likelihood: PlainDensity, field: Array) -> None:
         self._likelihood, self._power = likelihood, likelihood.power
         field = np.maximum(field, 0) if likelihood.bounded else field
         total = likelihood.mesh.y.step * np.sum(field**self._power, axis=1, keepdims=True)
         self.field = field / np.where(total > 0, total, 1) ** (1 / self._power)
+        self.norm = total if likelihood.keeps_norm else 1.0
         at_data = self.field[likelihood.observed]
         self.energy = np.inf
         if total.all() and (at_data > 0).all():

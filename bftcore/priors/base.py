@@ -27,5 +27,21 @@ class Belief:
 class Prior(ABC):
     """The prior term of the energy."""
 
+    # A constant in the energy that stands for the prior's normalisation.
+    offset = 0.0
+
     @abstractmethod
     def at(self, field: Array) -> Belief: ...
+
+    @property
+    def centre(self) -> Array | None:
+        """A field of low energy, if one is known."""
+        return None
+
+    def alternatives(self) -> list[tuple[float, "Prior"]]:
+        """The priors of which this is a mixture, each with the logarithm of its weight."""
+        return [(0.0, self)]
+
+    def heated(self, temperature: float) -> "Prior":
+        """The same, with each mixture's choice among its components softened."""
+        return self

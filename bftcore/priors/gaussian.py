@@ -24,3 +24,7 @@ class Gaussian(Prior):
         deviation = field if self.template is None else field - self.template
         gradient = self.operator(deviation)
         return Belief(dot(deviation, gradient) / 2 + self.offset, gradient, self.operator)
+
+    @property
+    def centre(self) -> Array | None:
+        return self.template

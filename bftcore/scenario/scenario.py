@@ -13,15 +13,18 @@ from pydantic import field_validator, model_validator
 from ..errors import InputError
 from ..evidence import Evidence, evidence
 from ..files import MAX_FILE_BYTES, read_file, write_file
+from ..likelihoods import FIELDS
 from ..mesh import Mesh
 from ..problem import Problem
 from ..shapes import Shape
-from ..solvers import Step
+from ..solvers import STARTS, Step
 from ..spec import Name, Spec, Whole
 from . import build, tuning
-from .sections import Data, Model, PriorSettings, SolverSettings
+from .sections import Data, Lesson, Model, PriorSettings, SolverSettings
 
 VERSION = 1
+# A K that is not separable is factorised, which costs far more than its spectrum.
+MAX_COUPLED_CELLS = 128 * 128
 
 
 class Scenario(Spec):
@@ -29,6 +32,7 @@ class Scenario(Spec):
 
     version: Whole = VERSION
     title: Name = ""
+    lesson: Lesson | None = None
     mesh: Mesh
     data: Data = Data()
     truth: Shape | None = None
@@ -50,6 +54,15 @@ class Scenario(Spec):
         start, templates = self.solver.start_template, len(self.prior.templates)
         if start is not None and start >= templates:
             raise ValueError(f"solver.start: there is no template {start + 1}, only {templates}")
+        if self.solver.start not in self.starts and start is None:
+            raise ValueError(f"solver.start: {self.solver.start} is for a mixture of templates")
+        if not self.separable and self.mesh.cells > MAX_COUPLED_CELLS:
+            raise ValueError(
+                f"the field CDF and general maps S take at most {MAX_COUPLED_CELLS:,} cells "
+                "(128 × 128)"
+            )
+        if self.model.field == "CDF" and self.mesh.y.points > 256:
+            raise ValueError("the field CDF takes at most 256 y nodes")
         if self.data.outside == "refuse" and not (inside := self.inside).all():
             first = int(np.argmin(inside))
             raise ValueError(
@@ -57,6 +70,31 @@ class Scenario(Spec):
                 'outside the mesh; widen the mesh, or set data.outside to "ignore"'
             )
         return self
+
+    @property
+    def starts(self) -> dict[str, str]:
+        """The starts that suit this scenario, with their labels."""
+        numbers = range(1, len(self.prior.templates) + 1)
+        return (
+            {
+                k: s.label
+                for k, s in STARTS.items()
+                if self.prior.is_mixture or "mixture" not in s.uses
+            }
+            | {f"template:{j}": f"Template {j}" for j in numbers}
+            | {"last": "Last solution"}
+        )
+
+    @property
+    def separable(self) -> bool:
+        """Whether K is one part along x plus one along y."""
+        integral = "integral" in FIELDS[self.model.field].uses
+        return not integral and all(each.separable for each in self.prior.invariances)
+
+    @property
+    def has_evidence(self) -> bool:
+        """Whether Laplace's approximation applies, and so evidence and credible bands."""
+        return FIELDS[self.model.field].make.has_laplace and self.separable
 
     @property
     def shapes(self) -> dict[str, Shape]:
@@ -108,7 +146,7 @@ class Scenario(Spec):
     ) -> Iterator[Step]:
         """Each iterate. An earlier solution, on any mesh, may replace the scenario's own start."""
         problem = self.tuned(checkpoint).problem()
-        return self.solver.steps(problem, build.start(self, problem, start), checkpoint)
+        return self.solver.steps(problem, build.start(self, problem, start, checkpoint), checkpoint)
 
     def solve(self, start: Step | None = None) -> Step:
         """The last of `steps`."""

@@ -10,6 +10,7 @@ from pydantic import (
     Field,
     PlainSerializer,
     StrictBool,
+    StrictInt,
     WrapValidator,
     field_validator,
     model_validator,
@@ -18,10 +19,12 @@ from pydantic import (
 from ..likelihoods import FIELDS
 from ..shapes import Shape
 from ..solvers import STARTS, Solver
-from ..spec import Indices, Name, Positive, Spec, Vector, Weight, one_of
+from ..spec import Indices, Name, Number, Positive, Spec, Text, Vector, Weight, one_of
+from .invariances import Invariance
 
 MAX_POINTS = 2_000_000
 MAX_TEMPLATES = 64
+MAX_INVARIANCES = 8
 
 
 class Data(Spec):
@@ -53,6 +56,13 @@ class Data(Spec):
 class Model(Spec):
     kind: Literal["density"] = "density"
     field: Annotated[str, one_of(FIELDS)] = "L"
+    data_term: Literal["log", "quadratic"] = "log"
+
+    @model_validator(mode="after")
+    def _goes_together(self) -> Self:
+        if self.data_term == "quadratic" and "quadratic" not in FIELDS[self.field].uses:
+            raise ValueError("the quadratic data term is quadratic only in the fields P and CDF")
+        return self
 
 
 class Smoothness(Spec):
@@ -92,6 +102,12 @@ class PriorSettings(Spec):
     strength: Strength = 1.0
     smoothness: Smoothness = Smoothness()
     templates: tuple[Template, ...] = ()
+    combine: Literal["or", "and"] = "or"
+    invariances: Annotated[tuple[Invariance, ...], Field(max_length=MAX_INVARIANCES)] = ()
+
+    @property
+    def is_mixture(self) -> bool:
+        return self.combine == "or" and len(self.templates) > 1
 
     @field_validator("templates")
     @classmethod
@@ -131,4 +147,22 @@ class SolverSettings(Solver):
     @property
     def path_settings(self) -> tuple[object, ...]:
         """What decides how it goes on from there."""
-        return self.method, self.mass_squared
+        return self.method, self.mass_squared, self.blur, self.step_width
+
+
+Plain = StrictBool | StrictInt | Number | Name | None
+
+
+class Variant(Spec):
+    """A button of a lesson: new values at dotted paths."""
+
+    label: Name
+    changes: Annotated[dict[Name, Plain | tuple[Number, ...]], Field(max_length=20)]
+
+
+class Lesson(Spec):
+    """Plain text above the plots: what to see, and something to try."""
+
+    text: Text = ""
+    task: Text = ""
+    variants: Annotated[tuple[Variant, ...], Field(max_length=12)] = ()

@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..evidence import Evidence, evidence
 from ..laplace import NoMinimumError
 from ..likelihoods import FIELDS
+from ..operators import smoothness
 from ..problem import Problem
 from ..solvers import Solver
 from ..solvers.step import log_loss
@@ -54,10 +55,12 @@ class Folds:
             rest = np.sum(self.counts[:k] + self.counts[k + 1 :], axis=0)
             problem = Problem(build.likelihood(scenario, rest), whole.prior)
             start = (
-                build.start(scenario, problem, None) if self._starts[k] is None else self._starts[k]
+                build.start(scenario, problem, None, checkpoint)
+                if self._starts[k] is None
+                else self._starts[k]
             )
             logs = self._starts[k] = _SOLVER.solve(problem, start, checkpoint).log_density
-            if not likelihood.has_laplace:
+            if not scenario.has_evidence:
                 # One point where P = 0 must not decide: blend in one point's worth of uniform.
                 uniform = -np.log((points + 1) * mesh.y.points * mesh.y.spacing)
                 logs = np.logaddexp(logs + np.log(points / (points + 1)), uniform)
@@ -71,8 +74,9 @@ class _Score:
     def __init__(self, scenario: Scenario, checkpoint: Checkpoint) -> None:
         self._scenario, self._checkpoint = scenario, checkpoint
         self._points = _training_points(scenario)
-        by_evidence = FIELDS[scenario.model.field].make.has_laplace
-        self._folds = None if by_evidence else Folds(scenario, max(2, min(5, self._points)))
+        self._folds = (
+            None if scenario.has_evidence else Folds(scenario, max(2, min(5, self._points)))
+        )
         self._last: Evidence | None = None
 
     def __call__(self, decade: float, x_decade: float | None = None) -> float:
@@ -99,14 +103,18 @@ def _training_points(scenario: Scenario) -> int:
 
 def _top_decade(scenario: Scenario) -> int:
     """log₁₀ of a λ at which the points can hardly move even K's softest mode."""
-    values = build.operator(scenario.edit({"prior.strength": 1.0})).spectrum.values
+    settings = scenario.prior.smoothness
+    values = smoothness(scenario.mesh, settings.orders, settings.x, settings.y).spectrum.values
     if not (points := _training_points(scenario)):
         raise InputError("λ cannot be chosen without points")
     if not values.any():
         raise InputError("λ cannot be chosen, as all the prior's weights are 0")
     # The first column holds the modes that are constant in y, which normalising removes.
     softest = values[:, 1:][values[:, 1:] > 0].min()
-    return int(np.ceil(np.log10(100 * points / values.size / softest)))
+    # A field that is a power of P is smaller than a logarithm by about the length of the y axis.
+    y = scenario.mesh.y
+    size = 1.0 if FIELDS[scenario.model.field].make.has_laplace else (y.points * y.step) ** 2
+    return int(np.ceil(np.log10(100 * max(size, 1) * points / values.size / softest)))
 
 
 def best_strength(scenario: Scenario, checkpoint: Checkpoint = lambda: None) -> float:
@@ -166,10 +174,10 @@ def sweep(scenario: Scenario, strengths: Array, checkpoint: Checkpoint) -> Itera
         trial = scenario.edit({"prior.strength": strength})
         problem = trial.problem()
         try:
-            found = evidence(problem, found, checkpoint) if problem.likelihood.has_laplace else None
+            found = evidence(problem, found, checkpoint) if trial.has_evidence else None
         except NoMinimumError:
             found = None
-        step = _SOLVER.solve(problem, build.start(trial, problem, step), checkpoint)
+        step = _SOLVER.solve(problem, build.start(trial, problem, step, checkpoint), checkpoint)
         validation = folds.error(trial, checkpoint)
         yield Trial(
             strength, found.log if found else None, step.train_error, validation, step.test_error

@@ -16,6 +16,7 @@ class Context:
     """What a learning matrix may need besides the point. `checkpoint` raises to cancel a solve."""
 
     mass_squared: float
+    blur: float
     tolerance: float
     checkpoint: Callable[[], None]
 
@@ -39,8 +40,10 @@ class LearningMatrix(ABC):
         held = held_cells(point)
         if held is None:
             return self.solve(point, force)
+        # A acts on the iterate, which is the field times its norm. Newton's step does not care.
+        norm = 1.0 if self.natural_step else point.fit.norm
         free_force = np.where(held, 0.0, force)
-        direction = self.solve(point, free_force)
+        direction = self.solve(point, free_force / norm) / norm
         size = dot(free_force, free_force)
         compliance = dot(free_force, direction) / size if size else 1.0
         return np.where(held, compliance * force, direction)
@@ -52,4 +55,4 @@ def held_cells(point: Point) -> NDArray[np.bool_] | None:
         return None
     stiffness = point.belief.operator.matrix.diagonal().reshape(point.field.shape)
     pressed = point.field * stiffness < point.gradient
-    return pressed & (point.convex_curvature == 0)
+    return pressed & ~point.problem.likelihood.observed

@@ -18,15 +18,17 @@ _MAX_ITERATIONS = 60
 _LARGEST_DROP = 0.99
 
 
-def bounded_newton_step(point: Point, band: Band, checkpoint: Callable[[], None]) -> Array:
+def bounded_newton_step(
+    point: Point, band: Band, shift: float, checkpoint: Callable[[], None]
+) -> Array:
     """Minimise gᵀd + ½ dᵀHd over the steps d that keep the field normalised and not negative."""
     assert point.fit.constraint is not None
     normal, gradient, curvature = (
         point.fit.constraint.normal,
         point.gradient,
-        point.convex_curvature,
+        point.convex_curvature + shift,
     )
-    room = np.where(curvature > 0, _LARGEST_DROP * point.field, point.field)
+    room = np.where(point.problem.likelihood.observed, _LARGEST_DROP * point.field, point.field)
     stiffness = band.diagonal + curvature
     noise = 1e-14 * max(1.0, abs(point.energy))
 

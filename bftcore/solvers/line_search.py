@@ -21,7 +21,7 @@ class Line:
     def __call__(self, width: float) -> float:
         """The change in energy at η = width."""
         self._checkpoint()
-        trial = self.origin.problem.at(self.origin.field + width * self._direction)
+        trial = self.origin.moved(width * self._direction)
         if trial.energy < self.best.energy:
             self.best, self.width = trial, float(width)
         return trial.energy - self.origin.energy

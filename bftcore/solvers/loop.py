@@ -11,7 +11,7 @@ from pydantic import Field
 from ..arrays import Array, dot
 from ..errors import InputError
 from ..problem import Point, Problem
-from ..spec import Spec, Weight, Whole, one_of
+from ..spec import Positive, Spec, Weight, Whole, one_of
 from .base import Context
 from .line_search import Line, backtrack, minimise
 from .methods import METHODS
@@ -33,6 +33,10 @@ class Solver(Spec):
 
     method: Annotated[str, one_of(METHODS)] = "newton"
     mass_squared: Weight = 0.01
+    # σ of Gaussian relaxation, in node spacings.
+    blur: Annotated[Weight, Field(le=100)] = 0.7
+    # A fixed η in place of the line search.
+    step_width: Positive | None = None
     max_steps: Annotated[Whole, Field(ge=0, le=100_000)] = 2000
     tolerance: Annotated[Weight, Field(le=1)] = 1e-10
 
@@ -59,7 +63,7 @@ class Solver(Spec):
         point = problem.at(problem.likelihood.start_at(start))
         if not np.isfinite(point.energy):
             raise InputError("the energy at the start is not finite: lower λ or change the start")
-        context = Context(self.mass_squared, self.tolerance, checkpoint)
+        context = Context(self.mass_squared, self.blur, self.tolerance, checkpoint)
         matrix = METHODS[self.method].make(context)
         judge = matrix if type(matrix) is Newton else Newton(context)
         width, next_check = 0.0, 0
@@ -69,7 +73,9 @@ class Solver(Spec):
             scale = max(1.0, abs(point.energy))
             remaining = abs(line.slope) / 2 if judge is matrix else np.inf
             if remaining > self.tolerance * scale and line.slope < 0:
-                if matrix.natural_step:
+                if self.step_width:
+                    line(self.step_width)
+                elif matrix.natural_step:
                     backtrack(line)
                 else:
                     minimise(line, width or _first_width(point, line))
@@ -81,7 +87,7 @@ class Solver(Spec):
 
             status, reason = self._verdict(index, gain, remaining, scale)
             yield Step(
-                problem, index, point.field, point.fit.log_density, point.energy,
+                problem, index, point.field * point.fit.norm, point.fit.log_density, point.energy,
                 point.belief.mixture, width, status, reason,
             )  # fmt: skip
             if status is not Status.RUNNING:
@@ -95,6 +101,11 @@ class Solver(Spec):
             return Status.CONVERGED, f"the energy is within about {remaining:.0e} of a minimum"
         if gain == 0 and remaining <= _ROUNDING_TOLERANCE * scale:
             return Status.CONVERGED, f"rounding hides the last {remaining:.0e} of the energy"
+        if gain == 0 and self.step_width:
+            return Status.STALLED, (
+                f"a step of the fixed η = {self.step_width:g} would not lower the energy; "
+                "change it, or use the line search"
+            )
         if gain == 0:
             return Status.STALLED, (
                 f"no step in this direction lowers the energy, though about {remaining:.0e} "

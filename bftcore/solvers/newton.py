@@ -31,9 +31,12 @@ class Newton(LearningMatrix):
         self._products = 0
         self._factorise = False
 
+    def _shift(self, point: Point) -> float:
+        return 0.0
+
     def direction(self, point: Point) -> Array:
         if point.problem.likelihood.bounded and (band := self._band_of(point)):
-            return bounded_newton_step(point, band, self.context.checkpoint)
+            return bounded_newton_step(point, band, self._shift(point), self.context.checkpoint)
         return super().direction(point)
 
     def solve(self, point: Point, force: Array) -> Array:
@@ -61,9 +64,16 @@ class Newton(LearningMatrix):
             """As exact as quadratic convergence needs, but not far beyond the tolerance."""
             return min(0.1, max(size / scale, 0.1 * self.context.tolerance * scale / size))
 
+        def product(change: Array, convex: bool) -> Array:
+            image, shift = point.hessian(change, convex), self._shift(point)
+            if not shift:
+                return image
+            mass = shift * point.tangent(change)
+            return image + (point.fit.constraint.reduce(mass) if point.fit.constraint else mass)
+
         def attempt(convex: bool) -> Attempt:
             return conjugate_gradients(
-                lambda change: free(point.hessian(change, convex)),
+                lambda change: free(product(change, convex)),
                 lambda residual: free(precondition(residual)),
                 force,
                 share,
@@ -85,5 +95,14 @@ class Newton(LearningMatrix):
         if band := self._band_of(point):
             normal = point.fit.constraint.normal if point.fit.constraint else None
             with suppress(LinAlgError):
-                return band.factor(point.convex_curvature, normal, point.fit.relief).solve
+                return band.factor(
+                    point.convex_curvature + self._shift(point), normal, point.fit.relief
+                ).solve
         return Preconditioner(point)
+
+
+class MassiveHessian(Newton):
+    """A = the Hessian + m² I."""
+
+    def _shift(self, point: Point) -> float:
+        return self.context.mass_squared * point.problem.mesh.cell

@@ -8,7 +8,6 @@ import numpy as np
 from scipy import linalg
 
 from ..arrays import Array, row_dot
-from ..differences import roughen
 from ..modes import Modes
 from ..problem import Point
 
@@ -59,8 +58,8 @@ def _hessian_block(point: Point, modes: Modes) -> Array:
         # Tᵀ B T, for the B above and T = I − along normalᵀ at each x.
         along = np.broadcast_to(constraint.along, mesh.shape)
         normal = overlap(constraint.normal)
-        bent = roughen(along.T, mesh.y.boundary, operator.y).T + curvature * along
-        across = roughen(np.eye(mesh.x.points), mesh.x.boundary, operator.x)
+        bent = operator.along_y(along) + curvature * along
+        across = operator.along_x(np.eye(mesh.x.points))
         between = across * (constraint.along @ constraint.along.T)
         between.flat[:: len(between) + 1] += row_dot(along, bent)[:, 0]
         coupling = overlap(along) * values + overlap(curvature * along)

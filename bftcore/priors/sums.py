@@ -1,0 +1,49 @@
+"""One prior AND another."""
+
+from collections.abc import Sequence
+from functools import reduce
+from itertools import product
+from operator import add
+
+from ..arrays import Array
+from ..errors import InputError
+from ..operators import Operator
+from .base import Belief, Prior
+
+
+class Sum(Prior):
+    """Σ_j E_j. It reports `shares` as its mixture, or else those of the mixture among its parts."""
+
+    def __init__(self, parts: Sequence[Prior], shares: Sequence[float] | None = None) -> None:
+        if not parts:
+            raise InputError("a sum needs at least one prior")
+        self.parts, self._shares = tuple(parts), shares
+        self.offset = sum(part.offset for part in parts)
+        self._summed: tuple[list[Operator], Operator] | None = None
+
+    def at(self, field: Array) -> Belief:
+        beliefs = [part.at(field) for part in self.parts]
+        operators = [belief.operator for belief in beliefs]
+        # The sum keeps its spectrum and its factors for as long as its terms stay the same.
+        if (summed := self._summed) is None or summed[0] != operators:
+            summed = self._summed = operators, reduce(add, operators)
+        return Belief(
+            sum(belief.energy for belief in beliefs),
+            reduce(add, (belief.gradient for belief in beliefs)),
+            summed[1],
+            tuple(doubt for belief in beliefs for doubt in belief.doubts),
+            tuple(self._shares or max((belief.mixture for belief in beliefs), key=len)),
+        )
+
+    @property
+    def centre(self) -> Array | None:
+        return self.parts[0].centre
+
+    def alternatives(self) -> list[tuple[float, Prior]]:
+        return [
+            (sum(log for log, _ in choice), Sum([prior for _, prior in choice]))
+            for choice in product(*(part.alternatives() for part in self.parts))
+        ]
+
+    def heated(self, temperature: float) -> Prior:
+        return Sum([part.heated(temperature) for part in self.parts], self._shares)

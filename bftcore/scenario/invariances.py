@@ -1,0 +1,71 @@
+"""How a scenario states an invariance."""
+
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+from scipy import sparse
+
+from ..errors import InputError
+from ..invariances import invariance, mirror, periodicity
+from ..mesh import Mesh
+from ..operators import Operator
+from ..spec import Indices, Number, Positive, Spec, Vector, Weight
+
+Row = tuple[Number, Number, Number]
+# The keys that each kind needs, and those that it may have.
+_KEYS = {
+    "mirror": (set(), {"centre"}),
+    "period": ({"period"}, set()),
+    "affine": ({"map"}, set()),
+    "matrix": ({"entries"}, set()),
+}
+
+
+class Entries(Spec):
+    """A sparse matrix on flattened fields, in which node [i, j] has the index i · (y nodes) + j."""
+
+    rows: Indices
+    columns: Indices
+    values: Vector
+
+
+class Invariance(Spec):
+    """It adds λ · `weight` · ½ |φ − Sφ|² to the energy."""
+
+    kind: Literal["mirror", "period", "affine", "matrix"]
+    weight: Weight = 1.0
+    axis: Literal["x", "y"] = "y"
+    centre: Number | None = None
+    period: Positive | None = None
+    map: tuple[Row, Row] | None = None
+    entries: Entries | None = None
+
+    @model_validator(mode="after")
+    def _has_its_keys(self) -> Self:
+        given = {key for key in ("centre", "period", "map", "entries") if self.get(key) is not None}
+        needed, optional = _KEYS[self.kind]
+        if missing := needed - given:
+            raise ValueError(f"the kind {self.kind} needs {missing.pop()}")
+        if extra := sorted(given - needed - optional):
+            raise ValueError(f"the kind {self.kind} takes no {extra[0]}")
+        return self
+
+    @property
+    def separable(self) -> bool:
+        return self.kind in ("mirror", "period")
+
+    def operator(self, mesh: Mesh) -> Operator:
+        if self.map:
+            matrix = np.array(self.map)
+            return invariance(mesh, lambda x, y: matrix @ [x, y, np.ones_like(x)])
+        if entries := self.entries:
+            try:
+                where, shape = (entries.rows, entries.columns), (mesh.cells, mesh.cells)
+                listed = sparse.coo_array((entries.values, where), shape)
+            except ValueError as error:
+                raise InputError(f"the entries of S do not fit the mesh: {error}") from None
+            return invariance(mesh, listed)
+        if self.period:
+            return periodicity(mesh, self.axis, self.period)
+        return mirror(mesh, self.axis, self.centre)
