@@ -9,16 +9,17 @@ from bokeh.document import Document
 from threadpoolctl import threadpool_limits
 
 from . import style
+from .compare import CompareTab
 from .controls.data import DataSection
 from .controls.files import Files
 from .controls.form import Form
 from .controls.header import TITLE, header
 from .controls.mesh import mesh_section
 from .controls.prior import prior_section
+from .controls.sharing import Sharing, arrival
 from .controls.solver import solver_section
 from .controls.templates import templates_section
 from .controls.toolbar import Toolbar
-from .opening import opening_scenario
 from .plots import Board
 from .sheet import Sheet, page_asset
 from .tasks import Tasks
@@ -58,7 +59,10 @@ class Dashboard:
         # Captured now: on another thread `curdoc` may be another visitor's.
         document = pn.state.curdoc
         assert document is not None, "start the dashboard with `panel serve app` or `bft serve`"
-        self._visit = visit = Visit(opening_scenario(), _Door(document))
+        arrived = arrival(pn.state.session_args)
+        self._visit = visit = Visit(arrived.scenario, _Door(document))
+        self._hidden = hidden = arrived.hidden
+        visit.state.say(arrived.error, is_error=bool(arrived.error))
         document.on_session_destroyed(lambda _: visit.close())
 
         self._form, self._board, self._files = Form(visit.state), Board(visit), Files(visit)
@@ -68,11 +72,22 @@ class Dashboard:
         live = pn.pane.Bokeh(
             self._board.layout, theme=style.PLOT_THEME, sizing_mode="stretch_both", margin=0
         )
-        workspace = Workspace(live, {"Tune": partial(TuningTab, visit, tasks)})
+        workspace = Workspace(
+            live,
+            {
+                "Compare": partial(CompareTab, visit, tasks),
+                "Tune": partial(TuningTab, visit, tasks),
+            },
+        )
         regions = {
-            "header": Sheet(visit, partial(header, visit.state, self._files, workspace)),
+            "header": Sheet(
+                visit,
+                partial(header, visit.state, self._files, Sharing(self._files), workspace, hidden),
+            ),
             "sidebar": Sheet(visit, self._sidebar),
-            "toolbar": Sheet(visit, lambda: toolbar.view(self._form, workspace.shown == LIVE)),
+            "toolbar": Sheet(
+                visit, lambda: toolbar.view(self._form, workspace.shown == LIVE, hidden)
+            ),
             "workspace": workspace.view,
         }
         self._page = pn.Template(page_asset("page.html"), items=regions)
@@ -84,14 +99,13 @@ class Dashboard:
         self._visit.player.worker.start(self._visit.scenario, warm=False)
 
     def _sidebar(self) -> Widget:
-        form, player = self._form, self._visit.player
+        form, player, hidden = self._form, self._visit.player, self._hidden
+        fit = partial(fit_automatically, self._visit, self._tasks)
         return column(
-            self._data.view(form),
-            prior_section(
-                form, partial(fit_automatically, self._visit, self._tasks), player.worker.strength
-            ),
-            templates_section(form, player, self._board),
-            solver_section(form, player),
-            mesh_section(form),
+            "data" not in hidden and self._data.view(form),
+            prior_section(form, fit, player.worker.strength, hidden),
+            "templates" not in hidden and templates_section(form, player, self._board),
+            "solver" not in hidden and solver_section(form, player),
+            "mesh" not in hidden and mesh_section(form),
             look="sidebar",
         )

@@ -9,6 +9,7 @@ from bftcore.scenario import Data, Template
 from bftcore.scenario.from_points import every_fifth
 from bftcore.scenario.sections import MAX_POINTS
 from bftcore.shapes import FORMULAS, Frame, Ridge
+from bftcore.solvers import STARTS
 
 
 def add_point(scenario: Scenario, x: float, y: float) -> Scenario:
@@ -55,6 +56,10 @@ def hold_out(scenario: Scenario, wanted: bool) -> Scenario:
 
 def change_mesh(scenario: Scenario, changes: dict[str, Any]) -> Scenario:
     """Templates and truth stay where they are, and points left outside are kept for later."""
+    if any(each.kind == "matrix" for each in scenario.prior.invariances) and any(
+        path.endswith("points") for path in changes
+    ):
+        raise InputError("a matrix S belongs to its mesh; remove that invariance first")
     pinned = {path: shape.pinned(scenario.mesh) for path, shape in scenario.shapes.items()}
     return scenario.edit({**pinned, **changes, "data.outside": "ignore"})
 
@@ -97,4 +102,17 @@ def remove_template(scenario: Scenario, index: int) -> Scenario:
     changes: dict[str, Any] = {"prior.templates": templates[:index] + templates[index + 1 :]}
     if start is not None and start >= index:
         changes["solver.start"] = "uniform" if start == index else f"template:{start}"
+    if len(templates) < 3:
+        changes |= _start_for_no_mixture(scenario)
     return scenario.edit(changes)
+
+
+def combine_templates(scenario: Scenario, how: str) -> Scenario:
+    return scenario.edit(
+        {"prior.combine": how} | (_start_for_no_mixture(scenario) if how == "and" else {})
+    )
+
+
+def _start_for_no_mixture(scenario: Scenario) -> dict[str, str]:
+    start = STARTS.get(scenario.solver.start)
+    return {"solver.start": "uniform"} if start and "mixture" in start.uses else {}

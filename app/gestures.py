@@ -60,11 +60,14 @@ class Gestures:
 
     def drag(self, x: float, y: float) -> None:
         scenario = self._state.scenario
+        if np.isnan(y):
+            return
         if self.tool == "erase":
             if self._drag and (nearest := self._nearest(x, y)) is not None:
                 self._apply(lambda: edits.erase_point(scenario, nearest))
         elif (index := self._in_hand()) is not None:
             x, y = np.clip(x, *scenario.mesh.x.edges), np.clip(y, *scenario.mesh.y.edges)
+            x = x if scenario.mesh.x.points > 1 else scenario.data.x[index]
             self._apply(lambda: edits.move_point(scenario, index, x, y), index)
 
     def drop(self, x: float, y: float) -> None:

@@ -1,10 +1,13 @@
 """What a visitor sees first."""
 
+from functools import cache
+
 from bftcore import Scenario
 
 from . import edits
 
 
+@cache
 def opening_scenario() -> Scenario:
     """The paper's crossing lines and its two templates, on a fine mesh."""
     empty = Scenario(

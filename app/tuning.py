@@ -53,6 +53,9 @@ class TuningTab:
         if self._swept is None:
             self._sweep()
 
+    def closed(self) -> None:
+        """Nothing here follows the solver."""
+
     def _drop_if_stale(self) -> None:
         """The curves hold for any λ, but for no other change."""
         scenario, swept = self._visit.scenario, self._swept

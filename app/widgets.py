@@ -5,7 +5,7 @@ Every label and text is shown as text, never as markup.
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeVar
 
 from bftcore import InputError
@@ -45,9 +45,18 @@ def fold(label: str, *children: Child, reveals: int = 0) -> Widget:
     return _group("fold", children, label=label, reveals=reveals)
 
 
-def dialog(label: str, *children: Child) -> Widget:
+def dialog(
+    label: str, *children: Child, on_toggle: Callable[[bool], None] = lambda _: None
+) -> Widget:
     """A button that opens a window with the children."""
-    return _group("dialog", children, label=label)
+    return replace(
+        _group("dialog", children, label=label), action=lambda shown: on_toggle(bool(shown))
+    )
+
+
+def link(label: str, query: str) -> Widget:
+    """This page's address with the query, ready to be copied."""
+    return Widget("link", {"label": label, "query": query})
 
 
 def text(content: str, look: str = "note", tip: str = "", colour: str = "") -> Widget:

@@ -13,6 +13,8 @@ class Tab(Protocol):
 
     def opened(self) -> None: ...
 
+    def closed(self) -> None: ...
+
 
 class Workspace:
     def __init__(self, live: Any, makers: Mapping[str, Callable[[], Tab]]) -> None:
@@ -23,6 +25,8 @@ class Workspace:
         self.view = pn.Column(live, self._other, sizing_mode="stretch_both", margin=0)
 
     def show(self, name: str) -> None:
+        if self.shown in self._tabs:
+            self._tabs[self.shown].closed()
         self.shown = name
         self._live.visible, self._other.visible = name == LIVE, name != LIVE
         if name == LIVE:

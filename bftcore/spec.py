@@ -115,7 +115,12 @@ class Spec(BaseModel):
         """The value at a dotted path, such as `prior.templates.0.weight`."""
         value: Any = self
         for key in path.split("."):
-            value = value[int(key)] if isinstance(value, tuple) else getattr(value, key)
+            if isinstance(value, tuple) and key.isdecimal() and int(key) < len(value):
+                value = value[int(key)]
+            elif isinstance(value, Spec) and key in type(value).model_fields:
+                value = getattr(value, key)
+            else:
+                raise InputError(f"{path[:60]!r} is not a path to a value")
         return value
 
     def edit(self, changes: dict[str, Any]) -> Self:

@@ -19,6 +19,20 @@ METASTABLE_POINTS = {
     "y": [5, 2, 12, 5, 5, 13, 9, 14, 9, 12, 7, 10, 6, 12, 8, 3, 3, 5, 12, 10, 3, 11, 12, 8, 11,
           12, 5, 2, 3, 4, 12, 11, 6, 10, 4, 6, 11, 15, 13, 5, 11, 5, 9, 11, 2, 3, 10, 2, 4, 13],
 }  # fmt: skip
+OFF_NODE = Scenario(
+    mesh={
+        "x": {"start": -1, "stop": 2, "points": 9, "boundary": "free"},
+        "y": {"start": 0, "stop": 5.5, "points": 12, "boundary": "free"},
+    },
+    data={
+        "x": [-0.215, -0.105, 1.443, -0.724, 0.8, 1.186, -0.436, -0.835, -0.175, 0.972,
+              0.687, -0.55, 0.298, 1.008, 0.268, 0.9, 1.902, 1.049, 0.175, -0.438,
+              0.038, 0.533, 1.674, 1.327, -0.046, 1.773, 0.413, 1.081, -0.678, -0.686],
+        "y": [2.356, 1.931, 3.82, 2.145, 2.581, 3.005, 1.616, 2.23, 1.071, 2.322,
+              2.506, 2.888, 1.557, 1.923, 1.671, 3.172, 3.554, 3.551, 0.752, 2.472,
+              2.596, 1.288, 3.499, 3.776, 1.931, 4.189, 3.705, 2.89, 1.49, 1.165],
+    },
+)  # fmt: skip
 BOTH_TEMPLATES = [{"formula": "two-ridges"}, {"formula": "one-ridge"}]
 
 
@@ -75,6 +89,22 @@ CASES = {
         ),
         *(121.36540546, 2.26789953, 0.155202, (1.0, 0.0)),
     ),
+    "off-node-g": Case(
+        OFF_NODE.edit(
+            {
+                "model.field": "g",
+                "prior": {
+                    "strength": 0.7,
+                    "smoothness": {"x": 0.5, "orders": (0.01, 0.1, 0.05, 0)},
+                },
+            }
+        ),
+        *(32.60700123, 0.96904176, 0.766013),
+    ),
+    "off-node-sqrtP": Case(
+        OFF_NODE.edit({"model.field": "sqrtP", "prior.smoothness.orders": (0, 4, 0, 0)}),
+        *(33.18019435, 0.94743354, 0.681179),
+    ),
     "undecided-mixture": Case(
         paper({"x": [2, 8], "y": [6, 9]}, strength=0.02, templates=BOTH_TEMPLATES),
         *(1.40627663, 0.31978032, 0.733279, (0.41936193, 0.58063807)),
@@ -82,7 +112,7 @@ CASES = {
 }
 
 
-def random_scenario(seed, field="L", boundaries=("reflecting", "periodic", "free")):
+def random_scenario(seed, field="L", boundaries=("reflecting", "periodic", "free", "dirichlet")):
     """A small problem with uneven spacing, points between nodes and up to three templates."""
     rng = np.random.default_rng(seed)
     shape = int(rng.integers(1, 9)), int(rng.integers(4, 11))

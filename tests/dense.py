@@ -14,6 +14,10 @@ def roughness(axis, order):
     if axis.boundary == "free":
         difference = np.diff(eye, order, axis=0) / h**order
         return difference.T @ difference
+    if axis.boundary == "dirichlet" and axis.points > 1:
+        return np.linalg.matrix_power(
+            (2 * eye - np.eye(len(eye), k=1) - np.eye(len(eye), k=-1)) / h**2, order
+        )
     first = np.roll(eye, 1, axis=1) - eye if axis.boundary == "periodic" else np.diff(eye, axis=0)
     return np.linalg.matrix_power(first.T @ first / h**2, order)
 
@@ -40,7 +44,7 @@ def counts(scenario):
     return hats(scenario.mesh.x, scenario.data.x).T @ hats(scenario.mesh.y, scenario.data.y)
 
 
-TO_FIELD = {"L": np.log, "g": np.log, "P": lambda density: density}
+TO_FIELD = {"L": np.log, "g": np.log, "P": np.array, "z": np.array, "sqrtP": np.sqrt}
 
 
 def energy_function(scenario):

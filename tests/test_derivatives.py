@@ -6,7 +6,23 @@ from bftcore.likelihoods import FIELDS
 from . import dense
 from .cases import random_scenario
 
-pytestmark = [pytest.mark.parametrize("field", FIELDS), pytest.mark.parametrize("seed", range(12))]
+MODELS = {field: {"field": field} for field in FIELDS} | {
+    f"quadratic {field}": {"field": field, "data_term": "quadratic"} for field in ("P", "CDF")
+}
+INVARIANCES = [
+    {"kind": "mirror", "centre": 5.1},
+    {"kind": "period", "period": 2.3, "weight": 0.3},
+    {"kind": "affine", "map": [[0.9, 0.1, 0], [0.2, -1, 10]]},
+]
+pytestmark = pytest.mark.parametrize("seed", range(12))
+
+
+def varied(seed, model):
+    changes = {
+        "prior.invariances": INVARIANCES[: seed % 4],
+        "prior.combine": "or" if seed % 3 else "and",
+    }
+    return random_scenario(seed).edit(changes | {"model": MODELS[model]})
 
 
 def somewhere(scenario, seed):
@@ -17,6 +33,7 @@ def somewhere(scenario, seed):
     return problem, point, 0.1 * rng.normal(size=point.field.shape)
 
 
+@pytest.mark.parametrize("field", dense.TO_FIELD)
 def test_energy_is_the_dense_formula(field, seed):
     scenario = random_scenario(seed, field)
     _, point, _ = somewhere(scenario, seed)
@@ -24,15 +41,17 @@ def test_energy_is_the_dense_formula(field, seed):
     assert point.energy == pytest.approx(expected, rel=1e-10)
 
 
-def test_gradient_against_finite_differences(field, seed):
-    problem, point, change = somewhere(random_scenario(seed, field), seed)
+@pytest.mark.parametrize("model", MODELS)
+def test_gradient_against_finite_differences(model, seed):
+    problem, point, change = somewhere(varied(seed, model), seed)
     ahead, behind = (problem.at(point.field + h * change).energy for h in (1e-5, -1e-5))
     assert np.vdot(point.gradient, change) == pytest.approx((ahead - behind) / 2e-5, rel=1e-5)
 
 
-def test_hessian_against_finite_differences(field, seed):
+@pytest.mark.parametrize("model", MODELS)
+def test_hessian_against_finite_differences(model, seed):
     # A weak prior keeps several templates in play, so that the mixture's own term counts.
-    scenario = random_scenario(seed, field).edit({"prior.strength": 0.02})
+    scenario = varied(seed, model).edit({"prior.strength": 0.02})
     problem, point, change = somewhere(scenario, seed)
     one, other = point.tangent(change), point.tangent(np.flip(change) ** 2)
 

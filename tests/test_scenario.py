@@ -22,7 +22,7 @@ def contains(whole, part):
     return whole == part
 
 
-@pytest.mark.parametrize(("name", "energy"), [("version-1", 7.12450768)])
+@pytest.mark.parametrize(("name", "energy"), [("version-1", 8.93606722)])
 def test_files_of_every_format_open_whole(name, energy):
     path = FORMATS / f"{name}.json"
     scenario = Scenario.load(path)

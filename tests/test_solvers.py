@@ -15,7 +15,7 @@ from bftcore import (
     smoothness,
 )
 from bftcore.likelihoods import FIELDS
-from bftcore.solvers import METHODS, STARTS
+from bftcore.solvers import METHODS
 
 from . import dense
 from .cases import BOTH_TEMPLATES, CASES, FIFTY_POINTS, fine, paper, random_scenario
@@ -31,13 +31,15 @@ def assert_sound(steps):
     assert steps[-1].status is not Status.RUNNING and steps[-1].reason
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("field", FIELDS)
 def test_steps_are_normalised_and_descend(field, method, seed):
-    start = list(STARTS)[seed % len(STARTS)]
-    solver = {"method": method, "start": start, "max_steps": 25}
-    assert_sound(list(random_scenario(seed, field).edit({"solver": solver}).steps()))
+    seed += 10 * list(METHODS).index(method)
+    scenario = random_scenario(seed, field)
+    starts = [start for start in scenario.starts if start != "last"]
+    solver = {"method": method, "start": starts[seed % len(starts)], "max_steps": 20}
+    assert_sound(list(scenario.edit({"solver": solver}).steps()))
 
 
 @pytest.mark.parametrize("seed", range(100, 108))

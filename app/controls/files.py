@@ -58,11 +58,15 @@ class Files:
         self._request: object = None
         self.tables_read = 0
 
-    def save(self) -> None:
+    def scenario_to_keep(self) -> Scenario:
+        """The start "last" is brought up to date."""
         scenario, step = self._state.scenario, self._visit.player.worker.solution
         if scenario.solver.start == "last" and step is not None:
             scenario = edits.with_last_solution(scenario, step)
-        self._visit.downloads.append(Download("scenario.json", scenario.to_json()))
+        return scenario
+
+    def save(self) -> None:
+        self._visit.downloads.append(Download("scenario.json", self.scenario_to_keep().to_json()))
 
     def export_menu(self) -> Widget:
         def export(name: str, write: Callable[[Summary], str]) -> None:

@@ -1,32 +1,51 @@
-"""The top bar: undo and redo, files and help."""
+"""The top bar: tabs, lessons, undo and redo, files and help."""
 
 from functools import partial
 
+from bftcore import Scenario
+
+from .. import lessons
+from ..opening import opening_scenario
 from ..sheet import page_asset
 from ..state import State
-from ..widgets import Widget, button, dialog, file_picker, own_markup, row, text
-from ..workspace import Workspace
+from ..widgets import Widget, button, dialog, file_picker, menu, own_markup, row, text
+from ..workspace import LIVE, Workspace
 from .files import Files
+from .sharing import Sharing
 
 TITLE = "Bayesian field theory"
 _HELP = page_asset("help.html")
 
 
-def header(state: State, files: Files, workspace: Workspace) -> Widget:
+def header(
+    state: State, files: Files, sharing: Sharing, workspace: Workspace, hidden: frozenset[str]
+) -> Widget:
+    def begin(scenario: Scenario) -> None:
+        state.set(scenario, afresh=True)
+        workspace.show(LIVE)
+
     tabs = (
         button(name, partial(workspace.show, name), pressed=name == workspace.shown)
         for name in workspace.names
     )
+    offered = {each.title: partial(begin, each) for each in map(lessons.lesson, lessons.NAMES)}
+    offered["Back to the opening example"] = partial(begin, opening_scenario())
     return row(
         text(TITLE, "title"),
-        row(*tabs, look="tight"),
+        "tabs" not in hidden and row(*tabs, look="tight"),
+        "files" not in hidden and menu("Lessons", offered, "The paper's examples, ready to show."),
         row(look="grow"),
         row(
             button("Undo", state.undo, icon="undo", enabled=state.can_undo),
             button("Redo", state.redo, icon="redo", enabled=state.can_redo),
-            file_picker("Open", files.open, "Open a scenario file or a table."),
-            button("Save", files.save, "Download the points and all settings as a scenario file."),
-            files.export_menu(),
+            "files" not in hidden
+            and row(
+                file_picker("Open", files.open, "Open a scenario file or a table."),
+                button("Save", files.save, "Download the points and all settings as a file."),
+                files.export_menu(),
+                sharing.view(),
+                look="tight",
+            ),
             dialog("Help", own_markup(_HELP)),
             look="tight",
         ),

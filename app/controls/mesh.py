@@ -24,7 +24,8 @@ def mesh_section(form: Form) -> Widget:
     size = f"At most {MAX_NODES:,}, and {MAX_CELLS:,} cells in all. One x node leaves just p(y)."
     ends = (
         "Reflecting: flat at the ends. Periodic: the ends are neighbours. "
-        "Free: nothing is assumed at the ends."
+        "Free: nothing is assumed at the ends. Dirichlet: just beyond them the field equals the "
+        "template, or 0 without one."
     )
 
     def pair(make: Any, key: str, label: str, tip: str, *more: Any) -> Widget:

@@ -7,6 +7,7 @@ from bftcore.likelihoods import FIELDS
 
 from ..widgets import Widget, button, column, fold, heading, row
 from .form import Form, Setting, labels
+from .invariances import invariances_fold
 
 _ORDERS = {"Slope (Δ)": 1, "Curvature (Δ²)": 2, "Third order (Δ³)": 3}
 _MIXED = 0
@@ -30,7 +31,6 @@ def _orders(scenario: Scenario) -> dict[str, int]:
     return _ORDERS | ({"Own weights": _MIXED} if _order(scenario) == _MIXED else {})
 
 
-FIELD = Setting("model.field", "Field", "The function of P whose smoothness the prior measures.")
 ORDER = Setting(
     "prior.smoothness.orders",
     "Smoothness",
@@ -65,8 +65,34 @@ WEIGHTS = [
 ]
 
 
-def prior_section(form: Form, fit: Callable[[], None], chosen_strength: float) -> Widget:
+def _with_field(scenario: Scenario, field: str) -> Scenario:
+    term = scenario.model.data_term if "quadratic" in FIELDS[field].uses else "log"
+    return scenario.edit({"model.field": field, "model.data_term": term})
+
+
+FIELD = Setting(
+    "model.field",
+    "Field",
+    "The function of P whose smoothness the prior measures. Each wants its own λ.",
+    write=_with_field,
+)
+DATA_TERM = Setting(
+    "model.data_term",
+    "Data term",
+    "The likelihood, or the squared distance to the empirical density.",
+)
+_DATA_TERMS = {"Log-likelihood": "log", "Quadratic": "quadratic"}
+
+
+def prior_section(
+    form: Form, fit: Callable[[], None], chosen_strength: float, hidden: frozenset[str]
+) -> Widget | None:
     scenario = form.scenario
+    strength = "strength" not in hidden and form.log_slider(STRENGTH, -4, 4, auto=chosen_strength)
+    if "prior" in hidden:
+        return (
+            column(heading("Prior"), strength, look="section", label="Prior") if strength else None
+        )
     return column(
         row(
             heading("Prior"),
@@ -74,7 +100,8 @@ def prior_section(form: Form, fit: Callable[[], None], chosen_strength: float) -
             look="spread",
         ),
         row(form.select(FIELD, labels(FIELDS)), form.select(ORDER, _orders(scenario))),
-        form.log_slider(STRENGTH, -4, 4, auto=chosen_strength),
+        "quadratic" in FIELDS[scenario.model.field].uses and form.select(DATA_TERM, _DATA_TERMS),
+        strength,
         form.log_slider(MASS, -4, 2, zero=True),
         fold(
             "More prior settings",
@@ -82,6 +109,7 @@ def prior_section(form: Form, fit: Callable[[], None], chosen_strength: float) -
             form.log_slider(ALONG_Y, -3, 3, zero=True),
             row(*map(form.number, WEIGHTS)),
         ),
+        invariances_fold(form),
         look="section",
         label="Prior",
     )

@@ -5,7 +5,7 @@ from bftcore.solvers import METHODS, STARTS
 
 from .. import edits
 from ..player import Player
-from ..widgets import Widget, column, fold, heading, row
+from ..widgets import Widget, column, fold, heading, parse_number, row
 from .form import Form, Setting, labels
 
 METHOD = Setting(
@@ -29,10 +29,20 @@ TOLERANCE = Setting(
 )
 
 
-def _starts(scenario: Scenario) -> dict[str, str]:
-    numbers = range(1, len(scenario.prior.templates) + 1)
-    templates = {f"Template {j}": f"template:{j}" for j in numbers}
-    return labels(STARTS) | templates | {"Last solution": "last"}
+BLUR = Setting("solver.blur", "Blur σ", "The width of the Gaussian A⁻¹, in node spacings.")
+
+
+def _with_width(scenario: Scenario, typed: str) -> Scenario:
+    return scenario.edit({"solver.step_width": parse_number(typed) if typed.strip() else None})
+
+
+WIDTH = Setting(
+    "solver.step_width",
+    "Fixed step width η (empty: line search)",
+    "The solver stops rather than take a step that raises the energy.",
+    lambda scenario: f"{width:.10g}" if (width := scenario.solver.step_width) else "",
+    _with_width,
+)
 
 
 def solver_section(form: Form, player: Player) -> Widget:
@@ -54,11 +64,17 @@ def solver_section(form: Form, player: Player) -> Widget:
     )
     return column(
         heading("Solver"),
-        row(form.select(METHOD, labels(METHODS)), form.select(start, _starts(form.scenario))),
+        row(
+            form.select(METHOD, labels(METHODS)),
+            form.select(start, {label: key for key, label in form.scenario.starts.items()}),
+        ),
         "mass_squared" in uses and form.log_slider(MASS, -4, 3),
+        "blur" in uses and form.log_slider(BLUR, -1, 1),
         "kernel_mass_squared" in uses and form.log_slider(KERNEL_MASS, -4, 3),
         fold(
-            "More solver settings", row(form.number(MAX_STEPS, whole=True), form.number(TOLERANCE))
+            "More solver settings",
+            form.text(WIDTH),
+            row(form.number(MAX_STEPS, whole=True), form.number(TOLERANCE)),
         ),
         look="section",
         label="Solver",

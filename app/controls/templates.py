@@ -17,6 +17,13 @@ _RIDGE = {
     "slope": ("Slope", "How much y rises for each unit of x."),
     "width": ("Width σ", "The standard deviation about the ridge."),
 }
+COMBINE = Setting(
+    "prior.combine",
+    "The density is like",
+    "OR is a mixture, in which the points choose. AND adds the energies: a compromise.",
+    write=edits.combine_templates,
+)
+_COMBINATIONS = {"one template OR another": "or", "one template AND the others": "and"}
 _FITTED = "A template made from these points counts them twice, so there is no credible band."
 
 
@@ -44,7 +51,11 @@ def templates_section(form: Form, player: Player, board: Board) -> Widget:
         *(_entry(form, board, index, template) for index, template in enumerate(templates)),
         any(template.fitted for template in templates) and text(_FITTED),
         len(templates) > 1
-        and fold("Stiffness of each", *(_stiffness(form, j) for j in range(len(templates)))),
+        and fold(
+            "More template settings",
+            form.select(COMBINE, _COMBINATIONS),
+            *(_stiffness(form, j) for j in range(len(templates))),
+        ),
         not templates and text("None: the prior asks only for smoothness."),
         look="section",
         label="Templates",

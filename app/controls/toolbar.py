@@ -7,6 +7,7 @@ from bftcore import Scenario, Status
 from .. import edits
 from ..bands import can_have_bands
 from ..gestures import TOOLS
+from ..lessons import lesson_card
 from ..plots import Board
 from ..plots.images import MAX_DRAWN_POINTS
 from ..tasks import Tasks
@@ -29,7 +30,7 @@ class Toolbar:
         self._counted: tuple[Scenario | None, str] = None, ""
         self._player.on_frame(partial(setattr, self, "_frame"))
 
-    def view(self, form: Form, live: bool) -> Widget:
+    def view(self, form: Form, live: bool, hidden: frozenset[str]) -> Widget:
         if not live:
             return column(self._message(live), look="toolbar")
         board, player, worker = self._board, self._player, self._player.worker
@@ -45,14 +46,16 @@ class Toolbar:
         controls = row(
             row(*tools, look="tight"),
             button("Clear", form.change(edits.clear_points), "Remove all points."),
-            row(
+            "player" not in hidden
+            and row(
                 button("Play", player.play, icon="play"),
                 button("Pause", worker.pause, icon="pause", pressed=not worker.playing),
                 button("Single step", player.step, icon="step"),
                 button("Restart", player.restart, icon="restart"),
                 look="tight",
             ),
-            select("Speed", _SPEEDS, worker.delay, worker.set_delay, "Slow shows every step."),
+            "player" not in hidden
+            and select("Speed", _SPEEDS, worker.delay, worker.set_delay, "Slow shows every step."),
             form.scenario.mesh.x.points > 1
             and slider("Slice", board.slice_fraction, (0, 1, 0.002), board.move_slice, "Its x."),
             can_have_bands(form.scenario)
@@ -60,7 +63,7 @@ class Toolbar:
             self._status(),
             look="wrap",
         )
-        return column(controls, self._message(live), look="toolbar")
+        return column(lesson_card(self._state), controls, self._message(live), look="toolbar")
 
     def _status(self) -> Widget:
         frame, playing = self._frame, self._player.worker.playing

@@ -1,4 +1,4 @@
-"""The six plots together, following one visitor's state and solver."""
+"""The live plots together, following one visitor's state and solver."""
 
 from functools import partial
 from typing import Any
@@ -13,38 +13,38 @@ from ..gestures import Gestures
 from ..state import Change
 from ..visit import Visit
 from ..worker import Frame
+from .curves import CurveRow
 from .history import HistoryPlots
-from .images import DensityPlot, LogDensityPlot
-from .slice import SlicePlot
+from .maps import MapRow
+
+
+def _line(share: float, *plots: Any) -> Any:
+    look = {"flex": f"{share} 1 0", "min-height": "0"}
+    return row(*plots, sizing_mode="stretch_both", styles=look)
 
 
 class Board:
     def __init__(self, visit: Visit) -> None:
         self._visit = visit
-        self._density, self._log_density = DensityPlot(), LogDensityPlot()
-        self._slice = SlicePlot(self._density.plot.y_range)
-        self._history = HistoryPlots()
-        self.slice_fraction = 0.8
-        self.doubt = "band"
+        self.slice_fraction, self.doubt = 0.8, "band"
         self.previewed: int | None = None
-        self.gestures = Gestures(visit.state, self._density.pixels)
-        self._listen(self._density.plot)
-
-        def line(share: float, *plots: Any) -> Any:
-            look = {"flex": f"{share} 1 0", "min-height": "0"}
-            return row(*plots, sizing_mode="stretch_both", styles=look)
-
+        self._drawn: Step | None = None
+        self.gestures = Gestures(visit.state, lambda: self._top.pixels())
+        self._history = history = HistoryPlots()
+        self._top = self._new_top()
         self.layout = column(
-            line(1.65, self._density.plot, self._slice.plot, self._log_density.plot),
-            line(1, self._history.energy, self._history.errors, self._history.mixture),
+            _line(1.65, *self._top.plots),
+            _line(1, history.energy, history.errors, history.mixture),
             sizing_mode="stretch_both",
         )
-        self._frame_the_mesh()
-        self._density.show_points(visit.scenario)
+        self._top.frame(visit.scenario.mesh, self._slice_row)
+        self._top.show_points(visit.scenario)
         visit.state.on_change(self._follow)
-        visit.player.on_frame(self.draw)
+        visit.player.on_frame(self._draw)
 
-    def _listen(self, plot: Any) -> None:
+    def _new_top(self) -> MapRow | CurveRow:
+        top = MapRow() if self._visit.scenario.mesh.x.points > 1 else CurveRow()
+        top.clickable.stylesheets = [":host { cursor: crosshair; touch-action: none; }"]
         # Bokeh calls a second quick click a double tap, a slow one a press, and an unsteady one a
         # pan. Each is a click to the user.
         gestures = self.gestures
@@ -60,74 +60,68 @@ class Board:
 
         def handle(event: Any) -> None:
             if event.x is not None and event.y is not None:
-                self._visit.schedule(partial(handlers[type(event)], event.x, event.y))
+                self._visit.schedule(partial(handlers[type(event)], *top.place(event.x, event.y)))
 
         for kind in handlers:
-            plot.on_event(kind, handle)
-
-    def move_slice(self, fraction: float) -> None:
-        self.slice_fraction = fraction
-        self._density.marker.location = self._visit.scenario.mesh.x.nodes[self._slice_row]
-        if (frame := self._visit.player.worker.frame) and frame.step:
-            self._slice.show(frame.scenario, frame.step, self._slice_row)
-            self._draw_doubt(frame, frame.step)
-
-    def show_doubt(self, kind: str) -> None:
-        self.doubt = kind
-        self._visit.player.worker.set_bands(kind != "off")
-        if (frame := self._visit.player.worker.frame) and frame.step:
-            self._draw_doubt(frame, frame.step)
-
-    def _draw_doubt(self, frame: Frame, step: Step) -> None:
-        kind = self.doubt if can_have_bands(frame.scenario) else "off"
-        bands = None if kind == "off" else frame.bands
-        self._slice.show_doubt(step.mesh.y.nodes, bands, self._slice_row, kind)
-        if self.previewed is None:
-            self._density.show_band(step.mesh, bands, expected=kind != "off")
+            top.clickable.on_event(kind, handle)
+        return top
 
     @property
     def _slice_row(self) -> int:
         return round(self.slice_fraction * (self._visit.scenario.mesh.x.points - 1))
 
+    def move_slice(self, fraction: float) -> None:
+        self.slice_fraction = fraction
+        self._top.frame(self._visit.scenario.mesh, self._slice_row)
+        self._draw_top(self._visit.player.worker.frame)
+
+    def show_doubt(self, kind: str) -> None:
+        self.doubt = kind
+        self._visit.player.worker.set_bands(kind != "off")
+        self._draw_top(self._visit.player.worker.frame)
+
     def preview(self, template: int | None) -> None:
         """Show a template in place of the solution, or the solution again."""
-        self.previewed = template
-        if template is not None:
-            scenario = self._visit.scenario
+        self.previewed, scenario = template, self._visit.scenario
+        if template is None:
+            self._draw_top(self._visit.player.worker.frame)
+        else:
             log_density = scenario.prior.templates[template].log_density(scenario.mesh)
-            title = f"template {template + 1}"
-            self._density.show(scenario.mesh, log_density, f"Preview of {title}")
-            self._log_density.show(scenario.mesh, log_density, f"Logarithm of {title}")
-            self._density.hide_regression()
-        elif frame := self._visit.player.worker.frame:
-            self.draw(frame)
+            self._top.preview(scenario, log_density, f"template {template + 1}")
 
     def _follow(self, change: Change) -> None:
         before, after = change.before, change.after
+        if (after.mesh.x.points > 1) != (before.mesh.x.points > 1):
+            for model in self.layout.children[0].references():
+                if model.name:  # the browser keeps them a while, and the new row reuses the names
+                    model.name = None
+            self._top = self._new_top()
+            self.layout.children[0].children = self._top.plots
         if after.mesh != before.mesh:
-            self._frame_the_mesh()
-        if after.data != before.data:
-            self._density.show_points(after)
+            self._top.frame(after.mesh, self._slice_row)
+        if after.data != before.data or after.mesh != before.mesh:
+            self._top.show_points(after)
         if (index := self.previewed) is not None:
             # A preview follows edits of its own template; any other edit wants to see the solution.
             old, new = before.prior.templates, after.prior.templates
             self.preview(index if len(old) == len(new) and old[index] != new[index] else None)
 
-    def _frame_the_mesh(self) -> None:
-        mesh = self._visit.scenario.mesh
-        self._density.frame(mesh)
-        self._log_density.frame(mesh)
-        self._density.marker.location = mesh.x.nodes[self._slice_row]
+    def _draw(self, frame: Frame) -> None:
+        self._draw_top(frame, only_doubt=frame.bands is not None and frame.step is self._drawn)
+        if frame.step is None:
+            self._history.clear()
+        elif frame.step is not self._drawn:
+            self._history.show(frame)
+        self._drawn = frame.step
 
-    def draw(self, frame: Frame) -> None:
-        if (step := frame.step) is None:
-            for plot in (self._density, self._log_density, self._slice, self._history):
-                plot.clear()
+    def _draw_top(self, frame: Frame | None, only_doubt: bool = False) -> None:
+        if frame is None or self.previewed is not None:
             return
-        if self.previewed is None:
-            self._density.show(step.mesh, step.log_density)
-            self._density.show_regression(step)
-            self._log_density.show(step.mesh, step.log_density)
-        self._slice.show(frame.scenario, step, self._slice_row)
-        self._draw_doubt(frame, step)
-        self._history.show(frame)
+        if frame.step is None:
+            self._top.clear()
+            return
+        if not only_doubt:
+            self._top.show(frame.scenario, frame.step, self._slice_row)
+        kind = self.doubt if can_have_bands(frame.scenario) else "off"
+        bands = None if kind == "off" else frame.bands
+        self._top.show_doubt(frame.step.mesh, bands, self._slice_row, kind)

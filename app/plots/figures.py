@@ -87,3 +87,13 @@ def round_up(value: float) -> float:
     decade = 10 ** np.floor(np.log10(value))
     steps = np.array([1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10]) * decade
     return float(steps[np.searchsorted(steps, value * (1 - 1e-9))])
+
+
+def pixels_of(plot: Figure) -> tuple[float, float]:
+    """Pixels to a unit of the horizontal and of the vertical axis."""
+    try:
+        width, height = plot.inner_width, plot.inner_height
+    except ValueError:  # the browser has not reported them yet
+        width, height = 400, 300
+    across, up = plot.x_range, plot.y_range
+    return width / (across.end - across.start), height / (up.end - up.start)

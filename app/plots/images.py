@@ -15,7 +15,7 @@ from .figures import add_legend, empty, label_axis, name_of, new_figure, round_u
 
 MAX_DRAWN_POINTS = 5000
 # The colours span this many nats; anything lower, ln 0 too, gets the darkest.
-_LOG_DEPTH = 12
+LOG_DEPTH = 12
 
 
 class Picture:
@@ -56,7 +56,7 @@ class LogDensityPlot(Picture):
 
     def show(self, mesh: Mesh, log_density: Array, title: str = "") -> None:
         high = float(np.floor(log_density.max()) + 1)
-        low = float(np.floor(max(log_density.min(), high - _LOG_DEPTH)))
+        low = float(np.floor(max(log_density.min(), high - LOG_DEPTH)))
         self.paint(mesh, log_density, low, high, title)
 
     def clear(self) -> None:
@@ -67,7 +67,6 @@ class DensityPlot(Picture):
     def __init__(self) -> None:
         super().__init__("density", "Density p(y|x)", Viridis256, share=1.9)
         plot = self.plot
-        plot.stylesheets = [":host { cursor: crosshair; touch-action: none; }"]
         self._curves = source("x", "mean", "low", "high", name="regression")
         self._band = source("x", "low", "high", name="regression-band")
         band = plot.varea("x", "low", "high", source=self._band, color="#ff7f50", alpha=0.3)
@@ -144,16 +143,6 @@ class DensityPlot(Picture):
 
     def clear(self) -> None:
         empty(self.image, self._curves, self._band)
-
-    def pixels(self) -> tuple[float, float]:
-        """Pixels to a unit of x and of y."""
-        plot = self.plot
-        try:
-            width, height = plot.inner_width, plot.inner_height
-        except ValueError:  # the browser has not reported them yet
-            width, height = 400, 300
-        x, y = plot.x_range, plot.y_range
-        return width / (x.end - x.start), height / (y.end - y.start)
 
 
 def drawn_points(count: int) -> np.ndarray:

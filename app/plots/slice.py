@@ -1,9 +1,11 @@
-"""p(y|x) at one x, upright so that it lines up with the density beside it."""
+"""p(y|x) at one x, with the truth, the templates and the posterior's doubt."""
+
+from functools import partial
 
 import numpy as np
 from bokeh.models import BasicTicker, LegendItem, PrintfTickFormatter, Range1d
 
-from bftcore import Scenario, Step
+from bftcore import Scenario
 from bftcore.arrays import Array
 
 from .. import style
@@ -12,28 +14,53 @@ from .figures import add_legend, empty, new_figure, round_up, source
 
 
 class SlicePlot:
-    def __init__(self, y_range: Range1d) -> None:
-        plot = self.plot = new_figure(
-            "slice", "Slice", 0.95, x_range=Range1d(), y_range=y_range, x_axis_label="p(y|x)"
-        )
-        plot.min_border_left = 24
-        plot.xaxis.ticker = plot.xgrid.ticker = BasicTicker(desired_num_ticks=3)
-        plot.xaxis.formatter = PrintfTickFormatter(format="%.3g")
+    """Upright it lines up with the density beside it; lying down it is the whole picture."""
+
+    def __init__(self, y_range: Range1d, upright: bool) -> None:
+        self._upright, self._p_range = upright, Range1d()
+        if upright:
+            plot = new_figure(
+                "slice",
+                "Slice",
+                0.95,
+                x_range=self._p_range,
+                y_range=y_range,
+                x_axis_label="p(y|x)",
+            )
+            plot.min_border_left = 24
+            plot.xaxis.ticker = plot.xgrid.ticker = BasicTicker(desired_num_ticks=3)
+            plot.xaxis.formatter = PrintfTickFormatter(format="%.3g")
+        else:
+            plot = new_figure(
+                "density",
+                "Density p(y)",
+                2.85,
+                x_range=y_range,
+                y_range=self._p_range,
+                y_axis_label="p(y)",
+            )
+        self.plot = plot
         self._estimate = source("y", "p", name="slice-estimate")
         self._truth = source("y", "p", name="slice-truth")
         self._templates = source("ys", "ps", "colour", name="slice-templates")
         self._band = source("y", "low", "high", name="slice-band")
         self._draws = source("ys", "ps", "width", name="slice-draws")
-        band = plot.harea("low", "high", "y", source=self._band, color=style.PRIMARY, alpha=0.18)
+        one, many = (("p", "y"), ("ps", "ys")) if upright else (("y", "p"), ("ys", "ps"))
+        area = (
+            partial(plot.harea, "low", "high", "y")
+            if upright
+            else partial(plot.varea, "y", "low", "high")
+        )
+        band = area(source=self._band, color=style.PRIMARY, alpha=0.18)
         self._band_item = LegendItem(label=f"{LEVEL:.0%}", renderers=[band])
         plot.multi_line(
-            "ps", "ys", source=self._draws, color=style.PRIMARY, alpha=0.45, line_width="width"
+            *many, source=self._draws, color=style.PRIMARY, alpha=0.45, line_width="width"
         )
-        plot.multi_line("ps", "ys", source=self._templates, color="colour", line_width=1.5)
+        plot.multi_line(*many, source=self._templates, color="colour", line_width=1.5)
         truth = plot.line(
-            "p", "y", source=self._truth, color=style.INK, line_dash=[4, 3], line_width=1.5
+            *one, source=self._truth, color=style.INK, line_dash=[4, 3], line_width=1.5
         )
-        estimate = plot.line("p", "y", source=self._estimate, color=style.PRIMARY, line_width=3)
+        estimate = plot.line(*one, source=self._estimate, color=style.PRIMARY, line_width=3)
         self._truth_item = LegendItem(label="truth", renderers=[truth])
         add_legend(
             plot,
@@ -42,16 +69,15 @@ class SlicePlot:
         self._references: tuple[object, ...] = ()
         self._reference_peak = 0.0
 
-    def show(self, scenario: Scenario, step: Step, row: int) -> None:
+    def show(self, scenario: Scenario, density: Array, row: int, title: str = "") -> None:
         mesh = scenario.mesh
         self._show_references(scenario, row)
-        self._estimate.data = {"y": mesh.y.nodes, "p": step.density[row]}
-        peak = step.density[row].max()
+        self._estimate.data = {"y": mesh.y.nodes, "p": density}
+        peak = density.max()
         # A needle of a template may leave the picture; the estimate and its band must not.
-        self.plot.x_range.end = round_up(
-            max(1.4 * peak, 1.03 * min(self._reference_peak, 2 * peak))
-        )
-        self.plot.title.text = f"Slice at x = {_short(mesh.x.nodes[row], mesh.x.spacing)}"
+        self._p_range.end = round_up(max(1.4 * peak, 1.03 * min(self._reference_peak, 2 * peak)))
+        at = _short(mesh.x.nodes[row], mesh.x.spacing)
+        self.plot.title.text = title or (f"Slice at x = {at}" if self._upright else "Density p(y)")
 
     def show_doubt(self, y: Array, bands: Bands | None, row: int, kind: str) -> None:
         """`kind` is band, draws or off."""

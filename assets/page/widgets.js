@@ -56,16 +56,34 @@ const MAKERS = {
     return { el, slot, update };
   },
 
-  dialog(node) {
+  dialog(node, send) {
     const [opener, closer] = [make("button", "", node.label), make("button", "icon", icon("close"))];
     const slot = make("div", "column");
     const top = make("div", "row spread", make("h2", "", node.label), closer);
     const box = make("dialog", "", make("div", "column", top, slot));
     closer.ariaLabel = "Close";
-    opener.onclick = () => box.showModal();
+    opener.onclick = () => (box.showModal(), send(true));
+    box.onclose = () => send(false);
     closer.onclick = () => box.close();
     box.onclick = (event) => event.target === box && box.close();
     return { el: make("div", "", opener, box), slot };
+  },
+
+  link(node) {
+    const [input, button] = [make("input"), make("button", "main", "Copy")];
+    set(input, { readOnly: true, ariaLabel: node.label });
+    input.onfocus = () => input.select();
+    button.onclick = async () => {
+      input.select();
+      // The clipboard's own interface is there only on https and on localhost.
+      await (navigator.clipboard?.writeText(input.value) ?? document.execCommand("copy"));
+      button.textContent = "Copied";
+    };
+    const update = ({ query }) => {
+      input.value = location.origin + location.pathname + query;
+      button.textContent = "Copy";
+    };
+    return { el: make("div", "row", input, button), update };
   },
 
   text() {

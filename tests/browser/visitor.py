@@ -55,7 +55,7 @@ class Visitor:
             self.page.wait_for_timeout(30)
 
     def column(self, source, name):
-        script = f"Array.from({_MODEL}({source!r}).data[{name!r}])"
+        script = f"Array.from({_MODEL}({source!r})?.data[{name!r}] ?? [])"
         return np.array(self.page.evaluate(script))
 
     def model(self, name, expression):
@@ -64,7 +64,7 @@ class Visitor:
     def image(self, source="density-image"):
         """The picture as [x, y]; empty if there is none."""
         script = f"""() => {{
-            const image = {_MODEL}({source!r}).data.image[0];
+            const image = {_MODEL}({source!r})?.data.image[0];
             return image ? [image.shape, Array.from(image)] : [[0, 0], []];
         }}"""
         shape, values = self.page.evaluate(script)
@@ -87,7 +87,7 @@ class Visitor:
     def box(self, figure):
         """A figure's inner frame, in page pixels."""
         return self.page.evaluate(f"""() => {{
-            const view = Bokeh.index.find_one({_MODEL}({figure!r}));
+            const view = [...Bokeh.index.all_views()].find((v) => v.model.name === {figure!r});
             if (!view) return {{width: 0}};
             const outer = view.canvas_view.el.getBoundingClientRect(), frame = view.frame.bbox;
             return {{x: outer.x + frame.x0, y: outer.y + frame.y0, width: frame.width,

@@ -1,0 +1,92 @@
+"""Approximate symmetries and periods."""
+
+from functools import partial
+from typing import Any
+
+from bftcore import Scenario
+from bftcore.scenario.invariances import Invariance
+
+from ..widgets import Widget, button, column, fold, menu, row, text
+from .form import Form, Setting
+
+_NAMES = {
+    "mirror": "Mirror in {axis}",
+    "period": "Period in {axis}",
+    "affine": "Map (x, y) → (x′, y′)",
+    "matrix": "Matrix S from the file",
+}
+
+
+def _offers(scenario: Scenario) -> list[dict[str, Any]]:
+    axes = {name: getattr(scenario.mesh, name) for name in "xy"}
+    middle = {name: float(f"{sum(axis.edges) / 2:.8g}") for name, axis in axes.items()}
+    usable = {name: axis for name, axis in axes.items() if axis.points > 1}
+    turn = (-1, 0, 2 * middle["x"]), (0, -1, 2 * middle["y"])
+    return [
+        *({"kind": "mirror", "axis": name, "centre": middle[name]} for name in usable),
+        *(
+            {"kind": "period", "axis": name, "period": float(f"{(axis.stop - axis.start) / 3:.3g}")}
+            for name, axis in usable.items()
+        ),
+        {"kind": "affine", "map": turn},
+    ]
+
+
+def _added(scenario: Scenario, values: dict[str, Any]) -> Scenario:
+    return scenario.edit({"prior.invariances": (*scenario.prior.invariances, values)})
+
+
+def _removed(scenario: Scenario, index: int) -> Scenario:
+    kept = scenario.prior.invariances[:index] + scenario.prior.invariances[index + 1 :]
+    return scenario.edit({"prior.invariances": kept})
+
+
+def invariances_fold(form: Form) -> Widget:
+    present = form.scenario.prior.invariances
+    offers = {
+        _NAMES[values["kind"]].format(**values): form.change(_added, values)
+        for values in _offers(form.scenario)
+    }
+    return fold(
+        "Invariances",
+        *map(partial(_entry, form), range(len(present)), present),
+        menu("Add invariance", offers, "Ask the field to be nearly unchanged by a transformation."),
+        reveals=len(present),
+    )
+
+
+def _entry(form: Form, index: int, invariance: Invariance) -> Widget:
+    path, mesh = f"prior.invariances.{index}", form.scenario.mesh
+
+    def centre(_: Scenario) -> float:
+        middle = sum(getattr(mesh, invariance.axis).edges) / 2
+        return middle if invariance.centre is None else invariance.centre
+
+    weight = Setting(f"{path}.weight", "Weight", "How firmly it holds, as a factor on λ.")
+    own = {
+        "mirror": Setting(f"{path}.centre", "Mirror at", "The place of the mirror.", centre),
+        "period": Setting(f"{path}.period", "Period", "In the axis's own units."),
+    }.get(invariance.kind)
+    coefficients = (
+        row(
+            *(
+                form.number(
+                    Setting(
+                        f"{path}.map.{i}.{j}", f"{image}′: {term}", "x′ and y′ are sums of these."
+                    )
+                )
+                for j, term in enumerate(("times x", "times y", "plus"))
+            )
+        )
+        for i, image in enumerate("xy" if invariance.map else "")
+    )
+    name = _NAMES[invariance.kind].format(axis=invariance.axis)
+    return column(
+        row(
+            text(name, "plain grow"),
+            button(f"Remove invariance {index + 1}", form.change(_removed, index), icon="close"),
+            look="tight",
+        ),
+        *coefficients,
+        row(own is not None and form.number(own), form.number(weight)),
+    )

@@ -1,0 +1,86 @@
+"""The upper row for one x node: plain p(y), and its logarithm, as curves."""
+
+import numpy as np
+from bokeh.models import DataRange1d, Range1d
+
+from bftcore import Mesh, Scenario, Step
+from bftcore.arrays import Array
+
+from .. import style
+from ..bands import Bands
+from .figures import empty, label_axis, name_of, new_figure, pixels_of, source
+from .images import LOG_DEPTH, drawn_points
+from .slice import SlicePlot
+
+_FEWEST_FOR_BARS = 30
+
+
+class CurveRow:
+    """It answers to the same calls as the row of images."""
+
+    def __init__(self) -> None:
+        self._y_range = Range1d()
+        self._curve = SlicePlot(self._y_range, upright=False)
+        plot = self.clickable = self._curve.plot
+        plot.extra_y_ranges = {"rug": Range1d()}
+        self._bars = source("left", "right", "top", name="histogram")
+        plot.quad(bottom=0, source=self._bars, color="#c9d0d8", line_color="white", level="image")
+        self._points = source("x", "y", "colour", name="points")
+        plot.segment(
+            "y", 0, "y", 0.05, source=self._points, color="colour", y_range_name="rug", line_width=2
+        )
+        logs = new_figure(
+            "log-density", "Log-density ln p(y)", 1.15, x_range=self._y_range, y_range=DataRange1d()
+        )
+        self._logs = source("y", "log", name="log-curve")
+        logs.line("y", "log", source=self._logs, color=style.PRIMARY, line_width=3)
+        self.plots = [plot, logs]
+        self._mesh: Mesh | None = None
+
+    def frame(self, mesh: Mesh, row: int) -> None:
+        self._mesh = mesh
+        self._y_range.update(start=mesh.y.edges[0], end=mesh.y.edges[1])
+        for plot in self.plots:
+            label_axis(plot.xaxis[0], name_of(mesh.y, "y"))
+
+    def place(self, across: float, up: float) -> tuple[float, float]:
+        assert self._mesh is not None
+        # Below or above the frame is no place at all.
+        inside = 0 <= up <= self.clickable.y_range.end
+        return self._mesh.x.start, across if inside else np.nan
+
+    def pixels(self) -> tuple[float, float]:
+        return 0.0, pixels_of(self.clickable)[0]
+
+    def show_points(self, scenario: Scenario) -> None:
+        data, axis = scenario.data, scenario.mesh.y
+        shown = drawn_points(len(data.y))
+        colours = np.where(data.is_held_out[shown], style.TEST_COLOUR, style.INK).tolist()
+        self._points.data = {"x": data.x[shown], "y": data.y[shown], "colour": colours}
+        if (count := int(scenario.inside.sum())) < _FEWEST_FOR_BARS:
+            empty(self._bars)
+            return
+        heights, edges = np.histogram(data.y, min(int(3 * count ** (1 / 3)), 80), axis.edges)
+        top = heights / count / np.diff(edges)
+        self._bars.data = {"left": edges[:-1], "right": edges[1:], "top": top}
+
+    def show(self, scenario: Scenario, step: Step, row: int) -> None:
+        self._curve.show(scenario, step.density[0], 0)
+        self._show_logs(step.mesh, step.log_density, "Log-density ln p(y)")
+
+    def preview(self, scenario: Scenario, log_density: Array, title: str) -> None:
+        self._curve.show(scenario, np.exp(log_density[0]), 0, f"Preview of {title}")
+        self._curve.show_doubt(scenario.mesh.y.nodes, None, 0, "off")
+        self._show_logs(scenario.mesh, log_density, f"Logarithm of {title}")
+
+    def _show_logs(self, mesh: Mesh, log_density: Array, title: str) -> None:
+        floor = log_density.max() - LOG_DEPTH
+        self._logs.data = {"y": mesh.y.nodes, "log": np.maximum(log_density[0], floor)}
+        self.plots[1].title.text = title
+
+    def show_doubt(self, mesh: Mesh, bands: Bands | None, row: int, kind: str) -> None:
+        self._curve.show_doubt(mesh.y.nodes, bands, 0, kind)
+
+    def clear(self) -> None:
+        self._curve.clear()
+        empty(self._logs)

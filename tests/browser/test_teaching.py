@@ -1,0 +1,114 @@
+import numpy as np
+from playwright.sync_api import expect
+
+from app.lessons import NAMES, lesson
+from app.opening import opening_scenario
+from bftcore import Scenario
+
+from .test_points import FIGURES
+
+
+def test_every_lesson_fits_a_projector_and_its_buttons_work(visitor):
+    for name in NAMES[:-1]:
+        scenario = lesson(name)
+        visitor.choose("Lessons", scenario.title)
+        expect(visitor.page.locator("math")).to_be_visible()
+        variant = scenario.lesson.variants[1]
+        visitor.press(variant.label)
+        expect(visitor.button(variant.label)).to_have_attribute("aria-pressed", "true")
+        visitor.shows(scenario.edit(variant.changes).solve())
+        visitor.until(lambda: max(visitor.box(figure)["bottom"] for figure in FIGURES) <= 768)
+
+
+def test_one_variable_is_a_curve_that_takes_clicks(arrive, server):
+    visitor = arrive(f"{server.url}?lesson=parzen")
+    visitor.click_at(7, 0.2)
+    visitor.until(lambda: len(visitor.column("points", "y")) == 7)
+    scenario = Scenario(**visitor.saved())
+    assert abs(scenario.data.y[-1] - 7) < 0.05
+    expected = scenario.solve().density[0]
+    visitor.until(lambda: np.allclose(visitor.column("slice-estimate", "p"), expected, atol=1e-5))
+    visitor.choose("Lessons", "Back to the opening example")
+    visitor.shows(opening_scenario().solve())
+
+
+def test_an_invariance_is_added_and_set(visitor):
+    visitor.unfold("Invariances")
+    visitor.choose("Add invariance", "Mirror in y")
+    visitor.type("Mirror at", 7.5)
+    visitor.type("Weight", 50)
+    stated = [{"kind": "mirror", "centre": 7.5, "weight": 50}]
+    visitor.shows(opening_scenario().edit({"prior.invariances": stated}).solve())
+
+
+def test_a_shared_link_restores_the_scenario_without_the_hidden_controls(arrive):
+    lecturer = arrive()
+    lecturer.type("Prior strength λ", 2)
+    lecturer.press("Share")
+    link = lecturer.field("Link")
+    expect(link).not_to_have_value("")
+    for name in ("Solver", "Other prior settings"):
+        before = link.input_value()
+        lecturer.page.get_by_role("checkbox", name=name, exact=True).check()
+        expect(link).not_to_have_value(before)
+    student = arrive(link.input_value())
+    assert Scenario(**student.saved()) == opening_scenario().edit({"prior.strength": 2})
+    expect(student.field("Prior strength λ")).to_be_visible()
+    for label in ("Method", "Field"):
+        expect(student.menu(label)).to_have_count(0)
+    student.go(link.input_value()[:-20])
+    expect(student.message).to_contain_text("Cannot open the link: the link is damaged")
+    student.shows(opening_scenario().solve())
+
+
+def test_a_scenario_too_large_for_a_link_is_offered_as_a_file(visitor):
+    visitor.unfold("Data")
+    visitor.type("Points n", 2000)
+    visitor.press("Draw")
+    visitor.press("Share")
+    assert len(Scenario.from_json(visitor.download("Download the scenario")).data.x) == 2000
+
+
+def test_the_race_runs_and_can_be_cancelled(arrive, server):
+    visitor = arrive(f"{server.url}?lesson=fifty-points")
+    visitor.press("Compare")
+    newton = lesson("fifty-points").edit({"solver.method": "newton"}).solve()
+    outcome = f"converged, {newton.index} steps"
+    expect(visitor.page.locator(".swatch", has_text=outcome).first).to_contain_text(
+        f"{newton.energy:.6g}"
+    )
+    for name in ("race-energy-step", "race-train-milliseconds", "race-test-step"):
+        visitor.until(lambda name=name: visitor.box(name)["width"] > 150)
+    visitor.choose("Lessons", "Back to the opening example")
+    visitor.press("Compare")
+    visitor.type("Steps at most", 5000)
+    visitor.press("Run the race")
+    visitor.press("Cancel")
+    expect(visitor.message).to_have_text("Race: cancelled.")
+
+
+def test_a_pinned_result_stays_beside_the_current_one(visitor):
+    def picture(name):
+        visitor.until(lambda: visitor.box(name)["width"] > 100)
+        script = f"""[...Bokeh.index.all_views()].find((view) => view.model.name === {name!r})
+            ?.model.renderers[0].data_source.data.image[0] ?? []"""
+        return np.array(visitor.page.evaluate(f"Array.from({script})"))
+
+    expect(visitor.status).to_contain_text("Converged")
+    visitor.press("Compare")
+    visitor.press("Pinned and current")
+    visitor.press("Pin the current result")
+    visitor.type("Prior strength λ", 0.1)
+    pinned = opening_scenario().solve()
+    change = (
+        opening_scenario().edit({"prior.strength": 0.1}).solve(pinned).density - pinned.density
+    ).T.ravel()
+    visitor.until(
+        lambda: (
+            len(found := picture("compare-difference")) and np.allclose(found, change, atol=1e-3)
+        )
+    )
+    visitor.press("Truth and points")
+    truth = np.exp(opening_scenario().truth.log_density(pinned.mesh))
+    np.testing.assert_allclose(picture("compare-truth"), truth.T.ravel())
+    assert picture("compare-empirical").max() > 1
