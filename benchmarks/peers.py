@@ -18,12 +18,15 @@ Peer = Callable[[Array, Array], LogDensity]
 MOST_POINTS = 1500
 
 
-def _standardised(peer: Peer, most: int | None = None) -> Peer:
+def _some(x: Array, y: Array) -> tuple[Array, Array]:
+    some = np.random.default_rng(0).permutation(len(x))[:MOST_POINTS]
+    return x[some], y[some]
+
+
+def _standardised(peer: Peer) -> Peer:
     def fit(x: Array, y: Array) -> LogDensity:
-        some = np.random.default_rng(0).permutation(len(x))[:most]
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            found = peer(stats.zscore(x)[some], stats.zscore(y)[some])
+        with warnings.catch_warnings(action="ignore"):
+            found = peer(stats.zscore(x), stats.zscore(y))
         return lambda a, b: (
             found((a - x.mean()) / x.std(), (b - y.mean()) / y.std()) - np.log(y.std())
         )
@@ -32,8 +35,12 @@ def _standardised(peer: Peer, most: int | None = None) -> Peer:
 
 
 def _kernel(x: Array, y: Array) -> LogDensity:
-    model = KDEMultivariateConditional([y], [x], "c", "c", bw="cv_ml")
-    model.bw = np.abs(model.bw)  # its search is unconstrained
+    """Its own search for the bandwidths sometimes fails; the rule of thumb is then used."""
+    x, y = _some(x, y)
+    with warnings.catch_warnings(action="ignore"):
+        model = KDEMultivariateConditional([y], [x], "c", "c", bw="cv_ml")
+        thumb = KDEMultivariateConditional([y], [x], "c", "c", bw="normal_reference")
+    model = model if (model.bw > thumb.bw / 100).all() else thumb
 
     def log_density(a: Array, b: Array) -> Array:
         with np.errstate(invalid="ignore"):  # 0/0 far from all points
@@ -56,6 +63,7 @@ def _mixture(x: Array, y: Array) -> LogDensity:
 
 
 def _process(x: Array, y: Array) -> LogDensity:
+    x, y = _some(x, y)
     kernel = kernels.ConstantKernel() * kernels.RBF(0.5) + kernels.WhiteKernel(0.3)
     model = GaussianProcessRegressor(kernel).fit(x[:, None], y)
     return lambda a, b: stats.norm.logpdf(b, *model.predict(a[:, None], return_std=True))
@@ -66,7 +74,7 @@ def ours(x: Array, y: Array) -> LogDensity:
 
 
 PEERS: dict[str, Peer] = {
-    "kernel": _standardised(_kernel, MOST_POINTS),
+    "kernel": _kernel,
     "mixture": _standardised(_mixture),
-    "process": _standardised(_process, MOST_POINTS),
+    "process": _standardised(_process),
 }

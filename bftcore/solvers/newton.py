@@ -23,6 +23,8 @@ class Newton(LearningMatrix):
     """A = the Hessian, less its negative terms wherever it is not positive definite."""
 
     natural_step = True
+    # The most that may be left of the squared residual.
+    _loosest = 0.1
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
@@ -42,7 +44,7 @@ class Newton(LearningMatrix):
     def solve(self, point: Point, force: Array) -> Array:
         if not self._factorise:
             if self._precondition is None or self._products >= _STALE:
-                self._precondition = Preconditioner(point)
+                self._precondition = Preconditioner(point, self._shift(point))
             attempt = self._attempt(point, force, self._precondition, _PATIENCE)
             self._products = attempt.products
             if attempt.products < _PATIENCE:
@@ -62,7 +64,9 @@ class Newton(LearningMatrix):
 
         def share(size: float) -> float:
             """As exact as quadratic convergence needs, but not far beyond the tolerance."""
-            return min(0.1, max(size / scale, 0.1 * self.context.tolerance * scale / size))
+            return min(
+                self._loosest, max(size / scale, 0.1 * self.context.tolerance * scale / size)
+            )
 
         def product(change: Array, convex: bool) -> Array:
             image, shift = point.hessian(change, convex), self._shift(point)
@@ -98,11 +102,13 @@ class Newton(LearningMatrix):
                 return band.factor(
                     point.convex_curvature + self._shift(point), normal, point.fit.relief
                 ).solve
-        return Preconditioner(point)
+        return Preconditioner(point, self._shift(point))
 
 
 class MassiveHessian(Newton):
     """A = the Hessian + m² I."""
+
+    _loosest = 1e-4
 
     def _shift(self, point: Point) -> float:
         return self.context.mass_squared * point.problem.mesh.cell

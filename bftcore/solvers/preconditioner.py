@@ -19,10 +19,10 @@ _SINGLE_PRECISION_RANGE = 1e9
 
 
 class Preconditioner:
-    def __init__(self, point: Point) -> None:
+    def __init__(self, point: Point, mass: float) -> None:
         spectrum = point.belief.operator.spectrum
         shift = float(point.convex_curvature.mean())
-        stiffness = spectrum.values + shift
+        stiffness = spectrum.values + (shift + mass)
         stiffness = np.maximum(stiffness, 1e-18 * stiffness.max() or 1.0)
         self._softest = float(stiffness.min())
         single = stiffness.max() < _SINGLE_PRECISION_RANGE * self._softest
@@ -35,7 +35,7 @@ class Preconditioner:
             self._soft = soft.index
             block = _hessian_block(point, soft)
             # Normalisation leaves modes that change nothing; the ridge makes them invertible.
-            block.flat[:: soft.count + 1] += 1e-4 * shift
+            block.flat[:: soft.count + 1] += 1e-4 * shift + mass
             factor, failed = linalg.lapack.dpotrf(block / self._softest, overwrite_a=True)
             self._block = None if failed else factor
 
