@@ -17,12 +17,13 @@ from .tasks import Tasks
 from .visit import Visit
 from .widgets import Widget, button, column, row, text
 from .worker import Frame
+from .workspace import Tab
 
 RACE, PINNED, TRUTH = "Race", "Pinned and current", "Truth and points"
 _EMPIRICAL, _DIFFERENCE = "Empirical density", "Difference, current − pinned"
 
 
-class CompareTab:
+class CompareTab(Tab):
     def __init__(self, visit: Visit, tasks: Tasks) -> None:
         self._visit, self._mode, self._open = visit, RACE, False
         self._pinned: Step | None = None

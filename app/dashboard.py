@@ -1,11 +1,8 @@
 """The page of one visitor."""
 
-from collections.abc import Callable
-from contextlib import nullcontext, suppress
 from functools import cache, partial
 
 import panel as pn
-from bokeh.document import Document
 from threadpoolctl import threadpool_limits
 
 from . import style
@@ -20,36 +17,21 @@ from .controls.sharing import Sharing, arrival
 from .controls.solver import solver_section
 from .controls.templates import templates_section
 from .controls.toolbar import Toolbar
+from .door import Door
+from .elicit import ElicitTab
 from .plots import Board
 from .sheet import Sheet, page_asset
 from .tasks import Tasks
 from .tuning import TuningTab, fit_automatically
 from .visit import Visit
 from .widgets import Widget, column
-from .workspace import LIVE, Workspace
+from .workspace import Workspace
 
 
 @cache
 def _set_up_the_process() -> None:
     # The matrices are small, and visitors' threads would fight over the cores.
     threadpool_limits(1)
-
-
-class _Door:
-    """The way onto one visitor's document, from any thread."""
-
-    def __init__(self, document: Document) -> None:
-        self._document, self._ready = document, False
-        pn.state.onload(partial(setattr, self, "_ready", True))
-
-    def __call__(self, action: Callable[[], None]) -> None:
-        def batched() -> None:
-            # One message for all changes; but while the page loads, Panel would drop them.
-            with pn.io.hold(self._document) if self._ready else nullcontext():
-                action()
-
-        with suppress(AttributeError):  # the visitor left just now, and the document is gone
-            self._document.add_next_tick_callback(batched)
 
 
 class Dashboard:
@@ -60,7 +42,7 @@ class Dashboard:
         document = pn.state.curdoc
         assert document is not None, "start the dashboard with `panel serve app` or `bft serve`"
         arrived = arrival(pn.state.session_args)
-        self._visit = visit = Visit(arrived.scenario, _Door(document))
+        self._visit = visit = Visit(arrived.scenario, Door(document))
         self._hidden = hidden = arrived.hidden
         visit.state.say(arrived.error, is_error=bool(arrived.error))
         document.on_session_destroyed(lambda _: visit.close())
@@ -72,9 +54,10 @@ class Dashboard:
         live = pn.pane.Bokeh(
             self._board.layout, theme=style.PLOT_THEME, sizing_mode="stretch_both", margin=0
         )
-        workspace = Workspace(
+        self._workspace = workspace = Workspace(
             live,
             {
+                "Elicit": partial(ElicitTab, visit),
                 "Compare": partial(CompareTab, visit, tasks),
                 "Tune": partial(TuningTab, visit, tasks),
             },
@@ -85,9 +68,7 @@ class Dashboard:
                 partial(header, visit.state, self._files, Sharing(self._files), workspace, hidden),
             ),
             "sidebar": Sheet(visit, self._sidebar),
-            "toolbar": Sheet(
-                visit, lambda: toolbar.view(self._form, workspace.shown == LIVE, hidden)
-            ),
+            "toolbar": Sheet(visit, lambda: toolbar.view(self._form, workspace.tab, hidden)),
             "workspace": workspace.view,
         }
         self._page = pn.Template(page_asset("page.html"), items=regions)
@@ -99,6 +80,8 @@ class Dashboard:
         self._visit.player.worker.start(self._visit.scenario, warm=False)
 
     def _sidebar(self) -> Widget:
+        if (tab := self._workspace.tab) and (own := tab.sidebar()):
+            return own
         form, player, hidden = self._form, self._visit.player, self._hidden
         fit = partial(fit_automatically, self._visit, self._tasks)
         return column(

@@ -1,15 +1,16 @@
 """What the user can do to a scenario, as functions from one to the next."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from bftcore import InputError, Scenario, Shape, Step
+from bftcore.elicitation.setup import add_expert, begin, unused_name
 from bftcore.scenario import Data, Template
 from bftcore.scenario.from_points import every_fifth
 from bftcore.scenario.sections import MAX_POINTS
 from bftcore.shapes import FORMULAS, Frame, Ridge
-from bftcore.solvers import STARTS
 
 
 def add_point(scenario: Scenario, x: float, y: float) -> Scenario:
@@ -92,9 +93,8 @@ def solution_template(step: Step) -> Template:
 
 def add_template(scenario: Scenario, template: Template) -> Scenario:
     templates = scenario.prior.templates
-    names = (f"{template.name} {n}" if n > 1 else template.name for n in range(1, 1000))
-    name = next(name for name in names if all(other.name != name for other in templates))
-    return scenario.edit({"prior.templates": (*templates, template.edit({"name": name}))})
+    named = template.edit({"name": unused_name(template.name, [each.name for each in templates])})
+    return scenario.edit({"prior.templates": (*templates, named)})
 
 
 def remove_template(scenario: Scenario, index: int) -> Scenario:
@@ -102,17 +102,42 @@ def remove_template(scenario: Scenario, index: int) -> Scenario:
     changes: dict[str, Any] = {"prior.templates": templates[:index] + templates[index + 1 :]}
     if start is not None and start >= index:
         changes["solver.start"] = "uniform" if start == index else f"template:{start}"
-    if len(templates) < 3:
-        changes |= _start_for_no_mixture(scenario)
-    return scenario.edit(changes)
+    return _with_prior(scenario, changes)
 
 
 def combine_templates(scenario: Scenario, how: str) -> Scenario:
-    return scenario.edit(
-        {"prior.combine": how} | (_start_for_no_mixture(scenario) if how == "and" else {})
+    return _with_prior(scenario, {"prior.combine": how})
+
+
+def with_statements(scenario: Scenario, expert: int, statements: Sequence[Any]) -> Scenario:
+    return _with_prior(scenario, {f"prior.templates.{expert}.statements": statements})
+
+
+def _with_prior(scenario: Scenario, changes: dict[str, Any]) -> Scenario:
+    """A start that the new prior has no use for gives way to the uniform one."""
+    start = changes.get("solver.start", scenario.solver.start)
+    changed = scenario.edit(changes | {"solver.start": "uniform"})
+    return changed.edit({"solver.start": start}) if start in changed.starts else changed
+
+
+def begin_elicitation(scenario: Scenario, keep: bool) -> Scenario:
+    """With one expert who has said nothing yet; `keep` keeps the ranges, names and points."""
+    if not keep:
+        return add_expert(begin(("", 0, 10), ("", 0, 20)), "Expert 1")
+    x, y = (
+        (a.label, *(a.edges if a.points == 1 else (a.start, a.stop)))
+        for a in (scenario.mesh.x, scenario.mesh.y)
     )
+    begun = begin(x, y).edit({"data": scenario.data.edit({"outside": "ignore"})})
+    return add_expert(begun, "Expert 1")
 
 
-def _start_for_no_mixture(scenario: Scenario) -> dict[str, str]:
-    start = STARTS.get(scenario.solver.start)
-    return {"solver.start": "uniform"} if start and "mixture" in start.uses else {}
+def change_range(scenario: Scenario, axis: str, end: str, value: float) -> Scenario:
+    """The prior goes on seeing the axis as 10 long. An end typed past the other takes it along."""
+    old = getattr(scenario.mesh, axis)
+    start, stop = (value, old.stop) if end == "start" else (old.start, value)
+    if start >= stop:
+        length = old.stop - old.start
+        start, stop = (value, value + length) if end == "start" else (value - length, value)
+    ends = {"start": start, "stop": stop, "scale": (stop - start) / 10}
+    return change_mesh(scenario, {f"mesh.{axis}.{key}": each for key, each in ends.items()})

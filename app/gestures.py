@@ -74,11 +74,6 @@ class Gestures:
         self.drag(x, y)
         self._drag = self._held = None
 
-    def release(self, x: float, y: float) -> None:
-        """The end of a long press, which is all that is reported of a drag that began slowly."""
-        if (index := self._in_hand()) is not None and index != self._nearest(x, y):
-            self.drop(x, y)
-
     def _in_hand(self) -> int | None:
         valid = self._held and self._held[1] is self._state.scenario.data.x
         return self._held[0] if self._held and valid else None

@@ -19,6 +19,7 @@ NAMES = (
     "metastable",
     "symmetry",
     "periodicity",
+    "two-experts",
     "parzen",
 )
 

@@ -1,5 +1,6 @@
 """One visitor's scenario, with its undo history and the message under the toolbar."""
 
+import re
 import time
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
@@ -12,6 +13,8 @@ _MAX_UNDO = 200
 _MAX_UNDO_POINTS = 10_000_000
 # Changes of one slider that follow each other this closely are one drag, and one undo entry.
 _DRAG_SECONDS = 1.0
+# An expert has no use for the place of their judgement in the file.
+_STATEMENT_PATH = re.compile(r"^prior\.templates\.\d+\.statements[\w.]*: ")
 
 
 @dataclass(frozen=True)
@@ -51,13 +54,16 @@ class State:
         try:
             yield
         except InputError as error:
-            text = f"{subject}: {error}" if subject else f"{str(error)[:1].upper()}{str(error)[1:]}"
+            cause = _STATEMENT_PATH.sub("", str(error))
+            text = f"{subject}: {cause}" if subject else f"{cause[:1].upper()}{cause[1:]}"
             self.say(text, is_error=True)
 
     def set(self, scenario: Scenario, gesture: Hashable = None, afresh: bool = False) -> None:
         """Edits with the same `gesture` are undone together; if it is a string, only quick ones."""
-        if scenario == self.scenario and not afresh:
+        if scenario == self.scenario:
             self.say("")
+            if afresh and gesture is None:
+                self._show(scenario, afresh)
             return
         now = time.monotonic()
         lapsed = isinstance(gesture, str) and now - self._gesture_time > _DRAG_SECONDS

@@ -15,6 +15,7 @@ from .sheet import Sheet
 from .tasks import Task, Tasks
 from .visit import Visit
 from .widgets import Widget, button, column, row, text
+from .workspace import Tab
 
 _DECADES_EITHER_SIDE, _TRIALS = 3, 13
 
@@ -23,7 +24,7 @@ def fit_automatically(visit: Visit, tasks: Tasks) -> None:
     scenario = visit.scenario
 
     def work(task: Task) -> Scenario:
-        mesh, train = scenario.mesh, scenario.inside & ~scenario.data.is_held_out
+        mesh, train = scenario.mesh, scenario.training
         x, y = scenario.data.x[train], scenario.data.y[train]
         model = ConditionalDensity(_period(mesh.x), _period(mesh.y))
         model.fit(x * (mesh.x.points > 1), y, progress=lambda done: task.report(0.6 * done))
@@ -40,7 +41,7 @@ def _period(axis: Axis) -> tuple[float, float] | None:
     return (axis.start, axis.stop + axis.spacing) if axis.periodic and axis.points > 1 else None
 
 
-class TuningTab:
+class TuningTab(Tab):
     def __init__(self, visit: Visit, tasks: Tasks) -> None:
         self._visit, self._tasks = visit, tasks
         self._swept: Scenario | None = None
@@ -52,9 +53,6 @@ class TuningTab:
     def opened(self) -> None:
         if self._swept is None:
             self._sweep()
-
-    def closed(self) -> None:
-        """Nothing here follows the solver."""
 
     def _drop_if_stale(self) -> None:
         """The curves hold for any λ, but for no other change."""

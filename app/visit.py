@@ -34,8 +34,8 @@ class Visit:
         self._on_page = on_page
         self._refreshers: list[Callable[[], None]] = []
 
-    def on_refresh(self, refresher: Callable[[], None]) -> None:
-        self._refreshers.append(refresher)
+    def on_refresh(self, refresher: Callable[[], None], first: bool = False) -> None:
+        self._refreshers.insert(0 if first else len(self._refreshers), refresher)
 
     def schedule(self, action: Callable[[], None]) -> None:
         """Everything that changes the page comes this way, and is followed by fresh controls."""

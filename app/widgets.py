@@ -40,9 +40,9 @@ def column(*children: Child, look: str = "", label: str = "") -> Widget:
     return _group("group", children, look=f"column {look}", label=label)
 
 
-def fold(label: str, *children: Child, reveals: int = 0) -> Widget:
-    """It begins closed, and opens whenever `reveals` grows."""
-    return _group("fold", children, label=label, reveals=reveals)
+def fold(label: str, *children: Child, reveals: int = 0, begins_open: bool = False) -> Widget:
+    """It opens whenever `reveals` grows. `begins_open` opens or closes it when that changes."""
+    return _group("fold", children, label=label, reveals=reveals, begins_open=begins_open)
 
 
 def dialog(
@@ -139,6 +139,11 @@ def parse_number(typed: str, whole: bool = False) -> float:
     if not math.isfinite(value) or (whole and value % 1):
         raise InputError(f"{typed[:30]!r} is not a {'whole' if whole else 'finite'} number")
     return int(value) if whole else value
+
+
+def parse_numbers(typed: str) -> list[float]:
+    """Separated by spaces, semicolons, or commas that a space follows."""
+    return [parse_number(word.rstrip(",")) for word in typed.replace(";", " ").split()]
 
 
 def slider(

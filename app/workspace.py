@@ -1,19 +1,31 @@
 """The main area: the live plots, and other tabs that are built when first opened."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, Protocol
+from typing import Any
 
 import panel as pn
+
+from .widgets import Widget
 
 LIVE = "Live"
 
 
-class Tab(Protocol):
+class Tab:
     view: Any
 
-    def opened(self) -> None: ...
+    def opened(self) -> None:
+        """It has come into sight."""
 
-    def closed(self) -> None: ...
+    def closed(self) -> None:
+        """It has gone out of sight."""
+
+    def sidebar(self) -> Widget | None:
+        """Controls of its own, in place of the usual ones."""
+        return None
+
+    def hint(self) -> str:
+        """What the message line says while there is no message."""
+        return ""
 
 
 class Workspace:
@@ -23,6 +35,11 @@ class Workspace:
         self._tabs: dict[str, Tab] = {}
         self._other = pn.Column(sizing_mode="stretch_both", visible=False, margin=0)
         self.view = pn.Column(live, self._other, sizing_mode="stretch_both", margin=0)
+
+    @property
+    def tab(self) -> Tab | None:
+        """The one in sight, unless that is the live one."""
+        return self._tabs.get(self.shown)
 
     def show(self, name: str) -> None:
         if self.shown in self._tabs:

@@ -45,4 +45,23 @@ class Product:
         return sparse.kron(sparse.csr_array(self.x), sparse.csr_array(self.y))
 
 
-Coupling = Squared | Product
+@dataclass(frozen=True, eq=False)
+class Weighted:
+    """Wᵀ diag(weights) W, for a W that reads only neighbouring nodes."""
+
+    filter: Sparse
+    weights: Array
+
+    def __call__(self, field: Array) -> Array:
+        filtered = self.weights * (self.filter @ field.ravel())
+        return (filtered @ self.filter).reshape(field.shape)
+
+    def times(self, factor: float) -> "Weighted":
+        return Weighted(self.filter, factor * self.weights)
+
+    @property
+    def matrix(self) -> Sparse:
+        return self.filter.T @ (sparse.diags_array(self.weights) @ self.filter)
+
+
+Coupling = Squared | Product | Weighted

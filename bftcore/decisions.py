@@ -3,14 +3,13 @@
 import numpy as np
 
 from .arrays import Array
-from .solvers import Step
+from .mesh import Mesh
 
 
-def quantiles(step: Step, levels: Array) -> Array:
+def quantiles_of(mesh: Mesh, density: Array, levels: Array) -> Array:
     """[x, level], with each node's probability spread evenly over its cell."""
-    y = step.mesh.y
-    edges = np.linspace(*y.edges, y.points + 1)
-    below = np.pad(np.cumsum(step.density, axis=1) * y.spacing, ((0, 0), (1, 0)))
+    edges = np.linspace(*mesh.y.edges, mesh.y.points + 1)
+    below = np.pad(np.cumsum(density, axis=1) * mesh.y.spacing, ((0, 0), (1, 0)))
     return np.array([np.interp(levels, row, edges) for row in below])
 
 

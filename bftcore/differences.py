@@ -66,6 +66,14 @@ def roughen(values: Array, boundary: str, weights: Weights) -> Array:
     return result
 
 
+def matrix(points: int, boundary: str, order: int) -> Array:
+    """W with WᵀW = R_k. It has no rows if the axis is too short for that order."""
+    chain, result = _chain(points, boundary, (0.0,) * order + (1.0,)), np.eye(points)
+    for difference, _ in chain:
+        result = difference(result)
+    return result if len(chain) == order else result[:0]
+
+
 def root(points: int, boundary: str, weights: Weights) -> Array:
     """W with WᵀW = Σ_k w_k R_k."""
     blocks = [np.eye(points)]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import softmax
-from .laplace import Laplace
+from .laplace import laplace_at
 from .problem import Problem
 from .solvers import Solver, Step
 
@@ -30,19 +30,29 @@ def evidence(
     The result for a similar problem, `near`, saves steps.
     """
     likelihood = problem.likelihood
-    weights, logs, solutions = [], [], []
-    for j, (weight, prior) in enumerate(problem.prior.alternatives()):
-        centre = None if prior.centre is None else likelihood.at(prior.centre).log_density
-        before = _SOLVER.solve(Problem(likelihood.without_data(), prior), centre, checkpoint)
-        start = near.solutions[j].log_density if near else centre
-        after = _SOLVER.solve(Problem(likelihood, prior, problem.test), start, checkpoint)
-        # A template that other parts of the prior contradict is that much less probable.
-        weights.append(weight - before.energy + prior.offset)
-        logs.append(_log_integral(after) - _log_integral(before))
-        solutions.append(after)
-    probabilities, total = softmax(np.add(logs, weights) - softmax(np.array(weights))[1])
+    weights, befores = zip(*prior_modes(problem, checkpoint), strict=True)
+    logs, solutions = [], []
+    for j, before in enumerate(befores):
+        start = near.solutions[j] if near else before
+        fitted = Problem(likelihood, before.problem.prior, problem.test)
+        solutions.append(_SOLVER.solve(fitted, start.log_density, checkpoint))
+        logs.append(_log_integral(solutions[-1]) - _log_integral(before))
+    probabilities, total = softmax(np.add(logs, weights))
     return Evidence(float(total[0]), tuple(probabilities.tolist()), tuple(solutions))
 
 
+def prior_modes(
+    problem: Problem, checkpoint: Callable[[], None] = lambda: None
+) -> list[tuple[float, Step]]:
+    """The minimum of each of the prior's alternatives without points, with ln of its weight."""
+    empty, weights, modes = problem.likelihood.without_data(), [], []
+    for weight, prior in problem.prior.alternatives():
+        centre = None if prior.centre is None else empty.at(prior.centre).log_density
+        modes.append(_SOLVER.solve(Problem(empty, prior), centre, checkpoint))
+        # A template that other parts of the prior contradict is that much less probable.
+        weights.append(weight - modes[-1].energy + prior.offset)
+    return list(zip((weights - softmax(np.array(weights))[1]).tolist(), modes, strict=True))
+
+
 def _log_integral(minimum: Step) -> float:
-    return -minimum.energy - Laplace(minimum.problem.at(minimum.field)).log_det / 2
+    return -minimum.energy - laplace_at(minimum.problem.at(minimum.field)).log_det / 2

@@ -16,7 +16,13 @@ from .summary import Summary
 
 Figure = Any
 _MAX_POINTS = 5000
-_PAGE_STYLE = "body { font: 15px/1.4 sans-serif; max-width: 860px; margin: 2em auto; }"
+_PAGE_STYLE = """
+body { font: 15px/1.4 sans-serif; max-width: 860px; margin: 2em auto; overflow-wrap: anywhere; }
+p { white-space: pre-line; }
+h2 { margin-top: 1.6em; border-bottom: 1px solid #ccd; }
+table { border-collapse: collapse; }
+th, td { padding: 3px 10px; border: 1px solid #ccd; text-align: left; }
+"""
 _CURVES = "#ff7f50"
 
 
@@ -34,10 +40,10 @@ def styled(element: Figure, **options: Any) -> Figure:
     return element.opts(backend="bokeh", **options)
 
 
-def summary_figure(summary: Summary) -> Figure:
+def summary_figure(summary: Summary, height: int = 520) -> Figure:
     stride = -(-len(summary.points[0]) // _MAX_POINTS) or 1
     x, y = (values[::stride] for values in summary.points)
-    frame = {"width": 820, "height": 520, "show_legend": True}
+    frame = {"width": 820, "height": height, "show_legend": True}
     if len(summary.x) == 1:
         curve = styled(hv.Area((summary.y, summary.density[0]), "y", "p"), alpha=0.3)
         rug = styled(hv.Spikes(y, "y"), spike_length=0.04 * summary.density.max(), alpha=0.4)
@@ -57,6 +63,18 @@ def summary_figure(summary: Summary) -> Figure:
         hv.Overlay(layers), title="Density p(y|x)", xlim=(left, right), ylim=(low, high),
         legend_position="top_left", hooks=[plain_labels(*summary.labels)], **frame,
     )  # fmt: skip
+
+
+def draws_figure(
+    y: np.ndarray, density: np.ndarray, draws: np.ndarray, mark: float, label: str, title: str
+) -> Figure:
+    layers = [
+        styled(hv.Path([(y, draw) for draw in draws]), color="#24507f", alpha=0.3),
+        styled(hv.Curve((y, density)), color="black", line_width=3),
+        styled(hv.VLine(mark), color=_CURVES, line_dash="dashed", line_width=2),
+    ]
+    hooks = [plain_labels(label, "density")]
+    return styled(hv.Overlay(layers), title=title, width=820, height=240, hooks=hooks)
 
 
 def _edges(nodes: np.ndarray) -> tuple[float, float]:

@@ -11,7 +11,7 @@ from scipy.sparse.linalg import splu
 
 from . import differences
 from .arrays import Array
-from .couplings import Coupling, Product, Sparse, Squared
+from .couplings import Coupling, Product, Sparse, Squared, Weighted
 from .differences import Weights
 from .errors import InputError
 from .mesh import Axis, Mesh
@@ -90,6 +90,11 @@ class Operator:
         )
 
     __rmul__ = __mul__
+
+    @property
+    def is_local(self) -> bool:
+        """Whether K varies from place to place, so that only its band describes it."""
+        return any(isinstance(coupling, Weighted) for coupling in self.couplings)
 
     @cached_property
     def matrix(self) -> Sparse:

@@ -7,7 +7,7 @@ import numpy as np
 
 from .arrays import Array
 from .errors import InputError
-from .laplace import Laplace
+from .laplace import Laplace, laplace_at
 from .likelihoods import Fit
 from .mesh import Mesh
 from .problem import Point
@@ -33,7 +33,7 @@ class Posterior:
             raise InputError(f"on this mesh the number of draws must be from 2 to {most:,}")
         self.mesh: Mesh = step.mesh
         point, rng = step.problem.at(step.field), np.random.default_rng(seed)
-        laplace = Laplace(point)
+        laplace = laplace_at(point)
         checkpoint()
         half = _deviations(point, laplace, (count + 1) // 2, rng)
         # Opposite pairs cancel the draws' own error in the mean.

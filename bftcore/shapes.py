@@ -1,7 +1,7 @@
 """Conditional densities that exist apart from any mesh: templates and truths."""
 
 from collections.abc import Callable
-from typing import Annotated, Self
+from typing import Annotated, ClassVar, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -9,6 +9,7 @@ from pydantic import model_validator
 from .arrays import Array, log, softmax, without_zeros
 from .choices import Choice
 from .errors import InputError
+from .judgements import Chips, Quantiles, Sketch
 from .mesh import MAX_CELLS, Axis, Mesh
 from .spec import Grid, Number, Positive, Spec, one_of
 
@@ -80,20 +81,27 @@ class Ridge(Spec):
 
 
 class Shape(Spec):
-    """A density given by exactly one of `density` ([x][y]), `formula` and `ridge`.
+    """A density given by exactly one of its `SOURCES`.
 
-    A grid or a formula spans `frame`, or else the mesh that it is used on.
+    A grid ([x][y]) or a formula spans `frame`, or else the mesh that it is used on.
     """
+
+    SOURCES: ClassVar[tuple[str, ...]] = (
+        "density", "formula", "ridge", "quantiles", "chips", "sketch",
+    )  # fmt: skip
 
     density: Grid | None = None
     formula: Annotated[str, one_of(FORMULAS)] | None = None
     ridge: Ridge | None = None
+    quantiles: Quantiles | None = None
+    chips: Chips | None = None
+    sketch: Sketch | None = None
     frame: Frame | None = None
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
-        if sum(source is not None for source in (self.density, self.formula, self.ridge)) != 1:
-            raise ValueError("needs exactly one of density, formula and ridge")
+        if sum(getattr(self, source) is not None for source in self.SOURCES) != 1:
+            raise ValueError(f"needs exactly one of {', '.join(self.SOURCES)}")
         if self.density is not None:
             if self.density.shape[1] < 2 or not 0 < self.density.size <= MAX_CELLS:
                 raise ValueError(
@@ -106,17 +114,29 @@ class Shape(Spec):
                 raise ValueError(f"density is 0 for every y in row {empty[0] + 1}")
         return self
 
-    def check(self, mesh: Mesh, what: str) -> None:
+    @property
+    def judgement(self) -> Quantiles | Chips | Sketch | None:
+        return self.quantiles or self.chips or self.sketch
+
+    def check(self, mesh: Mesh, path: str) -> None:
         if self.density is not None and self.frame is None:
-            mesh.check(self.density, what)
+            mesh.check(self.density, f"{path}.density")
+        if self.judgement:
+            try:
+                self.judgement.check(mesh)
+            except InputError as error:
+                raise InputError(f"{path}: {error}") from None
 
     def pinned(self, mesh: Mesh) -> Self:
         """The same density, made to stay where it is on this mesh when the mesh changes."""
-        return self if self.frame or self.ridge else self.edit({"frame": Frame.of(mesh)})
+        spans_the_mesh = not self.frame and (self.formula or self.density is not None)
+        return self.edit({"frame": Frame.of(mesh)}) if spans_the_mesh else self
 
     def log_density(self, mesh: Mesh) -> Array:
         """ln p(y|x), normalised on the mesh."""
-        self.check(mesh, "the density")
+        self.check(mesh, "shape")
+        if self.judgement:
+            return mesh.normalise(np.log(self.judgement.shares(mesh)))
         x, y = mesh.x.nodes, mesh.y.nodes
         if ridge := self.ridge:
             centre = ridge.centre + ridge.slope * (x[:, None] - ridge.pivot)
@@ -138,7 +158,8 @@ class Shape(Spec):
         if count < 0 or seed < 0:
             raise InputError("the number of points and the seed may not be negative")
         fine = mesh if on_nodes else Mesh(x=_cell_centres(mesh.x), y=_cell_centres(mesh.y))
-        cumulative = np.cumsum(softmax(self.pinned(mesh).log_density(fine))[0], axis=1)
+        logs = self._finely(mesh, fine)
+        cumulative = np.cumsum(softmax(logs)[0], axis=1)
         # One row of numbers for each point, so that a larger draw begins with the smaller one.
         pick_x, pick_y, *jitter = np.random.default_rng(seed).random((count, 4)).T
         nx, ny = fine.shape
@@ -150,6 +171,13 @@ class Shape(Spec):
             x = x + (jitter[0] - 0.5) * fine.x.spacing * (nx > 1)
             y = y + (jitter[1] - 0.5) * fine.y.spacing
         return x, y
+
+    def _finely(self, mesh: Mesh, fine: Mesh) -> Array:
+        if self.formula or self.ridge or self.density is not None:
+            return self.pinned(mesh).log_density(fine)
+        # A judgement depends on the range, which the finer mesh trims by half a cell.
+        fractions = Frame.of(mesh).fractions(fine.x.nodes, fine.y.nodes)
+        return resample(self.log_density(mesh), *fractions)
 
 
 def _cell_centres(axis: Axis, cells: int = 512) -> Axis:

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from .arrays import Array
-from .decisions import quantiles
+from .decisions import quantiles_of
 from .solvers import Step
 
 LEVELS = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
@@ -31,7 +31,7 @@ class Summary:
         mesh = step.mesh
         return cls(
             (mesh.x.label or "x", mesh.y.label or "y"), (x, y), mesh.x.nodes, mesh.y.nodes,
-            step.density, step.regression[0], quantiles(step, LEVELS),
+            step.density, step.regression[0], quantiles_of(mesh, step.density, LEVELS),
         )  # fmt: skip
 
     def to_csv(self) -> str:

@@ -5,8 +5,8 @@ from scipy.special import logsumexp
 
 from benchmarks.sampler import Reference
 from benchmarks.uncertainty import against_mcmc, coverage_under_the_prior, small_problem
-from bftcore import InputError, Posterior, Shape, laplace
-from bftcore.laplace import Laplace
+from bftcore import InputError, Posterior, Shape
+from bftcore.laplace import laplace_at, spectral
 from bftcore.posterior import _deviations
 
 from . import dense
@@ -29,7 +29,7 @@ def test_laplace_is_the_dense_hessian(field, seed):
     changes = {"prior.templates": (), "prior.smoothness.orders.0": 0.05}
     step = random_scenario(seed, field).edit(changes).solve()
     point = step.problem.at(step.field)
-    (hessian, basis), gaussian = dense_hessian(point), Laplace(point)
+    (hessian, basis), gaussian = dense_hessian(point), laplace_at(point)
     assert gaussian.log_det == pytest.approx(np.linalg.slogdet(hessian)[1], abs=1e-6)
     covariance = basis @ np.linalg.inv(hessian) @ basis.T
     unit = np.eye(point.field.size).reshape(-1, *point.field.shape)
@@ -44,7 +44,7 @@ def test_laplace_is_the_dense_hessian(field, seed):
 def test_stiff_modes_may_be_left_out_of_the_block(field, monkeypatch):
     scenario = fine(36, FIFTY_POINTS, strength=0.3).edit({"model.field": field})
     approximate = scenario.evidence().log
-    monkeypatch.setattr(laplace, "_MAX_MODES", 36**2)
+    monkeypatch.setattr(spectral, "_MAX_MODES", 36**2)
     assert approximate == pytest.approx(scenario.evidence().log, abs=0.03)
 
 
@@ -154,5 +154,5 @@ def test_a_mixtures_doubt_widens_the_draws_as_its_hessian_says():
     hessian, basis = dense_hessian(point)
     doubt = point.belief.doubts[0].ravel()
     expected = doubt @ basis @ np.linalg.solve(hessian, basis.T @ doubt)
-    draws = _deviations(point, Laplace(point), 40_000, np.random.default_rng(0))
+    draws = _deviations(point, laplace_at(point), 40_000, np.random.default_rng(0))
     assert np.var(draws.reshape(len(draws), -1) @ doubt) == pytest.approx(expected, rel=0.03)

@@ -9,7 +9,7 @@ from bftcore.shapes import FORMULAS
 
 from .. import edits
 from ..state import State
-from ..widgets import Widget, button, fold, number_box, parse_number, row, select, text_box
+from ..widgets import Widget, button, fold, number_box, parse_numbers, row, select, text_box
 from .files import Files
 from .form import Form, Setting, labels
 
@@ -56,7 +56,7 @@ class DataSection:
         self._state.set(drawn, afresh=True)
 
     def _add_typed(self, typed: str) -> None:
-        numbers = [parse_number(word) for word in typed.replace(",", " ").split()]
+        numbers = parse_numbers(typed)
         if len(numbers) != 2:
             raise InputError("write two numbers with a space between them, such as 3.5 8")
         x, y = numbers

@@ -30,8 +30,8 @@ def labels(table: Mapping[str, Choice[Any]], use: str | None = None) -> dict[str
 
 
 class Form:
-    def __init__(self, state: State) -> None:
-        self._state = state
+    def __init__(self, state: State, afresh: bool = False) -> None:
+        self._state, self._afresh = state, afresh
 
     @property
     def scenario(self) -> Scenario:
@@ -39,14 +39,16 @@ class Form:
 
     def change(self, edit: Callable[..., Scenario], *arguments: Any) -> Callable[[], None]:
         """The action that applies an edit to the scenario as it is by then."""
-        return lambda: self._state.set(edit(self.scenario, *arguments))
+        return lambda: self._state.set(edit(self.scenario, *arguments), afresh=self._afresh)
 
     def _read(self, setting: Setting) -> Any:
         return setting.read(self.scenario) if setting.read else self.scenario.get(setting.path)
 
     def _write(self, setting: Setting, value: Any, dragging: bool = False) -> None:
         write = setting.write or (lambda scenario, value: scenario.edit({setting.path: value}))
-        self._state.set(write(self.scenario, value), setting.path if dragging else None)
+        self._state.set(
+            write(self.scenario, value), setting.path if dragging else None, self._afresh
+        )
 
     def _bound(self, make: Callable[..., Widget], setting: Setting, **more: Any) -> Widget:
         action = partial(self._write, setting)

@@ -23,7 +23,12 @@ COMBINE = Setting(
     "OR is a mixture, in which the points choose. AND adds the energies: a compromise.",
     write=edits.combine_templates,
 )
-_COMBINATIONS = {"one template OR another": "or", "one template AND the others": "and"}
+_COMBINATIONS = {
+    "one template OR another": "or",
+    "one template AND the others": "and",
+    "their average (linear pool)": "linear",
+    "their geometric mean (logarithmic pool)": "log",
+}
 _FITTED = "A template made from these points counts them twice, so there is no credible band."
 
 

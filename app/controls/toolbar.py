@@ -14,6 +14,7 @@ from ..tasks import Tasks
 from ..visit import Visit
 from ..widgets import Widget, button, column, progress, row, select, slider, text
 from ..worker import Frame
+from ..workspace import Tab
 from .form import Form
 
 _SPEEDS = {"Full": 0.0, "10 steps/s": 0.1, "3 steps/s": 1 / 3, "1 step/s": 1.0}
@@ -30,9 +31,9 @@ class Toolbar:
         self._counted: tuple[Scenario | None, str] = None, ""
         self._player.on_frame(partial(setattr, self, "_frame"))
 
-    def view(self, form: Form, live: bool, hidden: frozenset[str]) -> Widget:
-        if not live:
-            return column(self._message(live), look="toolbar")
+    def view(self, form: Form, tab: Tab | None, hidden: frozenset[str]) -> Widget:
+        if tab:
+            return column(self._message(tab), look="toolbar")
         board, player, worker = self._board, self._player, self._player.worker
         tools = (
             button(
@@ -63,7 +64,7 @@ class Toolbar:
             self._status(),
             look="wrap",
         )
-        return column(lesson_card(self._state), controls, self._message(live), look="toolbar")
+        return column(lesson_card(self._state), controls, self._message(tab), look="toolbar")
 
     def _status(self) -> Widget:
         frame, playing = self._frame, self._player.worker.playing
@@ -77,7 +78,7 @@ class Toolbar:
         summary = f"{step.status.capitalize()}, {steps}, {_duration(frame.seconds)}"
         return text(summary, "status", tip=step.reason)
 
-    def _message(self, live: bool) -> Widget:
+    def _message(self, tab: Tab | None) -> Widget:
         if task := self._tasks.running:
             return row(
                 text(f"{task.label}…", "plain"),
@@ -100,7 +101,9 @@ class Toolbar:
             return text(f"This is template {previewed + 1}. {back}", "message")
         if self._counted[0] is not scenario:
             self._counted = scenario, _census(scenario)
-        hint = f"{TOOLS[self._board.gestures.tool] * live} {self._counted[1]}".strip()
+        hint = f"{TOOLS[self._board.gestures.tool]} {self._counted[1]}"
+        if tab:
+            hint = tab.hint() or self._counted[1]
         return text(message.text or hint, "message one-line", tip=message.text)
 
 

@@ -1,10 +1,6 @@
 """The live plots together, following one visitor's state and solver."""
 
-from functools import partial
-from typing import Any
-
-from bokeh import events
-from bokeh.layouts import column, row
+from bokeh.layouts import column
 
 from bftcore import Step
 
@@ -14,13 +10,10 @@ from ..state import Change
 from ..visit import Visit
 from ..worker import Frame
 from .curves import CurveRow
+from .figures import line_of
 from .history import HistoryPlots
 from .maps import MapRow
-
-
-def _line(share: float, *plots: Any) -> Any:
-    look = {"flex": f"{share} 1 0", "min-height": "0"}
-    return row(*plots, sizing_mode="stretch_both", styles=look)
+from .pointer import listen
 
 
 class Board:
@@ -33,8 +26,8 @@ class Board:
         self._history = history = HistoryPlots()
         self._top = self._new_top()
         self.layout = column(
-            _line(1.65, *self._top.plots),
-            _line(1, history.energy, history.errors, history.mixture),
+            line_of(1.65, *self._top.plots),
+            line_of(1, history.energy, history.errors, history.mixture),
             sizing_mode="stretch_both",
         )
         self._top.frame(visit.scenario.mesh, self._slice_row)
@@ -44,26 +37,7 @@ class Board:
 
     def _new_top(self) -> MapRow | CurveRow:
         top = MapRow() if self._visit.scenario.mesh.x.points > 1 else CurveRow()
-        top.clickable.stylesheets = [":host { cursor: crosshair; touch-action: none; }"]
-        # Bokeh calls a second quick click a double tap, a slow one a press, and an unsteady one a
-        # pan. Each is a click to the user.
-        gestures = self.gestures
-        handlers = {
-            events.Tap: gestures.click,
-            events.DoubleTap: gestures.click,
-            events.Press: gestures.click,
-            events.PressUp: gestures.release,
-            events.PanStart: gestures.grab,
-            events.Pan: gestures.drag,
-            events.PanEnd: gestures.drop,
-        }
-
-        def handle(event: Any) -> None:
-            if event.x is not None and event.y is not None:
-                self._visit.schedule(partial(handlers[type(event)], *top.place(event.x, event.y)))
-
-        for kind in handlers:
-            top.clickable.on_event(kind, handle)
+        listen(top.clickable, self._visit, self.gestures, top.place)
         return top
 
     @property

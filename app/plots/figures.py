@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from bokeh.core.properties import value
+from bokeh.layouts import row
 from bokeh.models import ColumnDataSource, Legend, LegendItem, PlainText, Range1d
 from bokeh.plotting import figure
 
@@ -28,6 +29,12 @@ def new_figure(name: str, title: str, share: float = 1.0, **options: Any) -> Fig
         **options,
     )
     return plot
+
+
+def line_of(share: float, *plots: Figure) -> Any:
+    """A row of figures, with its part of the height."""
+    look = {"flex": f"{share} 1 0", "min-height": "0"}
+    return row(*plots, sizing_mode="stretch_both", styles=look)
 
 
 def add_legend(plot: Figure, items: list[LegendItem]) -> None:

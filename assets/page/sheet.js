@@ -5,6 +5,9 @@ const PIECE = 4_000_000;
 // Milliseconds after which an unanswered message counts as lost.
 const PATIENCE = 3000;
 
+// Bokeh takes a pointer that rests for 0.3 s as a press, and reports nothing of the drag after it.
+Bokeh.require("core/ui_gestures").UIGestures.press_threshold = 1e9;
+
 function save(name, content) {
   const href = URL.createObjectURL(new Blob([content]));
   Object.assign(document.createElement("a"), { href, download: name }).click();

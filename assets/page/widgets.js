@@ -48,10 +48,11 @@ const MAKERS = {
   fold(node) {
     const slot = make("div", "column");
     const el = make("details", "", make("summary", "", node.label), slot);
-    let seen = 0;
-    const update = ({ reveals }) => {
+    let [seen, wanted] = [0, false];
+    const update = ({ reveals, begins_open }) => {
+      if (begins_open !== wanted) el.open = begins_open;
       if (reveals > seen) el.open = true;
-      seen = reveals;
+      [seen, wanted] = [reveals, begins_open];
     };
     return { el, slot, update };
   },
@@ -65,7 +66,7 @@ const MAKERS = {
     opener.onclick = () => (box.showModal(), send(true));
     box.onclose = () => send(false);
     closer.onclick = () => box.close();
-    box.onclick = (event) => event.target === box && box.close();
+    box.addEventListener("click", (event) => event.target === box && box.close());
     return { el: make("div", "", opener, box), slot };
   },
 

@@ -10,19 +10,14 @@ import numpy as np
 from ..arrays import Array
 from ..errors import InputError
 from ..likelihoods import FIELDS, Likelihood, QuadraticDensity
-from ..operators import Operator, smoothness, through_integral
-from ..priors import Gaussian, Mixture, Prior, Sum
 from ..problem import Problem
 from ..shapes import Frame, resample
 from ..solvers import STARTS, Step
 from ..solvers.starts import Setup
+from .priors import prior
 
 if TYPE_CHECKING:
     from .scenario import Scenario
-    from .sections import Smoothness
-
-# Beyond this, the rounding of a field in its last digit costs more energy than a data point.
-MAX_STIFFNESS = 1e24
 
 
 def problem(scenario: Scenario) -> Problem:
@@ -35,68 +30,13 @@ def problem(scenario: Scenario) -> Problem:
         weights = np.exp(scenario.truth.log_density(mesh))
     elif test.any():
         weights = mesh.counts(data.x[test], data.y[test])
-    return Problem(fitted, _prior(scenario, fitted), weights)
+    return Problem(fitted, prior(scenario, fitted), weights)
 
 
 def likelihood(scenario: Scenario, counts: Array) -> Likelihood:
     if scenario.model.data_term == "quadratic":
         return QuadraticDensity(scenario.mesh, counts)
     return FIELDS[scenario.model.field].make(scenario.mesh, counts)
-
-
-def operator(scenario: Scenario, own: Smoothness | None = None, stiffness: float = 1.0) -> Operator:
-    settings = own or scenario.prior.smoothness
-    smooth = smoothness(scenario.mesh, settings.orders, settings.x, settings.y)
-    scaled = _scaled(scenario, smooth, stiffness)
-    return through_integral(scaled) if "integral" in FIELDS[scenario.model.field].uses else scaled
-
-
-def _scaled(scenario: Scenario, unscaled: Operator, factor: float) -> Operator:
-    factor *= float(scenario.prior.strength)
-    largest = max(scenario.mesh.cell, *unscaled.x, *unscaled.y)
-    for coupling in unscaled.couplings:
-        largest = max(largest, coupling.matrix.diagonal().max())
-    if not factor * float(largest) <= MAX_STIFFNESS:
-        raise InputError(
-            f"the prior is too stiff to compute with (K has entries above {MAX_STIFFNESS:g}): "
-            "lower λ, or use a coarser mesh or a lower order"
-        )
-    return factor * unscaled
-
-
-def _prior(scenario: Scenario, likelihood: Likelihood) -> Prior:
-    invariances = [
-        Gaussian(_scaled(scenario, each.operator(scenario.mesh), each.weight))
-        for each in scenario.prior.invariances
-    ]
-    smooth = _about_templates(scenario, likelihood)
-    return Sum([smooth, *invariances]) if invariances else smooth
-
-
-def _about_templates(scenario: Scenario, likelihood: Likelihood) -> Prior:
-    shared, templates = operator(scenario), scenario.prior.templates
-    if not templates:
-        return Gaussian(shared)
-    centres = [likelihood.field_of(template.log_density(scenario.mesh)) for template in templates]
-    weights = [template.weight for template in templates]
-    if scenario.prior.combine == "and":
-        pulls = [template.weight * template.stiffness for template in templates]
-        parts = [
-            Gaussian(operator(scenario, template.smoothness, pull), centre)
-            for template, pull, centre in zip(templates, pulls, centres, strict=True)
-        ]
-        return Sum(parts, [pull / sum(pulls) for pull in pulls])
-    operators = [
-        operator(scenario, t.smoothness, t.stiffness)
-        if t.smoothness or t.stiffness != 1
-        else shared
-        for t in templates
-    ]
-    components = [
-        Gaussian(own, centre, 0.0 if own is operators[0] else -own.log_det_ratio(operators[0]) / 2)
-        for own, centre in zip(operators, centres, strict=True)
-    ]
-    return Mixture(components, weights) if len(components) > 1 else components[0]
 
 
 def start(

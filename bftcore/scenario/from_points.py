@@ -11,7 +11,8 @@ from ..errors import InputError
 from ..mesh import Axis, Mesh
 from ..shapes import Frame
 from .scenario import Scenario
-from .sections import Data, PriorSettings, Smoothness, SolverSettings, Template
+from .sections import Data, PriorSettings, SolverSettings
+from .templates import Smoothness, Template
 
 _NODES = 64
 _FEWEST_TO_HOLD_OUT = 25

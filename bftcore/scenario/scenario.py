@@ -20,7 +20,7 @@ from ..shapes import Shape
 from ..solvers import STARTS, Step
 from ..spec import Name, Spec, Whole
 from . import build, tuning
-from .sections import Data, Lesson, Model, PriorSettings, SolverSettings
+from .sections import Data, Elicitation, Lesson, Model, PriorSettings, SolverSettings
 
 VERSION = 1
 # A K that is not separable is factorised, which costs far more than its spectrum.
@@ -33,6 +33,7 @@ class Scenario(Spec):
     version: Whole = VERSION
     title: Name = ""
     lesson: Lesson | None = None
+    elicitation: Elicitation | None = None
     mesh: Mesh
     data: Data = Data()
     truth: Shape | None = None
@@ -50,17 +51,19 @@ class Scenario(Spec):
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
         for path, shape in self.shapes.items():
-            shape.check(self.mesh, f"{path}.density")
+            shape.check(self.mesh, path)
         start, templates = self.solver.start_template, len(self.prior.templates)
         if start is not None and start >= templates:
             raise ValueError(f"solver.start: there is no template {start + 1}, only {templates}")
         if self.solver.start not in self.starts and start is None:
             raise ValueError(f"solver.start: {self.solver.start} is for a mixture of templates")
-        if not self.separable and self.mesh.cells > MAX_COUPLED_CELLS:
+        if (not self.separable or self._is_local) and self.mesh.cells > MAX_COUPLED_CELLS:
             raise ValueError(
-                f"the field CDF and general maps S take at most {MAX_COUPLED_CELLS:,} cells "
-                "(128 × 128)"
+                "the field CDF, general maps S and priors that vary from place to place take at "
+                f"most {MAX_COUPLED_CELLS:,} cells (128 × 128)"
             )
+        if any(t.worth for t in self.prior.templates) and self.model.field not in ("L", "g"):
+            raise ValueError("a confidence in observations is defined for the fields L and g only")
         if self.model.field == "CDF" and self.mesh.y.points > 256:
             raise ValueError("the field CDF takes at most 256 y nodes")
         if self.data.outside == "refuse" and not (inside := self.inside).all():
@@ -92,8 +95,14 @@ class Scenario(Spec):
         return not integral and all(each.separable for each in self.prior.invariances)
 
     @property
+    def _is_local(self) -> bool:
+        return any(s.x_range for t in self.prior.templates for s in t.statements or ())
+
+    @property
     def has_evidence(self) -> bool:
         """Whether Laplace's approximation applies, and so evidence and credible bands."""
+        if self._is_local:
+            return self.model.field == "g"
         return FIELDS[self.model.field].make.has_laplace and self.separable
 
     @property
@@ -107,6 +116,11 @@ class Scenario(Spec):
     def inside(self) -> NDArray[np.bool_]:
         """Which points lie on the mesh."""
         return self.mesh.covers(self.data.x, self.data.y)
+
+    @property
+    def training(self) -> NDArray[np.bool_]:
+        """Which points are fitted."""
+        return self.inside & ~self.data.is_held_out
 
     @classmethod
     def load(cls, path: str | Path) -> Self:
@@ -148,9 +162,11 @@ class Scenario(Spec):
         problem = self.tuned(checkpoint).problem()
         return self.solver.steps(problem, build.start(self, problem, start, checkpoint), checkpoint)
 
-    def solve(self, start: Step | None = None) -> Step:
+    def solve(
+        self, start: Step | None = None, checkpoint: Callable[[], None] = lambda: None
+    ) -> Step:
         """The last of `steps`."""
-        return deque(self.steps(start), maxlen=1)[0]
+        return deque(self.steps(start, checkpoint), maxlen=1)[0]
 
     def evidence(self) -> Evidence:
         """ln p(y of the points | their x) under this prior, by Laplace's approximation."""

@@ -17,10 +17,12 @@ from pydantic import (
 )
 
 from ..likelihoods import FIELDS
+from ..pools import POOLS
 from ..shapes import Shape
 from ..solvers import STARTS, Solver
 from ..spec import Indices, Name, Number, Positive, Spec, Text, Vector, Weight, one_of
 from .invariances import Invariance
+from .templates import Smoothness, Template
 
 MAX_POINTS = 2_000_000
 MAX_TEMPLATES = 64
@@ -65,27 +67,6 @@ class Model(Spec):
         return self
 
 
-class Smoothness(Spec):
-    """The paper's λ_x, λ_y and (λ_0, λ_2, λ_4, λ_6)."""
-
-    x: Weight = 1.0
-    y: Weight = 1.0
-    orders: tuple[Weight, Weight, Weight, Weight] = (0.0, 1.0, 0.0, 0.0)
-
-
-class Template(Shape):
-    """Its K is the prior's, times `stiffness`, and with its own `smoothness` if it has one.
-
-    `fitted` marks one that was made from the points, so that they count twice.
-    """
-
-    name: Name = ""
-    weight: Weight = 1.0
-    fitted: StrictBool = False
-    stiffness: Positive = 1.0
-    smoothness: Smoothness | None = None
-
-
 def _number_or_auto(value: Any, as_number: Callable[[Any], float]) -> float | str:
     if isinstance(value, str) and value != "auto":
         raise ValueError(f'must be a number or "auto", not {value[:40]!r}')
@@ -102,12 +83,22 @@ class PriorSettings(Spec):
     strength: Strength = 1.0
     smoothness: Smoothness = Smoothness()
     templates: tuple[Template, ...] = ()
-    combine: Literal["or", "and"] = "or"
+    combine: Literal["or", "and", "linear", "log"] = "or"
     invariances: Annotated[tuple[Invariance, ...], Field(max_length=MAX_INVARIANCES)] = ()
 
     @property
     def is_mixture(self) -> bool:
-        return self.combine == "or" and len(self.templates) > 1
+        choices = sum(len(t.statements or ()) if t.join == "or" else 1 for t in self.templates)
+        return self.combine == "or" and max(choices, len(self.templates)) > 1
+
+    @property
+    def is_pooled(self) -> bool:
+        return self.combine in POOLS and bool(self.templates)
+
+    @property
+    def experts(self) -> list[int]:
+        """The indices of the templates that hold statements."""
+        return [j for j, template in enumerate(self.templates) if template.is_expert]
 
     @field_validator("templates")
     @classmethod
@@ -166,3 +157,14 @@ class Lesson(Spec):
     text: Text = ""
     task: Text = ""
     variants: Annotated[tuple[Variant, ...], Field(max_length=12)] = ()
+
+
+class Elicitation(Spec):
+    """What the experts were asked. The quantities' names are the axes' labels."""
+
+    question: Text = ""
+    x_unit: Name = ""
+    y_unit: Name = ""
+    # The x and the threshold in y of the sentence that the experts check.
+    at: Number | None = None
+    threshold: Number | None = None

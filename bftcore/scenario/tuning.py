@@ -37,7 +37,7 @@ class Folds:
 
     def __init__(self, scenario: Scenario, count: int = 5) -> None:
         data, mesh = scenario.data, scenario.mesh
-        train = np.flatnonzero(scenario.inside & ~data.is_held_out)
+        train = np.flatnonzero(scenario.training)
         if not 2 <= count <= min(len(train), 100):
             raise InputError(
                 f"cross-validation takes 2 to 100 folds and a point for each, not {count} folds "
@@ -98,7 +98,7 @@ def _weights(decade: float, x_decade: float | None = None) -> dict[str, float]:
 
 
 def _training_points(scenario: Scenario) -> int:
-    return int((scenario.inside & ~scenario.data.is_held_out).sum())
+    return int(scenario.training.sum())
 
 
 def _top_decade(scenario: Scenario) -> int:

@@ -72,6 +72,18 @@ class Factor:
     def __init__(self, lower: Array, order: np.ndarray, springs: Array | None) -> None:
         self._lower, self._order, self.springs = lower, order, springs
 
+    @property
+    def log_det(self) -> float:
+        return 2 * float(np.log(self._lower[0]).sum())
+
+    def colour(self, white: Array) -> Array:
+        """A stack of white noise, as draws whose inverse covariance is the factored matrix."""
+        flat = white.reshape(len(white), -1).T
+        ordered = linalg.lapack.dtbtrs(self._lower, flat, uplo="L", trans="T")[0]
+        result = np.empty(white.shape)
+        result[:, self._order] = ordered.T.reshape(white.shape)
+        return result
+
     def solve(self, values: Array) -> Array:
         ordered = values[self._order].ravel()
         result = np.empty(values.shape)

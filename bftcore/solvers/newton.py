@@ -42,7 +42,7 @@ class Newton(LearningMatrix):
         return super().direction(point)
 
     def solve(self, point: Point, force: Array) -> Array:
-        if not self._factorise:
+        if not (self._factorise or point.belief.operator.is_local):
             if self._precondition is None or self._products >= _STALE:
                 self._precondition = Preconditioner(point, self._shift(point))
             attempt = self._attempt(point, force, self._precondition, _PATIENCE)

@@ -1,4 +1,4 @@
-"""The Gaussian that the Hessian at a minimum defines, within the likelihood's constraints.
+"""Laplace's Gaussian for a separable K.
 
 It is held in the eigenbasis of K. The data matter only to the softest modes, which get their exact
 block of the Hessian; every other mode gets its diagonal entry. On a small mesh the block has all.
@@ -9,32 +9,19 @@ from contextlib import suppress
 import numpy as np
 from scipy import linalg
 
-from .arrays import Array
-from .errors import InputError
-from .modes import Modes
-from .problem import Point
+from ..arrays import Array
+from ..modes import Modes
+from ..problem import Point
+from .base import FREE_MODE_DEVIATION, Laplace, NoMinimumError
 
 _MAX_MODES = 700
 # Modes up to this many times as stiff as the mean curvature of the data go into the block.
 _SOFT = 600.0
-# A mode that K leaves free may change the field by about this much (its root mean square).
-_FREE_MODE_DEVIATION = 30.0
 _NUMBERS_AT_ONCE = 4_000_000
 
 
-class NoMinimumError(InputError):
-    """The Hessian is not positive definite."""
-
-
-class Laplace:
+class SpectralLaplace(Laplace):
     def __init__(self, point: Point) -> None:
-        if not point.problem.likelihood.has_laplace:
-            raise InputError(
-                "evidence and credible bands need the field L or g: in the others the posterior "
-                "presses against P = 0, and no Gaussian describes it"
-            )
-        if point.belief.operator.couplings:
-            raise InputError("evidence and credible bands need a prior without a general map S")
         spectrum = point.belief.operator.spectrum
         self._x, self._y = spectrum.x_vectors, spectrum.y_vectors
         small = point.field.size <= _MAX_MODES
@@ -53,7 +40,7 @@ class Laplace:
 
     def _factorise(self, point: Point) -> None:
         values, relief = point.belief.operator.spectrum.values, point.fit.relief
-        values = np.where(values > 0, values, 1 / (_FREE_MODE_DEVIATION**2 * values.size))
+        values = np.where(values > 0, values, 1 / (FREE_MODE_DEVIATION**2 * values.size))
         data = point.curvature @ self._y**2
         if relief is not None:
             data -= (relief @ self._y) ** 2
@@ -81,7 +68,7 @@ class Laplace:
                     return linalg.cholesky(
                         block + stiffness * springs * across.T @ across, lower=True
                     )
-        raise NoMinimumError("the energy is too flat here for a Gaussian approximation: raise λ")
+        raise NoMinimumError
 
     def _schur_root(self, normal: Array) -> Array:
         """R with RᵀR = NᵀH⁻¹N. Forming that product would lose its small eigenvalues."""
@@ -116,9 +103,7 @@ class Laplace:
         return changes - self._inverse(multipliers[:, :, None] * self._normal)
 
     def solve(self, forces: Array) -> Array:
-        """The covariance times each of a stack of fields."""
         return self._constrain(self._inverse(forces))
 
     def deviations(self, count: int, rng: np.random.Generator) -> Array:
-        """A stack of draws about zero."""
         return self._constrain(self._colour(rng.standard_normal((count, *self._gains.shape))))

@@ -1,0 +1,136 @@
+"""What a prior implies before any data: its draws, data sets from them, and sentences to check."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError
+from ..evidence import prior_modes
+from ..judgements.base import between_places
+from ..judgements.quantiles import probability_below
+from ..laplace import laplace_at
+from ..pools import POOLS, linear_pool
+from ..posterior import MAX_NUMBERS
+from ..scenario import Scenario
+from ..scenario.sections import Elicitation
+from ..shapes import Shape
+from . import words
+
+# A miss beyond this between a stated quantile and the mesh's is worth a warning.
+_TOLERANCE = 0.01
+
+
+def stated_density(scenario: Scenario, expert: int | None = None) -> Array:
+    """p(y|x) as one template has it, or all together: pooled, or else averaged by weight."""
+    mesh, prior = scenario.mesh, scenario.prior
+    templates = prior.templates if expert is None else prior.templates[expert : expert + 1]
+    if not templates:
+        raise InputError("there is no such expert" if prior.templates else "there is no expert yet")
+    if expert is not None:
+        return np.exp(templates[0].log_density(mesh))
+    pool = POOLS.get("log" if prior.combine == "and" else prior.combine, linear_pool)
+    return np.exp(pool(mesh, [template.opinion(mesh) for template in templates]).log_density)
+
+
+def alone(scenario: Scenario, expert: int) -> Scenario:
+    """The scenario with only this one of its templates."""
+    template = scenario.prior.templates[expert].edit({"weight": 1.0})
+    changes = {"prior.templates": (template,), "prior.combine": "or", "solver.start": "uniform"}
+    return scenario.edit(changes)
+
+
+def check_of(scenario: Scenario) -> tuple[float, float]:
+    """The x and the threshold of the sentence to check; the middle of each range by default."""
+    asked, mesh = scenario.elicitation or Elicitation(), scenario.mesh
+    x, y = (float(f"{(axis.nodes[0] + axis.nodes[-1]) / 2:.8g}") for axis in (mesh.x, mesh.y))
+    return x if asked.at is None else asked.at, y if asked.threshold is None else asked.threshold
+
+
+class Feedback:
+    """For the template with the index `expert`, or for the whole prior. `draws` is [draw, x, y]."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        expert: int | None = None,
+        count: int = 200,
+        seed: int = 0,
+        checkpoint: Callable[[], None] = lambda: None,
+    ) -> None:
+        self.density = stated_density(scenario, expert)
+        self.scenario = scenario if expert is None else alone(scenario, expert)
+        self.mesh, self.check = scenario.mesh, check_of(scenario)
+        if not 2 <= count <= (most := MAX_NUMBERS // self.mesh.cells):
+            raise InputError(f"on this mesh the number of draws must be from 2 to {most:,}")
+        self._count, self._seed, self._checkpoint = count, seed, checkpoint
+
+    @cached_property
+    def draws(self) -> Array:
+        rng, problem = np.random.default_rng(self._seed), self.scenario.problem()
+        weights, modes = zip(*prior_modes(problem, self._checkpoint), strict=True)
+        # Evenly spaced picks give each alternative its share, even of a few draws.
+        picks = (np.arange(self._count) * 0.618_033_988_75 + 0.3) % 1
+        chosen = np.searchsorted(np.cumsum(np.exp(weights))[:-1], picks)
+        draws = np.empty((self._count, *self.mesh.shape))
+        for j in np.unique(chosen):
+            self._checkpoint()
+            mode, places = modes[j], np.flatnonzero(chosen == j)
+            fields = mode.field + laplace_at(mode.problem.at(mode.field)).deviations(
+                len(places), rng
+            )
+            draws[places] = np.exp([problem.likelihood.at(field).log_density for field in fields])
+        return draws
+
+    def simulate(self, count: int, draw: int = 0) -> tuple[Array, Array]:
+        """A data set, were that draw the truth."""
+        shape = Shape(density=np.maximum(self.draws[draw], 1e-300))
+        return shape.sample(self.mesh, count, self._seed + draw)
+
+    def slice_at(self, x: float, density: Array | None = None) -> Array:
+        """p(y) at any x, of the stated density or of a stack of draws."""
+        values = self.density if density is None else density
+        nodes = self.mesh.x.nodes
+        shares = between_places(nodes, np.eye(len(nodes)), np.array([x]))[0]
+        return shares @ values
+
+    def chance_above(self, x: float, threshold: float, density: Array | None = None) -> Array:
+        rows, (low, high) = np.atleast_2d(self.slice_at(x, density)), self.mesh.y.edges
+        place = np.full((len(rows), 1), (threshold - low) / (high - low))
+        return 1 - probability_below(rows * self.mesh.y.spacing, place)[:, 0]
+
+    def sentences(self, x: float | None = None, threshold: float | None = None) -> list[str]:
+        """The chance of exceeding a threshold, how sure that is, and the usual range."""
+        x, threshold = (
+            d if v is None else v for v, d in zip((x, threshold), self.check, strict=True)
+        )
+        scenario, y = self.scenario, words.quantity(self.scenario, "y")
+        place = f"At {words.quantity(scenario, 'x')} = {words.amount(scenario, 'x', x)}"
+        chance = float(self.chance_above(x, threshold)[0])
+        low, high = np.quantile(self.chance_above(x, threshold, self.draws), [0.05, 0.95])
+        edges = np.linspace(*self.mesh.y.edges, self.mesh.y.points + 1)
+        below = np.cumsum([0, *self.slice_at(x)]) * self.mesh.y.spacing
+        digits = -int(np.floor(np.log10(self.mesh.y.spacing)))
+        least, most = np.round(np.interp([0.05, 0.95], below, edges), digits) + 0.0
+        return [
+            f"{place}, {y} exceeds {words.amount(scenario, 'y', threshold)} "
+            f"{words.frequency(chance)} ({chance:.{int(abs(chance - 0.5) > 0.48)}%}).",
+            f"At this confidence, that chance could really be from {low:.0%} to {high:.0%}.",
+            f"Nine times in ten, {y} lies between {least:.8g} and "
+            f"{words.amount(scenario, 'y', most)} there.",
+        ]
+
+    def warnings(self) -> list[str]:
+        """Stated quantiles that this mesh is too coarse to give back."""
+        found, (low, high) = [], self.mesh.y.edges
+        for template in self.scenario.prior.templates:
+            for stated in filter(None, (s.quantiles for s in template.statements or (template,))):
+                places = (stated.at(self.mesh.x.nodes) - low) / (high - low)
+                miss = np.abs(probability_below(stated.shares(self.mesh), places) - stated.levels)
+                if miss.max() > _TOLERANCE:
+                    found.append(
+                        "Some quantiles are too close for this mesh, which misses them by "
+                        f"{miss.max():.2f} in probability. Narrow the range of y, or add y nodes."
+                    )
+        return found[:1]

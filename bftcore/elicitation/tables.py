@@ -1,0 +1,72 @@
+"""Tables for other programs: each expert, the pool and the posterior, in long form."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from ..arrays import Array
+from ..decisions import quantiles_of
+from ..errors import InputError
+from ..scenario import Scenario
+from ..shapes import Shape
+from ..summary import LEVELS, as_cell_text
+from . import words
+from .feedback import stated_density
+from .verdict import Verdict
+
+_MAX_SAMPLES = 100_000
+
+
+def densities_csv(scenario: Scenario) -> str:
+    """One row for each source and node."""
+    x, y = np.meshgrid(scenario.mesh.x.nodes, scenario.mesh.y.nodes, indexing="ij")
+    blocks = (
+        (source, np.column_stack([x.ravel(), y.ravel(), density.ravel()]))
+        for source, density in _sources(scenario)
+    )
+    return _csv([*_names(scenario), "density"], blocks)
+
+
+def quantiles_csv(scenario: Scenario) -> str:
+    """One row for each source and x node."""
+    mesh = scenario.mesh
+    blocks = (
+        (source, np.column_stack([mesh.x.nodes, quantiles_of(mesh, density, LEVELS)]))
+        for source, density in _sources(scenario)
+    )
+    return _csv([_names(scenario)[0], *(f"q{100 * level:02.0f}" for level in LEVELS)], blocks)
+
+
+def samples_csv(scenario: Scenario, count: int = 4000, seed: int = 0) -> str:
+    """`count` points from each source, with x uniform."""
+    if not 1 <= count <= _MAX_SAMPLES:
+        raise InputError(f"the number of samples must be from 1 to {_MAX_SAMPLES:,}")
+    blocks = (
+        (source, np.column_stack(Shape(density=density).sample(scenario.mesh, count, seed + k)))
+        for k, (source, density) in enumerate(_sources(scenario))
+    )
+    return _csv(_names(scenario), blocks)
+
+
+def _names(scenario: Scenario) -> list[str]:
+    return [as_cell_text(words.axis_title(scenario, axis)) for axis in "xy"]
+
+
+def _sources(scenario: Scenario) -> Iterator[tuple[tuple[str, str], Array]]:
+    for index, template in enumerate(scenario.prior.templates):
+        name = as_cell_text(words.name_of(template, index))
+        yield ("expert", name), stated_density(scenario, index)
+    yield ("pool", words.POOL_NAMES[scenario.prior.combine]), stated_density(scenario)
+    if scenario.training.any():
+        yield ("posterior", "Most probable density"), Verdict.of(scenario).posterior.density
+
+
+def _csv(columns: list[str], blocks: Iterable[tuple[tuple[str, str], Array]]) -> str:
+    out = io.StringIO()
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerow(["source", "name", *columns])
+    for source, rows in blocks:
+        writer.writerows([*source, *(f"{value:.12g}" for value in row)] for row in rows.tolist())
+    return out.getvalue()

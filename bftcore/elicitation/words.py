@@ -1,0 +1,53 @@
+"""Quantities and chances as an expert would say them."""
+
+from fractions import Fraction
+
+from ..scenario import Scenario, Template
+from ..scenario.sections import Elicitation
+
+_NUMBERS = "one two three four five six seven eight nine ten"
+_WORDS = dict(enumerate(_NUMBERS.split(), 1))
+_RARE = (15, 20, 30, 50, 100, 200)
+POOL_NAMES = {
+    "or": "Let the data weigh them",
+    "linear": "Linear pool",
+    "log": "Logarithmic pool",
+    "and": "Add up their confidence",
+}
+
+
+def quantity(scenario: Scenario, axis: str) -> str:
+    """An axis's name, without its unit."""
+    return getattr(scenario.mesh, axis).label or axis
+
+
+def unit(scenario: Scenario, axis: str) -> str:
+    return getattr(scenario.elicitation or Elicitation(), f"{axis}_unit")
+
+
+def axis_title(scenario: Scenario, axis: str) -> str:
+    return quantity(scenario, axis) + f" ({unit(scenario, axis)})" * bool(unit(scenario, axis))
+
+
+def amount(scenario: Scenario, axis: str, value: float) -> str:
+    return f"{value:.8g} {unit(scenario, axis)}".strip()
+
+
+def name_of(template: Template, index: int) -> str:
+    return template.name or f"{'Expert' if template.is_expert else 'Template'} {index + 1}"
+
+
+def frequency(chance: float) -> str:
+    """0.2 is "about one time in five"."""
+    rarer = min(chance, 1 - chance)
+    if rarer < 0.0035:
+        return "almost never" if chance < 0.5 else "almost always"
+    if rarer < 0.08:
+        of = min(_RARE, key=lambda each: abs(each * rarer - 1))
+        return f"about one time in {of}" if chance < 0.5 else f"about {of - 1} times in {of}"
+    simple = (Fraction(k, n) for n in (2, 3, 4, 5, 6, 8, 10) for k in range(1, n))
+    near = min(simple, key=lambda each: abs(each - chance) + 0.002 * each.denominator)
+    if near == Fraction(1, 2):
+        return "about half the time"
+    times = "time" if near.numerator == 1 else "times"
+    return f"about {_WORDS[near.numerator]} {times} in {_WORDS[near.denominator]}"

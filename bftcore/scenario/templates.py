@@ -1,0 +1,102 @@
+"""A template: one density, or an expert's statements."""
+
+from typing import Annotated, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import Field, StrictBool, model_validator
+
+from ..arrays import Array
+from ..errors import InputError
+from ..mesh import Mesh
+from ..pools import Opinion, linear_pool, logarithmic_pool
+from ..shapes import Shape
+from ..spec import Name, Number, Positive, Spec, Text, Weight
+
+MAX_STATEMENTS = 12
+
+
+class Smoothness(Spec):
+    """The paper's λ_x, λ_y and (λ_0, λ_2, λ_4, λ_6)."""
+
+    x: Weight = 1.0
+    y: Weight = 1.0
+    orders: tuple[Weight, Weight, Weight, Weight] = (0.0, 1.0, 0.0, 0.0)
+
+
+class Statement(Shape):
+    """One judgement of an expert. With `x_range` it says nothing about any other x."""
+
+    weight: Positive = 1.0
+    x_range: tuple[Number, Number] | None = None
+
+    @model_validator(mode="after")
+    def _has_a_range(self) -> Self:
+        if self.x_range and self.x_range[0] >= self.x_range[1]:
+            raise ValueError("the range of x must go from low to high")
+        return self
+
+    def covers(self, mesh: Mesh) -> np.ndarray:
+        low, high = self.x_range or (-np.inf, np.inf)
+        slack = 1e-9 * mesh.x.spacing
+        return (mesh.x.nodes >= low - slack) & (mesh.x.nodes <= high + slack)
+
+    def check(self, mesh: Mesh, path: str) -> None:
+        super().check(mesh, path)
+        if not self.covers(mesh).any():
+            raise InputError(f"{path}: its range of x holds no node of the mesh; widen it")
+
+
+class Template(Shape):
+    """Its K is the prior's, times `stiffness`, and with its own `smoothness` if it has one.
+
+    `fitted` marks one that was made from the points, so that they count twice. An expert's has
+    `statements`, of which one holds or all, as `join` says. `worth` counts in observations.
+    """
+
+    SOURCES: ClassVar[tuple[str, ...]] = (*Shape.SOURCES, "statements")
+
+    name: Name = ""
+    weight: Weight = 1.0
+    fitted: StrictBool = False
+    stiffness: Positive = 1.0
+    smoothness: Smoothness | None = None
+    statements: Annotated[tuple[Statement, ...], Field(max_length=MAX_STATEMENTS)] | None = None
+    join: Literal["or", "and"] = "or"
+    worth: Annotated[Positive, Field(ge=0.1, le=1e6)] | None = None
+    note: Text = ""
+
+    @property
+    def is_expert(self) -> bool:
+        return self.statements is not None
+
+    def check(self, mesh: Mesh, path: str) -> None:
+        super().check(mesh, path)
+        for index, statement in enumerate(self.statements or ()):
+            statement.check(mesh, f"{path}.statements.{index}")
+
+    def pinned(self, mesh: Mesh) -> Self:
+        if self.statements:
+            return self.edit({"statements": [each.pinned(mesh) for each in self.statements]})
+        return super().pinned(mesh)
+
+    def opinions(self, mesh: Mesh) -> list[Opinion]:
+        """The densities of which the truth is like one."""
+        if self.statements is None:
+            return [Opinion(super().log_density(mesh), np.ones(mesh.x.points, dtype=bool))]
+        stated = [
+            Opinion.within(mesh, each.log_density(mesh), each.covers(mesh), each.weight)
+            for each in self.statements
+        ]
+        return stated if stated and self.join == "or" else [logarithmic_pool(mesh, stated)]
+
+    def opinion(self, mesh: Mesh) -> Opinion:
+        """What it expects on the whole."""
+        each = self.opinions(mesh)
+        if len(each) == 1:
+            return Opinion(each[0].log_density, each[0].covers, self.weight)
+        everywhere = np.ones(mesh.x.points, dtype=bool)
+        mean = linear_pool(mesh, [Opinion(o.log_density, everywhere, o.weight) for o in each])
+        return Opinion(mean.log_density, np.any([o.covers for o in each], axis=0), self.weight)
+
+    def log_density(self, mesh: Mesh) -> Array:
+        return self.opinion(mesh).log_density
