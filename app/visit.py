@@ -2,6 +2,7 @@
 
 import logging
 import threading
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -32,6 +33,8 @@ class Visit:
         # Files for the browser, which the next refresh hands over.
         self.downloads: list[Download] = []
         self._on_page = on_page
+        self._actions: deque[Callable[[], None]] = deque()
+        self._due = threading.Lock()
         self._refreshers: list[Callable[[], None]] = []
 
     def on_refresh(self, refresher: Callable[[], None], first: bool = False) -> None:
@@ -40,17 +43,25 @@ class Visit:
     def schedule(self, action: Callable[[], None]) -> None:
         """Everything that changes the page comes this way, and is followed by fresh controls."""
 
-        def run() -> None:
-            try:
-                action()
-            except Exception as error:
-                _log.exception("An action failed")
-                self.state.say(f"That failed ({type(error).__name__}: {error}).", is_error=True)
-            for refresh in self._refreshers:
-                refresh()
-
         if not self.gone.is_set():
-            self._on_page(run)
+            self._actions.append(action)
+            if self._due.acquire(blocking=False):
+                self._on_page(self._catch_up)
+
+    def _catch_up(self) -> None:
+        """Actions that have piled up, as in a drag, share one refresh."""
+        self._due.release()
+        for _ in range(len(self._actions)):
+            self._attempt(self._actions.popleft())
+        for refresh in list(self._refreshers):
+            self._attempt(refresh)
+
+    def _attempt(self, action: Callable[[], None]) -> None:
+        try:
+            action()
+        except Exception as error:
+            _log.exception("An action failed")
+            self.state.say(f"That failed ({type(error).__name__}: {error}).", is_error=True)
 
     @property
     def scenario(self) -> Scenario:

@@ -31,10 +31,10 @@ class Tab:
 class Workspace:
     def __init__(self, live: Any, makers: Mapping[str, Callable[[], Tab]]) -> None:
         self.names, self.shown = (LIVE, *makers), LIVE
-        self._live, self._makers = live, makers
+        self._live, self._makers = pn.Column(live, sizing_mode="stretch_both", margin=0), makers
         self._tabs: dict[str, Tab] = {}
         self._other = pn.Column(sizing_mode="stretch_both", visible=False, margin=0)
-        self.view = pn.Column(live, self._other, sizing_mode="stretch_both", margin=0)
+        self.view = pn.Column(self._live, self._other, sizing_mode="stretch_both", margin=0)
 
     @property
     def tab(self) -> Tab | None:

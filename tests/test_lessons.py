@@ -4,12 +4,13 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import signal, stats
 
 from app.formula import formula
 from app.lessons import NAMES, lesson
 from bftcore import Shape
 from bftcore.cli import main
+from bftcore.elicitation import Feedback, Verdict
 from bftcore.files import bundled
 from bftcore.solvers.step import log_loss
 
@@ -126,3 +127,15 @@ def test_parzen():
     for step, width in zip(ends("parzen"), (0.25, 0.5, 1), strict=True):
         kernels = stats.laplace.pdf(step.mesh.y.nodes[:, None], y, width).mean(axis=1)
         np.testing.assert_allclose(step.density[0], kernels, atol=4e-3)
+
+
+def test_two_experts():
+    scenario = lesson("two-experts")
+    verdict = Verdict.of(scenario)
+    assert ends("two-experts")[0].mixture[1] > 0.999 and verdict.coefficients[1] > 0.999
+    assert f"only {verdict.probabilities[1]:.0%}" in scenario.lesson.text
+    assert all("made up" in template.name for template in scenario.prior.templates)
+    optimist, sceptic = (Feedback(scenario, j).density[-1].argmax() for j in (0, 1))
+    linear, log = (Feedback(scenario.edit({"prior.combine": how})) for how in ("linear", "log"))
+    peaks = [signal.find_peaks(pool.density[-1], prominence=0.005)[0] for pool in (linear, log)]
+    assert len(peaks[0]) == 2 and len(peaks[1]) == 1 and sceptic < peaks[1][0] < optimist

@@ -132,7 +132,7 @@ def _expert(editor: Editor, form: Form) -> Widget:
     path = f"prior.templates.{editor.expert}"
     worth = Setting(
         f"{path}.worth",
-        "Worth … observations",
+        "Confidence: worth about this many observations",
         "Your confidence: that many observations would move you about half-way to what they show.",
         lambda scenario: scenario.get(f"{path}.worth") or 0,
     )
@@ -140,9 +140,9 @@ def _expert(editor: Editor, form: Form) -> Widget:
     return column(
         row(
             form.text(Setting(f"{path}.name", "Name", "The expert's name.")),
-            form.number(worth),
             button("Remove this expert", editor.remove_expert, icon="close"),
         ),
+        form.number(worth),
         *statements_list(editor, form),
         form.text(note, lines=2),
         look="section",

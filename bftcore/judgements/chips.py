@@ -11,7 +11,7 @@ from ..spec import Grid, Spec, Vector
 from .base import between_places, cell_edges, check_on_mesh, check_places, with_surprise
 
 MAX_BINS = 60
-_LEVELS, _PLACES_IN_A_BIN = np.linspace(0, 1, 2001), 16
+_LEVELS, _PLACES_IN_A_BIN = np.linspace(0, 1, 801), 16
 
 
 class Chips(Spec):
@@ -53,4 +53,6 @@ class Chips(Spec):
         edges = np.arange(len(self.edges))
         places = np.linspace(first, last + 1, (last + 1 - first) * _PLACES_IN_A_BIN + 1)
         y = np.interp(places, edges, self.edges)
-        return np.interp(_LEVELS, PchipInterpolator(self.edges, below)(y), y)
+        # Flat pieces at both ends keep the curve from piling up at the last edges.
+        knots = np.pad(self.edges, 1, "reflect", reflect_type="odd")
+        return np.interp(_LEVELS, PchipInterpolator(knots, np.pad(below, 1, "edge"))(y), y)

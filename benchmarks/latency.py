@@ -1,0 +1,92 @@
+"""Click to new density, and address to first picture, in Chromium, beside a bare Bokeh page."""
+
+import sys
+from typing import Any
+
+import numpy as np
+from playwright.sync_api import sync_playwright
+
+from tests.browser.server import free_port, panel_serve, running
+from tests.browser.visitor import launch
+
+from .report import verdict
+
+_ROUNDS, _CLICKS, _PAUSE_MS = 1, 15, 700
+# Notes the time of the first frame painted after each change of the density, and of each click.
+_PROBE = """
+window.probe = {clicks: [], paints: []};
+addEventListener("pointerup", () => probe.clicks.push(performance.now()), true);
+const timer = setInterval(() => {
+    const views = [...(window.Bokeh?.index?.all_views() ?? [])];
+    const view = views.find((each) => each.model.name === "density");
+    const source = view?.model.document.get_model_by_name("density-image");
+    if (!source?.data.image.length || !view.is_idle) return;
+    clearInterval(timer);
+    probe.first = performance.now();
+    probe.view = view;
+    let changed = false;
+    source.properties.data.change.connect(() => (changed = true));
+    view.repainted.connect(() => {
+        // A timeout runs once all that belongs to this frame has been drawn.
+        if (changed) setTimeout(() => probe.paints.push(performance.now()));
+        changed = false;
+    });
+}, 10);
+"""
+_FRAME = """() => {
+    const outer = probe.view.canvas_view.el.getBoundingClientRect(), box = probe.view.frame.bbox;
+    return [outer.x + box.x0, outer.y + box.y0, box.width, box.height];
+}"""
+
+
+def visit(browser: Any, url: str, seed: int) -> tuple[float, list[float]]:
+    """Milliseconds to the first picture with an empty cache, and from each click to its last."""
+    context = browser.new_context(viewport={"width": 1366, "height": 768})
+    page = context.new_page()
+    page.add_init_script(_PROBE)
+    page.goto(url)
+    page.wait_for_function("probe.first")
+    page.wait_for_timeout(1500)
+    left, top, width, height = page.evaluate(_FRAME)
+    for across, up in np.random.default_rng(seed).uniform(0.2, 0.8, (_CLICKS, 2)):
+        page.mouse.click(left + across * width, top + up * height)
+        page.wait_for_timeout(_PAUSE_MS)
+    first, clicks, paints = page.evaluate("[probe.first, probe.clicks, probe.paints]")
+    context.close()
+    ends = [*clicks[1:], np.inf]
+    return first, [
+        max(p for p in paints if a < p < b) - a for a, b in zip(clicks, ends, strict=True)
+    ]
+
+
+def main() -> bool:
+    ours, bare = free_port(), free_port()
+    bare_command = [sys.executable, "-m", "bokeh", "serve", "benchmarks/bare", f"--port={bare}"]
+    with (
+        running(panel_serve(ours), ours),
+        running([*bare_command, "--address=127.0.0.1"], bare),
+        sync_playwright() as playwright,
+    ):
+        browser = launch(playwright)
+        urls = f"http://localhost:{ours}/app", f"http://localhost:{bare}/bare"
+        # In turns, so that both meet the same machine. The first round warms the servers up.
+        rounds = [[visit(browser, url, seed) for url in urls] for seed in range(_ROUNDS + 1)][1:]
+    firsts = np.median([[first for first, _ in pair] for pair in rounds], axis=0)
+    clicks = np.hstack([[times for _, times in pair] for pair in rounds])
+    rows = {
+        "click, median": (np.median(clicks, axis=1), 2),
+        "click, 95th percentile": (np.percentile(clicks, 95, axis=1), 4),
+        "first picture": (firsts, 3),
+    }
+    met = [
+        verdict(
+            f"{name}: {own:.0f} ms, {own / base:.2f}× the bare {base:.0f} ms (at most {most})",
+            own <= most * base,
+        )
+        for name, ((own, base), most) in rows.items()
+    ]
+    return all(met)
+
+
+if __name__ == "__main__":
+    raise SystemExit(not main())
