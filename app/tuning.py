@@ -90,10 +90,11 @@ class TuningTab(Tab):
         def work(task: Task) -> tuple[float, Any]:
             from .plots.sweep import sweep_plots  # HoloViews is slow to import
 
-            best = tuning.best_strength(scenario, task.checkpoint)
+            tuned = scenario.edit({"prior.strength": "auto"}).tuned(task.checkpoint)
+            best = float(tuned.prior.strength)
             strengths = best * np.logspace(_DECADES_EITHER_SIDE, -_DECADES_EITHER_SIDE, _TRIALS)
             trials = []
-            for trial in tuning.sweep(scenario, strengths, task.checkpoint):
+            for trial in tuning.sweep(tuned, strengths, task.checkpoint):
                 trials.append(trial)
                 task.report(len(trials) / _TRIALS)
             return best, sweep_plots(trials, best)

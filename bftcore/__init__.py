@@ -2,12 +2,17 @@
 
 from .errors import InputError
 from .estimator import ConditionalDensity
+from .exact import ExactRegression
 from .invariances import invariance, mirror, periodicity
 from .likelihoods import (
+    Classification,
+    Clusters,
     FreeLogDensity,
     LogDensity,
     PlainDensity,
     QuadraticDensity,
+    Quantum,
+    Regression,
     RootDensity,
     UnnormalisedDensity,
 )
@@ -22,7 +27,10 @@ from .solvers import Solver, Status, Step
 
 __all__ = [
     "Axis",
+    "Classification",
+    "Clusters",
     "ConditionalDensity",
+    "ExactRegression",
     "FreeLogDensity",
     "Gaussian",
     "InputError",
@@ -33,6 +41,8 @@ __all__ = [
     "Posterior",
     "Problem",
     "QuadraticDensity",
+    "Quantum",
+    "Regression",
     "RootDensity",
     "Scenario",
     "Shape",

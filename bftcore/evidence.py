@@ -7,7 +7,7 @@ import numpy as np
 
 from .arrays import softmax
 from .laplace import laplace_at
-from .problem import Problem
+from .problem import Problem, Start
 from .solvers import Solver, Step
 
 _SOLVER = Solver(tolerance=1e-9, max_steps=200)
@@ -33,12 +33,16 @@ def evidence(
     weights, befores = zip(*prior_modes(problem, checkpoint), strict=True)
     logs, solutions = [], []
     for j, before in enumerate(befores):
-        start = near.solutions[j] if near else before
+        start = (near.solutions[j] if near else before).as_start
+        if near is None and (guess := likelihood.guess()) is not None:
+            start = Start(guess)
         fitted = Problem(likelihood, before.problem.prior, problem.test)
-        solutions.append(_SOLVER.solve(fitted, start.log_density, checkpoint))
+        solutions.append(_SOLVER.solve(fitted, start, checkpoint))
         logs.append(_log_integral(solutions[-1]) - _log_integral(before))
     probabilities, total = softmax(np.add(logs, weights))
-    return Evidence(float(total[0]), tuple(probabilities.tolist()), tuple(solutions))
+    return Evidence(
+        float(total[0]) - likelihood.constant, tuple(probabilities.tolist()), tuple(solutions)
+    )
 
 
 def prior_modes(
@@ -47,7 +51,7 @@ def prior_modes(
     """The minimum of each of the prior's alternatives without points, with ln of its weight."""
     empty, weights, modes = problem.likelihood.without_data(), [], []
     for weight, prior in problem.prior.alternatives():
-        centre = None if prior.centre is None else empty.at(prior.centre).log_density
+        centre = None if prior.centre is None else Start(prior.centre)
         modes.append(_SOLVER.solve(Problem(empty, prior), centre, checkpoint))
         # A template that other parts of the prior contradict is that much less probable.
         weights.append(weight - modes[-1].energy + prior.offset)

@@ -1,6 +1,6 @@
 """The lattice: two axes, and the sharing of points among their nodes."""
 
-from typing import Annotated, Self
+from typing import Annotated, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -76,6 +76,11 @@ class Axis(Spec):
         reach = self.spacing * (1.0 if self.periodic else 0.5) * (1 + 1e-9)
         return (values >= self.start - reach) & (values <= self.stop + reach)
 
+    def nearest(self, values: Array) -> NDArray[np.intp]:
+        """The node whose cell each value lies in."""
+        position = np.rint((values - self.start) / self.spacing)
+        return np.clip(position, 0, self.points - 1).astype(np.intp)
+
     def neighbours(self, values: Array) -> tuple[NDArray[np.intp], NDArray[np.intp], Array]:
         """The nodes below and above each value, and the share of the one above."""
         position = (values - self.start) / self.spacing
@@ -95,9 +100,11 @@ class Mesh(Spec):
     x: Axis
     y: Axis
 
+    _FEWEST_Y_NODES: ClassVar[int] = 2
+
     @model_validator(mode="after")
     def _has_a_usable_size(self) -> Self:
-        if self.y.points < 2:
+        if self.y.points < self._FEWEST_Y_NODES:
             raise ValueError("y needs at least 2 points")
         if self.cells > MAX_CELLS:
             raise ValueError(
@@ -146,3 +153,17 @@ class Mesh(Spec):
             raise InputError(
                 f"{what} must have the mesh's shape {self.shape}, not {np.shape(values)}"
             )
+
+
+class Domain(Mesh):
+    """The nodes of a field that is a few curves along one axis. The other axis numbers them."""
+
+    _FEWEST_Y_NODES: ClassVar[int] = 1
+
+    @classmethod
+    def along_x(cls, axis: Axis, curves: int = 1) -> Self:
+        return cls(x=axis, y=Axis(start=1, stop=curves, points=curves))
+
+    @classmethod
+    def along_y(cls, axis: Axis) -> Self:
+        return cls(x=Axis(start=1, stop=1, points=1), y=axis)

@@ -29,6 +29,10 @@ class Posterior:
     ) -> None:
         if not step.converged:
             raise InputError("posterior draws need a converged solution")
+        if step.problem.space or step.problem.at(step.field).belief.slack:
+            raise InputError(
+                "posterior draws need the whole mesh, and no potential or local mixture"
+            )
         if not 2 <= count <= (most := MAX_NUMBERS // step.mesh.cells):
             raise InputError(f"on this mesh the number of draws must be from 2 to {most:,}")
         self.mesh: Mesh = step.mesh
@@ -37,10 +41,21 @@ class Posterior:
         checkpoint()
         half = _deviations(point, laplace, (count + 1) // 2, rng)
         # Opposite pairs cancel the draws' own error in the mean.
-        deviations = np.stack([half, -half], axis=1).reshape(-1, *self.mesh.shape)[:count]
-        centre = _centre(point, laplace, deviations[:_CENTRING_DRAWS], checkpoint)
-        fits = (step.problem.likelihood.at(centre + deviation) for deviation in deviations)
-        self.draws: Array = np.exp([fit.log_density for fit in fits])
+        deviations = np.stack([half, -half], axis=1).reshape(-1, *point.field.shape)[:count]
+        centre = point.field
+        if point.dense(convex=False) is None:
+            centre = _centre(point, laplace, deviations[:_CENTRING_DRAWS], checkpoint)
+        self._likelihood, self._fields = step.problem.likelihood, centre + deviations
+        self.draws, self._means = (
+            np.empty((count, *self.mesh.shape)),
+            np.empty((count, self.mesh.x.points)),
+        )
+        for k, fit in enumerate(map(self._likelihood.at, self._fields)):
+            checkpoint()
+            self.draws[k], own = np.exp(fit.log_density), fit.regression
+            self._means[k] = (
+                own[0] if own else self.draws[k] @ self.mesh.y.nodes * self.mesh.y.spacing
+            )
 
     @cached_property
     def predictive(self) -> Array:
@@ -53,7 +68,12 @@ class Posterior:
 
     def regression_band(self, level: float = 0.9) -> tuple[Array, Array]:
         """The same for the regression function, at each x."""
-        return _central(self.draws @ self.mesh.y.nodes * self.mesh.y.spacing, level)
+        return _central(self._means, level)
+
+    def curves_band(self, level: float = 0.9) -> tuple[Array, Array] | None:
+        """The same for the model's own curves, [curve, node], if it has any."""
+        curves = [self._likelihood.curves_of(field) for field in self._fields]
+        return None if curves[0] is None else _central(np.array(curves), level)
 
 
 def _central(values: Array, level: float) -> tuple[Array, Array]:

@@ -2,47 +2,78 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .arrays import Array, row_dot
 from .likelihoods import Likelihood
 from .mesh import Mesh
-from .priors import Prior
+from .priors import Belief, Prior
+
+if TYPE_CHECKING:
+    from .spaces import Restriction
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """What is minimised. `test` weighs the mesh for the test error: held-out counts, or a truth."""
+    """What is minimised. `test` is a likelihood of held-out points, or a truth on the mesh.
+
+    With a `space`, only its trial functions are searched.
+    """
 
     likelihood: Likelihood
     prior: Prior
-    test: Array | None = None
+    test: Array | Likelihood | None = None
+    space: "Restriction | None" = None
 
     @property
     def mesh(self) -> Mesh:
         return self.likelihood.mesh
 
+    @property
+    def domain(self) -> Mesh:
+        return self.likelihood.domain
+
     def at(self, field: Array) -> "Point":
         return Point(self, field)
+
+    def begin(self, start: "Array | Start | None") -> "Point":
+        """The point at a start, or at a log-density, which is uniform by default."""
+        if not isinstance(start, Start):
+            logs = np.zeros(self.mesh.shape) if start is None else start
+            start = Start(self.likelihood.start_at(logs))
+        point = Point(self, start.field, start.belief)
+        return self.space.begin(point, start.coefficients) if self.space else point
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """A start that is given as the field itself, with what was learnt beside it."""
+
+    field: Array
+    belief: Belief | None = None
+    coefficients: Array | None = None
 
 
 class Point:
     """The energy at one normalised field, with derivatives on demand."""
 
-    def __init__(self, problem: Problem, field: Array) -> None:
+    def __init__(self, problem: Problem, field: Array, near: Belief | None = None) -> None:
         self.problem = problem
+        self._dense: dict[bool, Array | None] = {}
         # A line search may overshoot until numbers overflow; it only needs to hear "too far".
         with np.errstate(over="ignore", invalid="ignore"):
             self.fit = problem.likelihood.at(field)
-            self.belief = problem.prior.at(self.fit.field)
+            self.belief = problem.prior.at(self.fit.field, near)
         self.field = self.fit.field
         energy = self.fit.energy + self.belief.energy
         self.energy = energy if np.isfinite(energy) else np.inf
 
     def moved(self, change: Array) -> "Point":
         moved = self.field + change
-        return Point(self.problem, moved * self.fit.norm if np.ndim(self.fit.norm) else moved)
+        moved = moved * self.fit.norm if np.ndim(self.fit.norm) else moved
+        return Point(self.problem, moved, self.belief)
 
     @cached_property
     def _unconstrained_gradient(self) -> Array:
@@ -58,6 +89,8 @@ class Point:
     @cached_property
     def curvature(self) -> Array:
         """The diagonal that the data and the Lagrange multipliers Λ_X add to the Hessian."""
+        if (dense := self.dense(True)) is not None:
+            return dense.diagonal().reshape(self.field.shape)
         curvature = np.broadcast_to(self.fit.curvature, self.field.shape)
         constraint = self.fit.constraint
         if constraint is None:
@@ -69,6 +102,12 @@ class Point:
     def convex_curvature(self) -> Array:
         return np.maximum(self.curvature, 0)
 
+    def dense(self, convex: bool) -> Array | None:
+        """The data term's Hessian, if it is held as a matrix."""
+        if convex not in self._dense:
+            self._dense[convex] = self.fit.dense(convex)
+        return self._dense[convex]
+
     def tangent(self, change: Array) -> Array:
         return self.fit.constraint.tangent(change) if self.fit.constraint else change
 
@@ -76,6 +115,8 @@ class Point:
         """The Hessian times a change, within the constraints; `convex` drops its negative terms."""
         change = self.tangent(change)
         result = self.belief.operator(change) if convex else self.belief.hessian(change)
+        if (dense := self.dense(convex)) is not None:
+            return result + (dense @ change.ravel()).reshape(change.shape)
         result += (self.convex_curvature if convex else self.curvature) * change
         if (relief := self.fit.relief) is not None:
             result -= relief * row_dot(relief, change)

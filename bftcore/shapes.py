@@ -10,8 +10,8 @@ from .arrays import Array, log, softmax, without_zeros
 from .choices import Choice
 from .errors import InputError
 from .judgements import Chips, Quantiles, Sketch
-from .mesh import MAX_CELLS, Axis, Mesh
-from .spec import Grid, Number, Positive, Spec, one_of
+from .mesh import MAX_CELLS, MAX_NODES, Axis, Mesh
+from .spec import Grid, Number, Positive, Spec, Vector, one_of
 
 
 def _bell(y: Array, centre: Array | float, width: Array | float) -> Array:
@@ -27,6 +27,11 @@ def _two_ridges(x: Array, y: Array) -> Array:
     return np.logaddexp(_bell(y, 7.5 + 25 / 9, 2), _bell(y, 7.5 - 25 / 9, 2))
 
 
+def _stray_wave(x: Array, y: Array) -> Array:
+    """One point in seven lands near the top, whatever its x."""
+    return np.logaddexp(_bell(y, 5.5 + 2.5 * np.sin(0.8 * (x - 1)), 0.5), _bell(y, 13, 1) - 2.5)
+
+
 def _ring(x: Array, y: Array) -> Array:
     radius = 4.5 * np.sqrt(np.maximum(1 - ((x - 5.5) / 4) ** 2, 0))
     return np.logaddexp(_bell(y, 8 + radius, 0.8), _bell(y, 8 - radius, 0.8))
@@ -36,6 +41,7 @@ def _ring(x: Array, y: Array) -> Array:
 FORMULAS: dict[str, Choice[Callable[[Array, Array], Array]]] = {
     "crossing-lines": Choice("Crossing lines (paper)", _crossing_lines, ("truth",)),
     "wave": Choice("Wave", lambda x, y: _bell(y, 8 + 3.5 * np.sin(0.8 * (x - 1)), 1.2), ("truth",)),
+    "stray-wave": Choice("Wave with outliers", _stray_wave, ("truth",)),
     "funnel": Choice("Funnel", lambda x, y: _bell(y, 8, 0.4 + 0.25 * np.abs(x - 0.5)), ("truth",)),
     "step": Choice("Step", lambda x, y: _bell(y, np.where(x < 5.5, 5, 11), 1.2), ("truth",)),
     "ring": Choice("Ring", _ring, ("truth",)),
@@ -80,6 +86,30 @@ class Ridge(Spec):
     pivot: Number = 0.0
 
 
+class Curves(Spec):
+    """A model's own field: `values[k][i]` is curve k at `at[i]`. Beyond the ends it stays put."""
+
+    at: Vector
+    values: Grid
+
+    @model_validator(mode="after")
+    def _is_a_table(self) -> Self:
+        if not 1 <= len(self.at) <= MAX_NODES or (np.diff(self.at) <= 0).any():
+            raise ValueError(f"at must be 1 to {MAX_NODES:,} rising numbers")
+        if self.values.shape[1] != len(self.at) or not 1 <= len(self.values) <= 12:
+            raise ValueError("values must be 1 to 12 curves, each with one value for each of at")
+        return self
+
+    def on(self, axis: Axis) -> Array:
+        """[curve, node], by a cubic that cannot overshoot."""
+        if len(self.at) <= 2 or np.array_equal(self.at, axis.nodes):
+            return np.array([np.interp(axis.nodes, self.at, curve) for curve in self.values])
+        from scipy.interpolate import PchipInterpolator  # slow to import
+
+        spline = PchipInterpolator(self.at, self.values, axis=1)
+        return spline(np.clip(axis.nodes, self.at[0], self.at[-1]))
+
+
 class Shape(Spec):
     """A density given by exactly one of its `SOURCES`.
 
@@ -87,7 +117,7 @@ class Shape(Spec):
     """
 
     SOURCES: ClassVar[tuple[str, ...]] = (
-        "density", "formula", "ridge", "quantiles", "chips", "sketch",
+        "density", "formula", "ridge", "quantiles", "chips", "sketch", "curves",
     )  # fmt: skip
 
     density: Grid | None = None
@@ -96,6 +126,7 @@ class Shape(Spec):
     quantiles: Quantiles | None = None
     chips: Chips | None = None
     sketch: Sketch | None = None
+    curves: Curves | None = None
     frame: Frame | None = None
 
     @model_validator(mode="after")
@@ -135,6 +166,8 @@ class Shape(Spec):
     def log_density(self, mesh: Mesh) -> Array:
         """ln p(y|x), normalised on the mesh."""
         self.check(mesh, "shape")
+        if self.curves:
+            raise InputError("curves give a density only in a model other than density estimation")
         if self.judgement:
             return mesh.normalise(np.log(self.judgement.shares(mesh)))
         x, y = mesh.x.nodes, mesh.y.nodes

@@ -1,9 +1,9 @@
 """The base of every validated, immutable description: a mesh, a template, a scenario."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import chain
-from typing import Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,7 @@ from pydantic import (
     PlainSerializer,
     PlainValidator,
     ValidationError,
+    WrapValidator,
 )
 
 from .arrays import Array
@@ -77,6 +78,21 @@ Weight = Annotated[float, Field(strict=True, ge=0, le=LARGEST)]
 Whole = Annotated[int, Field(strict=True, ge=-(10**15), le=10**15)]
 Name = Annotated[str, Field(max_length=200), AfterValidator(_printable)]
 Text = Annotated[str, Field(max_length=10_000), AfterValidator(_printable)]
+
+
+def _number_or_auto(value: Any, as_number: Callable[[Any], float]) -> float | str:
+    if isinstance(value, str) and value != "auto":
+        raise ValueError(f'must be a number or "auto", not {value[:40]!r}')
+    return value if isinstance(value, str) else as_number(value)
+
+
+if TYPE_CHECKING:
+    WeightOrAuto = float | Literal["auto"]
+    PositiveOrAuto = WeightOrAuto
+else:  # a union would report one error for each of its members
+    _or_auto = WrapValidator(_number_or_auto), PlainSerializer(lambda value: value)
+    WeightOrAuto = Annotated[Weight, *_or_auto]
+    PositiveOrAuto = Annotated[Positive, *_or_auto]
 
 
 def one_of(*tables: Any) -> AfterValidator:

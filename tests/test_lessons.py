@@ -12,7 +12,7 @@ from bftcore import Shape
 from bftcore.cli import main
 from bftcore.elicitation import Feedback, Verdict
 from bftcore.files import bundled
-from bftcore.solvers.step import log_loss
+from bftcore.likelihoods.base import log_loss
 
 
 def paths(name):

@@ -48,7 +48,7 @@ def test_every_method_takes_its_own_path_to_the_minimum():
 
 def test_every_start_takes_its_own_path_to_the_minimum():
     starts = [start for start in CONVEX.starts if start != "last"]
-    assert len(starts) == len(STARTS) - 2
+    assert len(starts) == len(STARTS) - 4
     assert_distinct_paths_to_one_minimum([CONVEX.edit({"solver.start": start}) for start in starts])
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from bftcore import Shape, Status
-from bftcore.solvers.step import log_loss
+from bftcore.likelihoods.base import log_loss
 
 from .cases import CASES
 

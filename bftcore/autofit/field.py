@@ -7,10 +7,10 @@ import numpy as np
 from ..arrays import Array, log, softmax
 from ..likelihoods import FreeLogDensity
 from ..mesh import Axis, Mesh
-from ..spaces import ProductSpace, maximise_evidence
 from ..splines import Splines
 from .coordinates import Span, lookup, soften
 from .expert import Expert
+from .space import ProductSpace, maximise_evidence
 from .trend import Trend
 
 _ROUNDS = 12

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..arrays import Array
-from ..spaces import fellner_schall
 from ..splines import Splines
 from .coordinates import Span, lookup
+from .space import fellner_schall
 
 _SPLINES, _ROUNDS, _TABLE_NODES = 30, 18, 513
 # The noise is Student's t with this many degrees of freedom, so that outliers pull little.

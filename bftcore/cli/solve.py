@@ -5,6 +5,9 @@ import math
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
+import numpy as np
+
+from ..exact import ExactRegression
 from ..scenario import Scenario
 from ..solvers import Step
 
@@ -35,7 +38,30 @@ def result(scenario: Scenario, step: Step) -> dict[str, Any]:
         "mean": mean.tolist(),
         "deviation": deviation.tolist(),
         "density": step.density.tolist(),
-    }
+    } | _of_the_model(scenario, step)
+
+
+def _of_the_model(scenario: Scenario, step: Step) -> dict[str, Any]:
+    model, found = scenario.model, {name: each.tolist() for name, each in step.results.items()}
+    if (curves := step.curves) is not None:
+        found["curves"] = curves.tolist()
+    if learnt := step.learnt:
+        found["learnt"] = {name: np.asarray(value).tolist() for name, value in learnt.items()}
+    if step.coefficients is not None:
+        found["coefficients"] = step.coefficients.tolist()
+    if model.uses("noise"):
+        found["noise"] = model.noise
+    if model.uses("classes"):
+        found["classes"] = model.class_names(scenario.mesh)
+    if model.uses("beta") and scenario.has_evidence:
+        exact = ExactRegression(step.problem)
+        found |= {
+            "log_evidence": exact.log_evidence,
+            "exact_mixture": exact.probabilities.tolist(),
+            "exact_mean": exact.mean.tolist(),
+            "predictive_variance": exact.predictive_variance.tolist(),
+        }
+    return found
 
 
 def _finite(error: float | None) -> float | None:

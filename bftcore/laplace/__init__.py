@@ -4,6 +4,7 @@ from ..errors import InputError
 from ..problem import Point
 from .banded import BandedLaplace
 from .base import Laplace, NoMinimumError
+from .dense import DenseLaplace
 from .spectral import SpectralLaplace
 
 __all__ = ["Laplace", "NoMinimumError", "laplace_at"]
@@ -12,9 +13,11 @@ __all__ = ["Laplace", "NoMinimumError", "laplace_at"]
 def laplace_at(point: Point) -> Laplace:
     if not point.problem.likelihood.has_laplace:
         raise InputError(
-            "evidence and credible bands need the field L or g: in the others the posterior "
-            "presses against P = 0, and no Gaussian describes it"
+            "evidence and credible bands need the field L or g, or a smooth loss: otherwise the "
+            "posterior presses against P = 0 or a corner, and no Gaussian describes it"
         )
+    if (data := point.dense(convex=False)) is not None:
+        return DenseLaplace(point, data)
     if point.belief.operator.is_local:
         return BandedLaplace(point)
     if point.belief.operator.couplings:

@@ -2,10 +2,14 @@
 
 from ..choices import Choice
 from .base import Constraint, Fit, Likelihood
+from .classes import Classification
+from .clusters import Clusters
 from .density import Density
 from .logarithmic import FreeLogDensity, LogDensity
 from .powers import PlainDensity, RootDensity, UnnormalisedDensity
 from .quadratic import QuadraticDensity
+from .quantum import Quantum
+from .regression import Regression
 
 # "quadratic" marks the fields that take the quadratic data term, and "integral" one whose prior
 # acts on the integral of what is iterated.
@@ -20,6 +24,8 @@ FIELDS: dict[str, Choice[type[Density]]] = {
 
 __all__ = [
     "FIELDS",
+    "Classification",
+    "Clusters",
     "Constraint",
     "Fit",
     "FreeLogDensity",
@@ -27,6 +33,8 @@ __all__ = [
     "LogDensity",
     "PlainDensity",
     "QuadraticDensity",
+    "Quantum",
+    "Regression",
     "RootDensity",
     "UnnormalisedDensity",
 ]

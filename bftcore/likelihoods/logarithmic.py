@@ -45,10 +45,10 @@ class FreeLogDensity(LogDensity):
     """The field g, with P = e^g / ∫dy e^g. It has no constraint, and the prior acts on g itself."""
 
     def at(self, field: Array) -> Fit:
-        return _FreeLogFit(self, field)
+        return FreeLogFit(self, field)
 
 
-class _FreeLogFit(Fit):
+class FreeLogFit(Fit):
     def __init__(self, likelihood: Density, field: Array) -> None:
         self._likelihood, self.field = likelihood, field
         self._shares, log_total = softmax(field)

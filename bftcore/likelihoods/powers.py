@@ -13,6 +13,7 @@ class PlainDensity(Density):
     """The field P, under the constraints P ≥ 0 and ∫dy P = 1."""
 
     bounded = True
+    takes_any_field = False
     # P = field ** power
     power = 1
     keeps_norm = False

@@ -1,27 +1,51 @@
 """What a prior gives the solvers."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 
 from ..arrays import Array, dot
 from ..operators import Operator
 
+# From a field to what the points cost under it, at each x.
+Misfit = Callable[[Array], Array]
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, eq=False)
 class Belief:
-    """A prior at one field. Its Hessian is K − Σ d dᵀ, for K = `operator` and d in `doubts`."""
+    """A prior at one field. Its Hessian is K − Σ d dᵀ − Σ S: `operator`, `doubts` and `slack`.
+
+    `parts` are the beliefs that it is made of. `hyper` holds hyperparameters as the prior counts
+    them, and `learnt` holds them by name, as a user would.
+    """
 
     energy: float
     gradient: Array
     operator: Operator
     doubts: tuple[Array, ...] = ()
     mixture: tuple[float, ...] = (1.0,)
+    slack: tuple[Callable[[Array], Array], ...] = ()
+    parts: tuple["Belief", ...] = ()
+    hyper: Array | None = None
+    learnt: dict[str, Array | float] = field(default_factory=dict)
 
     def hessian(self, change: Array) -> Array:
         result = self.operator(change)
         for doubt in self.doubts:
             result -= dot(doubt, change) * doubt
+        for slack in self.slack:
+            result -= slack(change)
         return result
+
+    def all_learnt(self) -> dict[str, Array | float]:
+        found = dict(self.learnt)
+        for part in self.parts:
+            found |= part.all_learnt()
+        return found
+
+
+def parts_of(near: Belief | None, count: int) -> tuple[Belief | None, ...]:
+    return near.parts if near and len(near.parts) == count else (None,) * count
 
 
 class Prior(ABC):
@@ -31,17 +55,28 @@ class Prior(ABC):
     offset = 0.0
 
     @abstractmethod
-    def at(self, field: Array) -> Belief: ...
+    def at(self, field: Array, near: Belief | None = None) -> Belief:
+        """Hyperparameters are sought from those of `near`, the belief at a neighbouring field."""
 
     @property
     def centre(self) -> Array | None:
         """A field of low energy, if one is known."""
         return None
 
+    def centres(self, misfit: Misfit) -> Iterator[Array]:
+        """Such fields for each component, for a range of hyperparameters, or to suit the points."""
+        if self.centre is not None:
+            yield self.centre
+
     def alternatives(self) -> list[tuple[float, "Prior"]]:
         """The priors of which this is a mixture, each with the logarithm of its weight."""
         return [(0.0, self)]
 
+    @property
+    def melting_point(self) -> float:
+        """A temperature above which its own minima have merged."""
+        return 1.0
+
     def heated(self, temperature: float) -> "Prior":
-        """The same, with each mixture's choice among its components softened."""
+        """The same, with each choice between alternatives softened."""
         return self

@@ -20,7 +20,7 @@ class Gaussian(Prior):
         self.template = template
         self.offset = offset
 
-    def at(self, field: Array) -> Belief:
+    def at(self, field: Array, near: Belief | None = None) -> Belief:
         deviation = field if self.template is None else field - self.template
         gradient = self.operator(deviation)
         return Belief(dot(deviation, gradient) / 2 + self.offset, gradient, self.operator)

@@ -1,33 +1,34 @@
 """One prior OR another."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from copy import copy
-from functools import reduce
+from functools import partial, reduce
 from operator import add
 
 import numpy as np
 
 from ..arrays import Array, log, softmax
 from ..errors import InputError
-from .base import Belief, Prior
+from .base import Belief, Misfit, Prior, parts_of
 
 # A component with a smaller coefficient adds nothing to a sum in floating point.
 _NEGLIGIBLE = 1e-30
+
+
+def log_shares(weights: Sequence[float] | None, count: int) -> Array:
+    shares = np.ones(count) if weights is None else np.array(weights, dtype=float)
+    if shares.shape != (count,):
+        raise InputError(f"{count} components need as many weights, not {shares.size}")
+    if not (np.isfinite(shares).all() and (shares >= 0).all() and shares.any()):
+        raise InputError("a mixture's weights must be finite, not negative and not all zero")
+    return log(shares / shares.sum())
 
 
 class Mixture(Prior):
     """−ln Σ_j w_j e^(−E_j), with the coefficients a_j = w_j e^(−E_j) / Σ_k w_k e^(−E_k)."""
 
     def __init__(self, components: Sequence[Prior], weights: Sequence[float] | None = None) -> None:
-        shares = np.ones(len(components)) if weights is None else np.array(weights, dtype=float)
-        if shares.shape != (len(components),):
-            raise InputError(
-                f"{len(components)} components need as many weights, not {shares.size}"
-            )
-        if not (np.isfinite(shares).all() and (shares >= 0).all() and shares.any()):
-            raise InputError("a mixture's weights must be finite, not negative and not all zero")
-        self.components = tuple(components)
-        self.log_weights = log(shares / shares.sum())
+        self.components, self.log_weights = tuple(components), log_shares(weights, len(components))
         self._temperature = 1.0
 
     def alternatives(self) -> list[tuple[float, Prior]]:
@@ -37,14 +38,24 @@ class Mixture(Prior):
             for inner, prior in component.alternatives()
         ]
 
+    def centres(self, misfit: Misfit) -> Iterator[Array]:
+        for weight, component in zip(self.log_weights, self.components, strict=True):
+            yield from component.centres(misfit) if weight > -np.inf else ()
+
+    @property
+    def melting_point(self) -> float:
+        return max(component.melting_point for component in self.components)
+
     def heated(self, temperature: float) -> Prior:
         """−T ln Σ_j w_j e^(−E_j/T)"""
         hot = copy(self)
         hot._temperature = temperature
+        hot.components = tuple(component.heated(temperature) for component in self.components)
         return hot
 
-    def at(self, field: Array) -> Belief:
-        beliefs = [component.at(field) for component in self.components]
+    def at(self, field: Array, near: Belief | None = None) -> Belief:
+        nearby = parts_of(near, len(self.components))
+        beliefs = [each.at(field, own) for each, own in zip(self.components, nearby, strict=True)]
         energies = np.array([belief.energy for belief in beliefs])
         if not np.isfinite(energies).all():
             return Belief(np.inf, beliefs[0].gradient, beliefs[0].operator)
@@ -60,7 +71,12 @@ class Mixture(Prior):
                 np.sqrt(a / self._temperature) * (belief.gradient - gradient)
                 for a, belief in active
             ]
-        mixture = tuple(coefficients.tolist())
+        slack = (partial(_times, a, each) for a, belief in active for each in belief.slack)
         return Belief(
-            -self._temperature * float(log_total[0]), gradient, operator, tuple(doubts), mixture
-        )
+            -self._temperature * float(log_total[0]), gradient, operator, tuple(doubts),
+            tuple(coefficients.tolist()), tuple(slack), tuple(beliefs),
+        )  # fmt: skip
+
+
+def _times(factor: float, linear: Callable[[Array], Array], change: Array) -> Array:
+    return factor * linear(change)

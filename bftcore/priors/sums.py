@@ -1,6 +1,6 @@
 """One prior AND another."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import reduce
 from itertools import product
 from operator import add
@@ -8,7 +8,7 @@ from operator import add
 from ..arrays import Array
 from ..errors import InputError
 from ..operators import Operator
-from .base import Belief, Prior
+from .base import Belief, Misfit, Prior, parts_of
 
 
 class Sum(Prior):
@@ -21,8 +21,9 @@ class Sum(Prior):
         self.offset = sum(part.offset for part in parts)
         self._summed: tuple[list[Operator], Operator] | None = None
 
-    def at(self, field: Array) -> Belief:
-        beliefs = [part.at(field) for part in self.parts]
+    def at(self, field: Array, near: Belief | None = None) -> Belief:
+        nearby = parts_of(near, len(self.parts))
+        beliefs = [part.at(field, own) for part, own in zip(self.parts, nearby, strict=True)]
         operators = [belief.operator for belief in beliefs]
         # The sum keeps its spectrum and its factors for as long as its terms stay the same.
         if (summed := self._summed) is None or summed[0] != operators:
@@ -33,6 +34,8 @@ class Sum(Prior):
             summed[1],
             tuple(doubt for belief in beliefs for doubt in belief.doubts),
             tuple(self._shares or max((belief.mixture for belief in beliefs), key=len)),
+            tuple(slack for belief in beliefs for slack in belief.slack),
+            tuple(beliefs),
         )
 
     @property
@@ -44,6 +47,14 @@ class Sum(Prior):
             (sum(log for log, _ in choice), Sum([prior for _, prior in choice]))
             for choice in product(*(part.alternatives() for part in self.parts))
         ]
+
+    def centres(self, misfit: Misfit) -> Iterator[Array]:
+        for part in self.parts:
+            yield from part.centres(misfit)
+
+    @property
+    def melting_point(self) -> float:
+        return max(part.melting_point for part in self.parts)
 
     def heated(self, temperature: float) -> Prior:
         return Sum([part.heated(temperature) for part in self.parts], self._shares)

@@ -3,55 +3,82 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
-from ..likelihoods import FIELDS, Likelihood, QuadraticDensity
-from ..problem import Problem
-from ..shapes import Frame, resample
+from ..likelihoods import Likelihood
+from ..problem import Problem, Start
+from ..shapes import Frame, Shape, resample
 from ..solvers import STARTS, Step
 from ..solvers.starts import Setup
-from .priors import prior
+from ..spaces import SPACES, Restriction, coordinates
+from .priors import field_of, prior
 
 if TYPE_CHECKING:
     from .scenario import Scenario
 
 
 def problem(scenario: Scenario) -> Problem:
-    mesh, data = scenario.mesh, scenario.data
-    inside, held_out = scenario.inside, data.is_held_out
-    train, test = inside & ~held_out, inside & held_out
-    fitted = likelihood(scenario, mesh.counts(data.x[train], data.y[train]))
-    weights = None
+    fitted, held_out = likelihood(scenario, scenario.training), scenario.inside & ~scenario.training
+    test: Array | Likelihood | None = None
     if scenario.truth:
-        weights = np.exp(scenario.truth.log_density(mesh))
-    elif test.any():
-        weights = mesh.counts(data.x[test], data.y[test])
-    return Problem(fitted, prior(scenario, fitted), weights)
+        test = np.exp(log_density_of(scenario.truth, fitted))
+    elif held_out.any():
+        test = likelihood(scenario, held_out)
+    restriction = None
+    if space := scenario.space:
+        functions = SPACES[space.kind].make(coordinates(fitted.domain), space.count)
+        restriction = Restriction(functions, space.ridge)
+    return Problem(fitted, prior(scenario, fitted), test, restriction)
 
 
-def likelihood(scenario: Scenario, counts: Array) -> Likelihood:
-    if scenario.model.data_term == "quadratic":
-        return QuadraticDensity(scenario.mesh, counts)
-    return FIELDS[scenario.model.field].make(scenario.mesh, counts)
+def likelihood(scenario: Scenario, points: np.ndarray) -> Likelihood:
+    """For the points that a mask or a list of indices picks."""
+    return scenario.model.likelihood(
+        scenario.mesh, scenario.data.x[points], scenario.data.y[points]
+    )
+
+
+def log_density_of(shape: Shape, likelihood: Likelihood) -> Array:
+    if shape.curves:
+        return likelihood.without_data().at(field_of(shape, likelihood)).log_density
+    return shape.log_density(likelihood.mesh)
 
 
 def start(
     scenario: Scenario, problem: Problem, earlier: Step | None, checkpoint: Callable[[], None]
-) -> Array:
-    mesh, solver = scenario.mesh, scenario.solver
-    if earlier is not None:
-        frame = Frame.of(earlier.mesh)
-        if earlier.mesh.shape == mesh.shape and frame == Frame.of(mesh):
-            return earlier.log_density
-        return resample(earlier.log_density, *frame.fractions(mesh.x.nodes, mesh.y.nodes))
-    if solver.start_template is not None:
-        return scenario.prior.templates[solver.start_template].log_density(mesh)
+) -> Array | Start:
+    solver = scenario.solver
+    if earlier is not None and (warm := _from_earlier(earlier, problem)) is not None:
+        return warm
     if solver.start in STARTS:
         return STARTS[solver.start].make(Setup(problem, solver.kernel_mass_squared, checkpoint))
-    if solver.last_solution is None:
+    index = solver.start_template
+    shape = solver.last_solution if index is None else scenario.prior.templates[index]
+    if shape is None:
         raise InputError('solver.start is "last", but there is no solver.last_solution')
-    return solver.last_solution.log_density(mesh)
+    if shape.curves:
+        return Start(field_of(shape, problem.likelihood))
+    return shape.log_density(scenario.mesh)
+
+
+def _from_earlier(earlier: Step, problem: Problem) -> Array | Start | None:
+    """Curves are of no use to another model or mesh. A density is of use to any density."""
+    likelihood = problem.likelihood
+    before, mesh, frame = earlier.problem.likelihood, likelihood.mesh, Frame.of(earlier.mesh)
+    same_nodes = before.mesh.shape == mesh.shape and frame == Frame.of(mesh)
+    same_field = type(before) is type(likelihood) and before.domain.shape == likelihood.domain.shape
+    if same_nodes and same_field and before.mesh.y.scale == mesh.y.scale:
+        warm, spaces = earlier.as_start, (earlier.problem.space, problem.space)
+        if isinstance(warm, Start) and len({each and type(each.space) for each in spaces}) > 1:
+            return replace(warm, coefficients=None)
+        return warm
+    if {before.axes, likelihood.axes} != {"xy"}:
+        return None
+    if same_nodes:
+        return earlier.log_density
+    return resample(earlier.log_density, *frame.fractions(mesh.x.nodes, mesh.y.nodes))

@@ -16,7 +16,7 @@ Row = tuple[Number, Number, Number]
 # The keys that each kind needs, and those that it may have.
 _KEYS = {
     "mirror": (set(), {"centre"}),
-    "period": ({"period"}, set()),
+    "period": (set(), {"period", "period_range"}),
     "affine": ({"map"}, set()),
     "matrix": ({"entries"}, set()),
 }
@@ -38,17 +38,22 @@ class Invariance(Spec):
     axis: Literal["x", "y"] = "y"
     centre: Number | None = None
     period: Positive | None = None
+    # In place of the period, which is then learnt.
+    period_range: tuple[Positive, Positive] | None = None
     map: tuple[Row, Row] | None = None
     entries: Entries | None = None
 
     @model_validator(mode="after")
     def _has_its_keys(self) -> Self:
-        given = {key for key in ("centre", "period", "map", "entries") if self.get(key) is not None}
+        keys = "centre", "period", "period_range", "map", "entries"
+        given = {key for key in keys if self.get(key) is not None}
         needed, optional = _KEYS[self.kind]
         if missing := needed - given:
             raise ValueError(f"the kind {self.kind} needs {missing.pop()}")
         if extra := sorted(given - needed - optional):
             raise ValueError(f"the kind {self.kind} takes no {extra[0]}")
+        if self.kind == "period" and len(given) != 1:
+            raise ValueError("the kind period needs period, or else period_range")
         return self
 
     @property

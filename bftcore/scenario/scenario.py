@@ -10,21 +10,21 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import field_validator, model_validator
 
+from ..arrays import Array
 from ..errors import InputError
 from ..evidence import Evidence, evidence
 from ..files import MAX_FILE_BYTES, read_file, write_file
-from ..likelihoods import FIELDS
 from ..mesh import Mesh
 from ..problem import Problem
 from ..shapes import Shape
 from ..solvers import STARTS, Step
 from ..spec import Name, Spec, Whole
-from . import build, tuning
-from .sections import Data, Elicitation, Lesson, Model, PriorSettings, SolverSettings
+from . import build, pairings, tuning
+from .advanced import Space
+from .models import Model
+from .sections import Data, Elicitation, Lesson, PriorSettings, SolverSettings
 
 VERSION = 1
-# A K that is not separable is factorised, which costs far more than its spectrum.
-MAX_COUPLED_CELLS = 128 * 128
 
 
 class Scenario(Spec):
@@ -39,6 +39,7 @@ class Scenario(Spec):
     truth: Shape | None = None
     model: Model = Model()
     prior: PriorSettings = PriorSettings()
+    space: Space | None = None
     solver: SolverSettings = SolverSettings()
 
     @field_validator("version")
@@ -52,20 +53,9 @@ class Scenario(Spec):
     def _fits_together(self) -> Self:
         for path, shape in self.shapes.items():
             shape.check(self.mesh, path)
-        start, templates = self.solver.start_template, len(self.prior.templates)
-        if start is not None and start >= templates:
-            raise ValueError(f"solver.start: there is no template {start + 1}, only {templates}")
-        if self.solver.start not in self.starts and start is None:
-            raise ValueError(f"solver.start: {self.solver.start} is for a mixture of templates")
-        if (not self.separable or self._is_local) and self.mesh.cells > MAX_COUPLED_CELLS:
-            raise ValueError(
-                "the field CDF, general maps S and priors that vary from place to place take at "
-                f"most {MAX_COUPLED_CELLS:,} cells (128 × 128)"
-            )
-        if any(t.worth for t in self.prior.templates) and self.model.field not in ("L", "g"):
-            raise ValueError("a confidence in observations is defined for the fields L and g only")
-        if self.model.field == "CDF" and self.mesh.y.points > 256:
-            raise ValueError("the field CDF takes at most 256 y nodes")
+        self.model.check(self.mesh)
+        for objection in pairings.objections(self):
+            raise ValueError(objection)
         if self.data.outside == "refuse" and not (inside := self.inside).all():
             first = int(np.argmin(inside))
             raise ValueError(
@@ -79,11 +69,7 @@ class Scenario(Spec):
         """The starts that suit this scenario, with their labels."""
         numbers = range(1, len(self.prior.templates) + 1)
         return (
-            {
-                k: s.label
-                for k, s in STARTS.items()
-                if self.prior.is_mixture or "mixture" not in s.uses
-            }
+            {key: start.label for key, start in STARTS.items() if pairings.suits(key, self)}
             | {f"template:{j}": f"Template {j}" for j in numbers}
             | {"last": "Last solution"}
         )
@@ -91,19 +77,17 @@ class Scenario(Spec):
     @property
     def separable(self) -> bool:
         """Whether K is one part along x plus one along y."""
-        integral = "integral" in FIELDS[self.model.field].uses
+        integral = self.model.uses("integral")
         return not integral and all(each.separable for each in self.prior.invariances)
-
-    @property
-    def _is_local(self) -> bool:
-        return any(s.x_range for t in self.prior.templates for s in t.statements or ())
 
     @property
     def has_evidence(self) -> bool:
         """Whether Laplace's approximation applies, and so evidence and credible bands."""
-        if self._is_local:
+        if self.space or not self.prior.is_gaussian:
+            return False
+        if self.model.kind == "density" and self.prior.is_local:
             return self.model.field == "g"
-        return FIELDS[self.model.field].make.has_laplace and self.separable
+        return self.model.has_laplace and self.separable
 
     @property
     def shapes(self) -> dict[str, Shape]:
@@ -147,10 +131,29 @@ class Scenario(Spec):
         return self.model_dump_json(exclude_none=True)
 
     def tuned(self, checkpoint: Callable[[], None] = lambda: None) -> Self:
-        """The same scenario, with a number in place of a strength that is "auto"."""
-        if self.prior.strength != "auto":
-            return self
-        return self.edit({"prior.strength": tuning.best_strength(self, checkpoint)})
+        """The same scenario, with numbers in place of a strength or a noise that is "auto"."""
+        changes = tuning.automatic_values(self, checkpoint)
+        return self.edit(changes) if changes else self
+
+    def log_density_of(self, shape: Shape) -> Array:
+        """ln p(y|x) of a template or a truth, which may be given in the model's own field."""
+        if not shape.curves:
+            return shape.log_density(self.mesh)
+        return build.log_density_of(shape, tuning.without_points(self))
+
+    def sample(self, count: int, seed: int = 0) -> tuple[Array, Array]:
+        """Points from the truth."""
+        if self.truth is None:
+            raise InputError("there is no truth to draw points from")
+        if self.model.kind != "classification" and not self.truth.curves:
+            return self.truth.sample(self.mesh, count, seed)
+        grid = Shape(density=np.maximum(np.exp(self.log_density_of(self.truth)), 1e-300))
+        if self.model.kind != "classification":
+            return grid.sample(self.mesh, count, seed)
+        x, y = grid.sample(self.mesh, count, seed, on_nodes=True)
+        # Within its cell, so that points do not hide each other.
+        across, up = np.random.default_rng([seed, 1]).uniform(-1, 1, (count, 2)).T
+        return x + 0.5 * across * self.mesh.x.spacing, y + 0.35 * up * self.mesh.y.spacing
 
     def problem(self) -> Problem:
         return build.problem(self.tuned())
@@ -170,6 +173,8 @@ class Scenario(Spec):
 
     def evidence(self) -> Evidence:
         """ln p(y of the points | their x) under this prior, by Laplace's approximation."""
+        if self.space or not self.prior.is_gaussian:
+            raise InputError("the evidence needs a Gaussian prior or mixture, on the whole mesh")
         return evidence(self.problem())
 
     def validation_error(self, folds: int = 5) -> float:

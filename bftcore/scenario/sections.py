@@ -1,26 +1,23 @@
 """The sections of a scenario file. docs/scenario.md describes every key."""
 
 import re
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import (
     Field,
-    PlainSerializer,
     StrictBool,
     StrictInt,
-    WrapValidator,
     field_validator,
     model_validator,
 )
 
-from ..likelihoods import FIELDS
 from ..pools import POOLS
 from ..shapes import Shape
 from ..solvers import STARTS, Solver
-from ..spec import Indices, Name, Number, Positive, Spec, Text, Vector, Weight, one_of
+from ..spec import Indices, Name, Number, Positive, Spec, Text, Vector, Weight, WeightOrAuto
+from .advanced import HyperfieldSettings, Potential
 from .invariances import Invariance
 from .templates import Smoothness, Template
 
@@ -55,36 +52,50 @@ class Data(Spec):
         return mask
 
 
-class Model(Spec):
-    kind: Literal["density"] = "density"
-    field: Annotated[str, one_of(FIELDS)] = "L"
-    data_term: Literal["log", "quadratic"] = "log"
-
-    @model_validator(mode="after")
-    def _goes_together(self) -> Self:
-        if self.data_term == "quadratic" and "quadratic" not in FIELDS[self.field].uses:
-            raise ValueError("the quadratic data term is quadratic only in the fields P and CDF")
-        return self
-
-
-def _number_or_auto(value: Any, as_number: Callable[[Any], float]) -> float | str:
-    if isinstance(value, str) and value != "auto":
-        raise ValueError(f'must be a number or "auto", not {value[:40]!r}')
-    return value if isinstance(value, str) else as_number(value)
-
-
-if TYPE_CHECKING:
-    Strength = float | Literal["auto"]
-else:  # a union would report one error for each of its members
-    Strength = Annotated[Weight, WrapValidator(_number_or_auto), PlainSerializer(lambda v: v)]
-
-
 class PriorSettings(Spec):
-    strength: Strength = 1.0
+    strength: WeightOrAuto = 1.0
     smoothness: Smoothness = Smoothness()
     templates: tuple[Template, ...] = ()
-    combine: Literal["or", "and", "linear", "log"] = "or"
+    combine: Literal["or", "and", "linear", "log", "local"] = "or"
+    switch_penalty: Annotated[Weight, Field(le=200)] = 5.0
     invariances: Annotated[tuple[Invariance, ...], Field(max_length=MAX_INVARIANCES)] = ()
+    potentials: Annotated[tuple[Potential, ...], Field(max_length=8)] = ()
+    hyperfield: HyperfieldSettings | None = None
+    # Segments [x₁, y₁, x₂, y₂] that no difference may reach across.
+    cuts: Annotated[tuple[tuple[Number, Number, Number, Number], ...], Field(max_length=64)] = ()
+
+    @property
+    def has_hyperparameters(self) -> bool:
+        adapts = any(template.adapt for template in self.templates)
+        return (
+            adapts or bool(self.hyperfield) or any(each.period_range for each in self.invariances)
+        )
+
+    @property
+    def is_gaussian(self) -> bool:
+        """Whether it is a Gaussian, or a mixture of a few."""
+        return not (self.has_hyperparameters or self.potentials or self.switches)
+
+    @property
+    def switches(self) -> bool:
+        return self.combine == "local" and len(self.templates) > 1
+
+    @property
+    def is_local(self) -> bool:
+        """Whether K varies from place to place."""
+        ranges = any(each.x_range for t in self.templates for each in t.statements or ())
+        return ranges or self.switches or bool(self.cuts or self.potentials)
+
+    @property
+    def traits(self) -> set[str]:
+        """What some of the starts are for."""
+        periods = any(each.period_range for each in self.invariances)
+        traits = {
+            "mixture": self.is_mixture,
+            "placement": self.switches or any(template.adapt for template in self.templates),
+            "several minima": self.is_mixture or self.switches or periods or self.potentials,
+        }
+        return {trait for trait, holds in traits.items() if holds}
 
     @property
     def is_mixture(self) -> bool:

@@ -11,6 +11,7 @@ from ..mesh import Mesh
 from ..pools import Opinion, linear_pool, logarithmic_pool
 from ..shapes import Shape
 from ..spec import Name, Number, Positive, Spec, Text, Weight
+from .advanced import Adaptation
 
 MAX_STATEMENTS = 12
 
@@ -64,6 +65,7 @@ class Template(Shape):
     join: Literal["or", "and"] = "or"
     worth: Annotated[Positive, Field(ge=0.1, le=1e6)] | None = None
     note: Text = ""
+    adapt: Adaptation | None = None
 
     @property
     def is_expert(self) -> bool:

@@ -3,22 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.optimize import minimize, minimize_scalar
 
-from ..arrays import Array, own_generator
+from ..arrays import Array, dot, own_generator
 from ..errors import InputError
 from ..evidence import Evidence, evidence
 from ..laplace import NoMinimumError
-from ..likelihoods import FIELDS
-from ..operators import smoothness
-from ..problem import Problem
+from ..likelihoods import Likelihood
+from ..problem import Start
 from ..solvers import Solver
-from ..solvers.step import log_loss
 from . import build
+from .priors import unscaled
 
 if TYPE_CHECKING:
     from .scenario import Scenario
@@ -30,41 +29,38 @@ _DECADES = 16
 _CLEAR_DROP = 5.0
 # Finite, as the optimisers subtract scores.
 _LOWEST_SCORE = -1e30
+_STRENGTH, _NOISE, _ALONG_X = "prior.strength", "model.noise", "prior.smoothness.x"
 
 
 class Folds:
     """The training points, dealt at random into folds."""
 
     def __init__(self, scenario: Scenario, count: int = 5) -> None:
-        data, mesh = scenario.data, scenario.mesh
         train = np.flatnonzero(scenario.training)
         if not 2 <= count <= min(len(train), 100):
             raise InputError(
                 f"cross-validation takes 2 to 100 folds and a point for each, not {count} folds "
                 f"of {len(train)} points"
             )
-        folds = np.array_split(own_generator().permutation(train), count)
-        self.counts = [mesh.counts(data.x[fold], data.y[fold]) for fold in folds]
-        self._starts: list[Array | None] = [None] * count
+        self._folds = np.array_split(own_generator().permutation(train), count)
+        self._starts: list[Array | Start | None] = [None] * count
 
     def error(self, scenario: Scenario, checkpoint: Checkpoint = lambda: None) -> float:
-        whole, total = scenario.problem(), 0.0
-        likelihood, mesh = whole.likelihood, scenario.mesh
-        points = float(likelihood.counts.sum())
-        for k, held in enumerate(self.counts):
-            rest = np.sum(self.counts[:k] + self.counts[k + 1 :], axis=0)
-            problem = Problem(build.likelihood(scenario, rest), whole.prior)
-            start = (
-                build.start(scenario, problem, None, checkpoint)
-                if self._starts[k] is None
-                else self._starts[k]
-            )
-            logs = self._starts[k] = _SOLVER.solve(problem, start, checkpoint).log_density
-            if not scenario.has_evidence:
-                # One point where P = 0 must not decide: blend in one point's worth of uniform.
-                uniform = -np.log((points + 1) * mesh.y.points * mesh.y.spacing)
-                logs = np.logaddexp(logs + np.log(points / (points + 1)), uniform)
-            total += (log_loss(logs, held) or 0.0) * float(held.sum())
+        whole, total, points = scenario.problem(), 0.0, sum(map(len, self._folds))
+        for k, fold in enumerate(self._folds):
+            rest = np.concatenate(self._folds[:k] + self._folds[k + 1 :])
+            problem = replace(whole, likelihood=build.likelihood(scenario, rest))
+            if (start := self._starts[k]) is None:
+                start = build.start(scenario, problem, None, checkpoint)
+            step, held = _SOLVER.solve(problem, start, checkpoint), build.likelihood(scenario, fold)
+            self._starts[k] = step.as_start
+            if held.takes_any_field:
+                total += len(fold) * (held.error(step.fit) or 0.0)
+                continue
+            # One point where P = 0 must not decide: blend in one point's worth of uniform.
+            uniform = -np.log((points + 1) * np.ptp(scenario.mesh.y.edges))
+            logs = np.logaddexp(step.log_density + np.log(points / (points + 1)), uniform)
+            total -= dot(held.counts, logs)
         return total / points
 
 
@@ -79,8 +75,8 @@ class _Score:
         )
         self._last: Evidence | None = None
 
-    def __call__(self, decade: float, x_decade: float | None = None) -> float:
-        scenario = self._scenario.edit(_weights(decade, x_decade))
+    def __call__(self, decades: dict[str, float]) -> float:
+        scenario = self._scenario.edit({path: 10.0**value for path, value in decades.items()})
         if self._folds:
             return -self._points * self._folds.error(scenario, self._checkpoint)
         try:
@@ -90,31 +86,67 @@ class _Score:
         return self._last.log
 
 
-def _weights(decade: float, x_decade: float | None = None) -> dict[str, float]:
-    changes = {"prior.strength": 10.0**decade}
-    if x_decade is not None:
-        changes["prior.smoothness.x"] = 10.0**x_decade
-    return changes
-
-
 def _training_points(scenario: Scenario) -> int:
     return int(scenario.training.sum())
 
 
+def rough_noise(scenario: Scenario) -> float:
+    """σ from the differences between neighbours in x, which outliers hardly affect."""
+    x, y = (values[scenario.training] for values in (scenario.data.x, scenario.data.y))
+    height = float(np.ptp(scenario.mesh.y.edges))
+    if len(y) < 5:
+        return float(f"{height / 15:.2g}")
+    gaps = np.abs(np.diff(y[np.argsort(x, kind="stable")]))
+    # Only about one pair of neighbours in m lies on the same of m curves.
+    share = 0.5 / (scenario.model.clusters if scenario.model.kind == "clusters" else 1)
+    return float(f"{max(np.quantile(gaps, share) / 0.954, height / 1000):.2g}")
+
+
+def _with_some_noise(scenario: Scenario) -> Scenario:
+    unknown = scenario.model.noise == "auto" and scenario.model.uses("noise")
+    return scenario.edit({_NOISE: rough_noise(scenario)}) if unknown else scenario
+
+
+def without_points(scenario: Scenario) -> Likelihood:
+    """The scenario's likelihood, for turning shapes into fields."""
+    return build.likelihood(_with_some_noise(scenario), np.arange(0))
+
+
+def automatic_values(scenario: Scenario, checkpoint: Checkpoint) -> dict[str, float]:
+    """Numbers for whatever is "auto"."""
+    rough = _with_some_noise(scenario)
+    found = (
+        {_STRENGTH: best_strength(rough, checkpoint)} if scenario.prior.strength == "auto" else {}
+    )
+    if rough is scenario:
+        return found
+    if _training_points(scenario) < 3:
+        raise InputError("the noise cannot be learnt from fewer than three points")
+    if found:
+        return _best_near(rough, found | {_NOISE: float(rough.model.noise)}, 2, checkpoint)
+    score, middle = _Score(rough, checkpoint), np.log10(float(rough.model.noise))
+    best = minimize_scalar(
+        lambda decade: -score({_NOISE: decade}),
+        bounds=(middle - 1.5, middle + 2),
+        method="bounded",
+        options={"xatol": 0.002},
+    )
+    return {_NOISE: float(f"{10.0**best.x:.3g}")}
+
+
 def _top_decade(scenario: Scenario) -> int:
     """log₁₀ of a λ at which the points can hardly move even K's softest mode."""
-    settings = scenario.prior.smoothness
-    values = smoothness(scenario.mesh, settings.orders, settings.x, settings.y).spectrum.values
-    if not (points := _training_points(scenario)):
+    if not _training_points(scenario):
         raise InputError("λ cannot be chosen without points")
+    likelihood, y = build.likelihood(scenario, scenario.training), scenario.mesh.y
+    values = unscaled(scenario.prior.smoothness, likelihood).spectrum.values
+    # The first column holds the modes that are constant in y, which normalising removes.
+    values = values[:, 1:] if likelihood.axes == "xy" else values
     if not values.any():
         raise InputError("λ cannot be chosen, as all the prior's weights are 0")
-    # The first column holds the modes that are constant in y, which normalising removes.
-    softest = values[:, 1:][values[:, 1:] > 0].min()
     # A field that is a power of P is smaller than a logarithm by about the length of the y axis.
-    y = scenario.mesh.y
-    size = 1.0 if FIELDS[scenario.model.field].make.has_laplace else (y.points * y.step) ** 2
-    return int(np.ceil(np.log10(100 * max(size, 1) * points / values.size / softest)))
+    size = 1.0 if likelihood.takes_any_field else max(1.0, (y.points * y.step) ** 2)
+    return int(np.ceil(np.log10(100 * size * likelihood.information / values[values > 0].min())))
 
 
 def best_strength(scenario: Scenario, checkpoint: Checkpoint = lambda: None) -> float:
@@ -122,12 +154,12 @@ def best_strength(scenario: Scenario, checkpoint: Checkpoint = lambda: None) -> 
     top, scores = _top_decade(scenario), {}
     score = _Score(scenario, checkpoint)
     for decade in range(top, top - _DECADES, -1):
-        scores[decade] = score(decade)
+        scores[decade] = score({_STRENGTH: decade})
         best = max(scores, key=scores.__getitem__)
         if decade < best - 1 and scores[decade] < scores[best] - _CLEAR_DROP:
             break
     found = minimize_scalar(
-        lambda decade: -score(decade),
+        lambda decade: -score({_STRENGTH: decade}),
         bounds=(best - 1, min(best + 1, top)),
         method="bounded",
         options={"xatol": 0.02},
@@ -138,23 +170,34 @@ def best_strength(scenario: Scenario, checkpoint: Checkpoint = lambda: None) -> 
 def best_weights(scenario: Scenario, checkpoint: Checkpoint) -> dict[str, float]:
     """Relevance determination: λ and λ_x together. A large λ_x says that y does not depend on x."""
     settings = scenario.prior.smoothness
-    if scenario.mesh.x.points == 1 or not (settings.x and settings.y):
-        raise InputError("separate weights need several x nodes, and λ_x and λ_y above 0")
-    start = np.log10([best_strength(scenario, checkpoint), settings.x])
-    score = _Score(scenario, checkpoint)
+    if (
+        scenario.mesh.x.points == 1
+        or not (settings.x and settings.y)
+        or scenario.model.axes != "xy"
+    ):
+        raise InputError("separate weights need a density of several x, and λ_x and λ_y above 0")
+    start = {_STRENGTH: best_strength(scenario, checkpoint), _ALONG_X: settings.x}
+    return _best_near(scenario, start, 6, checkpoint)
+
+
+def _best_near(
+    scenario: Scenario, start: dict[str, float], reach: float, checkpoint: Checkpoint
+) -> dict[str, float]:
+    """Two settings together, within `reach` decades of the start."""
+    score, first = _Score(scenario, checkpoint), np.log10(list(start.values()))
     found = minimize(
-        lambda decades: -score(*decades),
-        start,
+        lambda decades: -score(dict(zip(start, decades, strict=True))),
+        first,
         method="Nelder-Mead",
-        bounds=[(decade - 6, decade + 6) for decade in start],
+        bounds=[(decade - reach, decade + reach) for decade in first],
         options={
-            "initial_simplex": start + np.array([[0, 0], [-0.7, 0], [-0.5, 1]]),
-            "xatol": 0.1,
+            "initial_simplex": first + np.array([[0, 0], [-0.7, 0], [-0.5, reach / 6]]),
+            "xatol": reach / 60,
             "fatol": 0.05,
             "maxfev": 60,
         },
     )
-    return {path: float(f"{value:.3g}") for path, value in _weights(*found.x).items()}
+    return {path: float(f"{10.0**value:.3g}") for path, value in zip(start, found.x, strict=True)}
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from ..arrays import Array, dot
 from ..errors import InputError
-from ..problem import Point, Problem
+from ..problem import Point, Problem, Start
 from ..spec import Positive, Spec, Weight, Whole, one_of
 from .base import Context
 from .line_search import Line, backtrack, minimise
@@ -43,7 +43,7 @@ class Solver(Spec):
     def solve(
         self,
         problem: Problem,
-        start: Array | None = None,
+        start: Array | Start | None = None,
         checkpoint: Callable[[], None] = lambda: None,
     ) -> Step:
         """The last of `steps`."""
@@ -52,15 +52,14 @@ class Solver(Spec):
     def steps(
         self,
         problem: Problem,
-        start: Array | None = None,
+        start: Array | Start | None = None,
         checkpoint: Callable[[], None] = lambda: None,
     ) -> Iterator[Step]:
         """Each iterate from the log-density `start` (uniform by default) to a final status.
 
         `checkpoint` is called often, also within a step; an exception from it ends the solve.
         """
-        start = np.zeros(problem.mesh.shape) if start is None else start
-        point = problem.at(problem.likelihood.start_at(start))
+        point = problem.begin(start)
         if not np.isfinite(point.energy):
             raise InputError("the energy at the start is not finite: lower λ or change the start")
         context = Context(self.mass_squared, self.blur, self.tolerance, checkpoint)
@@ -86,10 +85,7 @@ class Solver(Spec):
                 next_check = index + _CHECK_EVERY
 
             status, reason = self._verdict(index, gain, remaining, scale)
-            yield Step(
-                problem, index, point.field * point.fit.norm, point.fit.log_density, point.energy,
-                point.belief.mixture, width, status, reason,
-            )  # fmt: skip
+            yield Step(point, index, width, status, reason)
             if status is not Status.RUNNING:
                 return
             point, width = line.best, line.width

@@ -27,7 +27,7 @@ class ConjugateGradient(LearningMatrix):
             if dot(direction, force) < 0.1 * dot(force, force):
                 direction = force
         self._last = force, direction
-        return direction / point.problem.mesh.cell
+        return direction / point.problem.domain.cell
 
 
 class LimitedMemory(LearningMatrix):
@@ -45,7 +45,7 @@ class LimitedMemory(LearningMatrix):
                 self._pairs.append((step.ravel(), change.ravel()))
         self._last = point.field, force
         if not self._pairs:
-            return force / point.problem.mesh.cell
+            return force / point.problem.domain.cell
         steps, changes = (np.array(each) for each in zip(*self._pairs, strict=True))
         # scipy starts from the identity, so the changes are scaled to the newest curvature.
         scale = dot(steps[-1], changes[-1]) / dot(changes[-1], changes[-1])

@@ -11,6 +11,7 @@ from ..problem import Point
 from .band import MAX_BAND_SIZE, Band
 from .base import Context, LearningMatrix, held_cells
 from .conjugate import Attempt, Linear, conjugate_gradients
+from .dense import DenseFactor
 from .interior import bounded_newton_step
 from .preconditioner import Preconditioner
 
@@ -34,7 +35,7 @@ class Newton(LearningMatrix):
         self._factorise = False
 
     def _shift(self, point: Point) -> float:
-        return 0.0
+        return point.fit.damping and point.fit.damping * float(np.linalg.norm(point.gradient))
 
     def direction(self, point: Point) -> Array:
         if point.problem.likelihood.bounded and (band := self._band_of(point)):
@@ -42,6 +43,10 @@ class Newton(LearningMatrix):
         return super().direction(point)
 
     def solve(self, point: Point, force: Array) -> Array:
+        if (data := point.dense(convex=True)) is not None:
+            free = 1e-9 * float(data.diagonal().mean()) or 1.0
+            factor = DenseFactor(point.belief.operator, data, free, self._shift(point))
+            return self._attempt(point, force, factor.solve, _MAX_PRODUCTS).direction
         if not (self._factorise or point.belief.operator.is_local):
             if self._precondition is None or self._products >= _STALE:
                 self._precondition = Preconditioner(point, self._shift(point))
@@ -88,7 +93,7 @@ class Newton(LearningMatrix):
         return attempt(convex=True) if exact.indefinite else exact
 
     def _band_of(self, point: Point) -> Band | None:
-        operator, mesh = point.belief.operator, point.problem.mesh
+        operator, mesh = point.belief.operator, point.problem.domain
         if self._band is None or self._band[0] is not operator:
             band = Band(operator) if mesh.cells * mesh.y.points <= MAX_BAND_SIZE else None
             self._band = operator, band if band and band.affordable else None
@@ -111,4 +116,4 @@ class MassiveHessian(Newton):
     _loosest = 1e-4
 
     def _shift(self, point: Point) -> float:
-        return self.context.mass_squared * point.problem.mesh.cell
+        return super()._shift(point) + self.context.mass_squared * point.problem.domain.cell

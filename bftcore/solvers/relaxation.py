@@ -19,7 +19,7 @@ class Gradient(LearningMatrix):
     """A = I."""
 
     def solve(self, point: Point, force: Array) -> Array:
-        return force / point.problem.mesh.cell
+        return force / point.problem.domain.cell
 
 
 class Massive(LearningMatrix):
@@ -57,11 +57,11 @@ class GaussianRelaxation(LearningMatrix):
     def solve(self, point: Point, force: Array) -> Array:
         (x_values, x_vectors), (y_values, y_vectors) = (
             eigen(axis.points, "periodic" if axis.periodic else "reflecting", (0, 1))
-            for axis in (point.problem.mesh.x, point.problem.mesh.y)
+            for axis in (point.problem.domain.x, point.problem.domain.y)
         )
         laplacian = Spectrum(np.add.outer(x_values, y_values), x_vectors, y_vectors)
         gains = np.exp(-(self.context.blur**2) * laplacian.values / 2)
-        return laplacian.filter(force, gains) / point.problem.mesh.cell
+        return laplacian.filter(force, gains) / point.problem.domain.cell
 
 
 class _Factored(LearningMatrix):
@@ -106,7 +106,9 @@ class Boundary(_Factored):
         if not self.context.mass_squared:
             raise InputError("boundary relaxation needs a mass m² greater than 0")
         across, up = ((np.arange(n) + turn * self._TILE // 2) % self._TILE == 0 for n in mesh.shape)
-        on_boundary = np.logical_or.outer(across & (mesh.x.points > 1), up).ravel()
+        on_boundary = np.logical_or.outer(
+            across & (mesh.x.points > 1), up & (mesh.y.points > 1)
+        ).ravel()
         mass = self.context.mass_squared * mesh.cell * sparse.eye_array(mesh.cells)
         whole = (operator.matrix + mass).tocoo()
         kept = ~on_boundary[whole.row] | self._among_boundary(whole, on_boundary)

@@ -1,16 +1,18 @@
-"""Starting guesses. Each returns a log-density that need not be normalised."""
+"""Starting guesses. Each returns a field, or a log-density that need not be normalised."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, without_zeros
 from ..choices import Choice
-from ..problem import Problem
+from ..problem import Problem, Start
 from .loop import Solver
+from .step import Step
 
 _SEARCHER = Solver(tolerance=1e-7, max_steps=200)
+_COOLER = Solver(tolerance=1e-5, max_steps=12)
 
 
 @dataclass(frozen=True)
@@ -73,48 +75,73 @@ def _positive_log(smoothed: Array) -> Array:
     return np.log(np.maximum(smoothed, 1e-6 * np.abs(smoothed).max() or 1.0))
 
 
-def _alone(setup: Setup) -> list[Array]:
+def straight_lines(setup: Setup) -> Array | Start:
+    """Too few points for the clusters' lines leave them level."""
+    field = setup.problem.likelihood.guess()
+    return uniform(setup) if field is None else Start(field)
+
+
+def _alone(setup: Setup) -> list[Step]:
     """The minimum under each of a mixture's components."""
     likelihood = setup.problem.likelihood
     return [
-        _SEARCHER.solve(Problem(likelihood, prior), None, setup.checkpoint).log_density
+        _SEARCHER.solve(Problem(likelihood, prior), straight_lines(setup), setup.checkpoint)
         for _, prior in setup.problem.prior.alternatives()
     ]
 
 
-def every_template(setup: Setup) -> Array:
+def every_template(setup: Setup) -> Array | Start:
     """The lowest of the minima that are reached from each template's own solution."""
-    found = (_SEARCHER.solve(setup.problem, start, setup.checkpoint) for start in _alone(setup))
-    return min(found, key=lambda step: step.energy).log_density
+    starts = (step.as_start for step in _alone(setup))
+    found = (_SEARCHER.solve(setup.problem, start, setup.checkpoint) for start in starts)
+    return min(found, key=lambda step: step.energy).as_start
 
 
-def annealed(setup: Setup) -> Array:
-    """Follow the minimum while the temperature in a_j ∝ w_j e^(−E_j/T) falls towards 1.
+def annealed(setup: Setup) -> Array | Start:
+    """Follow the minimum while the prior cools towards the temperature 1.
 
-    It begins hot enough that no template is favoured, even at another's solution.
+    It begins so hot that no template is favoured, even at another's solution, and no cup is felt.
     """
-    problem = setup.problem
-    fields = [problem.likelihood.start_at(start) for start in _alone(setup)]
-    priors = [prior for _, prior in problem.prior.alternatives()]
-    temperature = 2 + 2 * max(
-        np.ptp([prior.at(field).energy for prior in priors]) for field in fields
-    )
-    found = uniform(setup)
+    problem, found = setup.problem, straight_lines(setup)
+    temperature = problem.prior.melting_point
+    if len(priors := [prior for _, prior in problem.prior.alternatives()]) > 1:
+        gaps = (np.ptp([p.at(step.fit.field).energy for p in priors]) for step in _alone(setup))
+        temperature = max(temperature, 2 + 2 * max(gaps))
     while temperature > 1:
         hot = Problem(problem.likelihood, problem.prior.heated(temperature))
-        found = _SEARCHER.solve(hot, found, setup.checkpoint).log_density
-        temperature /= 1.5 if temperature < 1e3 else 10
+        found = _COOLER.solve(hot, found, setup.checkpoint).as_start
+        # Without its belief, so that hyperparameters are sought afresh.
+        found = Start(found.field) if isinstance(found, Start) else found
+        temperature /= 1.5 if temperature < 1e2 else 3 if temperature < 1e4 else 10
     return found
 
 
-_KERNEL, _MIXTURE = ("kernel_mass_squared",), ("mixture",)
-STARTS: dict[str, Choice[Callable[[Setup], Array]]] = {
+def placed(setup: Setup) -> Array | Start:
+    """The template that suits the points best, of the shifts, scales and switches tried."""
+    likelihood = setup.problem.likelihood
+
+    def misfit(field: Array) -> Array:
+        return -np.vecdot(setup.counts, without_zeros(likelihood.at(field).log_density))
+
+    def energy(field: Array) -> float:
+        setup.checkpoint()
+        return likelihood.at(field).energy
+
+    best = min(setup.problem.prior.centres(misfit), key=energy)
+    return Start(best) if likelihood.takes_any_field else likelihood.at(best).log_density
+
+
+# The last of a start's `uses` names the model or the kind of prior that it is for.
+_KERNEL = ("kernel_mass_squared", "density")
+STARTS: dict[str, Choice[Callable[[Setup], Array | Start]]] = {
     "uniform": Choice("Uniform", uniform),
     "kernel": Choice("Kernel estimate", kernel, _KERNEL),
     "kernel-counts": Choice("Kernel on counts", kernel_of_counts, _KERNEL),
     "kernel-log": Choice("Kernel on logarithms", kernel_of_logs, _KERNEL),
     "truncated": Choice("Truncated equation", truncated, _KERNEL),
-    "delta": Choice("Delta peaks", delta_peaks),
-    "annealed": Choice("Annealing", annealed, _MIXTURE),
-    "every-template": Choice("Try every template", every_template, _MIXTURE),
+    "delta": Choice("Delta peaks", delta_peaks, ("density",)),
+    "lines": Choice("Straight lines", straight_lines, ("clusters",)),
+    "annealed": Choice("Annealing", annealed, ("several minima",)),
+    "placed": Choice("Best placement", placed, ("placement",)),
+    "every-template": Choice("Try every template", every_template, ("mixture",)),
 }

@@ -1,4 +1,4 @@
-"""Trial spaces: a field of few coefficients ξ in place of one value for each cell."""
+"""The automatic fit's product of two bases, whose Hessian is cheap enough for exact evidence."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 from scipy import linalg
 
-from .arrays import Array
-from .likelihoods import Fit, Likelihood
-from .operators import diagonal
-from .priors import Gaussian
-from .problem import Problem
-from .solvers.line_search import Line, backtrack
+from ..arrays import Array
+from ..likelihoods import Fit, Likelihood
+from ..operators import diagonal
+from ..priors import Gaussian
+from ..problem import Problem
+from ..solvers.line_search import Line, backtrack
 
 
 class ProductSpace(Likelihood):

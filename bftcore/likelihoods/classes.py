@@ -1,0 +1,51 @@
+"""Classification: each y node is a class, and the field g is smooth along x only."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array, softmax
+from ..errors import InputError
+from ..mesh import Domain, Mesh
+from .base import Fit, check_curves
+from .logarithmic import FreeLogDensity, FreeLogFit
+
+MAX_CLASSES = 12
+
+
+class Classification(FreeLogDensity):
+    """−Σ_i ln P(class of i | x_i), with P_k = e^(g_k) / Σ_l e^(g_l)."""
+
+    axes = "x"
+
+    @cached_property
+    def domain(self) -> Mesh:
+        return Domain.along_x(self.mesh.x, self.mesh.y.points)
+
+    def at(self, field: Array) -> Fit:
+        return _ClassFit(self, field)
+
+    def curves_of(self, field: Array) -> Array:
+        """The classes' probabilities."""
+        return softmax(field)[0].T
+
+    def field_of_curves(self, curves: Array) -> Array:
+        check_curves(curves, self.mesh.y.points, "this classification")
+        if (curves < 0).any() or not curves.any(axis=0).all():
+            raise InputError("the curves of classes are probabilities: not negative, nor all 0")
+        return np.log(np.maximum(curves / curves.sum(axis=0), 1e-12)).T
+
+    def expected_error(self, fit: Fit, weights: Array) -> float | None:
+        per_unit = super().expected_error(fit, weights)
+        return None if per_unit is None else per_unit - float(np.log(self.mesh.y.spacing))
+
+
+class _ClassFit(FreeLogFit):
+    def __init__(self, likelihood: Classification, field: Array) -> None:
+        super().__init__(likelihood, field)
+        self.energy -= float(likelihood.x_counts.sum() * np.log(likelihood.mesh.y.spacing))
+
+    @property
+    def results(self) -> dict[str, Array]:
+        """The Bayes decision under 0–1 loss is the most probable class."""
+        return {"probabilities": self._shares, "decision": self._shares.argmax(axis=1)}

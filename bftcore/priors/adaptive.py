@@ -1,0 +1,121 @@
+"""A Gaussian prior whose template shifts, stretches and grows to meet the field."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+
+from ..arrays import Array, dot
+from ..errors import InputError
+from ..operators import Operator
+from .base import Misfit
+from .profiled import Joint, Profiled
+
+_NAMES = ("shift", "scale", "amplitude")
+
+
+class AdaptiveTemplate(Profiled):
+    """t(u) = m + A (t₀(c + (u − c − s)/z) − m) along one axis, with c its middle and m t₀'s mean.
+
+    `shift`, `scale` and `amplitude` are the hyperprior's standard deviations of s, ln z and ln A;
+    0 holds that one fixed. Beyond the ends t₀ goes on straight, or round if the axis is periodic.
+    """
+
+    def __init__(
+        self,
+        operator: Operator,
+        template: Array,
+        axis: str,
+        shift: float = 0.0,
+        scale: float = 0.0,
+        amplitude: float = 0.0,
+        offset: float = 0.0,
+    ) -> None:
+        from scipy.interpolate import CubicSpline  # slow to import
+
+        operator.mesh.check(template, "a template")
+        self.operator, self.offset, self._index = operator, offset, "xy".index(axis)
+        self._axis = along = (operator.mesh.x, operator.mesh.y)[self._index]
+        self.deviations = np.array([shift, scale, amplitude], dtype=float)
+        self.free = np.flatnonzero(self.deviations)
+        if along.points < 3 or not self.free.size or (self.deviations < 0).any():
+            raise InputError(
+                f"a template that adapts needs three {axis} nodes, and some freedom above 0"
+            )
+        self.mean, self._template = float(template.mean()), template
+        nodes, values = along.nodes, np.moveaxis(template - self.mean, self._index, 0)
+        if along.periodic:
+            nodes, values = (
+                np.append(nodes, along.stop + along.spacing),
+                np.vstack([values, values[:1]]),
+            )
+        self._spline = CubicSpline(
+            nodes, values, bc_type="periodic" if along.periodic else "natural"
+        )
+        counts = 25, 9 if shift else 49, 1
+        ranges = (np.linspace(-2.5, 2.5, counts[k]) * (counts[k] > 1) for k in self.free)
+        self.guesses = np.array(list(product(*ranges)))
+
+    def values(self, hyper: Array) -> tuple[float, float, float]:
+        """s, z and A."""
+        raw = np.zeros(3)
+        raw[self.free] = hyper * self.deviations[self.free]
+        return float(raw[0]), *np.exp(np.clip(raw[1:], -30, 30)).tolist()
+
+    def shapes(self, hyper: Array, orders: int) -> tuple[list[Array], Array]:
+        """A (t₀ − m) and its derivatives at the moved places, and those places less c."""
+        (shift, scale, amplitude), axis = self.values(hyper), self._axis
+        middle = (axis.start + axis.stop) / 2
+        moved = (axis.nodes - middle - shift) / scale
+        inside = moved + middle if axis.periodic else np.clip(moved + middle, axis.start, axis.stop)
+        found = [self._spline(inside, order) for order in range(max(orders, 2))]
+        found[0] += (moved + middle - inside)[:, None] * found[1]
+        turned = [amplitude * np.moveaxis(each, 0, self._index) for each in found]
+        return turned, np.expand_dims(moved, 1 - self._index)
+
+    def joint(self, field: Array, hyper: Array) -> Joint:
+        return _Moved(self, field, hyper)
+
+    @property
+    def centre(self) -> Array:
+        return self._template
+
+    def centres(self, misfit: Misfit) -> Iterator[Array]:
+        return (self.mean + self.shapes(hyper, 1)[0][0] for hyper in self.guesses)
+
+
+class _Moved(Joint):
+    def __init__(self, prior: AdaptiveTemplate, field: Array, hyper: Array) -> None:
+        self._prior, self._hyper, self.operator = prior, hyper, prior.operator
+        self._template = prior.mean + prior.shapes(hyper, 1)[0][0]
+        self.gradient = self.operator(field - self._template)
+        self.energy = dot(field - self._template, self.gradient) / 2
+
+    @cached_property
+    def _expansion(self) -> tuple[Array, Array, Array]:
+        """∂t/∂θ, K times it, and (∂²t/∂θ², K(φ − t))."""
+        prior, pull = self._prior, self.gradient
+        (value, slope, bend), u = prior.shapes(self._hyper, 3)
+        z = prior.values(self._hyper)[1]
+        first = np.array([-slope / z, -slope * u, value])
+        both = (bend * u + slope) / z
+        second = [bend / z**2, both, both * u * z]
+        (ss, sz, zz), (sa, za, aa) = ([dot(t, pull) for t in terms] for terms in (second, first))
+        table = np.array([[ss, sz, sa], [sz, zz, za], [sa, za, aa]])
+        free, sizes = prior.free, prior.deviations[prior.free]
+        first = first[free] * sizes[:, None, None]
+        images = np.array([self.operator(each) for each in first])
+        return first, images, table[np.ix_(free, free)] * np.outer(sizes, sizes)
+
+    def derivatives(self) -> tuple[Array, Array]:
+        first, images, second = self._expansion
+        stiffness = np.tensordot(first, images, axes=((1, 2), (1, 2)))
+        return -np.tensordot(first, self.gradient), stiffness - second
+
+    def links(self) -> Array:
+        return -self._expansion[1]
+
+    def learnt(self) -> dict[str, Array | float]:
+        values = self._prior.values(self._hyper)
+        return {"template": self._template} | {_NAMES[k]: values[k] for k in self._prior.free}

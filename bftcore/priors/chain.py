@@ -1,0 +1,31 @@
+"""The posterior of a Markov chain along x, given an energy for each state at each node."""
+
+import numpy as np
+
+from ..arrays import Array, softmax
+
+
+class Chain:
+    """`first` and `moves` are logarithms of probabilities. `shares` is [x, state]."""
+
+    def __init__(self, energies: Array, first: Array, moves: Array) -> None:
+        # For each state at x, ln of the sum over all that can follow.
+        ahead, self._steps = -energies[-1], np.empty((len(energies) - 1, *moves.shape))
+        for x in reversed(range(len(self._steps))):
+            self._steps[x], totals = softmax(moves + ahead)
+            ahead = totals[:, 0] - energies[x]
+        self.shares = np.empty_like(energies)
+        self.shares[0], total = softmax(first + ahead)
+        self.energy = -float(total[0])
+        for x, step in enumerate(self._steps):
+            self.shares[x + 1] = self.shares[x] @ step
+
+    def covariances(self, values: Array) -> Array:
+        """[x, state]: the covariance of being in that state at x with Σ_x values[x, state at x]."""
+        values = values - np.vecdot(values, self.shares)[:, None]
+        behind, ahead = self.shares * values, np.zeros_like(values)
+        for x, step in enumerate(self._steps):
+            behind[x + 1] += behind[x] @ step
+        for x in reversed(range(len(self._steps))):
+            ahead[x] = self._steps[x] @ (values[x + 1] + ahead[x + 1])
+        return behind + self.shares * ahead

@@ -1,0 +1,102 @@
+"""Approximate periodicity, with a period that is learnt."""
+
+from copy import copy
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array, dot
+from ..errors import InputError
+from ..mesh import Mesh
+from ..operators import Operator
+from .base import Prior
+from .profiled import Joint, Profiled
+
+_DIFFERENCE = 1e-4
+
+
+class LearntPeriod(Profiled):
+    """½ weight ∫ (φ(u) − φ(u + p))², for a period p between `shortest` and `longest`.
+
+    The integral is scaled up from the overlap to the whole axis, or long periods would be cheaper.
+    """
+
+    guesses = np.arctanh(np.linspace(-0.97, 0.97, 61))[:, None]
+
+    def __init__(
+        self, mesh: Mesh, axis: str, shortest: float, longest: float, weight: float
+    ) -> None:
+        self.mesh, self.along_x, self._weight = mesh, axis == "x", weight
+        self._axis = along = mesh.x if self.along_x else mesh.y
+        most = 0.75 * (along.stop - along.start)
+        if not 2 * along.spacing <= shortest < longest <= most:
+            raise InputError(
+                f"a period to learn needs a range from low to high, within two node spacings "
+                f"({2 * along.spacing:.3g}) and three quarters of the axis ({most:.3g})"
+            )
+        self._middle, self._reach = (shortest + longest) / 2, (longest - shortest) / 2
+
+    def period(self, hyper: Array) -> float:
+        return self._middle + self._reach * float(np.tanh(hyper[0]))
+
+    def root(self, hyper: Array) -> Array:
+        """W, with interpolation and an end of the overlap that are smooth in p."""
+        axis, size = self._axis, self._axis.points
+        places = np.arange(size) + self.period(hyper) / axis.spacing
+        left = np.ones(size) if axis.periodic else np.clip((size - 1 - places) / 2, 0, 1)
+        shares = left**3 * (10 - 15 * left + 6 * left**2)
+        below, t = np.floor(places).astype(int), places % 1
+        # Keys's cubic convolution.
+        taps = (
+            -t * (1 - t) ** 2,
+            2 - t * t * (5 - 3 * t),
+            t * (1 + t * (4 - 3 * t)),
+            t * t * (t - 1),
+        )
+        change = np.eye(size)
+        for offset, tap in enumerate(taps, -1):
+            columns = (
+                (below + offset) % size if axis.periodic else np.minimum(below + offset, size - 1)
+            )
+            change[np.arange(size), columns] -= tap / 2
+        return np.sqrt(self._weight * self.mesh.cell * shares / shares.mean())[:, None] * change
+
+    def joint(self, field: Array, hyper: Array) -> Joint:
+        return _Shifted(self, field, hyper)
+
+    @property
+    def melting_point(self) -> float:
+        return 1e4
+
+    def heated(self, temperature: float) -> Prior:
+        """So weak that the points shape the field, which then shows the period."""
+        hot = copy(self)
+        hot._weight = self._weight / temperature
+        return hot
+
+
+class _Shifted(Joint):
+    def __init__(self, prior: LearntPeriod, field: Array, hyper: Array) -> None:
+        self._prior, self._field, self._hyper = prior, field, hyper
+        roots = (prior.root(hyper),)
+        x_roots, y_roots = (roots, ()) if prior.along_x else ((), roots)
+        self.operator = Operator(prior.mesh, x_roots=x_roots, y_roots=y_roots)
+        self.gradient = self.operator(field)
+        self.energy = dot(field, self.gradient) / 2
+
+    @cached_property
+    def _sides(self) -> list["_Shifted"]:
+        return [
+            _Shifted(self._prior, self._field, self._hyper + h) for h in (_DIFFERENCE, -_DIFFERENCE)
+        ]
+
+    def derivatives(self) -> tuple[Array, Array]:
+        ahead, behind = (side.energy for side in self._sides)
+        bend = (ahead + behind - 2 * self.energy) / _DIFFERENCE**2
+        return np.array([(ahead - behind) / (2 * _DIFFERENCE)]), np.array([[bend]])
+
+    def links(self) -> Array:
+        return (self._sides[0].gradient - self._sides[1].gradient)[None] / (2 * _DIFFERENCE)
+
+    def learnt(self) -> dict[str, Array | float]:
+        return {"period": self._prior.period(self._hyper)}

@@ -1,0 +1,101 @@
+"""Which model, prior, start and trial space go together. The rest is refused with the reason."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from ..solvers import STARTS
+from .models import MODELS
+
+if TYPE_CHECKING:
+    from .scenario import Scenario
+
+# A K that is not separable is factorised, which costs far more than its spectrum.
+MAX_COUPLED_CELLS = 128 * 128
+
+
+def objections(scenario: Scenario) -> Iterator[str]:
+    yield from _to_the_start(scenario)
+    yield from _to_the_templates(scenario)
+    yield from _to_the_axes(scenario)
+    yield from _to_the_space(scenario)
+    model, prior = scenario.model, scenario.prior
+    coupled = prior.is_local or not scenario.separable or scenario.space
+    if coupled and model.kind == "density" and scenario.mesh.cells > MAX_COUPLED_CELLS:
+        yield (
+            "the field CDF, general maps S, trial spaces and priors that vary from place to place "
+            f"take at most {MAX_COUPLED_CELLS:,} cells (128 × 128)"
+        )
+    if prior.has_hyperparameters and not model.takes_any_field:
+        yield "learning a template, a period or a hyperfield needs the field L or g"
+    if model.uses("integral") and prior.is_local:
+        yield "the field CDF takes no cuts, potentials, local mixtures or ranges of x"
+    if prior.hyperfield and (prior.cuts or "placement" in prior.traits):
+        yield "a hyperfield cannot be joined with cuts, a local mixture or a template that adapts"
+
+
+def suits(start: str, scenario: Scenario) -> bool:
+    purposes = STARTS[start].uses[-1:]
+    return set(purposes) <= {scenario.model.kind, *scenario.prior.traits}
+
+
+def _to_the_start(scenario: Scenario) -> Iterator[str]:
+    solver, count = scenario.solver, len(scenario.prior.templates)
+    if (index := solver.start_template) is not None and index >= count:
+        yield f"solver.start: there is no template {index + 1}, only {count}"
+    if solver.start in STARTS and not suits(solver.start, scenario):
+        use = STARTS[solver.start].uses[-1]
+        purpose = f"the model {use}" if use in MODELS else _PURPOSES[use]
+        yield f"solver.start: {solver.start} is for {purpose}"
+
+
+_PURPOSES = {
+    "mixture": "a mixture of templates",
+    "several minima": "a mixture of templates, potentials or a period to learn",
+    "placement": "a template that adapts, or a local mixture",
+}
+
+
+def _to_the_templates(scenario: Scenario) -> Iterator[str]:
+    model, prior = scenario.model, scenario.prior
+    for path, shape in scenario.shapes.items():
+        if shape.curves and model.kind == "density":
+            yield f"{path}: curves are not a density; choose another model"
+    for template in prior.templates:
+        if template.worth and not (model.kind == "density" and model.has_laplace):
+            yield "a confidence in observations is defined for the fields L and g only"
+        if prior.is_pooled and (template.curves or template.adapt):
+            yield "a pool is of fixed densities, not of curves or of templates that adapt"
+        if prior.switches and (template.adapt or template.is_expert or template.worth):
+            yield "a local mixture takes plain templates, not experts or ones that adapt"
+        if template.adapt and prior.potentials:
+            yield "potentials need fixed templates, not ones that adapt"
+    if prior.switches and len(prior.templates) > 8:
+        yield "a local mixture takes at most 8 templates"
+    if prior.switches and prior.potentials:
+        yield "potentials cannot be joined with a local mixture"
+
+
+def _to_the_axes(scenario: Scenario) -> Iterator[str]:
+    axes, prior = scenario.model.axes, scenario.prior
+    named = [
+        *(each.axis if each.separable else "xy" for each in prior.invariances),
+        *(each.axis for each in prior.potentials),
+        *(each.adapt.axis for each in prior.templates if each.adapt),
+        *([prior.hyperfield.axis] if prior.hyperfield else []),
+        *["x"] * prior.switches,
+    ]
+    if any(name not in axes for name in named):
+        yield f"this model's field varies only along {axes}, so its prior can act only along {axes}"
+
+
+def _to_the_space(scenario: Scenario) -> Iterator[str]:
+    if scenario.space is None:
+        return
+    if scenario.model.kind in ("clusters", "classification"):
+        yield "a trial space holds one function, but this model has several curves"
+    if not scenario.model.takes_any_field:
+        yield "a trial space needs the field L or g, as it cannot keep P normalised and positive"
+    if scenario.prior.has_hyperparameters:
+        yield "a trial space needs a fixed prior, not a learnt template, period or hyperfield"
