@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bftcore import Posterior, Scenario, Step
+from bftcore import ExactRegression, Posterior, Scenario, Step
 from bftcore.arrays import Array
 
 LEVEL = 0.9
@@ -19,21 +19,25 @@ class Bands:
     regression: tuple[Array, Array]
     predictive: Array
     draws: np.ndarray
+    curves: tuple[Array, Array] | None
 
 
 def can_have_bands(scenario: Scenario) -> bool:
     """A template made from the points would make the band far too narrow."""
     return (
         scenario.has_evidence
+        and scenario.model.kind != "quantum"
         and scenario.mesh.cells <= MAX_CELLS
         and not any(template.fitted for template in scenario.prior.templates)
     )
 
 
-def bands_of(step: Step, checkpoint: Callable[[], None]) -> Bands:
+def bands_of(scenario: Scenario, step: Step, checkpoint: Callable[[], None]) -> Bands:
     posterior = Posterior(step, _DRAWS, checkpoint=checkpoint)
+    regression, curves = posterior.regression_band(LEVEL), posterior.curves_band(LEVEL)
+    if scenario.model.uses("beta") and not scenario.prior.is_mixture:
+        regression = low, high = ExactRegression(step.problem).band(LEVEL)
+        curves = low[None], high[None]
     # Draws come in opposite pairs; one of each will do.
-    shown = posterior.draws[: 2 * _DRAWS_SHOWN : 2].copy()
-    return Bands(
-        posterior.band(LEVEL), posterior.regression_band(LEVEL), posterior.predictive, shown
-    )
+    shown = posterior.draws[: 2 * _DRAWS_SHOWN : 2].astype(np.float32)
+    return Bands(posterior.band(LEVEL), regression, posterior.predictive, shown, curves)

@@ -115,14 +115,14 @@ class CompareTab(Tab):
 def _with_truth(scenario: Scenario, step: Step) -> dict[str, Array]:
     mesh, truth = step.mesh, scenario.truth
     empirical = empirical_shares(step.problem.likelihood.counts) / mesh.y.spacing
-    known = {"Truth": np.exp(truth.log_density(mesh))} if truth else {}
+    known = {"Truth": np.exp(scenario.log_density_of(truth))} if truth else {}
     return known | {"Estimate": step.density, _EMPIRICAL: empirical}
 
 
 def _with(pinned: Step | None, step: Step) -> dict[str, Array]:
     if pinned is None:
         return {"Current": step.density}
-    kept = np.exp(Shape(**edits.shape_of(pinned)).log_density(step.mesh))
+    kept = np.exp(Shape(**edits.density_of(pinned)).log_density(step.mesh))
     return {"Pinned": kept, "Current": step.density, _DIFFERENCE: step.density - kept}
 
 

@@ -7,11 +7,13 @@ from threadpoolctl import threadpool_limits
 
 from . import style
 from .compare import CompareTab
+from .controls.advanced import advanced_section
 from .controls.data import DataSection
 from .controls.files import Files
 from .controls.form import Form
 from .controls.header import TITLE, header
 from .controls.mesh import mesh_section
+from .controls.model import model_section
 from .controls.prior import prior_section
 from .controls.sharing import Sharing, arrival
 from .controls.solver import solver_section
@@ -86,9 +88,11 @@ class Dashboard:
         fit = partial(fit_automatically, self._visit, self._tasks)
         return column(
             "data" not in hidden and self._data.view(form),
-            prior_section(form, fit, player.worker.strength, hidden),
+            "prior" not in hidden and model_section(form, player.worker.tuned or form.scenario),
+            prior_section(form, fit, player.worker, hidden),
             "templates" not in hidden and templates_section(form, player, self._board),
             "solver" not in hidden and solver_section(form, player),
             "mesh" not in hidden and mesh_section(form),
+            "prior" not in hidden and advanced_section(self._visit, self._board.gestures),
             look="sidebar",
         )

@@ -10,7 +10,8 @@ from bftcore.elicitation.setup import add_expert, begin, unused_name
 from bftcore.scenario import Data, Template
 from bftcore.scenario.from_points import every_fifth
 from bftcore.scenario.sections import MAX_POINTS
-from bftcore.shapes import FORMULAS, Frame, Ridge
+from bftcore.shapes import Frame
+from bftcore.spaces import SPACES
 
 
 def add_point(scenario: Scenario, x: float, y: float) -> Scenario:
@@ -40,11 +41,10 @@ def clear_points(scenario: Scenario) -> Scenario:
     return scenario.edit({"data": Data(), "truth": None})
 
 
-def draw_points(scenario: Scenario, formula: str, count: int, seed: int) -> Scenario:
+def draw_points(scenario: Scenario, truth: Shape, count: int, seed: int) -> Scenario:
     if not 0 <= count <= MAX_POINTS:
         raise InputError(f"the number of points must be from 0 to {MAX_POINTS:,}")
-    truth = Shape(formula=formula)
-    x, y = truth.sample(scenario.mesh, count, seed)
+    x, y = scenario.edit({"truth": truth}).sample(count, seed)
     return scenario.edit({"data": Data(x=x, y=y), "truth": truth})
 
 
@@ -66,6 +66,14 @@ def change_mesh(scenario: Scenario, changes: dict[str, Any]) -> Scenario:
 
 
 def shape_of(step: Step) -> dict[str, Any]:
+    """A solution in its model's own terms."""
+    if (curves := step.curves) is None:
+        return density_of(step)
+    axis = step.mesh.y if step.problem.likelihood.axes == "y" else step.mesh.x
+    return {"curves": {"at": axis.nodes, "values": curves}}
+
+
+def density_of(step: Step) -> dict[str, Any]:
     # A density that underflows to 0 would put a cliff into its logarithm.
     floor = np.where(np.isneginf(step.log_density), 0, 1e-300)
     return {"density": np.maximum(step.density, floor), "frame": Frame.of(step.mesh)}
@@ -75,20 +83,21 @@ def with_last_solution(scenario: Scenario, step: Step) -> Scenario:
     return scenario.edit({"solver.start": "last", "solver.last_solution": shape_of(step)})
 
 
-def formula_template(formula: str) -> Template:
-    return Template(formula=formula, name=FORMULAS[formula].label)
-
-
-def ridge_template(scenario: Scenario) -> Template:
-    x, y = scenario.mesh.x, scenario.mesh.y
-    width = float(f"{(y.stop - y.start) / 8:.2g}")
-    centre = round(sum(y.edges) / 2, 1 - int(np.floor(np.log10(width))))
-    ridge = Ridge(centre=centre, width=width, pivot=sum(x.edges) / 2)
-    return Template(ridge=ridge, name="Ridge")
-
-
 def solution_template(step: Step) -> Template:
     return Template(**shape_of(step), name="Solution", fitted=True)
+
+
+def fit_as_template(scenario: Scenario, step: Step) -> Scenario:
+    """The fit in a trial space becomes a template, from which the whole mesh may depart."""
+    named = solution_template(step).edit(
+        {"name": SPACES[scenario.space.kind].label if scenario.space else "Solution"}
+    )
+    added = add_template(scenario, named)
+    return added.edit({"space": None, "solver.start": f"template:{len(added.prior.templates)}"})
+
+
+def add_cut(scenario: Scenario, first: tuple[float, float], last: tuple[float, float]) -> Scenario:
+    return scenario.edit({"prior.cuts": (*scenario.prior.cuts, (*first, *last))})
 
 
 def add_template(scenario: Scenario, template: Template) -> Scenario:
@@ -102,18 +111,18 @@ def remove_template(scenario: Scenario, index: int) -> Scenario:
     changes: dict[str, Any] = {"prior.templates": templates[:index] + templates[index + 1 :]}
     if start is not None and start >= index:
         changes["solver.start"] = "uniform" if start == index else f"template:{start}"
-    return _with_prior(scenario, changes)
+    return with_prior(scenario, changes)
 
 
 def combine_templates(scenario: Scenario, how: str) -> Scenario:
-    return _with_prior(scenario, {"prior.combine": how})
+    return with_prior(scenario, {"prior.combine": how})
 
 
 def with_statements(scenario: Scenario, expert: int, statements: Sequence[Any]) -> Scenario:
-    return _with_prior(scenario, {f"prior.templates.{expert}.statements": statements})
+    return with_prior(scenario, {f"prior.templates.{expert}.statements": statements})
 
 
-def _with_prior(scenario: Scenario, changes: dict[str, Any]) -> Scenario:
+def with_prior(scenario: Scenario, changes: dict[str, Any]) -> Scenario:
     """A start that the new prior has no use for gives way to the uniform one."""
     start = changes.get("solver.start", scenario.solver.start)
     changed = scenario.edit(changes | {"solver.start": "uniform"})

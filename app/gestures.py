@@ -13,6 +13,7 @@ TOOLS = {
     "add": "Click the density to add a point.",
     "move": "Drag a point, or click it and then its new place.",
     "erase": "Click a point to erase it, or sweep across several.",
+    "cut": "Drag to draw a cut, or click for one straight across.",
 }
 _REACH_PIXELS = 16
 
@@ -24,6 +25,7 @@ class Gestures:
         self._state, self._pixels = state, pixels
         self.tool = "add"
         self._drag: object = None
+        self._cut_from = np.nan, np.nan
         # The point in hand: its index, and the array of x that the index is valid for.
         self._held: tuple[int, np.ndarray] | None = None
 
@@ -32,6 +34,10 @@ class Gestures:
         self._state.say(TOOLS[tool])
 
     def click(self, x: float, y: float) -> None:
+        if self.tool == "cut":
+            self.grab(x, y)
+            self.drop(x, y)
+            return
         if self.tool == "move" and self._in_hand() is not None:
             self._drag = None
             self.drop(x, y)
@@ -47,7 +53,9 @@ class Gestures:
         """A drag begins. An unsteady click arrives as one too, so it does what a click does."""
         self._drag, self._held = object(), None
         scenario = self._state.scenario
-        if not scenario.mesh.covers(np.array([x]), np.array([y]))[0]:
+        if self.tool == "cut":
+            self._cut_from = x, y
+        elif not scenario.mesh.covers(np.array([x]), np.array([y]))[0]:
             self._drag = None
         elif self.tool == "add":
             self._apply(lambda: edits.add_point(scenario, x, y), len(scenario.data.x))
@@ -72,7 +80,18 @@ class Gestures:
 
     def drop(self, x: float, y: float) -> None:
         self.drag(x, y)
+        if self.tool == "cut" and np.isfinite([*self._cut_from, y]).all():
+            self._cut(self._cut_from, (x, y))
         self._drag = self._held = None
+
+    def _cut(self, first: tuple[float, float], last: tuple[float, float]) -> None:
+        scenario = self._state.scenario
+        if np.hypot(*np.subtract(last, first) * self._pixels()) <= _REACH_PIXELS:
+            (left, right), (low, high), (x, y) = scenario.mesh.x.edges, scenario.mesh.y.edges, first
+            along_y = scenario.mesh.x.points == 1 or scenario.model.axes == "y"
+            first, last = ((left, y), (right, y)) if along_y else ((x, low), (x, high))
+        self.tool = "add"
+        self._apply(lambda: edits.add_cut(scenario, first, last))
 
     def _in_hand(self) -> int | None:
         valid = self._held and self._held[1] is self._state.scenario.data.x

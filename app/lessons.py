@@ -21,6 +21,16 @@ NAMES = (
     "periodicity",
     "two-experts",
     "parzen",
+    "regression",
+    "phase-transition",
+    "outliers",
+    "clusters",
+    "classification",
+    "quantum",
+    "moving-template",
+    "edges",
+    "regimes",
+    "trial-spaces",
 )
 
 

@@ -2,7 +2,8 @@
 
 from functools import cache
 
-from bftcore import Scenario
+from bftcore import Scenario, Shape
+from bftcore.scenario import examples
 
 from . import edits
 
@@ -18,7 +19,8 @@ def opening_scenario() -> Scenario:
         prior={
             "strength": 0.3,
             "smoothness": {"orders": (0, 0, 1, 0)},
-            "templates": [edits.formula_template(name) for name in ("two-ridges", "one-ridge")],
         },
     )
-    return edits.draw_points(empty, "crossing-lines", count=80, seed=1)
+    templates = list(examples.templates(empty).values())[:2]
+    drawn = edits.draw_points(empty, Shape(formula="crossing-lines"), count=80, seed=1)
+    return drawn.edit({"prior.templates": templates})

@@ -5,6 +5,11 @@ from bokeh.themes import Theme
 INK, MUTED, PRIMARY = "#1c2733", "#55616e", "#24507f"
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 _TEMPLATE_COLOURS = ("#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#0072B2", "#B8A900")
+# After Paul Tol's; they show on white, and as fills on the density.
+_CURVE_COLOURS = (
+    "#3B7DD8", "#EE6677", "#CCBB44", "#66CCEE", "#AA3377", "#228833",
+    "#BBBBBB", "#EE7733", "#332288", "#44AA99", "#882255", "#999933",
+)  # fmt: skip
 TEST_COLOUR = "#D55E00"
 FONT = "Helvetica, Arial, sans-serif"
 
@@ -51,3 +56,8 @@ PLOT_THEME = Theme(
 
 def template_colour(index: int) -> str:
     return _TEMPLATE_COLOURS[index % len(_TEMPLATE_COLOURS)]
+
+
+def curve_colour(index: int) -> str:
+    """Of a cluster or a class."""
+    return _CURVE_COLOURS[index % len(_CURVE_COLOURS)]

@@ -71,7 +71,10 @@ class TuningTab(Tab):
                 button("Sweep λ", self._sweep, "Work out the curves for the present scenario."),
                 self._swept is not None
                 and button(f"Use λ = {self._best:g}", use_best, look="main"),
-                button("Weigh x against y", self._weigh, "Choose λ and λₓ together, by evidence."),
+                state.scenario.model.axes == "xy"
+                and button(
+                    "Weigh x against y", self._weigh, "Choose λ and λₓ together, by evidence."
+                ),
                 look="wrap",
             ),
             text(

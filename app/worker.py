@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from bftcore import InputError, Scenario, Status, Step
 
 from .bands import Bands, bands_of, can_have_bands
+from .phases import Phases, has_phases, phases_of
 
 _log = logging.getLogger("bftcore.app")
 # At full speed a solve shows this often; sooner, and its first steps would delay its last.
@@ -37,6 +38,7 @@ class Frame:
     seconds: float = 0.0
     error: str = ""
     bands: Bands | None = None
+    phases: Phases | None = None
 
 
 class _CancelledError(Exception):
@@ -51,6 +53,7 @@ class _Run:
     steps: Iterator[Step] | None = None
     records: list[Record] = field(default_factory=list)
     frame: Frame | None = None
+    phases: Phases | None = None
     finished: bool = False
     owes_bands: bool = False
     seconds: float = 0.0
@@ -69,8 +72,8 @@ class Worker:
         self._single_steps = 0
         self.delay = 0.0
         self.wants_bands = True
-        # The λ of the newest solve, which matters if the scenario says "auto".
-        self.strength = 1.0
+        # The newest solve's scenario, with numbers for whatever is "auto".
+        self.tuned: Scenario | None = None
 
     @property
     def frame(self) -> Frame | None:
@@ -179,15 +182,14 @@ class Worker:
             assert run.frame and run.step
             run.owes_bands = False
             try:
-                run.frame = replace(run.frame, bands=bands_of(run.step, checkpoint))
+                run.frame = replace(run.frame, bands=bands_of(run.scenario, run.step, checkpoint))
             except InputError as error:  # the solution itself stands
                 run.frame = replace(run.frame, error=str(error))
             self._on_frame()
             return
         began = time.thread_time()
         if run.steps is None:
-            tuned = run.scenario.tuned(checkpoint)
-            self.strength = float(tuned.prior.strength)
+            self.tuned = tuned = run.scenario.tuned(checkpoint)
             run.steps = tuned.steps(run.step, checkpoint)
         run.step = step = next(run.steps)
         run.records.append(Record(step.energy, step.train_error, step.test_error, step.mixture))
@@ -196,12 +198,16 @@ class Worker:
         if run.finished:
             run.steps = None  # lets go of the solver's factors
             run.owes_bands = step.converged and can_have_bands(run.scenario)
+            if has_phases(run.scenario):
+                run.phases = phases_of(run.scenario, step)
         interval = _FRAME_SECONDS + _FRAME_SECONDS_PER_CELL * step.mesh.cells
         if run.finished or self.delay or time.monotonic() - run.shown_at > interval:
             self._publish(run)
 
     def _publish(self, run: _Run) -> None:
-        run.frame = Frame(run.scenario, run.step, tuple(run.records), run.seconds)
+        run.frame = Frame(
+            run.scenario, run.step, tuple(run.records), run.seconds, phases=run.phases
+        )
         run.shown_at = time.monotonic()
         self._on_frame()
 

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import expit
+from scipy.special import expit, ndtri
 
 from .arrays import Array, dot, softmax
 from .errors import InputError
@@ -19,7 +19,7 @@ from .likelihoods import Clusters, Regression
 from .likelihoods.losses import SquaredLoss
 from .problem import Problem
 
-_ITERATIONS = 2000
+_ITERATIONS = 500
 
 
 @dataclass(frozen=True)
@@ -65,6 +65,13 @@ class ExactRegression:
     def predictive_variance(self) -> Array:
         """The variance of a new y at each node."""
         return self.covariance.diagonal() + self._likelihood.loss.noise**2
+
+    def band(self, level: float = 0.9) -> tuple[Array, Array]:
+        """The central interval of h at each node; for a mixture, that of a Gaussian like it."""
+        if not 0 < level < 1:
+            raise InputError(f"the level must lie between 0 and 1, not {level}")
+        reach = ndtri((1 + level) / 2) * np.sqrt(self.covariance.diagonal())
+        return self.mean - reach, self.mean + reach
 
     def high_temperature_limit(self) -> Array:
         """h as β → 0, where OR acts as AND with the weights a_j⁰ ∝ w_j √det K_j."""
@@ -126,6 +133,25 @@ class ExactRegression:
                 break
         _, distinct = np.unique(shares.round(3), axis=0, return_index=True)
         return [Stationary(shares[j], True) for j in distinct]
+
+    @property
+    def splitting_beta(self) -> float:
+        """4/b, for the two templates that lie furthest apart. Below it there is one minimum."""
+        overlaps = self._overlaps
+        furthest = float((overlaps.diagonal() + overlaps.diagonal()[:, None] - 2 * overlaps).max())
+        return 4 / furthest if furthest > 0 else np.inf
+
+    def bifurcation(self, betas: Array) -> list[tuple[bool, Array]]:
+        """The branches of a_1 over rising β: whether each is stable, and its rows of β and a_1."""
+        branches: list[tuple[bool, list[tuple[float, float]]]] = []
+        for beta in betas.tolist():
+            found = [(each.stable, float(each.coefficients[0])) for each in self.stationary(beta)]
+            for stable, rows in branches:
+                if alike := [each for each in found if each[0] == stable]:
+                    found.remove(nearest := min(alike, key=lambda each: abs(each[1] - rows[-1][1])))
+                    rows.append((beta, nearest[1]))
+            branches += [(stable, [(beta, share)]) for stable, share in found]
+        return [(stable, np.array(rows)) for stable, rows in branches]
 
 
 def _both_ways(coupling: float, bias: float) -> list[Stationary]:

@@ -8,7 +8,7 @@ import numpy as np
 from .arrays import Array
 from .errors import InputError
 from .laplace import Laplace, laplace_at
-from .likelihoods import Fit
+from .likelihoods import Fit, Quantum
 from .mesh import Mesh
 from .problem import Point
 from .solvers import Step
@@ -33,6 +33,8 @@ class Posterior:
             raise InputError(
                 "posterior draws need the whole mesh, and no potential or local mixture"
             )
+        if isinstance(step.problem.likelihood, Quantum):
+            raise InputError("a Gaussian in V would dig wells where there are no points")
         if not 2 <= count <= (most := MAX_NUMBERS // step.mesh.cells):
             raise InputError(f"on this mesh the number of draws must be from 2 to {most:,}")
         self.mesh: Mesh = step.mesh

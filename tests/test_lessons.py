@@ -8,7 +8,7 @@ from scipy import signal, stats
 
 from app.formula import formula
 from app.lessons import NAMES, lesson
-from bftcore import Shape
+from bftcore import ExactRegression, Shape
 from bftcore.cli import main
 from bftcore.elicitation import Feedback, Verdict
 from bftcore.files import bundled
@@ -139,3 +139,85 @@ def test_two_experts():
     linear, log = (Feedback(scenario.edit({"prior.combine": how})) for how in ("linear", "log"))
     peaks = [signal.find_peaks(pool.density[-1], prominence=0.005)[0] for pool in (linear, log)]
     assert len(peaks[0]) == 2 and len(peaks[1]) == 1 and sceptic < peaks[1][0] < optimist
+
+
+def test_regression():
+    middle, small, large, learnt = ends("regression")
+    assert middle.index == 1 and max(middle.test_error, learnt.test_error) + 0.3 < small.test_error
+    assert small.train_error < middle.train_error and np.ptp(large.curves) < 0.7 * np.ptp(
+        middle.curves
+    )
+    widths = np.ptp(ExactRegression(middle.problem).band(), axis=0)
+    assert 5 < middle.mesh.x.nodes[widths.argmax()] < 7.5
+
+
+def test_phase_transition():
+    steps, text = ends("phase-transition"), lesson("phase-transition").lesson.text
+    assert [step.mixture[0] for step in steps] == pytest.approx([0.8059, 0.0348, 0.9865], abs=2e-4)
+    assert all(f"{step.mixture[0]:.3f}" in text for step in steps)
+    exact = ExactRegression(steps[1].problem)
+    assert [len(exact.stationary(beta / 4)) for beta in (2.7, 2.75)] == [1, 3]
+    assert f"at {exact.probabilities[0]:.2f}" in text
+
+
+def test_outliers():
+    steps = ends("outliers")
+    wave = 5.5 + 2.5 * np.sin(0.8 * (steps[0].mesh.x.nodes - 1))
+    squared, insensitive, mixed = (np.abs(step.curves[0] - wave).mean() for step in steps)
+    assert squared > 3 * insensitive > 3 * mixed and (steps[0].curves[0] - wave).mean() > 0.8
+
+
+def test_clusters():
+    crossing, touching = ends("clusters")
+    gaps = [np.diff(step.curves, axis=0)[0, [0, -1]].prod() for step in (crossing, touching)]
+    assert gaps[0] < -50 and gaps[1] > 50 and touching.energy > crossing.energy + 5
+
+
+def test_classification():
+    middle, small, large = steps = ends("classification")
+    turns = [np.count_nonzero(np.diff(step.results["decision"])) for step in steps]
+    assert turns[1] > 1.5 * turns[0] and turns[2] < turns[0]
+    assert middle.test_error + 0.2 < min(small.test_error, large.test_error)
+
+
+def test_quantum():
+    loose, stiff = ends("quantum")
+    inner = np.abs(loose.mesh.y.nodes) < 3
+    wells = [len(signal.find_peaks(-step.curves[0, inner])[0]) for step in (loose, stiff)]
+    assert wells == [2, 1] and loose.test_error < stiff.test_error - 0.05
+
+
+def test_moving_template():
+    moved, held = ends("moving-template")
+    assert moved.learnt["shift 1"] == pytest.approx(2, abs=0.1)
+    assert held.test_error > moved.test_error + 3
+
+
+def test_edges():
+    annealed, cold, gaussian = ends("edges")
+    steps = np.sort(np.abs(np.diff(annealed.curves[0])))
+    assert steps[-1] > 5 and steps[-2] < 0.1 and np.ptp(cold.curves) < 0.5
+    scenario = lesson("edges").edit(lesson("edges").lesson.variants[2].changes)
+    others = (scenario.edit({"prior.strength": factor}).solve() for factor in (0.5, 2))
+    assert annealed.test_error < gaussian.test_error < min(step.test_error for step in others)
+
+
+def test_regimes():
+    local, single, smooth = ends("regimes")
+    x = local.mesh.x.nodes
+    assert x[local.learnt["regimes"][1] > 0.5][0] == pytest.approx(6, abs=0.3)
+    theta = smooth.learnt["local smoothness 1"]
+    assert theta[x > 6.5].max() < theta[x < 5].min() - 1
+    assert max(local.test_error, smooth.test_error) < single.test_error - 0.5
+
+
+def test_trial_spaces():
+    splines, additive, network, whole = ends("trial-spaces")
+    assert whole.energy < splines.energy < network.energy < additive.energy - 50
+    assert (len(splines.coefficients), len(network.coefficients), whole.field.size) == (
+        64,
+        25,
+        2304,
+    )
+    assert np.ptp(additive.density, axis=0).max() < 1e-9
+    assert len(signal.find_peaks(network.density[-5], prominence=0.02)[0]) == 2

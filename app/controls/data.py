@@ -5,13 +5,13 @@ from functools import partial
 import numpy as np
 
 from bftcore import InputError
-from bftcore.shapes import FORMULAS
+from bftcore.scenario import examples
 
 from .. import edits
 from ..state import State
 from ..widgets import Widget, button, fold, number_box, parse_numbers, row, select, text_box
 from .files import Files
-from .form import Form, Setting, labels
+from .form import Form, Setting
 
 HOLD_OUT = Setting(
     "data.held_out",
@@ -25,20 +25,21 @@ HOLD_OUT = Setting(
 class DataSection:
     def __init__(self, state: State, files: Files) -> None:
         self._state, self._files = state, files
-        self.truth, self.count, self.seed = "crossing-lines", 80, 1
+        self.truth, self.count, self.seed = "", 80, 1
 
     def view(self, form: Form) -> Widget:
         def keep(name: str) -> partial[None]:
             return partial(setattr, self, name)
 
+        truths = list(examples.truths(form.scenario))
         return fold(
             "Data: upload or draw",
             *self._files.table_controls(),
             form.scenario.truth is None and form.checkbox(HOLD_OUT),
             select(
                 "Truth",
-                labels(FORMULAS, "truth"),
-                self.truth,
+                {label: label for label in truths},
+                self.truth if self.truth in truths else truths[0],
                 keep("truth"),
                 "The density that Draw takes its points from.",
             ),
@@ -52,7 +53,9 @@ class DataSection:
         )
 
     def _draw(self) -> None:
-        drawn = edits.draw_points(self._state.scenario, self.truth, self.count, self.seed)
+        truths = examples.truths(self._state.scenario)
+        truth = truths.get(self.truth) or next(iter(truths.values()))
+        drawn = edits.draw_points(self._state.scenario, truth, self.count, self.seed)
         self._state.set(drawn, afresh=True)
 
     def _add_typed(self, typed: str) -> None:

@@ -6,8 +6,12 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from bftcore import InputError, Scenario
 from bftcore.files import bundled
+from bftcore.likelihoods.classes import MAX_CLASSES
+from bftcore.scenario.change_model import from_classes, with_model
 from bftcore.scenario.from_points import from_points
 from bftcore.summary import Summary
 from bftcore.tables import Table, read_table
@@ -121,6 +125,7 @@ class Files:
 
     def _upload_controls(self, upload: _Upload) -> list[Widget]:
         columns = {name: name for name in upload.table.usable}
+        classes = {f"{name} (classes)": name for name in upload.table.labels}
         offered = dict(_READING_OPTIONS)
         if len(upload.table.sheets) > 1:
             offered["sheet"] = "Sheet", {name: name for name in upload.table.sheets}
@@ -144,7 +149,12 @@ class Files:
                 and select(
                     "x column", columns, upload.x, lambda x: self._use(replace(upload, x=x))
                 ),
-                select("y column", columns, upload.y, lambda y: self._use(replace(upload, y=y))),
+                select(
+                    "y column",
+                    columns | classes,
+                    upload.y,
+                    lambda y: self._use(replace(upload, y=y)),
+                ),
             ),
             *map(text, upload.notes),
             fold("How the file is read", *options),
@@ -165,10 +175,16 @@ class Files:
         options: dict[str, Any],
         columns: tuple[str | None, str] | None = None,
     ) -> None:
+        classifying = self._state.scenario.model.kind == "classification"
+
         def read() -> _Upload:
             table = read_table(content, **options)
-            kept = columns if columns and set(columns) <= set(table.usable) else None
-            return _Upload(name, content, options, table, *(kept or table.default_columns()))
+            x, y = table.default_columns()
+            if table.labels and (classifying or x is None):
+                x, y = x or y, table.labels[0]
+            if columns and set(columns) <= {*table.usable, *table.labels}:
+                x, y = columns
+            return _Upload(name, content, options, table, x, y)
 
         def show(upload: _Upload) -> None:
             self.tables_read += 1
@@ -180,9 +196,18 @@ class Files:
         """The choice of columns stays on offer even if these two cannot be read."""
         self._upload = replace(upload, notes=())
 
+        kind, table = self._state.scenario.model.kind, upload.table
+
         def build() -> tuple[Scenario, tuple[str, ...]]:
-            pairs = upload.table.pairs(upload.x, upload.y)
-            return from_points(pairs.x, pairs.y, pairs.x_label or "", pairs.y_label), pairs.notes
+            if upload.y in table.labels:
+                pairs = table.classes(upload.x or table.usable[0], upload.y)
+                labels = pairs.x_label or "", pairs.y_label
+                return from_classes(pairs.x, pairs.y, pairs.classes, *labels), pairs.notes
+            pairs = table.pairs(upload.x, upload.y)
+            scenario = from_points(pairs.x, pairs.y, pairs.x_label or "", pairs.y_label)
+            # Many different numbers are no classes.
+            unsuited = kind == "classification" and len(np.unique(pairs.y)) > MAX_CLASSES
+            return scenario if unsuited else with_model(scenario, kind), pairs.notes
 
         def show(result: tuple[Scenario, tuple[str, ...]]) -> None:
             scenario, notes = result

@@ -59,8 +59,8 @@ class Form:
     def number(self, setting: Setting, whole: bool = False, look: str = "") -> Widget:
         return self._bound(widgets.number_box, setting, whole=whole, look=look)
 
-    def text(self, setting: Setting, lines: int = 0) -> Widget:
-        return self._bound(widgets.text_box, setting, lines=lines)
+    def text(self, setting: Setting, lines: int = 0, look: str = "") -> Widget:
+        return self._bound(widgets.text_box, setting, lines=lines, look=look)
 
     def checkbox(self, setting: Setting) -> Widget:
         return self._bound(widgets.checkbox, setting)

@@ -11,6 +11,7 @@ from ..state import State
 from ..widgets import Widget, button, dialog, file_picker, menu, own_markup, row, text
 from ..workspace import LIVE, Workspace
 from .files import Files
+from .model import model_menu
 from .sharing import Sharing
 
 TITLE = "Bayesian field theory"
@@ -34,6 +35,7 @@ def header(
         text(TITLE, "title"),
         "tabs" not in hidden and row(*tabs, look="tight"),
         "files" not in hidden and menu("Lessons", offered, "The paper's examples, ready to show."),
+        "prior" not in hidden and model_menu(state),
         row(look="grow"),
         row(
             button("Undo", state.undo, icon="undo", enabled=state.can_undo),

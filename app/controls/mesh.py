@@ -28,8 +28,12 @@ def mesh_section(form: Form) -> Widget:
         "template, or 0 without one."
     )
 
+    # The classes are the y nodes, and are set under the model.
+    axes = "x" if form.scenario.model.uses("classes") else "xy"
+
     def pair(make: Any, key: str, label: str, tip: str, *more: Any) -> Widget:
-        return row(*(make(_setting(axis, key, label.format(axis), tip), *more) for axis in "xy"))
+        shown = (axis for axis in axes if key != "boundary" or axis in form.scenario.model.axes)
+        return row(*(make(_setting(axis, key, label.format(axis), tip), *more) for axis in shown))
 
     return fold(
         "Mesh",

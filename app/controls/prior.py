@@ -4,8 +4,10 @@ from collections.abc import Callable
 
 from bftcore import Scenario
 from bftcore.likelihoods import FIELDS
+from bftcore.scenario.pairings import allows
 
 from ..widgets import Widget, button, column, fold, heading, row
+from ..worker import Worker
 from .form import Form, Setting, labels
 from .invariances import invariances_fold
 
@@ -70,6 +72,12 @@ def _with_field(scenario: Scenario, field: str) -> Scenario:
     return scenario.edit({"model.field": field, "model.data_term": term})
 
 
+def _fields(scenario: Scenario) -> dict[str, str]:
+    return {
+        name: key for name, key in labels(FIELDS).items() if allows(scenario, {"model.field": key})
+    }
+
+
 FIELD = Setting(
     "model.field",
     "Field",
@@ -85,31 +93,39 @@ _DATA_TERMS = {"Log-likelihood": "log", "Quadratic": "quadratic"}
 
 
 def prior_section(
-    form: Form, fit: Callable[[], None], chosen_strength: float, hidden: frozenset[str]
+    form: Form, fit: Callable[[], None], worker: Worker, hidden: frozenset[str]
 ) -> Widget | None:
-    scenario = form.scenario
-    strength = "strength" not in hidden and form.log_slider(STRENGTH, -4, 4, auto=chosen_strength)
+    scenario, model = form.scenario, form.scenario.model
+    chosen = float(worker.tuned.prior.strength) if worker.tuned else 1.0
+    strength = "strength" not in hidden and form.log_slider(STRENGTH, -4, 4, auto=chosen)
     if "prior" in hidden:
         return (
             column(heading("Prior"), strength, look="section", label="Prior") if strength else None
         )
+    period = worker.solution.learnt.get("period") if worker.solution else None
     return column(
         row(
             heading("Prior"),
-            button("Fit automatically", fit, "Let the points choose the template and λ."),
+            model.uses("field")
+            and button("Fit automatically", fit, "Let the points choose the template and λ."),
             look="spread",
         ),
-        row(form.select(FIELD, labels(FIELDS)), form.select(ORDER, _orders(scenario))),
-        "quadratic" in FIELDS[scenario.model.field].uses and form.select(DATA_TERM, _DATA_TERMS),
+        row(
+            model.uses("field") and form.select(FIELD, _fields(scenario)),
+            form.select(ORDER, _orders(scenario)),
+        ),
+        model.uses("quadratic") and form.select(DATA_TERM, _DATA_TERMS),
         strength,
         form.log_slider(MASS, -4, 2, zero=True),
         fold(
             "More prior settings",
-            scenario.mesh.x.points > 1 and form.log_slider(ALONG_X, -3, 3, zero=True),
-            form.log_slider(ALONG_Y, -3, 3, zero=True),
+            scenario.mesh.x.points > 1
+            and "x" in model.axes
+            and form.log_slider(ALONG_X, -3, 3, zero=True),
+            "y" in model.axes and form.log_slider(ALONG_Y, -3, 3, zero=True),
             row(*map(form.number, WEIGHTS)),
         ),
-        invariances_fold(form),
+        invariances_fold(form, None if period is None else float(period)),
         look="section",
         label="Prior",
     )

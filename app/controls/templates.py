@@ -3,14 +3,15 @@
 from collections.abc import Callable
 from functools import partial
 
-from bftcore.scenario import Template
-from bftcore.shapes import FORMULAS
+from bftcore import Scenario
+from bftcore.scenario import Template, examples
+from bftcore.scenario.pairings import allows
 
 from .. import edits, style
 from ..player import Player
 from ..plots import Board
 from ..widgets import Widget, button, column, fold, heading, menu, row, text
-from .form import Form, Setting, labels
+from .form import Form, Setting
 
 _RIDGE = {
     "centre": ("Centre", "The ridge's y in the middle of the x range."),
@@ -28,24 +29,28 @@ _COMBINATIONS = {
     "one template AND the others": "and",
     "their average (linear pool)": "linear",
     "their geometric mean (logarithmic pool)": "log",
+    "one here, another there (local)": "local",
 }
 _FITTED = "A template made from these points counts them twice, so there is no credible band."
 
 
 def templates_section(form: Form, player: Player, board: Board) -> Widget:
+    offered = examples.templates(form.scenario)
     makers: dict[str, Callable[[], Template]] = {
-        **{
-            label: partial(edits.formula_template, key)
-            for label, key in labels(FORMULAS, "template").items()
-        },
-        "Gaussian ridge": lambda: edits.ridge_template(form.scenario),
+        **{label: partial(offered.__getitem__, label) for label in offered},
         "Current solution": lambda: edits.solution_template(player.solution),
     }
 
     def add(label: str) -> None:
         form.change(edits.add_template, makers[label]())()
 
-    tip = "A template is a density that you expect. Several mean: this one or that one."
+    present = form.scenario.prior.combine
+    combinations = {
+        label: how
+        for label, how in _COMBINATIONS.items()
+        if how == present or (how != "local" and allows(form.scenario, {"prior.combine": how}))
+    }
+    tip = "A template is what you expect. Several mean: this one or that one."
     templates = form.scenario.prior.templates
     return column(
         row(
@@ -58,7 +63,7 @@ def templates_section(form: Form, player: Player, board: Board) -> Widget:
         len(templates) > 1
         and fold(
             "More template settings",
-            form.select(COMBINE, _COMBINATIONS),
+            form.select(COMBINE, combinations),
             *(_stiffness(form, j) for j in range(len(templates))),
         ),
         not templates and text("None: the prior asks only for smoothness."),
@@ -88,7 +93,23 @@ def _entry(form: Form, board: Board, index: int, template: Template) -> Widget:
         look="tight",
     )
     ridge = (form.number(Setting(f"{path}.ridge.{key}", *_RIDGE[key])) for key in _RIDGE)
-    return column(line, template.ridge is not None and row(*ridge))
+    straight = template.curves is not None and template.curves.values.shape == (1, 2)
+    ends = (_end(form, index, side) for side in range(2))
+    return column(line, template.ridge is not None and row(*ridge), straight and row(*ends))
+
+
+def _end(form: Form, index: int, side: int) -> Widget:
+    path = f"prior.templates.{index}.curves.values"
+
+    def write(scenario: Scenario, value: float) -> Scenario:
+        values = scenario.get(path).copy()
+        values[0, side] = value
+        return scenario.edit({path: values})
+
+    label = f"{('Left', 'Right')[side]} end of {index + 1}"
+    return form.number(
+        Setting(path, label, "The line's value there.", lambda s: s.get(path)[0, side], write)
+    )
 
 
 def _stiffness(form: Form, index: int) -> Widget:

@@ -43,6 +43,7 @@ class Toolbar:
                 pressed=tool == board.gestures.tool,
             )
             for tool, hint in TOOLS.items()
+            if tool != "cut"
         )
         controls = row(
             row(*tools, look="tight"),
@@ -57,7 +58,7 @@ class Toolbar:
             ),
             "player" not in hidden
             and select("Speed", _SPEEDS, worker.delay, worker.set_delay, "Slow shows every step."),
-            form.scenario.mesh.x.points > 1
+            board.has_slice
             and slider("Slice", board.slice_fraction, (0, 1, 0.002), board.move_slice, "Its x."),
             can_have_bands(form.scenario)
             and select("Doubt", _DOUBTS, board.doubt, board.show_doubt, _DOUBT_TIP),

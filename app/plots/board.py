@@ -9,11 +9,10 @@ from ..gestures import Gestures
 from ..state import Change
 from ..visit import Visit
 from ..worker import Frame
-from .curves import CurveRow
 from .figures import line_of
 from .history import HistoryPlots
-from .maps import MapRow
 from .pointer import listen
+from .rows import Layout, TopRow
 
 
 class Board:
@@ -22,7 +21,7 @@ class Board:
         self.slice_fraction, self.doubt = 0.8, "band"
         self.previewed: int | None = None
         self._drawn: Step | None = None
-        self.gestures = Gestures(visit.state, lambda: self._top.pixels())
+        self.gestures = Gestures(visit.state, lambda: self._top.main.pixels())
         self._history = history = HistoryPlots()
         self._top = self._new_top()
         self.layout = column(
@@ -30,15 +29,19 @@ class Board:
             line_of(1, history.energy, history.errors, history.mixture),
             sizing_mode="stretch_both",
         )
-        self._top.frame(visit.scenario.mesh, self._slice_row)
-        self._top.show_points(visit.scenario)
         visit.state.on_change(self._follow)
         visit.player.on_frame(self._draw)
 
-    def _new_top(self) -> MapRow | CurveRow:
-        top = MapRow() if self._visit.scenario.mesh.x.points > 1 else CurveRow()
-        listen(top.clickable, self._visit, self.gestures, top.place)
+    def _new_top(self) -> TopRow:
+        top = TopRow(Layout.of(self._visit.scenario))
+        listen(top.main.plot, self._visit, self.gestures, top.main.place)
+        top.frame(self._visit.scenario, self._slice_row)
+        top.main.show_points(self._visit.scenario)
         return top
+
+    @property
+    def has_slice(self) -> bool:
+        return self._top.slice is not None
 
     @property
     def _slice_row(self) -> int:
@@ -46,7 +49,7 @@ class Board:
 
     def move_slice(self, fraction: float) -> None:
         self.slice_fraction = fraction
-        self._top.frame(self._visit.scenario.mesh, self._slice_row)
+        self._top.frame(self._visit.scenario, self._slice_row)
         self._draw_top(self._visit.player.worker.frame)
 
     def show_doubt(self, kind: str) -> None:
@@ -60,21 +63,25 @@ class Board:
         if template is None:
             self._draw_top(self._visit.player.worker.frame)
         else:
-            log_density = scenario.prior.templates[template].log_density(scenario.mesh)
+            log_density = scenario.log_density_of(scenario.prior.templates[template])
             self._top.preview(scenario, log_density, f"template {template + 1}")
 
     def _follow(self, change: Change) -> None:
         before, after = change.before, change.after
-        if (after.mesh.x.points > 1) != (before.mesh.x.points > 1):
+        if Layout.of(after) != self._top.layout:
             for model in self.layout.children[0].references():
                 if model.name:  # the browser keeps them a while, and the new row reuses the names
                     model.name = None
             self._top = self._new_top()
             self.layout.children[0].children = self._top.plots
-        if after.mesh != before.mesh:
-            self._top.frame(after.mesh, self._slice_row)
+        if (after.mesh, after.model, after.prior.cuts) != (
+            before.mesh,
+            before.model,
+            before.prior.cuts,
+        ):
+            self._top.frame(after, self._slice_row)
         if after.data != before.data or after.mesh != before.mesh:
-            self._top.show_points(after)
+            self._top.main.show_points(after)
         if (index := self.previewed) is not None:
             # A preview follows edits of its own template; any other edit wants to see the solution.
             old, new = before.prior.templates, after.prior.templates
@@ -95,7 +102,7 @@ class Board:
             self._top.clear()
             return
         if not only_doubt:
-            self._top.show(frame.scenario, frame.step, self._slice_row)
+            self._top.show(frame, self._slice_row)
         kind = self.doubt if can_have_bands(frame.scenario) else "off"
         bands = None if kind == "off" else frame.bands
-        self._top.show_doubt(frame.step.mesh, bands, self._slice_row, kind)
+        self._top.show_doubt(frame, bands, self._slice_row, kind)

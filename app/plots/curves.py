@@ -1,4 +1,4 @@
-"""The upper row for one x node: plain p(y), and its logarithm, as curves."""
+"""The plots for one x node: plain p(y), and its logarithm, as curves."""
 
 import numpy as np
 from bokeh.models import DataRange1d, Range1d
@@ -13,15 +13,15 @@ from .images import LOG_DEPTH, drawn_points
 from .slice import SlicePlot
 
 _FEWEST_FOR_BARS = 30
+_LOG_TITLE = "Log-density ln p(y)"
 
 
-class CurveRow:
-    """It answers to the same calls as the row of images."""
+class DensityCurve:
+    """It answers to the same calls as the picture of the density."""
 
-    def __init__(self) -> None:
-        self._y_range = Range1d()
-        self._curve = SlicePlot(self._y_range, upright=False)
-        plot = self.clickable = self._curve.plot
+    def __init__(self, narrow: bool) -> None:
+        self._curve = SlicePlot(Range1d(), upright=False, share=1.9 if narrow else 2.85)
+        self.plot = plot = self._curve.plot
         plot.extra_y_ranges = {"rug": Range1d()}
         self._bars = source("left", "right", "top", name="histogram")
         plot.quad(bottom=0, source=self._bars, color="#c9d0d8", line_color="white", level="image")
@@ -29,28 +29,21 @@ class CurveRow:
         plot.segment(
             "y", 0, "y", 0.05, source=self._points, color="colour", y_range_name="rug", line_width=2
         )
-        logs = new_figure(
-            "log-density", "Log-density ln p(y)", 1.15, x_range=self._y_range, y_range=DataRange1d()
-        )
-        self._logs = source("y", "log", name="log-curve")
-        logs.line("y", "log", source=self._logs, color=style.PRIMARY, line_width=3)
-        self.plots = [plot, logs]
         self._mesh: Mesh | None = None
 
-    def frame(self, mesh: Mesh, row: int) -> None:
-        self._mesh = mesh
-        self._y_range.update(start=mesh.y.edges[0], end=mesh.y.edges[1])
-        for plot in self.plots:
-            label_axis(plot.xaxis[0], name_of(mesh.y, "y"))
+    def frame_for(self, scenario: Scenario, row: int | None) -> None:
+        self._mesh = mesh = scenario.mesh
+        self.plot.x_range.update(start=mesh.y.edges[0], end=mesh.y.edges[1])
+        label_axis(self.plot.xaxis[0], name_of(mesh.y, "y"))
 
     def place(self, across: float, up: float) -> tuple[float, float]:
         assert self._mesh is not None
         # Below or above the frame is no place at all.
-        inside = 0 <= up <= self.clickable.y_range.end
+        inside = 0 <= up <= self.plot.y_range.end
         return self._mesh.x.start, across if inside else np.nan
 
     def pixels(self) -> tuple[float, float]:
-        return 0.0, pixels_of(self.clickable)[0]
+        return 0.0, pixels_of(self.plot)[0]
 
     def show_points(self, scenario: Scenario) -> None:
         data, axis = scenario.data, scenario.mesh.y
@@ -64,23 +57,35 @@ class CurveRow:
         top = heights / count / np.diff(edges)
         self._bars.data = {"left": edges[:-1], "right": edges[1:], "top": top}
 
-    def show(self, scenario: Scenario, step: Step, row: int) -> None:
-        self._curve.show(scenario, step.density[0], 0)
-        self._show_logs(step.mesh, step.log_density, "Log-density ln p(y)")
+    def show(self, scenario: Scenario, step: Step) -> None:
+        self._curve.show(scenario, step.density[0], 0, step=step)
 
-    def preview(self, scenario: Scenario, log_density: Array, title: str) -> None:
-        self._curve.show(scenario, np.exp(log_density[0]), 0, f"Preview of {title}")
-        self._curve.show_doubt(scenario.mesh.y.nodes, None, 0, "off")
-        self._show_logs(scenario.mesh, log_density, f"Logarithm of {title}")
+    def preview(self, scenario: Scenario, density: Array, title: str) -> None:
+        self._curve.show(scenario, density[0], 0, title)
+        self.show_doubt(scenario.mesh, None, "off")
 
-    def _show_logs(self, mesh: Mesh, log_density: Array, title: str) -> None:
-        floor = log_density.max() - LOG_DEPTH
-        self._logs.data = {"y": mesh.y.nodes, "log": np.maximum(log_density[0], floor)}
-        self.plots[1].title.text = title
-
-    def show_doubt(self, mesh: Mesh, bands: Bands | None, row: int, kind: str) -> None:
+    def show_doubt(self, mesh: Mesh, bands: Bands | None, kind: str) -> None:
         self._curve.show_doubt(mesh.y.nodes, bands, 0, kind)
 
     def clear(self) -> None:
         self._curve.clear()
+
+
+class LogCurve:
+    def __init__(self, y_range: Range1d) -> None:
+        self.plot = new_figure(
+            "log-density", _LOG_TITLE, 1.15, x_range=y_range, y_range=DataRange1d()
+        )
+        self._logs = source("y", "log", name="log-curve")
+        self.plot.line("y", "log", source=self._logs, color=style.PRIMARY, line_width=3)
+
+    def frame(self, mesh: Mesh) -> None:
+        label_axis(self.plot.xaxis[0], name_of(mesh.y, "y"))
+
+    def show(self, mesh: Mesh, log_density: Array, title: str = "") -> None:
+        floor = log_density.max() - LOG_DEPTH
+        self._logs.data = {"y": mesh.y.nodes, "log": np.maximum(log_density[0], floor)}
+        self.plot.title.text = title or _LOG_TITLE
+
+    def clear(self) -> None:
         empty(self._logs)

@@ -47,26 +47,50 @@ def add_legend(plot: Figure, items: list[LegendItem]) -> None:
 class Key:
     """Names with their present values. As a legend they would lay the page out at every step."""
 
+    _LINE_PIXELS = 17
+
     def __init__(self, plot: Figure, centred: bool = False) -> None:
         self._centred = centred
-        self._lines = source("y", "text", "colour", name=f"{plot.name}-key")
+        self._lines = source("down", "text", "colour", name=f"{plot.name}-key")
         plot.extra_x_ranges, plot.extra_y_ranges = {"key": Range1d()}, {"key": Range1d()}
-        place = {"y": "y", "source": self._lines, "x_range_name": "key", "y_range_name": "key"}
-        plot.scatter(x=0.92, color="colour", marker="square", size=10, **place)
+        look = {
+            "x": 1, "y": 0.5 if centred else 1, "y_offset": "down", "source": self._lines,
+            "x_range_name": "key", "y_range_name": "key", "text_align": "right",
+            "text_baseline": "middle", "text_font": value(style.FONT), "text_font_size": "13px",
+        }  # fmt: skip
         plot.text(
-            x=0.92, x_offset=-9, text="text", text_align="right", text_baseline="middle",
-            text_font=value(style.FONT), text_font_size="13px", text_color=style.INK,
-            background_fill_color="white", background_fill_alpha=0.8, **place,
+            x_offset=-18, text="text", text_color=style.INK, background_fill_color="white",
+            background_fill_alpha=0.8, **look,
         )  # fmt: skip
+        plot.text(x_offset=-5, text=value("■"), text_color="colour", **look)
 
     def show(self, lines: list[tuple[str, str]]) -> None:
         """Each line is a text and a colour."""
-        top = 0.5 + 0.06 * (len(lines) - 1) if self._centred else 0.9
-        self._lines.data = {
-            "y": [top - 0.12 * place for place in range(len(lines))],
-            "text": [text for text, _ in lines],
-            "colour": [colour for _, colour in lines],
-        }
+        first = (1 - len(lines)) / 2 if self._centred else 0.7
+        update(
+            self._lines,
+            down=[self._LINE_PIXELS * (first + place) for place in range(len(lines))],
+            text=[text for text, _ in lines],
+            colour=[colour for _, colour in lines],
+        )
+
+
+def update(target: ColumnDataSource, **columns: Any) -> None:
+    """Set the columns, unless they are as they were: any change repaints a whole plot."""
+    old = target.data
+    if not all(_same(old.get(name), values) for name, values in columns.items()):
+        target.data = columns
+
+
+def _same(a: Any, b: Any) -> bool:
+    if isinstance(a, list) and isinstance(b, list):
+        return len(a) == len(b) and all(map(_same, a, b))
+    return np.array_equal(a, b)
+
+
+def short(name: str, most: int = 24) -> str:
+    name = " ".join(name.split())
+    return name if len(name) <= most else f"{name[: most - 1]}…"
 
 
 def label_axis(axis: Any, text: str) -> None:

@@ -8,7 +8,7 @@ from bokeh.models import AdaptiveTicker, DataRange1d, Range1d
 
 from .. import style
 from ..worker import Frame
-from .figures import Figure, Key, empty, new_figure, source
+from .figures import Figure, Key, empty, new_figure, short, source
 
 _MAX_STEPS_DRAWN = 400
 _MAX_STEPS_DOTTED = 40
@@ -92,9 +92,7 @@ class HistoryPlots:
             "share": shares[:, -1].copy(),
         }
         named = sorted(np.argsort(-shares[:, -1], kind="stable")[:_MAX_NAMED_TEMPLATES])
-        lines = [
-            (f"{' '.join(names[j].split())[:28]}  {shares[j, -1]:.3f}", colours[j]) for j in named
-        ]
+        lines = [(f"{short(names[j])}  {shares[j, -1]:.3f}", colours[j]) for j in named]
         hint = [("a mixture takes two templates", "white")] * (len(templates) < 2)
         self._mixture_key.show(lines + hint)
 

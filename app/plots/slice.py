@@ -5,24 +5,25 @@ from functools import partial
 import numpy as np
 from bokeh.models import BasicTicker, LegendItem, PrintfTickFormatter, Range1d
 
-from bftcore import Scenario
+from bftcore import Scenario, Step
 from bftcore.arrays import Array
 
 from .. import style
 from ..bands import LEVEL, Bands
+from .drawings import template_fields
 from .figures import add_legend, empty, new_figure, round_up, source
 
 
 class SlicePlot:
     """Upright it lines up with the density beside it; lying down it is the whole picture."""
 
-    def __init__(self, y_range: Range1d, upright: bool) -> None:
+    def __init__(self, y_range: Range1d, upright: bool, share: float = 0.95) -> None:
         self._upright, self._p_range = upright, Range1d()
         if upright:
             plot = new_figure(
                 "slice",
                 "Slice",
-                0.95,
+                share,
                 x_range=self._p_range,
                 y_range=y_range,
                 x_axis_label="p(y|x)",
@@ -34,7 +35,7 @@ class SlicePlot:
             plot = new_figure(
                 "density",
                 "Density p(y)",
-                2.85,
+                share,
                 x_range=y_range,
                 y_range=self._p_range,
                 y_axis_label="p(y)",
@@ -69,9 +70,16 @@ class SlicePlot:
         self._references: tuple[object, ...] = ()
         self._reference_peak = 0.0
 
-    def show(self, scenario: Scenario, density: Array, row: int, title: str = "") -> None:
+    def show(
+        self,
+        scenario: Scenario,
+        density: Array,
+        row: int,
+        title: str = "",
+        step: Step | None = None,
+    ) -> None:
         mesh = scenario.mesh
-        self._show_references(scenario, row)
+        self._show_references(scenario, row, step)
         self._estimate.data = {"y": mesh.y.nodes, "p": density}
         peak = density.max()
         # A needle of a template may leave the picture; the estimate and its band must not.
@@ -96,12 +104,19 @@ class SlicePlot:
     def clear(self) -> None:
         empty(self._estimate, self._band, self._draws)
 
-    def _show_references(self, scenario: Scenario, row: int) -> None:
+    def _show_references(self, scenario: Scenario, row: int, step: Step | None) -> None:
         mesh, truth, templates = scenario.mesh, scenario.truth, scenario.prior.templates
-        if self._references == (references := (mesh, truth, templates, row)):
+        moving = step if any(template.adapt for template in templates) else None
+        if self._references == (
+            references := (mesh, scenario.model, truth, templates, row, moving)
+        ):
             return
         self._references = references
-        curves: list[Array] = [np.exp(shape.log_density(mesh)[row]) for shape in templates]
+        logs = [scenario.log_density_of(shape) for shape in templates]
+        if moving:
+            fits = map(moving.problem.likelihood.at, template_fields(scenario, moving))
+            logs = [fit.log_density for fit in fits]
+        curves: list[Array] = [np.exp(each[row]) for each in logs]
         self._templates.data = {
             "ys": [mesh.y.nodes] * len(curves),
             "ps": list(curves),
@@ -109,7 +124,7 @@ class SlicePlot:
         }
         self._truth_item.visible = truth is not None
         if truth:
-            curves.append(np.exp(truth.log_density(mesh)[row]))
+            curves.append(np.exp(scenario.log_density_of(truth)[row]))
             self._truth.data = {"y": mesh.y.nodes, "p": curves[-1]}
         else:
             empty(self._truth)

@@ -56,15 +56,23 @@ class Potentials(Prior):
     """
 
     def __init__(
-        self, mesh: Mesh, bank: Sequence[tuple[Filter, Cup]], template: Array | None = None
+        self,
+        mesh: Mesh,
+        bank: Sequence[tuple[Filter, Cup]],
+        template: Array | None = None,
+        largest_step: float = 10.0,
     ) -> None:
         self._mesh, self._bank, self._template, self._temperature = mesh, bank, template, 1.0
+        self._largest_step = largest_step
+
+    def _length(self, each: Filter) -> float:
+        return (self._mesh.x, self._mesh.y)[each.axis].step ** each.order
 
     def at(self, field: Array, near: Belief | None = None) -> Belief:
         deviation = field if self._template is None else field - self._template
         energy, gradient, firm, slack = 0.0, np.zeros(field.size), [], []
         for each, cup in self._bank:
-            length = (self._mesh.x, self._mesh.y)[each.axis].step ** each.order
+            length = self._length(each)
             cost, slope, secant, bend = cup(each(deviation) / length, self._temperature)
             weights, above = self._mesh.cell * each.weights, np.maximum(secant, 0)
             energy += float(weights @ cost)
@@ -76,7 +84,9 @@ class Potentials(Prior):
 
     @property
     def melting_point(self) -> float:
-        return 60.0
+        """Where each cup is wide enough to hold the largest step."""
+        widths = (self._length(each) * cup.width for each, cup in self._bank)
+        return float(np.clip(self._largest_step / min(widths), 30, 1e6))
 
     def heated(self, temperature: float) -> Prior:
         hot = copy(self)

@@ -100,6 +100,7 @@ def with_fit(
     prior = PriorSettings(strength="auto", templates=(template,))
     changes = {
         "model": {"field": "g"},
+        "space": None,
         "prior": prior,
         "solver": SolverSettings(start="template:1"),
     }

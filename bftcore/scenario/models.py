@@ -74,7 +74,7 @@ MODELS: dict[str, Choice[Callable[["Model", Mesh, Array, Array], Likelihood]]] =
         lambda m, mesh, x, y: Clusters(mesh, x, y, _loss(m), m.clusters),
         ("x", "noise", "clusters"),
     ),
-    "classification": Choice("Classes", _classes, ("x", "classes")),
+    "classification": Choice("Classification", _classes, ("x", "classes")),
     "quantum": Choice(
         "Quantum",
         lambda m, mesh, x, y: Quantum(mesh, mesh.counts(x, y), m.mass, m.temperature),

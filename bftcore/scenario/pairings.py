@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..solvers import STARTS
 from .models import MODELS
@@ -99,3 +99,13 @@ def _to_the_space(scenario: Scenario) -> Iterator[str]:
         yield "a trial space needs the field L or g, as it cannot keep P normalised and positive"
     if scenario.prior.has_hyperparameters:
         yield "a trial space needs a fixed prior, not a learnt template, period or hyperfield"
+
+
+def allows(scenario: Scenario, changes: dict[str, Any]) -> bool:
+    """Whether valid values at paths of one or two keys go with the rest, start apart."""
+    sections: dict[str, Any] = {}
+    for path, value in (changes | {"solver.start": "uniform"}).items():
+        section, _, key = path.partition(".")
+        whole = sections.get(section) or getattr(scenario, section)
+        sections[section] = whole.model_copy(update={key: value}) if key else value
+    return not any(objections(scenario.model_copy(update=sections)))

@@ -192,7 +192,8 @@ class _Builder:
             for each in stated
         ]
         cups = [Cup(each.height, each.width, each.power, each.centre) for each in stated]
-        return Potentials(self._domain, list(zip(self._cut(filters), cups, strict=True)), centre)
+        bank = list(zip(self._cut(filters), cups, strict=True))
+        return Potentials(self._domain, bank, centre, 10 * self._likelihood.extent)
 
     def _switching(self) -> Prior:
         settings, information = self._settings, self._likelihood.information

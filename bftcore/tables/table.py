@@ -1,7 +1,8 @@
 """A table that has been read, and the (x, y) pairs taken from it."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -25,6 +26,7 @@ from bftcore.tables.numbers import is_infinite, proven_marks, read_numbers
 
 _INDEX_NAMES = {"id", "index", "idx", "row", "rowid", "rownames", "obs", "no", "no.", "nr", "#"}
 _INDEX_NAMES |= {"unnamed:0", "...1", fold(ROW_NAMES)}
+_MAX_CLASSES = 12
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,8 @@ class Pairs:
     y_label: str
     skipped: int
     notes: tuple[str, ...]
+    # If y was a column of class names: those names, of which y holds the indices.
+    classes: tuple[str, ...] = ()
 
 
 class Table:
@@ -73,10 +77,36 @@ class Table:
         """The columns called x and y, else the first two usable ones that are no row numbers."""
         return self._complete(None, None)
 
+    @cached_property
+    def labels(self) -> tuple[str, ...]:
+        """The text columns that hold few enough different words to be classes."""
+        texts = (column for column in self._grid.columns if column.name not in self.usable)
+        return tuple(
+            each.name for each in texts if 2 <= len(set(sample_cells(each, 400))) <= _MAX_CLASSES
+        )
+
+    def classes(self, x: str, y: str) -> Pairs:
+        """Take a column of numbers, and one of `labels` as classes in alphabetical order."""
+        if y not in self.labels:
+            raise InputError(f"Column {quote(y)} does not hold 2 to {_MAX_CLASSES} class names.")
+        cells = [cell.replace(STORED, "") for cell in self._columns[y].cells()]
+        names = sorted(
+            (cell for cell in set(cells) if not is_missing(cell)), key=lambda n: (fold(n), n)
+        )
+        if len(names) > _MAX_CLASSES:
+            raise InputError(
+                f"Column {quote(y)} has {len(names):,} classes; the limit is {_MAX_CLASSES}."
+            )
+        index = {name: float(k) for k, name in enumerate(names)}
+        known = {y: np.array([index.get(cell, np.nan) for cell in cells])}
+        return replace(self._pairs(self._resolve(x), y, known), classes=tuple(names))
+
     def pairs(self, x: str | None = None, y: str | None = None) -> Pairs:
         """Take two columns by name or number; None stands for the default."""
-        x, y = self._complete(self._resolve(x), self._resolve(y))
-        notes = self._grid.notes + self._describe_unusable(x)
+        return self._pairs(*self._complete(self._resolve(x), self._resolve(y)), {})
+
+    def _pairs(self, x: str | None, y: str, known: dict[str, Floats]) -> Pairs:
+        notes = self._grid.notes + ([] if known else self._describe_unusable(x))
         ragged = self._grid.ragged_lines
         if ragged:
             notes.append(
@@ -87,7 +117,9 @@ class Table:
         values: dict[str, Floats] = {}
         for name in (x, y):
             if name is not None and name not in values:
-                values[name] = self._read(self._columns[name], notes)
+                values[name] = (
+                    known[name] if name in known else self._read(self._columns[name], notes)
+                )
                 finite = np.isfinite(values[name])
                 notes += self._describe_skipped(self._columns[name], keep & ~finite)
                 keep &= finite

@@ -4,6 +4,7 @@ from playwright.sync_api import expect
 from app import edits
 from app.opening import opening_scenario
 from bftcore import Scenario
+from bftcore.scenario import examples
 
 
 def test_every_setting_reaches_the_solver(visitor):
@@ -87,7 +88,7 @@ def test_templates_are_added_shaped_previewed_and_weighted(visitor):
     visitor.choose("Add template", "Gaussian ridge")
     visitor.press("Preview template 3")
     visitor.type("Slope", 0.8)
-    ridge = edits.ridge_template(opening_scenario()).edit({"ridge.slope": 0.8})
+    ridge = examples.templates(opening_scenario())["Gaussian ridge"].edit({"ridge.slope": 0.8})
     alone = opening_scenario().edit({"prior.templates": [ridge], "solver.start": "template:1"})
     visitor.shows(next(alone.steps()))
     visitor.type("Weight 1", 0)

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from app import edits
 from app.opening import opening_scenario
-from bftcore import Scenario
+from bftcore import Scenario, Shape
 
 FIGURES = ["density", "log-density", "slice", "energy", "errors", "mixture"]
 SOURCES = {"slice-estimate": "p", "history": "energy", "mixture-history": "share"}
@@ -102,7 +102,7 @@ def test_drawing_from_a_truth(visitor):
     visitor.type("Points n", 200)
     visitor.field("Seed").fill("7")
     visitor.press("Draw")
-    visitor.shows(edits.draw_points(opening_scenario(), "wave", 200, 7).solve())
+    visitor.shows(edits.draw_points(opening_scenario(), Shape(formula="wave"), 200, 7).solve())
 
 
 def test_two_visitors_are_independent(arrive):

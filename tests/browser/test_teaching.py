@@ -5,19 +5,21 @@ from app.lessons import NAMES, lesson
 from app.opening import opening_scenario
 from bftcore import Scenario
 
-from .test_points import FIGURES
-
 
 def test_every_lesson_fits_a_projector_and_its_buttons_work(visitor):
-    for name in NAMES[:-1]:
+    for name in NAMES:
         scenario = lesson(name)
         visitor.choose("Lessons", scenario.title)
+        expect(visitor.page.locator(".lesson")).to_contain_text(scenario.title)
         expect(visitor.page.locator("math")).to_be_visible()
         variant = scenario.lesson.variants[1]
         visitor.press(variant.label)
         expect(visitor.button(variant.label)).to_have_attribute("aria-pressed", "true")
-        visitor.shows(scenario.edit(variant.changes).solve())
-        visitor.until(lambda: max(visitor.box(figure)["bottom"] for figure in FIGURES) <= 768)
+        energy = scenario.edit(variant.changes).solve().energy
+        visitor.until(
+            lambda e=energy: list(visitor.column("energy-key", "text")) == [f"E  {e:.6g}"]
+        )
+        visitor.until(lambda: 700 < visitor.box("mixture")["bottom"] <= 768)
 
 
 def test_one_variable_is_a_curve_that_takes_clicks(arrive, server):
