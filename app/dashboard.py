@@ -1,5 +1,6 @@
 """The page of one visitor."""
 
+import sys
 from functools import cache, partial
 
 import panel as pn
@@ -21,6 +22,7 @@ from .controls.templates import templates_section
 from .controls.toolbar import Toolbar
 from .door import Door
 from .elicit import ElicitTab
+from .keeper import Keeper
 from .plots import Board
 from .sheet import Sheet, page_asset
 from .tasks import Tasks
@@ -34,12 +36,13 @@ from .workspace import Workspace
 def _set_up_the_process() -> None:
     # The matrices are small, and visitors' threads would fight over the cores.
     threadpool_limits(1)
+    # The page's thread gives up the interpreter at each write, and must get it back soon.
+    sys.setswitchinterval(0.001)
 
 
 class Dashboard:
     def __init__(self) -> None:
         _set_up_the_process()
-        pn.extension(reconnect=True, notifications=True)
         # Captured now: on another thread `curdoc` may be another visitor's.
         document = pn.state.curdoc
         assert document is not None, "start the dashboard with `panel serve app` or `bft serve`"
@@ -64,10 +67,12 @@ class Dashboard:
                 "Tune": partial(TuningTab, visit, tasks),
             },
         )
+        self._board.in_sight = lambda: workspace.tab is None
         regions = {
             "header": Sheet(
                 visit,
                 partial(header, visit.state, self._files, Sharing(self._files), workspace, hidden),
+                Keeper(visit.state, workspace),
             ),
             "sidebar": Sheet(visit, self._sidebar),
             "toolbar": Sheet(visit, lambda: toolbar.view(self._form, workspace.tab, hidden)),
@@ -75,6 +80,7 @@ class Dashboard:
         }
         self._page = pn.Template(page_asset("page.html"), items=regions)
         self._page.add_variable("style", style)
+        self._page.add_variable("adjustments", page_asset("bokeh.js"))
         document.theme = style.PLOT_THEME
 
     def serve(self) -> None:

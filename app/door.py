@@ -2,9 +2,29 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Any
 
+from bokeh.core.serialization import Serializer
 from bokeh.document import Document
 from bokeh.document.events import DocumentPatchedEvent
+from bokeh.protocol.messages.patch_doc import patch_doc
+
+# Each binary buffer costs two writes to the socket, so smaller arrays go inside the JSON.
+_SMALLEST_BUFFER = 4096
+
+
+class _Serializer(Serializer):
+    def _encode_bytes(self, obj: bytes | memoryview) -> Any:
+        self._deferred = memoryview(obj).nbytes >= _SMALLEST_BUFFER
+        return super()._encode_bytes(obj)
+
+
+def _message(document: Document, events: list[DocumentPatchedEvent]) -> Any:
+    serializer = _Serializer(references=document.models.synced_references)
+    message = patch_doc(patch_doc.create_header(), {}, {"events": serializer.encode(events)})
+    document.models.flush_synced(lambda model: not serializer.has_ref(model))
+    message.add_buffers(*serializer.buffers)
+    return message
 
 
 class Door:
@@ -17,9 +37,12 @@ class Door:
         self._document = document
         self._loop = document.session_context.server_context.application_context.io_loop
 
-    def __call__(self, action: Callable[[], None]) -> None:
+    def __call__(self, action: Callable[[], None], seconds: float) -> None:
         # A callback added from another thread is lost if the document is being held just then.
-        self._loop.add_callback(self._enter, action)
+        if seconds:
+            self._loop.add_callback(self._loop.call_later, seconds, self._enter, action)
+        else:
+            self._loop.add_callback(self._enter, action)
 
     def _enter(self, action: Callable[[], None]) -> None:
         with suppress(AttributeError):  # the visitor left just now, and the document is gone
@@ -36,6 +59,6 @@ class Door:
             held[:] = [event for event in held if not isinstance(event, DocumentPatchedEvent)]
             session = document.session_context.session
             for connection in session._subscribed_connections if patches else ():
-                message = connection.protocol.create("PATCH-DOC", patches)
+                message = _message(document, patches)
                 session._pending_writes.append(connection._socket.send_message(message))
             document.unhold()

@@ -35,6 +35,7 @@ class Follower(Generic[K, T]):
             return
 
         def checkpoint() -> None:
+            self._visit.look_up()
             if key is not self._key or self._visit.gone.is_set():
                 raise _StaleError
 

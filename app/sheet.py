@@ -4,10 +4,11 @@ One component for a whole region keeps the page quick: a stock widget costs the 
 browser about as much as this does for all of them.
 """
 
+import json
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import asdict
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import param
@@ -16,25 +17,32 @@ from panel.custom import JSComponent
 from bftcore import InputError
 from bftcore.files import MAX_FILE_BYTES, bundled
 
+from .keeper import Keeper
 from .visit import Visit
 from .widgets import Widget
 
 
+@cache
 def page_asset(name: str) -> str:
     return (bundled("assets") / "page" / name).read_text(encoding="utf-8")
 
 
 class Sheet(JSComponent):
     # The widgets, and the number of the browser's last message that they take account of.
-    shown = param.Dict({})
+    # As JSON, since Bokeh would check every value of a dictionary.
+    shown = param.String("")
+    recovers = param.Boolean(False)
     file_limit = param.Integer(MAX_FILE_BYTES)
 
-    _esm = "\n".join(page_asset(name) for name in ("icons.js", "widgets.js", "sheet.js"))
+    _esm = "\n".join(page_asset(f"{name}.js") for name in ("icons", "widgets", "recovery", "sheet"))
     _stylesheets = [page_asset("widgets.css")]  # noqa: RUF012
 
-    def __init__(self, visit: Visit, build: Callable[[], Widget], **layout: Any) -> None:
-        super().__init__(**({"sizing_mode": "stretch_width", "margin": 0} | layout))
-        self._visit, self._build = visit, build
+    def __init__(
+        self, visit: Visit, build: Callable[[], Widget], keeper: Keeper | None = None
+    ) -> None:
+        """The page's one sheet with a `keeper` also carries downloads and recovery."""
+        super().__init__(sizing_mode="stretch_width", margin=0, recovers=keeper is not None)
+        self._visit, self._build, self._keeper = visit, build, keeper
         self._widgets: dict[str, Widget] = {}
         self._answered = 0
         self._upload = bytearray()
@@ -43,11 +51,14 @@ class Sheet(JSComponent):
 
     def refresh(self) -> None:
         self._widgets = {}
-        shown = {"tree": self._describe(self._build(), ""), "answered": self._answered}
+        shown = json.dumps({"tree": self._describe(self._build(), ""), "answered": self._answered})
         if shown != self.shown:
             self.shown = shown
-        while self._visit.downloads:
-            self._send_msg(asdict(self._visit.downloads.pop(0)))
+        if self._keeper:
+            while self._visit.downloads:
+                self._send_msg(asdict(self._visit.downloads.pop(0)))
+            if news := self._keeper.news():
+                self._send_msg({"keep": news})
 
     def _describe(self, widget: Widget, key: str) -> dict[str, Any]:
         """A widget keeps its key, and so its focus, while others come and go around it."""
@@ -68,6 +79,12 @@ class Sheet(JSComponent):
         self._visit.schedule(partial(self._answer, data))
 
     def _answer(self, message: dict[str, Any]) -> None:
+        if self._keeper and "restore" in message:
+            self._keeper.restore(message["restore"])
+        if "cannot_keep" in message:
+            self._visit.state.say("This browser will not keep your work over a reload. Use Save.")
+        if "number" not in message:
+            return
         self._answered = message["number"]
         widget, value = self._widgets.get(message["key"]), message.get("value")
         if widget is None or widget.action is None:

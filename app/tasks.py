@@ -22,10 +22,12 @@ class Task:
     label: str
     wanted: Callable[["Task"], bool]
     show: Callable[[], None]
+    look_up: Callable[[], None]
     done: float | None = None
     _shown_at: float = 0.0
 
     def checkpoint(self) -> None:
+        self.look_up()
         if not self.wanted(self):
             raise _CancelledError
 
@@ -52,6 +54,7 @@ class Tasks:
             label,
             wanted=lambda task: task is self.running and not visit.gone.is_set(),
             show=lambda: visit.schedule(lambda: None),
+            look_up=visit.look_up,
         )
 
         def claim() -> bool:

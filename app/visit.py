@@ -10,10 +10,12 @@ from typing import TypeVar
 
 from bftcore import Scenario
 
-from .player import Player, Schedule
+from .player import Player
 from .state import State
+from .turns import TURNS
 
 T = TypeVar("T")
+_PATIENCE_SECONDS = 0.12
 _log = logging.getLogger("bftcore.app")
 
 
@@ -24,17 +26,24 @@ class Download:
 
 
 class Visit:
-    """`on_page` runs a function on the visitor's own document. Any thread may call it."""
+    """`on_page` runs a function on the visitor's own document, after some seconds.
 
-    def __init__(self, scenario: Scenario, on_page: Schedule) -> None:
+    Any thread may call it.
+    """
+
+    def __init__(
+        self, scenario: Scenario, on_page: Callable[[Callable[[], None], float], object]
+    ) -> None:
         self.state = State(scenario)
         self.player = Player(self.state, self.schedule)
         self.gone = threading.Event()
         # Files for the browser, which the next refresh hands over.
         self.downloads: list[Download] = []
-        self._on_page = on_page
+        self._on_page, self._local = on_page, threading.local()
         self._actions: deque[Callable[[], None]] = deque()
         self._due = threading.Lock()
+        # Set while a refresh waits for the solver.
+        self._waiting: object = None
         self._refreshers: list[Callable[[], None]] = []
 
     def on_refresh(self, refresher: Callable[[], None], first: bool = False) -> None:
@@ -46,13 +55,26 @@ class Visit:
         if not self.gone.is_set():
             self._actions.append(action)
             if self._due.acquire(blocking=False):
-                self._on_page(self._catch_up)
+                TURNS.note_page_work()
+                self._on_page(self._catch_up, 0)
 
     def _catch_up(self) -> None:
         """Actions that have piled up, as in a drag, share one refresh."""
         self._due.release()
         for _ in range(len(self._actions)):
             self._attempt(self._actions.popleft())
+        if not self.player.worker.is_about_to_show:
+            self._refresh()
+        elif self._waiting is None:
+            # An edit and its solution then cost the browser one painting, not two.
+            self._waiting = ticket = object()
+            self._on_page(
+                lambda: self._refresh() if self._waiting is ticket else None, _PATIENCE_SECONDS
+            )
+        TURNS.note_page_work()
+
+    def _refresh(self) -> None:
+        self._waiting = None
         for refresh in list(self._refreshers):
             self._attempt(refresh)
 
@@ -86,12 +108,17 @@ class Visit:
 
         def run() -> None:
             try:
-                outcome = partial(then, work())
+                with TURNS.taking() as self._local.look_up:
+                    outcome = partial(then, work())
             except Exception as error:
                 outcome = partial(fail, error)
             self.schedule(partial(finish, outcome))
 
         threading.Thread(target=run, name="bft-task", daemon=True).start()
+
+    def look_up(self) -> None:
+        """Work in the background calls this often, so that others get their turn."""
+        self._local.look_up()
 
     def close(self) -> None:
         self.gone.set()

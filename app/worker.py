@@ -10,6 +10,7 @@ from bftcore import InputError, Scenario, Status, Step
 
 from .bands import Bands, bands_of, can_have_bands
 from .phases import Phases, has_phases, phases_of
+from .turns import QUICK_SECONDS, TURNS
 
 _log = logging.getLogger("bftcore.app")
 # At full speed a solve shows this often; sooner, and its first steps would delay its last.
@@ -69,7 +70,7 @@ class Worker:
         self._changed = threading.Condition()
         self._thread: threading.Thread | None = None
         self._run: _Run | None = None
-        self._single_steps = 0
+        self._single_steps, self._was_quick = 0, True
         self.delay = 0.0
         self.wants_bands = True
         # The newest solve's scenario, with numbers for whatever is "auto".
@@ -91,9 +92,16 @@ class Worker:
         run = self._run
         return run is None or run.finished
 
+    @property
+    def is_about_to_show(self) -> bool:
+        """Whether a solve has begun that will probably be done in a moment."""
+        run = self._run
+        return bool(run and run.frame is None and self._was_quick and not self.delay)
+
     def start(self, scenario: Scenario, warm: bool) -> None:
         """Cancel the present solve. While paused, the new one shows only its start."""
         with self._changed:
+            self._was_quick = self._run is None or self._run.seconds < QUICK_SECONDS
             self._run = _Run(scenario, self.solution if warm else None)
             self._single_steps = 0
             self._wake()
@@ -139,7 +147,7 @@ class Worker:
     def _work(self) -> None:
         while run := self._next_turn():
             try:
-                self._advance(run)
+                self._take_turn(run)
             except _CancelledError:
                 continue
             except InputError as error:
@@ -173,11 +181,23 @@ class Worker:
         self._publish(run)
         return None
 
-    def _advance(self, run: _Run) -> None:
-        def checkpoint() -> None:
-            if run is not self._run:
-                raise _CancelledError
+    def _take_turn(self, run: _Run) -> None:
+        """Steps that are due at once share a turn."""
+        with TURNS.taking(0 if run.finished else QUICK_SECONDS - run.seconds) as look_up:
 
+            def checkpoint() -> None:
+                if run is self._run:
+                    look_up()
+                if run is not self._run:
+                    raise _CancelledError
+
+            while True:
+                checkpoint()
+                self._advance(run, checkpoint)
+                if run.finished or self.delay or not self.playing:
+                    return
+
+    def _advance(self, run: _Run, checkpoint: Callable[[], None]) -> None:
         if run.finished:
             assert run.frame and run.step
             run.owes_bands = False
@@ -201,7 +221,8 @@ class Worker:
             if has_phases(run.scenario):
                 run.phases = phases_of(run.scenario, step)
         interval = _FRAME_SECONDS + _FRAME_SECONDS_PER_CELL * step.mesh.cells
-        if run.finished or self.delay or time.monotonic() - run.shown_at > interval:
+        overdue = min(run.seconds, time.monotonic() - run.shown_at) > interval
+        if run.finished or self.delay or overdue:
             self._publish(run)
 
     def _publish(self, run: _Run) -> None:

@@ -171,7 +171,7 @@ def test_the_papers_two_template_example():
 
 
 def test_the_reduced_equation_gives_the_full_problems_minima():
-    templates = [line(2, -2), line(-1, 1, weight=3), line(0, 3)]
+    templates = [line(4, -4), line(-4, 4, weight=3), line(5, 5)]
     scenario = example(6, beta=8.0).edit({"prior.templates": templates})
     exact = ExactRegression(scenario.problem())
     curves = [each.coefficients @ exact.components for each in exact.stationary()]

@@ -13,7 +13,6 @@ from ..plots.images import MAX_DRAWN_POINTS
 from ..tasks import Tasks
 from ..visit import Visit
 from ..widgets import Widget, button, column, progress, row, select, slider, text
-from ..worker import Frame
 from ..workspace import Tab
 from .form import Form
 
@@ -26,10 +25,7 @@ class Toolbar:
     def __init__(self, visit: Visit, board: Board, tasks: Tasks) -> None:
         self._tasks = tasks
         self._state, self._player, self._board = visit.state, visit.player, board
-        # The frame on the screen, which the worker may already have left behind.
-        self._frame: Frame | None = None
         self._counted: tuple[Scenario | None, str] = None, ""
-        self._player.on_frame(partial(setattr, self, "_frame"))
 
     def view(self, form: Form, tab: Tab | None, hidden: frozenset[str]) -> Widget:
         if tab:
@@ -68,7 +64,7 @@ class Toolbar:
         return column(lesson_card(self._state), controls, self._message(tab), look="toolbar")
 
     def _status(self) -> Widget:
-        frame, playing = self._frame, self._player.worker.playing
+        frame, playing = self._board.drawn, self._player.worker.playing
         if frame is None or frame.scenario is not self._state.scenario:
             return text("Solving…", "status")
         if (step := frame.step) is None:
@@ -87,7 +83,11 @@ class Toolbar:
                 button("Cancel", self._tasks.cancel),
                 look="message centred",
             )
-        message, frame, scenario = self._state.message, self._frame, self._state.scenario
+        message, frame, scenario = (
+            self._state.message,
+            self._player.worker.frame,
+            self._state.scenario,
+        )
         if message.is_error:
             return text(message.text, "message error")
         if frame and frame.scenario is scenario:

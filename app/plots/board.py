@@ -1,12 +1,11 @@
 """The live plots together, following one visitor's state and solver."""
 
-from bokeh.layouts import column
+from collections.abc import Callable
 
-from bftcore import Step
+from bokeh.layouts import column
 
 from ..bands import can_have_bands
 from ..gestures import Gestures
-from ..state import Change
 from ..visit import Visit
 from ..worker import Frame
 from .figures import line_of
@@ -20,7 +19,10 @@ class Board:
         self._visit = visit
         self.slice_fraction, self.doubt = 0.8, "band"
         self.previewed: int | None = None
-        self._drawn: Step | None = None
+        self._followed = visit.scenario
+        # The frame on the screen, which the worker may already have left behind.
+        self.drawn: Frame | None = None
+        self.in_sight: Callable[[], bool] = lambda: True
         self.gestures = Gestures(visit.state, lambda: self._top.main.pixels())
         self._history = history = HistoryPlots()
         self._top = self._new_top()
@@ -29,8 +31,7 @@ class Board:
             line_of(1, history.energy, history.errors, history.mixture),
             sizing_mode="stretch_both",
         )
-        visit.state.on_change(self._follow)
-        visit.player.on_frame(self._draw)
+        visit.on_refresh(self._refresh, first=True)
 
     def _new_top(self) -> TopRow:
         top = TopRow(Layout.of(self._visit.scenario))
@@ -48,17 +49,20 @@ class Board:
         return round(self.slice_fraction * (self._visit.scenario.mesh.x.points - 1))
 
     def move_slice(self, fraction: float) -> None:
+        self._follow()
         self.slice_fraction = fraction
         self._top.frame(self._visit.scenario, self._slice_row)
         self._draw_top(self._visit.player.worker.frame)
 
     def show_doubt(self, kind: str) -> None:
+        self._follow()
         self.doubt = kind
         self._visit.player.worker.set_bands(kind != "off")
         self._draw_top(self._visit.player.worker.frame)
 
     def preview(self, template: int | None) -> None:
         """Show a template in place of the solution, or the solution again."""
+        self._follow()
         self.previewed, scenario = template, self._visit.scenario
         if template is None:
             self._draw_top(self._visit.player.worker.frame)
@@ -66,34 +70,45 @@ class Board:
             log_density = scenario.log_density_of(scenario.prior.templates[template])
             self._top.preview(scenario, log_density, f"template {template + 1}")
 
-    def _follow(self, change: Change) -> None:
-        before, after = change.before, change.after
+    def _follow(self) -> None:
+        before, after = self._followed, self._visit.scenario
+        if before is after:
+            return
+        self._followed = after
         if Layout.of(after) != self._top.layout:
             for model in self.layout.children[0].references():
                 if model.name:  # the browser keeps them a while, and the new row reuses the names
                     model.name = None
             self._top = self._new_top()
             self.layout.children[0].children = self._top.plots
-        if (after.mesh, after.model, after.prior.cuts) != (
-            before.mesh,
-            before.model,
-            before.prior.cuts,
-        ):
-            self._top.frame(after, self._slice_row)
-        if after.data != before.data or after.mesh != before.mesh:
-            self._top.main.show_points(after)
+        else:
+            if (after.mesh, after.model, after.prior.cuts) != (
+                before.mesh,
+                before.model,
+                before.prior.cuts,
+            ):
+                self._top.frame(after, self._slice_row)
+            if after.data is not before.data or after.mesh != before.mesh:
+                self._top.main.show_points(after)
         if (index := self.previewed) is not None:
             # A preview follows edits of its own template; any other edit wants to see the solution.
             old, new = before.prior.templates, after.prior.templates
             self.preview(index if len(old) == len(new) and old[index] != new[index] else None)
 
-    def _draw(self, frame: Frame) -> None:
-        self._draw_top(frame, only_doubt=frame.bands is not None and frame.step is self._drawn)
+    def _refresh(self) -> None:
+        """Hidden plots wait until they are in sight again."""
+        if not self.in_sight():
+            return
+        self._follow()
+        frame, drawn = self._visit.player.worker.frame, self.drawn
+        if frame is None or frame is drawn:
+            return
+        self.drawn, same_step = frame, drawn is not None and frame.step is drawn.step
+        self._draw_top(frame, only_doubt=same_step)
         if frame.step is None:
             self._history.clear()
-        elif frame.step is not self._drawn:
+        elif not same_step:
             self._history.show(frame)
-        self._drawn = frame.step
 
     def _draw_top(self, frame: Frame | None, only_doubt: bool = False) -> None:
         if frame is None or self.previewed is not None:

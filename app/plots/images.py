@@ -23,6 +23,7 @@ class Picture:
         self.title = title
         self.plot = new_figure(name, title, share, x_range=Range1d(), y_range=Range1d())
         self.plot.grid.visible = False
+        self.plot.min_border_right = 62  # so that the colour bar's labels never move the picture
         self.plot.background_fill_color = "#3d4653"
         self.image = source("image", "x", "y", "dw", "dh", name=f"{name}-image")
         self._colours = LinearColorMapper(palette=palette, low=0, high=1)

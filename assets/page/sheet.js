@@ -5,9 +5,6 @@ const PIECE = 4_000_000;
 // Milliseconds after which an unanswered message counts as lost.
 const PATIENCE = 3000;
 
-// Bokeh takes a pointer that rests for 0.3 s as a press, and reports nothing of the drag after it.
-Bokeh.require("core/ui_gestures").UIGestures.press_threshold = 1e9;
-
 function save(name, content) {
   const href = URL.createObjectURL(new Blob([content]));
   Object.assign(document.createElement("a"), { href, download: name }).click();
@@ -15,11 +12,12 @@ function save(name, content) {
 }
 
 export function render({ model }) {
-  let sent = model.shown.answered;
+  let shown = JSON.parse(model.shown);
+  let sent = shown.answered;
   let sentAt = 0;
   let waiting = null;
   let sendPiece = null;
-  const busy = () => model.shown.answered < sent && Date.now() - sentAt < PATIENCE;
+  const busy = () => shown.answered < sent && Date.now() - sentAt < PATIENCE;
 
   function post(message) {
     sentAt = Date.now();
@@ -68,13 +66,20 @@ export function render({ model }) {
     return view;
   }
 
-  const root = patch(null, model.shown.tree);
+  const root = patch(null, shown.tree);
   model.on("shown", () => {
+    shown = JSON.parse(model.shown);
     if (!busy()) flush();
-    patch(root, model.shown.tree);
+    patch(root, shown.tree);
   });
-  model.on("msg:custom", (message) =>
-    "offset" in message ? sendPiece(message.offset) : save(message.name, message.content),
-  );
+  model.on("msg:custom", (message) => {
+    if ("offset" in message) sendPiece(message.offset);
+    else if ("content" in message) save(message.name, message.content);
+    else if (!keep(message.keep)) model.send_msg({ cannot_keep: true });
+  });
+  if (model.recovers) {
+    if (kept()) model.send_msg({ restore: kept() });
+    reloadWhenBack(Bokeh.documents[0]);
+  }
   return root.el;
 }

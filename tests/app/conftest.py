@@ -12,7 +12,7 @@ class Page:
 
     def __init__(self):
         self.waiting, self.frames = queue.Queue(), []
-        self.visit = Visit(opening_scenario(), self.waiting.put)
+        self.visit = Visit(opening_scenario(), lambda action, _: self.waiting.put(action))
         self.state, self.player = self.visit.state, self.visit.player
         self.player.on_frame(self.frames.append)
 

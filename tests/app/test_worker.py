@@ -103,7 +103,7 @@ def test_bands_follow_a_converged_solve(page):
 def test_an_automatic_strength_is_chosen_at_each_edit(page):
     edit(page, {"prior.strength": "auto"})
     page.settled()
-    assert page.player.worker.strength == page.state.scenario.tuned().prior.strength
+    assert page.player.worker.tuned == page.state.scenario.tuned()
 
 
 @pytest.mark.parametrize("stop", ["cancel", "edit"])

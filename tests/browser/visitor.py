@@ -72,7 +72,8 @@ class Visitor:
 
     @property
     def points(self):
-        return np.column_stack([self.column("points", "x"), self.column("points", "y")])
+        script = f"['x', 'y'].map((name) => Array.from({_MODEL}('points').data[name]))"
+        return np.transpose(self.page.evaluate(script))
 
     def shows(self, step, tolerance=1e-3):
         """Wait until the picture is the density of a step that was worked out independently."""
