@@ -1,12 +1,10 @@
 """The page of one visitor."""
 
-import sys
-from functools import cache, partial
+from functools import partial
 
 import panel as pn
-from threadpoolctl import threadpool_limits
 
-from . import style
+from . import process, style
 from .compare import CompareTab
 from .controls.advanced import advanced_section
 from .controls.data import DataSection
@@ -32,17 +30,9 @@ from .widgets import Widget, column
 from .workspace import Workspace
 
 
-@cache
-def _set_up_the_process() -> None:
-    # The matrices are small, and visitors' threads would fight over the cores.
-    threadpool_limits(1)
-    # The page's thread gives up the interpreter at each write, and must get it back soon.
-    sys.setswitchinterval(0.001)
-
-
 class Dashboard:
     def __init__(self) -> None:
-        _set_up_the_process()
+        process.set_up()
         # Captured now: on another thread `curdoc` may be another visitor's.
         document = pn.state.curdoc
         assert document is not None, "start the dashboard with `panel serve app` or `bft serve`"

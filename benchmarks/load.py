@@ -55,40 +55,33 @@ async def measure(port: int, server: Any) -> bool:
     start, threads = await at_rest(3)
     guests = [first] + [await Guest.arrive(port) for _ in range(_CLASS - 1)]
     await asyncio.sleep(10)
-    together = await lecture(guests)
+
+    def within_five(what: str, delay: float) -> bool:
+        times = f"{1000 * delay:.0f} ms, {delay / alone:.1f}× a lone one's {1000 * alone:.0f} ms"
+        return verdict(f"95th percentile {what}: {times} (at most 5)", delay <= 5 * alone)
+
+    met = [within_five(f"of {_CLASS} visitors", await lecture(guests))]
     lost = sum(80 + guest.clicks - guest.points for guest in guests)
+    met.append(verdict(f"they lose {lost} of their clicks", lost == 0))
     each = ((await at_rest())[0] - start) / (_CLASS - 1)
+    met.append(verdict(f"a visitor costs {each:.1f} MB (at most 15)", each <= 15))
     spent = sum(server.cpu_times()[:2])
     await asyncio.sleep(10)
     idle = (sum(server.cpu_times()[:2]) - spent) / 10
+    met.append(verdict(f"idle, they all use {idle:.1%} of a core (at most 1%)", idle <= 0.01))
     for guest in guests[1:]:
         guest.leave()
-    await at_rest()
-    beside = await beside_a_large_solve(port, first)
     for _ in range(_PASSING):
         guest = await Guest.arrive(port)
         guest.click(5, 8)
         await guest.settled()
         guest.leave()
     end, threads_after = await at_rest(25)
-
-    def ratio(delay: float) -> str:
-        return f"{1000 * delay:.0f} ms, {delay / alone:.1f}× a lone visitor's {1000 * alone:.0f} ms (at most 5)"
-
-    return all(
-        [
-            verdict(f"{_CLASS} visitors lose {lost} of their clicks", lost == 0),
-            verdict(f"their 95th percentile is {ratio(together)}", together <= 5 * alone),
-            verdict(f"beside a 512 × 512 solve it is {ratio(beside)}", beside <= 5 * alone),
-            verdict(f"a visitor costs {each:.1f} MB (at most 15)", each <= 15),
-            verdict(f"{_CLASS} idle visitors use {idle:.1%} of a core (at most 1%)", idle <= 0.01),
-            verdict(
-                f"after {_PASSING} more: {end:.0f} MB from {start:.0f} (at most 25% more), and "
-                f"{threads_after} threads from {threads}",
-                end <= 1.25 * start and threads_after <= threads + 2,
-            ),
-        ]
-    )
+    claim = f"after {_PASSING} more: {end:.0f} MB from {start:.0f} (at most 25% more)"
+    met.append(verdict(claim, end <= 1.25 * start))
+    met.append(verdict(f"and {threads_after} threads from {threads}", threads_after <= threads + 2))
+    met.append(within_five("beside a 512 × 512 solve", await beside_a_large_solve(port, first)))
+    return all(met)
 
 
 def main() -> bool:

@@ -15,5 +15,5 @@ def seconds(task: Callable[[], object], repeats: int = 7) -> float:
 
 
 def verdict(claim: str, met: bool) -> bool:
-    print(f"{'met   ' if met else 'MISSED'} {claim}")
+    print(f"{'met   ' if met else 'MISSED'} {claim}", flush=True)
     return met

@@ -8,7 +8,7 @@ from ..bands import can_have_bands
 from ..gestures import Gestures
 from ..visit import Visit
 from ..worker import Frame
-from .figures import line_of
+from .figures import line_of, without_spare_glyphs
 from .history import HistoryPlots
 from .pointer import listen
 from .rows import Layout, TopRow
@@ -80,7 +80,7 @@ class Board:
                 if model.name:  # the browser keeps them a while, and the new row reuses the names
                     model.name = None
             self._top = self._new_top()
-            self.layout.children[0].children = self._top.plots
+            self.layout.children[0].children = without_spare_glyphs(self._top.plots)
         else:
             if (after.mesh, after.model, after.prior.cuts) != (
                 before.mesh,

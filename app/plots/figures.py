@@ -1,5 +1,6 @@
 """Helpers that all live plots share."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -31,10 +32,18 @@ def new_figure(name: str, title: str, share: float = 1.0, **options: Any) -> Fig
     return plot
 
 
+def without_spare_glyphs(plots: Sequence[Figure]) -> Sequence[Figure]:
+    """Nothing here is selected or muted, and each copy of a glyph is a model to send and build."""
+    for plot in plots:
+        for renderer in plot.renderers:
+            renderer.update(nonselection_glyph=None, muted_glyph=None)
+    return plots
+
+
 def line_of(share: float, *plots: Figure) -> Any:
     """A row of figures, with its part of the height."""
     look = {"flex": f"{share} 1 0", "min-height": "0"}
-    return row(*plots, sizing_mode="stretch_both", styles=look)
+    return row(*without_spare_glyphs(plots), sizing_mode="stretch_both", styles=look)
 
 
 def add_legend(plot: Figure, items: list[LegendItem]) -> None:
