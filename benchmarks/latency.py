@@ -11,7 +11,7 @@ from tests.browser.visitor import launch
 
 from .report import verdict
 
-_ROUNDS, _CLICKS, _PAUSE_MS = 1, 15, 700
+_ROUNDS, _CLICKS, _PAUSE_MS = 4, 15, 700
 # Notes the time of the first frame painted after each change of the density, and of each click.
 _PROBE = """
 window.probe = {clicks: [], paints: []};

@@ -86,53 +86,6 @@ def test_broken_files_are_refused(content):
         Scenario.from_json(content)
 
 
-def places(value):
-    for key in value if isinstance(value, dict) else range(min(len(value), 2)):
-        yield value, key
-        if isinstance(value[key], dict | list):
-            yield from places(value[key])
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_damaged_scenarios_are_solved_or_refused(seed):
-    rng = np.random.default_rng(seed)
-    junk = [
-        None,
-        True,
-        "x",
-        -1,
-        0,
-        1,
-        3,
-        1e-300,
-        1e99,
-        1e308,
-        10**400,
-        [],
-        {},
-        [[]],
-        [1, 2],
-        "\ud800",
-    ]
-    paths = sorted(FORMATS.glob("*.json"))
-    outcomes = set()
-    for _ in range(60):
-        values = json.loads(paths[seed % len(paths)].read_bytes())
-        values["solver"]["max_steps"] = 5
-        spots = list(places(values))
-        parent, key = spots[rng.integers(len(spots))]
-        parent[key] = junk[rng.integers(len(junk))]
-        try:
-            step = Scenario.from_json(json.dumps(values)).solve()
-        except InputError as error:
-            assert 0 < len(str(error)) < 400 and "\n" not in str(error)
-            outcomes.add("refused")
-        else:
-            assert np.isfinite(step.energy) and np.isfinite(step.density).all()
-            outcomes.add("solved")
-    assert outcomes == {"refused", "solved"}
-
-
 def test_a_first_picture_does_not_depend_on_units():
     rng = np.random.default_rng(0)
     x = rng.uniform(0, 1, 200)

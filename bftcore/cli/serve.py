@@ -1,5 +1,6 @@
 """Start the dashboard."""
 
+import os
 import socket
 import sys
 from argparse import ArgumentParser, Namespace
@@ -20,11 +21,17 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="HOST[:PORT]",
         help="a name by which other computers reach the server; may be repeated",
     )
+    parser.add_argument(
+        "--num-procs", type=int, default=1, metavar="N", help="processes to share visitors among"
+    )
+    parser.add_argument("--prefix", default="", metavar="PATH", help="the path behind a proxy")
     parser.add_argument("--show", action="store_true", help="open the page in a browser")
 
 
 def run(options: Namespace) -> None:
     _check_free(options.address, options.port)
+    if not 1 <= options.num_procs <= 256 or (options.num_procs > 1 and os.name == "nt"):
+        raise InputError("--num-procs must be from 1 to 256, and 1 on Windows")
     hosts = {"localhost", "127.0.0.1"}
     if options.address not in ("", "0.0.0.0") and ":" not in options.address:
         hosts.add(options.address)
@@ -35,7 +42,8 @@ def run(options: Namespace) -> None:
     # Panel reads its options from here, whatever it is passed.
     sys.argv = (
         ["panel", "serve", str(bundled("app")), f"--port={options.port}"]
-        + [f"--address={options.address}"]
+        + [f"--address={options.address}", f"--num-procs={options.num_procs}"]
+        + [f"--prefix={options.prefix}"] * bool(options.prefix)
         + [f"--allow-websocket-origin={origin}" for origin in origins]
         + ["--show"] * options.show
     )

@@ -61,7 +61,8 @@ class AdaptiveTemplate(Profiled):
         """s, z and A."""
         raw = np.zeros(3)
         raw[self.free] = hyper * self.deviations[self.free]
-        return float(raw[0]), *np.exp(np.clip(raw[1:], -30, 30)).tolist()
+        scale, amplitude = np.exp(np.clip(raw[1:], -30, 30))
+        return float(raw[0]), float(scale), float(amplitude)
 
     def shapes(self, hyper: Array, orders: int) -> tuple[list[Array], Array]:
         """A (t₀ − m) and its derivatives at the moved places, and those places less c."""

@@ -1,11 +1,13 @@
 """A real dashboard server on loopback."""
 
+import os
+import signal
 import socket
 import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
@@ -34,7 +36,10 @@ class Server:
 @contextmanager
 def running(command, port, cwd=ROOT, env=None):
     with tempfile.TemporaryDirectory() as folder, (Path(folder) / "log").open("w") as log:
-        process = subprocess.Popen(command, cwd=cwd, env=env, stdout=log, stderr=log)
+        env = {"BFTCORE_LOCKER": folder, **(env or os.environ)}
+        process = subprocess.Popen(
+            command, cwd=cwd, env=env, stdout=log, stderr=log, start_new_session=True
+        )
         server = Server(process, port, Path(log.name))
         try:
             deadline = time.monotonic() + 90
@@ -43,5 +48,6 @@ def running(command, port, cwd=ROOT, env=None):
                 time.sleep(0.1)
             yield server
         finally:
-            process.terminate()
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)  # its workers too
             process.wait(30)

@@ -50,6 +50,10 @@ def test_dragging_lambda_ends_on_the_last_value_and_is_one_undo(visitor):
     mouse, middle = visitor.page.mouse, box["y"] + box["height"] / 2
     mouse.move(box["x"] + 0.44 * box["width"], middle)
     mouse.down()
+    for share in (0.5, 0.55, 0.6):  # it redraws while the button is down
+        before = visitor.image()
+        mouse.move(box["x"] + share * box["width"], middle, steps=3)
+        visitor.until(lambda before=before: not np.array_equal(visitor.image(), before))
     mouse.move(box["x"] + box["width"] + 20, middle, steps=25)
     mouse.up()
     expect(visitor.field("Prior strength λ")).to_have_value("10000")

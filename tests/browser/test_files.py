@@ -1,9 +1,11 @@
 import numpy as np
 from playwright.sync_api import expect
 
+from app.lessons import lesson
 from app.opening import opening_scenario
 from bftcore import Scenario
 from bftcore.scenario.from_points import from_points
+from bftcore.scenario.links import to_link
 
 from ..cases import CASES
 
@@ -76,3 +78,32 @@ def test_broken_files_are_refused_and_nothing_is_lost(visitor, tmp_path):
     visitor.page.locator("input[aria-label=Open]").set_input_files(tmp_path / "vast.csv")
     expect(visitor.message).to_contain_text("over the limit of 200 MB")
     assert Scenario(**visitor.saved()) == opening_scenario()
+
+
+def test_ordinary_text_that_looks_hostile_stays_text(arrive, tmp_path):
+    text = "=1+1 </script><img src=x onerror=alert(1)> $$a$$ \"'«名» שלום"
+    places = "title lesson.text lesson.task lesson.variants.0.label mesh.x.label mesh.y.label"
+    places += (
+        " elicitation.question elicitation.y_unit prior.templates.0.name prior.templates.0.note"
+    )
+    scenario = lesson("two-experts").edit(dict.fromkeys(places.split(), text))
+    visitor = arrive()
+    visitor.go(f"{visitor.page.url}?s={to_link(scenario)}")
+    expect(visitor.page.get_by_text(text)).to_have_count(5)
+    assert visitor.model("density", "below[0].axis_label.text") == text
+    for tab, shown in (("Compare", "Run the race"), ("Elicit", "New sketch")):
+        visitor.press(tab)
+        expect(visitor.button(shown)).to_be_visible()
+    expect(visitor.page.locator(".sentences")).to_contain_text(f"At {text} = 180")
+    expect(visitor.page.locator("img")).to_have_count(0)
+    assert (
+        visitor.download("Take away", "Quantiles (CSV)")
+        .decode()
+        .split(",")[2]
+        .startswith("\"'=1+1")
+    )
+    (tmp_path / "report.html").write_bytes(visitor.download("Take away", "Report (HTML)"))
+    visitor.page.goto((tmp_path / "report.html").as_uri())
+    expect(visitor.page.get_by_role("heading", name=text, exact=True)).to_be_visible()
+    visitor.page.wait_for_function("Bokeh.documents.filter((each) => each.is_idle).length === 6")
+    expect(visitor.page.locator("img")).to_have_count(0)

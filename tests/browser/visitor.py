@@ -24,7 +24,7 @@ def launch(playwright):
 
 
 class Visitor:
-    def __init__(self, browser, url, width=1366, height=768, **options):
+    def __init__(self, browser, url, width=1366, height=768, wait=True, **options):
         self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
         self.page = self.context.new_page()
         self.errors, self.outside_requests = [], []
@@ -33,7 +33,8 @@ class Visitor:
         self.page.on("request", self._note_request)
         self.status = self.page.locator(".text.status")
         self.message = self.page.locator(".text.message")
-        self.go(url)
+        if wait:
+            self.go(url)
 
     def go(self, url):
         self.page.goto(url)

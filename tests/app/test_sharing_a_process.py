@@ -1,0 +1,71 @@
+import threading
+import time
+
+from bokeh.model import util
+
+from app import turns
+from app.opening import opening_scenario
+from app.plots import Board
+from app.process import visit_stored_references
+from app.turns import Turns
+from app.visit import Visit
+
+
+def test_only_one_slow_job_works_at_a_time_and_all_get_turns(monkeypatch):
+    monkeypatch.setattr(turns, "_STUCK_SECONDS", {"quick": 600, "slow": 600})
+    monkeypatch.setattr(turns, "_TURN_SECONDS", 0)
+    shared, working, seen, together = Turns(), set(), [], threading.Barrier(4)
+
+    def job(name):
+        together.wait()
+        with shared.taking() as look_up:
+            for _ in range(30):
+                working.add(name)
+                time.sleep(0.002)
+                seen.append((name, len(working)))
+                working.remove(name)
+                look_up()
+
+    threads = [threading.Thread(target=job, args=(name,)) for name in range(4)]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+    assert {count for _, count in seen} == {1} and len({name for name, _ in seen[:60]}) > 2
+
+
+def test_quick_work_does_not_wait_for_slow_work_which_steps_aside(monkeypatch):
+    monkeypatch.setattr(turns, "_PATIENCE_SECONDS", 600)
+    shared, order, begun = Turns(), [], threading.Event()
+
+    def quick():
+        with shared.taking(600):
+            begun.set()
+            time.sleep(0.05)
+            order.append("quick")
+
+    with shared.taking() as look_up:
+        threading.Thread(target=quick).start()
+        assert begun.wait(60)
+        look_up()
+        order.append("slow")
+    assert order == ["quick", "slow"]
+
+
+def test_work_that_never_looks_up_holds_nobody_up_for_ever():
+    shared, passed = Turns(), threading.Event()
+
+    def second():
+        with shared.taking(600):
+            passed.set()
+
+    with shared.taking(600):
+        threading.Thread(target=second, daemon=True).start()
+        assert passed.wait(60)
+
+
+def test_the_quicker_walk_finds_the_models_that_bokehs_own_does(monkeypatch):
+    layout = Board(Visit(opening_scenario(), lambda *_: None)).layout
+    expected = layout.references()
+    monkeypatch.setattr(util, "visit_immediate_value_references", visit_stored_references)
+    assert layout.references() == expected and len(expected) > 200
