@@ -22,7 +22,23 @@ def contains(whole, part):
     return whole == part
 
 
-@pytest.mark.parametrize(("name", "energy"), [("version-1", 8.93606722)])
+# What each file gave when it was saved: its meaning must not drift.
+SAVED_ENERGIES = {
+    "version-1": 8.93606722,
+    "version-1-experts": 8.08603318,
+    "version-1-regression": 2.21676194,
+    "version-1-adaptive": 21.8661945,
+    "version-1-edges": 3.32600317,
+    "version-1-hyperfield": 3.12761101,
+    "version-1-regimes": 3.22337394,
+    "version-1-space": 14.472919,
+    "version-1-clusters": 4.56619733,
+    "version-1-classes": 4.84416863,
+    "version-1-quantum": 13.2222213,
+}
+
+
+@pytest.mark.parametrize(("name", "energy"), SAVED_ENERGIES.items())
 def test_files_of_every_format_open_whole(name, energy):
     path = FORMATS / f"{name}.json"
     scenario = Scenario.load(path)
