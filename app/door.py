@@ -1,12 +1,15 @@
 """The way onto one visitor's document, from any thread."""
 
+import base64
+import gzip
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from bokeh.core.serialization import Serializer
+from bokeh.core.serialization import Ref, Serializer
 from bokeh.document import Document
 from bokeh.document.events import DocumentPatchedEvent
+from bokeh.model import Model
 from bokeh.protocol.messages.patch_doc import patch_doc
 
 # Each binary buffer costs two writes to the socket, so smaller arrays go inside the JSON.
@@ -14,13 +17,27 @@ _SMALLEST_BUFFER = 4096
 
 
 class _Serializer(Serializer):
+    """Bokeh's own lists every model of the page afresh for each message."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._models = document.models
+
+    def get_ref(self, obj: Any) -> Ref | None:
+        if isinstance(obj, Model) and obj.id in self._models:
+            return super().get_ref(obj) if obj in self._models._new_models else obj.ref
+        return super().get_ref(obj)
+
     def _encode_bytes(self, obj: bytes | memoryview) -> Any:
-        self._deferred = memoryview(obj).nbytes >= _SMALLEST_BUFFER
-        return super()._encode_bytes(obj)
+        if memoryview(obj).nbytes >= _SMALLEST_BUFFER:
+            return super()._encode_bytes(obj)
+        # The browser expects gzip. Packing so little would cost more than it saves.
+        packed = gzip.compress(bytes(obj), compresslevel=0, mtime=1)
+        return {"type": "bytes", "data": base64.b64encode(packed).decode()}
 
 
 def _message(document: Document, events: list[DocumentPatchedEvent]) -> Any:
-    serializer = _Serializer(references=document.models.synced_references)
+    serializer = _Serializer(document)
     message = patch_doc(patch_doc.create_header(), {}, {"events": serializer.encode(events)})
     document.models.flush_synced(lambda model: not serializer.has_ref(model))
     message.add_buffers(*serializer.buffers)
@@ -60,5 +77,8 @@ class Door:
             session = document.session_context.session
             for connection in session._subscribed_connections if patches else ():
                 message = _message(document, patches)
+                # A message is several writes, and the later ones would wait 40 ms for an ACK.
+                with suppress(AssertionError):  # the socket has just closed
+                    connection._socket.set_nodelay(True)
                 session._pending_writes.append(connection._socket.send_message(message))
             document.unhold()

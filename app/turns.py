@@ -16,6 +16,7 @@ QUICK_SECONDS, _TURN_SECONDS = 0.05, 0.05
 _PATIENCE_SECONDS = 0.25
 # Work that has not looked up for this long is in one long call; it holds up nobody.
 _STUCK_SECONDS = {"quick": 0.1, "slow": 1.0}
+_LATELY_SECONDS = 5.0
 
 
 class _Lane:
@@ -49,6 +50,16 @@ class Turns:
     def __init__(self) -> None:
         self._quick, self._slow = (_Lane(seconds) for seconds in _STUCK_SECONDS.values())
         self._busy_until = 0.0
+        self._edits: deque[tuple[float, int]] = deque(maxlen=500)
+
+    def note_edit(self, visitor: object) -> None:
+        self._edits.append((time.monotonic(), id(visitor)))
+
+    @property
+    def editors(self) -> int:
+        """How many visitors have made an edit lately."""
+        since = time.monotonic() - _LATELY_SECONDS
+        return len({visitor for when, visitor in self._edits.copy() if when > since})
 
     def note_page_work(self) -> None:
         """A page is being served just now, and a solve or a drawing is likely to follow."""

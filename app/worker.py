@@ -15,8 +15,8 @@ from .turns import QUICK_SECONDS, TURNS
 _log = logging.getLogger("bftcore.app")
 # At full speed a solve shows this often; sooner, and its first steps would delay its last.
 _FRAME_SECONDS, _FRAME_SECONDS_PER_CELL = 0.06, 1e-6
-# Bands cost ten solves, so they wait until the edits pause for this long.
-_QUIET_SECONDS = 0.3
+# Bands cost ten solves, so they wait until the edits pause, and for longer in a crowd.
+_QUIET_SECONDS, _QUIET_SECONDS_PER_EDITOR = 0.2, 0.1
 
 
 @dataclass(frozen=True)
@@ -100,6 +100,7 @@ class Worker:
 
     def start(self, scenario: Scenario, warm: bool) -> None:
         """Cancel the present solve. While paused, the new one shows only its start."""
+        TURNS.note_edit(self)
         with self._changed:
             self._was_quick = self._run is None or self._run.seconds < QUICK_SECONDS
             self._run = _Run(scenario, self.solution if warm else None)
@@ -170,7 +171,8 @@ class Worker:
         """The seconds until the run's next piece of work, or None if it has none for now."""
         idle = time.monotonic() - run.shown_at
         if run.finished:
-            return _QUIET_SECONDS - idle if run.owes_bands and self.wants_bands else None
+            quiet = _QUIET_SECONDS + _QUIET_SECONDS_PER_EDITOR * max(TURNS.editors, 1)
+            return quiet - idle if run.owes_bands and self.wants_bands else None
         if not run.records:
             return 0
         if self._single_steps:

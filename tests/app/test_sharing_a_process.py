@@ -69,3 +69,12 @@ def test_the_quicker_walk_finds_the_models_that_bokehs_own_does(monkeypatch):
     expected = layout.references()
     monkeypatch.setattr(util, "visit_immediate_value_references", visit_stored_references)
     assert layout.references() == expected and len(expected) > 200
+
+
+def test_editors_are_counted_once_each_and_then_forgotten(monkeypatch):
+    shared, visitors = Turns(), [object(), object()]
+    for visitor in visitors * 3:
+        shared.note_edit(visitor)
+    assert shared.editors == 2
+    monkeypatch.setattr("app.turns._LATELY_SECONDS", 0)
+    assert shared.editors == 0
