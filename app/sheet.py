@@ -5,7 +5,6 @@ browser about as much as this does for all of them.
 """
 
 import json
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import asdict
 from functools import cache, partial
@@ -51,7 +50,8 @@ class Sheet(JSComponent):
 
     def refresh(self) -> None:
         self._widgets = {}
-        shown = json.dumps({"tree": self._describe(self._build(), ""), "answered": self._answered})
+        tree = self._describe(self._build(), "")
+        shown = json.dumps({"tree": tree, "answered": self._answered}, check_circular=False)
         if shown != self.shown:
             self.shown = shown
         if self._keeper:
@@ -63,11 +63,11 @@ class Sheet(JSComponent):
     def _describe(self, widget: Widget, key: str) -> dict[str, Any]:
         """A widget keeps its key, and so its focus, while others come and go around it."""
         self._widgets[key] = widget
-        seen: Counter[str] = Counter()
+        seen: dict[str, int] = {}
         children = []
         for child in widget.children:
             name = f"{child.kind}:{child.props.get('label', '')}"
-            seen[name] += 1
+            seen[name] = seen.get(name, 0) + 1
             children.append(self._describe(child, f"{key}/{name}{seen[name]}"))
         return {"kind": widget.kind, "key": key, "children": children, **widget.props}
 

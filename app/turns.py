@@ -70,14 +70,18 @@ class Turns:
         """Work within this, and call what it gives often."""
         ticket, began = object(), time.thread_time()
         lane, turn_ends = self._quick, began + quick_seconds
+        # Reading the processor time is a system call, and it cannot outrun the clock.
+        not_before = 0.0
 
         def look_up() -> None:
-            nonlocal lane, turn_ends
-            if time.thread_time() >= turn_ends:
-                lane.leave(ticket)
-                lane = self._slow
-                lane.enter(ticket)
-                turn_ends = time.thread_time() + _TURN_SECONDS
+            nonlocal lane, turn_ends, not_before
+            if (now := time.monotonic()) >= not_before:
+                if (left := turn_ends - time.thread_time()) <= 0:
+                    lane.leave(ticket)
+                    lane = self._slow
+                    lane.enter(ticket)
+                    turn_ends = time.thread_time() + _TURN_SECONDS
+                not_before = now + left
             if lane is self._slow:
                 self._step_aside()
 

@@ -15,7 +15,9 @@ from .state import State
 from .turns import TURNS
 
 T = TypeVar("T")
-_PATIENCE_SECONDS = 0.12
+# How long an edit waits for its solution before it shows alone. In a crowd solves queue, and a
+# second refresh for each would lengthen the queue.
+_PATIENCE_SECONDS, _PATIENCE_SECONDS_PER_EDITOR = 0.1, 0.02
 _log = logging.getLogger("bftcore.app")
 
 
@@ -68,9 +70,8 @@ class Visit:
         elif self._waiting is None:
             # An edit and its solution then cost the browser one painting, not two.
             self._waiting = ticket = object()
-            self._on_page(
-                lambda: self._refresh() if self._waiting is ticket else None, _PATIENCE_SECONDS
-            )
+            patience = _PATIENCE_SECONDS + _PATIENCE_SECONDS_PER_EDITOR * TURNS.editors
+            self._on_page(lambda: self._refresh() if self._waiting is ticket else None, patience)
         TURNS.note_page_work()
 
     def _refresh(self) -> None:
