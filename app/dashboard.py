@@ -21,6 +21,7 @@ from .controls.toolbar import Toolbar
 from .door import Door
 from .elicit import ElicitTab
 from .keeper import Keeper
+from .memory import SWEEPER
 from .plots import Board
 from .sheet import Sheet, page_asset
 from .tasks import Tasks
@@ -40,7 +41,9 @@ class Dashboard:
         self._visit = visit = Visit(arrived.scenario, Door(document))
         self._hidden = hidden = arrived.hidden
         visit.state.say(arrived.error, is_error=bool(arrived.error))
+        SWEEPER.note_arrival()
         document.on_session_destroyed(lambda _: visit.close())
+        document.on_session_destroyed(lambda _: SWEEPER.note_departure())
 
         self._form, self._board, self._files = Form(visit.state), Board(visit), Files(visit)
         self._data = DataSection(visit.state, self._files)

@@ -71,6 +71,7 @@ async def measure(port: int, server: Any) -> bool:
     met.append(verdict(f"idle, they all use {idle:.1%} of a core (at most 1%)", idle <= 0.01))
     for guest in guests[1:]:
         guest.leave()
+    print(f"once they have left: {(await at_rest())[0]:.0f} MB")
     for _ in range(_PASSING):
         guest = await Guest.arrive(port)
         guest.click(5, 8)

@@ -63,7 +63,7 @@ class Sharing:
             for name, label in HIDEABLE.items()
         )
         return [
-            text("The link holds the points and all settings. Nothing is stored here.", "plain"),
+            text("The link itself holds the points and all settings.", "plain"),
             link("Link", f"?s={value}"),
             text("Hide these controls from whoever opens it:", "plain"),
             row(*boxes, look="grid"),

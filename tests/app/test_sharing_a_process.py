@@ -1,9 +1,14 @@
+import asyncio
+import gc
 import threading
 import time
+import weakref
+from concurrent.futures import ThreadPoolExecutor
 
 from bokeh.model import util
 
 from app import turns
+from app.memory import Sweeper
 from app.opening import opening_scenario
 from app.plots import Board
 from app.process import visit_stored_references
@@ -78,3 +83,25 @@ def test_editors_are_counted_once_each_and_then_forgotten(monkeypatch):
     assert shared.editors == 2
     monkeypatch.setattr("app.turns._LATELY_SECONDS", 0)
     assert shared.editors == 0
+
+
+def test_a_steady_stream_of_departures_does_not_put_off_the_collection():
+    class Page:
+        def __init__(self):
+            self.itself = self
+
+    async def come_and_go():
+        sweeper, pages = Sweeper(), []
+        for _ in range(8):
+            sweeper.note_arrival()
+            pages.append(weakref.ref(Page()))
+            sweeper.note_departure()
+            await asyncio.sleep(0.01)
+        return [page() for page in pages]
+
+    gc.disable()
+    try:
+        with ThreadPoolExecutor(1) as own_loop:
+            assert own_loop.submit(asyncio.run, come_and_go()).result() == [None] * 8
+    finally:
+        gc.enable()
