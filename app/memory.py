@@ -6,9 +6,17 @@ Panel collects garbage only once departures pause, so a steady stream of visitor
 import asyncio
 import ctypes
 import gc
-import sys
+import platform
 
 _LEAST_DEPARTURES, _PAUSE_SECONDS = 4, 6.0
+_GLIBC = ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None
+_M_ARENA_MAX = -8
+
+
+def use_one_heap() -> None:
+    """The GNU C library would give each thread a heap, and it trims only the first in full."""
+    if _GLIBC:
+        _GLIBC.mallopt(_M_ARENA_MAX, 1)
 
 
 class Sweeper:
@@ -34,9 +42,8 @@ class Sweeper:
     def _sweep(self) -> None:
         self._departed = 0
         gc.collect()
-        # The GNU C library keeps freed pages until it is asked for them.
-        if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-            trim(0)
+        if _GLIBC:  # it keeps freed pages until it is asked for them
+            _GLIBC.malloc_trim(0)
 
 
 SWEEPER = Sweeper()

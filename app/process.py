@@ -11,6 +11,8 @@ from bokeh.model import util
 from bokeh.settings import settings
 from threadpoolctl import threadpool_limits
 
+from .memory import use_one_heap
+
 
 def visit_stored_references(value: Any, visitor: Callable[[Any], None]) -> None:
     """Bokeh's own walk works out every default afresh, though only a stored value can be a model.
@@ -37,3 +39,4 @@ def set_up() -> None:
     # A full collection stops every visitor. It need not look at the libraries, nor come so often.
     gc.freeze()
     gc.set_threshold(5000, 20, 50)
+    use_one_heap()

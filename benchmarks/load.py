@@ -53,14 +53,28 @@ async def measure(port: int, server: Any) -> bool:
     first = await Guest.arrive(port)
     alone = await lecture([first], 20)
     start, threads = await at_rest(3)
-    guests = [first] + [await Guest.arrive(port) for _ in range(_CLASS - 1)]
-    await asyncio.sleep(10)
+
+    async def back_to_the_start(when: str) -> list[bool]:
+        end, threads_after = await at_rest(20)
+        claim = f"after {when}: {end:.0f} MB from {start:.0f} (at most 25% more)"
+        return [
+            verdict(claim, end <= 1.25 * start),
+            verdict(f"and {threads_after} threads from {threads}", threads_after <= threads + 2),
+        ]
 
     def within_five(what: str, delay: float) -> bool:
         times = f"{1000 * delay:.0f} ms, {delay / alone:.1f}× a lone one's {1000 * alone:.0f} ms"
         return verdict(f"95th percentile {what}: {times} (at most 5)", delay <= 5 * alone)
 
-    met = [within_five(f"of {_CLASS} visitors", await lecture(guests))]
+    for _ in range(_PASSING):
+        guest = await Guest.arrive(port)
+        guest.click(5, 8)
+        await guest.settled()
+        guest.leave()
+    met = await back_to_the_start(f"{_PASSING} have come and gone")
+    guests = [first] + [await Guest.arrive(port) for _ in range(_CLASS - 1)]
+    await asyncio.sleep(10)
+    met.append(within_five(f"of {_CLASS} visitors", await lecture(guests)))
     lost = sum(80 + guest.clicks - guest.points for guest in guests)
     met.append(verdict(f"they lose {lost} of their clicks", lost == 0))
     each = ((await at_rest())[0] - start) / (_CLASS - 1)
@@ -71,16 +85,7 @@ async def measure(port: int, server: Any) -> bool:
     met.append(verdict(f"idle, they all use {idle:.1%} of a core (at most 1%)", idle <= 0.01))
     for guest in guests[1:]:
         guest.leave()
-    print(f"once they have left: {(await at_rest())[0]:.0f} MB")
-    for _ in range(_PASSING):
-        guest = await Guest.arrive(port)
-        guest.click(5, 8)
-        await guest.settled()
-        guest.leave()
-    end, threads_after = await at_rest(25)
-    claim = f"after {_PASSING} more: {end:.0f} MB from {start:.0f} (at most 25% more)"
-    met.append(verdict(claim, end <= 1.25 * start))
-    met.append(verdict(f"and {threads_after} threads from {threads}", threads_after <= threads + 2))
+    met += await back_to_the_start("they have left")
     met.append(within_five("beside a 512 × 512 solve", await beside_a_large_solve(port, first)))
     return all(met)
 
