@@ -51,6 +51,8 @@ class Turns:
         self._quick, self._slow = (_Lane(seconds) for seconds in _STUCK_SECONDS.values())
         self._busy_until = 0.0
         self._edits: deque[tuple[float, int]] = deque(maxlen=500)
+        # Bands hold megabytes of draws, and a whole class would want them at the same moment.
+        self.room_for_bands = threading.BoundedSemaphore(3)
 
     def note_edit(self, visitor: object) -> None:
         self._edits.append((time.monotonic(), id(visitor)))

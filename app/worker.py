@@ -4,6 +4,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 from bftcore import InputError, Scenario, Status, Step
@@ -147,8 +148,9 @@ class Worker:
 
     def _work(self) -> None:
         while run := self._next_turn():
+            work = self._add_bands if run.finished else self._take_turn
             try:
-                self._take_turn(run)
+                work(run)
             except _CancelledError:
                 continue
             except InputError as error:
@@ -183,9 +185,9 @@ class Worker:
         self._publish(run)
         return None
 
-    def _take_turn(self, run: _Run) -> None:
-        """Steps that are due at once share a turn."""
-        with TURNS.taking(0 if run.finished else QUICK_SECONDS - run.seconds) as look_up:
+    @contextmanager
+    def _turn(self, run: _Run, quick_seconds: float) -> Iterator[Callable[[], None]]:
+        with TURNS.taking(quick_seconds) as look_up:
 
             def checkpoint() -> None:
                 if run is self._run:
@@ -193,22 +195,33 @@ class Worker:
                 if run is not self._run:
                     raise _CancelledError
 
-            while True:
+            checkpoint()
+            yield checkpoint
+
+    def _take_turn(self, run: _Run) -> None:
+        """Steps that are due at once share a turn."""
+        with self._turn(run, QUICK_SECONDS - run.seconds) as checkpoint:
+            self._advance(run, checkpoint)
+            while self.playing and not (run.finished or self.delay):
                 checkpoint()
                 self._advance(run, checkpoint)
-                if run.finished or self.delay or not self.playing:
-                    return
+
+    def _add_bands(self, run: _Run) -> None:
+        assert run.frame and run.step
+        if not TURNS.room_for_bands.acquire(blocking=False):
+            run.shown_at = time.monotonic()  # so that they are due again after another pause
+            return
+        run.owes_bands = False
+        try:
+            with self._turn(run, 0) as checkpoint:
+                run.frame = replace(run.frame, bands=bands_of(run.scenario, run.step, checkpoint))
+        except InputError as error:  # the solution itself stands
+            run.frame = replace(run.frame, error=str(error))
+        finally:
+            TURNS.room_for_bands.release()
+        self._on_frame()
 
     def _advance(self, run: _Run, checkpoint: Callable[[], None]) -> None:
-        if run.finished:
-            assert run.frame and run.step
-            run.owes_bands = False
-            try:
-                run.frame = replace(run.frame, bands=bands_of(run.scenario, run.step, checkpoint))
-            except InputError as error:  # the solution itself stands
-                run.frame = replace(run.frame, error=str(error))
-            self._on_frame()
-            return
         began = time.thread_time()
         if run.steps is None:
             self.tuned = tuned = run.scenario.tuned(checkpoint)
