@@ -3,6 +3,7 @@
 from functools import partial
 
 import panel as pn
+from panel.io.resources import LOCAL_DIST
 
 from . import process, style
 from .compare import CompareTab
@@ -74,6 +75,10 @@ class Dashboard:
         self._page = pn.Template(page_asset("page.html"), items=regions)
         self._page.add_variable("style", style)
         self._page.add_variable("adjustments", page_asset("bokeh.js"))
+        # Panel's own icon address misses a prefix. And it takes its styles from the internet
+        # when another process than this one has served the page.
+        self._page.add_variable("app_favicon", f"{LOCAL_DIST}images/favicon.ico")
+        document.template_variables["dist_url"] = LOCAL_DIST
         document.theme = style.PLOT_THEME
 
     def serve(self) -> None:

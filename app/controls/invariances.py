@@ -56,6 +56,7 @@ def invariances_fold(form: Form, learnt_period: float | None) -> Widget:
         *map(partial(_entry, form, learnt_period), range(len(present)), present),
         menu("Add invariance", offers, "Ask the field to be nearly unchanged by a transformation."),
         reveals=len(present),
+        begins_open=bool(present),
     )
 
 

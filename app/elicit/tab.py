@@ -104,7 +104,7 @@ class ElicitTab(Tab):
             row(
                 row(*ways, look="tight"),
                 button("Erase", erase, pressed=editor.erasing, enabled=bool(editor.judgement)),
-                text(asked.question, "task one-line grow", asked.question),
+                text(asked.question, "task question grow", asked.question),
                 bool(len(self._visit.scenario.data.x))
                 and checkbox("Show the data", self._meets_data, meet, "After the judgements."),
                 take_aways(self._visit),

@@ -1,11 +1,16 @@
 """A reload, a dropped connection and a new server each give the work back."""
 
+import asyncio
 import os
+import re
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import numpy as np
+from bokeh.util.token import generate_jwt_token, generate_session_id
 from playwright.sync_api import expect
+from tornado.websocket import websocket_connect
 
 from app.lessons import lesson
 from app.opening import opening_scenario
@@ -64,6 +69,7 @@ def test_a_dropped_connection_behind_a_proxy_with_two_processes(browser):
             is_back(visitor, saved)
             visitor.shows(Scenario(**saved).solve())
             assert server.log.count("Starting Bokeh server with process id") == 2
+            assert visitor.outside_requests == [] and " 404 " not in server.log
             visitor.context.close()
 
 
@@ -89,3 +95,24 @@ def test_a_new_server_with_a_table_too_large_for_the_tab(browser, tmp_path):
         is_back(visitor, saved)
         assert len(saved["data"]["x"]) == 100_000
         visitor.context.close()
+
+
+def test_a_page_that_another_process_served_needs_no_internet():
+    async def document_without_its_page(port):
+        token = generate_jwt_token(generate_session_id(), extra_payload={"arguments": {}})
+        socket = await websocket_connect(
+            f"ws://127.0.0.1:{port}/app/ws", subprotocols=["bokeh", token]
+        )
+        await socket.read_message()
+        for part in ('{"msgid": "1", "msgtype": "PULL-DOC-REQ"}', "{}", "{}"):
+            await socket.write_message(part)
+        while (text := await socket.read_message())[:6] != '{"doc"':
+            pass
+        socket.close()
+        return text
+
+    port = free_port()
+    with running(panel_serve(port), port), ThreadPoolExecutor(1) as own_loop:
+        text = own_loop.submit(asyncio.run, document_without_its_page(port)).result(60)
+    styles = re.findall(r'"url": ?"([^"]+)"', text)
+    assert styles and all(url.startswith("static/") for url in styles)
