@@ -1,14 +1,14 @@
 """The plots for one x node: plain p(y), and its logarithm, as curves."""
 
 import numpy as np
-from bokeh.models import DataRange1d, Range1d
+from bokeh.models import Range1d
 
 from bftcore import Mesh, Scenario, Step
 from bftcore.arrays import Array
 
 from .. import style
 from ..bands import Bands
-from .figures import empty, label_axis, name_of, new_figure, pixels_of, source
+from .figures import empty, fitted_range, label_axis, name_of, new_figure, pixels_of, source
 from .images import LOG_DEPTH, drawn_points
 from .slice import SlicePlot
 
@@ -74,7 +74,7 @@ class DensityCurve:
 class LogCurve:
     def __init__(self, y_range: Range1d) -> None:
         self.plot = new_figure(
-            "log-density", _LOG_TITLE, 1.15, x_range=y_range, y_range=DataRange1d()
+            "log-density", _LOG_TITLE, 1.15, x_range=y_range, y_range=fitted_range()
         )
         self._logs = source("y", "log", name="log-curve")
         self.plot.line("y", "log", source=self._logs, color=style.PRIMARY, line_width=3)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from bokeh.core.properties import value
 from bokeh.layouts import row
-from bokeh.models import ColumnDataSource, Legend, LegendItem, PlainText, Range1d
+from bokeh.models import ColumnDataSource, DataRange1d, Legend, LegendItem, PlainText, Range1d
 from bokeh.plotting import figure
 
 from bftcore import Axis
@@ -30,6 +30,11 @@ def new_figure(name: str, title: str, share: float = 1.0, **options: Any) -> Fig
         **options,
     )
     return plot
+
+
+def fitted_range(**options: Any) -> DataRange1d:
+    """The browser fits it to the data, and need not report each change to the server."""
+    return DataRange1d(syncable=False, **options)
 
 
 def without_spare_glyphs(plots: Sequence[Figure]) -> Sequence[Figure]:

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from bokeh.models import AdaptiveTicker, DataRange1d, Range1d
+from bokeh.models import AdaptiveTicker, Range1d
 
 from .. import style
 from ..worker import Frame
-from .figures import Figure, Key, empty, new_figure, short, source
+from .figures import Figure, Key, empty, fitted_range, new_figure, short, source
 
 _MAX_STEPS_DRAWN = 400
 _MAX_STEPS_DOTTED = 40
@@ -20,11 +20,11 @@ class HistoryPlots:
         self._steps = Range1d(start=-0.2, end=5.2)
         self._history = source("step", "energy", "train", "test", name="history")
         self._dots: list[Any] = []
-        self.energy = self._figure("energy", "Energy", "E", DataRange1d(range_padding=0.15))
+        self.energy = self._figure("energy", "Energy", "E", fitted_range(range_padding=0.15))
         self._trace(self.energy, "energy", style.INK)
 
         self.errors = self._figure(
-            "errors", "Train and test error", "−ln p per point", DataRange1d(range_padding=0.15)
+            "errors", "Train and test error", "−ln p per point", fitted_range(range_padding=0.15)
         )
         self._trace(self.errors, "train", style.PRIMARY)
         self._trace(self.errors, "test", style.TEST_COLOUR, marker="square", line_dash=[6, 3])

@@ -14,3 +14,12 @@ Bokeh.require("core/layout/side_panel").SideLayout.prototype.has_size_changed = 
   const { width, height } = this._content_size();
   return this.panel.is_horizontal ? height > this.bbox.height : width > this.bbox.width;
 };
+
+// It builds a legend's elements afresh whenever the data behind one of its entries change.
+{
+  const legend = Bokeh.require("models/annotations/legend").LegendView.prototype;
+  const build = legend._render_items;
+  legend._render_items = function () {
+    if (this._should_rerender_items) build.call(this);
+  };
+}
