@@ -24,6 +24,14 @@ def softmax(logs: Array) -> tuple[Array, Array]:
     return shares, top + np.log(total)
 
 
+def log_softmax(logs: Array) -> tuple[Array, Array]:
+    """The shares and their logarithms. The top comes off first, lest it swallow ln Σ."""
+    below_top = logs - logs.max(axis=-1, keepdims=True)
+    shares = np.exp(below_top)
+    total = shares.sum(axis=-1, keepdims=True)
+    return shares / total, below_top - np.log(total)
+
+
 def log(values: Array) -> Array:
     """The logarithm, with ln 0 = −∞ and no warning."""
     with np.errstate(divide="ignore"):

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
-from .arrays import Array, softmax
+from .arrays import Array, log_softmax
 from .errors import InputError
 from .spec import Name, Number, Positive, Spec, Whole, one_of
 
@@ -146,7 +146,7 @@ class Mesh(Spec):
     def normalise(self, log_density: Array) -> Array:
         """Shift each row so that h_y Σ_y P = 1."""
         self.check(log_density, "a density")
-        return log_density - softmax(log_density)[1] - np.log(self.y.spacing)
+        return log_softmax(log_density)[1] - np.log(self.y.spacing)
 
     def check(self, values: Array, what: str) -> None:
         if np.shape(values) != self.shape:

@@ -172,3 +172,12 @@ def test_the_largest_mesh_takes_a_million_points():
     step = fine(512, {"x": x, "y": y}, strength=100).solve()
     assert step.converged
     assert np.abs(step.density - np.exp(truth.log_density(mesh))).mean() < 0.002
+
+
+@pytest.mark.parametrize("field", ["L", "g"])
+def test_a_huge_constant_in_the_field_leaves_the_uniform_density(field):
+    scenario = fine(12, AWKWARD_POINTS["corner"], strength=0).edit({"model.field": field})
+    mesh, huge = scenario.mesh, np.full((12, 12), 1e20)
+    fit, uniform = scenario.problem().likelihood.at(huge), -np.log(12 * mesh.y.spacing)
+    np.testing.assert_allclose([fit.log_density, mesh.normalise(huge)], uniform)
+    assert fit.energy == pytest.approx(-len(scenario.data.x) * uniform)

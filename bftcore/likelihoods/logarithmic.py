@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, dot, softmax, without_zeros
+from ..arrays import Array, dot, log_softmax, without_zeros
 from .base import Constraint, Fit
 from .density import Density
 
@@ -24,8 +24,8 @@ class LogDensity(Density):
 class _LogFit(Fit):
     def __init__(self, likelihood: Density, field: Array) -> None:
         self._likelihood = likelihood
-        self._shares, log_total = softmax(field)
-        self.field = field - (log_total + np.log(likelihood.mesh.y.step))
+        self._shares, log_shares = log_softmax(field)
+        self.field = log_shares - np.log(likelihood.mesh.y.step)
         self.energy = likelihood.offset - dot(likelihood.counts, self.field)
 
     @cached_property
@@ -51,13 +51,13 @@ class FreeLogDensity(LogDensity):
 class FreeLogFit(Fit):
     def __init__(self, likelihood: Density, field: Array) -> None:
         self._likelihood, self.field = likelihood, field
-        self._shares, log_total = softmax(field)
-        self._log_norm = log_total + np.log(likelihood.mesh.y.spacing)
-        self.energy = dot(likelihood.x_counts, self._log_norm) - dot(likelihood.counts, field)
+        self._shares, log_shares = log_softmax(field)
+        self._log_density = log_shares - np.log(likelihood.mesh.y.spacing)
+        self.energy = -dot(likelihood.counts, self._log_density)
 
-    @cached_property
+    @property
     def log_density(self) -> Array:
-        return self.field - self._log_norm
+        return self._log_density
 
     @cached_property
     def gradient(self) -> Array:
