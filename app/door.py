@@ -24,8 +24,9 @@ class _Serializer(Serializer):
         self._models = document.models
 
     def get_ref(self, obj: Any) -> Ref | None:
-        if isinstance(obj, Model) and obj.id in self._models:
-            return super().get_ref(obj) if obj in self._models._new_models else obj.ref
+        models = self._models
+        if isinstance(obj, Model) and obj.id in models and obj not in models._new_models:
+            return obj.ref
         return super().get_ref(obj)
 
     def _encode_bytes(self, obj: bytes | memoryview) -> Any:

@@ -27,9 +27,8 @@ def softmax(logs: Array) -> tuple[Array, Array]:
 def log_softmax(logs: Array) -> tuple[Array, Array]:
     """The shares and their logarithms. The top comes off first, lest it swallow ln Σ."""
     below_top = logs - logs.max(axis=-1, keepdims=True)
-    shares = np.exp(below_top)
-    total = shares.sum(axis=-1, keepdims=True)
-    return shares / total, below_top - np.log(total)
+    shares, log_total = softmax(below_top)
+    return shares, below_top - log_total
 
 
 def log(values: Array) -> Array:

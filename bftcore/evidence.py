@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import softmax
+from .arrays import log_softmax, softmax
 from .laplace import laplace_at
 from .problem import Problem, Start
 from .solvers import Solver, Step
@@ -55,7 +55,7 @@ def prior_modes(
         modes.append(_SOLVER.solve(Problem(empty, prior), centre, checkpoint))
         # A template that other parts of the prior contradict is that much less probable.
         weights.append(weight - modes[-1].energy + prior.offset)
-    return list(zip((weights - softmax(np.array(weights))[1]).tolist(), modes, strict=True))
+    return list(zip(log_softmax(np.array(weights))[1].tolist(), modes, strict=True))
 
 
 def _log_integral(minimum: Step) -> float:

@@ -1,6 +1,5 @@
 import asyncio
 import gc
-import queue
 import threading
 import time
 import weakref
@@ -16,7 +15,6 @@ from app.plots import Board
 from app.process import visit_stored_references
 from app.turns import Turns
 from app.visit import Visit
-from app.worker import Worker
 
 
 def test_only_one_slow_job_works_at_a_time_and_all_get_turns(monkeypatch):
@@ -110,22 +108,17 @@ def test_a_steady_stream_of_departures_does_not_put_off_the_collection():
         gc.enable()
 
 
-def test_bands_wait_for_room_while_edits_are_still_solved(monkeypatch):
-    shared, frames = Turns(), queue.Queue()
+def test_bands_wait_for_room_while_edits_are_still_solved(monkeypatch, request):
+    shared = Turns()
     monkeypatch.setattr("app.worker.TURNS", shared)
     refused, shared.room_for_bands = threading.Event(), Mock()
     shared.room_for_bands.acquire = lambda blocking: refused.set()
-    worker = Worker(lambda: frames.put(worker.frame))
-
-    def until(wanted):
-        while not wanted(frame := frames.get(timeout=60)):
-            pass
-        return frame
-
-    worker.start(opening_scenario(), warm=False)
+    page = request.getfixturevalue("page")  # only now, as it starts to solve at once
     assert refused.wait(60)
-    worker.start(edited := opening_scenario().edit({"prior.strength": 3}), warm=True)
-    assert until(lambda frame: frame.scenario is edited and frame.step.converged).bands is None
+    page.state.set(edited := page.state.scenario.edit({"prior.strength": 3}))
+    solved = page.settled()
+    assert solved.scenario is edited and solved.step.converged and solved.bands is None
     shared.room_for_bands.acquire = lambda blocking: True
-    assert until(lambda frame: frame.bands).scenario is edited
+    page.until(lambda: page.frames[-1].bands)
+    assert page.frames[-1].scenario is edited
     shared.room_for_bands.release.assert_called_once()
