@@ -5,46 +5,42 @@ from functools import partial
 import panel as pn
 from panel.io.resources import LOCAL_DIST
 
-from . import process, style
-from .compare import CompareTab
-from .controls.advanced import advanced_section
-from .controls.data import DataSection
-from .controls.files import Files
-from .controls.form import Form
-from .controls.header import TITLE, header
-from .controls.mesh import mesh_section
-from .controls.model import model_section
-from .controls.prior import prior_section
-from .controls.sharing import Sharing, arrival
-from .controls.solver import solver_section
-from .controls.templates import templates_section
-from .controls.toolbar import Toolbar
-from .door import Door
-from .elicit import ElicitTab
-from .keeper import Keeper
-from .memory import SWEEPER
-from .plots import Board
-from .sheet import Sheet, page_asset
-from .tasks import Tasks
-from .tuning import TuningTab, fit_automatically
-from .visit import Visit
-from .widgets import Widget, column
-from .workspace import Workspace
+from .compute.tasks import Tasks
+from .compute.visit import Visit
+from .header import TITLE, header
+from .server.transport import connect
+from .session.recovery import Recovery
+from .tabs.compare.tab import CompareTab
+from .tabs.elicit import ElicitTab
+from .tabs.live.controls.advanced import advanced_section
+from .tabs.live.controls.data import DataSection
+from .tabs.live.controls.files import Files
+from .tabs.live.controls.mesh import mesh_section
+from .tabs.live.controls.model import model_section
+from .tabs.live.controls.prior import prior_section
+from .tabs.live.controls.sharing import Sharing, arrival
+from .tabs.live.controls.solver import solver_section
+from .tabs.live.controls.templates import templates_section
+from .tabs.live.controls.toolbar import Toolbar
+from .tabs.live.plots import Board
+from .tabs.tune.tab import TuningTab, fit_automatically
+from .ui import style
+from .ui.form import Form
+from .ui.region import Region, page_asset
+from .ui.widgets import Widget, column
+from .ui.workspace import Workspace
 
 
 class Dashboard:
     def __init__(self) -> None:
-        process.set_up()
         # Captured now: on another thread `curdoc` may be another visitor's.
         document = pn.state.curdoc
         assert document is not None, "start the dashboard with `panel serve app` or `bft serve`"
         arrived = arrival(pn.state.session_args)
-        self._visit = visit = Visit(arrived.scenario, Door(document))
+        self._visit = visit = Visit(arrived.scenario, connect(document))
         self._hidden = hidden = arrived.hidden
         visit.state.say(arrived.error, is_error=bool(arrived.error))
-        SWEEPER.note_arrival()
         document.on_session_destroyed(lambda _: visit.close())
-        document.on_session_destroyed(lambda _: SWEEPER.note_departure())
 
         self._form, self._board, self._files = Form(visit.state), Board(visit), Files(visit)
         self._data = DataSection(visit.state, self._files)
@@ -63,13 +59,13 @@ class Dashboard:
         )
         self._board.in_sight = lambda: workspace.tab is None
         regions = {
-            "header": Sheet(
+            "header": Region(
                 visit,
                 partial(header, visit.state, self._files, Sharing(self._files), workspace, hidden),
-                Keeper(visit.state, workspace),
+                Recovery(visit.state, workspace),
             ),
-            "sidebar": Sheet(visit, self._sidebar),
-            "toolbar": Sheet(visit, lambda: toolbar.view(self._form, workspace.tab, hidden)),
+            "sidebar": Region(visit, self._sidebar),
+            "toolbar": Region(visit, lambda: toolbar.view(self._form, workspace.tab, hidden)),
             "workspace": workspace.view,
         }
         self._page = pn.Template(page_asset("page.html"), items=regions)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import psutil
 
-from app.opening import opening_scenario
+from app.session.opening import opening_scenario
 from bftcore.scenario.links import to_link
 from tests.browser.server import free_port, panel_serve, running
 

@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from app import edits
-from app.opening import opening_scenario
+from app.session import edits
+from app.session.opening import opening_scenario
 from bftcore import Scenario
 from bftcore.scenario import examples
 from bftcore.scenario.change_model import with_model

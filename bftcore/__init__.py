@@ -1,9 +1,14 @@
 """Bayesian field theory: conditional densities p(y|x) on a mesh, after J. C. Lemm."""
 
+from . import moved  # first, so that every module is found by its old name too
+from .densities.shapes import Shape
 from .errors import InputError
 from .estimator import ConditionalDensity
-from .exact import ExactRegression
-from .invariances import invariance, mirror, periodicity
+from .inference.exact import ExactRegression
+from .inference.posterior import Posterior
+from .lattice.invariances import invariance, mirror, periodicity
+from .lattice.mesh import Axis, Mesh
+from .lattice.operators import mass, smoothness
 from .likelihoods import (
     Classification,
     Clusters,
@@ -16,13 +21,9 @@ from .likelihoods import (
     RootDensity,
     UnnormalisedDensity,
 )
-from .mesh import Axis, Mesh
-from .operators import mass, smoothness
-from .posterior import Posterior
 from .priors import Gaussian, Mixture, Sum
 from .problem import Problem
 from .scenario import Scenario
-from .shapes import Shape
 from .solvers import Solver, Status, Step
 
 __all__ = [
@@ -57,3 +58,7 @@ __all__ = [
     "periodicity",
     "smoothness",
 ]
+
+
+def __getattr__(name: str) -> object:
+    return moved.find("", name)

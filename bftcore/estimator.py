@@ -5,14 +5,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from . import samples
 from .arrays import Array
-from .autofit import Ensemble
-from .decisions import highest_density_region
+from .autofit import Ensemble, samples
+from .autofit.scenarios import mesh_of, scenario_of, wrapped
 from .errors import InputError
+from .inference.decisions import highest_density_region
+from .reports.summary import LEVELS, Summary
 from .scenario import Scenario
-from .scenario.from_points import mesh_of, scenario_of, wrapped
-from .summary import LEVELS, Summary
 
 MIN_POINTS = 5
 Period = float | tuple[float, float] | None
@@ -134,7 +133,7 @@ class ConditionalDensity:
 
     def plot(self) -> Any:
         """A HoloViews overlay of the density, its quantiles and the points."""
-        from .figures import summary_figure
+        from .reports.figures import summary_figure
 
         return summary_figure(self.summary())
 

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .arrays import Array, row_dot
+from .lattice.mesh import Mesh
 from .likelihoods import Likelihood
-from .mesh import Mesh
 from .priors import Belief, Prior
 
 if TYPE_CHECKING:

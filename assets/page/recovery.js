@@ -1,4 +1,4 @@
-// Keeps what app/keeper.py sends in this tab's storage, and hands it back to a new page.
+// Keeps what app/session/recovery.py sends in this tab's storage, and hands it back to a new page.
 
 const STORE = `bftcore ${location.pathname}${location.search}`;
 const RETRY = 1000;

@@ -1,4 +1,4 @@
-// One maker for each kind of widget in app/widgets.py. It returns the element `el`; `update` for
+// One maker for each kind of widget in app/ui/widgets.py. It returns the element `el`; `update` for
 // the widget's properties; `show` for its value; and `slot`, where its children go.
 
 function make(tag, className = "", ...children) {

@@ -1,4 +1,4 @@
-"""The automatic fit: a few differently minded experts, weighted by how well each predicts."""
+"""The automatic fit: a few differently minded members, weighted by how well each predicts."""
 
 from .ensemble import Ensemble
 

@@ -12,7 +12,7 @@ from scipy import special
 
 from ..arrays import Array, own_generator
 from .coordinates import Span, soften
-from .expert import Expert
+from .member import Member
 
 _CHAINS, _ARCS, _SWEEPS = 5, 10, 48
 _KEPT_SWEEPS = range(_SWEEPS - 1, _SWEEPS // 2, -5)
@@ -22,7 +22,7 @@ _HANKEL = np.add.outer(range(3), range(3))
 _KNEE = 8.0
 
 
-class Arcs(Expert):
+class Arcs(Member):
     def __init__(self, span: Span, x: Array, y: Array, checkpoint: Callable[[], None]) -> None:
         self._span = span
         # An outlier beyond this only needs a wide arc; its square would swamp the sums.

@@ -1,4 +1,4 @@
-"""The experts, their weights, and the one density that they make."""
+"""The members, their weights, and the one density that they make."""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,8 +9,8 @@ from scipy import special
 from ..arrays import Array, own_generator
 from .arcs import Arcs
 from .coordinates import Period, Span, Standard, rounding_step
-from .expert import Circle, Expert, Tails
 from .field import SplineField
+from .member import Circle, Member, Tails
 from .trend import Trend
 
 # The fields see every point. The trend, the arcs and the weights see at most this many.
@@ -47,7 +47,7 @@ class Ensemble:
         members: dict[str, SplineField | Arcs] = {
             "field": SplineField(span, None, points, tested, periodic, partial(progress, 0.1))
         }
-        floor: Expert = Circle()
+        floor: Member = Circle()
         if not periodic:
             trend = Trend(span, *sample)
             floor = Tails(span, trend)
@@ -67,10 +67,10 @@ class Ensemble:
         self.weights = dict(zip(members, (weights * (1 - share)).tolist(), strict=True)) | {
             "tails": share
         }
-        self._experts: list[Expert] = [*members.values(), floor]
+        self._experts: list[Member] = [*members.values(), floor]
 
     def _each(self, method: str, *arguments: Array) -> Array:
-        """[point, expert]"""
+        """[point, member]"""
         pieces = zip(*(np.array_split(a, len(a) // _BATCH + 1) for a in arguments), strict=True)
         return np.concatenate(
             [

@@ -5,11 +5,11 @@ from collections.abc import Callable
 import numpy as np
 
 from ..arrays import Array, log, softmax
+from ..lattice.mesh import Axis, Mesh
+from ..lattice.splines import Splines
 from ..likelihoods import FreeLogDensity
-from ..mesh import Axis, Mesh
-from ..splines import Splines
 from .coordinates import Span, lookup, soften
-from .expert import Expert
+from .member import Member
 from .space import ProductSpace, maximise_evidence
 from .trend import Trend
 
@@ -19,7 +19,7 @@ _KNEE = 4.0
 _TABLE_NODES = 161, 241
 
 
-class SplineField(Expert):
+class SplineField(Member):
     """The density of y, or of its residual from a trend, on the unit square of (u, v).
 
     `left_out` is the log-density of each of the first `tested` points, nearly as if it had not been

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import linalg
 
 from ..arrays import Array
+from ..lattice.operators import diagonal
 from ..likelihoods import Fit, Likelihood
-from ..operators import diagonal
 from ..priors import Gaussian
 from ..problem import Problem
 from ..solvers.line_search import Line, backtrack

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Array
-from ..splines import Splines
+from ..lattice.splines import Splines
 from .coordinates import Span, lookup
 from .space import fellner_schall
 
@@ -31,10 +31,10 @@ class Trend:
         for turn in range(_ROUNDS):
             precision = np.exp(-2 * scale.values)
             weights = precision * (_FREEDOM + 1) / (_FREEDOM + residuals**2 * precision)
-            residuals, doubt = centre.refit(y, weights)
-            scale.refit((residuals**2 + doubt) * precision, sharpen=turn > 3)
-        kept = 1 - np.minimum(doubt * weights, 0.9)
-        self.left_out = residuals / kept, np.sqrt(np.exp(2 * scale.left_out()) + doubt / kept)
+            residuals, variance = centre.refit(y, weights)
+            scale.refit((residuals**2 + variance) * precision, sharpen=turn > 3)
+        kept = 1 - np.minimum(variance * weights, 0.9)
+        self.left_out = residuals / kept, np.sqrt(np.exp(2 * scale.left_out()) + variance / kept)
 
         nodes = self._splines.at(np.linspace(0, 1, _TABLE_NODES))
         curved, covariance = nodes @ modes, centre.covariance
@@ -53,12 +53,12 @@ class Trend:
         )
 
     def __call__(self, x: Array, places: Array) -> tuple[Array, Array]:
-        """The centre, and a scale that includes its doubt and widens beyond the data."""
+        """The centre, and a scale that includes its uncertainty and widens beyond the data."""
         line = self._line(x)
-        doubt = lookup(self._doubt, places) + line * (
+        variance = lookup(self._doubt, places) + line * (
             2 * lookup(self._cross, places) + line * self._line_doubt
         )
-        scale = np.sqrt(lookup(self._noise, places) + np.maximum(doubt, 0))
+        scale = np.sqrt(lookup(self._noise, places) + np.maximum(variance, 0))
         beyond = np.maximum(np.abs(self._span.fraction(x, 1.0) - 0.5) - 0.5, 0)
         return self._slope * line + lookup(self._centre, places), scale * (1 + 2 * beyond)
 
@@ -86,8 +86,8 @@ class _Centre:
         freedom = self._penalties @ (1 / stiffness - self.covariance.diagonal())
         roughness = self._penalties @ self.coefficients**2
         self._weights = fellner_schall(self._weights, freedom, roughness, 20)
-        doubt = np.vecdot(self._design @ self.covariance, self._design)
-        return y - self._design @ self.coefficients, np.maximum(doubt, 0)
+        variance = np.vecdot(self._design @ self.covariance, self._design)
+        return y - self._design @ self.coefficients, np.maximum(variance, 0)
 
 
 class _LogScale:
@@ -115,8 +115,8 @@ class _LogScale:
         )
         if sharpen:
             # A Cauchy prior on the slopes lets the scale jump in one place and stay flat elsewhere.
-            doubt = np.vecdot(self._slopes @ self._covariance, self._slopes)
-            self._local = 2 / (1 + self._weights[0] * ((self._slopes @ b) ** 2 + doubt))
+            variance = np.vecdot(self._slopes @ self._covariance, self._slopes)
+            self._local = 2 / (1 + self._weights[0] * ((self._slopes @ b) ** 2 + variance))
 
     def left_out(self) -> Array:
         leverage = np.vecdot(self._basis @ self._covariance, self._basis)

@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import InputError
 from ..estimator import ConditionalDensity
 from ..files import read_file, write_file
-from ..summary import LEVELS
+from ..reports.summary import LEVELS
 from ..tables import Pairs, read_table
 
 _OUTPUTS = {

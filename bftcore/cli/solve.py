@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..exact import ExactRegression
+from ..inference.exact import ExactRegression
 from ..scenario import Scenario
 from ..solvers import Step
 

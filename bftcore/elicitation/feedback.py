@@ -6,16 +6,16 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Array
+from ..densities.judgements.base import between_places
+from ..densities.judgements.quantiles import probability_below
+from ..densities.pools import POOLS, linear_pool
+from ..densities.shapes import Shape
 from ..errors import InputError
-from ..evidence import prior_modes
-from ..judgements.base import between_places
-from ..judgements.quantiles import probability_below
-from ..laplace import laplace_at
-from ..pools import POOLS, linear_pool
-from ..posterior import MAX_NUMBERS
+from ..inference.evidence import prior_modes
+from ..inference.laplace import laplace_at
+from ..inference.posterior import MAX_NUMBERS
 from ..scenario import Scenario
 from ..scenario.sections import Elicitation
-from ..shapes import Shape
 from . import words
 
 # A miss beyond this between a stated quantile and the mesh's is worth a warning.

@@ -5,10 +5,10 @@ from html import escape
 from itertools import pairwise
 
 from ..arrays import Array
-from ..decisions import quantiles_of
+from ..inference.decisions import quantiles_of
+from ..reports.summary import LEVELS, Summary
 from ..scenario import Scenario, Template
 from ..scenario.templates import Statement
-from ..summary import LEVELS, Summary
 from . import words
 from .feedback import Feedback, stated_density
 from .verdict import CONTRADICTED, WHY_THEY_DIFFER, Verdict
@@ -23,7 +23,7 @@ _POOLS = {
 
 def report(scenario: Scenario) -> str:
     """Judgements, feedback, pool, posterior and settings, in HTML."""
-    from ..figures import page_of  # HoloViews is slow to import
+    from ..reports.figures import page_of  # HoloViews is slow to import
 
     pool, asked = stated_density(scenario), scenario.elicitation
     parts = [_text(asked.question if asked else "")]
@@ -64,7 +64,7 @@ def _table(head: Sequence[str], rows: Iterable[Sequence[str | float]]) -> str:
 def _picture(
     scenario: Scenario, density: Array, name: str, points: tuple[Array, Array] | None = None
 ) -> str:
-    from ..figures import embedded, summary_figure
+    from ..reports.figures import embedded, summary_figure
 
     mesh, none = scenario.mesh, density[0, :0]
     summary = Summary(
@@ -76,7 +76,7 @@ def _picture(
 
 
 def _expert(scenario: Scenario, index: int, template: Template) -> list[str]:
-    from ..figures import draws_figure, embedded
+    from ..reports.figures import draws_figure, embedded
 
     feedback = Feedback(scenario, index, _draws(scenario))
     parts = [_tag("h2", words.name_of(template, index)), _text(template.note)]

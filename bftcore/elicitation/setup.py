@@ -5,7 +5,7 @@ from itertools import count
 from typing import Any
 
 from ..errors import InputError
-from ..mesh import Axis, Mesh
+from ..lattice.mesh import Axis, Mesh
 from ..scenario import Scenario, Template
 from ..scenario.sections import Elicitation
 

@@ -7,11 +7,11 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from ..arrays import Array
-from ..decisions import quantiles_of
+from ..densities.shapes import Shape
 from ..errors import InputError
+from ..inference.decisions import quantiles_of
+from ..reports.summary import LEVELS, as_cell_text
 from ..scenario import Scenario
-from ..shapes import Shape
-from ..summary import LEVELS, as_cell_text
 from . import words
 from .feedback import stated_density
 from .verdict import Verdict

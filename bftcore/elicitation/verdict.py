@@ -9,7 +9,7 @@ from scipy.special import ndtr
 
 from ..arrays import Array
 from ..errors import InputError
-from ..evidence import evidence
+from ..inference.evidence import evidence
 from ..scenario import Scenario
 from ..solvers import Step
 from .feedback import Feedback

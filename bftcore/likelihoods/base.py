@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Array, dot, row_dot
 from ..errors import InputError
-from ..mesh import Mesh
+from ..lattice.mesh import Mesh
 
 if TYPE_CHECKING:
     from ..problem import Point

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array, own_generator, softmax
 from ..errors import InputError
-from ..mesh import Mesh
+from ..lattice.mesh import Mesh
 from .base import Likelihood
 from .losses import Loss
 from .regression import Regression, RegressionFit

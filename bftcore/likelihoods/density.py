@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
-from ..mesh import Mesh
+from ..lattice.mesh import Mesh
 from .base import Likelihood
 
 

@@ -5,10 +5,10 @@ from functools import cached_property
 import numpy as np
 from scipy.special import exprel
 
-from .. import differences
 from ..arrays import Array, dot, softmax, without_zeros
 from ..errors import InputError
-from ..mesh import Domain, Mesh
+from ..lattice import differences
+from ..lattice.mesh import Domain, Mesh
 from .base import Fit, Likelihood, check_curves
 from .density import Density
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array, softmax
 from ..errors import InputError
-from ..mesh import Domain, Mesh
+from ..lattice.mesh import Domain, Mesh
 from .base import Fit, Likelihood, check_curves
 from .losses import Loss, SquaredLoss
 

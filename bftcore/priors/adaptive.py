@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Array, dot
 from ..errors import InputError
-from ..operators import Operator
+from ..lattice.operators import Operator
 from .base import Misfit
 from .profiled import Joint, Profiled
 

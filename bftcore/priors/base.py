@@ -5,36 +5,39 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from ..arrays import Array, dot
-from ..operators import Operator
+from ..lattice.operators import Operator
+from ..moved import renamed
 
 # From a field to what the points cost under it, at each x.
 Misfit = Callable[[Array], Array]
 
 
+@renamed(doubts="downdates", slack="corrections")
 @dataclass(frozen=True, eq=False)
 class Belief:
-    """A prior at one field. Its Hessian is K − Σ d dᵀ − Σ S: `operator`, `doubts` and `slack`.
+    """A prior at one field. Its Hessian is K − Σ d dᵀ − Σ S.
 
-    `parts` are the beliefs that it is made of. `hyper` holds hyperparameters as the prior counts
-    them, and `learnt` holds them by name, as a user would.
+    K is `operator`, the d are `downdates` and the linear maps S are `corrections`. `parts` are the
+    beliefs that it is made of. `hyper` holds hyperparameters as the prior counts them, and
+    `learnt` holds them by name, as a user would.
     """
 
     energy: float
     gradient: Array
     operator: Operator
-    doubts: tuple[Array, ...] = ()
+    downdates: tuple[Array, ...] = ()
     mixture: tuple[float, ...] = (1.0,)
-    slack: tuple[Callable[[Array], Array], ...] = ()
+    corrections: tuple[Callable[[Array], Array], ...] = ()
     parts: tuple["Belief", ...] = ()
     hyper: Array | None = None
     learnt: dict[str, Array | float] = field(default_factory=dict)
 
     def hessian(self, change: Array) -> Array:
         result = self.operator(change)
-        for doubt in self.doubts:
-            result -= dot(doubt, change) * doubt
-        for slack in self.slack:
-            result -= slack(change)
+        for downdate in self.downdates:
+            result -= dot(downdate, change) * downdate
+        for correction in self.corrections:
+            result -= correction(change)
         return result
 
     def all_learnt(self) -> dict[str, Array | float]:

@@ -1,7 +1,7 @@
 """The Gaussian prior."""
 
 from ..arrays import Array, dot
-from ..operators import Operator
+from ..lattice.operators import Operator
 from .base import Belief, Prior
 
 

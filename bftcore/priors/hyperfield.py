@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import differences
 from ..arrays import Array, dot
 from ..errors import InputError
-from ..operators import Operator
+from ..lattice import differences
+from ..lattice.operators import Operator
 from .profiled import Joint, Profiled
 
 MAX_HYPERFIELD_NODES = 256

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..arrays import Array, log
 from ..errors import InputError
-from ..filters import Filter
-from ..mesh import Mesh
-from ..operators import Operator
+from ..lattice.filters import Filter
+from ..lattice.mesh import Mesh
+from ..lattice.operators import Operator
 from .base import Belief, Misfit, Prior
 from .chain import Chain
 from .mixture import log_shares
@@ -103,7 +103,7 @@ class LocalMixture(Prior):
             self._gradient(pulls, chain.shares),
             Operator(self._mesh, couplings=tuple(couplings)),
             mixture=tuple(regimes.mean(axis=1).tolist()),
-            slack=(partial(self._slack, chain, pulls),),
+            corrections=(partial(self._correction, chain, pulls),),
             learnt={"regimes": regimes},
         )
 
@@ -111,7 +111,7 @@ class LocalMixture(Prior):
         own = np.hsplit(shares, len(self._regimes))
         return np.sum(list(map(Regime.gradient, self._regimes, pulls, own)), axis=0)
 
-    def _slack(self, chain: Chain, pulls: list[list[Array]], change: Array) -> Array:
+    def _correction(self, chain: Chain, pulls: list[list[Array]], change: Array) -> Array:
         work = [regime.work(own, change) for regime, own in zip(self._regimes, pulls, strict=True)]
         return self._gradient(pulls, chain.covariances(np.hstack(work)))
 

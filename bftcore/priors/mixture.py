@@ -65,16 +65,18 @@ class Mixture(Prior):
         operator = active[0][1].operator
         if any(belief.operator is not operator for _, belief in active):
             operator = reduce(add, (belief.operator * float(a) for a, belief in active))
-        doubts = [np.sqrt(a) * doubt for a, belief in active for doubt in belief.doubts]
+        downdates = [np.sqrt(a) * downdate for a, belief in active for downdate in belief.downdates]
         if len(active) > 1:
-            doubts += [
+            downdates += [
                 np.sqrt(a / self._temperature) * (belief.gradient - gradient)
                 for a, belief in active
             ]
-        slack = (partial(_times, a, each) for a, belief in active for each in belief.slack)
+        corrections = (
+            partial(_times, a, each) for a, belief in active for each in belief.corrections
+        )
         return Belief(
-            -self._temperature * float(log_total[0]), gradient, operator, tuple(doubts),
-            tuple(coefficients.tolist()), tuple(slack), tuple(beliefs),
+            -self._temperature * float(log_total[0]), gradient, operator, tuple(downdates),
+            tuple(coefficients.tolist()), tuple(corrections), tuple(beliefs),
         )  # fmt: skip
 
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..arrays import Array, dot
 from ..errors import InputError
-from ..mesh import Mesh
-from ..operators import Operator
+from ..lattice.mesh import Mesh
+from ..lattice.operators import Operator
 from .base import Prior
 from .profiled import Joint, Profiled
 

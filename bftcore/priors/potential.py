@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from ..couplings import Weighted
 from ..errors import InputError
-from ..filters import Filter
-from ..mesh import Mesh
-from ..operators import Operator
+from ..lattice.couplings import Weighted
+from ..lattice.filters import Filter
+from ..lattice.mesh import Mesh
+from ..lattice.operators import Operator
 from .base import Belief, Prior
 
 # A cusp is rounded over this share of the cup's width.
@@ -70,7 +70,7 @@ class Potentials(Prior):
 
     def at(self, field: Array, near: Belief | None = None) -> Belief:
         deviation = field if self._template is None else field - self._template
-        energy, gradient, firm, slack = 0.0, np.zeros(field.size), [], []
+        energy, gradient, firm, corrections = 0.0, np.zeros(field.size), [], []
         for each, cup in self._bank:
             length = self._length(each)
             cost, slope, secant, bend = cup(each(deviation) / length, self._temperature)
@@ -78,9 +78,11 @@ class Potentials(Prior):
             energy += float(weights @ cost)
             gradient += (weights * slope / length) @ each.matrix
             firm.append(Weighted(each.matrix, weights * above / length**2))
-            slack.append(Weighted(each.matrix, weights * (above - bend) / length**2))
+            corrections.append(Weighted(each.matrix, weights * (above - bend) / length**2))
         operator = Operator(self._mesh, couplings=tuple(firm))
-        return Belief(energy, gradient.reshape(field.shape), operator, slack=tuple(slack))
+        return Belief(
+            energy, gradient.reshape(field.shape), operator, corrections=tuple(corrections)
+        )
 
     @property
     def melting_point(self) -> float:

@@ -1,7 +1,7 @@
 """Priors whose hyperparameters are learnt with the field: E(φ) = min_θ E(φ, θ) + ½|θ|².
 
 Each θ is counted in standard deviations of its hyperprior. At the inner minimum the gradient in φ
-is the partial one, and the Hessian loses the Schur complement of θ, which makes its doubts.
+is the partial one, and the Hessian loses the Schur complement of θ, which makes its downdates.
 """
 
 from abc import ABC, abstractmethod
@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from ..arrays import Array
-from ..operators import Operator
+from ..lattice.operators import Operator
 from .base import Belief, Prior
 
 _MAX_STEPS, _MAX_TRIALS, _LONGEST_STEP = 60, 12, 2.0

@@ -7,7 +7,7 @@ from operator import add
 
 from ..arrays import Array
 from ..errors import InputError
-from ..operators import Operator
+from ..lattice.operators import Operator
 from .base import Belief, Misfit, Prior, parts_of
 
 
@@ -32,9 +32,9 @@ class Sum(Prior):
             sum(belief.energy for belief in beliefs),
             reduce(add, (belief.gradient for belief in beliefs)),
             summed[1],
-            tuple(doubt for belief in beliefs for doubt in belief.doubts),
+            tuple(downdate for belief in beliefs for downdate in belief.downdates),
             tuple(self._shares or max((belief.mixture for belief in beliefs), key=len)),
-            tuple(slack for belief in beliefs for slack in belief.slack),
+            tuple(each for belief in beliefs for each in belief.corrections),
             tuple(beliefs),
         )
 

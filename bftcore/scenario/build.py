@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..arrays import Array
+from ..densities.shapes import Frame, Shape, resample
 from ..errors import InputError
 from ..likelihoods import Likelihood
 from ..problem import Problem, Start
-from ..shapes import Frame, Shape, resample
 from ..solvers import STARTS, Step
 from ..solvers.starts import Setup
 from ..spaces import SPACES, Restriction, coordinates

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
+from ..lattice.mesh import Axis, Mesh
 from ..likelihoods.classes import MAX_CLASSES
-from ..mesh import Axis, Mesh
 from . import examples
 from .from_points import from_points
 from .scenario import Scenario

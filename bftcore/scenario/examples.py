@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import Array, softmax
-from ..shapes import FORMULAS, Curves, Ridge, Shape
+from ..densities.shapes import FORMULAS, Curves, Ridge, Shape
 from .scenario import Scenario
 from .templates import Template
 

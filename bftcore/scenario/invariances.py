@@ -7,9 +7,9 @@ from pydantic import model_validator
 from scipy import sparse
 
 from ..errors import InputError
-from ..invariances import invariance, mirror, periodicity
-from ..mesh import Mesh
-from ..operators import Operator
+from ..lattice.invariances import invariance, mirror, periodicity
+from ..lattice.mesh import Mesh
+from ..lattice.operators import Operator
 from ..spec import Indices, Number, Positive, Spec, Vector, Weight
 
 Row = tuple[Number, Number, Number]

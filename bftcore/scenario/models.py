@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from ..arrays import Array
 from ..choices import Choice
+from ..lattice.mesh import Mesh
 from ..likelihoods import (
     FIELDS,
     Classification,
@@ -21,7 +22,6 @@ from ..likelihoods.classes import MAX_CLASSES
 from ..likelihoods.clusters import MAX_CLUSTERS
 from ..likelihoods.losses import InsensitiveLoss, Loss, MixtureLoss, SquaredLoss
 from ..likelihoods.quantum import MAX_QUANTUM_NODES
-from ..mesh import Mesh
 from ..solvers.dense import MAX_DENSE_NODES
 from ..spec import Name, Positive, PositiveOrAuto, Spec, Weight, Whole, one_of
 

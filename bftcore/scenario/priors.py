@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..arrays import Array
-from ..confidence import strength_for
+from ..densities.confidence import strength_for
+from ..densities.pools import POOLS, Opinion
+from ..densities.shapes import Shape
 from ..errors import InputError
-from ..filters import Filter, assembled, cut, difference_filter, filters_of
+from ..lattice.filters import Filter, assembled, cut, difference_filter, filters_of
+from ..lattice.operators import Operator, mass, smoothness, through_integral
 from ..likelihoods import Likelihood
-from ..operators import Operator, mass, smoothness, through_integral
-from ..pools import POOLS, Opinion
 from ..priors import (
     AdaptiveTemplate,
     Cup,
@@ -29,7 +30,6 @@ from ..priors import (
 )
 from ..priors.hyperfield import normalisation
 from ..priors.profiled import Profiled
-from ..shapes import Shape
 from .templates import Smoothness, Template
 
 if TYPE_CHECKING:

@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 from pydantic import field_validator, model_validator
 
 from ..arrays import Array
+from ..densities.shapes import Shape
 from ..errors import InputError
-from ..evidence import Evidence, evidence
 from ..files import MAX_FILE_BYTES, read_file, write_file
-from ..mesh import Mesh
+from ..inference.evidence import Evidence, evidence
+from ..lattice.mesh import Mesh
 from ..problem import Problem
-from ..shapes import Shape
 from ..solvers import STARTS, Step
 from ..spec import Name, Spec, Whole
 from . import build, pairings, tuning

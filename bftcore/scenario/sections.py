@@ -13,8 +13,8 @@ from pydantic import (
     model_validator,
 )
 
-from ..pools import POOLS
-from ..shapes import Shape
+from ..densities.pools import POOLS
+from ..densities.shapes import Shape
 from ..solvers import STARTS, Solver
 from ..spec import Indices, Name, Number, Positive, Spec, Text, Vector, Weight, WeightOrAuto
 from .advanced import HyperfieldSettings, Potential

@@ -6,10 +6,10 @@ import numpy as np
 from pydantic import Field, StrictBool, model_validator
 
 from ..arrays import Array
+from ..densities.pools import Opinion, linear_pool, logarithmic_pool
+from ..densities.shapes import Shape
 from ..errors import InputError
-from ..mesh import Mesh
-from ..pools import Opinion, linear_pool, logarithmic_pool
-from ..shapes import Shape
+from ..lattice.mesh import Mesh
 from ..spec import Name, Number, Positive, Spec, Text, Weight
 from .advanced import Adaptation
 
@@ -38,8 +38,8 @@ class Statement(Shape):
 
     def covers(self, mesh: Mesh) -> np.ndarray:
         low, high = self.x_range or (-np.inf, np.inf)
-        slack = 1e-9 * mesh.x.spacing
-        return (mesh.x.nodes >= low - slack) & (mesh.x.nodes <= high + slack)
+        tolerance = 1e-9 * mesh.x.spacing
+        return (mesh.x.nodes >= low - tolerance) & (mesh.x.nodes <= high + tolerance)
 
     def check(self, mesh: Mesh, path: str) -> None:
         super().check(mesh, path)

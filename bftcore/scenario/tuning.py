@@ -11,8 +11,8 @@ from scipy.optimize import minimize, minimize_scalar
 
 from ..arrays import Array, dot, own_generator
 from ..errors import InputError
-from ..evidence import Evidence, evidence
-from ..laplace import NoMinimumError
+from ..inference.evidence import Evidence, evidence
+from ..inference.laplace import NoMinimumError
 from ..likelihoods import Likelihood
 from ..problem import Start
 from ..solvers import Solver

@@ -10,7 +10,7 @@ from scipy import linalg, sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from ..arrays import Array
-from ..operators import Operator
+from ..lattice.operators import Operator
 
 # Numbers in one factor (160 MB). Larger problems are left to iterative methods.
 MAX_BAND_SIZE = 20_000_000

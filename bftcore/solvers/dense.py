@@ -4,7 +4,7 @@ import numpy as np
 from scipy import linalg
 
 from ..arrays import Array
-from ..operators import Operator
+from ..lattice.operators import Operator
 
 MAX_DENSE_NODES = 2048
 

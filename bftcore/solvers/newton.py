@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import LinAlgError
 
 from ..arrays import Array
-from ..operators import Operator
+from ..lattice.operators import Operator
 from ..problem import Point
 from .band import MAX_BAND_SIZE, Band
 from .base import Context, LearningMatrix, held_cells

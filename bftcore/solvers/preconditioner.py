@@ -8,7 +8,7 @@ import numpy as np
 from scipy import linalg
 
 from ..arrays import Array, row_dot
-from ..modes import Modes
+from ..lattice.modes import Modes
 from ..problem import Point
 
 _MAX_MODES = 120

@@ -8,9 +8,9 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from ..arrays import Array
-from ..differences import eigen
 from ..errors import InputError
-from ..operators import Operator, Spectrum
+from ..lattice.differences import eigen
+from ..lattice.operators import Operator, Spectrum
 from ..problem import Point
 from .base import Context, LearningMatrix
 

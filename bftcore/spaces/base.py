@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from ..arrays import Array
-from ..mesh import Mesh
+from ..lattice.mesh import Mesh
 
 
 def coordinates(domain: Mesh) -> Array:

@@ -6,7 +6,7 @@ from functools import reduce
 import numpy as np
 
 from ..arrays import Array
-from ..splines import Splines
+from ..lattice.splines import Splines
 from .base import TrialSpace
 
 Family = Callable[[Array, int], Array]

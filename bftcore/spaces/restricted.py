@@ -10,9 +10,9 @@ from scipy.sparse.linalg import LinearOperator
 
 from ..arrays import Array
 from ..errors import InputError
+from ..lattice.mesh import Axis, Domain, Mesh
+from ..lattice.operators import mass
 from ..likelihoods import Fit, Likelihood
-from ..mesh import Axis, Domain, Mesh
-from ..operators import mass
 from ..priors import Gaussian
 from ..problem import Point, Problem
 from .base import TrialSpace

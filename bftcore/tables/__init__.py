@@ -1,7 +1,7 @@
 """Read a user's table (CSV, TSV, spaced text or xlsx) into x and y."""
 
-from bftcore.tables.limits import MAX_BYTES, MAX_ROWS
-from bftcore.tables.reader import read_table
-from bftcore.tables.table import Pairs, Table
+from .limits import MAX_BYTES, MAX_ROWS
+from .reader import read_table
+from .table import Pairs, Table
 
 __all__ = ["MAX_BYTES", "MAX_ROWS", "Pairs", "Table", "read_table"]

@@ -5,9 +5,9 @@ from array import array
 from collections.abc import Iterator
 from itertools import islice
 
-from bftcore.tables import limits
-from bftcore.tables.cells import BREAK, NumberedRow, Row, count_of, quote
-from bftcore.tables.layout import COMMENT_MARKS, is_comment, is_text, is_value
+from . import limits
+from .cells import BREAK, NumberedRow, Row, count_of, quote
+from .layout import COMMENT_MARKS, is_comment, is_text, is_value
 
 _CHUNK_CELLS = 20_000
 _FOOTER_ROWS = 50

@@ -7,8 +7,8 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from bftcore.errors import InputError
-from bftcore.tables.cells import STORED, Column, Floats, quote
+from ..errors import InputError
+from .cells import STORED, Column, Floats, quote
 
 # Spelled out because the calendar module follows the locale.
 _MONTH_NAMES = "january february march april may june july august september october november"

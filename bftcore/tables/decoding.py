@@ -4,8 +4,8 @@ import codecs
 import re
 from itertools import islice
 
-from bftcore.errors import InputError
-from bftcore.tables.cells import quote
+from ..errors import InputError
+from .cells import quote
 
 # UTF-32 comes first because its little-endian mark starts with that of UTF-16.
 _BYTE_ORDER_MARKS = {

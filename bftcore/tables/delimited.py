@@ -5,12 +5,12 @@ import re
 from collections.abc import Iterator
 from itertools import chain, islice
 
-from bftcore.errors import InputError
-from bftcore.tables import limits
-from bftcore.tables.cells import BREAK, Row
-from bftcore.tables.dates import TIME_PATTERN
-from bftcore.tables.grid import HEAD_ROWS, Grid, build_grid
-from bftcore.tables.layout import filled_width, find_layout, is_comment, is_value
+from ..errors import InputError
+from . import limits
+from .cells import BREAK, Row
+from .dates import TIME_PATTERN
+from .layout import filled_width, find_layout, is_comment, is_value
+from .raw import HEAD_ROWS, RawTable, build_raw_table
 
 _ONE_COLUMN = "\x1f"
 _SPACES, _SPACES_KEEPING_TIMES, _WIDE_SPACES = "spaces", "spaces keeping times", "wide spaces"
@@ -35,25 +35,25 @@ _BLOCK = 1 << 20
 _SAMPLE_SIZE = 30_000
 
 
-def read_text(text: str, decimal: str | None) -> Grid:
+def read_text(text: str, decimal: str | None) -> RawTable:
     _check_line_count(text)
     if declared := re.match(r'"?sep=([^\w"\n])"?[,;\t ]*\n', text, re.IGNORECASE):
         text = text[declared.end() - 1 :]
     delimiter = declared[1] if declared else _detect_delimiter(text, decimal)
-    grid = build_grid(
+    raw = build_raw_table(
         _rows(_lines(text), delimiter),
         delimiter,
         keeps_empty_cells=delimiter not in _TOKENS,
         may_split_numbers=delimiter == "," and '"' not in text[:_SAMPLE_SIZE],
     )
-    if not (declared or decimal or grid.has_header) and delimiter == "," and _integer_pairs(text):
-        grid.notes.append(
+    if not (declared or decimal or raw.has_header) and delimiter == "," and _integer_pairs(text):
+        raw.notes.append(
             "Read the commas as separating two columns; "
             "set the decimal mark to ',' if they mark decimals."
         )
     if delimiter == _ONE_COLUMN and not decimal and re.search(r"(?m)^-?\d+,\d+$", text[:1000]):
-        grid.notes.append("Read one column; if the commas separate two, add a header such as x,y.")
-    return grid
+        raw.notes.append("Read one column; if the commas separate two, add a header such as x,y.")
+    return raw
 
 
 def _integer_pairs(text: str) -> bool:

@@ -3,9 +3,9 @@
 import re
 from typing import Literal
 
-from bftcore.tables.cells import BREAK, Column, is_missing
-from bftcore.tables.dates import are_compact_dates, is_date
-from bftcore.tables.numbers import is_infinite, is_number
+from .cells import BREAK, Column, is_missing
+from .dates import are_compact_dates, is_date
+from .numbers import is_infinite, is_number
 
 Kind = Literal["numbers", "dates", "text"]
 _FILLED_CELL = re.compile(r"[^\0]+")

@@ -5,9 +5,9 @@ from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
 
-from bftcore.tables.cells import STORED, Row, is_missing
-from bftcore.tables.dates import is_date
-from bftcore.tables.numbers import is_infinite, is_number
+from .cells import STORED, Row, is_missing
+from .dates import is_date
+from .numbers import is_infinite, is_number
 
 COMMENT_MARKS = ("#", "%", "//")
 _UNIT = re.compile(

@@ -1,6 +1,6 @@
 """Sizes past which a table is refused."""
 
-from bftcore.errors import InputError
+from ..errors import InputError
 
 MAX_BYTES = 200_000_000
 MAX_ROWS = 2_000_000

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from bftcore.errors import InputError
-from bftcore.tables.cells import quote, quote_all
+from ..errors import InputError
+from .cells import quote, quote_all
 
 
 def fold(name: str) -> str:

@@ -5,8 +5,8 @@ import re
 
 import numpy as np
 
-from bftcore.errors import InputError
-from bftcore.tables.cells import BREAK, STORED, Column, Floats, quote, split_cells
+from ..errors import InputError
+from .cells import BREAK, STORED, Column, Floats, quote, split_cells
 
 _UNIT_SIGNS = "%$€£¥₹"
 _PLAIN_FORMS = (

@@ -1,12 +1,12 @@
 """The one entry point for uploaded, pasted and saved tables."""
 
-from bftcore.errors import InputError
-from bftcore.tables import limits
-from bftcore.tables.cells import quote
-from bftcore.tables.decoding import decode, tidy_text
-from bftcore.tables.delimited import read_text
-from bftcore.tables.table import Table
-from bftcore.tables.workbook import ZIP_SIGNATURES, read_workbook
+from ..errors import InputError
+from . import limits
+from .cells import quote
+from .decoding import decode, tidy_text
+from .delimited import read_text
+from .table import Table
+from .workbook import ZIP_SIGNATURES, read_workbook
 
 
 def read_table(
@@ -28,12 +28,12 @@ def read_table(
         raise InputError(f"The date order must be 'dmy' or 'mdy', not {quote(str(date_order))}.")
     limits.check_bytes(len(content))
     if not isinstance(content, str) and content.startswith(ZIP_SIGNATURES):
-        grid, sheets = read_workbook(content, sheet)
-        return Table(grid, decimal=decimal, date_order=date_order, sheets=sheets)
+        raw, sheets = read_workbook(content, sheet)
+        return Table(raw, decimal=decimal, date_order=date_order, sheets=sheets)
     text, guess = (content, None) if isinstance(content, str) else decode(content, encoding)
-    grid = read_text(tidy_text(text), decimal)
+    raw = read_text(tidy_text(text), decimal)
     if guess:
-        grid.notes.insert(0, f"Guessed the encoding {guess}; set the encoding if names look wrong.")
+        raw.notes.insert(0, f"Guessed the encoding {guess}; set the encoding if names look wrong.")
     if sheet is not None:
-        grid.notes.append("The table is not a workbook, so the sheet was ignored.")
-    return Table(grid, decimal=decimal, date_order=date_order, guessed_encoding=guess)
+        raw.notes.append("The table is not a workbook, so the sheet was ignored.")
+    return Table(raw, decimal=decimal, date_order=date_order, guessed_encoding=guess)

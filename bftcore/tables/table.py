@@ -6,23 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from bftcore.errors import InputError
-from bftcore.tables.cells import (
-    BREAK,
-    STORED,
-    Column,
-    Floats,
-    count_of,
-    is_missing,
-    join_cells,
-    quote,
-    quote_all,
-)
-from bftcore.tables.dates import may_be_day_counts, read_dates
-from bftcore.tables.grid import ROW_NAMES, Grid, NoValuesError
-from bftcore.tables.kinds import Kind, kind_of, sample_cells
-from bftcore.tables.names import find_name, fold
-from bftcore.tables.numbers import is_infinite, proven_marks, read_numbers
+from ..errors import InputError
+from ..moved import renamed
+from .cells import BREAK, STORED, Column, Floats, count_of, is_missing, join_cells, quote, quote_all
+from .dates import may_be_day_counts, read_dates
+from .kinds import Kind, kind_of, sample_cells
+from .names import find_name, fold
+from .numbers import is_infinite, proven_marks, read_numbers
+from .raw import ROW_NAMES, NoValuesError, RawTable
 
 _INDEX_NAMES = {"id", "index", "idx", "row", "rowid", "rownames", "obs", "no", "no.", "nr", "#"}
 _INDEX_NAMES |= {"unnamed:0", "...1", fold(ROW_NAMES)}
@@ -46,24 +37,25 @@ class Pairs:
 class Table:
     """Made by `read_table`. A column is converted, and can fail, only when it is asked for."""
 
+    @renamed(grid="raw")
     def __init__(
         self,
-        grid: Grid,
+        raw: RawTable,
         *,
         decimal: str | None = None,
         date_order: str | None = None,
         sheets: tuple[str, ...] = (),
         guessed_encoding: str | None = None,
     ) -> None:
-        self._grid = grid
+        self._raw = raw
         self._decimal = decimal
         self._date_order = date_order
         self._guessed_encoding = guessed_encoding
-        self._columns = {column.name: column for column in grid.columns}
+        self._columns = {column.name: column for column in raw.columns}
         self._kinds: dict[str, Kind] = {}
         self._marks: set[str] = set()
-        for column in grid.columns:
-            sample = sample_cells(column, max(20, min(400, 20_000 // len(grid.columns))))
+        for column in raw.columns:
+            sample = sample_cells(column, max(20, min(400, 20_000 // len(raw.columns))))
             self._kinds[column.name] = kind_of(column.name, sample)
             if self._kinds[column.name] == "numbers":
                 self._marks.update(proven_marks(join_cells(sample)))
@@ -80,7 +72,7 @@ class Table:
     @cached_property
     def labels(self) -> tuple[str, ...]:
         """The text columns that hold few enough different words to be classes."""
-        texts = (column for column in self._grid.columns if column.name not in self.usable)
+        texts = (column for column in self._raw.columns if column.name not in self.usable)
         return tuple(
             each.name for each in texts if 2 <= len(set(sample_cells(each, 400))) <= _MAX_CLASSES
         )
@@ -106,8 +98,8 @@ class Table:
         return self._pairs(*self._complete(self._resolve(x), self._resolve(y)), {})
 
     def _pairs(self, x: str | None, y: str, known: dict[str, Floats]) -> Pairs:
-        notes = self._grid.notes + ([] if known else self._describe_unusable(x))
-        ragged = self._grid.ragged_lines
+        notes = self._raw.notes + ([] if known else self._describe_unusable(x))
+        ragged = self._raw.ragged_lines
         if ragged:
             notes.append(
                 f"Skipped {count_of(len(ragged), 'row')} with too many or too few cells, "
@@ -174,7 +166,7 @@ class Table:
 
     def _is_index(self, name: str) -> bool:
         column = self._columns[name]
-        unnamed = self._grid.has_header and name == "column 1"
+        unnamed = self._raw.has_header and name == "column 1"
         if (unnamed or fold(name) in _INDEX_NAMES) and self._kinds[name] == "numbers":
             return not re.search(r"\d[.,]\d", column.text[:10_000])
         # A named count such as 'day' is a fair x.
@@ -197,7 +189,7 @@ class Table:
         if self._kinds[column.name] == "dates":
             values, more = read_dates(column, self._date_order)
         else:
-            values, more = read_numbers(column, self._decimal, self._marks, self._grid.delimiter)
+            values, more = read_numbers(column, self._decimal, self._marks, self._raw.delimiter)
             if may_be_day_counts(column.name, values):
                 more.append(
                     f"Column {quote(column.name)} stays numbers; if they are a spreadsheet's "

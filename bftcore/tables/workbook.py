@@ -8,18 +8,18 @@ from contextlib import closing
 from datetime import date
 from typing import Any
 
-from bftcore.errors import InputError
-from bftcore.tables import limits
-from bftcore.tables.cells import BREAK, STORED, NumberedRow, quote, quote_all
-from bftcore.tables.grid import Grid, NoValuesError, build_grid
-from bftcore.tables.layout import filled_width
-from bftcore.tables.names import find_name
+from ..errors import InputError
+from . import limits
+from .cells import BREAK, STORED, NumberedRow, quote, quote_all
+from .layout import filled_width
+from .names import find_name
+from .raw import NoValuesError, RawTable, build_raw_table
 
 ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
 _SMALL_ENOUGH_TO_UNPACK = 5_000_000
 
 
-def read_workbook(content: bytes, sheet: str | None) -> tuple[Grid, tuple[str, ...]]:
+def read_workbook(content: bytes, sheet: str | None) -> tuple[RawTable, tuple[str, ...]]:
     """Return the chosen sheet, else the first that holds values, and the names of all."""
     import openpyxl
 
@@ -55,28 +55,28 @@ def _check_archive(content: bytes) -> None:
         raise InputError("The file is a zip archive but no xlsx workbook; use CSV or xlsx.")
 
 
-def _read_sheet(worksheets: list[Any], names: tuple[str, ...], sheet: str | None) -> Grid:
+def _read_sheet(worksheets: list[Any], names: tuple[str, ...], sheet: str | None) -> RawTable:
     if sheet is not None:
         place = find_name(sheet, names)
         if place is None:
             raise InputError(f"There is no sheet {quote(sheet)}; there are {quote_all(names)}.")
-        return build_grid(_rows(worksheets[place]))
-    found: list[tuple[Grid, str]] = []
+        return build_raw_table(_rows(worksheets[place]))
+    found: list[tuple[RawTable, str]] = []
     for worksheet in sorted(worksheets, key=lambda each: each.sheet_state != "visible"):
         try:
-            grid = build_grid(_rows(worksheet))
+            raw = build_raw_table(_rows(worksheet))
         except NoValuesError:
             continue
-        found.append((grid, worksheet.title))
+        found.append((raw, worksheet.title))
         # A cover sheet may hold a date or a version number.
-        if len(grid.columns[0].lines) > 2:
+        if len(raw.columns[0].lines) > 2:
             break
     if not found:
         raise NoValuesError
-    grid, title = max(found, key=lambda item: len(item[0].columns[0].lines))
+    raw, title = max(found, key=lambda item: len(item[0].columns[0].lines))
     if len(names) > 1:
-        grid.notes.insert(0, f"Read sheet {quote(title)}; set the sheet to read another.")
-    return grid
+        raw.notes.insert(0, f"Read sheet {quote(title)}; set the sheet to read another.")
+    return raw
 
 
 def _rows(worksheet: Any) -> Iterator[NumberedRow]:

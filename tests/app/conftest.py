@@ -3,8 +3,8 @@ import time
 
 import pytest
 
-from app.opening import opening_scenario
-from app.visit import Visit
+from app.compute.visit import Visit
+from app.session.opening import opening_scenario
 
 
 class Page:

@@ -1,8 +1,8 @@
 import numpy as np
 from playwright.sync_api import expect
 
-from app import edits
-from app.opening import opening_scenario
+from app.session import edits
+from app.session.opening import opening_scenario
 from bftcore import Scenario
 from bftcore.scenario import examples
 

@@ -1,13 +1,12 @@
 import numpy as np
 from playwright.sync_api import expect
 
-from app.lessons import lesson
-from app.opening import opening_scenario
+from app.session.opening import opening_scenario
+from app.tabs.lessons.card import lesson
 from bftcore import Scenario
 from bftcore.scenario.from_points import from_points
 from bftcore.scenario.links import to_link
-
-from ..cases import CASES
+from tests.cases import CASES
 
 MARKUP = "$$<img src=x onerror=alert(1)>$$"
 

@@ -5,7 +5,7 @@ import subprocess
 import sys
 import zipfile
 
-from app.opening import opening_scenario
+from app.session.opening import opening_scenario
 
 from .server import ROOT, free_port, running
 

@@ -1,7 +1,7 @@
 import numpy as np
 from playwright.sync_api import expect
 
-from app.opening import opening_scenario
+from app.session.opening import opening_scenario
 from bftcore import Scenario, Shape
 from bftcore.scenario.change_model import with_model
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from app import edits
-from app.opening import opening_scenario
+from app.session import edits
+from app.session.opening import opening_scenario
 from bftcore import Scenario, Shape
 
 FIGURES = ["density", "log-density", "slice", "energy", "errors", "mixture"]

@@ -12,8 +12,8 @@ from bokeh.util.token import generate_jwt_token, generate_session_id
 from playwright.sync_api import expect
 from tornado.websocket import websocket_connect
 
-from app.lessons import lesson
-from app.opening import opening_scenario
+from app.session.opening import opening_scenario
+from app.tabs.lessons.card import lesson
 from bftcore import Scenario
 from bftcore.scenario.from_points import from_points
 

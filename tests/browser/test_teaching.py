@@ -1,8 +1,8 @@
 import numpy as np
 from playwright.sync_api import expect
 
-from app.lessons import NAMES, lesson
-from app.opening import opening_scenario
+from app.session.opening import opening_scenario
+from app.tabs.lessons.card import NAMES, lesson
 from bftcore import Scenario
 
 

@@ -3,7 +3,7 @@ import io
 import numpy as np
 from playwright.sync_api import expect
 
-from app.opening import opening_scenario
+from app.session.opening import opening_scenario
 from bftcore import Posterior, Scenario
 
 

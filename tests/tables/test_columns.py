@@ -1,7 +1,8 @@
 import pytest
 
 from bftcore.tables import read_table
-from tests.tables.checks import notes, refusal, values
+
+from .checks import notes, refusal, values
 
 TEXT = "Body Mass,site,age,1\n10,a,20,30\n11,b,21,31"
 

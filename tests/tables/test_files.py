@@ -10,7 +10,8 @@ import pytest
 
 from bftcore.errors import InputError
 from bftcore.tables import limits, read_table
-from tests.tables.checks import notes, refusal, values, workbook
+
+from .checks import notes, refusal, values, workbook
 
 TEXT = "Größe;Température °C\n1,5;2\n3;1\xa0234,5\n"
 EXPECTED = [1.5, 3], [2, 1234.5]

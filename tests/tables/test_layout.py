@@ -1,7 +1,8 @@
 import pytest
 
 from bftcore.tables import read_table
-from tests.tables.checks import notes, refusal, values
+
+from .checks import notes, refusal, values
 
 CLEAN = "age,mass\n1.5,10\n2.5,-20.25\n4,30\n"
 EXPECTED = [1.5, 2.5, 4], [10, -20.25, 30]

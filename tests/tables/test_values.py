@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from bftcore.tables import read_table
-from tests.tables.checks import column, notes, refusal, values
+
+from .checks import column, notes, refusal, values
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,1 @@
+"""The solver thread, background jobs, and the scheduler between visitors."""

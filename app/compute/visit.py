@@ -1,0 +1,126 @@
+"""Everything that belongs to one visitor, apart from what is on the page."""
+
+import logging
+import threading
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
+
+from bftcore import Scenario
+
+from ..session.state import State
+from .player import Player
+from .scheduler import SCHEDULER
+
+T = TypeVar("T")
+# How long an edit waits for its solution before it shows alone. In a crowd solves queue, and a
+# second refresh for each would lengthen the queue.
+_PATIENCE_SECONDS, _PATIENCE_SECONDS_PER_EDITOR = 0.1, 0.02
+_log = logging.getLogger("bftcore.app")
+
+
+@dataclass(frozen=True)
+class Download:
+    name: str
+    content: str
+
+
+class Visit:
+    """`on_page` runs a function on the visitor's own document, after some seconds.
+
+    Any thread may call it.
+    """
+
+    def __init__(
+        self, scenario: Scenario, on_page: Callable[[Callable[[], None], float], object]
+    ) -> None:
+        self.state = State(scenario)
+        self.player = Player(self.state, self.schedule)
+        self.gone = threading.Event()
+        # Files for the browser, which the next refresh hands over.
+        self.downloads: list[Download] = []
+        self._on_page, self._local = on_page, threading.local()
+        self._actions: deque[Callable[[], None]] = deque()
+        self._due = threading.Lock()
+        # Set while a refresh waits for the solver.
+        self._waiting: object = None
+        self._refreshers: list[Callable[[], None]] = []
+
+    def on_refresh(self, refresher: Callable[[], None], first: bool = False) -> None:
+        self._refreshers.insert(0 if first else len(self._refreshers), refresher)
+
+    def schedule(self, action: Callable[[], None]) -> None:
+        """Everything that changes the page comes this way, and is followed by fresh controls."""
+
+        if not self.gone.is_set():
+            self._actions.append(action)
+            if self._due.acquire(blocking=False):
+                SCHEDULER.note_page_work()
+                self._on_page(self._catch_up, 0)
+
+    def _catch_up(self) -> None:
+        """Actions that have piled up, as in a drag, share one refresh."""
+        self._due.release()
+        for _ in range(len(self._actions)):
+            self._attempt(self._actions.popleft())
+        if not self.player.worker.is_about_to_show:
+            self._refresh()
+        elif self._waiting is None:
+            # An edit and its solution then cost the browser one painting, not two.
+            self._waiting = ticket = object()
+            patience = _PATIENCE_SECONDS + _PATIENCE_SECONDS_PER_EDITOR * SCHEDULER.editors
+            self._on_page(lambda: self._refresh() if self._waiting is ticket else None, patience)
+        SCHEDULER.note_page_work()
+
+    def _refresh(self) -> None:
+        self._waiting = None
+        for refresh in list(self._refreshers):
+            self._attempt(refresh)
+
+    def _attempt(self, action: Callable[[], None]) -> None:
+        try:
+            action()
+        except Exception as error:
+            _log.exception("An action failed")
+            self.state.say(f"That failed ({type(error).__name__}: {error}).", is_error=True)
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.state.scenario
+
+    def in_background(
+        self,
+        work: Callable[[], T],
+        then: Callable[[T], None],
+        subject: str = "",
+        wanted: Callable[[], bool] = lambda: True,
+    ) -> None:
+        """Keep slow work off the page's thread. `then` gets the result there, if still wanted."""
+
+        def finish(outcome: Callable[[], None]) -> None:
+            if wanted():
+                with self.state.reporting(subject):
+                    outcome()
+
+        def fail(error: Exception) -> None:
+            raise error
+
+        def run() -> None:
+            try:
+                with SCHEDULER.taking() as self._local.look_up:
+                    outcome = partial(then, work())
+            except Exception as error:
+                outcome = partial(fail, error)
+            self.schedule(partial(finish, outcome))
+
+        threading.Thread(target=run, name="bft-task", daemon=True).start()
+
+    def look_up(self) -> None:
+        """Work in the background calls this often, so that others get their turn."""
+        self._local.look_up()
+
+    def close(self) -> None:
+        self.gone.set()
+        self.player.worker.close()

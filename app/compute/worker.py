@@ -1,0 +1,252 @@
+"""One visitor's solver thread. It publishes its newest frame and never touches the page."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+
+from bftcore import InputError, Scenario, Status, Step
+
+from .bands import Bands, bands_of, can_have_bands
+from .phases import Phases, has_phases, phases_of
+from .scheduler import QUICK_SECONDS, SCHEDULER
+
+_log = logging.getLogger("bftcore.app")
+# At full speed a solve shows this often; sooner, and its first steps would delay its last.
+_FRAME_SECONDS, _FRAME_SECONDS_PER_CELL = 0.06, 1e-6
+# Bands cost ten solves, so they wait until the edits pause, and for longer in a crowd.
+_QUIET_SECONDS, _QUIET_SECONDS_PER_EDITOR = 0.2, 0.1
+
+
+@dataclass(frozen=True)
+class Record:
+    """What the history plots keep of a step."""
+
+    energy: float
+    train_error: float | None
+    test_error: float | None
+    mixture: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """A step with the records up to it, or else an error. With a step, an error is the bands'."""
+
+    scenario: Scenario
+    step: Step | None = None
+    records: tuple[Record, ...] = ()
+    seconds: float = 0.0
+    error: str = ""
+    bands: Bands | None = None
+    phases: Phases | None = None
+
+
+class _CancelledError(Exception):
+    pass
+
+
+@dataclass(eq=False)
+class _Run:
+    scenario: Scenario
+    # The start until there is a step, and then the newest one.
+    step: Step | None
+    steps: Iterator[Step] | None = None
+    records: list[Record] = field(default_factory=list)
+    frame: Snapshot | None = None
+    phases: Phases | None = None
+    finished: bool = False
+    owes_bands: bool = False
+    seconds: float = 0.0
+    shown_at: float = field(default_factory=time.monotonic)
+
+
+class Worker:
+    """The thread lives only while there is a step to take, so an idle visitor costs nothing."""
+
+    def __init__(self, on_frame: Callable[[], None]) -> None:
+        self.playing = True
+        self._on_frame = on_frame
+        self._changed = threading.Condition()
+        self._thread: threading.Thread | None = None
+        self._run: _Run | None = None
+        self._single_steps, self._was_quick = 0, True
+        self.delay = 0.0
+        self.wants_bands = True
+        # The newest solve's scenario, with numbers for whatever is "auto".
+        self.tuned: Scenario | None = None
+
+    @property
+    def frame(self) -> Snapshot | None:
+        """The newest frame of the present solve. Those of a cancelled one are out of reach."""
+        run = self._run
+        return run.frame if run else None
+
+    @property
+    def solution(self) -> Step | None:
+        run = self._run
+        return run.step if run else None
+
+    @property
+    def finished(self) -> bool:
+        run = self._run
+        return run is None or run.finished
+
+    @property
+    def is_about_to_show(self) -> bool:
+        """Whether a solve has begun that will probably be done in a moment."""
+        run = self._run
+        return bool(run and run.frame is None and self._was_quick and not self.delay)
+
+    def start(self, scenario: Scenario, warm: bool) -> None:
+        """Cancel the present solve. While paused, the new one shows only its start."""
+        SCHEDULER.note_edit(self)
+        with self._changed:
+            self._was_quick = self._run is None or self._run.seconds < QUICK_SECONDS
+            self._run = _Run(scenario, self.solution if warm else None)
+            self._single_steps = 0
+            self._wake()
+
+    def play(self) -> None:
+        with self._changed:
+            self.playing = True
+            self._wake()
+
+    def pause(self) -> None:
+        with self._changed:
+            self.playing = False
+            self._wake()
+
+    def step(self) -> None:
+        with self._changed:
+            self.playing = False
+            self._single_steps += 1
+            self._wake()
+
+    def set_delay(self, seconds: float) -> None:
+        """The least time for which each step stays on the screen."""
+        with self._changed:
+            self.delay = seconds
+            self._wake()
+
+    def set_bands(self, wanted: bool) -> None:
+        with self._changed:
+            self.wants_bands = wanted
+            self._wake()
+
+    def close(self) -> None:
+        with self._changed:
+            self._run = None
+            self._changed.notify_all()
+
+    def _wake(self) -> None:
+        self._changed.notify_all()
+        if self._thread is None and self._run is not None:
+            self._thread = threading.Thread(target=self._work, name="bft-solver", daemon=True)
+            self._thread.start()
+
+    def _work(self) -> None:
+        while run := self._next_turn():
+            work = self._add_bands if run.finished else self._take_turn
+            try:
+                work(run)
+            except _CancelledError:
+                continue
+            except InputError as error:
+                self._fail(run, str(error))
+            except Exception as error:
+                _log.exception("The solver failed")
+                self._fail(run, f"the solver failed ({type(error).__name__}: {error})")
+
+    def _next_turn(self) -> _Run | None:
+        """Wait until a step is due. None ends the thread."""
+        with self._changed:
+            while (run := self._run) and (wait := self._wait_for(run)) is not None:
+                if wait <= 0:
+                    return run
+                self._changed.wait(wait)
+            self._thread = None
+            return None
+
+    def _wait_for(self, run: _Run) -> float | None:
+        """The seconds until the run's next piece of work, or None if it has none for now."""
+        idle = time.monotonic() - run.shown_at
+        if run.finished:
+            quiet = _QUIET_SECONDS + _QUIET_SECONDS_PER_EDITOR * max(SCHEDULER.editors, 1)
+            return quiet - idle if run.owes_bands and self.wants_bands else None
+        if not run.records:
+            return 0
+        if self._single_steps:
+            self._single_steps -= 1
+            return 0
+        if self.playing:
+            return self.delay - idle
+        self._publish(run)
+        return None
+
+    @contextmanager
+    def _turn(self, run: _Run, quick_seconds: float) -> Iterator[Callable[[], None]]:
+        with SCHEDULER.taking(quick_seconds) as look_up:
+
+            def checkpoint() -> None:
+                if run is self._run:
+                    look_up()
+                if run is not self._run:
+                    raise _CancelledError
+
+            checkpoint()
+            yield checkpoint
+
+    def _take_turn(self, run: _Run) -> None:
+        """Steps that are due at once share a turn."""
+        with self._turn(run, QUICK_SECONDS - run.seconds) as checkpoint:
+            self._advance(run, checkpoint)
+            while self.playing and not (run.finished or self.delay):
+                checkpoint()
+                self._advance(run, checkpoint)
+
+    def _add_bands(self, run: _Run) -> None:
+        assert run.frame and run.step
+        if not SCHEDULER.room_for_bands.acquire(blocking=False):
+            run.shown_at = time.monotonic()  # so that they are due again after another pause
+            return
+        run.owes_bands = False
+        try:
+            with self._turn(run, 0) as checkpoint:
+                run.frame = replace(run.frame, bands=bands_of(run.scenario, run.step, checkpoint))
+        except InputError as error:  # the solution itself stands
+            run.frame = replace(run.frame, error=str(error))
+        finally:
+            SCHEDULER.room_for_bands.release()
+        self._on_frame()
+
+    def _advance(self, run: _Run, checkpoint: Callable[[], None]) -> None:
+        began = time.thread_time()
+        if run.steps is None:
+            self.tuned = tuned = run.scenario.tuned(checkpoint)
+            run.steps = tuned.steps(run.step, checkpoint)
+        run.step = step = next(run.steps)
+        run.records.append(Record(step.energy, step.train_error, step.test_error, step.mixture))
+        run.seconds += time.thread_time() - began
+        run.finished = step.status is not Status.RUNNING
+        if run.finished:
+            run.steps = None  # lets go of the solver's factors
+            run.owes_bands = step.converged and can_have_bands(run.scenario)
+            if has_phases(run.scenario):
+                run.phases = phases_of(run.scenario, step)
+        interval = _FRAME_SECONDS + _FRAME_SECONDS_PER_CELL * step.mesh.cells
+        overdue = min(run.seconds, time.monotonic() - run.shown_at) > interval
+        if run.finished or self.delay or overdue:
+            self._publish(run)
+
+    def _publish(self, run: _Run) -> None:
+        run.frame = Snapshot(
+            run.scenario, run.step, tuple(run.records), run.seconds, phases=run.phases
+        )
+        run.shown_at = time.monotonic()
+        self._on_frame()
+
+    def _fail(self, run: _Run, error: str) -> None:
+        run.frame, run.finished = Snapshot(run.scenario, error=error), True
+        self._on_frame()

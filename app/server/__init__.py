@@ -1,0 +1,1 @@
+"""The transport to the browser, and what a server's process needs."""

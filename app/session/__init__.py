@@ -1,0 +1,1 @@
+"""One visitor's scenario: its edits, undo and recovery."""

@@ -1,0 +1,152 @@
+"""What the user can do to a scenario, as functions from one to the next."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from bftcore import InputError, Scenario, Shape, Step
+from bftcore.densities.shapes import Frame
+from bftcore.elicitation.setup import add_expert, begin, unused_name
+from bftcore.scenario import Data, Template
+from bftcore.scenario.from_points import every_fifth
+from bftcore.scenario.sections import MAX_POINTS
+from bftcore.spaces import SPACES
+
+
+def add_point(scenario: Scenario, x: float, y: float) -> Scenario:
+    data = scenario.data
+    return scenario.edit({"data.x": np.append(data.x, x), "data.y": np.append(data.y, y)})
+
+
+def move_point(scenario: Scenario, index: int, x: float, y: float) -> Scenario:
+    xs, ys = scenario.data.x.copy(), scenario.data.y.copy()
+    xs[index], ys[index] = x, y
+    return scenario.edit({"data.x": xs, "data.y": ys})
+
+
+def erase_point(scenario: Scenario, index: int) -> Scenario:
+    data = scenario.data
+    return scenario.edit(
+        {
+            "data.x": np.delete(data.x, index),
+            "data.y": np.delete(data.y, index),
+            "data.held_out": np.flatnonzero(np.delete(data.is_held_out, index)),
+        }
+    )
+
+
+def clear_points(scenario: Scenario) -> Scenario:
+    """The truth goes too, as the points that follow will not come from it."""
+    return scenario.edit({"data": Data(), "truth": None})
+
+
+def draw_points(scenario: Scenario, truth: Shape, count: int, seed: int) -> Scenario:
+    if not 0 <= count <= MAX_POINTS:
+        raise InputError(f"the number of points must be from 0 to {MAX_POINTS:,}")
+    x, y = scenario.edit({"truth": truth}).sample(count, seed)
+    return scenario.edit({"data": Data(x=x, y=y), "truth": truth})
+
+
+def hold_out(scenario: Scenario, wanted: bool) -> Scenario:
+    count = len(scenario.data.x)
+    if wanted and count < 5:
+        raise InputError("holding out a fifth takes at least five points")
+    return scenario.edit({"data.held_out": every_fifth(count) if wanted else ()})
+
+
+def change_mesh(scenario: Scenario, changes: dict[str, Any]) -> Scenario:
+    """Templates and truth stay where they are, and points left outside are kept for later."""
+    if any(each.kind == "matrix" for each in scenario.prior.invariances) and any(
+        path.endswith("points") for path in changes
+    ):
+        raise InputError("a matrix S belongs to its mesh; remove that invariance first")
+    pinned = {path: shape.pinned(scenario.mesh) for path, shape in scenario.shapes.items()}
+    return scenario.edit({**pinned, **changes, "data.outside": "ignore"})
+
+
+def shape_of(step: Step) -> dict[str, Any]:
+    """A solution in its model's own terms."""
+    if (curves := step.curves) is None:
+        return density_of(step)
+    axis = step.mesh.y if step.problem.likelihood.axes == "y" else step.mesh.x
+    return {"curves": {"at": axis.nodes, "values": curves}}
+
+
+def density_of(step: Step) -> dict[str, Any]:
+    # A density that underflows to 0 would put a cliff into its logarithm.
+    floor = np.where(np.isneginf(step.log_density), 0, 1e-300)
+    return {"density": np.maximum(step.density, floor), "frame": Frame.of(step.mesh)}
+
+
+def with_last_solution(scenario: Scenario, step: Step) -> Scenario:
+    return scenario.edit({"solver.start": "last", "solver.last_solution": shape_of(step)})
+
+
+def solution_template(step: Step) -> Template:
+    return Template(**shape_of(step), name="Solution", fitted=True)
+
+
+def fit_as_template(scenario: Scenario, step: Step) -> Scenario:
+    """The fit in a trial space becomes a template, from which the whole mesh may depart."""
+    named = solution_template(step).edit(
+        {"name": SPACES[scenario.space.kind].label if scenario.space else "Solution"}
+    )
+    added = add_template(scenario, named)
+    return added.edit({"space": None, "solver.start": f"template:{len(added.prior.templates)}"})
+
+
+def add_cut(scenario: Scenario, first: tuple[float, float], last: tuple[float, float]) -> Scenario:
+    return scenario.edit({"prior.cuts": (*scenario.prior.cuts, (*first, *last))})
+
+
+def add_template(scenario: Scenario, template: Template) -> Scenario:
+    templates = scenario.prior.templates
+    named = template.edit({"name": unused_name(template.name, [each.name for each in templates])})
+    return scenario.edit({"prior.templates": (*templates, named)})
+
+
+def remove_template(scenario: Scenario, index: int) -> Scenario:
+    templates, start = scenario.prior.templates, scenario.solver.start_template
+    changes: dict[str, Any] = {"prior.templates": templates[:index] + templates[index + 1 :]}
+    if start is not None and start >= index:
+        changes["solver.start"] = "uniform" if start == index else f"template:{start}"
+    return with_prior(scenario, changes)
+
+
+def combine_templates(scenario: Scenario, how: str) -> Scenario:
+    return with_prior(scenario, {"prior.combine": how})
+
+
+def with_statements(scenario: Scenario, expert: int, statements: Sequence[Any]) -> Scenario:
+    return with_prior(scenario, {f"prior.templates.{expert}.statements": statements})
+
+
+def with_prior(scenario: Scenario, changes: dict[str, Any]) -> Scenario:
+    """A start that the new prior has no use for gives way to the uniform one."""
+    start = changes.get("solver.start", scenario.solver.start)
+    changed = scenario.edit(changes | {"solver.start": "uniform"})
+    return changed.edit({"solver.start": start}) if start in changed.starts else changed
+
+
+def begin_elicitation(scenario: Scenario, keep: bool) -> Scenario:
+    """With one expert who has said nothing yet; `keep` keeps the ranges, names and points."""
+    if not keep:
+        return add_expert(begin(("", 0, 10), ("", 0, 20)), "Expert 1")
+    x, y = (
+        (a.label, *(a.edges if a.points == 1 else (a.start, a.stop)))
+        for a in (scenario.mesh.x, scenario.mesh.y)
+    )
+    begun = begin(x, y).edit({"data": scenario.data.edit({"outside": "ignore"})})
+    return add_expert(begun, "Expert 1")
+
+
+def change_range(scenario: Scenario, axis: str, end: str, value: float) -> Scenario:
+    """The prior goes on seeing the axis as 10 long. An end typed past the other takes it along."""
+    old = getattr(scenario.mesh, axis)
+    start, stop = (value, old.stop) if end == "start" else (old.start, value)
+    if start >= stop:
+        length = old.stop - old.start
+        start, stop = (value, value + length) if end == "start" else (value - length, value)
+    ends = {"start": start, "stop": stop, "scale": (stop - start) / 10}
+    return change_mesh(scenario, {f"mesh.{axis}.{key}": each for key, each in ends.items()})

@@ -1,0 +1,109 @@
+"""What a visitor's tab stores, so that a reload or a new server gives their work back.
+
+The scenario goes in parts, and a part only when it has changed. A large part stays in the server's
+locker, and the tab stores its name.
+"""
+
+import io
+import json
+from typing import Any, Protocol
+
+import numpy as np
+
+from bftcore import InputError, Scenario
+from bftcore.scenario import Data
+
+from .state import State
+from .store import RecoveryStore
+
+_MOST_POINTS_SENT, _MOST_CHARACTERS_SENT = 1000, 100_000
+_IN_LOCKER = "locker:"
+_COLUMNS = ("x", "y", "held_out")
+
+
+class Tabs(Protocol):
+    names: tuple[str, ...]
+    shown: str
+
+    def show(self, name: str) -> None: ...
+
+
+class Recovery:
+    def __init__(self, state: State, workspace: Tabs) -> None:
+        self._state, self._workspace, self._locker = state, workspace, RecoveryStore()
+        self._arrived_with, self._tab = state.scenario, workspace.shown
+        self._kept: Scenario | None = None
+
+    def news(self) -> dict[str, str]:
+        """The parts that the tab lacks. A page that was never edited stores no scenario."""
+        now, kept, parts = self._state.scenario, self._kept, {}
+        if self._tab != self._workspace.shown:
+            self._tab = parts["tab"] = self._workspace.shown
+        if now is (kept or self._arrived_with):
+            return parts
+        self._kept = now
+        try:
+            return parts | self._changes(kept, now)
+        except OSError as error:
+            self._state.say(
+                f"This is too large to keep over a reload ({error.strerror}). Use Save."
+            )
+            return parts | {"rest": ""}
+
+    def _changes(self, kept: Scenario | None, now: Scenario) -> dict[str, str]:
+        parts = {}
+        if kept is None or kept.data is not now.data:
+            parts["data"] = self._points(now.data)
+        if kept is None or kept.prior.templates != now.prior.templates:
+            listed = ",".join(
+                each.model_dump_json(exclude_none=True) for each in now.prior.templates
+            )
+            parts["templates"] = self._text("templates", f"[{listed}]")
+        rest = now.model_dump_json(
+            exclude_none=True, exclude={"data": True, "prior": {"templates"}}
+        )
+        return parts | {"rest": self._text("rest", rest)}
+
+    def _text(self, part: str, text: str) -> str:
+        if len(text) <= _MOST_CHARACTERS_SENT:
+            return text
+        return _IN_LOCKER + self._locker.put(part, text.encode())
+
+    def _points(self, data: Data) -> str:
+        if len(data.x) <= _MOST_POINTS_SENT:
+            return data.model_dump_json()
+        packed = io.BytesIO()
+        np.savez(packed, outside=data.outside, **{name: getattr(data, name) for name in _COLUMNS})
+        return _IN_LOCKER + self._locker.put("data", packed.getvalue())
+
+    def restore(self, stored: Any) -> None:
+        """What comes back is checked as a file is."""
+        if not isinstance(stored, dict):
+            return
+        if stored.get("rest"):
+            with self._state.reporting("Your earlier work could not be restored"):
+                self._state.set(self._scenario_from(stored), afresh=True)
+                self._state.say("Your work is back. Undo returns to how this page began.")
+        if stored.get("tab") in self._workspace.names:
+            self._workspace.show(stored["tab"])
+
+    def _scenario_from(self, stored: dict[str, Any]) -> Scenario:
+        try:
+            values, templates, data = (
+                self._read(part, stored[part]) for part in ("rest", "templates", "data")
+            )
+            values["prior"]["templates"], values["data"] = templates, data
+        except InputError:
+            raise
+        except (AttributeError, LookupError, TypeError, ValueError, RecursionError):
+            raise InputError("what this tab had stored is damaged") from None
+        return Scenario(**values)
+
+    def _read(self, part: str, text: str) -> Any:
+        if not text.startswith(_IN_LOCKER):
+            return json.loads(text)
+        content = self._locker.get(part, text.removeprefix(_IN_LOCKER))
+        if part != "data":
+            return json.loads(content)
+        with np.load(io.BytesIO(content), allow_pickle=False) as arrays:
+            return {name: arrays[name] for name in _COLUMNS} | {"outside": str(arrays["outside"])}

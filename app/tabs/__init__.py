@@ -1,0 +1,1 @@
+"""The workspaces over one scenario, each with its controls and plots."""

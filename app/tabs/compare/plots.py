@@ -1,0 +1,97 @@
+"""The Compare tab's plots, in HoloViews."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+from bokeh.layouts import column, row
+
+from bftcore import Mesh
+from bftcore.arrays import Array
+from bftcore.reports.figures import plain_labels, styled
+from bftcore.scenario.race import Lap
+
+from ...ui import style
+from ...ui.rendering import rendered
+
+_FLOOR = 1e-6
+
+
+def _stack(make: Any, *parts: Any) -> Any:
+    return make(*parts, sizing_mode="stretch_both", styles={"min-height": "0", "min-width": "0"})
+
+
+def race_plots(laps: Mapping[int, Lap]) -> Any:
+    """Each lap has the colour of its number."""
+    lowest = min(lap.energy.min() for lap in laps.values())
+    measures = {
+        "Energy above the lowest": lambda lap: np.maximum(lap.energy - lowest, _FLOOR),
+        "Train error": lambda lap: lap.train_error,
+        "Test error": lambda lap: lap.test_error,
+    }
+    clocks = {
+        "step": lambda lap: np.arange(len(lap.energy)),
+        "milliseconds": lambda lap: 1000 * lap.seconds,
+    }
+
+    def plot(title: str, clock: str) -> Any:
+        layers, drawn = [], []
+        for number, lap in laps.items():
+            values = measures[title](lap)
+            drawn.append(values[np.isfinite(values)])
+            data = clocks[clock](lap), np.where(np.isfinite(values), values, np.nan)
+            colour = style.template_colour(number)
+            layers.append(styled(hv.Curve(data, clock, "value"), color=colour, line_width=2))
+            layers.append(styled(hv.Scatter(data, clock, "value").iloc[-1:], color=colour, size=7))
+        options: dict[str, Any] = {"logy": True}
+        if title.endswith("error"):
+            options = {"ylim": _readable_range(drawn)}
+        missing = "" if any(map(len, drawn)) else ": none here"
+        name = f"race-{title.split()[0].lower()}-{clock}"
+        return rendered(hv.Overlay(layers), name, title=title + missing, ylabel="", **options)
+
+    return _stack(column, *(_stack(row, *(plot(t, clock) for t in measures)) for clock in clocks))
+
+
+def _readable_range(curves: list[Array]) -> tuple[float, float]:
+    """A start from delta peaks has errors so large that they would flatten the rest."""
+    if not (curves := [curve for curve in curves if len(curve)]):
+        return 0, 1
+    low = min(curve.min() for curve in curves)
+    high = min(max(curve.max() for curve in curves), min(curve[-1] for curve in curves) + 1)
+    margin = 0.06 * (high - low) or 0.1
+    return low - margin, high + margin
+
+
+def density_plots(mesh: Mesh, densities: Mapping[str, Array], own_scale: tuple[str, ...]) -> Any:
+    """Side by side on one scale, apart from those named. A "Difference" is signed."""
+    top = max(density.max() for title, density in densities.items() if title not in own_scale)
+    labels = mesh.x.label or "x", mesh.y.label or "y"
+
+    def plot(title: str, values: Array) -> Any:
+        signed = title.startswith("Difference")
+        high = (np.abs(values).max() or 1.0) if title in own_scale else top
+        span, name = (
+            (-high if signed else 0, high),
+            f"compare-{title.split()[0].strip(',').lower()}",
+        )
+        if mesh.x.points == 1:
+            curve = styled(hv.Curve((mesh.y.nodes, values[0])), color=style.PRIMARY, line_width=2.5)
+            hooks = [plain_labels(labels[1], "")]
+            return rendered(
+                curve, name, title=title, ylim=tuple(1.05 * v for v in span), hooks=hooks
+            )
+        (left, right), (low, high) = mesh.x.edges, mesh.y.edges
+        # A bare array is drawn with its first row on top.
+        image = hv.Image(values.T[::-1], bounds=(left, low, right, high))
+        return rendered(
+            image, name, title=title, cmap="RdBu_r" if signed else "viridis", clim=span,
+            colorbar=True, colorbar_position="bottom", clabel="",
+            colorbar_opts={"height": 10, "width": "auto"},
+            hooks=[plain_labels(*labels)],
+        )  # fmt: skip
+
+    plots = _stack(row, *(plot(title, values) for title, values in densities.items()))
+    plots.max_height = 480
+    return plots

@@ -1,0 +1,127 @@
+"""The Compare tab's race of solvers and starts."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from bftcore import InputError, Scenario
+from bftcore.scenario.race import Lap, lap
+from bftcore.solvers import METHODS
+
+from ...compute.tasks import Task, Tasks
+from ...compute.visit import Visit
+from ...ui import style
+from ...ui.form import labels
+from ...ui.widgets import Widget, button, column, number_box, row, select, text
+
+_MAX_ENTRIES, _MAX_STEPS = 7, 5000
+# The six rows of the paper's comparison.
+_PAPER = (
+    ("massive", "uniform"),
+    ("newton", "uniform"),
+    ("newton", "kernel"),
+    ("gradient", "uniform"),
+    ("gradient", "kernel"),
+    ("gradient", "delta"),
+)
+
+
+class Race:
+    def __init__(self, visit: Visit, tasks: Tasks, show: Callable[[Any], None]) -> None:
+        self._visit, self._tasks, self._show = visit, tasks, show
+        self._entries = [list(entry) for entry in _PAPER]
+        self._steps = 50
+        self._outcomes: dict[int, str] = {}
+        self.plots: Any = None
+
+    def forget(self) -> None:
+        if self._tasks.running and self._tasks.running.label == "Race":
+            self._tasks.cancel("stopped by your edit")
+        self._outcomes, self.plots = {}, None
+        self._show(None)
+
+    def run(self) -> None:
+        scenario, entries, steps = self._visit.scenario, [*map(tuple, self._entries)], self._steps
+
+        def work(task: Task) -> tuple[Any, dict[int, str]]:
+            from .plots import race_plots  # HoloViews is slow to import
+
+            tuned, laps, outcomes = scenario.tuned(task.checkpoint), {}, {}
+            for number, (method, start) in enumerate(entries):
+                task.report(number / len(entries))
+                changes = {
+                    "solver.method": method,
+                    "solver.start": start,
+                    "solver.max_steps": steps,
+                }
+                try:
+                    laps[number] = lap(tuned.edit(changes), task.checkpoint)
+                    outcomes[number] = _outcome(laps[number])
+                except InputError as error:  # one entry's refusal need not stop the others
+                    outcomes[number] = str(error)
+            return race_plots(laps) if laps else None, outcomes
+
+        def finish(result: tuple[Any, dict[int, str]]) -> None:
+            self.plots, self._outcomes = result
+            self._show(self.plots)
+
+        self._tasks.start("Race", work, finish)
+
+    def buttons(self) -> list[Widget]:
+        def limit(steps: int) -> None:
+            if not 1 <= steps <= _MAX_STEPS:
+                raise InputError(f"must be from 1 to {_MAX_STEPS:,}")
+            self._steps = steps
+            self.forget()
+
+        return [
+            button("Run the race", self.run, "Each entry solves the present problem.", look="main"),
+            button("Add entry", self._add, enabled=len(self._entries) < _MAX_ENTRIES),
+            number_box("Steps at most", self._steps, limit, look="narrow", whole=True),
+        ]
+
+    def entries(self) -> Widget:
+        return row(*map(self._entry, range(len(self._entries))), look="grid")
+
+    def _add(self) -> None:
+        self._entries.append(["l-bfgs", "uniform"])
+        self.forget()
+
+    def _entry(self, number: int) -> Widget:
+        method, start = entry = self._entries[number]
+
+        def choose(part: int, value: str) -> None:
+            entry[part] = value
+            self.forget()
+
+        def remove() -> None:
+            del self._entries[number]
+            self.forget()
+
+        outcome = self._outcomes.get(number, "not run yet")
+        return column(
+            row(
+                select(f"Method {number + 1}", labels(METHODS), method, partial(choose, 0)),
+                select(
+                    f"Start {number + 1}", _starts(self._visit.scenario), start, partial(choose, 1)
+                ),
+                button(
+                    f"Remove entry {number + 1}",
+                    remove,
+                    icon="close",
+                    enabled=len(self._entries) > 1,
+                ),
+                look="tight bare",
+            ),
+            text(outcome, "note swatch one-line", outcome, style.template_colour(number)),
+            look="close",
+        )
+
+
+def _starts(scenario: Scenario) -> dict[str, str]:
+    return {label: key for key, label in scenario.starts.items() if key != "last"}
+
+
+def _outcome(result: Lap) -> str:
+    steps, milliseconds = len(result.energy) - 1, 1000 * result.seconds[-1]
+    return f"{result.status}, {steps} steps, {milliseconds:.0f} ms, E = {result.energy[-1]:.6g}"

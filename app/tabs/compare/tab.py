@@ -1,0 +1,134 @@
+"""The Compare tab: a race of solvers, a pinned result, and the truth and the points."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import panel as pn
+
+from bftcore import Scenario, Shape, Status, Step
+from bftcore.arrays import Array
+from bftcore.solvers.starts import empirical_shares
+
+from ...compute.tasks import Tasks
+from ...compute.visit import Visit
+from ...compute.worker import Snapshot
+from ...session import edits
+from ...ui import style
+from ...ui.region import Region
+from ...ui.widgets import Widget, button, column, row, text
+from ...ui.workspace import Tab
+from .race import Race
+
+RACE, PINNED, TRUTH = "Race", "Pinned and current", "Truth and points"
+_EMPIRICAL, _DIFFERENCE = "Empirical density", "Difference, current − pinned"
+
+
+class CompareTab(Tab):
+    def __init__(self, visit: Visit, tasks: Tasks) -> None:
+        self._visit, self._mode, self._open = visit, RACE, False
+        self._pinned: Step | None = None
+        # The step whose pictures are on the screen or on their way.
+        self._pictured: Step | None = None
+        self._race = Race(visit, tasks, partial(self._show, RACE))
+        self._plots = pn.pane.Bokeh(theme=style.PLOT_THEME, sizing_mode="stretch_both", margin=0)
+        self.view = pn.Column(
+            Region(visit, self._controls), self._plots, sizing_mode="stretch_both"
+        )
+        visit.state.on_change(lambda _: self._race.forget())
+        visit.player.on_frame(self._picture)
+
+    def opened(self) -> None:
+        self._open = True
+        self._choose(self._mode)
+
+    def closed(self) -> None:
+        self._open = False
+
+    def _show(self, mode: str, plots: Any) -> None:
+        if mode == self._mode and plots is not self._plots.object:
+            self._plots.object = plots
+
+    def _choose(self, mode: str) -> None:
+        self._mode, self._pictured = mode, None
+        self._show(mode, self._race.plots if mode == RACE else None)
+        if mode == RACE and self._race.plots is None:
+            self._race.run()
+        self._picture(self._visit.player.worker.frame)
+
+    def _pin(self) -> None:
+        self._pinned = self._visit.player.solution
+        self._choose(PINNED)
+
+    def _controls(self) -> Widget:
+        modes = (
+            button(mode, partial(self._choose, mode), pressed=mode == self._mode)
+            for mode in (RACE, PINNED, TRUTH)
+        )
+        racing = self._mode == RACE
+        tip = "Keep the present solution, then change the settings to compare."
+        return column(
+            row(
+                row(*modes, look="tight"),
+                *(
+                    self._race.buttons()
+                    if racing
+                    else [button("Pin the current result", self._pin, tip)]
+                ),
+                look="wrap",
+            ),
+            self._race.entries() if racing else text(self._caption()),
+            look="toolbar",
+        )
+
+    def _caption(self) -> str:
+        current = self._visit.player.worker.solution
+        if self._mode == TRUTH:
+            known = "" if self._visit.scenario.truth else " These points have no known truth."
+            return f"The empirical density is N/N_X, and uniform at any x without points.{known}"
+        if self._pinned is None or current is None:
+            return "Pin a result, then change the settings: it stays here beside the current one."
+        return f"Pinned: {_figures(self._pinned)}.   Current: {_figures(current)}."
+
+    def _picture(self, frame: Snapshot | None) -> None:
+        if frame is None or not self._open or self._mode == RACE:
+            return
+        mode, pinned, step = self._mode, self._pinned, frame.step
+        if step is None:
+            self._pictured = None
+            self._show(mode, None)
+        # These plots are too slow to follow every step.
+        elif step is not self._pictured and (
+            step.status is not Status.RUNNING or not self._visit.player.worker.playing
+        ):
+            self._pictured = step
+
+            def work() -> Any:
+                from .plots import density_plots  # HoloViews is slow to import
+
+                shown = _with_truth(frame.scenario, step) if mode == TRUTH else _with(pinned, step)
+                return density_plots(step.mesh, shown, (_EMPIRICAL, _DIFFERENCE))
+
+            def wanted() -> bool:
+                return step is self._pictured and frame.scenario is self._visit.scenario
+
+            self._visit.in_background(work, partial(self._show, mode), "Compare", wanted)
+
+
+def _with_truth(scenario: Scenario, step: Step) -> dict[str, Array]:
+    mesh, truth = step.mesh, scenario.truth
+    empirical = empirical_shares(step.problem.likelihood.counts) / mesh.y.spacing
+    known = {"Truth": np.exp(scenario.log_density_of(truth))} if truth else {}
+    return known | {"Estimate": step.density, _EMPIRICAL: empirical}
+
+
+def _with(pinned: Step | None, step: Step) -> dict[str, Array]:
+    if pinned is None:
+        return {"Current": step.density}
+    kept = np.exp(Shape(**edits.density_of(pinned)).log_density(step.mesh))
+    return {"Pinned": kept, "Current": step.density, _DIFFERENCE: step.density - kept}
+
+
+def _figures(step: Step) -> str:
+    values = {"energy": step.energy, "train error": step.train_error, "test error": step.test_error}
+    return ", ".join(f"{name} {value:.5g}" for name, value in values.items() if value is not None)

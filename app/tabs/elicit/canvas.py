@@ -1,0 +1,84 @@
+"""The plot on which an expert states: their density, with the judgement being edited on top."""
+
+import numpy as np
+from bokeh.models import Span
+from bokeh.palettes import Viridis256
+
+from bftcore import Mesh
+from bftcore.densities.judgements import Chips, Quantiles, Sketch
+from bftcore.elicitation import words
+
+from ...ui.figures import empty, label_axis, round_up, source
+from ...ui.images import Picture
+from .editor import STACK_WIDTH, Editor
+
+_MARK = "#ff7f50"
+
+
+class Canvas(Picture):
+    def __init__(self) -> None:
+        super().__init__("stated", "What is stated", Viridis256, share=2.1)
+        self._lines = source("xs", "ys", "width", "alpha", name="stated-lines")
+        self._dots = source("x", "y", name="stated-dots")
+        self._chips = source("left", "right", "bottom", "top", name="stated-chips")
+        self._path = source("x", "y")
+        plot = self.plot
+        plot.multi_line(source=self._lines, color="white", line_width="width", alpha="alpha")
+        plot.quad(source=self._chips, color=_MARK, line_color="white")
+        plot.scatter("x", "y", source=self._dots, size=13, color=_MARK, line_color="white")
+        plot.line("x", "y", source=self._path, color=_MARK, line_width=3)
+        self._marker = Span(dimension="height", line_color="white", line_dash=[2, 3])
+        plot.add_layout(self._marker)
+        self._shown: tuple[object, ...] = ()
+
+    def show(self, editor: Editor, at: float) -> None:
+        if editor.path:
+            self._path.data = dict(zip("xy", np.array(editor.path).T.copy(), strict=True))
+        else:
+            empty(self._path)
+        scenario, template, stated = editor.scenario, editor.template, editor.judgement
+        if self._shown == (shown := (scenario, editor.expert, editor.index)):
+            return
+        self._shown, mesh = shown, scenario.mesh
+        self.frame(mesh)
+        label_axis(self.plot.xaxis[0], words.axis_title(scenario, "x"))
+        label_axis(self.plot.yaxis[0], words.axis_title(scenario, "y"))
+        self._marker.location = at
+        if template and template.statements:
+            density = np.exp(template.log_density(mesh))
+            self.paint(mesh, density, 0.0, round_up(density.max()))
+        else:
+            empty(self.image)
+        empty(self._dots, self._chips, self._lines)
+        if isinstance(stated, Quantiles):
+            self._show_quantiles(stated)
+        elif isinstance(stated, Chips):
+            self._show_chips(stated, mesh)
+        elif isinstance(stated, Sketch):
+            self._show_lines([(stroke.x, stroke.y) for stroke in stated.strokes], 3, 0.9)
+
+    def _show_lines(self, lines: list[tuple[object, object]], width: float, alpha: float) -> None:
+        xs, ys = ([np.array(line[k], dtype=float) for line in lines] for k in (0, 1))
+        looks = {"width": [width] * len(lines), "alpha": [alpha] * len(lines)}
+        self._lines.data = {"xs": xs, "ys": ys, **looks}
+
+    def _show_quantiles(self, stated: Quantiles) -> None:
+        order = np.argsort(stated.x)
+        self._dots.data = {"x": np.repeat(stated.x, len(stated.levels)), "y": stated.y.ravel()}
+        self._show_lines([(stated.x[order], level) for level in stated.y[order].T], 1.5, 0.8)
+
+    def _show_chips(self, chips: Chips, mesh: Mesh) -> None:
+        left, right = mesh.x.edges
+        self._show_lines([((left, right), (edge, edge)) for edge in chips.edges], 1, 0.35)
+        # Very many chips are drawn in proportion.
+        counts = np.ceil(chips.counts * min(1, 25 / chips.counts.max())).astype(int)
+        size = STACK_WIDTH * (right - left) / max(counts.max(), 8)
+        i, k = (np.repeat(index.ravel(), counts.ravel()) for index in np.indices(counts.shape))
+        slot = np.concatenate([np.arange(count) - count / 2 for count in counts.ravel()])
+        margin = 0.15 * np.diff(chips.edges)[k]
+        self._chips.data = {
+            "left": chips.x[i] + slot * size,
+            "right": chips.x[i] + (slot + 1) * size,
+            "bottom": chips.edges[k] + margin,
+            "top": chips.edges[k + 1] - margin,
+        }

@@ -1,0 +1,211 @@
+"""Whose statement is being edited, and what clicks and drags on the canvas do to it."""
+
+from collections.abc import Callable, Hashable
+from typing import Any
+
+import numpy as np
+
+from bftcore import InputError, Scenario
+from bftcore.densities.judgements import Chips, Quantiles, Sketch
+from bftcore.elicitation import add_expert
+from bftcore.scenario import Template
+from bftcore.scenario.templates import Statement
+
+from ...session import edits
+from ...session.state import State
+from . import judgements as edit
+
+HINTS = {
+    "sketch": "Drag to draw where y is likely. Draw again for another branch.",
+    "quantiles": "Drag a dot, or click an empty place to state quantiles at one more x.",
+    "chips": "Click to place a chip in that bin, at that x. More chips mean more likely.",
+    "": "Choose a way to state a belief: a sketch, quantiles or chips.",
+}
+# A stack of chips takes up to this share of the x range.
+STACK_WIDTH = 0.16
+_REACH_PIXELS = 18
+
+
+class Editor:
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self.pixels: Callable[[], tuple[float, float]] = lambda: (1.0, 1.0)
+        self._expert, self._statement = 0, 0
+        # The kind of a new statement that waits for its first stroke or chip.
+        self.pending = ""
+        self.erasing = False
+        self.path: list[tuple[float, float]] = []
+        self._held: tuple[int, int] | None = None
+        self._drag: object = None
+
+    @property
+    def scenario(self) -> Scenario:
+        return self._state.scenario
+
+    @property
+    def expert(self) -> int | None:
+        """The index of the chosen expert among the templates."""
+        experts = self.scenario.prior.experts
+        return self._expert if self._expert in experts else next(iter(experts), None)
+
+    @property
+    def template(self) -> Template | None:
+        return None if self.expert is None else self.scenario.prior.templates[self.expert]
+
+    @property
+    def statements(self) -> tuple[Statement, ...]:
+        return (self.template and self.template.statements) or ()
+
+    @property
+    def index(self) -> int | None:
+        if self.pending or not self.statements:
+            return None
+        return min(self._statement, len(self.statements) - 1)
+
+    @property
+    def judgement(self) -> Quantiles | Chips | Sketch | None:
+        return None if self.index is None else self.statements[self.index].judgement
+
+    @property
+    def kind(self) -> str:
+        return self.pending or (type(self.judgement).__name__.lower() if self.judgement else "")
+
+    @property
+    def path_to_statement(self) -> str:
+        return f"prior.templates.{self.expert}.statements.{self.index}"
+
+    def choose(self, expert: int, statement: int = 0) -> None:
+        self._expert, self._statement, self.pending, self.erasing = expert, statement, "", False
+        self._state.say("")
+
+    def add_expert(self) -> None:
+        name = f"Expert {len(self.scenario.prior.experts) + 1}"
+        self._set(add_expert(self.scenario, name))
+        self.choose(len(self.scenario.prior.templates) - 1)
+
+    def remove_expert(self) -> None:
+        assert self.expert is not None
+        self._set(edits.remove_template(self.scenario, self.expert))
+
+    def begin(self, kind: str) -> None:
+        if self.expert is None:
+            self.add_expert()
+        self.pending, self.erasing = kind, False
+        self._state.say("")
+        if kind == "quantiles":
+            self.write(edit.first_quantiles(self.scenario.mesh))
+
+    def remove_statement(self, index: int) -> None:
+        kept = self.statements[:index] + self.statements[index + 1 :]
+        self._set(edits.with_statements(self.scenario, self.expert or 0, kept))
+
+    def write(self, keys: edit.Keys, gesture: Hashable = None) -> None:
+        """Put the keys in place of the chosen judgement, or make the pending statement of them."""
+        kind, count = self.kind, len(self.statements)
+        if not self.pending:
+            self._set(self.scenario.edit({f"{self.path_to_statement}.{kind}": keys}), gesture)
+            return
+        statements = (*self.statements, {kind: keys})
+        changed = edits.with_statements(self.scenario, self.expert or 0, statements)
+        self._statement, self.pending = count, ""
+        self._set(changed, gesture)
+
+    def _set(self, scenario: Scenario, gesture: Hashable = None) -> None:
+        # From the last solution, a mixture would stay with the judgement that has just changed.
+        self._state.set(scenario, gesture, afresh=True)
+
+    def click(self, x: float, y: float) -> None:
+        self.grab(x, y)
+        self.drop(x, y)
+
+    def grab(self, x: float, y: float) -> None:
+        self._held, self._drag, self.path = None, object(), []
+        with self._state.reporting():
+            if not self.kind or self.expert is None:
+                raise InputError(HINTS[""].rstrip("."))
+            if self.kind == "sketch" and not self.erasing:
+                self.path = [(x, y)]
+            elif self.scenario.mesh.covers(np.array([x]), np.array([y]))[0]:
+                getattr(self, f"_touch_{self.kind}")(self.judgement, x, y)
+
+    def drag(self, x: float, y: float) -> None:
+        if self.path:
+            self.path.append((x, y))
+        elif self._held and isinstance(stated := self.judgement, Quantiles):
+            with self._state.reporting():
+                self._move(stated, *self._held, y)
+
+    def drop(self, x: float, y: float) -> None:
+        self.drag(x, y)
+        path, self.path, self._held = np.array(self.path), [], None
+        if len(path):
+            with self._state.reporting():
+                self.add_stroke(path)
+
+    def add_stroke(self, path: np.ndarray) -> None:
+        mesh, sketch = self.scenario.mesh, self.judgement
+        strokes = sketch.strokes if isinstance(sketch, Sketch) else ()
+        height = edit.extents(mesh)[1]
+        spread = strokes[-1].spread if strokes else edit.tidy(height / 15, height, 50)
+        self.write({"strokes": (*strokes, edit.stroke_through(path, mesh, spread))})
+        low, high = mesh.y.edges
+        if ((path[:, 1] < low) | (path[:, 1] > high)).any():
+            self._state.say("Part of the stroke was off the plot. Widen the range of y to use it.")
+
+    def remove_stroke(self, sketch: Sketch, index: int) -> None:
+        if kept := sketch.strokes[:index] + sketch.strokes[index + 1 :]:
+            self.write({"strokes": kept})
+        else:
+            self.remove_statement(self.index or 0)
+
+    def _distances(self, xs: Any, ys: Any, x: float, y: float) -> np.ndarray:
+        across, up = self.pixels()
+        return np.hypot((xs - x) * across, (ys - y) * up)
+
+    def _touch_sketch(self, sketch: Sketch | None, x: float, y: float) -> None:
+        gaps = [self._distances(s.x, s.y, x, y).min() for s in (sketch.strokes if sketch else ())]
+        if not sketch or min(gaps) > 2 * _REACH_PIXELS:
+            raise InputError("there is no stroke here to erase")
+        self.remove_stroke(sketch, int(np.argmin(gaps)))
+
+    def _touch_quantiles(self, stated: Quantiles, x: float, y: float) -> None:
+        mesh, gaps = self.scenario.mesh, np.abs(stated.x - x) * self.pixels()[0]
+        column = int(gaps.argmin())
+        if self.erasing:
+            self.write(edit.without_place(stated, "y", column))
+        elif gaps[column] <= _REACH_PIXELS or mesh.x.points == 1:
+            self._held = column, int(np.abs(stated.y[column] - y).argmin())
+        else:
+            row = edit.centred(stated.at(np.array([x]))[0], y, mesh)
+            self.write(edit.with_place(stated, "y", edit.tidy(x, edit.extents(mesh)[0], 50), row))
+
+    def _move(self, stated: Quantiles, column: int, level: int, y: float) -> None:
+        """The middle dot takes the others along. An outer one stops short of its neighbour."""
+        if column >= len(stated.x) or level >= len(stated.levels):
+            return
+        mesh, row = self.scenario.mesh, stated.y[column].copy()
+        height = edit.extents(mesh)[1]
+        if len(row) % 2 and level == len(row) // 2:
+            row[:] = edit.centred(row, y, mesh)
+        else:
+            below, above = np.array([mesh.y.start, *row, mesh.y.stop])[[level, level + 2]]
+            gap = min(height / 200, (above - below) / 2)
+            row[level] = np.clip(edit.tidy(y, height), below + gap, above - gap)
+        self.write(edit.with_value(stated, "y", column, row), self._drag)
+
+    def _touch_chips(self, chips: Chips | None, x: float, y: float) -> None:
+        mesh = self.scenario.mesh
+        width = edit.extents(mesh)[0]
+        if chips is None:
+            self.write(edit.first_chips(mesh, edit.tidy(x, width, 10), y))
+            return
+        gaps, level = np.abs(chips.x - x), edit.bin_of(chips.edges, y)
+        column = int(gaps.argmin())
+        if gaps[column] > 0.6 * STACK_WIDTH * width and mesh.x.points > 1 and not self.erasing:
+            one = np.eye(len(chips.edges) - 1)[level]
+            self.write(edit.with_place(chips, "counts", edit.tidy(x, width, 10), one))
+            return
+        count = max(chips.counts[column, level] + (-1 if self.erasing else 1), 0)
+        keys = edit.with_value(chips, "counts", (column, level), count)
+        emptied = not keys["counts"][column].any()
+        self.write(edit.without_place(chips, "counts", column) if emptied else keys)

@@ -1,0 +1,166 @@
+"""The Elicit tab's side bar: set-up, experts, the pool and the take-aways."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from bftcore import Scenario, elicitation
+from bftcore.elicitation import words
+
+from ...compute.visit import Download, Visit
+from ...session import edits
+from ...ui import style
+from ...ui.form import Form, Setting
+from ...ui.widgets import Widget, button, column, file_picker, fold, heading, menu, row, text
+from .editor import Editor
+from .statements import statements_list
+
+_POOL = Setting(
+    "prior.combine",
+    "Several experts",
+    "A pool averages them once and for all. Otherwise the data choose among them.",
+    write=edits.combine_templates,
+)
+_TAKE_AWAYS: dict[str, tuple[str, Callable[[Scenario], str]]] = {
+    "Report (HTML)": ("elicitation.html", elicitation.report),
+    "Densities (CSV)": ("densities.csv", elicitation.densities_csv),
+    "Quantiles (CSV)": ("quantiles.csv", elicitation.quantiles_csv),
+    "Samples (CSV)": ("samples.csv", elicitation.samples_csv),
+}
+
+
+def sidebar(visit: Visit, editor: Editor) -> Widget:
+    form = Form(visit.state, afresh=True)
+    if visit.scenario.elicitation is None:
+        return column(_welcome(visit, editor), look="sidebar")
+    return column(
+        _set_up(form),
+        _experts(visit, editor, form),
+        editor.template is not None and _expert(editor, form),
+        look="sidebar",
+    )
+
+
+def _welcome(visit: Visit, editor: Editor) -> Widget:
+    def start(keep: bool) -> None:
+        visit.state.set(edits.begin_elicitation(visit.scenario, keep), afresh=True)
+        editor.choose(0)
+
+    return column(
+        heading("Ask an expert"),
+        text(
+            "An expert says how y depends on x by sketching, giving quantiles or placing chips. "
+            "That becomes the prior. Undo brings the present scenario back.",
+            "plain",
+        ),
+        button("Start with an empty page", partial(start, False), look="main"),
+        button("Start with these ranges and points", partial(start, True)),
+        look="section",
+    )
+
+
+def _set_up(form: Form) -> Widget:
+    def axis(name: str, role: str) -> list[Widget]:
+        def end(key: str, label: str) -> Widget:
+            def write(scenario: Scenario, value: Any) -> Scenario:
+                return edits.change_range(scenario, name, key, value)
+
+            tip = "All that can happen must lie within the range."
+            return form.number(Setting(f"mesh.{name}.{key}", f"{name} {label}", tip, write=write))
+
+        return [
+            row(
+                form.text(Setting(f"mesh.{name}.label", f"{name} name", role)),
+                form.text(Setting(f"elicitation.{name}_unit", f"{name} unit", "Such as kg.")),
+            ),
+            row(end("start", "from"), end("stop", "to")),
+        ]
+
+    question = Setting("elicitation.question", "Question", "As it is put to the experts.")
+    return fold(
+        "Set-up",
+        form.text(question, lines=2),
+        *axis("x", "What is given."),
+        *axis("y", "What is uncertain."),
+        begins_open=not any(template.statements for template in form.scenario.prior.templates),
+    )
+
+
+def _experts(visit: Visit, editor: Editor, form: Form) -> Widget:
+    prior = visit.scenario.prior
+
+    def entry(index: int) -> Widget:
+        tip = "How much this expert counts beside the others."
+        weight = Setting(f"prior.templates.{index}.weight", f"Weight of expert {index + 1}", tip)
+        return row(
+            text("", "swatch", colour=style.template_colour(index)),
+            button(
+                words.name_of(prior.templates[index], index),
+                partial(editor.choose, index),
+                pressed=index == editor.expert,
+                look="grow",
+            ),
+            len(prior.templates) > 1 and form.number(weight, look="tiny unlabelled"),
+            look="tight",
+        )
+
+    def merge(name: str, content: bytes) -> None:
+        def show(other: Scenario) -> None:
+            visit.state.set(elicitation.merge(visit.scenario, other), afresh=True)
+            visit.state.say(f"Merged the experts of {name}.")
+
+        visit.in_background(partial(Scenario.from_json, content), show, f"Cannot merge {name}")
+
+    pools = {label: key for key, label in words.POOL_NAMES.items()}
+    return column(
+        row(
+            heading("Experts"),
+            row(
+                button("Add expert", editor.add_expert),
+                file_picker("Merge", merge, "Add the experts of another saved file."),
+                look="tight",
+            ),
+            look="spread",
+        ),
+        column(*map(entry, prior.experts), look="close"),
+        len(prior.templates) > 1 and form.select(_POOL, pools),
+        look="section",
+        label="Experts",
+    )
+
+
+def _expert(editor: Editor, form: Form) -> Widget:
+    path = f"prior.templates.{editor.expert}"
+    worth = Setting(
+        f"{path}.worth",
+        "Confidence: worth about this many observations",
+        "Your confidence: that many observations would move you about half-way to what they show.",
+        lambda scenario: scenario.get(f"{path}.worth") or 0,
+    )
+    note = Setting(f"{path}.note", "Reasoning", "Why you believe this. It goes into the report.")
+    return column(
+        row(
+            form.text(Setting(f"{path}.name", "Name", "The expert's name.")),
+            button("Remove this expert", editor.remove_expert, icon="close"),
+        ),
+        form.number(worth),
+        *statements_list(editor, form),
+        form.text(note, lines=2),
+        look="section",
+        label="Expert",
+    )
+
+
+def take_aways(visit: Visit) -> Widget:
+    def download(name: str, write: Callable[[Scenario], str]) -> None:
+        scenario = visit.scenario
+        visit.state.say(f"Writing {name}…")
+
+        def hand_over(content: str) -> None:
+            visit.downloads.append(Download(name, content))
+            visit.state.say("")
+
+        visit.in_background(partial(write, scenario), hand_over, f"Cannot write {name}")
+
+    actions = {label: partial(download, *each) for label, each in _TAKE_AWAYS.items()}
+    return menu("Take away", actions, "A report, and tables for PyMC or Stan.")

@@ -1,0 +1,221 @@
+"""The controls of the chosen expert's statements. All that a pointer can do can be typed."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from bftcore import InputError
+from bftcore.densities.judgements import Chips, Quantiles, Sketch
+from bftcore.elicitation import words
+from bftcore.scenario.templates import Statement
+
+from ...ui.form import Form, Setting
+from ...ui.widgets import (
+    Widget,
+    button,
+    checkbox,
+    column,
+    number_box,
+    parse_numbers,
+    row,
+    select,
+    text,
+    text_box,
+)
+from . import judgements as edit
+from .editor import Editor
+
+_JOINS = {"here OR there: one of them holds": "or", "both: all of them hold": "and"}
+
+
+def statements_list(editor: Editor, form: Form) -> list[Widget]:
+    several = len(editor.statements) > 1
+    join = Setting(
+        f"prior.templates.{editor.expert}.join",
+        "The statements mean",
+        "With OR the data will choose among them. Both gives a compromise where they overlap.",
+    )
+    entries = [
+        _entry(editor, form, index, statement, several)
+        for index, statement in enumerate(editor.statements)
+    ]
+    typed = {"sketch": _typed_stroke, "chips": _typed_chips}.get(editor.pending)
+    return [*entries, *([typed(editor)] if typed else []), *[form.select(join, _JOINS)] * several]
+
+
+def _entry(editor: Editor, form: Form, index: int, statement: Statement, several: bool) -> Widget:
+    path, number = f"prior.templates.{editor.expert}.statements.{index}", index + 1
+    kind = next(name for name in statement.SOURCES if getattr(statement, name) is not None)
+    chosen, tip = index == editor.index, "How much this statement counts beside the others."
+    weight = Setting(f"{path}.weight", f"Weight of statement {number}", tip)
+    line = row(
+        button(
+            f"{number}. {kind.capitalize()}",
+            partial(editor.choose, editor.expert or 0, index),
+            "Edit this statement.",
+            pressed=chosen,
+            look="grow",
+        ),
+        several and form.number(weight, look="tiny unlabelled"),
+        button(f"Remove statement {number}", partial(editor.remove_statement, index), icon="close"),
+        look="tight",
+    )
+    details = _details(editor) + _range(form, path, statement) if chosen else []
+    return column(line, *details, label=f"Statement {number}")
+
+
+def _details(editor: Editor) -> list[Widget]:
+    stated = editor.judgement
+    if isinstance(stated, Quantiles):
+        return _quantiles(editor, stated)
+    if isinstance(stated, Chips):
+        return _chips(editor, stated)
+    return _strokes(editor, stated) if stated else []
+
+
+def _range(form: Form, path: str, statement: Statement) -> list[Widget]:
+    axis, name = form.scenario.mesh.x, words.quantity(form.scenario, "x")
+    if axis.points == 1:
+        return []
+
+    def limit(wanted: bool) -> None:
+        half = (axis.start, edit.tidy((axis.start + axis.stop) / 2, axis.stop - axis.start))
+        form.change(lambda scenario: scenario.edit({f"{path}.x_range": half if wanted else None}))()
+
+    ends = (
+        form.number(Setting(f"{path}.x_range.{k}", label, "Elsewhere it says nothing."))
+        for k, label in enumerate(("Holds from", "Holds to"))
+    )
+    box = checkbox(f"Only for a range of {name}", bool(statement.x_range), limit)
+    return [box, row(*ends)] if statement.x_range else [box]
+
+
+def _place(editor: Editor, stated: Quantiles | Chips, key: str, i: int, *cells: Widget) -> Widget:
+    def move(x: float) -> None:
+        editor.write(edit.with_value(stated, "x", i, x))
+
+    def remove() -> None:
+        editor.write(edit.without_place(stated, key, i))
+
+    return row(
+        number_box(f"x {i + 1}", stated.x[i], move, look="tiny unlabelled"),
+        *cells,
+        button(f"Remove x {i + 1}", remove, icon="close"),
+        look="tight",
+    )
+
+
+def _head(editor: Editor, *titles: str) -> Widget:
+    first = text(words.quantity(editor.scenario, "x"), "note one-line cell tiny")
+    return row(first, *(text(title, "note one-line cell") for title in titles), look="tight head")
+
+
+def _quantiles(editor: Editor, stated: Quantiles) -> list[Widget]:
+    mesh, names = editor.scenario.mesh, [f"{100 * level:.2g}%" for level in stated.levels]
+
+    def cell(i: int, k: int) -> Widget:
+        return number_box(
+            f"{names[k]} at x {i + 1}",
+            stated.y[i, k],
+            lambda y: editor.write(edit.with_value(stated, "y", (i, k), y)),
+            f"There is a chance of {names[k]} that y is below this.",
+            "unlabelled",
+        )
+
+    def add() -> None:
+        x = edit.free_place(stated, mesh)
+        values = [edit.tidy(y, edit.extents(mesh)[1]) for y in stated.at(np.array([x]))[0]]
+        editor.write(edit.with_place(stated, "y", x, values))
+
+    def choose(levels: tuple[float, ...]) -> None:
+        editor.write(edit.with_levels(stated, levels, mesh))
+
+    return [
+        row(select("Levels", edit.LEVELS, tuple(stated.levels), choose), button("Add an x", add)),
+        column(
+            _head(editor, *names),
+            *(
+                _place(editor, stated, "y", i, *(cell(i, k) for k in range(len(names))))
+                for i in range(len(stated.x))
+            ),
+            look="close",
+        ),
+    ]
+
+
+def _chips(editor: Editor, chips: Chips) -> list[Widget]:
+    def counts(i: int) -> Widget:
+        def write(typed: str) -> None:
+            values = _counted(typed, chips.counts.shape[1])
+            editor.write(edit.with_value(chips, "counts", i, values))
+
+        shown = " ".join(f"{count:g}" for count in chips.counts[i])
+        return text_box(
+            f"Chips at x {i + 1}", shown, write, "From the lowest bin up.", "unlabelled"
+        )
+
+    def add() -> None:
+        x = edit.free_place(chips, editor.scenario.mesh)
+        editor.write(
+            edit.with_place(chips, "counts", x, chips.counts[np.abs(chips.x - x).argmin()])
+        )
+
+    def rebin(bins: int) -> None:
+        editor.write(edit.with_bins(chips, bins))
+
+    return [
+        row(number_box("Bins", chips.counts.shape[1], rebin, whole=True), button("Add an x", add)),
+        column(
+            _head(editor, "chips, from the lowest bin up"),
+            *(_place(editor, chips, "counts", i, counts(i)) for i in range(len(chips.x))),
+            look="close",
+        ),
+    ]
+
+
+def _counted(typed: str, bins: int) -> list[float]:
+    if len(values := parse_numbers(typed)) != bins:
+        raise InputError(f"write {bins} numbers, one for each bin, not {len(values)}")
+    return values
+
+
+def _typed_chips(editor: Editor) -> Widget:
+    def write(typed: str) -> None:
+        mesh, counts = editor.scenario.mesh, parse_numbers(typed)
+        edges = np.linspace(mesh.y.start, mesh.y.stop, len(counts) + 1)
+        middle = edit.tidy(sum(mesh.x.edges) / 2, edit.extents(mesh)[0])
+        editor.write({"edges": edges, "x": [middle], "counts": [counts]})
+
+    return text_box("Or type chips, from the lowest bin up", "", write, "Such as 0 1 4 3 1 0.")
+
+
+def _strokes(editor: Editor, sketch: Sketch) -> list[Widget]:
+    def setter(index: int, key: str) -> Callable[[float], None]:
+        return lambda value: editor.write(dict(sketch.edit({f"strokes.{index}.{key}": value})))
+
+    tip = "Two times in three, y is within this distance of the curve."
+    lines = [
+        row(
+            number_box(f"Spread of stroke {k + 1}", stroke.spread, setter(k, "spread"), tip),
+            len(sketch.strokes) > 1
+            and number_box(f"Weight of stroke {k + 1}", stroke.weight, setter(k, "weight")),
+            button(
+                f"Remove stroke {k + 1}", partial(editor.remove_stroke, sketch, k), icon="close"
+            ),
+        )
+        for k, stroke in enumerate(sketch.strokes)
+    ]
+    return [*lines, _typed_stroke(editor)]
+
+
+def _typed_stroke(editor: Editor) -> Widget:
+    def write(typed: str) -> None:
+        if len(values := parse_numbers(typed)) % 2 or not values:
+            raise InputError("write pairs of numbers, such as 1 5 4 8")
+        path = np.reshape(values, (-1, 2))
+        for x, y in path[~editor.scenario.mesh.covers(*path.T)][:1]:
+            raise InputError(f"({x:g}, {y:g}) is off the plot; change it, or widen the ranges")
+        editor.add_stroke(path)
+
+    return text_box("Or type a curve: x y x y …", "", write, "The points that it goes through.")

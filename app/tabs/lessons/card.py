@@ -1,0 +1,81 @@
+"""The lessons that come with the program, and the card that shows a scenario's lesson."""
+
+from functools import cache, partial
+
+from bftcore import InputError, Scenario
+from bftcore.files import bundled
+from bftcore.scenario.sections import Variant
+
+from ...session.state import State
+from ...ui.widgets import Widget, button, column, own_markup, row, text
+from .formula import formula
+
+# In the order of a lecture.
+NAMES = (
+    "two-points",
+    "fifty-points",
+    "mixture",
+    "overfitting",
+    "metastable",
+    "symmetry",
+    "periodicity",
+    "two-experts",
+    "parzen",
+    "regression",
+    "phase-transition",
+    "outliers",
+    "clusters",
+    "classification",
+    "quantum",
+    "moving-template",
+    "edges",
+    "regimes",
+    "trial-spaces",
+)
+
+
+@cache
+def lesson(name: str) -> Scenario:
+    if name not in NAMES:
+        raise InputError(f"there is no lesson {name[:40]!r}; there are {', '.join(NAMES)}")
+    return Scenario.load(bundled("assets") / "lessons" / f"{name}.json")
+
+
+def lesson_card(state: State) -> Widget | None:
+    scenario = state.scenario
+    if scenario.lesson is None:
+        return None
+
+    def choose(variant: Variant) -> None:
+        state.set(state.scenario.edit(variant.changes), afresh=True)
+
+    def close() -> None:
+        state.set(state.scenario.edit({"lesson": None}))
+
+    variants = (
+        button(variant.label, partial(choose, variant), pressed=_holds(variant, scenario))
+        for variant in scenario.lesson.variants
+    )
+    return column(
+        row(
+            text(scenario.title, "heading"),
+            own_markup(formula(scenario)),
+            button("Close the lesson's text", close, icon="close"),
+            look="spread",
+        ),
+        text(scenario.lesson.text, "prose"),
+        row(
+            row(*variants, look="tight"),
+            bool(scenario.lesson.task) and text(f"Try: {scenario.lesson.task}", "task grow"),
+            look="centred",
+        ),
+        look="lesson",
+        label="Lesson",
+    )
+
+
+def _holds(variant: Variant, scenario: Scenario) -> bool:
+    try:
+        return all(bool(scenario.get(path) == value) for path, value in variant.changes.items())
+    except (InputError, ValueError):  # the path is gone, or leads to an array
+        return False

@@ -1,0 +1,68 @@
+"""Where points come from, other than clicks: a truth, a table or the keyboard."""
+
+from functools import partial
+
+import numpy as np
+
+from bftcore import InputError
+from bftcore.scenario import examples
+
+from ....session import edits
+from ....session.state import State
+from ....ui.form import Form, Setting
+from ....ui.widgets import Widget, button, fold, number_box, parse_numbers, row, select, text_box
+from .files import Files
+
+HOLD_OUT = Setting(
+    "data.held_out",
+    "Hold out a fifth for the test error",
+    "Held-out points are drawn as rings and take no part in the fit.",
+    lambda scenario: bool(len(scenario.data.held_out)),
+    edits.hold_out,
+)
+
+
+class DataSection:
+    def __init__(self, state: State, files: Files) -> None:
+        self._state, self._files = state, files
+        self.truth, self.count, self.seed = "", 80, 1
+
+    def view(self, form: Form) -> Widget:
+        def keep(name: str) -> partial[None]:
+            return partial(setattr, self, name)
+
+        truths = list(examples.truths(form.scenario))
+        return fold(
+            "Data: upload or draw",
+            *self._files.table_controls(),
+            form.scenario.truth is None and form.checkbox(HOLD_OUT),
+            select(
+                "Truth",
+                {label: label for label in truths},
+                self.truth if self.truth in truths else truths[0],
+                keep("truth"),
+                "The density that Draw takes its points from.",
+            ),
+            row(
+                number_box("Points n", self.count, keep("count"), "How many to draw.", whole=True),
+                number_box("Seed", self.seed, keep("seed"), "It fixes the draw.", whole=True),
+                button("Draw", self._draw, "Replace the points with new ones from the truth."),
+            ),
+            text_box("Type a point: x y", "", self._add_typed, "Two numbers, then Enter."),
+            reveals=self._files.tables_read,
+        )
+
+    def _draw(self) -> None:
+        truths = examples.truths(self._state.scenario)
+        truth = truths.get(self.truth) or next(iter(truths.values()))
+        drawn = edits.draw_points(self._state.scenario, truth, self.count, self.seed)
+        self._state.set(drawn, afresh=True)
+
+    def _add_typed(self, typed: str) -> None:
+        numbers = parse_numbers(typed)
+        if len(numbers) != 2:
+            raise InputError("write two numbers with a space between them, such as 3.5 8")
+        x, y = numbers
+        if not self._state.scenario.mesh.covers(np.array([x]), np.array([y]))[0]:
+            raise InputError(f"({x:g}, {y:g}) lies outside the mesh; widen it under Mesh")
+        self._state.set(edits.add_point(self._state.scenario, x, y))

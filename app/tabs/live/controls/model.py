@@ -1,0 +1,107 @@
+"""The choice of model, and the settings of those other than the density."""
+
+from bftcore import Scenario
+from bftcore.scenario.change_model import with_classes, with_model
+from bftcore.scenario.models import LOSSES, MODELS
+
+from ....session.state import State
+from ....ui.form import Form, Setting, labels
+from ....ui.widgets import Widget, column, heading, parse_number, row, select
+
+
+def model_menu(state: State) -> Widget:
+    def change(kind: str) -> None:
+        before = state.scenario
+        state.set(with_model(before, kind), afresh=True)
+        if kind != before.model.kind:
+            state.say("The points are kept, and the prior is this model's own. Undo goes back.")
+
+    tip = "How y depends on the field: the likelihood."
+    return select("Model", labels(MODELS), state.scenario.model.kind, change, tip)
+
+
+def _with_loss(scenario: Scenario, loss: str) -> Scenario:
+    return scenario.edit({"model.loss": loss, "model.beta": 1.0})
+
+
+def _with_noise(scenario: Scenario, typed: str) -> Scenario:
+    automatic = typed.strip().lower() == "auto"
+    return scenario.edit({"model.noise": "auto" if automatic else parse_number(typed)})
+
+
+def _with_clusters(scenario: Scenario, count: int) -> Scenario:
+    """Curves that were given for another number of clusters go."""
+    changes = {"prior.templates": (), "solver.start": "lines", "solver.last_solution": None}
+    truth = None if scenario.truth and scenario.truth.curves else scenario.truth
+    return scenario.edit({"model.clusters": count, "truth": truth, **changes})
+
+
+LOSS = Setting(
+    "model.loss", "Loss", "What a point's distance from the curve costs.", write=_with_loss
+)
+BETA = Setting(
+    "model.beta",
+    "Inverse temperature β",
+    "It multiplies the data term and the prior alike. When hot, OR acts as AND.",
+)
+CLUSTERS = Setting("model.clusters", "Curves m", "How many curves there are.", write=_with_clusters)
+CLASSES = Setting(
+    "mesh.y.points",
+    "Classes",
+    "Each is a band of the plot. Click in it for a point.",
+    write=with_classes,
+)
+_NUMBERS = {
+    "epsilon": ("Tube ε", "Distances up to this many σ cost next to nothing."),
+    "outlier_share": ("Outliers' share", "The chance that a point is an outlier."),
+    "outlier_width": ("Outliers' width", "Their standard deviation, in units of σ."),
+    "mass": ("Particle mass", "A heavy particle stays near the bottom of a well."),
+    "temperature": ("Temperature T", "0 is the ground state; above it, the canonical ensemble."),
+}
+
+
+def model_section(form: Form, tuned: Scenario) -> Widget | None:
+    """`tuned` has numbers for whatever is automatic."""
+    model = form.scenario.model
+    if model.kind == "density":
+        return None
+    learnt = f" = {tuned.model.noise:.3g}" if model.noise == "auto" != tuned.model.noise else ""
+    noise = Setting(
+        "model.noise",
+        f"Noise σ{learnt}",
+        "The scatter about the curve. Type auto to have it learnt at every edit.",
+        lambda _: "auto" if model.noise == "auto" else f"{model.noise:.10g}",
+        _with_noise,
+    )
+    numbers = [
+        form.number(Setting(f"model.{key}", *words))
+        for key, words in _NUMBERS.items()
+        if model.uses(key)
+    ]
+    return column(
+        heading(MODELS[model.kind].label),
+        model.uses("noise")
+        and row(form.select(LOSS, labels(LOSSES)), form.text(noise, look="short")),
+        model.uses("clusters") and form.number(CLUSTERS, whole=True),
+        model.uses("classes") and _classes(form),
+        row(*numbers) if numbers else None,
+        model.uses("beta") and form.scenario.prior.is_mixture and form.log_slider(BETA, -2, 2),
+        look="section",
+        label="Model",
+    )
+
+
+def _classes(form: Form) -> Widget:
+    names = form.scenario.model.class_names(form.scenario.mesh)
+
+    def name(index: int) -> Widget:
+        def rename(scenario: Scenario, typed: str) -> Scenario:
+            return scenario.edit({"model.classes": [*names[:index], typed, *names[index + 1 :]]})
+
+        return form.text(
+            Setting(
+                "model.classes", f"Class {index + 1}", "Its name.", lambda _: names[index], rename
+            )
+        )
+
+    return row(form.number(CLASSES, whole=True), *map(name, range(len(names))), look="grid thirds")

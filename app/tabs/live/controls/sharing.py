@@ -1,0 +1,70 @@
+"""Links that restore a scenario: making one, and arriving by one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+
+from bftcore import InputError, Scenario
+from bftcore.scenario.links import HIDEABLE, from_link, to_link
+
+from ....session.opening import opening_scenario
+from ....ui.widgets import Widget, button, checkbox, dialog, link, row, text
+from ...lessons.card import lesson
+from .files import Files
+
+
+@dataclass(frozen=True)
+class Arrival:
+    scenario: Scenario
+    hidden: frozenset[str] = frozenset()
+    error: str = ""
+
+
+def arrival(arguments: Mapping[str, list[bytes]]) -> Arrival:
+    """What the page's address asks for: `?s=` a shared scenario, or `?lesson=` a lesson."""
+    given = {
+        name: values[0].decode(errors="replace") for name, values in arguments.items() if values
+    }
+    try:
+        if "s" in given:
+            return Arrival(*from_link(given["s"]))
+        if "lesson" in given:
+            return Arrival(lesson(given["lesson"]))
+    except InputError as error:
+        return Arrival(opening_scenario(), error=f"Cannot open the link: {error}.")
+    return Arrival(opening_scenario())
+
+
+class Sharing:
+    def __init__(self, files: Files) -> None:
+        self._files = files
+        self._hidden: set[str] = set()
+        self._open = False
+
+    def view(self) -> Widget:
+        return dialog("Share", *(self._contents() if self._open else ()), on_toggle=self._toggle)
+
+    def _toggle(self, is_open: bool) -> None:
+        self._open = is_open
+
+    def _hide(self, name: str, hidden: bool) -> None:
+        self._hidden = self._hidden | {name} if hidden else self._hidden - {name}
+
+    def _contents(self) -> list[Widget]:
+        try:
+            value = to_link(self._files.scenario_to_keep(), self._hidden)
+        except InputError:
+            return [
+                text("This scenario is too large for a link. Send it as a file instead.", "plain"),
+                row(button("Download the scenario", self._files.save, look="main")),
+            ]
+        boxes = (
+            checkbox(label, name in self._hidden, partial(self._hide, name))
+            for name, label in HIDEABLE.items()
+        )
+        return [
+            text("The link itself holds the points and all settings.", "plain"),
+            link("Link", f"?s={value}"),
+            text("Hide these controls from whoever opens it:", "plain"),
+            row(*boxes, look="grid"),
+        ]

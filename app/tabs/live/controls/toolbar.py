@@ -1,0 +1,124 @@
+"""Above the plots: the tools, the player's buttons, the solver's status and the message line."""
+
+from functools import partial
+
+from bftcore import Scenario, Status
+
+from ....compute.bands import can_have_bands
+from ....compute.tasks import Tasks
+from ....compute.visit import Visit
+from ....session import edits
+from ....ui.form import Form
+from ....ui.images import MAX_DRAWN_POINTS
+from ....ui.widgets import Widget, button, column, progress, row, select, slider, text
+from ....ui.workspace import Tab
+from ...lessons.card import lesson_card
+from ..gestures import TOOLS
+from ..plots import Board
+
+_SPEEDS = {"Full": 0.0, "10 steps/s": 0.1, "3 steps/s": 1 / 3, "1 step/s": 1.0}
+_DOUBTS = {"Band": "band", "Draws": "draws", "Off": "off"}
+_DOUBT_TIP = "The posterior in the slice: its 90% band, or draws from it with their average."
+
+
+class Toolbar:
+    def __init__(self, visit: Visit, board: Board, tasks: Tasks) -> None:
+        self._tasks = tasks
+        self._state, self._player, self._board = visit.state, visit.player, board
+        self._counted: tuple[Scenario | None, str] = None, ""
+
+    def view(self, form: Form, tab: Tab | None, hidden: frozenset[str]) -> Widget:
+        if tab:
+            return column(self._message(tab), look="toolbar")
+        board, player, worker = self._board, self._player, self._player.worker
+        tools = (
+            button(
+                tool.capitalize(),
+                partial(board.gestures.choose, tool),
+                hint,
+                pressed=tool == board.gestures.tool,
+            )
+            for tool, hint in TOOLS.items()
+            if tool != "cut"
+        )
+        controls = row(
+            row(*tools, look="tight"),
+            button("Clear", form.change(edits.clear_points), "Remove all points."),
+            "player" not in hidden
+            and row(
+                button("Play", player.play, icon="play"),
+                button("Pause", worker.pause, icon="pause", pressed=not worker.playing),
+                button("Single step", player.step, icon="step"),
+                button("Restart", player.restart, icon="restart"),
+                look="tight",
+            ),
+            "player" not in hidden
+            and select("Speed", _SPEEDS, worker.delay, worker.set_delay, "Slow shows every step."),
+            board.has_slice
+            and slider("Slice", board.slice_fraction, (0, 1, 0.002), board.move_slice, "Its x."),
+            can_have_bands(form.scenario)
+            and select("Doubt", _DOUBTS, board.doubt, board.show_doubt, _DOUBT_TIP),
+            self._status(),
+            look="wrap",
+        )
+        return column(lesson_card(self._state), controls, self._message(tab), look="toolbar")
+
+    def _status(self) -> Widget:
+        frame, playing = self._board.drawn, self._player.worker.playing
+        if frame is None or frame.scenario is not self._state.scenario:
+            return text("Solving…", "status")
+        if (step := frame.step) is None:
+            return text("No solution", "status")
+        if step.status is Status.RUNNING:
+            return text(f"{'Solving' if playing else 'Paused'}, step {step.index}", "status")
+        steps = f"{step.index:,} step{'s' * (step.index != 1)}"
+        summary = f"{step.status.capitalize()}, {steps}, {_duration(frame.seconds)}"
+        return text(summary, "status", tip=step.reason)
+
+    def _message(self, tab: Tab | None) -> Widget:
+        if task := self._tasks.running:
+            return row(
+                text(f"{task.label}…", "plain"),
+                progress(task.label, task.done),
+                button("Cancel", self._tasks.cancel),
+                look="message centred",
+            )
+        message, frame, scenario = (
+            self._state.message,
+            self._player.worker.frame,
+            self._state.scenario,
+        )
+        if message.is_error:
+            return text(message.text, "message error")
+        if frame and frame.scenario is scenario:
+            if (step := frame.step) is None:
+                return text(f"No solution: {frame.error}. The points are kept.", "message error")
+            if frame.error:
+                return text(f"No credible band: {frame.error}.", "message warning")
+            if step.status in (Status.STALLED, Status.STEP_LIMIT):
+                return text(f"{step.status.capitalize()}: {step.reason}.", "message warning")
+        if (previewed := self._board.previewed) is not None:
+            back = "Click its eye again to see the solution."
+            return text(f"This is template {previewed + 1}. {back}", "message")
+        if self._counted[0] is not scenario:
+            self._counted = scenario, _census(scenario)
+        hint = f"{TOOLS[self._board.gestures.tool]} {self._counted[1]}"
+        if tab:
+            hint = tab.hint() or self._counted[1]
+        return text(message.text or hint, "message one-line", tip=message.text)
+
+
+def _duration(seconds: float) -> str:
+    return f"{seconds * 1000:.0f} ms" if seconds < 1 else f"{seconds:.1f} s"
+
+
+def _census(scenario: Scenario) -> str:
+    count = len(scenario.data.x)
+    parts = [f"{count:,} point{'s' * (count != 1)}"]
+    if held := int(scenario.data.is_held_out.sum()):
+        parts.append(f"{held:,} held out")
+    if outside := count - int(scenario.inside.sum()):
+        parts.append(f"{outside:,} outside the mesh and not used")
+    if count > MAX_DRAWN_POINTS:
+        parts.append("a sample of them drawn")
+    return ", ".join(parts) + "."

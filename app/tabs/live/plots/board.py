@@ -1,0 +1,123 @@
+"""The live plots together, following one visitor's state and solver."""
+
+from collections.abc import Callable
+
+from bokeh.layouts import column
+
+from ....compute.bands import can_have_bands
+from ....compute.visit import Visit
+from ....compute.worker import Snapshot
+from ....ui.figures import line_of, without_spare_glyphs
+from ....ui.pointer import listen
+from ..gestures import Gestures
+from .history import HistoryPlots
+from .rows import Layout, TopRow
+
+
+class Board:
+    def __init__(self, visit: Visit) -> None:
+        self._visit = visit
+        self.slice_fraction, self.doubt = 0.8, "band"
+        self.previewed: int | None = None
+        self._followed = visit.scenario
+        # The frame on the screen, which the worker may already have left behind.
+        self.drawn: Snapshot | None = None
+        self.in_sight: Callable[[], bool] = lambda: True
+        self.gestures = Gestures(visit.state, lambda: self._top.main.pixels())
+        self._history = history = HistoryPlots()
+        self._top = self._new_top()
+        self.layout = column(
+            line_of(1.65, *self._top.plots),
+            line_of(1, history.energy, history.errors, history.mixture),
+            sizing_mode="stretch_both",
+        )
+        visit.on_refresh(self._refresh, first=True)
+
+    def _new_top(self) -> TopRow:
+        top = TopRow(Layout.of(self._visit.scenario))
+        listen(top.main.plot, self._visit, self.gestures, top.main.place)
+        top.frame(self._visit.scenario, self._slice_row)
+        top.main.show_points(self._visit.scenario)
+        return top
+
+    @property
+    def has_slice(self) -> bool:
+        return self._top.slice is not None
+
+    @property
+    def _slice_row(self) -> int:
+        return round(self.slice_fraction * (self._visit.scenario.mesh.x.points - 1))
+
+    def move_slice(self, fraction: float) -> None:
+        self._follow()
+        self.slice_fraction = fraction
+        self._top.frame(self._visit.scenario, self._slice_row)
+        self._draw_top(self._visit.player.worker.frame)
+
+    def show_doubt(self, kind: str) -> None:
+        self._follow()
+        self.doubt = kind
+        self._visit.player.worker.set_bands(kind != "off")
+        self._draw_top(self._visit.player.worker.frame)
+
+    def preview(self, template: int | None) -> None:
+        """Show a template in place of the solution, or the solution again."""
+        self._follow()
+        self.previewed, scenario = template, self._visit.scenario
+        if template is None:
+            self._draw_top(self._visit.player.worker.frame)
+        else:
+            log_density = scenario.log_density_of(scenario.prior.templates[template])
+            self._top.preview(scenario, log_density, f"template {template + 1}")
+
+    def _follow(self) -> None:
+        before, after = self._followed, self._visit.scenario
+        if before is after:
+            return
+        self._followed = after
+        if Layout.of(after) != self._top.layout:
+            for model in self.layout.children[0].references():
+                if model.name:  # the browser keeps them a while, and the new row reuses the names
+                    model.name = None
+            self._top = self._new_top()
+            self.layout.children[0].children = without_spare_glyphs(self._top.plots)
+        else:
+            if (after.mesh, after.model, after.prior.cuts) != (
+                before.mesh,
+                before.model,
+                before.prior.cuts,
+            ):
+                self._top.frame(after, self._slice_row)
+            if after.data is not before.data or after.mesh != before.mesh:
+                self._top.main.show_points(after)
+        if (index := self.previewed) is not None:
+            # A preview follows edits of its own template; any other edit wants to see the solution.
+            old, new = before.prior.templates, after.prior.templates
+            self.preview(index if len(old) == len(new) and old[index] != new[index] else None)
+
+    def _refresh(self) -> None:
+        """Hidden plots wait until they are in sight again."""
+        if not self.in_sight():
+            return
+        self._follow()
+        frame, drawn = self._visit.player.worker.frame, self.drawn
+        if frame is None or frame is drawn:
+            return
+        self.drawn, same_step = frame, drawn is not None and frame.step is drawn.step
+        self._draw_top(frame, only_doubt=same_step)
+        if frame.step is None:
+            self._history.clear()
+        elif not same_step:
+            self._history.show(frame)
+
+    def _draw_top(self, frame: Snapshot | None, only_doubt: bool = False) -> None:
+        if frame is None or self.previewed is not None:
+            return
+        if frame.step is None:
+            self._top.clear()
+            return
+        if not only_doubt:
+            self._top.show(frame, self._slice_row)
+        kind = self.doubt if can_have_bands(frame.scenario) else "off"
+        bands = None if kind == "off" else frame.bands
+        self._top.show_doubt(frame, bands, self._slice_row, kind)

@@ -1,0 +1,91 @@
+"""The plots for one x node: plain p(y), and its logarithm, as curves."""
+
+import numpy as np
+from bokeh.models import Range1d
+
+from bftcore import Mesh, Scenario, Step
+from bftcore.arrays import Array
+
+from ....compute.bands import Bands
+from ....ui import style
+from ....ui.figures import empty, fitted_range, label_axis, name_of, new_figure, pixels_of, source
+from ....ui.images import LOG_DEPTH, drawn_points
+from .slice import SlicePlot
+
+_FEWEST_FOR_BARS = 30
+_LOG_TITLE = "Log-density ln p(y)"
+
+
+class DensityCurve:
+    """It answers to the same calls as the picture of the density."""
+
+    def __init__(self, narrow: bool) -> None:
+        self._curve = SlicePlot(Range1d(), upright=False, share=1.9 if narrow else 2.85)
+        self.plot = plot = self._curve.plot
+        plot.extra_y_ranges = {"rug": Range1d()}
+        self._bars = source("left", "right", "top", name="histogram")
+        plot.quad(bottom=0, source=self._bars, color="#c9d0d8", line_color="white", level="image")
+        self._points = source("x", "y", "colour", name="points")
+        plot.segment(
+            "y", 0, "y", 0.05, source=self._points, color="colour", y_range_name="rug", line_width=2
+        )
+        self._mesh: Mesh | None = None
+
+    def frame_for(self, scenario: Scenario, row: int | None) -> None:
+        self._mesh = mesh = scenario.mesh
+        self.plot.x_range.update(start=mesh.y.edges[0], end=mesh.y.edges[1])
+        label_axis(self.plot.xaxis[0], name_of(mesh.y, "y"))
+
+    def place(self, across: float, up: float) -> tuple[float, float]:
+        assert self._mesh is not None
+        # Below or above the frame is no place at all.
+        inside = 0 <= up <= self.plot.y_range.end
+        return self._mesh.x.start, across if inside else np.nan
+
+    def pixels(self) -> tuple[float, float]:
+        return 0.0, pixels_of(self.plot)[0]
+
+    def show_points(self, scenario: Scenario) -> None:
+        data, axis = scenario.data, scenario.mesh.y
+        shown = drawn_points(len(data.y))
+        colours = np.where(data.is_held_out[shown], style.TEST_COLOUR, style.INK).tolist()
+        self._points.data = {"x": data.x[shown], "y": data.y[shown], "colour": colours}
+        if (count := int(scenario.inside.sum())) < _FEWEST_FOR_BARS:
+            empty(self._bars)
+            return
+        heights, edges = np.histogram(data.y, min(int(3 * count ** (1 / 3)), 80), axis.edges)
+        top = heights / count / np.diff(edges)
+        self._bars.data = {"left": edges[:-1], "right": edges[1:], "top": top}
+
+    def show(self, scenario: Scenario, step: Step) -> None:
+        self._curve.show(scenario, step.density[0], 0, step=step)
+
+    def preview(self, scenario: Scenario, density: Array, title: str) -> None:
+        self._curve.show(scenario, density[0], 0, title)
+        self.show_doubt(scenario.mesh, None, "off")
+
+    def show_doubt(self, mesh: Mesh, bands: Bands | None, kind: str) -> None:
+        self._curve.show_doubt(mesh.y.nodes, bands, 0, kind)
+
+    def clear(self) -> None:
+        self._curve.clear()
+
+
+class LogCurve:
+    def __init__(self, y_range: Range1d) -> None:
+        self.plot = new_figure(
+            "log-density", _LOG_TITLE, 1.15, x_range=y_range, y_range=fitted_range()
+        )
+        self._logs = source("y", "log", name="log-curve")
+        self.plot.line("y", "log", source=self._logs, color=style.PRIMARY, line_width=3)
+
+    def frame(self, mesh: Mesh) -> None:
+        label_axis(self.plot.xaxis[0], name_of(mesh.y, "y"))
+
+    def show(self, mesh: Mesh, log_density: Array, title: str = "") -> None:
+        floor = log_density.max() - LOG_DEPTH
+        self._logs.data = {"y": mesh.y.nodes, "log": np.maximum(log_density[0], floor)}
+        self.plot.title.text = title or _LOG_TITLE
+
+    def clear(self) -> None:
+        empty(self._logs)

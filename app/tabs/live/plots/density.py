@@ -1,0 +1,162 @@
+"""The picture of the density, with the points and the curves that belong on it."""
+
+from typing import Any
+
+import numpy as np
+from bokeh.models import FixedTicker, LegendItem, PlainText, Span
+from bokeh.palettes import Viridis256
+
+from bftcore import Clusters, Mesh, Scenario, Step
+from bftcore.arrays import Array
+from bftcore.likelihoods.clusters import ClusterFit
+
+from ....compute.bands import LEVEL, Bands
+from ....ui import style
+from ....ui.figures import add_legend, empty, pixels_of, round_up, short, source, update
+from ....ui.images import Picture, drawn_points
+
+_CURVE = "#ff7f50"
+_WHITE = 0xFFFFFFFF
+
+
+class DensityPlot(Picture):
+    def __init__(self, kind: str) -> None:
+        title = "Class probability P(k|x)" if kind == "classification" else "Density p(y|x)"
+        super().__init__("density", title, Viridis256, share=1.9)
+        self._kind, plot = kind, self.plot
+        self._curves = source("x", "mean", "low", "high", name="regression")
+        self._band = source("x", "low", "high", name="regression-band")
+        self._lines = source("xs", "ys", "colour", name="density-lines")
+        self._cuts = source("x0", "y0", "x1", "y1", name="cuts")
+        self._band_item = LegendItem(label=f"{LEVEL:.0%} band of the mean")
+        curves = self._own_curves() if kind in ("clusters", "classification") else self._mean()
+        plot.segment(source=self._cuts, color="white", line_width=3, line_dash=[8, 3])
+        self._marker = Span(dimension="height", line_color="white", line_dash=[2, 3], location=0)
+        plot.add_layout(self._marker)
+        self.points = source("x", "y", "fill", "colour", name="points")
+        self._dots = plot.scatter(
+            source=self.points, x="x", y="y", fill_alpha="fill", fill_color="colour",
+            line_color="black", size=8,
+        )  # fmt: skip
+        self._held = source("x", "y", name="held-out")
+        self._rings = plot.scatter(
+            source=self._held, x="x", y="y", fill_color=None, line_color="#ff9d87", size=8,
+            line_width=1.5,
+        )  # fmt: skip
+        self._held_item = LegendItem(label="held out", renderers=[self._rings], visible=False)
+        add_legend(plot, [self._held_item, *curves])
+
+    def _mean(self) -> list[LegendItem]:
+        def line(column: str, **look: Any) -> Any:
+            return self.plot.line(
+                "x", column, source=self._curves, line_color=_CURVE, level="annotation", **look
+            )
+
+        band = self.plot.varea("x", "low", "high", source=self._band, color=_CURVE, alpha=0.3)
+        self._band_item.renderers = [band]
+        spread = [line(side, line_width=1.5, line_dash=[5, 4]) for side in ("low", "high")]
+        return [
+            LegendItem(label="mean", renderers=[line("mean", line_width=2.5)]),
+            LegendItem(label="± σ", renderers=spread[:1]),
+            self._band_item,
+        ]
+
+    def _own_curves(self) -> list[LegendItem]:
+        lines = self.plot.multi_line(source=self._lines, color="colour", line_width=2.5)
+        label = "curves; points by responsibility" if self._kind == "clusters" else "Bayes decision"
+        return [LegendItem(label=label, renderers=[lines])]
+
+    def frame_for(self, scenario: Scenario, row: int | None) -> None:
+        """`row` is the slice's, if there is one."""
+        mesh = scenario.mesh
+        self.frame(mesh)
+        self._marker.update(location=mesh.x.nodes[row or 0], visible=row is not None)
+        cuts = np.reshape(scenario.prior.cuts, (-1, 4)).astype(float)
+        if scenario.model.axes == "x":
+            cuts[:, [0, 2]], cuts[:, [1, 3]] = cuts[:, [0, 2]].mean(axis=1)[:, None], mesh.y.edges
+        update(self._cuts, **dict(zip(("x0", "y0", "x1", "y1"), cuts.T.copy(), strict=True)))
+        if self._kind == "classification":
+            names = (PlainText(text=short(name, 12)) for name in scenario.model.class_names(mesh))
+            nodes = mesh.y.nodes.tolist()
+            self.plot.yaxis[0].update(
+                ticker=FixedTicker(ticks=nodes),
+                major_label_overrides=dict(zip(nodes, names, strict=True)),
+            )
+
+    def place(self, across: float, up: float) -> tuple[float, float]:
+        """The (x, y) of a place in the plot."""
+        return across, up
+
+    def pixels(self) -> tuple[float, float]:
+        """Pixels to a unit of x and of y."""
+        return pixels_of(self.plot)
+
+    def _paint(self, mesh: Mesh, density: Array, title: str = "") -> None:
+        if self._kind == "classification":
+            self.paint(mesh, density * mesh.y.spacing, 0.0, 1.0, title)
+        else:
+            self.paint(mesh, density, 0.0, round_up(density.max()), title)
+
+    def preview(self, scenario: Scenario, density: Array, title: str) -> None:
+        self._paint(scenario.mesh, density, title)
+        empty(self._curves, self._band, self._lines)
+
+    def show(self, scenario: Scenario, step: Step) -> None:
+        mesh, curves = step.mesh, step.curves
+        self._paint(mesh, step.density)
+        if self._kind == "classification":
+            edges = np.repeat(np.linspace(*mesh.x.edges, mesh.x.points + 1), 2)[1:-1]
+            decided = np.repeat(mesh.y.nodes[step.results["decision"].astype(int)], 2)
+            update(self._lines, xs=[edges], ys=[decided], colour=[_CURVE])
+        elif isinstance(step.fit, ClusterFit) and curves is not None:
+            colours = [style.curve_colour(k) for k in range(len(curves))]
+            update(
+                self._lines, xs=[mesh.x.nodes] * len(curves), ys=list(curves.copy()), colour=colours
+            )
+            self._colour_by_responsibility(step, step.fit)
+        else:
+            mean, deviation = step.regression
+            update(
+                self._curves, x=mesh.x.nodes, mean=mean, low=mean - deviation, high=mean + deviation
+            )
+
+    def _colour_by_responsibility(self, step: Step, fit: ClusterFit) -> None:
+        fitted, mesh = step.problem.likelihood, step.mesh
+        assert isinstance(fitted, Clusters)
+        x, y = (np.clip(self.points.data[name], *getattr(mesh, name).edges) for name in "xy")
+        drawn = Clusters(mesh, x, y, fitted.loss, fitted.curves)
+        self.points.data["colour"] = _blended(fit.responsibilities(drawn.residuals(step.field)))
+
+    def show_doubt(self, mesh: Mesh, bands: Bands | None, kind: str) -> None:
+        self._band_item.visible = kind != "off"
+        if bands and self._band_item.renderers:
+            update(self._band, x=mesh.x.nodes, low=bands.regression[0], high=bands.regression[1])
+        else:
+            empty(self._band)
+
+    def show_points(self, scenario: Scenario) -> None:
+        data, axis = scenario.data, scenario.mesh.y
+        shown = drawn_points(len(data.x))
+        held, x, y = data.is_held_out[shown], data.x[shown], data.y[shown]
+        size = float(np.clip(np.round(40 / max(len(x), 1) ** 0.33), 2, 9))
+        # A crowd of points fades, so that the density still shows through it.
+        alpha = float(np.clip(np.round(12 / max(len(x), 1) ** 0.45, 1), 0.3, 1))
+        colour = np.full(len(x), _WHITE, dtype=np.uint32)
+        if self._kind == "classification":
+            colour = _blended(np.eye(axis.points)[axis.nearest(y)])
+        fill = np.where(held, 0, alpha).astype(np.float32)
+        self.points.data = {"x": x, "y": y, "fill": fill, "colour": colour}
+        self._dots.glyph.update(size=size, line_alpha=1 if size > 5 else 0)
+        if held.any() or len(self._held.data["x"]):
+            self._held.data = {"x": x[held], "y": y[held]}
+            self._rings.glyph.update(size=size, line_width=1.5 if size > 5 else 1, line_alpha=alpha)
+        self._held_item.visible = bool(held.any())
+
+    def clear(self) -> None:
+        empty(self.image, self._curves, self._band, self._lines)
+
+
+def _blended(shares: Array) -> np.ndarray:
+    """For each row, the curves' colours in those shares, as Bokeh's packed RGBA."""
+    palette = [list(bytes.fromhex(style.curve_colour(k)[1:])) for k in range(shares.shape[1])]
+    return (np.rint(shares @ palette) @ [2**24, 2**16, 2**8] + 255).astype(np.uint32)

@@ -1,0 +1,148 @@
+"""What the plots of lines show of a step."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from bftcore import Scenario, Step
+from bftcore.arrays import Array
+from bftcore.scenario.priors import field_of
+
+from ....compute.bands import Bands
+from ....compute.phases import Phases
+from ....ui import style
+from ....ui.figures import name_of, short
+from ....ui.lines import Drawing, Line, rounded_span
+
+_TRUTH = style.INK, 1.5, "dashed"
+
+
+def template_fields(scenario: Scenario, step: Step) -> list[Array]:
+    """Each template in the model's own field, where it has moved to if it adapts."""
+    moved, likelihood = step.learnt, step.problem.likelihood
+    return [
+        np.asarray(moved[name])
+        if (name := f"template {j + 1}") in moved
+        else field_of(each, likelihood)
+        for j, each in enumerate(scenario.prior.templates)
+    ]
+
+
+def own_field(scenario: Scenario, step: Step, bands: Bands | None) -> Drawing:
+    likelihood, curves, kind = step.problem.likelihood, step.curves, scenario.model.kind
+    assert curves is not None
+    name = scenario.model.axes
+    axis = getattr(step.mesh, name)
+    nodes = axis.nodes if axis.points > 1 else np.array(axis.edges)
+
+    def lines(field: Array, *look: Any) -> list[Line]:
+        own = likelihood.curves_of(field)
+        return [] if own is None else [Line(nodes, each + 0 * nodes, *look) for each in own]
+
+    colours = [style.curve_colour(k) for k in range(len(curves))]
+    found = [
+        Line(nodes, each + 0 * nodes, colour) for each, colour in zip(curves, colours, strict=True)
+    ]
+    templates = [
+        line
+        for j, field in enumerate(template_fields(scenario, step))
+        for line in lines(field, style.template_colour(j), 1.5)
+    ]
+    truth = lines(field_of(scenario.truth, likelihood), *_TRUTH) if scenario.truth else []
+    areas = []
+    if bands and bands.curves:
+        areas = [
+            (nodes, a + 0 * nodes, b + 0 * nodes, c)
+            for a, b, c in zip(*bands.curves, colours, strict=True)
+        ]
+    key = [("truth, dashed", style.INK)] * bool(truth)
+    label, ends = name_of(axis, name), axis.edges
+    if kind == "quantum":
+        return _potential(step, label, found[0], templates + truth, key)
+    if kind == "classification":
+        names = [
+            (short(each), colours[k])
+            for k, each in enumerate(scenario.model.class_names(step.mesh))
+        ]
+        about = "Class probabilities", (label, "P"), ends, (-0.03, 1.25)
+        return Drawing(*about, templates + truth + found, (names + key)[:7], areas)
+    title = "Regression function h(x)"
+    if kind == "clusters":
+        weights = step.results["weights"]
+        title, key = (
+            "Curves hₖ(x)",
+            [(f"weight {w:.2f}", colours[k]) for k, w in enumerate(weights)] + key,
+        )
+    labels = label, name_of(step.mesh.y, "y")
+    return Drawing(title, labels, ends, step.mesh.y.edges, templates + truth + found, key, areas)
+
+
+def _potential(
+    step: Step, label: str, found: Line, others: list[Line], key: list[tuple[str, str]]
+) -> Drawing:
+    """V is known up to a constant, so each curve is measured from its mean under the density."""
+    shares, y = step.density[0] * step.mesh.y.spacing, found.x
+    level = float(step.results["levels"][0] - shares @ found.y)
+    lines = [replace(line, y=line.y - shares @ line.y) for line in (*others, found)]
+    low, high = rounded_span(lines[-1].y[shares > 0.01 * shares.max()], np.array([level]))
+    riding = level + 0.35 * (high - low) * shares / shares.max()
+    lines += [Line(y, level + 0 * y, style.TEST_COLOUR, 1), Line(y, riding, style.TEST_COLOUR, 1.5)]
+    key = [("V", found.colour), *key, ("lowest level, with p", style.TEST_COLOUR)]
+    span = low, high + 0.3 * (high - low)
+    return Drawing("Potential V(y)", (label, "V"), step.mesh.y.edges, span, lines, key)
+
+
+def hyperfields(scenario: Scenario, step: Step) -> Drawing:
+    learnt, settings = step.learnt, scenario.prior.hyperfield
+    name = settings.axis if settings else "x"
+    axis = getattr(step.mesh, name)
+    if settings is None:
+        shares = np.asarray(learnt["regimes"])
+        lines = [Line(axis.nodes, each, style.template_colour(j)) for j, each in enumerate(shares)]
+        return Drawing(
+            "Which template, where",
+            (name_of(axis, name), "aⱼ(x)"),
+            axis.edges,
+            (-0.05, 1.05),
+            lines,
+        )
+    # Each template has its own; those that the mixture has given up are of no interest.
+    every = [np.asarray(value) for key, value in learnt.items() if key.startswith("local")]
+    weights = step.mixture if len(step.mixture) == len(every) else [1] * len(every)
+    kept = [j for j, share in enumerate(weights) if share >= 0.01 * max(weights)]
+    fields = [every[j] for j in kept]
+    lines = [
+        Line(axis.nodes, every[j], style.template_colour(j) if every[1:] else style.PRIMARY)
+        for j in kept
+    ]
+    span = rounded_span(*fields, np.array([-1, 1]))
+    return Drawing(
+        f"Local {settings.kind} e^θ", (name_of(axis, name), "θ"), axis.edges, span, lines
+    )
+
+
+def bifurcation(scenario: Scenario, step: Step, phases: Phases | None) -> Drawing:
+    beta = scenario.model.beta
+    lines = [
+        Line(
+            rows[:, 0],
+            rows[:, 1],
+            style.PRIMARY,
+            3 if stable else 1.5,
+            "solid" if stable else "dashed",
+        )
+        for stable, rows in (phases.branches if phases else ())
+    ]
+    exact = [Line(phases.exact[:, 0], phases.exact[:, 1], "#009E73", 2)] if phases else []
+    key = [("minima a₁", style.PRIMARY), ("exact b₁", "#009E73"), ("now", style.TEST_COLOUR)]
+    ends = 0, phases.exact[-1, 0] if phases else 2 * beta
+    return Drawing(
+        "Bifurcation",
+        ("β", "a₁"),
+        ends,
+        (-0.05, 1.3),
+        exact + lines,
+        key,
+        dots=[(beta, step.mixture[0])],
+    )

@@ -1,0 +1,123 @@
+"""Energy, errors and mixture coefficients against the step."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from bokeh.models import AdaptiveTicker, Range1d
+
+from ....compute.worker import Snapshot
+from ....ui import style
+from ....ui.figures import Figure, Key, empty, fitted_range, new_figure, short, source
+
+_MAX_STEPS_DRAWN = 400
+_MAX_STEPS_DOTTED = 40
+_MAX_NAMED_TEMPLATES = 5
+
+
+class HistoryPlots:
+    def __init__(self) -> None:
+        self._steps = Range1d(start=-0.2, end=5.2)
+        self._history = source("step", "energy", "train", "test", name="history")
+        self._dots: list[Any] = []
+        self.energy = self._figure("energy", "Energy", "E", fitted_range(range_padding=0.15))
+        self._trace(self.energy, "energy", style.INK)
+
+        self.errors = self._figure(
+            "errors", "Train and test error", "−ln p per point", fitted_range(range_padding=0.15)
+        )
+        self._trace(self.errors, "train", style.PRIMARY)
+        self._trace(self.errors, "test", style.TEST_COLOUR, marker="square", line_dash=[6, 3])
+
+        unit = Range1d(start=-0.06, end=1.06)
+        self.mixture = self._figure("mixture", "Mixture coefficients", "aⱼ", unit)
+        self._shares = source("steps", "shares", "colour", "last", "share", name="mixture-history")
+        self.mixture.multi_line(
+            "steps", "shares", source=self._shares, color="colour", line_width=2.5
+        )
+        self.mixture.scatter("last", "share", source=self._shares, color="colour", size=9)
+        self._energy_key, self._error_key = Key(self.energy), Key(self.errors)
+        self._mixture_key = Key(self.mixture, centred=True)
+
+    def _figure(self, name: str, title: str, y_label: str, y_range: Any) -> Figure:
+        plot = new_figure(
+            name, title, x_range=self._steps, y_range=y_range, x_axis_label="step",
+            y_axis_label=y_label,
+        )  # fmt: skip
+        plot.xaxis.ticker = plot.xgrid.ticker = AdaptiveTicker(min_interval=1)
+        plot.yaxis.ticker.desired_num_ticks = 4
+        return plot
+
+    def _trace(
+        self, plot: Figure, column: str, colour: str, marker: str = "circle", **look: Any
+    ) -> None:
+        line = plot.line("step", column, source=self._history, color=colour, line_width=2, **look)
+        plot.y_range.renderers = [*plot.y_range.renderers, line]  # leaves the key out of the range
+        dots = plot.scatter("step", column, source=self._history, color=colour, marker=marker)
+        self._dots.append(dots.glyph)
+
+    def show(self, frame: Snapshot) -> None:
+        count = len(frame.records)
+        steps = _steps_to_draw(count)
+        records = [frame.records[step] for step in steps]
+        last = records[-1]
+        end = _axis_end(count - 1)
+        self._steps.update(start=-0.04 * end, end=1.04 * end)
+        for glyph in self._dots:
+            glyph.size = 7 if count <= _MAX_STEPS_DOTTED else 0
+        self._history.data = {
+            "step": steps,
+            "energy": _finite([record.energy for record in records]),
+            "train": _finite([record.train_error for record in records]),
+            "test": _finite([record.test_error for record in records]),
+        }
+        self._energy_key.show([(f"E  {last.energy:.6g}", style.INK)])
+        against = "truth" if frame.scenario.truth else "held out"
+        test = "test: hold points out under Data"
+        if last.test_error is not None:
+            test = f"test ({against})  {_error(last.test_error)}"
+        train = "no points" if last.train_error is None else f"train  {_error(last.train_error)}"
+        self._error_key.show([(test, style.TEST_COLOUR), (train, style.PRIMARY)])
+        self._show_mixture(frame, steps, np.array([record.mixture for record in records]).T)
+
+    def _show_mixture(self, frame: Snapshot, steps: np.ndarray, shares: np.ndarray) -> None:
+        templates = frame.scenario.prior.templates
+        colours = [style.template_colour(j) for j in range(len(templates))] or [style.MUTED]
+        names = [t.name or f"Template {j + 1}" for j, t in enumerate(templates)] or ["No template"]
+        self._shares.data = {
+            "steps": [steps] * len(shares),
+            "shares": [np.ascontiguousarray(row) for row in shares],
+            "colour": colours,
+            "last": [steps[-1]] * len(shares),
+            "share": shares[:, -1].copy(),
+        }
+        named = sorted(np.argsort(-shares[:, -1], kind="stable")[:_MAX_NAMED_TEMPLATES])
+        lines = [(f"{short(names[j])}  {shares[j, -1]:.3f}", colours[j]) for j in named]
+        hint = [("a mixture takes two templates", "white")] * (len(templates) < 2)
+        self._mixture_key.show(lines + hint)
+
+    def clear(self) -> None:
+        empty(self._history, self._shares)
+        for key in (self._energy_key, self._error_key, self._mixture_key):
+            key.show([])
+
+
+def _steps_to_draw(count: int) -> np.ndarray:
+    """Of a long solve all the first steps, where most happens, and ever fewer of the later ones."""
+    if count <= _MAX_STEPS_DRAWN:
+        return np.arange(count, dtype=np.int32)
+    return np.unique(np.rint(np.geomspace(1, count, _MAX_STEPS_DRAWN)).astype(np.int32)) - 1
+
+
+def _axis_end(last_step: int) -> float:
+    ends = (factor * 10**power for power in range(6) for factor in (5, 10, 20))
+    return next(end for end in ends if end >= last_step)
+
+
+def _finite(values: Sequence[float | None]) -> np.ndarray:
+    array = np.array(values, dtype=float)
+    return np.where(np.isfinite(array), array, np.nan)
+
+
+def _error(error: float) -> str:
+    return "∞, as p = 0 there" if np.isinf(error) else f"{error:.4g}"

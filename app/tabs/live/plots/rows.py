@@ -1,0 +1,93 @@
+"""The upper row of plots. Which they are depends on the model, the prior and the mesh."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from bftcore import Scenario
+from bftcore.arrays import Array
+
+from ....compute.bands import Bands
+from ....compute.phases import has_phases
+from ....compute.worker import Snapshot
+from ....ui.images import LogDensityPlot
+from ....ui.lines import LinesPlot
+from . import drawings
+from .curves import DensityCurve, LogCurve
+from .density import DensityPlot
+from .slice import SlicePlot
+
+
+@dataclass(frozen=True)
+class Layout:
+    several_x: bool
+    kind: str
+    # "phases", "hyperfield" or nothing.
+    extra: str
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> Self:
+        varies = scenario.prior.hyperfield or scenario.prior.switches
+        extra = "phases" if has_phases(scenario) else "hyperfield" if varies else ""
+        return cls(scenario.mesh.x.points > 1, scenario.model.kind, extra)
+
+
+class TopRow:
+    """The density, to click on, and beside it the two plots that say most."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout, own_field = layout, layout.kind != "density"
+        self.main = DensityPlot(layout.kind) if layout.several_x else DensityCurve(own_field)
+        self._logs: LogDensityPlot | LogCurve | None = None
+        if not (own_field or layout.extra):
+            self._logs = LogDensityPlot() if layout.several_x else LogCurve(self.main.plot.x_range)
+        self.slice = None
+        if layout.several_x and not (
+            own_field and (layout.extra or layout.kind == "classification")
+        ):
+            self.slice = SlicePlot(self.main.plot.y_range, upright=True)
+        self._extra = LinesPlot(layout.extra, 1.25) if layout.extra else None
+        self._field = (
+            LinesPlot("field", 1.4 if self.slice or self._extra else 1.9) if own_field else None
+        )
+        parts = self.main, self.slice, self._logs, self._extra, self._field
+        self._parts = [part for part in parts if part]
+        self.plots = [part.plot for part in self._parts]
+
+    def frame(self, scenario: Scenario, row: int) -> None:
+        self.main.frame_for(scenario, row if self.slice else None)
+        if self._logs:
+            self._logs.frame(scenario.mesh)
+
+    def show(self, frame: Snapshot, row: int) -> None:
+        scenario, step = frame.scenario, frame.step
+        assert step is not None
+        self.main.show(scenario, step)
+        if self._logs:
+            self._logs.show(step.mesh, step.log_density)
+        if self.slice:
+            self.slice.show(scenario, step.density[row], row, step=step)
+        if self._extra and self.layout.extra == "phases":
+            self._extra.show(drawings.bifurcation(scenario, step, frame.phases))
+        elif self._extra:
+            self._extra.show(drawings.hyperfields(scenario, step))
+
+    def show_doubt(self, frame: Snapshot, bands: Bands | None, row: int, kind: str) -> None:
+        assert frame.step is not None
+        self.main.show_doubt(frame.step.mesh, bands, kind)
+        if self.slice:
+            self.slice.show_doubt(frame.step.mesh.y.nodes, bands, row, kind)
+        if self._field:
+            self._field.show(drawings.own_field(frame.scenario, frame.step, bands))
+
+    def preview(self, scenario: Scenario, log_density: Array, title: str) -> None:
+        self.main.preview(scenario, np.exp(log_density), f"Preview of {title}")
+        if self._logs:
+            self._logs.show(scenario.mesh, log_density, f"Logarithm of {title}")
+        if self.slice:
+            self.slice.clear()
+
+    def clear(self) -> None:
+        for part in self._parts:
+            part.clear()

@@ -1,0 +1,1 @@
+"""The Tune tab and the automatic fit: letting the points choose λ."""

@@ -1,0 +1,128 @@
+"""Letting the data choose: the automatic fit, and the tab that sweeps λ."""
+
+from typing import Any
+
+import numpy as np
+import panel as pn
+
+from bftcore import ConditionalDensity, Scenario
+from bftcore.autofit.scenarios import with_fit
+from bftcore.lattice.mesh import Axis
+from bftcore.scenario import tuning
+
+from ...compute.tasks import Task, Tasks
+from ...compute.visit import Visit
+from ...ui import style
+from ...ui.region import Region
+from ...ui.widgets import Widget, button, column, row, text
+from ...ui.workspace import Tab
+
+_DECADES_EITHER_SIDE, _TRIALS = 3, 13
+
+
+def fit_automatically(visit: Visit, tasks: Tasks) -> None:
+    scenario = visit.scenario
+
+    def work(task: Task) -> Scenario:
+        mesh, train = scenario.mesh, scenario.training
+        x, y = scenario.data.x[train], scenario.data.y[train]
+        model = ConditionalDensity(_period(mesh.x), _period(mesh.y))
+        model.fit(x * (mesh.x.points > 1), y, progress=lambda done: task.report(0.6 * done))
+        return with_fit(scenario, model.ensemble_, lambda: task.report(0.8))
+
+    def show(fitted: Scenario) -> None:
+        visit.state.set(fitted, afresh=True)
+        visit.state.say("The fit is now the template. Lower λ to loosen it, or Undo to go back.")
+
+    tasks.start("Automatic fit", work, show)
+
+
+def _period(axis: Axis) -> tuple[float, float] | None:
+    return (axis.start, axis.stop + axis.spacing) if axis.periodic and axis.points > 1 else None
+
+
+class TuningTab(Tab):
+    def __init__(self, visit: Visit, tasks: Tasks) -> None:
+        self._visit, self._tasks = visit, tasks
+        self._swept: Scenario | None = None
+        self._best = 0.0
+        self._plots = pn.pane.Bokeh(theme=style.PLOT_THEME, sizing_mode="stretch_both", margin=0)
+        self.view = pn.Column(
+            Region(visit, self._controls), self._plots, sizing_mode="stretch_both"
+        )
+        visit.state.on_change(lambda _: self._drop_if_stale())
+
+    def opened(self) -> None:
+        if self._swept is None:
+            self._sweep()
+
+    def _drop_if_stale(self) -> None:
+        """The curves hold for any λ, but for no other change."""
+        scenario, swept = self._visit.scenario, self._swept
+        if swept and swept.edit({"prior.strength": scenario.prior.strength}) != scenario:
+            self._swept = self._plots.object = None
+
+    def _controls(self) -> Widget:
+        state = self._visit.state
+
+        def use_best() -> None:
+            state.set(state.scenario.edit({"prior.strength": self._best}))
+
+        return column(
+            row(
+                button("Sweep λ", self._sweep, "Work out the curves for the present scenario."),
+                self._swept is not None
+                and button(f"Use λ = {self._best:g}", use_best, look="main"),
+                state.scenario.model.axes == "xy"
+                and button(
+                    "Weigh x against y", self._weigh, "Choose λ and λₓ together, by evidence."
+                ),
+                look="wrap",
+            ),
+            text(
+                "The train error always favours a smaller λ. The evidence and the error under "
+                "5-fold cross-validation do not. The dotted line marks the best λ by evidence, or "
+                "by cross-validation for a field that has no evidence."
+                if self._swept
+                else "Sweep λ to see the curves for the present scenario."
+            ),
+            look="toolbar",
+        )
+
+    def _sweep(self) -> None:
+        scenario = self._visit.scenario
+
+        def work(task: Task) -> tuple[float, Any]:
+            from .plots import sweep_plots  # HoloViews is slow to import
+
+            tuned = scenario.edit({"prior.strength": "auto"}).tuned(task.checkpoint)
+            best = float(tuned.prior.strength)
+            strengths = best * np.logspace(_DECADES_EITHER_SIDE, -_DECADES_EITHER_SIDE, _TRIALS)
+            trials = []
+            for trial in tuning.sweep(tuned, strengths, task.checkpoint):
+                trials.append(trial)
+                task.report(len(trials) / _TRIALS)
+            return best, sweep_plots(trials, best)
+
+        def show(result: tuple[float, Any]) -> None:
+            self._swept, (self._best, self._plots.object) = scenario, result
+
+        self._tasks.start("Sweep of λ", work, show)
+
+    def _weigh(self) -> None:
+        scenario, state = self._visit.scenario, self._visit.state
+
+        def show(weighed: Scenario) -> None:
+            state.set(weighed)
+            prior = weighed.prior
+            state.say(
+                f"The evidence is greatest at λ = {prior.strength}, λₓ = {prior.smoothness.x:g}."
+            )
+            self._visit.schedule(self._sweep_quietly)
+
+        self._tasks.start("Weighing", lambda task: scenario.with_relevance(task.checkpoint), show)
+
+    def _sweep_quietly(self) -> None:
+        message = self._visit.state.message
+        self._sweep()
+        self._visit.state.message = message

@@ -1,0 +1,1 @@
+"""The widget layer, the parts that all plots share, and the style."""

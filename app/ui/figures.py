@@ -1,0 +1,144 @@
+"""Helpers that all live plots share."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from bokeh.core.properties import value
+from bokeh.layouts import row
+from bokeh.models import ColumnDataSource, DataRange1d, Legend, LegendItem, PlainText, Range1d
+from bokeh.plotting import figure
+
+from bftcore import Axis
+
+from . import style
+
+Figure = Any  # Bokeh's figure, whose generated attributes defeat type checking
+
+
+def new_figure(name: str, title: str, share: float = 1.0, **options: Any) -> Figure:
+    """`share` is the figure's part of the width of its row."""
+    plot: Figure = figure(
+        name=name,
+        title=title,
+        tools="",
+        toolbar_location=None,
+        sizing_mode="stretch_both",
+        styles={"flex": f"{share} 1 0", "min-width": "0", "min-height": "0"},
+        min_border_left=52,
+        min_border_right=12,
+        **options,
+    )
+    return plot
+
+
+def fitted_range(**options: Any) -> DataRange1d:
+    """The browser fits it to the data, and need not report each change to the server."""
+    return DataRange1d(syncable=False, **options)
+
+
+def without_spare_glyphs(plots: Sequence[Figure]) -> Sequence[Figure]:
+    """Nothing here is selected or muted, and each copy of a glyph is a model to send and build."""
+    for plot in plots:
+        for renderer in plot.renderers:
+            renderer.update(nonselection_glyph=None, muted_glyph=None)
+    return plots
+
+
+def line_of(share: float, *plots: Figure) -> Any:
+    """A row of figures, with its part of the height."""
+    look = {"flex": f"{share} 1 0", "min-height": "0"}
+    return row(*without_spare_glyphs(plots), sizing_mode="stretch_both", styles=look)
+
+
+def add_legend(plot: Figure, items: list[LegendItem]) -> None:
+    """Above the frame, where it hides nothing and takes no click."""
+    plot.add_layout(
+        Legend(items=items, orientation="horizontal", location="left", margin=0), "above"
+    )
+
+
+class Key:
+    """Names with their present values. As a legend they would lay the page out at every step."""
+
+    _LINE_PIXELS = 17
+
+    def __init__(self, plot: Figure, centred: bool = False) -> None:
+        self._centred = centred
+        self._lines = source("down", "text", "colour", name=f"{plot.name}-key")
+        plot.extra_x_ranges, plot.extra_y_ranges = {"key": Range1d()}, {"key": Range1d()}
+        look = {
+            "x": 1, "y": 0.5 if centred else 1, "y_offset": "down", "source": self._lines,
+            "x_range_name": "key", "y_range_name": "key", "text_align": "right",
+            "text_baseline": "middle", "text_font": value(style.FONT), "text_font_size": "13px",
+        }  # fmt: skip
+        plot.text(
+            x_offset=-18, text="text", text_color=style.INK, background_fill_color="white",
+            background_fill_alpha=0.8, **look,
+        )  # fmt: skip
+        plot.text(x_offset=-5, text=value("■"), text_color="colour", **look)
+
+    def show(self, lines: list[tuple[str, str]]) -> None:
+        """Each line is a text and a colour."""
+        first = (1 - len(lines)) / 2 if self._centred else 0.7
+        update(
+            self._lines,
+            down=[self._LINE_PIXELS * (first + place) for place in range(len(lines))],
+            text=[text for text, _ in lines],
+            colour=[colour for _, colour in lines],
+        )
+
+
+def update(target: ColumnDataSource, **columns: Any) -> None:
+    """Set the columns, unless they are as they were: any change repaints a whole plot."""
+    old = target.data
+    if not all(_same(old.get(name), values) for name, values in columns.items()):
+        target.data = columns
+
+
+def _same(a: Any, b: Any) -> bool:
+    if isinstance(a, list) and isinstance(b, list):
+        return len(a) == len(b) and all(map(_same, a, b))
+    return np.array_equal(a, b)
+
+
+def short(name: str, most: int = 24) -> str:
+    name = " ".join(name.split())
+    return name if len(name) <= most else f"{name[: most - 1]}…"
+
+
+def label_axis(axis: Any, text: str) -> None:
+    """A bare string would be typeset as TeX if it began with $$."""
+    if getattr(axis.axis_label, "text", None) != text:
+        axis.axis_label = PlainText(text=text)
+
+
+def name_of(axis: Axis, default: str) -> str:
+    return axis.label or default
+
+
+def source(*columns: str, name: str | None = None) -> ColumnDataSource:
+    return ColumnDataSource({column: [] for column in columns}, name=name)
+
+
+def empty(*sources: ColumnDataSource) -> None:
+    for each in sources:
+        if any(len(column) for column in each.data.values()):
+            each.data = {column: [] for column in each.data}
+
+
+def round_up(value: float) -> float:
+    """The next of a few round numbers, so that a scale holds still while the picture changes."""
+    decade = 10 ** np.floor(np.log10(value))
+    steps = np.array([1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10]) * decade
+    return float(steps[np.searchsorted(steps, value * (1 - 1e-9))])
+
+
+def pixels_of(plot: Figure) -> tuple[float, float]:
+    """Pixels to a unit of the horizontal and of the vertical axis."""
+    try:
+        width, height = plot.inner_width, plot.inner_height
+    except ValueError:  # the browser has not reported them yet
+        width, height = 400, 300
+    across, up = plot.x_range, plot.y_range
+    return width / (across.end - across.start), height / (up.end - up.start)

@@ -1,0 +1,83 @@
+"""A plot of a few lines: a model's own field, a hyperfield, or a bifurcation diagram."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from bokeh.models import Range1d
+
+from bftcore.arrays import Array
+
+from . import style
+from .figures import Key, empty, label_axis, new_figure, round_up, source, update
+
+
+@dataclass(frozen=True)
+class Line:
+    x: Array
+    y: Array
+    colour: str = style.PRIMARY
+    width: float = 3
+    dash: str = "solid"
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """`span` is the range of y that must be in sight. Each band is an x, a low and a high."""
+
+    title: str
+    labels: tuple[str, str]
+    ends: tuple[float, float]
+    span: tuple[float, float]
+    lines: list[Line]
+    key: list[tuple[str, str]] = field(default_factory=list)
+    bands: list[tuple[Array, Array, Array, str]] = field(default_factory=list)
+    dots: list[tuple[float, float]] = field(default_factory=list)
+
+
+def rounded_span(*values: Array) -> tuple[float, float]:
+    """A range with room for the key above, which stays put while the values change little."""
+    low, high = min(each.min() for each in values), max(each.max() for each in values)
+    unit = round_up(max(high - low, 1e-9 * abs(high), 1e-300)) / 4 if high > low else 1.0
+    return float((np.floor(low / unit - 0.1)) * unit), float(np.ceil(high / unit + 0.5) * unit)
+
+
+class LinesPlot:
+    def __init__(self, name: str, share: float) -> None:
+        self.plot = plot = new_figure(name, " ", share, x_range=Range1d(), y_range=Range1d())
+        plot.xaxis.ticker.desired_num_ticks = 4
+        self._bands = source("xs", "ys", "colour", name=f"{name}-bands")
+        self._lines = source("xs", "ys", "colour", "width", "dash", name=f"{name}-lines")
+        self._dots = source("x", "y")
+        plot.patches(source=self._bands, color="colour", alpha=0.18, line_color=None)
+        plot.multi_line(source=self._lines, color="colour", line_width="width", line_dash="dash")
+        plot.scatter("x", "y", source=self._dots, color=style.TEST_COLOUR, size=10)
+        self._key = Key(plot)
+
+    def show(self, drawing: Drawing) -> None:
+        plot, lines, bands = self.plot, drawing.lines, drawing.bands
+        plot.title.text = drawing.title
+        label_axis(plot.xaxis[0], drawing.labels[0])
+        label_axis(plot.yaxis[0], drawing.labels[1])
+        plot.x_range.update(start=drawing.ends[0], end=drawing.ends[1])
+        plot.y_range.update(start=drawing.span[0], end=drawing.span[1])
+        update(
+            self._lines,
+            xs=[np.ascontiguousarray(line.x, dtype=float) for line in lines],
+            ys=[np.ascontiguousarray(line.y, dtype=float) for line in lines],
+            **{
+                name: [getattr(line, name) for line in lines]
+                for name in ("colour", "width", "dash")
+            },
+        )
+        update(
+            self._bands,
+            xs=[np.append(x, x[::-1]) for x, *_ in bands],
+            ys=[np.append(low, high[::-1]) for _, low, high, _ in bands],
+            colour=[band[3] for band in bands],
+        )
+        update(self._dots, x=[x for x, _ in drawing.dots], y=[y for _, y in drawing.dots])
+        self._key.show(drawing.key)
+
+    def clear(self) -> None:
+        empty(self._lines, self._bands, self._dots)
+        self._key.show([])

@@ -1,0 +1,15 @@
+"""HoloViews figures on the page. Import this only on demand: HoloViews loads slowly."""
+
+from typing import Any
+
+import holoviews as hv
+
+from bftcore.reports.figures import Figure, styled
+
+
+def rendered(figure: Figure, name: str, **options: Any) -> Any:
+    """The Bokeh figure, made here so that the page's thread need not."""
+    options = {"responsive": True, "toolbar": None, "show_grid": True, "active_tools": []} | options
+    plot = hv.render(styled(figure, **options), backend="bokeh")
+    plot.update(name=name, sizing_mode="stretch_both")
+    return plot

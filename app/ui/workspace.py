@@ -1,0 +1,57 @@
+"""The main area: the live plots, and other tabs that are built when first opened."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import panel as pn
+
+from .widgets import Widget
+
+LIVE = "Live"
+
+
+class Tab:
+    view: Any
+
+    def opened(self) -> None:
+        """It has come into sight."""
+
+    def closed(self) -> None:
+        """It has gone out of sight."""
+
+    def sidebar(self) -> Widget | None:
+        """Controls of its own, in place of the usual ones."""
+        return None
+
+    def hint(self) -> str:
+        """What the message line says while there is no message."""
+        return ""
+
+
+class Workspace:
+    def __init__(self, live: Any, makers: Mapping[str, Callable[[], Tab]]) -> None:
+        self.names: tuple[str, ...] = (LIVE, *makers)
+        self.shown = LIVE
+        self._live, self._makers = pn.Column(live, sizing_mode="stretch_both", margin=0), makers
+        self._tabs: dict[str, Tab] = {}
+        self._other = pn.Column(sizing_mode="stretch_both", visible=False, margin=0)
+        self.view = pn.Column(self._live, self._other, sizing_mode="stretch_both", margin=0)
+
+    @property
+    def tab(self) -> Tab | None:
+        """The one in sight, unless that is the live one."""
+        return self._tabs.get(self.shown)
+
+    def show(self, name: str) -> None:
+        if self.shown in self._tabs:
+            self._tabs[self.shown].closed()
+        self.shown = name
+        self._live.visible, self._other.visible = name == LIVE, name != LIVE
+        if name == LIVE:
+            return
+        if name not in self._tabs:
+            self._tabs[name] = self._makers[name]()
+            self._other.append(self._tabs[name].view)
+        for other, tab in self._tabs.items():
+            tab.view.visible = other == name
+        self._tabs[name].opened()

@@ -1,0 +1,1 @@
+"""Densities that people state: shapes, judgements, their pools and their confidence."""

@@ -1,0 +1,58 @@
+"""A density stated by placing chips in bins at a few x: the roulette method."""
+
+from typing import Self
+
+import numpy as np
+from pydantic import model_validator
+
+from ...arrays import Array
+from ...lattice.mesh import Mesh
+from ...spec import Grid, Spec, Vector
+from .base import between_places, cell_edges, check_on_mesh, check_places, with_surprise
+
+MAX_BINS = 60
+_LEVELS, _PLACES_IN_A_BIN = np.linspace(0, 1, 801), 16
+
+
+class Chips(Spec):
+    """`counts[i][k]` chips lie between `edges[k]` and `edges[k + 1]`, at `x[i]`."""
+
+    edges: Vector
+    x: Vector
+    counts: Grid
+
+    @model_validator(mode="after")
+    def _has_chips(self) -> Self:
+        bins = len(self.edges) - 1
+        if not 2 <= bins <= MAX_BINS or (np.diff(self.edges) <= 0).any():
+            raise ValueError(f"edges must rise, and bound 2 to {MAX_BINS} bins")
+        check_places(self.x, self.counts, "chips")
+        if self.counts.shape[1] != bins:
+            raise ValueError(f"each x needs {bins} counts, one a bin, not {self.counts.shape[1]}")
+        if (self.counts < 0).any():
+            raise ValueError("a number of chips may not be negative")
+        for x in self.x[~self.counts.any(axis=1)][:1]:
+            raise ValueError(f"there are no chips at x = {x:g}; place one, or remove that x")
+        return self
+
+    def check(self, mesh: Mesh) -> None:
+        used = np.flatnonzero(self.counts.any(axis=0))
+        check_on_mesh(mesh, self.x, self.edges[[used[0], used[-1] + 1]], "a bin with chips")
+
+    def shares(self, mesh: Mesh) -> Array:
+        """Each bin keeps its share, under a smooth curve; between the x, quantiles move."""
+        quantiles = np.array([self._quantiles(counts) for counts in self.counts])
+        rows = between_places(self.x, quantiles, mesh.x.nodes)
+        return with_surprise(np.diff([np.interp(cell_edges(mesh), row, _LEVELS) for row in rows]))
+
+    def _quantiles(self, counts: Array) -> Array:
+        from scipy.interpolate import PchipInterpolator  # slow to import
+
+        below = np.cumsum([0, *counts]) / counts.sum()
+        first, *_, last = np.repeat(np.flatnonzero(counts), 2)
+        edges = np.arange(len(self.edges))
+        places = np.linspace(first, last + 1, (last + 1 - first) * _PLACES_IN_A_BIN + 1)
+        y = np.interp(places, edges, self.edges)
+        # Flat pieces at both ends keep the curve from piling up at the last edges.
+        knots = np.pad(self.edges, 1, "reflect", reflect_type="odd")
+        return np.interp(_LEVELS, PchipInterpolator(knots, np.pad(below, 1, "edge"))(y), y)

@@ -1,0 +1,83 @@
+"""A density stated by drawing curves, each with a spread."""
+
+from itertools import pairwise
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+from scipy.special import ndtr
+
+from ...arrays import Array, softmax
+from ...lattice.mesh import Mesh
+from ...moved import renamed
+from ...spec import Positive, Spec, Vector
+from .base import cell_edges, check_on_mesh, with_surprise
+
+_MAX_STROKES, _MAX_POINTS, _MAX_TURNS = 20, 2000, 12
+# As a share of the x range: how far a stroke reaches past its end, and a hand may slip back.
+_TOLERANCE = 0.03
+
+
+class Stroke(Spec):
+    """y is Gaussian about the curve, with the standard deviation `spread`."""
+
+    x: Vector
+    y: Vector
+    spread: Positive
+    weight: Positive = 1.0
+
+    @model_validator(mode="after")
+    def _is_a_curve(self) -> Self:
+        if len(self.x) != len(self.y) or not 1 <= len(self.x) <= _MAX_POINTS:
+            raise ValueError(f"a stroke needs 1 to {_MAX_POINTS:,} points, with one y for each x")
+        return self
+
+    @renamed(slack="tolerance")
+    def branches(self, tolerance: float) -> list[tuple[Array, Array]]:
+        """The stroke, split wherever it turns back by more than `tolerance`. In each, x rises."""
+        turns, furthest, heading = [0], 0, 0.0
+        for index, x in enumerate(self.x):
+            gain = x - self.x[furthest]
+            if gain * heading > 0:
+                furthest = index
+            elif abs(gain) > tolerance and len(turns) <= _MAX_TURNS:
+                turns += [furthest] * bool(heading)
+                furthest, heading = index, np.sign(gain)
+        pieces = (slice(a, b + 1) for a, b in pairwise([*turns, len(self.x) - 1]))
+        return [_rising(self.x[piece], self.y[piece]) for piece in pieces]
+
+
+def _rising(x: Array, y: Array) -> tuple[Array, Array]:
+    places, which = np.unique(x, return_inverse=True)
+    return places, np.bincount(which, y) / np.bincount(which)
+
+
+class Sketch(Spec):
+    """At each x, a mixture of the strokes that pass it, or else the nearest one's end."""
+
+    strokes: Annotated[tuple[Stroke, ...], Field(min_length=1, max_length=_MAX_STROKES)]
+
+    def check(self, mesh: Mesh) -> None:
+        for number, stroke in enumerate(self.strokes, 1):
+            check_on_mesh(mesh, stroke.x, stroke.y, f"stroke {number}")
+
+    def shares(self, mesh: Mesh) -> Array:
+        nodes, (left, right) = mesh.x.nodes, mesh.x.edges
+        tolerance = _TOLERANCE * (right - left)
+        branches = [
+            (stroke, *each) for stroke in self.strokes for each in stroke.branches(tolerance)
+        ]
+        presence = [
+            np.log(stroke.weight)
+            - np.minimum(np.abs(nodes - np.clip(nodes, x[0], x[-1])) / tolerance, 1e6) ** 2 / 2
+            for stroke, x, _ in branches
+        ]
+        shares = np.zeros(mesh.shape)
+        for (stroke, x, y), weight in zip(
+            branches, softmax(np.array(presence).T)[0].T, strict=True
+        ):
+            offsets = cell_edges(mesh) - np.interp(nodes, x, y)[:, None]
+            # Far wider than the range is as good as uniform, and would only lose digits.
+            own = np.diff(ndtr(offsets / min(stroke.spread, 1e3 * np.ptp(mesh.y.edges))))
+            shares += weight[:, None] * own / own.sum(axis=1, keepdims=True)
+        return with_surprise(shares)

@@ -1,0 +1,32 @@
+"""What to report of a density: its quantiles, its mode and its most probable region."""
+
+import numpy as np
+
+from ..arrays import Array
+from ..lattice.mesh import Mesh
+
+
+def quantiles_of(mesh: Mesh, density: Array, levels: Array) -> Array:
+    """[x, level], with each node's probability spread evenly over its cell."""
+    edges = np.linspace(*mesh.y.edges, mesh.y.points + 1)
+    below = np.pad(np.cumsum(density, axis=1) * mesh.y.spacing, ((0, 0), (1, 0)))
+    return np.array([np.interp(levels, row, edges) for row in below])
+
+
+def highest_density_region(y: Array, density: Array, level: float) -> Array:
+    """[interval, 2]: where a density, linear between the rising y, is highest and holds `level`."""
+    low, high = np.minimum(density[1:], density[:-1]), np.maximum(density[1:], density[:-1])
+    widths = np.diff(y)
+
+    def mass_above(height: float) -> float:
+        part = np.clip((high - height) / np.maximum(high - low, 1e-12 * high.max()), 0, 1)
+        return float(widths @ (part * (high + np.maximum(low, height)) / 2))
+
+    bottom, top = 0.0, float(density.max())
+    for _ in range(60):
+        middle = (bottom + top) / 2
+        bottom, top = (middle, top) if mass_above(middle) >= level else (bottom, middle)
+    above = density > bottom
+    at = np.flatnonzero(above[1:] != above[:-1])
+    crossings = y[at] + widths[at] * (bottom - density[at]) / (density[at + 1] - density[at])
+    return np.concatenate([y[:1][above[:1]], crossings, y[-1:][above[-1:]]]).reshape(-1, 2)

@@ -1,0 +1,121 @@
+"""Draws from the posterior about a solution, and the credible bands that they give."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError
+from ..lattice.mesh import Mesh
+from ..likelihoods import Fit, Quantum
+from ..problem import Point
+from ..solvers import Step
+from .laplace import Laplace, laplace_at
+
+MAX_NUMBERS = 30_000_000
+_CENTRING_DRAWS, _CENTRING_ROUNDS = 48, 6
+
+
+class Posterior:
+    """Draws of p(y|x) from Laplace's approximation at a converged step. `draws` is [draw, x, y]."""
+
+    def __init__(
+        self,
+        step: Step,
+        count: int = 400,
+        seed: int = 0,
+        checkpoint: Callable[[], None] = lambda: None,
+    ) -> None:
+        if not step.converged:
+            raise InputError("posterior draws need a converged solution")
+        if step.problem.space or step.problem.at(step.field).belief.corrections:
+            raise InputError(
+                "posterior draws need the whole mesh, and no potential or local mixture"
+            )
+        if isinstance(step.problem.likelihood, Quantum):
+            raise InputError("a Gaussian in V would dig wells where there are no points")
+        if not 2 <= count <= (most := MAX_NUMBERS // step.mesh.cells):
+            raise InputError(f"on this mesh the number of draws must be from 2 to {most:,}")
+        self.mesh: Mesh = step.mesh
+        point, rng = step.problem.at(step.field), np.random.default_rng(seed)
+        laplace = laplace_at(point)
+        checkpoint()
+        half = _deviations(point, laplace, (count + 1) // 2, rng)
+        # Opposite pairs cancel the draws' own error in the mean.
+        deviations = np.stack([half, -half], axis=1).reshape(-1, *point.field.shape)[:count]
+        centre = point.field
+        if point.dense(convex=False) is None:
+            centre = _centre(point, laplace, deviations[:_CENTRING_DRAWS], checkpoint)
+        self._likelihood, self._fields = step.problem.likelihood, centre + deviations
+        self.draws, self._means = (
+            np.empty((count, *self.mesh.shape)),
+            np.empty((count, self.mesh.x.points)),
+        )
+        for k, fit in enumerate(map(self._likelihood.at, self._fields)):
+            checkpoint()
+            self.draws[k], own = np.exp(fit.log_density), fit.regression
+            self._means[k] = (
+                own[0] if own else self.draws[k] @ self.mesh.y.nodes * self.mesh.y.spacing
+            )
+
+    @cached_property
+    def predictive(self) -> Array:
+        """p(y|x), averaged over the draws."""
+        return self.draws.mean(axis=0)
+
+    def band(self, level: float = 0.9) -> tuple[Array, Array]:
+        """The lower and upper ends, [x, y], of the density's central interval at each node."""
+        return _central(self.draws, level)
+
+    def regression_band(self, level: float = 0.9) -> tuple[Array, Array]:
+        """The same for the regression function, at each x."""
+        return _central(self._means, level)
+
+    def curves_band(self, level: float = 0.9) -> tuple[Array, Array] | None:
+        """The same for the model's own curves, [curve, node], if it has any."""
+        curves = [self._likelihood.curves_of(field) for field in self._fields]
+        return None if curves[0] is None else _central(np.array(curves), level)
+
+
+def _central(values: Array, level: float) -> tuple[Array, Array]:
+    if not 0 < level < 1:
+        raise InputError(f"the level must lie between 0 and 1, not {level}")
+    low, high = np.quantile(values, [(1 - level) / 2, (1 + level) / 2], axis=0)
+    return low, high
+
+
+def _deviations(point: Point, laplace: Laplace, count: int, rng: np.random.Generator) -> Array:
+    """A mixture takes Σ d dᵀ from the Hessian, which widens the draws by Woodbury's formula."""
+    deviations = laplace.deviations(count, rng)
+    if point.belief.downdates:
+        downdates = np.array(point.belief.downdates)
+        reach = laplace.solve(downdates)
+        overlaps, axes = np.linalg.eigh(np.tensordot(downdates, reach, axes=((1, 2), (1, 2))))
+        # Near 1 the minimum is about to vanish, and its width says nothing.
+        sizes = rng.standard_normal((count, len(downdates))) / np.sqrt(
+            1 - np.minimum(overlaps, 0.9)
+        )
+        deviations += np.tensordot(sizes @ axes.T, reach, axes=1)
+    return deviations
+
+
+def _centre(
+    point: Point, laplace: Laplace, deviations: Array, checkpoint: Callable[[], None]
+) -> Array:
+    """Move the Gaussian to where the data's pull balances the prior's on average over the draws.
+
+    The posterior of a logarithm is skewed. Draws about its mode would inflate the tails of p.
+    """
+    likelihood, shift = point.problem.likelihood, np.zeros_like(point.field)
+
+    def pull(fit: Fit) -> Array:
+        return fit.constraint.reduce(fit.gradient) if fit.constraint else fit.gradient
+
+    for _ in range(_CENTRING_ROUNDS):
+        checkpoint()
+        mean = np.mean([pull(likelihood.at(point.field + shift + d)) for d in deviations], axis=0)
+        move = laplace.solve((pull(point.fit) - mean - point.belief.operator(shift))[None])[0]
+        # Where p is all but 0, the Hessian at the mode promises far too long a step.
+        shift += 0.6 * move / max(1.0, np.abs(move).max() / (2 * np.abs(deviations).max()))
+    return point.field + shift

@@ -1,0 +1,1 @@
+"""The mesh, and the operators K that act on fields over it."""

@@ -1,0 +1,67 @@
+"""Terms of K that do not split into one part for x and one for y."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from scipy import sparse
+
+from ..arrays import Array
+
+Sparse = Any  # a scipy.sparse array
+
+
+@dataclass(frozen=True, eq=False)
+class Squared:
+    """WᵀW, for a sparse W that acts on flattened fields."""
+
+    root: Sparse
+
+    def __call__(self, field: Array) -> Array:
+        return (self.root.T @ (self.root @ field.ravel())).reshape(field.shape)
+
+    def times(self, factor: float) -> "Squared":
+        return Squared(factor**0.5 * self.root)
+
+    @property
+    def matrix(self) -> Sparse:
+        return self.root.T @ self.root
+
+
+@dataclass(frozen=True, eq=False)
+class Product:
+    """X ⊗ Y, for symmetric matrices along each axis."""
+
+    x: Array
+    y: Array
+
+    def __call__(self, field: Array) -> Array:
+        return self.x @ field @ self.y
+
+    def times(self, factor: float) -> "Product":
+        return Product(factor * self.x, self.y)
+
+    @property
+    def matrix(self) -> Sparse:
+        return sparse.kron(sparse.csr_array(self.x), sparse.csr_array(self.y))
+
+
+@dataclass(frozen=True, eq=False)
+class Weighted:
+    """Wᵀ diag(weights) W, for a W that reads only neighbouring nodes."""
+
+    filter: Sparse
+    weights: Array
+
+    def __call__(self, field: Array) -> Array:
+        filtered = self.weights * (self.filter @ field.ravel())
+        return (filtered @ self.filter).reshape(field.shape)
+
+    def times(self, factor: float) -> "Weighted":
+        return Weighted(self.filter, factor * self.weights)
+
+    @property
+    def matrix(self) -> Sparse:
+        return self.filter.T @ (sparse.diags_array(self.weights) @ self.filter)
+
+
+Coupling = Squared | Product | Weighted

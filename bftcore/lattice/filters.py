@@ -1,0 +1,106 @@
+"""K = Σ WᵀW taken apart, so that each filtered difference ω = Wφ can be treated by itself."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Array
+from . import differences
+from .couplings import Sparse, Weighted
+from .mesh import Axis, Mesh
+from .operators import Operator
+
+
+@dataclass(frozen=True, eq=False)
+class Filter:
+    """Differences of one order along one axis, at unit spacing. K gets Wᵀ diag(weights) W.
+
+    `share` is [difference, x node]: how much of each difference lies at each x.
+    """
+
+    matrix: Sparse
+    share: Sparse
+    weights: Array
+    axis: int
+    order: int
+
+    def __call__(self, field: Array) -> Array:
+        return self.matrix @ field.ravel()
+
+    def weighted(self, factors: Array | float) -> Weighted:
+        return Weighted(self.matrix, self.weights * factors)
+
+
+def difference_filter(mesh: Mesh, axis: int, order: int, weight: float) -> Filter:
+    along = (mesh.x, mesh.y)[axis]
+    matrix, share = _matrices(mesh.shape, axis, along.boundary, order)
+    return Filter(matrix, share, np.full(matrix.shape[0], weight), axis, order)
+
+
+@lru_cache(maxsize=16)
+def _matrices(
+    shape: tuple[int, int], axis: int, boundary: str, order: int
+) -> tuple[Sparse, Sparse]:
+    matrix = _spread(differences.matrix(shape[axis], boundary, order), shape, axis)
+    at_x = abs(matrix) @ sparse.kron(sparse.eye_array(shape[0]), np.ones((shape[1], 1)))
+    share = sparse.diags_array(1 / np.maximum(at_x.sum(axis=1), 1e-300)) @ at_x
+    return matrix, sparse.csr_array(share)
+
+
+def _spread(along: Array, shape: tuple[int, int], axis: int) -> Sparse:
+    """A matrix along one axis, as one on flattened fields."""
+    pair = sparse.csr_array(along), sparse.eye_array(shape[1 - axis])
+    return sparse.csr_array(sparse.kron(*(pair[::-1] if axis else pair), format="csr"))
+
+
+def filters_of(smooth: Operator) -> list[Filter]:
+    """The parts of a smoothness operator."""
+    return [
+        difference_filter(smooth.mesh, axis, order, weight)
+        for axis, weights in enumerate((smooth.x, smooth.y))
+        for order, weight in enumerate(weights)
+        if weight
+    ]
+
+
+def assembled(mesh: Mesh, filters: Sequence[Filter], along_x: Array | None = None) -> Operator:
+    """Σ WᵀW, with each difference weighted by the value of `along_x` where it lies."""
+    terms = (each.weighted(1.0 if along_x is None else each.share @ along_x) for each in filters)
+    return Operator(mesh, couplings=tuple(terms))
+
+
+def cut(mesh: Mesh, whole: Filter, cuts: Array) -> Filter:
+    """The filter without the differences that reach across any segment [x₁, y₁, x₂, y₂]."""
+    along = (mesh.x, mesh.y)[whole.axis]
+    if not (whole.order and len(cuts)) or along.points == 1:
+        return whole
+    broken = _broken_links(mesh, whole.axis, cuts)
+    if whole.axis:
+        broken = broken.T
+    # A difference spans the link from node i to node i + 1 if it reads both.
+    reads = np.abs(differences.matrix(along.points, along.boundary, whole.order)) > 0
+    spans = (reads & np.roll(reads, -1, axis=1)).astype(float)
+    kept = (spans @ broken == 0).T if whole.axis else spans @ broken == 0
+    return Filter(whole.matrix, whole.share, whole.weights * kept.ravel(), whole.axis, whole.order)
+
+
+def _broken_links(mesh: Mesh, axis: int, cuts: Array) -> Array:
+    """[x, y]: 1 where a cut passes between a node and the next one along the axis."""
+    along, across = (mesh.y, mesh.x) if axis else (mesh.x, mesh.y)
+    broken = np.zeros((along.points, across.points))
+    for a1, b1, a2, b2 in cuts[:, [1, 0, 3, 2]] if axis else cuts:
+        lines = np.flatnonzero((across.nodes >= min(b1, b2)) & (across.nodes <= max(b1, b2)))
+        if b1 != b2:
+            places = a1 + (across.nodes[lines] - b1) / (b2 - b1) * (a2 - a1)
+            links, on = _link_at(along, places)
+            broken[links[on], lines[on]] = 1
+    return broken.T if axis else broken
+
+
+def _link_at(axis: Axis, places: Array) -> tuple[np.ndarray, np.ndarray]:
+    position = np.clip((places - axis.start) / axis.spacing, -2, axis.points + 1)
+    links, seam = np.floor(position).astype(int), int(axis.periodic)
+    return links % axis.points, (links >= -seam) & (links < axis.points - 1 + seam)

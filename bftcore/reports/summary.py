@@ -1,0 +1,59 @@
+"""A result on a grid, as the exported table and the plots need it."""
+
+import csv
+import io
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ..arrays import Array
+from ..inference.decisions import quantiles_of
+from ..solvers import Step
+
+LEVELS = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
+
+
+@dataclass(frozen=True)
+class Summary:
+    """`density` is [x, y] and `quantiles` is [x, level], at LEVELS."""
+
+    labels: tuple[str, str]
+    points: tuple[Array, Array]
+    x: Array
+    y: Array
+    density: Array
+    mean: Array
+    quantiles: Array
+
+    @classmethod
+    def of_step(cls, step: Step, x: Array, y: Array) -> Self:
+        mesh = step.mesh
+        return cls(
+            (mesh.x.label or "x", mesh.y.label or "y"), (x, y), mesh.x.nodes, mesh.y.nodes,
+            step.density, step.regression[0], quantiles_of(mesh, step.density, LEVELS),
+        )  # fmt: skip
+
+    def to_csv(self) -> str:
+        """One row for each node. The mean and the quantiles are those of the row's x."""
+        out = io.StringIO()
+        names = [*map(as_cell_text, self.labels), "density", "mean"]
+        csv.writer(out, lineterminator="\n").writerow(names + [f"q{100 * p:02.0f}" for p in LEVELS])
+        x, y = np.meshgrid(self.x, self.y, indexing="ij")
+        per_x = np.repeat(np.column_stack([self.mean, self.quantiles]), len(self.y), axis=0)
+        rows = np.column_stack([x.ravel(), y.ravel(), self.density.ravel(), per_x])
+        np.savetxt(out, rows, fmt="%.12g", delimiter=",")
+        return out.getvalue()
+
+    def to_html(self) -> str:
+        """A page with the plot that needs no network."""
+        from .figures import embedded, page_of, summary_figure
+
+        title = self.labels[1] + f" given {self.labels[0]}" * (len(self.x) > 1)
+        return page_of(title, embedded(summary_figure(self), "density"))
+
+
+def as_cell_text(text: str) -> str:
+    """A spreadsheet would run a cell that begins like a formula; an apostrophe keeps it text."""
+    text = " ".join(text.split())
+    return f"'{text}" if text.startswith(("=", "+", "-", "@", "＝", "＋", "－", "＠")) else text

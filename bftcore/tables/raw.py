@@ -1,0 +1,156 @@
+"""Collect rows into named columns, leaving out what is not data."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from itertools import chain
+
+import numpy as np
+
+from ..errors import InputError
+from . import limits
+from .body import Body
+from .cells import BREAK, Column, NumberedRow, Row, count_of, one_line, quote
+from .layout import Layout, filled_width, find_layout, is_comment, is_text, is_value
+
+HEAD_ROWS = 1_000
+ROW_NAMES = "row name"
+_HEAD_CELLS = 20_000
+
+
+class NoValuesError(InputError):
+    """Lets a workbook move on to its next sheet."""
+
+    def __init__(self) -> None:
+        super().__init__("No column of the table holds numbers or dates.")
+
+
+@dataclass
+class RawTable:
+    columns: list[Column]
+    delimiter: str
+    has_header: bool
+    # The lines of rows whose cells cannot be matched to the columns.
+    ragged_lines: list[int]
+    notes: list[str] = field(default_factory=list)
+
+
+def build_raw_table(
+    rows: Iterator[NumberedRow],
+    delimiter: str = "",
+    *,
+    keeps_empty_cells: bool = True,
+    may_split_numbers: bool = False,
+) -> RawTable:
+    """The delimiter is empty for the rows of a sheet."""
+    head = _read_head(rows)
+    layout = find_layout([row for _, row in head])
+    if layout is None:
+        raise NoValuesError
+    if not delimiter and layout.names:
+        # A sheet fixes each cell's column, so a short header never shifts.
+        layout = replace(layout, names=layout.names + [""] * (layout.width - len(layout.names)))
+    notes = _describe_top(head, layout)
+    sample = [(line, row) for line, row in head[layout.start :] if any(row)]
+    names = _fit_names(layout, sample, keeps_empty_cells, may_split_numbers, notes)
+    limits.check_shape(0, len(names))
+    has_comments = 2 * sum(is_comment(row) for _, row in sample) < len(sample) or any(
+        is_value(row[0]) for _, row in sample
+    )
+    body = Body(len(names), keeps_empty_cells, has_comments)
+    below: Iterator[NumberedRow] = chain(head[layout.start :], rows)
+    if not delimiter:
+        # Nor does a remark beside the table.
+        below = ((line, row[: len(names)]) for line, row in below)
+    body.read(below)
+    if len(body.ragged_lines) > len(body.lines):
+        raise InputError(
+            f"Most rows do not have the {count_of(len(names), 'cell')} of the header; "
+            f"the first is on line {body.ragged_lines[0]}."
+        )
+    if not body.lines:
+        raise NoValuesError
+    lines = np.array(body.lines, dtype=np.int64)
+    texts = (BREAK.join(["", *pieces, ""]) for pieces in body.pieces)
+    kept = [
+        (name, text) for name, text in zip(names, texts, strict=True) if name or text.strip("\0")
+    ]
+    unique = _unique_names([name for name, _ in kept])
+    columns = [Column(name, text, lines) for name, (_, text) in zip(unique, kept, strict=True)]
+    return RawTable(columns, delimiter, bool(layout.names), body.ragged_lines, notes + body.notes())
+
+
+def _read_head(rows: Iterator[NumberedRow]) -> list[NumberedRow]:
+    head: list[NumberedRow] = []
+    cells = 0
+    for line, row in rows:
+        if not is_comment(row):
+            limits.check_shape(0, filled_width(row))
+        row = [cell.strip() for cell in row[: limits.MAX_COLUMNS]]
+        # One blank row stands for many, so that they do not use up the head.
+        if any(row) or (head and any(head[-1][1])):
+            head.append((line, row))
+            cells += len(row)
+        if len(head) >= HEAD_ROWS or cells > _HEAD_CELLS:
+            break
+    return head
+
+
+def _describe_top(head: list[NumberedRow], layout: Layout) -> list[str]:
+    top = enumerate(head[: layout.start])
+    above = [(line, row) for index, (line, row) in top if any(row) and index != layout.header]
+    notes = []
+    if above:
+        line, row = above[0]
+        notes.append(
+            f"Left out {count_of(len(above), 'line')} above the data, "
+            f"from line {line} ({quote(' '.join(row))})."
+        )
+    if layout.header is None:
+        notes.append(f"Found no header, so the data start on line {head[layout.start][0]}.")
+    return notes
+
+
+def _fit_names(
+    layout: Layout,
+    sample: list[NumberedRow],
+    keeps_empty_cells: bool,
+    may_split_numbers: bool,
+    notes: list[str],
+) -> Row:
+    """Return one name for each column, empty where the header gives none."""
+    names, width = layout.names, layout.width
+    rows = [row for _, row in sample if len(row) == width]
+    if not names:
+        return [""] * width
+    if len(names) > width and not keeps_empty_cells:
+        notes.append("The header has more words than there are columns, so they are numbered.")
+        return [""] * width
+    if len(names) >= max(map(filled_width, rows), default=0):
+        return names
+    if may_split_numbers and all(any(cell.isdigit() for cell in row[1:]) for row in rows):
+        line, row = next(item for item in sample if filled_width(item[1]) > len(names))
+        raise InputError(
+            f"Line {line} ({quote(','.join(row))}) has more cells than the header; if its "
+            "numbers hold commas, quote them or separate the columns with semicolons."
+        )
+    labels = [row[0] for row in rows]
+    counted = all(label.isdigit() for label in labels)
+    like_labels = len(set(labels)) == len(labels) and (counted or all(map(is_text, labels)))
+    if len(names) == width - 1 and like_labels and any(is_value(row[-1]) for row in rows):
+        notes.append("The header is one cell short, so the first column was taken as row names.")
+        return [ROW_NAMES, *names]
+    notes.append(f"The header names only the first {len(names)} of {width} columns.")
+    return names + [""] * (width - len(names))
+
+
+def _unique_names(names: Row) -> Row:
+    given = [one_line(name[:200]) or f"column {place}" for place, name in enumerate(names, 1)]
+    taken = set(given)
+    unique: dict[str, None] = {}
+    for name in given:
+        if name in unique:
+            copies = (f"{name} ({copy})" for copy in range(2, len(given) + 2))
+            name = next(copy for copy in copies if copy not in taken)
+            taken.add(name)
+        unique[name] = None
+    return list(unique)
