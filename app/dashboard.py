@@ -52,9 +52,9 @@ class Dashboard:
         self._workspace = workspace = Workspace(
             live,
             {
-                "Elicit": partial(ElicitTab, visit),
-                "Compare": partial(CompareTab, visit, tasks),
-                "Tune": partial(TuningTab, visit, tasks),
+                "elicit": partial(ElicitTab, visit),
+                "compare": partial(CompareTab, visit, tasks),
+                "tune": partial(TuningTab, visit, tasks),
             },
         )
         self._board.in_sight = lambda: workspace.tab is None

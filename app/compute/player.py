@@ -1,4 +1,4 @@
-"""Between the state and the worker: when to solve, and how frames get back to the page."""
+"""Between the state and the worker: when to solve, and how snapshots get back to the page."""
 
 import threading
 from collections.abc import Callable
@@ -19,7 +19,7 @@ class Player:
         self.worker = Worker(self._request_drawing)
         state.on_change(self._follow)
 
-    def on_frame(self, listener: Callable[[Snapshot], None]) -> None:
+    def on_snapshot(self, listener: Callable[[Snapshot], None]) -> None:
         self._listeners.append(listener)
 
     @property
@@ -56,12 +56,12 @@ class Player:
             self.worker.start(change.after, warm=not change.afresh)
 
     def _request_drawing(self) -> None:
-        """However many frames arrive, at most one drawing waits, and it takes the newest."""
+        """However many snapshots arrive, at most one drawing waits, and it takes the newest."""
         if self._scheduled.acquire(blocking=False):
             self._schedule(self._draw)
 
     def _draw(self) -> None:
         self._scheduled.release()
-        if frame := self.worker.frame:
+        if snapshot := self.worker.snapshot:
             for listener in self._listeners:
-                listener(frame)
+                listener(snapshot)

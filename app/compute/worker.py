@@ -1,4 +1,4 @@
-"""One visitor's solver thread. It publishes its newest frame and never touches the page."""
+"""One visitor's solver thread. It publishes its newest snapshot and never touches the page."""
 
 import logging
 import threading
@@ -15,7 +15,7 @@ from .scheduler import QUICK_SECONDS, SCHEDULER
 
 _log = logging.getLogger("bftcore.app")
 # At full speed a solve shows this often; sooner, and its first steps would delay its last.
-_FRAME_SECONDS, _FRAME_SECONDS_PER_CELL = 0.06, 1e-6
+_SNAPSHOT_SECONDS, _SNAPSHOT_SECONDS_PER_CELL = 0.06, 1e-6
 # Bands cost ten solves, so they wait until the edits pause, and for longer in a crowd.
 _QUIET_SECONDS, _QUIET_SECONDS_PER_EDITOR = 0.2, 0.1
 
@@ -54,7 +54,7 @@ class _Run:
     step: Step | None
     steps: Iterator[Step] | None = None
     records: list[Record] = field(default_factory=list)
-    frame: Snapshot | None = None
+    snapshot: Snapshot | None = None
     phases: Phases | None = None
     finished: bool = False
     owes_bands: bool = False
@@ -65,9 +65,9 @@ class _Run:
 class Worker:
     """The thread lives only while there is a step to take, so an idle visitor costs nothing."""
 
-    def __init__(self, on_frame: Callable[[], None]) -> None:
+    def __init__(self, on_snapshot: Callable[[], None]) -> None:
         self.playing = True
-        self._on_frame = on_frame
+        self._on_snapshot = on_snapshot
         self._changed = threading.Condition()
         self._thread: threading.Thread | None = None
         self._run: _Run | None = None
@@ -78,10 +78,10 @@ class Worker:
         self.tuned: Scenario | None = None
 
     @property
-    def frame(self) -> Snapshot | None:
-        """The newest frame of the present solve. Those of a cancelled one are out of reach."""
+    def snapshot(self) -> Snapshot | None:
+        """The newest snapshot of the present solve. Those of a cancelled one are out of reach."""
         run = self._run
-        return run.frame if run else None
+        return run.snapshot if run else None
 
     @property
     def solution(self) -> Step | None:
@@ -97,7 +97,7 @@ class Worker:
     def is_about_to_show(self) -> bool:
         """Whether a solve has begun that will probably be done in a moment."""
         run = self._run
-        return bool(run and run.frame is None and self._was_quick and not self.delay)
+        return bool(run and run.snapshot is None and self._was_quick and not self.delay)
 
     def start(self, scenario: Scenario, warm: bool) -> None:
         """Cancel the present solve. While paused, the new one shows only its start."""
@@ -207,19 +207,21 @@ class Worker:
                 self._advance(run, checkpoint)
 
     def _add_bands(self, run: _Run) -> None:
-        assert run.frame and run.step
+        assert run.snapshot and run.step
         if not SCHEDULER.room_for_bands.acquire(blocking=False):
             run.shown_at = time.monotonic()  # so that they are due again after another pause
             return
         run.owes_bands = False
         try:
             with self._turn(run, 0) as checkpoint:
-                run.frame = replace(run.frame, bands=bands_of(run.scenario, run.step, checkpoint))
+                run.snapshot = replace(
+                    run.snapshot, bands=bands_of(run.scenario, run.step, checkpoint)
+                )
         except InputError as error:  # the solution itself stands
-            run.frame = replace(run.frame, error=str(error))
+            run.snapshot = replace(run.snapshot, error=str(error))
         finally:
             SCHEDULER.room_for_bands.release()
-        self._on_frame()
+        self._on_snapshot()
 
     def _advance(self, run: _Run, checkpoint: Callable[[], None]) -> None:
         began = time.thread_time()
@@ -235,18 +237,18 @@ class Worker:
             run.owes_bands = step.converged and can_have_bands(run.scenario)
             if has_phases(run.scenario):
                 run.phases = phases_of(run.scenario, step)
-        interval = _FRAME_SECONDS + _FRAME_SECONDS_PER_CELL * step.mesh.cells
+        interval = _SNAPSHOT_SECONDS + _SNAPSHOT_SECONDS_PER_CELL * step.mesh.cells
         overdue = min(run.seconds, time.monotonic() - run.shown_at) > interval
         if run.finished or self.delay or overdue:
             self._publish(run)
 
     def _publish(self, run: _Run) -> None:
-        run.frame = Snapshot(
+        run.snapshot = Snapshot(
             run.scenario, run.step, tuple(run.records), run.seconds, phases=run.phases
         )
         run.shown_at = time.monotonic()
-        self._on_frame()
+        self._on_snapshot()
 
     def _fail(self, run: _Run, error: str) -> None:
-        run.frame, run.finished = Snapshot(run.scenario, error=error), True
-        self._on_frame()
+        run.snapshot, run.finished = Snapshot(run.scenario, error=error), True
+        self._on_snapshot()

@@ -53,7 +53,12 @@ class Form:
     def _bound(self, make: Callable[..., Widget], setting: Setting, **more: Any) -> Widget:
         action = partial(self._write, setting)
         return make(
-            setting.label, value=self._read(setting), action=action, tip=setting.tip, **more
+            setting.path,
+            setting.label,
+            value=self._read(setting),
+            action=action,
+            tip=setting.tip,
+            **more,
         )
 
     def number(self, setting: Setting, whole: bool = False, look: str = "") -> Widget:
@@ -90,7 +95,10 @@ class Form:
             self._write(setting, value, dragging=True)
 
         return widgets.row(
-            widgets.slider(label, position, (low, high, 0.05), slide, setting.tip),
-            widgets.text_box(setting.label, shown, type_in, setting.tip, "short unlabelled"),
+            widgets.slider("slider", label, position, (low, high, 0.05), slide, setting.tip),
+            widgets.text_box(
+                "number", setting.label, shown, type_in, setting.tip, "short unlabelled"
+            ),
+            id=setting.path,
             label=setting.label,
         )

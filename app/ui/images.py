@@ -31,7 +31,7 @@ class Picture:
         bar = ColorBar(color_mapper=self._colours, ticker=BasicTicker(desired_num_ticks=5))
         self.plot.add_layout(bar, "right")
 
-    def frame(self, mesh: Mesh) -> None:
+    def set_axes(self, mesh: Mesh) -> None:
         for axis, span in ((mesh.x, self.plot.x_range), (mesh.y, self.plot.y_range)):
             span.update(start=axis.edges[0], end=axis.edges[1])
         label_axis(self.plot.xaxis[0], name_of(mesh.x, "x"))

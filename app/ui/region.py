@@ -26,6 +26,20 @@ def page_asset(name: str) -> str:
     return (bundled("assets") / "page" / name).read_text(encoding="utf-8")
 
 
+def describe(widget: Widget, keyed: dict[str, Widget], scope: str = "") -> dict[str, Any]:
+    """The tree for the browser. Each widget that has an id is entered in `keyed`.
+
+    Its key is made of ids alone, so it keeps its focus and its action while others come and go.
+    """
+    node = {"kind": widget.kind, **widget.props}
+    if widget.id:
+        node["key"] = scope = f"{scope}/{widget.id}"
+        if scope in keyed:
+            raise ValueError(f"two widgets have the key {scope}")
+        keyed[scope] = widget
+    return node | {"children": [describe(child, keyed, scope) for child in widget.children]}
+
+
 class Region(OrderedComponent):
     # The widgets, and the number of the browser's last message that they take account of.
     # As JSON, since Bokeh would check every value of a dictionary.
@@ -39,11 +53,11 @@ class Region(OrderedComponent):
     _stylesheets = [page_asset("widgets.css")]  # noqa: RUF012
 
     def __init__(
-        self, visit: Visit, build: Callable[[], Widget], keeper: Recovery | None = None
+        self, visit: Visit, build: Callable[[], Widget], recovery: Recovery | None = None
     ) -> None:
-        """The page's one sheet with a `keeper` also carries downloads and recovery."""
-        super().__init__(sizing_mode="stretch_width", margin=0, recovers=keeper is not None)
-        self._visit, self._build, self._keeper = visit, build, keeper
+        """The page's one region with a `recovery` also carries downloads and recovery."""
+        super().__init__(sizing_mode="stretch_width", margin=0, recovers=recovery is not None)
+        self._visit, self._build, self._recovery = visit, build, recovery
         self._widgets: dict[str, Widget] = {}
         self._answered = 0
         self._upload = bytearray()
@@ -52,33 +66,22 @@ class Region(OrderedComponent):
 
     def refresh(self) -> None:
         self._widgets = {}
-        tree = self._describe(self._build(), "")
+        tree = describe(self._build(), self._widgets)
         shown = json.dumps({"tree": tree, "answered": self._answered}, check_circular=False)
         if shown != self.shown:
             self.shown = shown
-        if self._keeper:
+        if self._recovery:
             while self._visit.downloads:
                 self._send_msg(asdict(self._visit.downloads.pop(0)))
-            if news := self._keeper.news():
+            if news := self._recovery.news():
                 self._send_msg({"keep": news})
-
-    def _describe(self, widget: Widget, key: str) -> dict[str, Any]:
-        """A widget keeps its key, and so its focus, while others come and go around it."""
-        self._widgets[key] = widget
-        seen: dict[str, int] = {}
-        children = []
-        for child in widget.children:
-            name = f"{child.kind}:{child.props.get('label', '')}"
-            seen[name] = seen.get(name, 0) + 1
-            children.append(self._describe(child, f"{key}/{name}{seen[name]}"))
-        return {"kind": widget.kind, "key": key, "children": children, **widget.props}
 
     def _handle_msg(self, data: dict[str, Any]) -> None:
         self._visit.schedule(partial(self._answer, data))
 
     def _answer(self, message: dict[str, Any]) -> None:
-        if self._keeper and "restore" in message:
-            self._keeper.restore(message["restore"])
+        if self._recovery and "restore" in message:
+            self._recovery.restore(message["restore"])
         if "cannot_keep" in message:
             self._visit.state.say("This browser will not keep your work over a reload. Use Save.")
         if "number" not in message:

@@ -1,6 +1,7 @@
-"""Controls as plain values. A sheet sends a tree of them to the browser, which draws native ones.
+"""Controls as plain values. A region sends a tree of them to the browser, which draws them.
 
-Every label and text is shown as text, never as markup.
+Every label and text is shown as text, never as markup. A control is known by its id, which
+must be unique within the nearest enclosing widget that has an id, and never by its label.
 """
 
 import math
@@ -18,6 +19,7 @@ class Widget:
     """`action` takes what the browser sent; an InputError from it is shown under `subject`."""
 
     kind: str
+    id: str
     props: dict[str, Any] = field(default_factory=dict)
     children: tuple["Widget", ...] = ()
     action: Callable[[Any], object] | None = None
@@ -28,39 +30,41 @@ class Widget:
 Child = Widget | Literal[False] | None
 
 
-def _group(kind: str, children: tuple[Child, ...], **props: Any) -> Widget:
-    return Widget(kind, props, tuple(child for child in children if child))
+def _group(kind: str, id: str, children: tuple[Child, ...], **props: Any) -> Widget:
+    return Widget(kind, id, props, tuple(child for child in children if child))
 
 
-def row(*children: Child, look: str = "", label: str = "") -> Widget:
-    return _group("group", children, look=f"row {look}", label=label)
+def row(*children: Child, id: str = "", look: str = "", label: str = "") -> Widget:
+    return _group("group", id, children, look=f"row {look}", label=label)
 
 
-def column(*children: Child, look: str = "", label: str = "") -> Widget:
-    return _group("group", children, look=f"column {look}", label=label)
+def column(*children: Child, id: str = "", look: str = "", label: str = "") -> Widget:
+    return _group("group", id, children, look=f"column {look}", label=label)
 
 
-def fold(label: str, *children: Child, reveals: int = 0, begins_open: bool = False) -> Widget:
+def fold(
+    id: str, label: str, *children: Child, reveals: int = 0, begins_open: bool = False
+) -> Widget:
     """It opens whenever `reveals` grows. `begins_open` opens or closes it when that changes."""
-    return _group("fold", children, label=label, reveals=reveals, begins_open=begins_open)
+    return _group("fold", id, children, label=label, reveals=reveals, begins_open=begins_open)
 
 
 def dialog(
-    label: str, *children: Child, on_toggle: Callable[[bool], None] = lambda _: None
+    id: str, label: str, *children: Child, on_toggle: Callable[[bool], None] = lambda _: None
 ) -> Widget:
     """A button that opens a window with the children."""
     return replace(
-        _group("dialog", children, label=label), action=lambda shown: on_toggle(bool(shown))
+        _group("dialog", id, children, label=label), action=lambda shown: on_toggle(bool(shown))
     )
 
 
 def link(label: str, query: str) -> Widget:
     """This page's address with the query, ready to be copied."""
-    return Widget("link", {"label": label, "query": query})
+    return Widget("link", "", {"label": label, "query": query})
 
 
 def text(content: str, look: str = "note", tip: str = "", colour: str = "") -> Widget:
-    return Widget("text", {"text": content, "look": look, "tip": tip, "colour": colour})
+    return Widget("text", "", {"text": content, "look": look, "tip": tip, "colour": colour})
 
 
 def heading(content: str) -> Widget:
@@ -69,10 +73,11 @@ def heading(content: str) -> Widget:
 
 def own_markup(html: str) -> Widget:
     """HTML from the project's own assets. Nothing that a user wrote may come this way."""
-    return Widget("markup", {"html": html})
+    return Widget("markup", "", {"html": html})
 
 
 def button(
+    id: str,
     label: str,
     action: Callable[[], object],
     tip: str = "",
@@ -83,30 +88,45 @@ def button(
     look: str = "",
 ) -> Widget:
     props = {"tip": tip, "icon": icon, "pressed": pressed, "enabled": enabled, "look": look}
-    return Widget("button", {"label": label, **props}, action=lambda _: action())
+    return Widget("button", id, {"label": label, **props}, action=lambda _: action())
 
 
 def select(
-    label: str, options: Mapping[str, T], value: T, action: Callable[[T], object], tip: str = ""
+    id: str,
+    label: str,
+    options: Mapping[str, T],
+    value: T,
+    action: Callable[[T], object],
+    tip: str = "",
 ) -> Widget:
-    shown = next((name for name, option in options.items() if option == value), "")
-    props = {"label": label, "tip": tip, "options": list(options), "value": shown}
-    return Widget("select", props, (), lambda name: action(_chosen(options, name)), label)
+    """`options` has each value under its label."""
+    shown = next((repr(option) for option in options.values() if option == value), "")
+    props = {"label": label, "tip": tip, "options": _listed(options), "value": shown}
+    return Widget("select", id, props, (), lambda sent: action(_chosen(options, sent)), label)
 
 
-def menu(label: str, actions: Mapping[str, Callable[[], object]], tip: str = "") -> Widget:
-    """A list of things to do."""
-    props = {"label": label, "tip": tip, "options": list(actions), "value": ""}
-    return Widget("menu", props, action=lambda name: _chosen(actions, name)())
+def menu(
+    id: str, label: str, options: Mapping[str, T], action: Callable[[T], object], tip: str = ""
+) -> Widget:
+    """Like `select`, but no option stays chosen."""
+    props = {"label": label, "tip": tip, "options": _listed(options)}
+    return Widget("menu", id, props, action=lambda sent: action(_chosen(options, sent)))
 
 
-def _chosen(options: Mapping[str, T], name: Any) -> T:
-    if name not in options:
-        raise InputError("that choice is no longer on offer")
-    return options[name]
+def _listed(options: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """The browser knows an option by the `repr` of its value."""
+    return [(label, repr(value)) for label, value in options.items()]
+
+
+def _chosen(options: Mapping[str, T], sent: Any) -> T:
+    for value in options.values():
+        if repr(value) == sent:
+            return value
+    raise InputError("that choice is no longer on offer")
 
 
 def text_box(
+    id: str,
     label: str,
     value: str,
     action: Callable[[str], object],
@@ -116,10 +136,11 @@ def text_box(
 ) -> Widget:
     props = {"label": label, "tip": tip, "value": value, "look": look}
     kind = "area" if lines else "box"
-    return Widget(kind, props | {"lines": lines}, (), lambda typed: action(str(typed)), label)
+    return Widget(kind, id, props | {"lines": lines}, (), lambda typed: action(str(typed)), label)
 
 
 def number_box(
+    id: str,
     label: str,
     value: float,
     action: Callable[[Any], object],
@@ -127,7 +148,7 @@ def number_box(
     look: str = "",
     whole: bool = False,
 ) -> Widget:
-    return text_box(label, f"{value:.10g}", lambda t: action(parse_number(t, whole)), tip, look)
+    return text_box(id, label, f"{value:.10g}", lambda t: action(parse_number(t, whole)), tip, look)
 
 
 def parse_number(typed: str, whole: bool = False) -> float:
@@ -147,6 +168,7 @@ def parse_numbers(typed: str) -> list[float]:
 
 
 def slider(
+    id: str,
     label: str,
     value: float,
     span: tuple[float, float, float],
@@ -160,19 +182,23 @@ def slider(
         return action(min(max(parse_number(str(position)), low), high))
 
     return Widget(
-        "slider", {"label": label, "tip": tip, "value": value, "span": span}, (), slide, label
+        "slider", id, {"label": label, "tip": tip, "value": value, "span": span}, (), slide, label
     )
 
 
-def checkbox(label: str, value: bool, action: Callable[[bool], object], tip: str = "") -> Widget:
+def checkbox(
+    id: str, label: str, value: bool, action: Callable[[bool], object], tip: str = ""
+) -> Widget:
     props = {"label": label, "tip": tip, "value": value}
-    return Widget("checkbox", props, action=lambda ticked: action(bool(ticked)))
+    return Widget("checkbox", id, props, action=lambda ticked: action(bool(ticked)))
 
 
-def file_picker(label: str, action: Callable[[str, bytes], object], tip: str = "") -> Widget:
-    return Widget("file", {"label": label, "tip": tip}, action=lambda file: action(*file))
+def file_picker(
+    id: str, label: str, action: Callable[[str, bytes], object], tip: str = ""
+) -> Widget:
+    return Widget("file", id, {"label": label, "tip": tip}, action=lambda file: action(*file))
 
 
 def progress(label: str, done: float | None) -> Widget:
     """`done` runs from 0 to 1; None is progress of unknown extent."""
-    return Widget("progress", {"label": label, "done": done})
+    return Widget("progress", "", {"label": label, "done": done})

@@ -7,7 +7,7 @@ import panel as pn
 
 from .widgets import Widget
 
-LIVE = "Live"
+LIVE = "live"
 
 
 class Tab:

@@ -57,8 +57,14 @@ export function render({ model }) {
     view.described = described;
     if (view.slot) {
       const old = view.children ?? new Map();
-      view.children = new Map(children.map((child) => [child.key, patch(old.get(child.key), child)]));
-      for (const [key, child] of old) if (!view.children.has(key)) child.el.remove();
+      const counts = {};
+      view.children = new Map();
+      for (const child of children) {
+        // A widget without an id has no action, and goes by its place among those of its kind.
+        const name = child.kind + (child.key ?? (counts[child.kind] = (counts[child.kind] ?? 0) + 1));
+        view.children.set(name, patch(old.get(name), child));
+      }
+      for (const [name, child] of old) if (!view.children.has(name)) child.el.remove();
       [...view.children.values()].forEach(({ el }, place) => {
         if (view.slot.children[place] !== el) view.slot.insertBefore(el, view.slot.children[place]);
       });

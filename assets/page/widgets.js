@@ -11,21 +11,25 @@ function set(el, properties) {
   for (const [name, value] of Object.entries(properties)) if (el[name] !== value) el[name] = value;
 }
 
-function field(node, input, look = "") {
-  input.ariaLabel = node.label;
-  const el = make("label", `field ${look}`, make("span", "label", node.label), input);
-  return { el, update: ({ tip }) => set(el, { title: tip }) };
+function field(input, kind = "") {
+  const caption = make("span", "label");
+  const el = make("label", "", caption, input);
+  const update = ({ label, tip, look = kind }) => {
+    caption.textContent = input.ariaLabel = label;
+    set(el, { title: tip, className: `field ${look}` });
+  };
+  return { el, update };
 }
 
-function offer(select, names, prompt) {
-  const offered = JSON.stringify(names);
+function offer(select, options, prompt) {
+  const offered = JSON.stringify([prompt, options]);
   if (select.dataset.offered === offered) return;
   select.dataset.offered = offered;
   const blank = Object.assign(new Option(prompt, ""), { hidden: true, disabled: true });
-  select.replaceChildren(blank, ...names.map((name) => new Option(name, name)));
+  select.replaceChildren(blank, ...options.map(([label, id]) => new Option(label, id)));
 }
 
-function typed(node, send, input) {
+function typed(send, input) {
   // Half-typed text must survive updates from the server.
   let typing = false;
   input.oninput = () => (typing = true);
@@ -35,21 +39,23 @@ function typed(node, send, input) {
     send(input.value);
   };
   set(input, { spellcheck: false, autocomplete: "off" });
-  return { ...field(node, input, node.look), show: (value) => typing || set(input, { value }) };
+  return { ...field(input), show: (value) => typing || set(input, { value }) };
 }
 
 const MAKERS = {
-  group(node) {
+  group() {
     const el = make("div");
-    if (node.label) set(el, { role: "group", ariaLabel: node.label });
-    return { el, slot: el, update: ({ look }) => set(el, { className: look }) };
+    const update = ({ look, label }) =>
+      set(el, { className: look, role: label ? "group" : null, ariaLabel: label || null });
+    return { el, slot: el, update };
   },
 
-  fold(node) {
-    const slot = make("div", "column");
-    const el = make("details", "", make("summary", "", node.label), slot);
+  fold() {
+    const [summary, slot] = [make("summary"), make("div", "column")];
+    const el = make("details", "", summary, slot);
     let [seen, wanted] = [0, false];
-    const update = ({ reveals, begins_open }) => {
+    const update = ({ label, reveals, begins_open }) => {
+      summary.textContent = label;
       if (begins_open !== wanted) el.open = begins_open;
       if (reveals > seen) el.open = true;
       [seen, wanted] = [reveals, begins_open];
@@ -58,21 +64,22 @@ const MAKERS = {
   },
 
   dialog(node, send) {
-    const [opener, closer] = [make("button", "", node.label), make("button", "icon", icon("close"))];
-    const slot = make("div", "column");
-    const top = make("div", "row spread", make("h2", "", node.label), closer);
+    const [opener, closer] = [make("button"), make("button", "icon", icon("close"))];
+    const [title, slot] = [make("h2"), make("div", "column")];
+    const top = make("div", "row spread", title, closer);
     const box = make("dialog", "", make("div", "column", top, slot));
     closer.ariaLabel = "Close";
     opener.onclick = () => (box.showModal(), send(true));
     box.onclose = () => send(false);
     closer.onclick = () => box.close();
     box.addEventListener("click", (event) => event.target === box && box.close());
-    return { el: make("div", "", opener, box), slot };
+    const update = ({ label }) => (opener.textContent = title.textContent = label);
+    return { el: make("div", "", opener, box), slot, update };
   },
 
-  link(node) {
+  link() {
     const [input, button] = [make("input"), make("button", "main", "Copy")];
-    set(input, { readOnly: true, ariaLabel: node.label });
+    input.readOnly = true;
     input.onfocus = () => input.select();
     button.onclick = async () => {
       input.select();
@@ -80,8 +87,8 @@ const MAKERS = {
       await (navigator.clipboard?.writeText(input.value) ?? document.execCommand("copy"));
       button.textContent = "Copied";
     };
-    const update = ({ query }) => {
-      input.value = location.origin + location.pathname + query;
+    const update = ({ label, query }) => {
+      set(input, { ariaLabel: label, value: location.origin + location.pathname + query });
       button.textContent = "Copy";
     };
     return { el: make("div", "row", input, button), update };
@@ -97,10 +104,13 @@ const MAKERS = {
     return { el, update };
   },
 
-  progress(node) {
+  progress() {
     const el = make("progress");
-    el.ariaLabel = node.label;
-    const update = ({ done }) => (done === null ? el.removeAttribute("value") : (el.value = done));
+    const update = ({ label, done }) => {
+      el.ariaLabel = label;
+      if (done === null) el.removeAttribute("value");
+      else el.value = done;
+    };
     return { el, update };
   },
 
@@ -110,22 +120,24 @@ const MAKERS = {
   },
 
   button(node, send) {
-    const el = make("button", "", node.icon ? icon(node.icon) : node.label);
-    el.ariaLabel = node.label;
+    const el = make("button", "", node.icon ? icon(node.icon) : "");
     el.onclick = () => send(null);
-    const update = ({ label, tip, pressed, enabled, look }) =>
+    const update = ({ label, tip, pressed, enabled, look }) => {
+      if (!node.icon) set(el, { textContent: label });
       set(el, {
+        ariaLabel: label,
         title: tip || (node.icon ? label : ""),
         className: node.icon ? `icon ${look}` : look,
         ariaPressed: pressed === null ? null : String(pressed),
         disabled: !enabled,
       });
+    };
     return { el, update };
   },
 
   select(node, send) {
     const select = make("select");
-    const { el, update } = field(node, select);
+    const { el, update } = field(select);
     select.onchange = () => send(select.value);
     return {
       el,
@@ -136,31 +148,30 @@ const MAKERS = {
 
   menu(node, send) {
     const el = make("select", "menu");
-    el.ariaLabel = node.label;
     el.onchange = () => {
       send(el.value);
       el.value = "";
     };
     const update = ({ options, label, tip }) => {
       offer(el, options, label);
-      set(el, { value: "", title: tip });
+      set(el, { value: "", title: tip, ariaLabel: label });
     };
     return { el, update };
   },
 
-  box: (node, send) => typed(node, send, make("input")),
+  box: (node, send) => typed(send, make("input")),
 
   area(node, send) {
     const area = make("textarea");
     set(area, { rows: node.lines, maxLength: 4_000_000 });
     area.onpaste = () => setTimeout(area.onchange);
-    return typed(node, send, area);
+    return typed(send, area);
   },
 
   slider(node, send) {
     const input = make("input");
     input.type = "range";
-    const { el, update } = field(node, input, "slider");
+    const { el, update } = field(input, "slider");
     input.oninput = () => send(input.valueAsNumber, { replaceable: true });
     return {
       el,
@@ -173,18 +184,21 @@ const MAKERS = {
     const input = make("input");
     input.type = "checkbox";
     input.onchange = () => send(input.checked);
-    return { ...field(node, input, "checkbox"), show: (checked) => set(input, { checked }) };
+    return { ...field(input, "checkbox"), show: (checked) => set(input, { checked }) };
   },
 
   file(node, send, upload) {
-    const [button, input] = [make("button", "", node.label), make("input")];
-    set(input, { type: "file", hidden: true, ariaLabel: node.label });
-    button.title = node.tip;
+    const [button, input] = [make("button"), make("input")];
+    set(input, { type: "file", hidden: true });
     button.onclick = () => input.click();
     input.onchange = () => {
       if (input.files.length) upload(input.files[0], send);
       input.value = ""; // so that the same file can be picked again
     };
-    return { el: make("div", "picker", button, input) };
+    const update = ({ label, tip }) => {
+      set(button, { textContent: label, title: tip });
+      input.ariaLabel = label;
+    };
+    return { el: make("div", "picker", button, input), update };
   },
 };

@@ -14,7 +14,7 @@ class Page:
         self.waiting, self.frames = queue.Queue(), []
         self.visit = Visit(opening_scenario(), lambda action, _: self.waiting.put(action))
         self.state, self.player = self.visit.state, self.visit.player
-        self.player.on_frame(self.frames.append)
+        self.player.on_snapshot(self.frames.append)
 
     def until(self, condition):
         deadline = time.monotonic() + 60
@@ -27,7 +27,7 @@ class Page:
 
     def settled(self):
         worker = self.player.worker
-        self.until(lambda: worker.finished and self.frames and self.frames[-1] is worker.frame)
+        self.until(lambda: worker.finished and self.frames and self.frames[-1] is worker.snapshot)
         return self.frames[-1]
 
 

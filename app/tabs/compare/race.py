@@ -75,9 +75,15 @@ class Race:
             self.forget()
 
         return [
-            button("Run the race", self.run, "Each entry solves the present problem.", look="main"),
-            button("Add entry", self._add, enabled=len(self._entries) < _MAX_ENTRIES),
-            number_box("Steps at most", self._steps, limit, look="narrow", whole=True),
+            button(
+                "run",
+                "Run the race",
+                self.run,
+                "Each entry solves the present problem.",
+                look="main",
+            ),
+            button("add-entry", "Add entry", self._add, enabled=len(self._entries) < _MAX_ENTRIES),
+            number_box("steps", "Steps at most", self._steps, limit, look="narrow", whole=True),
         ]
 
     def entries(self) -> Widget:
@@ -101,11 +107,22 @@ class Race:
         outcome = self._outcomes.get(number, "not run yet")
         return column(
             row(
-                select(f"Method {number + 1}", labels(METHODS), method, partial(choose, 0)),
                 select(
-                    f"Start {number + 1}", _starts(self._visit.scenario), start, partial(choose, 1)
+                    f"method.{number}",
+                    f"Method {number + 1}",
+                    labels(METHODS),
+                    method,
+                    partial(choose, 0),
+                ),
+                select(
+                    f"start.{number}",
+                    f"Start {number + 1}",
+                    _starts(self._visit.scenario),
+                    start,
+                    partial(choose, 1),
                 ),
                 button(
+                    f"remove-entry.{number}",
                     f"Remove entry {number + 1}",
                     remove,
                     icon="close",

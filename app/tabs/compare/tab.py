@@ -20,7 +20,8 @@ from ...ui.widgets import Widget, button, column, row, text
 from ...ui.workspace import Tab
 from .race import Race
 
-RACE, PINNED, TRUTH = "Race", "Pinned and current", "Truth and points"
+RACE, PINNED, TRUTH = "race", "pinned", "truth"
+_MODES = {RACE: "Race", PINNED: "Pinned and current", TRUTH: "Truth and points"}
 _EMPIRICAL, _DIFFERENCE = "Empirical density", "Difference, current − pinned"
 
 
@@ -36,7 +37,7 @@ class CompareTab(Tab):
             Region(visit, self._controls), self._plots, sizing_mode="stretch_both"
         )
         visit.state.on_change(lambda _: self._race.forget())
-        visit.player.on_frame(self._picture)
+        visit.player.on_snapshot(self._picture)
 
     def opened(self) -> None:
         self._open = True
@@ -54,7 +55,7 @@ class CompareTab(Tab):
         self._show(mode, self._race.plots if mode == RACE else None)
         if mode == RACE and self._race.plots is None:
             self._race.run()
-        self._picture(self._visit.player.worker.frame)
+        self._picture(self._visit.player.worker.snapshot)
 
     def _pin(self) -> None:
         self._pinned = self._visit.player.solution
@@ -62,8 +63,8 @@ class CompareTab(Tab):
 
     def _controls(self) -> Widget:
         modes = (
-            button(mode, partial(self._choose, mode), pressed=mode == self._mode)
-            for mode in (RACE, PINNED, TRUTH)
+            button(mode, label, partial(self._choose, mode), pressed=mode == self._mode)
+            for mode, label in _MODES.items()
         )
         racing = self._mode == RACE
         tip = "Keep the present solution, then change the settings to compare."
@@ -73,7 +74,7 @@ class CompareTab(Tab):
                 *(
                     self._race.buttons()
                     if racing
-                    else [button("Pin the current result", self._pin, tip)]
+                    else [button("pin", "Pin the current result", self._pin, tip)]
                 ),
                 look="wrap",
             ),
@@ -90,10 +91,10 @@ class CompareTab(Tab):
             return "Pin a result, then change the settings: it stays here beside the current one."
         return f"Pinned: {_figures(self._pinned)}.   Current: {_figures(current)}."
 
-    def _picture(self, frame: Snapshot | None) -> None:
-        if frame is None or not self._open or self._mode == RACE:
+    def _picture(self, snapshot: Snapshot | None) -> None:
+        if snapshot is None or not self._open or self._mode == RACE:
             return
-        mode, pinned, step = self._mode, self._pinned, frame.step
+        mode, pinned, step = self._mode, self._pinned, snapshot.step
         if step is None:
             self._pictured = None
             self._show(mode, None)
@@ -106,11 +107,13 @@ class CompareTab(Tab):
             def work() -> Any:
                 from .plots import density_plots  # HoloViews is slow to import
 
-                shown = _with_truth(frame.scenario, step) if mode == TRUTH else _with(pinned, step)
+                shown = (
+                    _with_truth(snapshot.scenario, step) if mode == TRUTH else _with(pinned, step)
+                )
                 return density_plots(step.mesh, shown, (_EMPIRICAL, _DIFFERENCE))
 
             def wanted() -> bool:
-                return step is self._pictured and frame.scenario is self._visit.scenario
+                return step is self._pictured and snapshot.scenario is self._visit.scenario
 
             self._visit.in_background(work, partial(self._show, mode), "Compare", wanted)
 

@@ -40,7 +40,7 @@ class Canvas(Picture):
         if self._shown == (shown := (scenario, editor.expert, editor.index)):
             return
         self._shown, mesh = shown, scenario.mesh
-        self.frame(mesh)
+        self.set_axes(mesh)
         label_axis(self.plot.xaxis[0], words.axis_title(scenario, "x"))
         label_axis(self.plot.yaxis[0], words.axis_title(scenario, "y"))
         self._marker.location = at

@@ -22,10 +22,10 @@ _POOL = Setting(
     write=edits.combine_templates,
 )
 _TAKE_AWAYS: dict[str, tuple[str, Callable[[Scenario], str]]] = {
-    "Report (HTML)": ("elicitation.html", elicitation.report),
-    "Densities (CSV)": ("densities.csv", elicitation.densities_csv),
-    "Quantiles (CSV)": ("quantiles.csv", elicitation.quantiles_csv),
-    "Samples (CSV)": ("samples.csv", elicitation.samples_csv),
+    "elicitation.html": ("Report (HTML)", elicitation.report),
+    "densities.csv": ("Densities (CSV)", elicitation.densities_csv),
+    "quantiles.csv": ("Quantiles (CSV)", elicitation.quantiles_csv),
+    "samples.csv": ("Samples (CSV)", elicitation.samples_csv),
 }
 
 
@@ -53,8 +53,8 @@ def _welcome(visit: Visit, editor: Editor) -> Widget:
             "That becomes the prior. Undo brings the present scenario back.",
             "plain",
         ),
-        button("Start with an empty page", partial(start, False), look="main"),
-        button("Start with these ranges and points", partial(start, True)),
+        button("start-empty", "Start with an empty page", partial(start, False), look="main"),
+        button("start-here", "Start with these ranges and points", partial(start, True)),
         look="section",
     )
 
@@ -78,6 +78,7 @@ def _set_up(form: Form) -> Widget:
 
     question = Setting("elicitation.question", "Question", "As it is put to the experts.")
     return fold(
+        "set-up",
         "Set-up",
         form.text(question, lines=2),
         *axis("x", "What is given."),
@@ -95,6 +96,7 @@ def _experts(visit: Visit, editor: Editor, form: Form) -> Widget:
         return row(
             text("", "swatch", colour=style.template_colour(index)),
             button(
+                f"expert.{index}",
                 words.name_of(prior.templates[index], index),
                 partial(editor.choose, index),
                 pressed=index == editor.expert,
@@ -116,8 +118,8 @@ def _experts(visit: Visit, editor: Editor, form: Form) -> Widget:
         row(
             heading("Experts"),
             row(
-                button("Add expert", editor.add_expert),
-                file_picker("Merge", merge, "Add the experts of another saved file."),
+                button("add-expert", "Add expert", editor.add_expert),
+                file_picker("merge", "Merge", merge, "Add the experts of another saved file."),
                 look="tight",
             ),
             look="spread",
@@ -125,6 +127,7 @@ def _experts(visit: Visit, editor: Editor, form: Form) -> Widget:
         column(*map(entry, prior.experts), look="close"),
         len(prior.templates) > 1 and form.select(_POOL, pools),
         look="section",
+        id="experts",
         label="Experts",
     )
 
@@ -141,19 +144,20 @@ def _expert(editor: Editor, form: Form) -> Widget:
     return column(
         row(
             form.text(Setting(f"{path}.name", "Name", "The expert's name.")),
-            button("Remove this expert", editor.remove_expert, icon="close"),
+            button(f"{path}.remove", "Remove this expert", editor.remove_expert, icon="close"),
         ),
         form.number(worth),
         *statements_list(editor, form),
         form.text(note, lines=2),
         look="section",
+        id="expert",
         label="Expert",
     )
 
 
 def take_aways(visit: Visit) -> Widget:
-    def download(name: str, write: Callable[[Scenario], str]) -> None:
-        scenario = visit.scenario
+    def download(name: str) -> None:
+        scenario, (_, write) = visit.scenario, _TAKE_AWAYS[name]
         visit.state.say(f"Writing {name}…")
 
         def hand_over(content: str) -> None:
@@ -162,5 +166,5 @@ def take_aways(visit: Visit) -> Widget:
 
         visit.in_background(partial(write, scenario), hand_over, f"Cannot write {name}")
 
-    actions = {label: partial(download, *each) for label, each in _TAKE_AWAYS.items()}
-    return menu("Take away", actions, "A report, and tables for PyMC or Stan.")
+    names = {label: name for name, (label, _) in _TAKE_AWAYS.items()}
+    return menu("take-away", "Take away", names, download, "A report, and tables for PyMC or Stan.")

@@ -51,6 +51,7 @@ def _entry(editor: Editor, form: Form, index: int, statement: Statement, several
     weight = Setting(f"{path}.weight", f"Weight of statement {number}", tip)
     line = row(
         button(
+            "choose",
             f"{number}. {kind.capitalize()}",
             partial(editor.choose, editor.expert or 0, index),
             "Edit this statement.",
@@ -58,11 +59,16 @@ def _entry(editor: Editor, form: Form, index: int, statement: Statement, several
             look="grow",
         ),
         several and form.number(weight, look="tiny unlabelled"),
-        button(f"Remove statement {number}", partial(editor.remove_statement, index), icon="close"),
+        button(
+            "remove",
+            f"Remove statement {number}",
+            partial(editor.remove_statement, index),
+            icon="close",
+        ),
         look="tight",
     )
     details = _details(editor) + _range(form, path, statement) if chosen else []
-    return column(line, *details, label=f"Statement {number}")
+    return column(line, *details, id=path, label=f"Statement {number}")
 
 
 def _details(editor: Editor) -> list[Widget]:
@@ -87,7 +93,7 @@ def _range(form: Form, path: str, statement: Statement) -> list[Widget]:
         form.number(Setting(f"{path}.x_range.{k}", label, "Elsewhere it says nothing."))
         for k, label in enumerate(("Holds from", "Holds to"))
     )
-    box = checkbox(f"Only for a range of {name}", bool(statement.x_range), limit)
+    box = checkbox("limit", f"Only for a range of {name}", bool(statement.x_range), limit)
     return [box, row(*ends)] if statement.x_range else [box]
 
 
@@ -99,9 +105,9 @@ def _place(editor: Editor, stated: Quantiles | Chips, key: str, i: int, *cells: 
         editor.write(edit.without_place(stated, key, i))
 
     return row(
-        number_box(f"x {i + 1}", stated.x[i], move, look="tiny unlabelled"),
+        number_box(f"x.{i}", f"x {i + 1}", stated.x[i], move, look="tiny unlabelled"),
         *cells,
-        button(f"Remove x {i + 1}", remove, icon="close"),
+        button(f"remove-x.{i}", f"Remove x {i + 1}", remove, icon="close"),
         look="tight",
     )
 
@@ -116,6 +122,7 @@ def _quantiles(editor: Editor, stated: Quantiles) -> list[Widget]:
 
     def cell(i: int, k: int) -> Widget:
         return number_box(
+            f"y.{i}.{k}",
             f"{names[k]} at x {i + 1}",
             stated.y[i, k],
             lambda y: editor.write(edit.with_value(stated, "y", (i, k), y)),
@@ -132,7 +139,10 @@ def _quantiles(editor: Editor, stated: Quantiles) -> list[Widget]:
         editor.write(edit.with_levels(stated, levels, mesh))
 
     return [
-        row(select("Levels", edit.LEVELS, tuple(stated.levels), choose), button("Add an x", add)),
+        row(
+            select("levels", "Levels", edit.LEVELS, tuple(stated.levels), choose),
+            button("add-x", "Add an x", add),
+        ),
         column(
             _head(editor, *names),
             *(
@@ -152,7 +162,12 @@ def _chips(editor: Editor, chips: Chips) -> list[Widget]:
 
         shown = " ".join(f"{count:g}" for count in chips.counts[i])
         return text_box(
-            f"Chips at x {i + 1}", shown, write, "From the lowest bin up.", "unlabelled"
+            f"counts.{i}",
+            f"Chips at x {i + 1}",
+            shown,
+            write,
+            "From the lowest bin up.",
+            "unlabelled",
         )
 
     def add() -> None:
@@ -165,7 +180,10 @@ def _chips(editor: Editor, chips: Chips) -> list[Widget]:
         editor.write(edit.with_bins(chips, bins))
 
     return [
-        row(number_box("Bins", chips.counts.shape[1], rebin, whole=True), button("Add an x", add)),
+        row(
+            number_box("bins", "Bins", chips.counts.shape[1], rebin, whole=True),
+            button("add-x", "Add an x", add),
+        ),
         column(
             _head(editor, "chips, from the lowest bin up"),
             *(_place(editor, chips, "counts", i, counts(i)) for i in range(len(chips.x))),
@@ -187,7 +205,9 @@ def _typed_chips(editor: Editor) -> Widget:
         middle = edit.tidy(sum(mesh.x.edges) / 2, edit.extents(mesh)[0])
         editor.write({"edges": edges, "x": [middle], "counts": [counts]})
 
-    return text_box("Or type chips, from the lowest bin up", "", write, "Such as 0 1 4 3 1 0.")
+    return text_box(
+        "chips", "Or type chips, from the lowest bin up", "", write, "Such as 0 1 4 3 1 0."
+    )
 
 
 def _strokes(editor: Editor, sketch: Sketch) -> list[Widget]:
@@ -197,11 +217,25 @@ def _strokes(editor: Editor, sketch: Sketch) -> list[Widget]:
     tip = "Two times in three, y is within this distance of the curve."
     lines = [
         row(
-            number_box(f"Spread of stroke {k + 1}", stroke.spread, setter(k, "spread"), tip),
+            number_box(
+                f"spread-of-stroke.{k}",
+                f"Spread of stroke {k + 1}",
+                stroke.spread,
+                setter(k, "spread"),
+                tip,
+            ),
             len(sketch.strokes) > 1
-            and number_box(f"Weight of stroke {k + 1}", stroke.weight, setter(k, "weight")),
+            and number_box(
+                f"weight-of-stroke.{k}",
+                f"Weight of stroke {k + 1}",
+                stroke.weight,
+                setter(k, "weight"),
+            ),
             button(
-                f"Remove stroke {k + 1}", partial(editor.remove_stroke, sketch, k), icon="close"
+                f"remove-stroke.{k}",
+                f"Remove stroke {k + 1}",
+                partial(editor.remove_stroke, sketch, k),
+                icon="close",
             ),
         )
         for k, stroke in enumerate(sketch.strokes)
@@ -218,4 +252,6 @@ def _typed_stroke(editor: Editor) -> Widget:
             raise InputError(f"({x:g}, {y:g}) is off the plot; change it, or widen the ranges")
         editor.add_stroke(path)
 
-    return text_box("Or type a curve: x y x y …", "", write, "The points that it goes through.")
+    return text_box(
+        "curve", "Or type a curve: x y x y …", "", write, "The points that it goes through."
+    )

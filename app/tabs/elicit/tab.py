@@ -91,6 +91,7 @@ class ElicitTab(Tab):
             return column(look="toolbar")
         ways = (
             button(
+                f"new.{kind}",
                 f"New {kind}",
                 partial(editor.begin, kind),
                 HINTS[kind],
@@ -103,10 +104,18 @@ class ElicitTab(Tab):
         return column(
             row(
                 row(*ways, look="tight"),
-                button("Erase", erase, pressed=editor.erasing, enabled=bool(editor.judgement)),
+                button(
+                    "erase", "Erase", erase, pressed=editor.erasing, enabled=bool(editor.judgement)
+                ),
                 text(asked.question, "task question grow", asked.question),
                 bool(len(self._visit.scenario.data.x))
-                and checkbox("Show the data", self._meets_data, meet, "After the judgements."),
+                and checkbox(
+                    "show-the-data",
+                    "Show the data",
+                    self._meets_data,
+                    meet,
+                    "After the judgements.",
+                ),
                 take_aways(self._visit),
                 look="wrap",
             ),

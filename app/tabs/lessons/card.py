@@ -53,23 +53,29 @@ def lesson_card(state: State) -> Widget | None:
         state.set(state.scenario.edit({"lesson": None}))
 
     variants = (
-        button(variant.label, partial(choose, variant), pressed=_holds(variant, scenario))
-        for variant in scenario.lesson.variants
+        button(
+            f"variant.{index}",
+            variant.label,
+            partial(choose, variant),
+            pressed=_holds(variant, scenario),
+        )
+        for index, variant in enumerate(scenario.lesson.variants)
     )
     return column(
         row(
             text(scenario.title, "heading"),
             own_markup(formula(scenario)),
-            button("Close the lesson's text", close, icon="close"),
+            button("close", "Close the lesson's text", close, icon="close"),
             look="spread",
         ),
         text(scenario.lesson.text, "prose"),
         row(
-            row(*variants, look="tight"),
+            row(*variants, id=f"variants of {scenario.title}", look="tight"),
             bool(scenario.lesson.task) and text(f"Try: {scenario.lesson.task}", "task grow"),
             look="centred",
         ),
         look="lesson",
+        id="lesson",
         label="Lesson",
     )
 

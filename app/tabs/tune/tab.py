@@ -70,12 +70,17 @@ class TuningTab(Tab):
 
         return column(
             row(
-                button("Sweep λ", self._sweep, "Work out the curves for the present scenario."),
+                button(
+                    "sweep", "Sweep λ", self._sweep, "Work out the curves for the present scenario."
+                ),
                 self._swept is not None
-                and button(f"Use λ = {self._best:g}", use_best, look="main"),
+                and button("use-best", f"Use λ = {self._best:g}", use_best, look="main"),
                 state.scenario.model.axes == "xy"
                 and button(
-                    "Weigh x against y", self._weigh, "Choose λ and λₓ together, by evidence."
+                    "weigh",
+                    "Weigh x against y",
+                    self._weigh,
+                    "Choose λ and λₓ together, by evidence.",
                 ),
                 look="wrap",
             ),

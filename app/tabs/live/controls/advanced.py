@@ -31,6 +31,7 @@ def advanced_section(visit: Visit, gestures: Gestures) -> Widget:
     form, step = Form(visit.state, afresh=True), visit.player.worker.solution
     learnt = step.learnt if step else {}
     return fold(
+        "advanced",
         "Advanced",
         *_space(form, visit),
         *(_adaptation(form, j, learnt) for j in range(len(form.scenario.prior.templates))),
@@ -59,7 +60,7 @@ def _space(form: Form, visit: Visit) -> list[Child]:
 
     kinds = {"The whole mesh": None} | {each.label: key for key, each in SPACES.items()}
     tip = "Search only among functions of this form."
-    choice = select("Trial space", kinds, space.kind if space else None, choose, tip)
+    choice = select("trial-space", "Trial space", kinds, space.kind if space else None, choose, tip)
     if space is None:
         return [choice]
     size = Setting(
@@ -76,6 +77,7 @@ def _space(form: Form, visit: Visit) -> list[Child]:
         choice,
         row(form.number(size, whole=True), form.number(ridge)),
         button(
+            "fit-as-template",
             "Use this fit as a template",
             lambda: form.change(edits.fit_as_template, visit.player.solution)(),
             keep,
@@ -99,7 +101,7 @@ def _adaptation(form: Form, index: int, learnt: Mapping[str, Any]) -> Child:
         _setter(form, {path: usual, "solver.start": "placed"} if on else {path: None})()
 
     tip = "Its place and size are learnt with the field."
-    box = checkbox(f"Template {index + 1} adapts", bool(templates[index].adapt), turn, tip)
+    box = checkbox(path, f"Template {index + 1} adapts", bool(templates[index].adapt), turn, tip)
     if not templates[index].adapt:
         return box
     values = (
@@ -115,6 +117,7 @@ def _adaptation(form: Form, index: int, learnt: Mapping[str, Any]) -> Child:
         ),
         row(*(form.number(Setting(f"{path}.{key}", *words)) for key, words in _ADAPTATION.items())),
         text(f"Learnt: {', '.join(values)}"),
+        id=path,
         label=f"Adaptation {index + 1}",
     )
 
@@ -133,7 +136,7 @@ def _switching(form: Form) -> list[Child]:
     penalty = Setting("prior.switch_penalty", "Penalty on a switch", "Its cost in energy.")
     tip = "A local mixture: each stretch of x has its own template."
     return [
-        checkbox("Switch templates along x", prior.switches, turn, tip),
+        checkbox("switch", "Switch templates along x", prior.switches, turn, tip),
         prior.switches and form.number(penalty),
     ]
 
@@ -160,7 +163,7 @@ def _hyperfield(form: Form) -> list[Child]:
         "prior.hyperfield.length", "Length of θ", "Its smoothness, as a share of the axis."
     )
     return [
-        select("Hyperfield", {"None": None} | offers, shown, choose, tip),
+        select("hyperfield", "Hyperfield", {"None": None} | offers, shown, choose, tip),
         present is not None and row(form.number(size), form.number(length)),
     ]
 
@@ -192,6 +195,7 @@ def _potentials(form: Form) -> list[Child]:
             row(
                 text(f"Cup on derivative {each.order} along {each.axis}", "plain grow"),
                 button(
+                    f"remove-potential.{index}",
                     f"Remove potential {index + 1}",
                     _setter(form, {"prior.potentials": rest} | restored),
                     icon="close",
@@ -204,16 +208,20 @@ def _potentials(form: Form) -> list[Child]:
                     for k, w in _CUP.items()
                 )
             ),
+            id=f"potential.{index}",
             label=f"Potential {index + 1}",
         )
 
     offers = {
-        f"{name} along {axis}": partial(add, axis, order)
+        f"{name} along {axis}": (axis, order)
         for axis in axes
         for order, name in ((1, "Steps"), (2, "Corners"))
     }
     tip = "A cost with flat tails, so that one large step is cheaper than many small ones."
-    return [*map(entry, range(len(present)), present), menu("Keep edges", offers, tip)]
+    return [
+        *map(entry, range(len(present)), present),
+        menu("add-potential", "Keep edges", offers, lambda chosen: add(*chosen), tip),
+    ]
 
 
 def _strength(scenario: Scenario) -> float:
@@ -225,7 +233,13 @@ def _cuts(form: Form, gestures: Gestures) -> Child:
         return None
     tip = "Smoothness does not reach across a cut."
     return row(
-        button("Draw a cut", partial(gestures.choose, "cut"), tip, pressed=gestures.tool == "cut"),
+        button(
+            "draw-a-cut",
+            "Draw a cut",
+            partial(gestures.choose, "cut"),
+            tip,
+            pressed=gestures.tool == "cut",
+        ),
         bool(form.scenario.prior.cuts)
-        and button("Remove the cuts", _setter(form, {"prior.cuts": ()})),
+        and button("remove-the-cuts", "Remove the cuts", _setter(form, {"prior.cuts": ()})),
     )

@@ -33,10 +33,12 @@ class DataSection:
 
         truths = list(examples.truths(form.scenario))
         return fold(
+            "data",
             "Data: upload or draw",
             *self._files.table_controls(),
             form.scenario.truth is None and form.checkbox(HOLD_OUT),
             select(
+                "truth",
                 "Truth",
                 {label: label for label in truths},
                 self.truth if self.truth in truths else truths[0],
@@ -44,11 +46,17 @@ class DataSection:
                 "The density that Draw takes its points from.",
             ),
             row(
-                number_box("Points n", self.count, keep("count"), "How many to draw.", whole=True),
-                number_box("Seed", self.seed, keep("seed"), "It fixes the draw.", whole=True),
-                button("Draw", self._draw, "Replace the points with new ones from the truth."),
+                number_box(
+                    "count", "Points n", self.count, keep("count"), "How many to draw.", whole=True
+                ),
+                number_box(
+                    "seed", "Seed", self.seed, keep("seed"), "It fixes the draw.", whole=True
+                ),
+                button(
+                    "draw", "Draw", self._draw, "Replace the points with new ones from the truth."
+                ),
             ),
-            text_box("Type a point: x y", "", self._add_typed, "Two numbers, then Enter."),
+            text_box("point", "Type a point: x y", "", self._add_typed, "Two numbers, then Enter."),
             reveals=self._files.tables_read,
         )
 

@@ -73,9 +73,10 @@ class Files:
         self._visit.downloads.append(Download("scenario.json", self.scenario_to_keep().to_json()))
 
     def export_menu(self) -> Widget:
-        def export(name: str, write: Callable[[Summary], str]) -> None:
-            frame, data = self._visit.player.worker.frame, self._state.scenario.data
-            if frame is None or (step := frame.step) is None:
+        def export(name: str) -> None:
+            write = Summary.to_csv if name.endswith(".csv") else Summary.to_html
+            snapshot, data = self._visit.player.worker.snapshot, self._state.scenario.data
+            if snapshot is None or (step := snapshot.step) is None:
                 raise InputError("there is no solution to export yet")
 
             def work() -> Download:
@@ -83,11 +84,8 @@ class Files:
 
             self._visit.in_background(work, self._visit.downloads.append, "Export")
 
-        exports = {
-            "Density and quantiles (CSV)": partial(export, "density.csv", Summary.to_csv),
-            "Plot (HTML)": partial(export, "density.html", Summary.to_html),
-        }
-        return menu("Export", exports, "Download the solution on the screen.")
+        exports = {"Density and quantiles (CSV)": "density.csv", "Plot (HTML)": "density.html"}
+        return menu("export", "Export", exports, export, "Download the solution on the screen.")
 
     def open(self, name: str, content: bytes) -> None:
         opening = content[:100].translate(None, b"\xef\xbb\xbf\xff\xfe\0").lstrip()
@@ -110,16 +108,24 @@ class Files:
         def open_example(name: str) -> None:
             self._read_table(name, (_EXAMPLES_FOLDER / f"{name}.csv").read_bytes(), {})
 
-        examples = {
-            about["title"]: partial(open_example, name) for name, about in _EXAMPLES.items()
-        }
+        examples = {about["title"]: name for name, about in _EXAMPLES.items()}
         return [
             row(
-                file_picker("Upload a table", self.open, "CSV, TSV, spaced text or xlsx."),
-                menu("Example data", examples, "Real data sets that come with the program."),
+                file_picker(
+                    "upload", "Upload a table", self.open, "CSV, TSV, spaced text or xlsx."
+                ),
+                menu(
+                    "example-data",
+                    "Example data",
+                    examples,
+                    open_example,
+                    "Real data sets that come with the program.",
+                ),
                 look="spread",
             ),
-            text_box("Or paste columns", "", paste, "Copied from a spreadsheet, say.", lines=1),
+            text_box(
+                "paste", "Or paste columns", "", paste, "Copied from a spreadsheet, say.", lines=1
+            ),
             *(self._upload_controls(self._upload) if self._upload else ()),
         ]
 
@@ -136,6 +142,7 @@ class Files:
 
         options = (
             select(
+                key,
                 label,
                 {"(automatic)": None, **choices},
                 upload.options.get(key),
@@ -147,9 +154,14 @@ class Files:
             row(
                 upload.x is not None
                 and select(
-                    "x column", columns, upload.x, lambda x: self._use(replace(upload, x=x))
+                    "x-column",
+                    "x column",
+                    columns,
+                    upload.x,
+                    lambda x: self._use(replace(upload, x=x)),
                 ),
                 select(
+                    "y-column",
                     "y column",
                     columns | classes,
                     upload.y,
@@ -157,7 +169,7 @@ class Files:
                 ),
             ),
             *map(text, upload.notes),
-            fold("How the file is read", *options),
+            fold("reading", "How the file is read", *options),
         ]
 
     def _in_background(self, name: str, work: Callable[[], Any], then: Callable[..., None]) -> None:

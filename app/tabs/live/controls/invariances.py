@@ -47,14 +47,18 @@ def _removed(scenario: Scenario, index: int) -> Scenario:
 
 def invariances_fold(form: Form, learnt_period: float | None) -> Widget:
     present = form.scenario.prior.invariances
-    offers = {
-        _NAMES[values["kind"]].format(**values): form.change(_added, values)
-        for values in _offers(form.scenario)
-    }
+    offers = {_NAMES[values["kind"]].format(**values): values for values in _offers(form.scenario)}
     return fold(
+        "invariances",
         "Invariances",
         *map(partial(_entry, form, learnt_period), range(len(present)), present),
-        menu("Add invariance", offers, "Ask the field to be nearly unchanged by a transformation."),
+        menu(
+            "add-invariance",
+            "Add invariance",
+            offers,
+            lambda values: form.change(_added, values)(),
+            "Ask the field to be nearly unchanged by a transformation.",
+        ),
         reveals=len(present),
         begins_open=bool(present),
     )
@@ -93,7 +97,12 @@ def _entry(form: Form, learnt_period: float | None, index: int, invariance: Inva
     return column(
         row(
             text(name, "plain grow"),
-            button(f"Remove invariance {index + 1}", form.change(_removed, index), icon="close"),
+            button(
+                f"remove-invariance.{index}",
+                f"Remove invariance {index + 1}",
+                form.change(_removed, index),
+                icon="close",
+            ),
             look="tight",
         ),
         *coefficients,
@@ -122,7 +131,9 @@ def _learning(form: Form, path: str, stated: Invariance, learnt: float | None) -
         }
         form.change(edits.with_prior, changes | ({"solver.start": "annealed"} if on else {}))()
 
-    box = checkbox("Learn the period", bool(stated.period_range), turn, "Within a range.")
+    box = checkbox(
+        f"{path}.learn", "Learn the period", bool(stated.period_range), turn, "Within a range."
+    )
     return row(
         box, bool(learnt and stated.period_range) and text(f"Learnt: {learnt:.4g}"), look="spread"
     )

@@ -36,6 +36,7 @@ def mesh_section(form: Form) -> Widget:
         return row(*(make(_setting(axis, key, label.format(axis), tip), *more) for axis in shown))
 
     return fold(
+        "mesh",
         "Mesh",
         pair(form.number, "points", "{} nodes", size, True),
         pair(form.select, "boundary", "{} boundary", ends, boundaries),

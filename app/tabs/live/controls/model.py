@@ -17,7 +17,7 @@ def model_menu(state: State) -> Widget:
             state.say("The points are kept, and the prior is this model's own. Undo goes back.")
 
     tip = "How y depends on the field: the likelihood."
-    return select("Model", labels(MODELS), state.scenario.model.kind, change, tip)
+    return select("model", "Model", labels(MODELS), state.scenario.model.kind, change, tip)
 
 
 def _with_loss(scenario: Scenario, loss: str) -> Scenario:
@@ -87,6 +87,7 @@ def model_section(form: Form, tuned: Scenario) -> Widget | None:
         row(*numbers) if numbers else None,
         model.uses("beta") and form.scenario.prior.is_mixture and form.log_slider(BETA, -2, 2),
         look="section",
+        id="model",
         label="Model",
     )
 
@@ -100,7 +101,11 @@ def _classes(form: Form) -> Widget:
 
         return form.text(
             Setting(
-                "model.classes", f"Class {index + 1}", "Its name.", lambda _: names[index], rename
+                f"model.classes.{index}",
+                f"Class {index + 1}",
+                "Its name.",
+                lambda _: names[index],
+                rename,
             )
         )
 

@@ -100,14 +100,21 @@ def prior_section(
     strength = "strength" not in hidden and form.log_slider(STRENGTH, -4, 4, auto=chosen)
     if "prior" in hidden:
         return (
-            column(heading("Prior"), strength, look="section", label="Prior") if strength else None
+            column(heading("Prior"), strength, look="section", id="prior", label="Prior")
+            if strength
+            else None
         )
     period = worker.solution.learnt.get("period") if worker.solution else None
     return column(
         row(
             heading("Prior"),
             model.uses("field")
-            and button("Fit automatically", fit, "Let the points choose the template and λ."),
+            and button(
+                "fit-automatically",
+                "Fit automatically",
+                fit,
+                "Let the points choose the template and λ.",
+            ),
             look="spread",
         ),
         row(
@@ -118,6 +125,7 @@ def prior_section(
         strength,
         form.log_slider(MASS, -4, 2, zero=True),
         fold(
+            "more",
             "More prior settings",
             scenario.mesh.x.points > 1
             and "x" in model.axes
@@ -127,5 +135,6 @@ def prior_section(
         ),
         invariances_fold(form, None if period is None else float(period)),
         look="section",
+        id="prior",
         label="Prior",
     )

@@ -42,7 +42,9 @@ class Sharing:
         self._open = False
 
     def view(self) -> Widget:
-        return dialog("Share", *(self._contents() if self._open else ()), on_toggle=self._toggle)
+        return dialog(
+            "share", "Share", *(self._contents() if self._open else ()), on_toggle=self._toggle
+        )
 
     def _toggle(self, is_open: bool) -> None:
         self._open = is_open
@@ -56,10 +58,10 @@ class Sharing:
         except InputError:
             return [
                 text("This scenario is too large for a link. Send it as a file instead.", "plain"),
-                row(button("Download the scenario", self._files.save, look="main")),
+                row(button("save", "Download the scenario", self._files.save, look="main")),
             ]
         boxes = (
-            checkbox(label, name in self._hidden, partial(self._hide, name))
+            checkbox(f"hide.{name}", label, name in self._hidden, partial(self._hide, name))
             for name, label in HIDEABLE.items()
         )
         return [

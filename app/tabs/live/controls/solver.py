@@ -72,10 +72,12 @@ def solver_section(form: Form, player: Player) -> Widget:
         "blur" in uses and form.log_slider(BLUR, -1, 1),
         "kernel_mass_squared" in uses and form.log_slider(KERNEL_MASS, -4, 3),
         fold(
+            "more",
             "More solver settings",
             form.text(WIDTH),
             row(form.number(MAX_STEPS, whole=True), form.number(TOLERANCE)),
         ),
         look="section",
+        id="solver",
         label="Solver",
     )

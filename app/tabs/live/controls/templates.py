@@ -1,6 +1,5 @@
 """The list of templates: add, weight, shape, preview and remove."""
 
-from collections.abc import Callable
 from functools import partial
 
 from bftcore import Scenario
@@ -37,13 +36,11 @@ _FITTED = "A template made from these points counts them twice, so there is no c
 
 def templates_section(form: Form, player: Player, board: Board) -> Widget:
     offered = examples.templates(form.scenario)
-    makers: dict[str, Callable[[], Template]] = {
-        **{label: partial(offered.__getitem__, label) for label in offered},
-        "Current solution": lambda: edits.solution_template(player.solution),
-    }
+    options = {name: name for name in offered} | {"Current solution": None}
 
-    def add(label: str) -> None:
-        form.change(edits.add_template, makers[label]())()
+    def add(name: str | None) -> None:
+        template = offered[name] if name else edits.solution_template(player.solution)
+        form.change(edits.add_template, template)()
 
     present = form.scenario.prior.combine
     combinations = {
@@ -56,19 +53,21 @@ def templates_section(form: Form, player: Player, board: Board) -> Widget:
     return column(
         row(
             heading("Templates, weights"),
-            menu("Add template", {label: partial(add, label) for label in makers}, tip),
+            menu("add-template", "Add template", options, add, tip),
             look="spread",
         ),
         *(_entry(form, board, index, template) for index, template in enumerate(templates)),
         any(template.fitted for template in templates) and text(_FITTED),
         len(templates) > 1
         and fold(
+            "more",
             "More template settings",
             form.select(COMBINE, combinations),
             *(_stiffness(form, j) for j in range(len(templates))),
         ),
         not templates and text("None: the prior asks only for smoothness."),
         look="section",
+        id="templates",
         label="Templates",
     )
 
@@ -83,13 +82,17 @@ def _entry(form: Form, board: Board, index: int, template: Template) -> Widget:
         text(name, "swatch one-line grow", tip=name, colour=style.template_colour(index)),
         form.number(weight, look="tiny unlabelled"),
         button(
+            f"{path}.preview",
             f"Preview template {number}",
             partial(board.preview, None if previewed else index),
             icon="eye",
             pressed=previewed,
         ),
         button(
-            f"Remove template {number}", form.change(edits.remove_template, index), icon="close"
+            f"{path}.remove",
+            f"Remove template {number}",
+            form.change(edits.remove_template, index),
+            icon="close",
         ),
         look="tight",
     )
@@ -108,8 +111,9 @@ def _end(form: Form, index: int, side: int) -> Widget:
         return scenario.edit({path: values})
 
     label = f"{('Left', 'Right')[side]} end of {index + 1}"
+    tip = "The line's value there."
     return form.number(
-        Setting(path, label, "The line's value there.", lambda s: s.get(path)[0, side], write)
+        Setting(f"{path}.0.{side}", label, tip, lambda s: s.get(path)[0, side], write)
     )
 
 

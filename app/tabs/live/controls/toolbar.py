@@ -17,8 +17,8 @@ from ..gestures import TOOLS
 from ..plots import Board
 
 _SPEEDS = {"Full": 0.0, "10 steps/s": 0.1, "3 steps/s": 1 / 3, "1 step/s": 1.0}
-_DOUBTS = {"Band": "band", "Draws": "draws", "Off": "off"}
-_DOUBT_TIP = "The posterior in the slice: its 90% band, or draws from it with their average."
+_UNCERTAINTY = {"Band": "band", "Draws": "draws", "Off": "off"}
+_UNCERTAINTY_TIP = "The posterior in the slice: its 90% band, or draws from it with their average."
 
 
 class Toolbar:
@@ -33,6 +33,7 @@ class Toolbar:
         board, player, worker = self._board, self._player, self._player.worker
         tools = (
             button(
+                f"tool.{tool}",
                 tool.capitalize(),
                 partial(board.gestures.choose, tool),
                 hint,
@@ -43,36 +44,47 @@ class Toolbar:
         )
         controls = row(
             row(*tools, look="tight"),
-            button("Clear", form.change(edits.clear_points), "Remove all points."),
+            button("clear", "Clear", form.change(edits.clear_points), "Remove all points."),
             "player" not in hidden
             and row(
-                button("Play", player.play, icon="play"),
-                button("Pause", worker.pause, icon="pause", pressed=not worker.playing),
-                button("Single step", player.step, icon="step"),
-                button("Restart", player.restart, icon="restart"),
+                button("play", "Play", player.play, icon="play"),
+                button("pause", "Pause", worker.pause, icon="pause", pressed=not worker.playing),
+                button("step", "Single step", player.step, icon="step"),
+                button("restart", "Restart", player.restart, icon="restart"),
                 look="tight",
             ),
             "player" not in hidden
-            and select("Speed", _SPEEDS, worker.delay, worker.set_delay, "Slow shows every step."),
+            and select(
+                "speed", "Speed", _SPEEDS, worker.delay, worker.set_delay, "Slow shows every step."
+            ),
             board.has_slice
-            and slider("Slice", board.slice_fraction, (0, 1, 0.002), board.move_slice, "Its x."),
+            and slider(
+                "slice", "Slice", board.slice_fraction, (0, 1, 0.002), board.move_slice, "Its x."
+            ),
             can_have_bands(form.scenario)
-            and select("Doubt", _DOUBTS, board.doubt, board.show_doubt, _DOUBT_TIP),
+            and select(
+                "uncertainty",
+                "Doubt",
+                _UNCERTAINTY,
+                board.uncertainty,
+                board.show_uncertainty,
+                _UNCERTAINTY_TIP,
+            ),
             self._status(),
             look="wrap",
         )
         return column(lesson_card(self._state), controls, self._message(tab), look="toolbar")
 
     def _status(self) -> Widget:
-        frame, playing = self._board.drawn, self._player.worker.playing
-        if frame is None or frame.scenario is not self._state.scenario:
+        snapshot, playing = self._board.drawn, self._player.worker.playing
+        if snapshot is None or snapshot.scenario is not self._state.scenario:
             return text("Solving…", "status")
-        if (step := frame.step) is None:
+        if (step := snapshot.step) is None:
             return text("No solution", "status")
         if step.status is Status.RUNNING:
             return text(f"{'Solving' if playing else 'Paused'}, step {step.index}", "status")
         steps = f"{step.index:,} step{'s' * (step.index != 1)}"
-        summary = f"{step.status.capitalize()}, {steps}, {_duration(frame.seconds)}"
+        summary = f"{step.status.capitalize()}, {steps}, {_duration(snapshot.seconds)}"
         return text(summary, "status", tip=step.reason)
 
     def _message(self, tab: Tab | None) -> Widget:
@@ -80,28 +92,28 @@ class Toolbar:
             return row(
                 text(f"{task.label}…", "plain"),
                 progress(task.label, task.done),
-                button("Cancel", self._tasks.cancel),
+                button("cancel", "Cancel", self._tasks.cancel),
                 look="message centred",
             )
-        message, frame, scenario = (
+        message, snapshot, scenario = (
             self._state.message,
-            self._player.worker.frame,
+            self._player.worker.snapshot,
             self._state.scenario,
         )
         if message.is_error:
             return text(message.text, "message error")
-        if frame and frame.scenario is scenario:
-            if (step := frame.step) is None:
-                return text(f"No solution: {frame.error}. The points are kept.", "message error")
-            if frame.error:
-                return text(f"No credible band: {frame.error}.", "message warning")
+        if snapshot and snapshot.scenario is scenario:
+            if (step := snapshot.step) is None:
+                return text(f"No solution: {snapshot.error}. The points are kept.", "message error")
+            if snapshot.error:
+                return text(f"No credible band: {snapshot.error}.", "message warning")
             if step.status in (Status.STALLED, Status.STEP_LIMIT):
                 return text(f"{step.status.capitalize()}: {step.reason}.", "message warning")
         if (previewed := self._board.previewed) is not None:
             back = "Click its eye again to see the solution."
             return text(f"This is template {previewed + 1}. {back}", "message")
         if self._counted[0] is not scenario:
-            self._counted = scenario, _census(scenario)
+            self._counted = scenario, _point_counts(scenario)
         hint = f"{TOOLS[self._board.gestures.tool]} {self._counted[1]}"
         if tab:
             hint = tab.hint() or self._counted[1]
@@ -112,7 +124,7 @@ def _duration(seconds: float) -> str:
     return f"{seconds * 1000:.0f} ms" if seconds < 1 else f"{seconds:.1f} s"
 
 
-def _census(scenario: Scenario) -> str:
+def _point_counts(scenario: Scenario) -> str:
     count = len(scenario.data.x)
     parts = [f"{count:,} point{'s' * (count != 1)}"]
     if held := int(scenario.data.is_held_out.sum()):

@@ -17,10 +17,10 @@ from .rows import Layout, TopRow
 class Board:
     def __init__(self, visit: Visit) -> None:
         self._visit = visit
-        self.slice_fraction, self.doubt = 0.8, "band"
+        self.slice_fraction, self.uncertainty = 0.8, "band"
         self.previewed: int | None = None
         self._followed = visit.scenario
-        # The frame on the screen, which the worker may already have left behind.
+        # The snapshot on the screen, which the worker may already have left behind.
         self.drawn: Snapshot | None = None
         self.in_sight: Callable[[], bool] = lambda: True
         self.gestures = Gestures(visit.state, lambda: self._top.main.pixels())
@@ -36,7 +36,7 @@ class Board:
     def _new_top(self) -> TopRow:
         top = TopRow(Layout.of(self._visit.scenario))
         listen(top.main.plot, self._visit, self.gestures, top.main.place)
-        top.frame(self._visit.scenario, self._slice_row)
+        top.set_axes(self._visit.scenario, self._slice_row)
         top.main.show_points(self._visit.scenario)
         return top
 
@@ -51,21 +51,21 @@ class Board:
     def move_slice(self, fraction: float) -> None:
         self._follow()
         self.slice_fraction = fraction
-        self._top.frame(self._visit.scenario, self._slice_row)
-        self._draw_top(self._visit.player.worker.frame)
+        self._top.set_axes(self._visit.scenario, self._slice_row)
+        self._draw_top(self._visit.player.worker.snapshot)
 
-    def show_doubt(self, kind: str) -> None:
+    def show_uncertainty(self, kind: str) -> None:
         self._follow()
-        self.doubt = kind
+        self.uncertainty = kind
         self._visit.player.worker.set_bands(kind != "off")
-        self._draw_top(self._visit.player.worker.frame)
+        self._draw_top(self._visit.player.worker.snapshot)
 
     def preview(self, template: int | None) -> None:
         """Show a template in place of the solution, or the solution again."""
         self._follow()
         self.previewed, scenario = template, self._visit.scenario
         if template is None:
-            self._draw_top(self._visit.player.worker.frame)
+            self._draw_top(self._visit.player.worker.snapshot)
         else:
             log_density = scenario.log_density_of(scenario.prior.templates[template])
             self._top.preview(scenario, log_density, f"template {template + 1}")
@@ -87,7 +87,7 @@ class Board:
                 before.model,
                 before.prior.cuts,
             ):
-                self._top.frame(after, self._slice_row)
+                self._top.set_axes(after, self._slice_row)
             if after.data is not before.data or after.mesh != before.mesh:
                 self._top.main.show_points(after)
         if (index := self.previewed) is not None:
@@ -100,24 +100,24 @@ class Board:
         if not self.in_sight():
             return
         self._follow()
-        frame, drawn = self._visit.player.worker.frame, self.drawn
-        if frame is None or frame is drawn:
+        snapshot, drawn = self._visit.player.worker.snapshot, self.drawn
+        if snapshot is None or snapshot is drawn:
             return
-        self.drawn, same_step = frame, drawn is not None and frame.step is drawn.step
-        self._draw_top(frame, only_doubt=same_step)
-        if frame.step is None:
+        self.drawn, same_step = snapshot, drawn is not None and snapshot.step is drawn.step
+        self._draw_top(snapshot, only_uncertainty=same_step)
+        if snapshot.step is None:
             self._history.clear()
         elif not same_step:
-            self._history.show(frame)
+            self._history.show(snapshot)
 
-    def _draw_top(self, frame: Snapshot | None, only_doubt: bool = False) -> None:
-        if frame is None or self.previewed is not None:
+    def _draw_top(self, snapshot: Snapshot | None, only_uncertainty: bool = False) -> None:
+        if snapshot is None or self.previewed is not None:
             return
-        if frame.step is None:
+        if snapshot.step is None:
             self._top.clear()
             return
-        if not only_doubt:
-            self._top.show(frame, self._slice_row)
-        kind = self.doubt if can_have_bands(frame.scenario) else "off"
-        bands = None if kind == "off" else frame.bands
-        self._top.show_doubt(frame, bands, self._slice_row, kind)
+        if not only_uncertainty:
+            self._top.show(snapshot, self._slice_row)
+        kind = self.uncertainty if can_have_bands(snapshot.scenario) else "off"
+        bands = None if kind == "off" else snapshot.bands
+        self._top.show_uncertainty(snapshot, bands, self._slice_row, kind)

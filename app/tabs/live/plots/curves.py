@@ -31,7 +31,7 @@ class DensityCurve:
         )
         self._mesh: Mesh | None = None
 
-    def frame_for(self, scenario: Scenario, row: int | None) -> None:
+    def set_axes_for(self, scenario: Scenario, row: int | None) -> None:
         self._mesh = mesh = scenario.mesh
         self.plot.x_range.update(start=mesh.y.edges[0], end=mesh.y.edges[1])
         label_axis(self.plot.xaxis[0], name_of(mesh.y, "y"))
@@ -62,10 +62,10 @@ class DensityCurve:
 
     def preview(self, scenario: Scenario, density: Array, title: str) -> None:
         self._curve.show(scenario, density[0], 0, title)
-        self.show_doubt(scenario.mesh, None, "off")
+        self.show_uncertainty(scenario.mesh, None, "off")
 
-    def show_doubt(self, mesh: Mesh, bands: Bands | None, kind: str) -> None:
-        self._curve.show_doubt(mesh.y.nodes, bands, 0, kind)
+    def show_uncertainty(self, mesh: Mesh, bands: Bands | None, kind: str) -> None:
+        self._curve.show_uncertainty(mesh.y.nodes, bands, 0, kind)
 
     def clear(self) -> None:
         self._curve.clear()
@@ -79,7 +79,7 @@ class LogCurve:
         self._logs = source("y", "log", name="log-curve")
         self.plot.line("y", "log", source=self._logs, color=style.PRIMARY, line_width=3)
 
-    def frame(self, mesh: Mesh) -> None:
+    def set_axes(self, mesh: Mesh) -> None:
         label_axis(self.plot.xaxis[0], name_of(mesh.y, "y"))
 
     def show(self, mesh: Mesh, log_density: Array, title: str = "") -> None:

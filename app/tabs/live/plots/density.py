@@ -66,10 +66,10 @@ class DensityPlot(Picture):
         label = "curves; points by responsibility" if self._kind == "clusters" else "Bayes decision"
         return [LegendItem(label=label, renderers=[lines])]
 
-    def frame_for(self, scenario: Scenario, row: int | None) -> None:
+    def set_axes_for(self, scenario: Scenario, row: int | None) -> None:
         """`row` is the slice's, if there is one."""
         mesh = scenario.mesh
-        self.frame(mesh)
+        self.set_axes(mesh)
         self._marker.update(location=mesh.x.nodes[row or 0], visible=row is not None)
         cuts = np.reshape(scenario.prior.cuts, (-1, 4)).astype(float)
         if scenario.model.axes == "x":
@@ -127,7 +127,7 @@ class DensityPlot(Picture):
         drawn = Clusters(mesh, x, y, fitted.loss, fitted.curves)
         self.points.data["colour"] = _blended(fit.responsibilities(drawn.residuals(step.field)))
 
-    def show_doubt(self, mesh: Mesh, bands: Bands | None, kind: str) -> None:
+    def show_uncertainty(self, mesh: Mesh, bands: Bands | None, kind: str) -> None:
         self._band_item.visible = kind != "off"
         if bands and self._band_item.renderers:
             update(self._band, x=mesh.x.nodes, low=bands.regression[0], high=bands.regression[1])

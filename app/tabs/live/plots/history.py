@@ -56,10 +56,10 @@ class HistoryPlots:
         dots = plot.scatter("step", column, source=self._history, color=colour, marker=marker)
         self._dots.append(dots.glyph)
 
-    def show(self, frame: Snapshot) -> None:
-        count = len(frame.records)
+    def show(self, snapshot: Snapshot) -> None:
+        count = len(snapshot.records)
         steps = _steps_to_draw(count)
-        records = [frame.records[step] for step in steps]
+        records = [snapshot.records[step] for step in steps]
         last = records[-1]
         end = _axis_end(count - 1)
         self._steps.update(start=-0.04 * end, end=1.04 * end)
@@ -72,16 +72,16 @@ class HistoryPlots:
             "test": _finite([record.test_error for record in records]),
         }
         self._energy_key.show([(f"E  {last.energy:.6g}", style.INK)])
-        against = "truth" if frame.scenario.truth else "held out"
+        against = "truth" if snapshot.scenario.truth else "held out"
         test = "test: hold points out under Data"
         if last.test_error is not None:
             test = f"test ({against})  {_error(last.test_error)}"
         train = "no points" if last.train_error is None else f"train  {_error(last.train_error)}"
         self._error_key.show([(test, style.TEST_COLOUR), (train, style.PRIMARY)])
-        self._show_mixture(frame, steps, np.array([record.mixture for record in records]).T)
+        self._show_mixture(snapshot, steps, np.array([record.mixture for record in records]).T)
 
-    def _show_mixture(self, frame: Snapshot, steps: np.ndarray, shares: np.ndarray) -> None:
-        templates = frame.scenario.prior.templates
+    def _show_mixture(self, snapshot: Snapshot, steps: np.ndarray, shares: np.ndarray) -> None:
+        templates = snapshot.scenario.prior.templates
         colours = [style.template_colour(j) for j in range(len(templates))] or [style.MUTED]
         names = [t.name or f"Template {j + 1}" for j, t in enumerate(templates)] or ["No template"]
         self._shares.data = {

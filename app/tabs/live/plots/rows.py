@@ -55,13 +55,13 @@ class TopRow:
         self._parts = [part for part in parts if part]
         self.plots = [part.plot for part in self._parts]
 
-    def frame(self, scenario: Scenario, row: int) -> None:
-        self.main.frame_for(scenario, row if self.slice else None)
+    def set_axes(self, scenario: Scenario, row: int) -> None:
+        self.main.set_axes_for(scenario, row if self.slice else None)
         if self._logs:
-            self._logs.frame(scenario.mesh)
+            self._logs.set_axes(scenario.mesh)
 
-    def show(self, frame: Snapshot, row: int) -> None:
-        scenario, step = frame.scenario, frame.step
+    def show(self, snapshot: Snapshot, row: int) -> None:
+        scenario, step = snapshot.scenario, snapshot.step
         assert step is not None
         self.main.show(scenario, step)
         if self._logs:
@@ -69,17 +69,19 @@ class TopRow:
         if self.slice:
             self.slice.show(scenario, step.density[row], row, step=step)
         if self._extra and self.layout.extra == "phases":
-            self._extra.show(drawings.bifurcation(scenario, step, frame.phases))
+            self._extra.show(drawings.bifurcation(scenario, step, snapshot.phases))
         elif self._extra:
             self._extra.show(drawings.hyperfields(scenario, step))
 
-    def show_doubt(self, frame: Snapshot, bands: Bands | None, row: int, kind: str) -> None:
-        assert frame.step is not None
-        self.main.show_doubt(frame.step.mesh, bands, kind)
+    def show_uncertainty(
+        self, snapshot: Snapshot, bands: Bands | None, row: int, kind: str
+    ) -> None:
+        assert snapshot.step is not None
+        self.main.show_uncertainty(snapshot.step.mesh, bands, kind)
         if self.slice:
-            self.slice.show_doubt(frame.step.mesh.y.nodes, bands, row, kind)
+            self.slice.show_uncertainty(snapshot.step.mesh.y.nodes, bands, row, kind)
         if self._field:
-            self._field.show(drawings.own_field(frame.scenario, frame.step, bands))
+            self._field.show(drawings.own_field(snapshot.scenario, snapshot.step, bands))
 
     def preview(self, scenario: Scenario, log_density: Array, title: str) -> None:
         self.main.preview(scenario, np.exp(log_density), f"Preview of {title}")

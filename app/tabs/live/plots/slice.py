@@ -1,4 +1,4 @@
-"""p(y|x) at one x, with the truth, the templates and the posterior's doubt."""
+"""p(y|x) at one x, with the truth, the templates and the posterior's uncertainty."""
 
 from functools import partial
 
@@ -87,7 +87,7 @@ class SlicePlot:
         at = _short(mesh.x.nodes[row], mesh.x.spacing)
         self.plot.title.text = title or (f"Slice at x = {at}" if self._upright else "Density p(y)")
 
-    def show_doubt(self, y: Array, bands: Bands | None, row: int, kind: str) -> None:
+    def show_uncertainty(self, y: Array, bands: Bands | None, row: int, kind: str) -> None:
         """`kind` is band, draws or off."""
         self._band_item.visible = kind == "band"
         if bands is None:
