@@ -5,7 +5,6 @@ from functools import partial
 import panel as pn
 from panel.io.resources import LOCAL_DIST
 
-from .compute.tasks import Tasks
 from .compute.visit import Visit
 from .header import TITLE, header
 from .server.transport import connect
@@ -44,8 +43,7 @@ class Dashboard:
 
         self._form, self._board, self._files = Form(visit.state), Board(visit), Files(visit)
         self._data = DataSection(visit.state, self._files)
-        self._tasks = tasks = Tasks(visit)
-        toolbar = Toolbar(visit, self._board, tasks)
+        toolbar = Toolbar(visit, self._board)
         live = pn.pane.Bokeh(
             self._board.layout, theme=style.PLOT_THEME, sizing_mode="stretch_both", margin=0
         )
@@ -53,8 +51,8 @@ class Dashboard:
             live,
             {
                 "elicit": partial(ElicitTab, visit),
-                "compare": partial(CompareTab, visit, tasks),
-                "tune": partial(TuningTab, visit, tasks),
+                "compare": partial(CompareTab, visit),
+                "tune": partial(TuningTab, visit),
             },
         )
         self._board.in_sight = lambda: workspace.tab is None
@@ -85,7 +83,7 @@ class Dashboard:
         if (tab := self._workspace.tab) and (own := tab.sidebar()):
             return own
         form, player, hidden = self._form, self._visit.player, self._hidden
-        fit = partial(fit_automatically, self._visit, self._tasks)
+        fit = partial(fit_automatically, self._visit)
         return column(
             "data" not in hidden and self._data.view(form),
             "prior" not in hidden and model_section(form, player.worker.tuned or form.scenario),

@@ -1,7 +1,7 @@
 """How one process shares its time among all visitors.
 
 Quick work, which is a click's solve and its drawing, goes first, one solve at a time. Work that has
-run for longer takes turns in a second lane, and steps aside while there is quick work to do.
+run for longer shares a second lane in time slices, and steps aside while there is quick work to do.
 """
 
 import threading
@@ -10,11 +10,11 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-# Processor time for which new work counts as quick, and that of one turn in the slow lane.
+# Processor time for which new work counts as quick, and that of one slice in the slow lane.
 QUICK_SECONDS, _TURN_SECONDS = 0.05, 0.05
 # Slow work steps aside for at most this long at a time, so that it always gets on.
 _PATIENCE_SECONDS = 0.25
-# Work that has not looked up for this long is in one long call; it holds up nobody.
+# Work that has not given way for this long is in one long call; it holds up nobody.
 _STUCK_SECONDS = {"quick": 0.1, "slow": 1.0}
 _LATELY_SECONDS = 5.0
 
@@ -71,25 +71,28 @@ class Scheduler:
     def taking(self, quick_seconds: float = 0.0) -> Iterator[Callable[[], None]]:
         """Work within this, and call what it gives often."""
         ticket, began = object(), time.thread_time()
-        lane, turn_ends = self._quick, began + quick_seconds
+        lane, slice_ends = self._quick, began + quick_seconds
         # Reading the processor time is a system call, and it cannot outrun the clock.
         not_before = 0.0
 
-        def look_up() -> None:
-            nonlocal lane, turn_ends, not_before
+        def give_way() -> None:
+            nonlocal lane, slice_ends, not_before
             if (now := time.monotonic()) >= not_before:
-                if (left := turn_ends - time.thread_time()) <= 0:
+                if (left := slice_ends - time.thread_time()) <= 0:
                     lane.leave(ticket)
                     lane = self._slow
                     lane.enter(ticket)
-                    turn_ends = time.thread_time() + _TURN_SECONDS
+                    slice_ends = time.thread_time() + _TURN_SECONDS
                 not_before = now + left
             if lane is self._slow:
                 self._step_aside()
 
         try:
-            lane.enter(ticket) if quick_seconds > 0 else look_up()
-            yield look_up
+            if quick_seconds > 0:
+                lane.enter(ticket)
+            else:
+                give_way()
+            yield give_way
         finally:
             lane.leave(ticket)
 

@@ -7,10 +7,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
+from weakref import WeakSet
 
 from bftcore import Scenario
 
 from ..session.state import State
+from .jobs import Job, Slot
 from .player import Player
 from .scheduler import SCHEDULER
 
@@ -38,10 +40,13 @@ class Visit:
     ) -> None:
         self.state = State(scenario)
         self.player = Player(self.state, self.schedule)
-        self.gone = threading.Event()
+        # The long job whose progress is on the page. After an edit its result would be stale.
+        self.tasks = Slot[Job]()
+        self.state.on_change(lambda _: self.cancel_task("stopped by your edit"))
+        self._jobs, self._closed = WeakSet[Job](), False
         # Files for the browser, which the next refresh hands over.
         self.downloads: list[Download] = []
-        self._on_page, self._local = on_page, threading.local()
+        self._on_page = on_page
         self._actions: deque[Callable[[], None]] = deque()
         self._due = threading.Lock()
         # Set while a refresh waits for the solver.
@@ -53,8 +58,7 @@ class Visit:
 
     def schedule(self, action: Callable[[], None]) -> None:
         """Everything that changes the page comes this way, and is followed by fresh controls."""
-
-        if not self.gone.is_set():
+        if not self._closed:
             self._actions.append(action)
             if self._due.acquire(blocking=False):
                 SCHEDULER.note_page_work()
@@ -92,16 +96,21 @@ class Visit:
 
     def in_background(
         self,
-        work: Callable[[], T],
+        work: Callable[[Job], T],
         then: Callable[[T], None],
-        subject: str = "",
-        wanted: Callable[[], bool] = lambda: True,
-    ) -> None:
-        """Keep slow work off the page's thread. `then` gets the result there, if still wanted."""
+        label: str = "",
+        slot: Slot[Job] | None = None,
+    ) -> Job:
+        """Keep slow work off the page's thread. `then` gets the result there, unless cancelled."""
+        job = Job(label=label, on_progress=self._show_progress, cancelled=self._closed)
+        self._jobs.add(job)
+        slot = slot or Slot()
+        slot.put(job)
 
         def finish(outcome: Callable[[], None]) -> None:
-            if wanted():
-                with self.state.reporting(subject):
+            if not job.cancelled:
+                slot.clear()
+                with self.state.reporting(label):
                     outcome()
 
         def fail(error: Exception) -> None:
@@ -109,18 +118,30 @@ class Visit:
 
         def run() -> None:
             try:
-                with SCHEDULER.taking() as self._local.look_up:
-                    outcome = partial(then, work())
+                with job.working():
+                    outcome = partial(then, work(job))
             except Exception as error:
                 outcome = partial(fail, error)
-            self.schedule(partial(finish, outcome))
+            if not job.cancelled:
+                self.schedule(partial(finish, outcome))
 
         threading.Thread(target=run, name="bft-task", daemon=True).start()
+        return job
 
-    def look_up(self) -> None:
-        """Work in the background calls this often, so that others get their turn."""
-        self._local.look_up()
+    def _show_progress(self) -> None:
+        self.schedule(lambda: None)
+
+    def start_task(self, label: str, work: Callable[[Job], T], then: Callable[[T], None]) -> Job:
+        self.state.say("")
+        return self.in_background(work, then, label, self.tasks)
+
+    def cancel_task(self, how: str = "cancelled") -> None:
+        if job := self.tasks.running:
+            self.tasks.clear()
+            self.state.say(f"{job.label}: {how}.")
 
     def close(self) -> None:
-        self.gone.set()
+        self._closed = True
+        for job in self._jobs:
+            job.cancelled = True
         self.player.worker.close()

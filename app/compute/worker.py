@@ -4,12 +4,12 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 from bftcore import InputError, Scenario, Status, Step
 
 from .bands import Bands, bands_of, can_have_bands
+from .jobs import CancelledError, Job, Slot
 from .phases import Phases, has_phases, phases_of
 from .scheduler import QUICK_SECONDS, SCHEDULER
 
@@ -43,12 +43,8 @@ class Snapshot:
     phases: Phases | None = None
 
 
-class _CancelledError(Exception):
-    pass
-
-
 @dataclass(eq=False)
-class _Run:
+class _Run(Job):
     scenario: Scenario
     # The start until there is a step, and then the newest one.
     step: Step | None
@@ -70,7 +66,7 @@ class Worker:
         self._on_snapshot = on_snapshot
         self._changed = threading.Condition()
         self._thread: threading.Thread | None = None
-        self._run: _Run | None = None
+        self._slot = Slot[_Run]()
         self._single_steps, self._was_quick = 0, True
         self.delay = 0.0
         self.wants_bands = True
@@ -80,31 +76,32 @@ class Worker:
     @property
     def snapshot(self) -> Snapshot | None:
         """The newest snapshot of the present solve. Those of a cancelled one are out of reach."""
-        run = self._run
+        run = self._slot.running
         return run.snapshot if run else None
 
     @property
     def solution(self) -> Step | None:
-        run = self._run
+        run = self._slot.running
         return run.step if run else None
 
     @property
     def finished(self) -> bool:
-        run = self._run
+        run = self._slot.running
         return run is None or run.finished
 
     @property
     def is_about_to_show(self) -> bool:
         """Whether a solve has begun that will probably be done in a moment."""
-        run = self._run
+        run = self._slot.running
         return bool(run and run.snapshot is None and self._was_quick and not self.delay)
 
     def start(self, scenario: Scenario, warm: bool) -> None:
         """Cancel the present solve. While paused, the new one shows only its start."""
         SCHEDULER.note_edit(self)
         with self._changed:
-            self._was_quick = self._run is None or self._run.seconds < QUICK_SECONDS
-            self._run = _Run(scenario, self.solution if warm else None)
+            last = self._slot.running
+            self._was_quick = last is None or last.seconds < QUICK_SECONDS
+            self._slot.put(_Run(scenario, self.solution if warm else None))
             self._single_steps = 0
             self._wake()
 
@@ -137,21 +134,21 @@ class Worker:
 
     def close(self) -> None:
         with self._changed:
-            self._run = None
+            self._slot.clear()
             self._changed.notify_all()
 
     def _wake(self) -> None:
         self._changed.notify_all()
-        if self._thread is None and self._run is not None:
+        if self._thread is None and self._slot.running is not None:
             self._thread = threading.Thread(target=self._work, name="bft-solver", daemon=True)
             self._thread.start()
 
     def _work(self) -> None:
-        while run := self._next_turn():
-            work = self._add_bands if run.finished else self._take_turn
+        while run := self._next_due():
+            work = self._add_bands if run.finished else self._take_steps
             try:
                 work(run)
-            except _CancelledError:
+            except CancelledError:
                 continue
             except InputError as error:
                 self._fail(run, str(error))
@@ -159,10 +156,10 @@ class Worker:
                 _log.exception("The solver failed")
                 self._fail(run, f"the solver failed ({type(error).__name__}: {error})")
 
-    def _next_turn(self) -> _Run | None:
+    def _next_due(self) -> _Run | None:
         """Wait until a step is due. None ends the thread."""
         with self._changed:
-            while (run := self._run) and (wait := self._wait_for(run)) is not None:
+            while (run := self._slot.running) and (wait := self._wait_for(run)) is not None:
                 if wait <= 0:
                     return run
                 self._changed.wait(wait)
@@ -185,26 +182,13 @@ class Worker:
         self._publish(run)
         return None
 
-    @contextmanager
-    def _turn(self, run: _Run, quick_seconds: float) -> Iterator[Callable[[], None]]:
-        with SCHEDULER.taking(quick_seconds) as look_up:
-
-            def checkpoint() -> None:
-                if run is self._run:
-                    look_up()
-                if run is not self._run:
-                    raise _CancelledError
-
-            checkpoint()
-            yield checkpoint
-
-    def _take_turn(self, run: _Run) -> None:
-        """Steps that are due at once share a turn."""
-        with self._turn(run, QUICK_SECONDS - run.seconds) as checkpoint:
-            self._advance(run, checkpoint)
+    def _take_steps(self, run: _Run) -> None:
+        """Steps that are due at once wait for the scheduler only once."""
+        with run.working(QUICK_SECONDS - run.seconds):
+            self._advance(run)
             while self.playing and not (run.finished or self.delay):
-                checkpoint()
-                self._advance(run, checkpoint)
+                run.checkpoint()
+                self._advance(run)
 
     def _add_bands(self, run: _Run) -> None:
         assert run.snapshot and run.step
@@ -213,9 +197,9 @@ class Worker:
             return
         run.owes_bands = False
         try:
-            with self._turn(run, 0) as checkpoint:
+            with run.working():
                 run.snapshot = replace(
-                    run.snapshot, bands=bands_of(run.scenario, run.step, checkpoint)
+                    run.snapshot, bands=bands_of(run.scenario, run.step, run.checkpoint)
                 )
         except InputError as error:  # the solution itself stands
             run.snapshot = replace(run.snapshot, error=str(error))
@@ -223,11 +207,11 @@ class Worker:
             SCHEDULER.room_for_bands.release()
         self._on_snapshot()
 
-    def _advance(self, run: _Run, checkpoint: Callable[[], None]) -> None:
+    def _advance(self, run: _Run) -> None:
         began = time.thread_time()
         if run.steps is None:
-            self.tuned = tuned = run.scenario.tuned(checkpoint)
-            run.steps = tuned.steps(run.step, checkpoint)
+            self.tuned = tuned = run.scenario.tuned(run.checkpoint)
+            run.steps = tuned.steps(run.step, run.checkpoint)
         run.step = step = next(run.steps)
         run.records.append(Record(step.energy, step.train_error, step.test_error, step.mixture))
         run.seconds += time.thread_time() - began

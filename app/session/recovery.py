@@ -1,7 +1,7 @@
 """What a visitor's tab stores, so that a reload or a new server gives their work back.
 
-The scenario goes in parts, and a part only when it has changed. A large part stays in the server's
-locker, and the tab stores its name.
+The scenario goes in parts, and a part only when it has changed. A large part stays on the
+server, and the tab stores its name.
 """
 
 import io
@@ -17,7 +17,8 @@ from .state import State
 from .store import RecoveryStore
 
 _MOST_POINTS_SENT, _MOST_CHARACTERS_SENT = 1000, 100_000
-_IN_LOCKER = "locker:"
+# Open tabs hold this prefix over an upgrade of the server, so it cannot change.
+_IN_STORE = "locker:"
 _COLUMNS = ("x", "y", "held_out")
 
 
@@ -30,11 +31,11 @@ class Tabs(Protocol):
 
 class Recovery:
     def __init__(self, state: State, workspace: Tabs) -> None:
-        self._state, self._workspace, self._locker = state, workspace, RecoveryStore()
+        self._state, self._workspace, self._store = state, workspace, RecoveryStore()
         self._arrived_with, self._tab = state.scenario, workspace.shown
         self._kept: Scenario | None = None
 
-    def news(self) -> dict[str, str]:
+    def unsent(self) -> dict[str, str]:
         """The parts that the tab lacks. A page that was never edited stores no scenario."""
         now, kept, parts = self._state.scenario, self._kept, {}
         if self._tab != self._workspace.shown:
@@ -67,14 +68,14 @@ class Recovery:
     def _text(self, part: str, text: str) -> str:
         if len(text) <= _MOST_CHARACTERS_SENT:
             return text
-        return _IN_LOCKER + self._locker.put(part, text.encode())
+        return _IN_STORE + self._store.put(part, text.encode())
 
     def _points(self, data: Data) -> str:
         if len(data.x) <= _MOST_POINTS_SENT:
             return data.model_dump_json()
         packed = io.BytesIO()
         np.savez(packed, outside=data.outside, **{name: getattr(data, name) for name in _COLUMNS})
-        return _IN_LOCKER + self._locker.put("data", packed.getvalue())
+        return _IN_STORE + self._store.put("data", packed.getvalue())
 
     def restore(self, stored: Any) -> None:
         """What comes back is checked as a file is."""
@@ -100,9 +101,9 @@ class Recovery:
         return Scenario(**values)
 
     def _read(self, part: str, text: str) -> Any:
-        if not text.startswith(_IN_LOCKER):
+        if not text.startswith(_IN_STORE):
             return json.loads(text)
-        content = self._locker.get(part, text.removeprefix(_IN_LOCKER))
+        content = self._store.get(part, text.removeprefix(_IN_STORE))
         if part != "data":
             return json.loads(content)
         with np.load(io.BytesIO(content), allow_pickle=False) as arrays:

@@ -10,7 +10,7 @@ from ..compute.visit import Visit
 from .figures import Figure
 
 
-class Hand(Protocol):
+class PointerHandler(Protocol):
     def click(self, x: float, y: float) -> None: ...
 
     def grab(self, x: float, y: float) -> None: ...
@@ -23,22 +23,22 @@ class Hand(Protocol):
 def listen(
     plot: Figure,
     visit: Visit,
-    hand: Hand,
+    handler: PointerHandler,
     place: Callable[[float, float], tuple[float, float]] = lambda x, y: (x, y),
 ) -> None:
     plot.stylesheets = [":host { cursor: crosshair; touch-action: none; }"]
     # Bokeh calls a second quick click a double tap, and an unsteady one a pan.
-    handlers = {
-        events.Tap: hand.click,
-        events.DoubleTap: hand.click,
-        events.PanStart: hand.grab,
-        events.Pan: hand.drag,
-        events.PanEnd: hand.drop,
+    methods = {
+        events.Tap: handler.click,
+        events.DoubleTap: handler.click,
+        events.PanStart: handler.grab,
+        events.Pan: handler.drag,
+        events.PanEnd: handler.drop,
     }
 
     def handle(event: Any) -> None:
         if event.x is not None and event.y is not None:
-            visit.schedule(partial(handlers[type(event)], *place(event.x, event.y)))
+            visit.schedule(partial(methods[type(event)], *place(event.x, event.y)))
 
-    for kind in handlers:
+    for kind in methods:
         plot.on_event(kind, handle)

@@ -73,8 +73,8 @@ class Region(OrderedComponent):
         if self._recovery:
             while self._visit.downloads:
                 self._send_msg(asdict(self._visit.downloads.pop(0)))
-            if news := self._recovery.news():
-                self._send_msg({"keep": news})
+            if parts := self._recovery.unsent():
+                self._send_msg({"keep": parts})
 
     def _handle_msg(self, data: dict[str, Any]) -> None:
         self._visit.schedule(partial(self._answer, data))

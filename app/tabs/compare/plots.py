@@ -16,6 +16,18 @@ from ...ui import style
 from ...ui.rendering import rendered
 
 _FLOOR = 1e-6
+_TITLES = {
+    "energy": "Energy above the lowest",
+    "train": "Train error",
+    "test": "Test error",
+    "truth": "Truth",
+    "estimate": "Estimate",
+    "empirical": "Empirical density",
+    "pinned": "Pinned",
+    "current": "Current",
+    "difference": "Difference, current − pinned",
+}
+_OWN_SCALE = "empirical", "difference"
 
 
 def _stack(make: Any, *parts: Any) -> Any:
@@ -26,29 +38,29 @@ def race_plots(laps: Mapping[int, Lap]) -> Any:
     """Each lap has the colour of its number."""
     lowest = min(lap.energy.min() for lap in laps.values())
     measures = {
-        "Energy above the lowest": lambda lap: np.maximum(lap.energy - lowest, _FLOOR),
-        "Train error": lambda lap: lap.train_error,
-        "Test error": lambda lap: lap.test_error,
+        "energy": lambda lap: np.maximum(lap.energy - lowest, _FLOOR),
+        "train": lambda lap: lap.train_error,
+        "test": lambda lap: lap.test_error,
     }
     clocks = {
         "step": lambda lap: np.arange(len(lap.energy)),
         "milliseconds": lambda lap: 1000 * lap.seconds,
     }
 
-    def plot(title: str, clock: str) -> Any:
+    def plot(measure: str, clock: str) -> Any:
         layers, drawn = [], []
         for number, lap in laps.items():
-            values = measures[title](lap)
+            values = measures[measure](lap)
             drawn.append(values[np.isfinite(values)])
             data = clocks[clock](lap), np.where(np.isfinite(values), values, np.nan)
             colour = style.template_colour(number)
             layers.append(styled(hv.Curve(data, clock, "value"), color=colour, line_width=2))
             layers.append(styled(hv.Scatter(data, clock, "value").iloc[-1:], color=colour, size=7))
         options: dict[str, Any] = {"logy": True}
-        if title.endswith("error"):
+        if measure != "energy":
             options = {"ylim": _readable_range(drawn)}
         missing = "" if any(map(len, drawn)) else ": none here"
-        name = f"race-{title.split()[0].lower()}-{clock}"
+        name, title = f"race-{measure}-{clock}", _TITLES[measure]
         return rendered(hv.Overlay(layers), name, title=title + missing, ylabel="", **options)
 
     return _stack(column, *(_stack(row, *(plot(t, clock) for t in measures)) for clock in clocks))
@@ -64,18 +76,15 @@ def _readable_range(curves: list[Array]) -> tuple[float, float]:
     return low - margin, high + margin
 
 
-def density_plots(mesh: Mesh, densities: Mapping[str, Array], own_scale: tuple[str, ...]) -> Any:
-    """Side by side on one scale, apart from those named. A "Difference" is signed."""
-    top = max(density.max() for title, density in densities.items() if title not in own_scale)
+def density_plots(mesh: Mesh, densities: Mapping[str, Array]) -> Any:
+    """Side by side on one scale, apart from those that need their own."""
+    top = max(density.max() for key, density in densities.items() if key not in _OWN_SCALE)
     labels = mesh.x.label or "x", mesh.y.label or "y"
 
-    def plot(title: str, values: Array) -> Any:
-        signed = title.startswith("Difference")
-        high = (np.abs(values).max() or 1.0) if title in own_scale else top
-        span, name = (
-            (-high if signed else 0, high),
-            f"compare-{title.split()[0].strip(',').lower()}",
-        )
+    def plot(key: str, values: Array) -> Any:
+        name, title, signed = f"compare-{key}", _TITLES[key], key == "difference"
+        high = (np.abs(values).max() or 1.0) if key in _OWN_SCALE else top
+        span = -high if signed else 0, high
         if mesh.x.points == 1:
             curve = styled(hv.Curve((mesh.y.nodes, values[0])), color=style.PRIMARY, line_width=2.5)
             hooks = [plain_labels(labels[1], "")]
@@ -92,6 +101,6 @@ def density_plots(mesh: Mesh, densities: Mapping[str, Array], own_scale: tuple[s
             hooks=[plain_labels(*labels)],
         )  # fmt: skip
 
-    plots = _stack(row, *(plot(title, values) for title, values in densities.items()))
+    plots = _stack(row, *(plot(key, values) for key, values in densities.items()))
     plots.max_height = 480
     return plots

@@ -8,7 +8,7 @@ from bftcore import InputError, Scenario
 from bftcore.scenario.race import Lap, lap
 from bftcore.solvers import METHODS
 
-from ...compute.tasks import Task, Tasks
+from ...compute.jobs import Job
 from ...compute.visit import Visit
 from ...ui import style
 from ...ui.form import labels
@@ -27,35 +27,36 @@ _PAPER = (
 
 
 class Race:
-    def __init__(self, visit: Visit, tasks: Tasks, show: Callable[[Any], None]) -> None:
-        self._visit, self._tasks, self._show = visit, tasks, show
+    def __init__(self, visit: Visit, show: Callable[[Any], None]) -> None:
+        self._visit, self._show = visit, show
+        self._job: Job | None = None
         self._entries = [list(entry) for entry in _PAPER]
         self._steps = 50
         self._outcomes: dict[int, str] = {}
         self.plots: Any = None
 
     def forget(self) -> None:
-        if self._tasks.running and self._tasks.running.label == "Race":
-            self._tasks.cancel("stopped by your edit")
+        if self._job and self._job is self._visit.tasks.running:
+            self._visit.cancel_task("stopped by your edit")
         self._outcomes, self.plots = {}, None
         self._show(None)
 
     def run(self) -> None:
         scenario, entries, steps = self._visit.scenario, [*map(tuple, self._entries)], self._steps
 
-        def work(task: Task) -> tuple[Any, dict[int, str]]:
+        def work(job: Job) -> tuple[Any, dict[int, str]]:
             from .plots import race_plots  # HoloViews is slow to import
 
-            tuned, laps, outcomes = scenario.tuned(task.checkpoint), {}, {}
+            tuned, laps, outcomes = scenario.tuned(job.checkpoint), {}, {}
             for number, (method, start) in enumerate(entries):
-                task.report(number / len(entries))
+                job.report(number / len(entries))
                 changes = {
                     "solver.method": method,
                     "solver.start": start,
                     "solver.max_steps": steps,
                 }
                 try:
-                    laps[number] = lap(tuned.edit(changes), task.checkpoint)
+                    laps[number] = lap(tuned.edit(changes), job.checkpoint)
                     outcomes[number] = _outcome(laps[number])
                 except InputError as error:  # one entry's refusal need not stop the others
                     outcomes[number] = str(error)
@@ -65,7 +66,7 @@ class Race:
             self.plots, self._outcomes = result
             self._show(self.plots)
 
-        self._tasks.start("Race", work, finish)
+        self._job = self._visit.start_task("Race", work, finish)
 
     def buttons(self) -> list[Widget]:
         def limit(steps: int) -> None:

@@ -10,7 +10,7 @@ from bftcore import Scenario, Shape, Status, Step
 from bftcore.arrays import Array
 from bftcore.solvers.starts import empirical_shares
 
-from ...compute.tasks import Tasks
+from ...compute.jobs import Job, Slot
 from ...compute.visit import Visit
 from ...compute.worker import Snapshot
 from ...session import edits
@@ -22,21 +22,22 @@ from .race import Race
 
 RACE, PINNED, TRUTH = "race", "pinned", "truth"
 _MODES = {RACE: "Race", PINNED: "Pinned and current", TRUTH: "Truth and points"}
-_EMPIRICAL, _DIFFERENCE = "Empirical density", "Difference, current − pinned"
 
 
 class CompareTab(Tab):
-    def __init__(self, visit: Visit, tasks: Tasks) -> None:
+    def __init__(self, visit: Visit) -> None:
         self._visit, self._mode, self._open = visit, RACE, False
         self._pinned: Step | None = None
         # The step whose pictures are on the screen or on their way.
         self._pictured: Step | None = None
-        self._race = Race(visit, tasks, partial(self._show, RACE))
+        self._drawing = Slot[Job]()
+        self._race = Race(visit, partial(self._show, RACE))
         self._plots = pn.pane.Bokeh(theme=style.PLOT_THEME, sizing_mode="stretch_both", margin=0)
         self.view = pn.Column(
             Region(visit, self._controls), self._plots, sizing_mode="stretch_both"
         )
         visit.state.on_change(lambda _: self._race.forget())
+        visit.state.on_change(lambda _: self._drawing.clear())
         visit.player.on_snapshot(self._picture)
 
     def opened(self) -> None:
@@ -52,6 +53,7 @@ class CompareTab(Tab):
 
     def _choose(self, mode: str) -> None:
         self._mode, self._pictured = mode, None
+        self._drawing.clear()
         self._show(mode, self._race.plots if mode == RACE else None)
         if mode == RACE and self._race.plots is None:
             self._race.run()
@@ -97,6 +99,7 @@ class CompareTab(Tab):
         mode, pinned, step = self._mode, self._pinned, snapshot.step
         if step is None:
             self._pictured = None
+            self._drawing.clear()
             self._show(mode, None)
         # These plots are too slow to follow every step.
         elif step is not self._pictured and (
@@ -104,32 +107,29 @@ class CompareTab(Tab):
         ):
             self._pictured = step
 
-            def work() -> Any:
+            def work(_: Job) -> Any:
                 from .plots import density_plots  # HoloViews is slow to import
 
                 shown = (
                     _with_truth(snapshot.scenario, step) if mode == TRUTH else _with(pinned, step)
                 )
-                return density_plots(step.mesh, shown, (_EMPIRICAL, _DIFFERENCE))
+                return density_plots(step.mesh, shown)
 
-            def wanted() -> bool:
-                return step is self._pictured and snapshot.scenario is self._visit.scenario
-
-            self._visit.in_background(work, partial(self._show, mode), "Compare", wanted)
+            self._visit.in_background(work, partial(self._show, mode), "Compare", self._drawing)
 
 
 def _with_truth(scenario: Scenario, step: Step) -> dict[str, Array]:
     mesh, truth = step.mesh, scenario.truth
     empirical = empirical_shares(step.problem.likelihood.counts) / mesh.y.spacing
-    known = {"Truth": np.exp(scenario.log_density_of(truth))} if truth else {}
-    return known | {"Estimate": step.density, _EMPIRICAL: empirical}
+    known = {"truth": np.exp(scenario.log_density_of(truth))} if truth else {}
+    return known | {"estimate": step.density, "empirical": empirical}
 
 
 def _with(pinned: Step | None, step: Step) -> dict[str, Array]:
     if pinned is None:
-        return {"Current": step.density}
+        return {"current": step.density}
     kept = np.exp(Shape(**edits.density_of(pinned)).log_density(step.mesh))
-    return {"Pinned": kept, "Current": step.density, _DIFFERENCE: step.density - kept}
+    return {"pinned": kept, "current": step.density, "difference": step.density - kept}
 
 
 def _figures(step: Step) -> str:

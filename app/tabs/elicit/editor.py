@@ -126,7 +126,19 @@ class Editor:
             if self.kind == "sketch" and not self.erasing:
                 self.path = [(x, y)]
             elif self.scenario.mesh.covers(np.array([x]), np.array([y]))[0]:
-                getattr(self, f"_touch_{self.kind}")(self.judgement, x, y)
+                self._touch(x, y)
+
+    def _touch(self, x: float, y: float) -> None:
+        stated = self.judgement
+        if isinstance(stated, Quantiles):
+            self._touch_quantiles(stated, x, y)
+        elif isinstance(stated, Chips):
+            self._touch_chips(stated, x, y)
+        elif self.kind == "chips":
+            mesh = self.scenario.mesh
+            self.write(edit.first_chips(mesh, edit.tidy(x, edit.extents(mesh)[0], 10), y))
+        else:
+            self._erase_stroke(stated, x, y)
 
     def drag(self, x: float, y: float) -> None:
         if self.path:
@@ -162,7 +174,7 @@ class Editor:
         across, up = self.pixels()
         return np.hypot((xs - x) * across, (ys - y) * up)
 
-    def _touch_sketch(self, sketch: Sketch | None, x: float, y: float) -> None:
+    def _erase_stroke(self, sketch: Sketch | None, x: float, y: float) -> None:
         gaps = [self._distances(s.x, s.y, x, y).min() for s in (sketch.strokes if sketch else ())]
         if not sketch or min(gaps) > 2 * _REACH_PIXELS:
             raise InputError("there is no stroke here to erase")
@@ -193,12 +205,9 @@ class Editor:
             row[level] = np.clip(edit.tidy(y, height), below + gap, above - gap)
         self.write(edit.with_value(stated, "y", column, row), self._drag)
 
-    def _touch_chips(self, chips: Chips | None, x: float, y: float) -> None:
+    def _touch_chips(self, chips: Chips, x: float, y: float) -> None:
         mesh = self.scenario.mesh
         width = edit.extents(mesh)[0]
-        if chips is None:
-            self.write(edit.first_chips(mesh, edit.tidy(x, width, 10), y))
-            return
         gaps, level = np.abs(chips.x - x), edit.bin_of(chips.edges, y)
         column = int(gaps.argmin())
         if gaps[column] > 0.6 * STACK_WIDTH * width and mesh.x.points > 1 and not self.erasing:

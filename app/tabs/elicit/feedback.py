@@ -39,7 +39,9 @@ class Implied:
         feedback = Feedback(
             scenario, expert, min(_DRAWS, 8_000_000 // scenario.mesh.cells), 0, checkpoint
         )
-        sources = [*range(len(scenario.prior.templates)), *[None] * scenario.prior.is_pooled]
+        sources: list[int | None] = list(range(len(scenario.prior.templates)))
+        if scenario.prior.is_pooled:
+            sources.append(None)
         x, _ = check = feedback.check
         return cls(
             expert,

@@ -20,7 +20,7 @@ _BINS, _STROKE_POINTS = 10, 24
 
 
 def tidy(value: float, extent: float, parts: int = 500) -> float:
-    """Rounded to the digits that a hand can mean, on an axis that long."""
+    """Rounded to the digits that a pointer can mean, on an axis that long."""
     return round(float(value), -int(np.floor(np.log10(extent / parts)))) + 0.0
 
 
@@ -107,7 +107,7 @@ def with_bins(chips: Chips, bins: int) -> Keys:
 
 
 def stroke_through(path: Array, mesh: Mesh, spread: float) -> Keys:
-    """A few points at even distances along the part of a hand's path that is on the mesh."""
+    """A few points at even distances along the part of a pointer's path that is on the mesh."""
     on = path[mesh.covers(*path.T)]
     if not len(on):
         raise InputError("that stroke is off the plot; draw inside it, or widen the ranges")

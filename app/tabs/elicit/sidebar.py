@@ -111,7 +111,7 @@ def _experts(visit: Visit, editor: Editor, form: Form) -> Widget:
             visit.state.set(elicitation.merge(visit.scenario, other), afresh=True)
             visit.state.say(f"Merged the experts of {name}.")
 
-        visit.in_background(partial(Scenario.from_json, content), show, f"Cannot merge {name}")
+        visit.in_background(lambda _: Scenario.from_json(content), show, f"Cannot merge {name}")
 
     pools = {label: key for key, label in words.POOL_NAMES.items()}
     return column(
@@ -160,11 +160,11 @@ def take_aways(visit: Visit) -> Widget:
         scenario, (_, write) = visit.scenario, _TAKE_AWAYS[name]
         visit.state.say(f"Writing {name}…")
 
-        def hand_over(content: str) -> None:
+        def deliver(content: str) -> None:
             visit.downloads.append(Download(name, content))
             visit.state.say("")
 
-        visit.in_background(partial(write, scenario), hand_over, f"Cannot write {name}")
+        visit.in_background(lambda _: write(scenario), deliver, f"Cannot write {name}")
 
     names = {label: name for name, (label, _) in _TAKE_AWAYS.items()}
     return menu("take-away", "Take away", names, download, "A report, and tables for PyMC or Stan.")

@@ -12,6 +12,7 @@ from bftcore.scenario.templates import Statement
 
 from ...ui.form import Form, Setting
 from ...ui.widgets import (
+    Child,
     Widget,
     button,
     checkbox,
@@ -29,7 +30,7 @@ from .editor import Editor
 _JOINS = {"here OR there: one of them holds": "or", "both: all of them hold": "and"}
 
 
-def statements_list(editor: Editor, form: Form) -> list[Widget]:
+def statements_list(editor: Editor, form: Form) -> list[Child]:
     several = len(editor.statements) > 1
     join = Setting(
         f"prior.templates.{editor.expert}.join",
@@ -40,8 +41,12 @@ def statements_list(editor: Editor, form: Form) -> list[Widget]:
         _entry(editor, form, index, statement, several)
         for index, statement in enumerate(editor.statements)
     ]
-    typed = {"sketch": _typed_stroke, "chips": _typed_chips}.get(editor.pending)
-    return [*entries, *([typed(editor)] if typed else []), *[form.select(join, _JOINS)] * several]
+    return [
+        *entries,
+        editor.pending == "sketch" and _typed_stroke(editor),
+        editor.pending == "chips" and _typed_chips(editor),
+        several and form.select(join, _JOINS),
+    ]
 
 
 def _entry(editor: Editor, form: Form, index: int, statement: Statement, several: bool) -> Widget:
@@ -248,7 +253,8 @@ def _typed_stroke(editor: Editor) -> Widget:
         if len(values := parse_numbers(typed)) % 2 or not values:
             raise InputError("write pairs of numbers, such as 1 5 4 8")
         path = np.reshape(values, (-1, 2))
-        for x, y in path[~editor.scenario.mesh.covers(*path.T)][:1]:
+        if len(outside := path[~editor.scenario.mesh.covers(*path.T)]):
+            x, y = outside[0]
             raise InputError(f"({x:g}, {y:g}) is off the plot; change it, or widen the ranges")
         editor.add_stroke(path)
 

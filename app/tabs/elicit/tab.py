@@ -5,23 +5,22 @@ from functools import partial
 import panel as pn
 from bokeh.layouts import column as stack
 
-from bftcore import Scenario
 from bftcore.elicitation import Verdict, words
 from bftcore.elicitation.feedback import check_of
 from bftcore.elicitation.verdict import CONTRADICTED, WHY_THEY_DIFFER
 
-from ...compute.follower import Follower
 from ...compute.visit import Visit
 from ...ui import style
 from ...ui.figures import line_of, pixels_of
 from ...ui.form import Form, Setting
 from ...ui.pointer import listen
 from ...ui.region import Region
-from ...ui.widgets import Widget, button, checkbox, column, row, text
+from ...ui.widgets import Child, Widget, button, checkbox, column, row, text
 from ...ui.workspace import Tab
 from .canvas import Canvas
 from .editor import HINTS, Editor
 from .feedback import FeedbackPlots, Implied
+from .result import BackgroundResult
 from .sidebar import sidebar, take_aways
 
 
@@ -33,20 +32,18 @@ class ElicitTab(Tab):
         self._plots = plots = FeedbackPlots(canvas.plot)
         editor.pixels = partial(pixels_of, canvas.plot)
         listen(canvas.plot, visit, editor)
-        self._implied: Follower[tuple[Scenario, int], Implied] = Follower(
-            visit, lambda key, checkpoint: Implied.of(key[0], key[1], checkpoint)
-        )
-        self._verdict = Follower(visit, Verdict.of)
+        self._implied = BackgroundResult(visit, Implied.of)
+        self._verdict = BackgroundResult(visit, Verdict.of)
         self._drawn: tuple[Implied | None, bool] = None, False
         # Experts should judge before they see the data; a lesson is there to show it.
-        self._meets_data = visit.scenario.lesson is not None
+        self._shows_data = visit.scenario.lesson is not None
         layout = stack(
             line_of(1.75, canvas.plot, plots.draws),
             line_of(1, *plots.lower),
             sizing_mode="stretch_both",
         )
         pane = pn.pane.Bokeh(layout, theme=style.PLOT_THEME, sizing_mode="stretch_both", margin=0)
-        visit.on_refresh(self._follow, first=True)
+        visit.on_refresh(self._update_results, first=True)
         self.view = pn.Column(
             Region(visit, self._tools),
             pane,
@@ -68,22 +65,22 @@ class ElicitTab(Tab):
             return "Start on the left, open a saved elicitation, or see the lesson Two experts."
         return "Click what you want to erase." if self._editor.erasing else HINTS[self._editor.kind]
 
-    def _follow(self) -> None:
+    def _update_results(self) -> None:
         scenario, editor = self._visit.scenario, self._editor
         stating = self._open and bool(editor.statements)
-        self._implied.follow((scenario, editor.expert or 0) if stating else None)
-        weighing = stating and self._meets_data and len(scenario.data.x)
-        self._verdict.follow(scenario if weighing else None)
+        self._implied.update((scenario, editor.expert or 0) if stating else None)
+        weighing = stating and self._shows_data and len(scenario.data.x)
+        self._verdict.update((scenario,) if weighing else None)
         if not self._open:
             return
         self._canvas.show(editor, check_of(scenario)[0])
-        implied = self._implied.result
+        implied = self._implied.value
         if not stating or self._implied.error:
             self._plots.clear()
-        elif implied and (implied is not self._drawn[0] or self._meets_data != self._drawn[1]):
+        elif implied and (implied is not self._drawn[0] or self._shows_data != self._drawn[1]):
             self._plots.show(scenario, implied)
-            self._plots.show_points(scenario if self._meets_data else None)
-            self._drawn = implied, self._meets_data
+            self._plots.show_points(scenario if self._shows_data else None)
+            self._drawn = implied, self._shows_data
 
     def _tools(self) -> Widget:
         editor, asked = self._editor, self._visit.scenario.elicitation
@@ -100,7 +97,7 @@ class ElicitTab(Tab):
             for kind in ("sketch", "quantiles", "chips")
         )
         erase = partial(setattr, editor, "erasing", not editor.erasing)
-        meet = partial(setattr, self, "_meets_data")
+        show_data = partial(setattr, self, "_shows_data")
         return column(
             row(
                 row(*ways, look="tight"),
@@ -112,8 +109,8 @@ class ElicitTab(Tab):
                 and checkbox(
                     "show-the-data",
                     "Show the data",
-                    self._meets_data,
-                    meet,
+                    self._shows_data,
+                    show_data,
                     "After the judgements.",
                 ),
                 take_aways(self._visit),
@@ -123,7 +120,7 @@ class ElicitTab(Tab):
         )
 
     def _findings(self) -> Widget:
-        scenario, follower = self._visit.scenario, self._implied
+        scenario, implied = self._visit.scenario, self._implied
         if scenario.elicitation is None or not self._editor.statements:
             return column(look="toolbar findings")
         form, x, y = (
@@ -140,25 +137,23 @@ class ElicitTab(Tab):
             lambda s: check_of(s)[1],
         )
         # The last sentences stay, greyed, so that the plots above them do not jump.
-        last = follower.result or self._drawn[0]
-        said = text(
-            "\n".join(last.sentences) if last else "",
-            "sentences" + " note" * (last is not follower.result),
-        )
+        last = implied.value or self._drawn[0]
+        look = "sentences" if last is implied.value else "sentences note"
+        said = text("\n".join(last.sentences) if last else "", look)
         return column(
             row(
                 form.number(at, look="medium"),
                 form.number(above, look="medium"),
-                text(f"No feedback: {follower.error}.", "error") if follower.error else said,
+                text(f"No feedback: {implied.error}.", "error") if implied.error else said,
                 look="centred",
             ),
             *(text(warning, "notice warning") for warning in (last.warnings if last else ())),
-            *(self._weighing() if self._meets_data and len(scenario.data.x) else ()),
+            *(self._weighing() if self._shows_data and len(scenario.data.x) else ()),
             look="toolbar findings",
         )
 
-    def _weighing(self) -> list[Widget]:
-        templates, verdict = self._visit.scenario.prior.templates, self._verdict.result
+    def _weighing(self) -> list[Child]:
+        templates, verdict = self._visit.scenario.prior.templates, self._verdict.value
         if verdict is None:
             error = self._verdict.error
             return [
@@ -174,6 +169,5 @@ class ElicitTab(Tab):
             for j, template in enumerate(templates)
         )
         shares = column(row(*entries, look="wrap"), text(WHY_THEY_DIFFER), look="close verdict")
-        return [shares] * (len(templates) > 1) + [
-            text(CONTRADICTED, "notice warning")
-        ] * verdict.contradicted
+        warning = text(CONTRADICTED, "notice warning")
+        return [shares if len(templates) > 1 else None, warning if verdict.contradicted else None]

@@ -26,7 +26,7 @@ class Gestures:
         self.tool = "add"
         self._drag: object = None
         self._cut_from = np.nan, np.nan
-        # The point in hand: its index, and the array of x that the index is valid for.
+        # The point being moved: its index, and the array of x that the index is valid for.
         self._held: tuple[int, np.ndarray] | None = None
 
     def choose(self, tool: str) -> None:
@@ -38,7 +38,7 @@ class Gestures:
             self.grab(x, y)
             self.drop(x, y)
             return
-        if self.tool == "move" and self._in_hand() is not None:
+        if self.tool == "move" and self._held_index() is not None:
             self._drag = None
             self.drop(x, y)
             return
@@ -73,7 +73,7 @@ class Gestures:
         if self.tool == "erase":
             if self._drag and (nearest := self._nearest(x, y)) is not None:
                 self._apply(lambda: edits.erase_point(scenario, nearest))
-        elif (index := self._in_hand()) is not None:
+        elif (index := self._held_index()) is not None:
             x, y = np.clip(x, *scenario.mesh.x.edges), np.clip(y, *scenario.mesh.y.edges)
             x = x if scenario.mesh.x.points > 1 else scenario.data.x[index]
             self._apply(lambda: edits.move_point(scenario, index, x, y), index)
@@ -93,7 +93,7 @@ class Gestures:
         self.tool = "add"
         self._apply(lambda: edits.add_cut(scenario, first, last))
 
-    def _in_hand(self) -> int | None:
+    def _held_index(self) -> int | None:
         valid = self._held and self._held[1] is self._state.scenario.data.x
         return self._held[0] if self._held and valid else None
 

@@ -10,7 +10,7 @@ from bftcore.autofit.scenarios import with_fit
 from bftcore.lattice.mesh import Axis
 from bftcore.scenario import tuning
 
-from ...compute.tasks import Task, Tasks
+from ...compute.jobs import Job
 from ...compute.visit import Visit
 from ...ui import style
 from ...ui.region import Region
@@ -20,21 +20,23 @@ from ...ui.workspace import Tab
 _DECADES_EITHER_SIDE, _TRIALS = 3, 13
 
 
-def fit_automatically(visit: Visit, tasks: Tasks) -> None:
+def fit_automatically(visit: Visit) -> None:
     scenario = visit.scenario
 
-    def work(task: Task) -> Scenario:
+    def work(job: Job) -> Scenario:
         mesh, train = scenario.mesh, scenario.training
         x, y = scenario.data.x[train], scenario.data.y[train]
+        if mesh.x.points == 1:
+            x = np.zeros_like(x)
         model = ConditionalDensity(_period(mesh.x), _period(mesh.y))
-        model.fit(x * (mesh.x.points > 1), y, progress=lambda done: task.report(0.6 * done))
-        return with_fit(scenario, model.ensemble_, lambda: task.report(0.8))
+        model.fit(x, y, progress=lambda done: job.report(0.6 * done))
+        return with_fit(scenario, model.ensemble_, lambda: job.report(0.8))
 
     def show(fitted: Scenario) -> None:
         visit.state.set(fitted, afresh=True)
         visit.state.say("The fit is now the template. Lower λ to loosen it, or Undo to go back.")
 
-    tasks.start("Automatic fit", work, show)
+    visit.start_task("Automatic fit", work, show)
 
 
 def _period(axis: Axis) -> tuple[float, float] | None:
@@ -42,8 +44,8 @@ def _period(axis: Axis) -> tuple[float, float] | None:
 
 
 class TuningTab(Tab):
-    def __init__(self, visit: Visit, tasks: Tasks) -> None:
-        self._visit, self._tasks = visit, tasks
+    def __init__(self, visit: Visit) -> None:
+        self._visit = visit
         self._swept: Scenario | None = None
         self._best = 0.0
         self._plots = pn.pane.Bokeh(theme=style.PLOT_THEME, sizing_mode="stretch_both", margin=0)
@@ -97,22 +99,22 @@ class TuningTab(Tab):
     def _sweep(self) -> None:
         scenario = self._visit.scenario
 
-        def work(task: Task) -> tuple[float, Any]:
+        def work(job: Job) -> tuple[float, Any]:
             from .plots import sweep_plots  # HoloViews is slow to import
 
-            tuned = scenario.edit({"prior.strength": "auto"}).tuned(task.checkpoint)
+            tuned = scenario.edit({"prior.strength": "auto"}).tuned(job.checkpoint)
             best = float(tuned.prior.strength)
             strengths = best * np.logspace(_DECADES_EITHER_SIDE, -_DECADES_EITHER_SIDE, _TRIALS)
             trials = []
-            for trial in tuning.sweep(tuned, strengths, task.checkpoint):
+            for trial in tuning.sweep(tuned, strengths, job.checkpoint):
                 trials.append(trial)
-                task.report(len(trials) / _TRIALS)
+                job.report(len(trials) / _TRIALS)
             return best, sweep_plots(trials, best)
 
         def show(result: tuple[float, Any]) -> None:
             self._swept, (self._best, self._plots.object) = scenario, result
 
-        self._tasks.start("Sweep of λ", work, show)
+        self._visit.start_task("Sweep of λ", work, show)
 
     def _weigh(self) -> None:
         scenario, state = self._visit.scenario, self._visit.state
@@ -125,7 +127,9 @@ class TuningTab(Tab):
             )
             self._visit.schedule(self._sweep_quietly)
 
-        self._tasks.start("Weighing", lambda task: scenario.with_relevance(task.checkpoint), show)
+        self._visit.start_task(
+            "Weighing", lambda job: scenario.with_relevance(job.checkpoint), show
+        )
 
     def _sweep_quietly(self) -> None:
         message = self._visit.state.message

@@ -3,7 +3,7 @@ import threading
 import numpy as np
 import pytest
 
-from app.compute.tasks import Tasks
+from app.compute.jobs import Slot
 from app.session import edits
 from bftcore import Scenario
 
@@ -108,7 +108,7 @@ def test_an_automatic_strength_is_chosen_at_each_edit(page):
 
 @pytest.mark.parametrize("stop", ["cancel", "edit"])
 def test_a_task_reports_progress_and_a_stopped_one_has_no_result(page, stop):
-    tasks, results, ended = Tasks(page.visit), [], threading.Event()
+    tasks, results, ended = page.visit.tasks, [], threading.Event()
 
     def work(task):
         try:
@@ -117,9 +117,37 @@ def test_a_task_reports_progress_and_a_stopped_one_has_no_result(page, stop):
         finally:
             ended.set()
 
-    tasks.start("Work", work, results.append)
+    page.visit.start_task("Work", work, results.append)
     page.until(lambda: tasks.running.done == 0.5)
-    tasks.cancel() if stop == "cancel" else edit(page, {"prior.strength": 2})
+    page.visit.cancel_task() if stop == "cancel" else edit(page, {"prior.strength": 2})
     page.until(lambda: ended.is_set() and page.waiting.empty())
     assert tasks.running is None and results == []
     assert page.state.message.text.startswith("Work: ") and not page.state.message.is_error
+
+
+def test_a_newer_job_replaces_even_one_whose_result_is_on_its_way(page):
+    slot, results = Slot(), []
+    page.visit.in_background(lambda _: "old", results.append, slot=slot)
+    for thread in threading.enumerate():
+        if thread.name == "bft-task":
+            thread.join()
+    page.visit.in_background(lambda _: "new", results.append, slot=slot)
+    page.until(lambda: slot.running is None)
+    assert results == ["new"]
+
+
+def test_a_job_ends_when_the_visitor_leaves(page):
+    begun, ended = threading.Event(), threading.Event()
+
+    def work(job):
+        begun.set()
+        try:
+            while True:
+                job.checkpoint()
+        finally:
+            ended.set()
+
+    page.visit.in_background(work, print)
+    assert begun.wait(60)
+    page.visit.close()
+    assert ended.wait(60)

@@ -12,7 +12,7 @@ from app.tabs.lessons.card import NAMES, lesson
 
 
 @pytest.fixture(autouse=True)
-def locker(tmp_path, monkeypatch):
+def folder(tmp_path, monkeypatch):
     monkeypatch.setenv("BFTCORE_LOCKER", str(tmp_path))
     return tmp_path
 
@@ -30,41 +30,41 @@ def large():
 
 
 def restored(stored):
-    state, keeper = page()
-    keeper.restore(stored)
+    state, recovery = page()
+    recovery.restore(stored)
     return state
 
 
 def test_every_scenario_comes_back_and_only_changes_are_sent():
-    (state, keeper), stored = page(), {}
-    assert keeper.news() == {}
+    (state, recovery), stored = page(), {}
+    assert recovery.unsent() == {}
     for scenario in [*map(lesson, NAMES), large()]:
         state.set(scenario)
-        stored |= keeper.news()
+        stored |= recovery.unsent()
         assert restored(stored).scenario == scenario
     assert sum(map(len, stored.values())) < 200
     state.set(edits.add_point(state.scenario, 2, 2))
-    assert set(keeper.news()) == {"data", "rest"} and keeper.news() == {}
+    assert set(recovery.unsent()) == {"data", "rest"} and recovery.unsent() == {}
 
 
-def test_old_files_are_removed_and_their_loss_is_reported(locker):
-    state, keeper = page()
+def test_old_files_are_removed_and_their_loss_is_reported(folder):
+    state, recovery = page()
     state.set(large())
-    stored = keeper.news()
-    (locker / "notes.txt").write_text("not ours")
-    for path in locker.iterdir():
+    stored = recovery.unsent()
+    (folder / "notes.txt").write_text("not ours")
+    for path in folder.iterdir():
         os.utime(path, (0, 0))
-    other, its_keeper = page()
+    other, its_recovery = page()
     other.set(large())
-    its_keeper.news()
-    assert "for a day" in restored(stored).message.text and (locker / "notes.txt").exists()
+    its_recovery.unsent()
+    assert "for a day" in restored(stored).message.text and (folder / "notes.txt").exists()
 
 
 @pytest.mark.parametrize("part", ["rest", "data", "templates"])
 @pytest.mark.parametrize("junk", ["{", "[1]", "3", 7, None, "locker:notes", '{"prior": 1}'])
 def test_damaged_storage_changes_nothing(part, junk):
-    state, keeper = page()
+    state, recovery = page()
     state.set(lesson("mixture"))
-    after = restored(keeper.news() | {part: junk})
+    after = restored(recovery.unsent() | {part: junk})
     assert after.scenario == opening_scenario()
     assert after.message.is_error or (part, junk) == ("rest", None)

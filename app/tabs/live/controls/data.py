@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from bftcore import InputError
+from bftcore import InputError, Shape
 from bftcore.scenario import examples
 
 from ....session import edits
@@ -31,7 +31,7 @@ class DataSection:
         def keep(name: str) -> partial[None]:
             return partial(setattr, self, name)
 
-        truths = list(examples.truths(form.scenario))
+        truths = self._truths()
         return fold(
             "data",
             "Data: upload or draw",
@@ -40,8 +40,8 @@ class DataSection:
             select(
                 "truth",
                 "Truth",
-                {label: label for label in truths},
-                self.truth if self.truth in truths else truths[0],
+                {label: key for key, (label, _) in truths.items()},
+                self.truth if self.truth in truths else next(iter(truths)),
                 keep("truth"),
                 "The density that Draw takes its points from.",
             ),
@@ -60,9 +60,17 @@ class DataSection:
             reveals=self._files.tables_read,
         )
 
+    def _truths(self) -> dict[str, tuple[str, Shape]]:
+        """By formula, or else by the model and the place in its list."""
+        scenario = self._state.scenario
+        return {
+            truth.formula or f"{scenario.model.kind}.{index}": (label, truth)
+            for index, (label, truth) in enumerate(examples.truths(scenario).items())
+        }
+
     def _draw(self) -> None:
-        truths = examples.truths(self._state.scenario)
-        truth = truths.get(self.truth) or next(iter(truths.values()))
+        truths = self._truths()
+        _, truth = truths.get(self.truth) or next(iter(truths.values()))
         drawn = edits.draw_points(self._state.scenario, truth, self.count, self.seed)
         self._state.set(drawn, afresh=True)
 

@@ -16,6 +16,7 @@ from bftcore.scenario.change_model import from_classes, with_model
 from bftcore.scenario.from_points import from_points
 from bftcore.tables import Table, read_table
 
+from ....compute.jobs import Job, Slot
 from ....compute.visit import Download, Visit
 from ....session import edits
 from ....ui.widgets import Widget, file_picker, fold, menu, row, select, text, text_box
@@ -59,7 +60,7 @@ class Files:
     def __init__(self, visit: Visit) -> None:
         self._visit, self._state = visit, visit.state
         self._upload: _Upload | None = None
-        self._request: object = None
+        self._reading = Slot[Job]()
         self.tables_read = 0
 
     def scenario_to_keep(self) -> Scenario:
@@ -79,7 +80,7 @@ class Files:
             if snapshot is None or (step := snapshot.step) is None:
                 raise InputError("there is no solution to export yet")
 
-            def work() -> Download:
+            def work(_: Job) -> Download:
                 return Download(name, write(Summary.of_step(step, data.x, data.y)))
 
             self._visit.in_background(work, self._visit.downloads.append, "Export")
@@ -173,12 +174,8 @@ class Files:
         ]
 
     def _in_background(self, name: str, work: Callable[[], Any], then: Callable[..., None]) -> None:
-        self._request = request = object()
         self._state.say(f"Reading {name}…")
-
-        self._visit.in_background(
-            work, then, f"Cannot use {name}", lambda: request is self._request
-        )
+        self._visit.in_background(lambda _: work(), then, f"Cannot use {name}", self._reading)
 
     def _read_table(
         self,

@@ -5,7 +5,6 @@ from functools import partial
 from bftcore import Scenario, Status
 
 from ....compute.bands import can_have_bands
-from ....compute.tasks import Tasks
 from ....compute.visit import Visit
 from ....session import edits
 from ....ui.form import Form
@@ -22,10 +21,10 @@ _UNCERTAINTY_TIP = "The posterior in the slice: its 90% band, or draws from it w
 
 
 class Toolbar:
-    def __init__(self, visit: Visit, board: Board, tasks: Tasks) -> None:
-        self._tasks = tasks
+    def __init__(self, visit: Visit, board: Board) -> None:
+        self._visit = visit
         self._state, self._player, self._board = visit.state, visit.player, board
-        self._counted: tuple[Scenario | None, str] = None, ""
+        self._counts: tuple[Scenario | None, str] = None, ""
 
     def view(self, form: Form, tab: Tab | None, hidden: frozenset[str]) -> Widget:
         if tab:
@@ -83,23 +82,20 @@ class Toolbar:
             return text("No solution", "status")
         if step.status is Status.RUNNING:
             return text(f"{'Solving' if playing else 'Paused'}, step {step.index}", "status")
-        steps = f"{step.index:,} step{'s' * (step.index != 1)}"
+        steps = _counted(step.index, "step")
         summary = f"{step.status.capitalize()}, {steps}, {_duration(snapshot.seconds)}"
         return text(summary, "status", tip=step.reason)
 
     def _message(self, tab: Tab | None) -> Widget:
-        if task := self._tasks.running:
+        if task := self._visit.tasks.running:
             return row(
                 text(f"{task.label}…", "plain"),
                 progress(task.label, task.done),
-                button("cancel", "Cancel", self._tasks.cancel),
+                button("cancel", "Cancel", self._visit.cancel_task),
                 look="message centred",
             )
-        message, snapshot, scenario = (
-            self._state.message,
-            self._player.worker.snapshot,
-            self._state.scenario,
-        )
+        message, scenario = self._state.message, self._state.scenario
+        snapshot = self._player.worker.snapshot
         if message.is_error:
             return text(message.text, "message error")
         if snapshot and snapshot.scenario is scenario:
@@ -112,12 +108,16 @@ class Toolbar:
         if (previewed := self._board.previewed) is not None:
             back = "Click its eye again to see the solution."
             return text(f"This is template {previewed + 1}. {back}", "message")
-        if self._counted[0] is not scenario:
-            self._counted = scenario, _point_counts(scenario)
-        hint = f"{TOOLS[self._board.gestures.tool]} {self._counted[1]}"
+        if self._counts[0] is not scenario:
+            self._counts = scenario, _point_counts(scenario)
+        hint = f"{TOOLS[self._board.gestures.tool]} {self._counts[1]}"
         if tab:
-            hint = tab.hint() or self._counted[1]
+            hint = tab.hint() or self._counts[1]
         return text(message.text or hint, "message one-line", tip=message.text)
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def _duration(seconds: float) -> str:
@@ -126,7 +126,7 @@ def _duration(seconds: float) -> str:
 
 def _point_counts(scenario: Scenario) -> str:
     count = len(scenario.data.x)
-    parts = [f"{count:,} point{'s' * (count != 1)}"]
+    parts = [_counted(count, "point")]
     if held := int(scenario.data.is_held_out.sum()):
         parts.append(f"{held:,} held out")
     if outside := count - int(scenario.inside.sum()):

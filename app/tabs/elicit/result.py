@@ -1,0 +1,41 @@
+"""A slow result that is worked out again whenever its arguments change."""
+
+from collections.abc import Callable
+from typing import Any, Generic, TypeVar
+
+from bftcore import InputError
+
+from ...compute.jobs import Job, Slot
+from ...compute.visit import Visit
+
+T = TypeVar("T")
+
+
+class BackgroundResult(Generic[T]):
+    """`work` takes the arguments and then a checkpoint."""
+
+    def __init__(self, visit: Visit, work: Callable[..., T]) -> None:
+        self._visit, self._work, self._slot = visit, work, Slot[Job]()
+        self._arguments: tuple[Any, ...] | None = None
+        self.value: T | None = None
+        self.error = ""
+
+    def update(self, arguments: tuple[Any, ...] | None) -> None:
+        """With None, there is nothing to work out."""
+        if arguments == self._arguments:
+            return
+        self._arguments, self.value, self.error = arguments, None, ""
+        self._slot.clear()
+        if arguments is None:
+            return
+
+        def work(job: Job) -> tuple[T | None, str]:
+            try:
+                return self._work(*arguments, job.checkpoint), ""
+            except InputError as error:
+                return None, str(error)
+
+        def keep(outcome: tuple[T | None, str]) -> None:
+            self.value, self.error = outcome
+
+        self._visit.in_background(work, keep, slot=self._slot)
