@@ -54,9 +54,8 @@ class Span:
         self.length = self.high - self.low or 1.0
         self._table = even = np.linspace(0, 1, _LOOKUP_NODES)
         if not periodic and self.high > self.low:
-            self._table = (1 - _RANK_SHARE) * even + _RANK_SHARE * _ranks(
-                self._softened(sample), even
-            )
+            ranks = _ranks(self._softened(sample), even)
+            self._table = (1 - _RANK_SHARE) * even + _RANK_SHARE * ranks
 
     def _softened(self, x: Array) -> Array:
         low, high = soften(np.array([self.low, self.low + self.length]), 4.0)

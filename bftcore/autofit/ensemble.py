@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -64,38 +65,33 @@ class Ensemble:
         self.left_out_error = float(
             np.log(self.y.unit) - special.logsumexp(left_out.T, 1, weights).mean()
         )
-        self.weights = dict(zip(members, (weights * (1 - share)).tolist(), strict=True)) | {
-            "tails": share
-        }
-        self._experts: list[Member] = [*members.values(), floor]
+        self.weights = dict(zip(members, (weights * (1 - share)).tolist(), strict=True))
+        self.weights["tails"] = share
+        self._members: list[Member] = [*members.values(), floor]
 
-    def _each(self, method: str, *arguments: Array) -> Array:
-        """[point, member]"""
-        pieces = zip(*(np.array_split(a, len(a) // _BATCH + 1) for a in arguments), strict=True)
-        return np.concatenate(
-            [
-                np.column_stack([getattr(e, method)(*piece) for e in self._experts])
-                for piece in pieces
-            ]
-        )
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "_experts" in state:  # pickled by 0.1.0
+            self._members = vars(self).pop("_experts")
+
+    def _cumulative(self, x: Array, y: Array) -> Array:
+        return _columns([member.cumulative for member in self._members], x, y) @ self._weights
 
     @property
     def _weights(self) -> Array:
         return np.array(list(self.weights.values()))
 
     def log_density(self, x: Array, y: Array) -> Array:
-        logs = self._each("log_density", self.x(x), self.y(y)) + np.log(self._weights / self.y.unit)
-        return np.logaddexp.reduce(logs, axis=1)
+        logs = _columns([member.log_density for member in self._members], self.x(x), self.y(y))
+        return np.logaddexp.reduce(logs + np.log(self._weights / self.y.unit), axis=1)
 
     def cumulative(self, x: Array, y: Array) -> Array:
         """A periodic y is counted from the start of its period, and is not wrapped."""
-        standard = (
-            np.clip((y - self.y.centre) / self.y.unit, 0, 1) if self.y.periodic else self.y(y)
-        )
-        return np.clip(self._each("cumulative", self.x(x), standard) @ self._weights, 0, 1)
+        y = np.clip((y - self.y.centre) / self.y.unit, 0, 1) if self.y.periodic else self.y(y)
+        return np.clip(self._cumulative(self.x(x), y), 0, 1)
 
     def mean(self, x: Array) -> Array:
-        mean = self._each("mean", self.x(x)) @ self._weights
+        mean = _columns([member.mean for member in self._members], self.x(x)) @ self._weights
         return self.y.back(np.angle(mean) / (2 * np.pi) % 1 if self.y.periodic else mean)
 
     def quantile(self, x: Array, levels: Array) -> Array:
@@ -109,14 +105,19 @@ class Ensemble:
             return special.logit(np.clip(probability, 1e-40, 1 - 1e-15))
 
         def excess(place: Array, x: Array, wanted: Array) -> Array:
-            y = place if periodic else np.sinh(place)
-            return odds(self._each("cumulative", x, y) @ self._weights) - wanted
+            return odds(self._cumulative(x, place if periodic else np.sinh(place))) - wanted
 
         ends = (0.0, 1.0) if periodic else (-60.0, 60.0)
         wanted = odds(np.clip(levels, 1e-30, 1 - 1e-14))
         close = {"xatol": 1e-12, "fatol": 1e-9}
         place = find_root(excess, ends, args=(self.x(x), wanted), tolerances=close).x
         return self.y.back(place if periodic else np.sinh(place))
+
+
+def _columns(functions: list[Callable[..., Array]], *arguments: Array) -> Array:
+    """[point, function]"""
+    batches = zip(*(np.array_split(a, len(a) // _BATCH + 1) for a in arguments), strict=True)
+    return np.concatenate([np.column_stack([f(*batch) for f in functions]) for batch in batches])
 
 
 def _sample_first(count: int, size: int, rng: np.random.Generator) -> np.ndarray:

@@ -51,11 +51,7 @@ class SplineField(Member):
         self._bases = across, up
         space = self._space(u, v)
         weights = np.array([1e-3, 1e-3, 1e-2, 1e-2]) * ([1, 100, 100, 100] if trend else 1)
-        bell = (
-            0 * space.mesh.y.nodes
-            if periodic
-            else -((space.mesh.y.nodes - v.mean()) ** 2) / (4.5 * v.var())
-        )
+        bell = 0 if periodic else -((space.mesh.y.nodes - v.mean()) ** 2) / (4.5 * v.var())
         start = space.field_of(np.broadcast_to(bell + space.template, space.mesh.shape))
         fit, root = maximise_evidence(
             space, _penalties(across, up), weights, start, _ROUNDS, checkpoint

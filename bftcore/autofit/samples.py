@@ -12,9 +12,8 @@ from ..spec import LARGEST
 def numbers(values: Any, name: str, infinite: bool = False) -> Array:
     """An array of any shape. Missing values are refused, and infinite ones unless allowed."""
     try:
-        raw = (
-            np.ma.filled(values.astype(float), np.nan) if np.ma.isMA(values) else np.asarray(values)
-        )
+        masked = np.ma.isMA(values)
+        raw = np.ma.filled(values.astype(float), np.nan) if masked else np.asarray(values)
         if raw.dtype.kind in "USMmc":
             raise TypeError(f"not {raw.dtype}")
         array = raw.astype(float)
@@ -57,11 +56,10 @@ def paired(x: Any, y: Any, y_name: str = "y") -> tuple[Array, Array, tuple[int, 
 
 def label_of(values: Any, default: str) -> str:
     """The name of a pandas series, or of a frame's one column."""
-    name = (
-        next(iter(values.columns), None)
-        if hasattr(values, "columns")
-        else getattr(values, "name", None)
-    )
+    if hasattr(values, "columns"):
+        name = next(iter(values.columns), None)
+    else:
+        name = getattr(values, "name", None)
     return name[:200] if isinstance(name, str) and name else default
 
 

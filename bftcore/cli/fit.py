@@ -93,9 +93,8 @@ def _result(model: ConditionalDensity, pairs: Pairs) -> dict[str, Any]:
 
 def _in_words(result: dict[str, Any]) -> str:
     subject = result["y"] + (f" given {result['x']}" if result["x"] else "")
-    skipped = f"{result['skipped']:,} row{'s' * (result['skipped'] != 1)} skipped"
-    lines = [f"{subject}: {result['points']:,} points, {skipped}"]
-    lines += result["notes"]
+    skipped = "1 row" if result["skipped"] == 1 else f"{result['skipped']:,} rows"
+    lines = [f"{subject}: {result['points']:,} points, {skipped} skipped", *result["notes"]]
     if result["rounding"]:
         lines.append(f"y is taken as rounded to steps of {result['rounding']:.3g}.")
     lines.append(
@@ -107,7 +106,8 @@ def _in_words(result: dict[str, Any]) -> str:
     for x, mean, quantiles in zip(result["at"], result["mean"], result["quantiles"], strict=True):
         rows.append([f"{x:.{digits[0]}g}", *(f"{y:.{digits[1]}g}" for y in (mean, *quantiles))])
     width = max(len(cell) for row in rows for cell in row) + 2
-    table = ["".join(cell.rjust(width) for cell in row[not result["x"] :]) for row in rows]
+    shown = rows if result["x"] else [row[1:] for row in rows]
+    table = ["".join(cell.rjust(width) for cell in row) for row in shown]
     # A name from the file must not steer the terminal.
     lines = ["".join(c if c.isprintable() else " " for c in line) for line in lines]
     return "\n".join([*lines, "", *table])

@@ -201,7 +201,7 @@ class Shape(Spec):
         columns = np.clip(np.searchsorted(stacked, rows + pick_y, "right") - rows * ny, 0, ny - 1)
         x, y = fine.x.nodes[rows], fine.y.nodes[columns]
         if not on_nodes:
-            x = x + (jitter[0] - 0.5) * fine.x.spacing * (nx > 1)
+            x = x + (jitter[0] - 0.5) * fine.x.spacing if nx > 1 else x
             y = y + (jitter[1] - 0.5) * fine.y.spacing
         return x, y
 

@@ -1,6 +1,7 @@
 """The record of an elicitation, as one page that needs no network."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from html import escape
 from itertools import pairwise
 
@@ -67,10 +68,10 @@ def _picture(
     from ..reports.figures import embedded, summary_figure
 
     mesh, none = scenario.mesh, density[0, :0]
+    titles = words.axis_title(scenario, "x"), words.axis_title(scenario, "y")
     summary = Summary(
-        (words.axis_title(scenario, "x"), words.axis_title(scenario, "y")), points or (none, none),
-        mesh.x.nodes, mesh.y.nodes, density, density @ mesh.y.nodes * mesh.y.spacing,
-        quantiles_of(mesh, density, LEVELS),
+        titles, points or (none, none), mesh.x.nodes, mesh.y.nodes,
+        density, density @ mesh.y.nodes * mesh.y.spacing, quantiles_of(mesh, density, LEVELS),
     )  # fmt: skip
     return embedded(summary_figure(summary, height=340), name)
 
@@ -84,9 +85,8 @@ def _expert(scenario: Scenario, index: int, template: Template) -> list[str]:
         parts.append(_text(f"Confidence: worth about {template.worth:g} observations."))
     statements = template.statements or ()
     if len(statements) > 1:
-        parts.append(
-            _text("One of these holds:" if template.join == "or" else "All of these hold:")
-        )
+        joined = "One of these holds:" if template.join == "or" else "All of these hold:"
+        parts.append(_text(joined))
     for number, statement in enumerate(statements, 1):
         parts += _statement(scenario, number, statement)
     x, threshold = feedback.check
@@ -113,9 +113,8 @@ def _statement(scenario: Scenario, number: int, statement: Statement) -> list[st
     parts = [_tag("h3", about)]
     if stated := statement.quantiles:
         head = [f"{100 * level:.3g}%" for level in stated.levels]
-        parts.append(
-            _table([x, *head], ([at, *y] for at, y in zip(stated.x, stated.y, strict=True)))
-        )
+        rows = ([at, *y] for at, y in zip(stated.x, stated.y, strict=True))
+        parts.append(_table([x, *head], rows))
     if chips := statement.chips:
         head = [f"{low:.6g} to {high:.6g}" for low, high in pairwise(chips.edges)]
         rows = ([at, *counts] for at, counts in zip(chips.x, chips.counts, strict=True))
@@ -143,19 +142,16 @@ def _posterior(scenario: Scenario) -> list[str]:
         _text(f"The most probable density, given {train.sum():,} points."),
         _picture(scenario, verdict.posterior.density, "posterior", points),
         _table(["Expert", "Weight", "aⱼ", "Probability", "p-value of the points"], rows),
-        _text(WHY_THEY_DIFFER * (len(templates) > 1)),
-        _tag("strong", CONTRADICTED) * verdict.contradicted,
+        _text(WHY_THEY_DIFFER) if len(templates) > 1 else "",
+        _tag("strong", CONTRADICTED) if verdict.contradicted else "",
     ]
 
 
 def _settings(scenario: Scenario) -> str:
-    smooth = scenario.prior.smoothness
+    smooth, title = scenario.prior.smoothness, partial(words.axis_title, scenario)
     axes = [
-        (
-            words.axis_title(scenario, name),
-            f"{a.start:g} to {a.stop:g}, {a.points} nodes, {a.boundary}",
-        )
-        for name, a in (("x", scenario.mesh.x), ("y", scenario.mesh.y))
+        (title(name), f"{axis.start:g} to {axis.stop:g}, {axis.points} nodes, {axis.boundary}")
+        for name, axis in (("x", scenario.mesh.x), ("y", scenario.mesh.y))
     ]
     rows: list[tuple[str, str | float]] = [
         ("Field", scenario.model.field),

@@ -8,6 +8,7 @@ from ..errors import InputError
 from ..lattice.mesh import Axis, Mesh
 from ..scenario import Scenario, Template
 from ..scenario.sections import Elicitation
+from . import words
 
 # 60 and 120 intervals have many divisors, so round values of x and y are nodes.
 _X_NODES, _Y_NODES = 61, 121
@@ -60,14 +61,16 @@ def merge(scenario: Scenario, other: Scenario) -> Scenario:
     if not other.prior.experts:
         raise InputError("it holds no expert's judgements")
     changes: dict[str, Any] = {}
-    for name in "xy":
-        mine, theirs = (_quantity(each, name) for each in (scenario, other))
+    for name, *axes in (("x", scenario.mesh.x, other.mesh.x), ("y", scenario.mesh.y, other.mesh.y)):
+        mine, theirs = (
+            (words.quantity(each, name).strip() or name, words.unit(each, name).strip())
+            for each in (scenario, other)
+        )
         if [part.casefold() for part in mine] != [part.casefold() for part in theirs]:
             raise InputError(
                 f"its {name} is {theirs[0]!r} in {theirs[1]!r}, but here it is {mine[0]!r} in "
                 f"{mine[1]!r}; if they are the same, give them the same name and unit"
             )
-        axes = getattr(scenario.mesh, name), getattr(other.mesh, name)
         start, stop = min(axis.start for axis in axes), max(axis.stop for axis in axes)
         changes |= {f"mesh.{name}.start": start, f"mesh.{name}.stop": stop}
     templates = [template.pinned(scenario.mesh) for template in scenario.prior.templates]
@@ -77,8 +80,3 @@ def merge(scenario: Scenario, other: Scenario) -> Scenario:
             name = unused_name(expert.name, [template.name for template in templates])
             templates.append(expert.edit({"name": name}))
     return scenario.edit(changes | {"prior.templates": templates})
-
-
-def _quantity(scenario: Scenario, name: str) -> tuple[str, str]:
-    unit = getattr(scenario.elicitation or Elicitation(), f"{name}_unit")
-    return getattr(scenario.mesh, name).label.strip() or name, unit.strip()

@@ -18,15 +18,17 @@ POOL_NAMES = {
 
 def quantity(scenario: Scenario, axis: str) -> str:
     """An axis's name, without its unit."""
-    return getattr(scenario.mesh, axis).label or axis
+    return (scenario.mesh.x if axis == "x" else scenario.mesh.y).label or axis
 
 
 def unit(scenario: Scenario, axis: str) -> str:
-    return getattr(scenario.elicitation or Elicitation(), f"{axis}_unit")
+    asked = scenario.elicitation or Elicitation()
+    return asked.x_unit if axis == "x" else asked.y_unit
 
 
 def axis_title(scenario: Scenario, axis: str) -> str:
-    return quantity(scenario, axis) + f" ({unit(scenario, axis)})" * bool(unit(scenario, axis))
+    name, in_unit = quantity(scenario, axis), unit(scenario, axis)
+    return f"{name} ({in_unit})" if in_unit else name
 
 
 def amount(scenario: Scenario, axis: str, value: float) -> str:

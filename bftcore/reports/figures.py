@@ -12,7 +12,7 @@ from bokeh.embed import json_item
 from bokeh.models import PlainText
 from bokeh.util.paths import static_path
 
-from .summary import Summary
+from .tabulation import Tabulation
 
 Figure = Any
 _MAX_POINTS = 5000
@@ -40,7 +40,7 @@ def styled(element: Figure, **options: Any) -> Figure:
     return element.opts(backend="bokeh", **options)
 
 
-def summary_figure(summary: Summary, height: int = 520) -> Figure:
+def summary_figure(summary: Tabulation, height: int = 520) -> Figure:
     stride = -(-len(summary.points[0]) // _MAX_POINTS) or 1
     x, y = (values[::stride] for values in summary.points)
     frame = {"width": 820, "height": height, "show_legend": True}

@@ -10,21 +10,14 @@ import numpy as np
 from ..arrays import Array
 from ..inference.decisions import quantiles_of
 from ..solvers import Step
+from .tabulation import Tabulation
 
 LEVELS = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
 
 
 @dataclass(frozen=True)
-class Summary:
+class Summary(Tabulation):
     """`density` is [x, y] and `quantiles` is [x, level], at LEVELS."""
-
-    labels: tuple[str, str]
-    points: tuple[Array, Array]
-    x: Array
-    y: Array
-    density: Array
-    mean: Array
-    quantiles: Array
 
     @classmethod
     def of_step(cls, step: Step, x: Array, y: Array) -> Self:
@@ -49,7 +42,7 @@ class Summary:
         """A page with the plot that needs no network."""
         from .figures import embedded, page_of, summary_figure
 
-        title = self.labels[1] + f" given {self.labels[0]}" * (len(self.x) > 1)
+        title = f"{self.labels[1]} given {self.labels[0]}" if len(self.x) > 1 else self.labels[1]
         return page_of(title, embedded(summary_figure(self), "density"))
 
 

@@ -171,9 +171,9 @@ def _fit(rows: list[Row], delimiter: str) -> float:
             readable = sum(n for n, cell in zip(digits, row, strict=True) if is_value(cell))
             shares.append(readable / sum(digits))
     widths = (len(layout.names), filled_width(layout.names))
-    header_fits = bool(layout.names) and layout.width in widths
+    bonus = 0.6 if layout.names and layout.width in widths else 0
     readable_share = sum(shares) / max(len(shares), 1)
     # Any line of text passes for the header of one column, so it counts only with its values.
     if delimiter == _ONE_COLUMN:
-        return readable_share * (1 + 0.6 * header_fits * (readable_share > 0.5))
-    return readable_share + 0.6 * header_fits
+        return readable_share * (1 + bonus) if readable_share > 0.5 else readable_share
+    return readable_share + bonus

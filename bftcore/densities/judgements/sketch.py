@@ -41,7 +41,8 @@ class Stroke(Spec):
             if gain * heading > 0:
                 furthest = index
             elif abs(gain) > tolerance and len(turns) <= _MAX_TURNS:
-                turns += [furthest] * bool(heading)
+                if heading:
+                    turns.append(furthest)
                 furthest, heading = index, np.sign(gain)
         pieces = (slice(a, b + 1) for a, b in pairwise([*turns, len(self.x) - 1]))
         return [_rising(self.x[piece], self.y[piece]) for piece in pieces]
