@@ -12,3 +12,5 @@ class Choice(Generic[T]):
     make: T
     # The settings that affect this choice; the dashboard hides the others.
     uses: tuple[str, ...] = ()
+    # The model or the kind of prior that it is for, if not for all.
+    purpose: str = ""

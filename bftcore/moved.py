@@ -23,10 +23,23 @@ _FOLDERS = {
 MOVED = {name: f"{to}.{name}" for to, names in _FOLDERS.items() for name in names.split()} | {
     "autofit.expert": "autofit.member",
     "autofit.member:Expert": "autofit.member:Member",
-    "scenario.from_points:mesh_of": "autofit.scenarios:mesh_of",
-    "scenario.from_points:scenario_of": "autofit.scenarios:scenario_of",
-    "scenario.from_points:with_fit": "autofit.scenarios:with_fit",
-    "scenario.from_points:wrapped": "autofit.scenarios:wrapped",
+    "scenario.from_points:mesh_of": "autofit.scenarios",
+    "scenario.from_points:scenario_of": "autofit.scenarios",
+    "scenario.from_points:with_fit": "autofit.scenarios",
+    "scenario.from_points:wrapped": "autofit.scenarios",
+    "scenario.invariances": "scenario.priors.invariances",
+    "scenario.advanced": "scenario.sections",
+    "scenario.sections:Adaptation": "scenario.templates",
+    "scenario.sections:AxisName": "scenario.templates",
+    "scenario.sections:HyperfieldSettings": "scenario.priors",
+    "scenario.sections:Potential": "scenario.priors",
+    "scenario.sections:PriorSettings": "scenario.priors",
+    "scenario.sections:MAX_TEMPLATES": "scenario.priors.gaussian",
+    "scenario.sections:MAX_INVARIANCES": "scenario.priors:Invariance.most",
+    "scenario.priors:MAX_STIFFNESS": "scenario.priors.gaussian",
+    "scenario.priors:field_of": "scenario.priors.gaussian",
+    "scenario.priors:unscaled": "scenario.priors.gaussian",
+    "scenario.priors:prior": "scenario.build",
     "tables.grid": "tables.raw",
     "tables.raw:Grid": "tables.raw:RawTable",
     "tables.raw:build_grid": "tables.raw:build_raw_table",
@@ -37,9 +50,9 @@ def find(module: str, name: str) -> Any:
     """What a module, given without `bftcore.`, once held under the name."""
     if (place := MOVED.get(f"{module}:{name}" if module else name)) is None:
         raise AttributeError(f"module {f'bftcore.{module}'.strip('.')!r} has no attribute {name!r}")
-    module, _, name = place.partition(":")
-    found = import_module(f"bftcore.{module}")
-    return getattr(found, name) if name else found
+    now, _, new_name = place.partition(":")
+    found = import_module(f"bftcore.{now}")
+    return attrgetter(new_name or name)(found) if module else found
 
 
 class _Alias(Loader):

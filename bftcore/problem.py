@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
@@ -11,8 +11,14 @@ from .lattice.mesh import Mesh
 from .likelihoods import Likelihood
 from .priors import Belief, Prior
 
-if TYPE_CHECKING:
-    from .spaces import Restriction
+
+class Search(Protocol):
+    """A restriction of the search to a trial space."""
+
+    @property
+    def space(self) -> object: ...
+
+    def begin(self, whole: "Point", coefficients: Array | None) -> "Point": ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +31,7 @@ class Problem:
     likelihood: Likelihood
     prior: Prior
     test: Array | Likelihood | None = None
-    space: "Restriction | None" = None
+    space: Search | None = None
 
     @property
     def mesh(self) -> Mesh:

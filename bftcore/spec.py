@@ -95,6 +95,11 @@ else:  # a union would report one error for each of its members
     PositiveOrAuto = Annotated[Positive, *_or_auto]
 
 
+def control(label: str, tip: str, **limits: Any) -> Any:
+    """Marks a setting for the dashboard to show. `limits` are pydantic's, such as `le=10`."""
+    return Field(title=label, description=tip, **limits)
+
+
 def one_of(*tables: Any) -> AfterValidator:
     """Accept the keys of the given tables of implementations."""
 
@@ -106,22 +111,33 @@ def one_of(*tables: Any) -> AfterValidator:
     return AfterValidator(check)
 
 
-class Spec(BaseModel):
+if TYPE_CHECKING:
+
+    class _Base(BaseModel):
+        def __init__(self, /, **values: Any) -> None: ...
+
+else:
+
+    class _Validating(type(BaseModel)):
+        """Nested values do not pass through here, so an error keeps its whole path."""
+
+        def __call__(cls, /, **values: Any) -> Any:
+            with _as_input_error():
+                return cls.model_validate(values)
+
+    class _Base(BaseModel, metaclass=_Validating): ...
+
+
+class Spec(_Base):
     """Immutable and validated. Bad values raise InputError, which names the key at fault."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    def __init__(self, /, **values: Any) -> None:
-        with _as_input_error():
-            super().__init__(**values)
-
-    # Tells pydantic that nested values need not pass through __init__, which would cut their path.
-    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
-
     def __eq__(self, other: object) -> bool:
-        if type(other) is not type(self):
+        if not isinstance(other, Spec) or type(other) is not type(self):
             return False
-        pairs = ((getattr(self, key), getattr(other, key)) for key in type(self).model_fields)
+        mine, theirs = dict(self), dict(other)
+        pairs: Any = ((mine.get(key), theirs.get(key)) for key in mine | theirs)
         return all(
             a is b or (np.array_equal(a, b) if np.ndarray in (type(a), type(b)) else a == b)
             for a, b in pairs
@@ -133,7 +149,7 @@ class Spec(BaseModel):
         for key in path.split("."):
             if isinstance(value, tuple) and key.isdecimal() and int(key) < len(value):
                 value = value[int(key)]
-            elif isinstance(value, Spec) and key in type(value).model_fields:
+            elif isinstance(value, Spec) and key in dict(value):
                 value = getattr(value, key)
             else:
                 raise InputError(f"{path[:60]!r} is not a path to a value")
@@ -149,6 +165,23 @@ class Spec(BaseModel):
                 raise InputError(f"{path[:60]!r} is not a path to a value") from None
         with _as_input_error():
             return self.model_validate(values)
+
+
+class OpenSpec(Spec):
+    """Besides its own keys it takes those that a table of implementations declares."""
+
+    model_config = ConfigDict(extra="allow")
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, key: str) -> Any: ...
+
+    @classmethod
+    def _checked(cls, values: dict[str, Any], declared: type[Spec]) -> dict[str, Any]:
+        others = declared.model_validate(
+            {k: values[k] for k in values if k not in cls.model_fields}
+        )
+        return values | {key: getattr(others, key) for key in others.model_fields_set}
 
 
 def _with(parent: Any, keys: list[str], value: Any) -> Any:

@@ -12,6 +12,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from bftcore.spec import OpenSpec
+
 from .released import ancestry, own_attributes, predictions
 
 FORMATS = Path(__file__).parent / "formats"
@@ -96,6 +98,8 @@ def test_released_names_take_their_released_arguments(path):
         module, _, last = name.rpartition(".")
         cls = getattr(import_module(module), last)
         assigned = set().union(*map(own_attributes, ancestry(cls)))
+        if issubclass(cls, OpenSpec):  # these keys come from a table
+            assigned |= set(dict(cls()))
         found += [f"{name}.{fault}" for fault in faults(cls, members, assigned)]
     assert not found, "\n".join(found)
 

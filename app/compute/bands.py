@@ -26,7 +26,7 @@ def can_have_bands(scenario: Scenario) -> bool:
     """A template made from the points would make the band far too narrow."""
     return (
         scenario.has_evidence
-        and scenario.model.kind != "quantum"
+        and scenario.model.has_bands
         and scenario.mesh.cells <= MAX_CELLS
         and not any(template.fitted for template in scenario.prior.templates)
     )

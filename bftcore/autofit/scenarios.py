@@ -9,7 +9,8 @@ from ..densities.shapes import Frame
 from ..lattice.mesh import Axis, Mesh
 from ..scenario import Data, Scenario, Template
 from ..scenario.from_points import axis_around
-from ..scenario.sections import PriorSettings, SolverSettings
+from ..scenario.priors import PriorSettings
+from ..scenario.sections import SolverSettings
 from .coordinates import Standard
 from .ensemble import Ensemble
 

@@ -51,7 +51,7 @@ def _of_the_model(scenario: Scenario, step: Step) -> dict[str, Any]:
         found["coefficients"] = step.coefficients.tolist()
     if model.uses("noise"):
         found["noise"] = model.noise
-    if model.uses("classes"):
+    if model.has_classes:
         found["classes"] = model.class_names(scenario.mesh)
     if model.uses("beta") and scenario.has_evidence:
         exact = ExactRegression(step.problem)

@@ -3,16 +3,13 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Array, dot, row_dot
 from ..errors import InputError
 from ..lattice.mesh import Mesh
-
-if TYPE_CHECKING:
-    from ..problem import Point
 
 
 @dataclass(frozen=True)
@@ -43,8 +40,8 @@ class Fit(ABC):
     energy: float
     # The iterate is the field times this: Z_X, if the iteration leaves it unnormalised.
     norm: Array | float = 1.0
-    # The point on the whole mesh, if the field is a trial space's coefficients.
-    whole: "Point | None" = None
+    # The `Point` on the whole mesh, if the field is a trial space's coefficients.
+    whole: Any = None
 
     @property
     @abstractmethod
@@ -164,4 +161,6 @@ def log_loss(log_density: Array, weights: Array) -> float | None:
 
 def check_curves(curves: Array, count: int, what: str) -> None:
     if len(curves) != count:
-        raise InputError(f"{what} takes {count} curve{'s' * (count > 1)}, not {len(curves)}")
+        raise InputError(
+            f"{what} takes {count} {'curves' if count > 1 else 'curve'}, not {len(curves)}"
+        )

@@ -1,10 +1,7 @@
 """From a scenario's settings to the mathematical objects that they describe."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,17 +9,17 @@ from ..arrays import Array
 from ..densities.shapes import Frame, Shape, resample
 from ..errors import InputError
 from ..likelihoods import Likelihood
+from ..priors import Prior
 from ..problem import Problem, Start
 from ..solvers import STARTS, Step
 from ..solvers.starts import Setup
 from ..spaces import SPACES, Restriction, coordinates
-from .priors import field_of, prior
+from .description import Description
+from .priors.builder import Builder
+from .priors.gaussian import field_of
 
-if TYPE_CHECKING:
-    from .scenario import Scenario
 
-
-def problem(scenario: Scenario) -> Problem:
+def problem(scenario: Description) -> Problem:
     fitted, held_out = likelihood(scenario, scenario.training), scenario.inside & ~scenario.training
     test: Array | Likelihood | None = None
     if scenario.truth:
@@ -36,7 +33,11 @@ def problem(scenario: Scenario) -> Problem:
     return Problem(fitted, prior(scenario, fitted), test, restriction)
 
 
-def likelihood(scenario: Scenario, points: np.ndarray) -> Likelihood:
+def prior(scenario: Description, likelihood: Likelihood) -> Prior:
+    return Builder(scenario, scenario.prior.parts, likelihood).whole()
+
+
+def likelihood(scenario: Description, points: np.ndarray) -> Likelihood:
     """For the points that a mask or a list of indices picks."""
     return scenario.model.likelihood(
         scenario.mesh, scenario.data.x[points], scenario.data.y[points]
@@ -50,7 +51,7 @@ def log_density_of(shape: Shape, likelihood: Likelihood) -> Array:
 
 
 def start(
-    scenario: Scenario, problem: Problem, earlier: Step | None, checkpoint: Callable[[], None]
+    scenario: Description, problem: Problem, earlier: Step | None, checkpoint: Callable[[], None]
 ) -> Array | Start:
     solver = scenario.solver
     if earlier is not None and (warm := _from_earlier(earlier, problem)) is not None:

@@ -5,8 +5,9 @@ import numpy as np
 from ..arrays import Array, own_generator
 from ..errors import InputError
 from ..lattice.mesh import Axis, Mesh
+from .priors import PriorSettings
 from .scenario import Scenario
-from .sections import Data, PriorSettings
+from .sections import Data
 from .templates import Smoothness
 
 _NODES = 64

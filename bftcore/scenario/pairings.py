@@ -1,28 +1,24 @@
 """Which model, prior, start and trial space go together. The rest is refused with the reason."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..solvers import STARTS
+from .description import Description
 from .models import MODELS
-
-if TYPE_CHECKING:
-    from .scenario import Scenario
 
 # A K that is not separable is factorised, which costs far more than its spectrum.
 MAX_COUPLED_CELLS = 128 * 128
 
 
-def objections(scenario: Scenario) -> Iterator[str]:
+def objections(scenario: Description) -> Iterator[str]:
     yield from _to_the_start(scenario)
     yield from _to_the_templates(scenario)
-    yield from _to_the_axes(scenario)
+    yield from _to_the_parts(scenario)
     yield from _to_the_space(scenario)
     model, prior = scenario.model, scenario.prior
     coupled = prior.is_local or not scenario.separable or scenario.space
-    if coupled and model.kind == "density" and scenario.mesh.cells > MAX_COUPLED_CELLS:
+    if coupled and model.is_density and scenario.mesh.cells > MAX_COUPLED_CELLS:
         yield (
             "the field CDF, general maps S, trial spaces and priors that vary from place to place "
             f"take at most {MAX_COUPLED_CELLS:,} cells (128 × 128)"
@@ -31,21 +27,18 @@ def objections(scenario: Scenario) -> Iterator[str]:
         yield "learning a template, a period or a hyperfield needs the field L or g"
     if model.uses("integral") and prior.is_local:
         yield "the field CDF takes no cuts, potentials, local mixtures or ranges of x"
-    if prior.hyperfield and (prior.cuts or "placement" in prior.traits):
-        yield "a hyperfield cannot be joined with cuts, a local mixture or a template that adapts"
 
 
-def suits(start: str, scenario: Scenario) -> bool:
-    purposes = STARTS[start].uses[-1:]
-    return set(purposes) <= {scenario.model.kind, *scenario.prior.traits}
+def suits(start: str, scenario: Description) -> bool:
+    return STARTS[start].purpose in {"", scenario.model.kind, *scenario.prior.traits}
 
 
-def _to_the_start(scenario: Scenario) -> Iterator[str]:
+def _to_the_start(scenario: Description) -> Iterator[str]:
     solver, count = scenario.solver, len(scenario.prior.templates)
     if (index := solver.start_template) is not None and index >= count:
         yield f"solver.start: there is no template {index + 1}, only {count}"
     if solver.start in STARTS and not suits(solver.start, scenario):
-        use = STARTS[solver.start].uses[-1]
+        use = STARTS[solver.start].purpose
         purpose = f"the model {use}" if use in MODELS else _PURPOSES[use]
         yield f"solver.start: {solver.start} is for {purpose}"
 
@@ -57,43 +50,30 @@ _PURPOSES = {
 }
 
 
-def _to_the_templates(scenario: Scenario) -> Iterator[str]:
+def _to_the_templates(scenario: Description) -> Iterator[str]:
     model, prior = scenario.model, scenario.prior
     for path, shape in scenario.shapes.items():
-        if shape.curves and model.kind == "density":
+        if shape.curves and model.is_density:
             yield f"{path}: curves are not a density; choose another model"
     for template in prior.templates:
-        if template.worth and not (model.kind == "density" and model.has_laplace):
+        if template.worth and not (model.is_density and model.has_laplace):
             yield "a confidence in observations is defined for the fields L and g only"
-        if prior.is_pooled and (template.curves or template.adapt):
+        if prior.is_pooled and template.curves:
             yield "a pool is of fixed densities, not of curves or of templates that adapt"
-        if prior.switches and (template.adapt or template.is_expert or template.worth):
-            yield "a local mixture takes plain templates, not experts or ones that adapt"
-        if template.adapt and prior.potentials:
-            yield "potentials need fixed templates, not ones that adapt"
-    if prior.switches and len(prior.templates) > 8:
-        yield "a local mixture takes at most 8 templates"
-    if prior.switches and prior.potentials:
-        yield "potentials cannot be joined with a local mixture"
 
 
-def _to_the_axes(scenario: Scenario) -> Iterator[str]:
-    axes, prior = scenario.model.axes, scenario.prior
-    named = [
-        *(each.axis if each.separable else "xy" for each in prior.invariances),
-        *(each.axis for each in prior.potentials),
-        *(each.adapt.axis for each in prior.templates if each.adapt),
-        *([prior.hyperfield.axis] if prior.hyperfield else []),
-        *["x"] * prior.switches,
-    ]
-    if any(name not in axes for name in named):
+def _to_the_parts(scenario: Description) -> Iterator[str]:
+    axes, parts = scenario.model.axes, scenario.prior.parts
+    for part in parts:
+        yield from part.objections(scenario)
+    if any(part.along not in axes for part in parts):
         yield f"this model's field varies only along {axes}, so its prior can act only along {axes}"
 
 
-def _to_the_space(scenario: Scenario) -> Iterator[str]:
+def _to_the_space(scenario: Description) -> Iterator[str]:
     if scenario.space is None:
         return
-    if scenario.model.kind in ("clusters", "classification"):
+    if scenario.model.several_curves:
         yield "a trial space holds one function, but this model has several curves"
     if not scenario.model.takes_any_field:
         yield "a trial space needs the field L or g, as it cannot keep P normalised and positive"
@@ -101,7 +81,7 @@ def _to_the_space(scenario: Scenario) -> Iterator[str]:
         yield "a trial space needs a fixed prior, not a learnt template, period or hyperfield"
 
 
-def allows(scenario: Scenario, changes: dict[str, Any]) -> bool:
+def allows(scenario: Description, changes: dict[str, Any]) -> bool:
     """Whether valid values at paths of one or two keys go with the rest, start apart."""
     sections: dict[str, Any] = {}
     for path, value in (changes | {"solver.start": "uniform"}).items():

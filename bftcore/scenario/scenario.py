@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import field_validator, model_validator
 
 from ..arrays import Array
@@ -15,32 +14,14 @@ from ..densities.shapes import Shape
 from ..errors import InputError
 from ..files import MAX_FILE_BYTES, read_file, write_file
 from ..inference.evidence import Evidence, evidence
-from ..lattice.mesh import Mesh
 from ..problem import Problem
 from ..solvers import STARTS, Step
-from ..spec import Name, Spec, Whole
 from . import build, pairings, tuning
-from .advanced import Space
-from .models import Model
-from .sections import Data, Elicitation, Lesson, PriorSettings, SolverSettings
-
-VERSION = 1
+from .description import VERSION, Description
 
 
-class Scenario(Spec):
+class Scenario(Description):
     """A saved file, an undo entry and the command line's input are all this one value."""
-
-    version: Whole = VERSION
-    title: Name = ""
-    lesson: Lesson | None = None
-    elicitation: Elicitation | None = None
-    mesh: Mesh
-    data: Data = Data()
-    truth: Shape | None = None
-    model: Model = Model()
-    prior: PriorSettings = PriorSettings()
-    space: Space | None = None
-    solver: SolverSettings = SolverSettings()
 
     @field_validator("version")
     @classmethod
@@ -74,38 +55,6 @@ class Scenario(Spec):
             | {"last": "Last solution"}
         )
 
-    @property
-    def separable(self) -> bool:
-        """Whether K is one part along x plus one along y."""
-        integral = self.model.uses("integral")
-        return not integral and all(each.separable for each in self.prior.invariances)
-
-    @property
-    def has_evidence(self) -> bool:
-        """Whether Laplace's approximation applies, and so evidence and credible bands."""
-        if self.space or not self.prior.is_gaussian:
-            return False
-        if self.model.kind == "density" and self.prior.is_local:
-            return self.model.field == "g"
-        return self.model.has_laplace and self.separable
-
-    @property
-    def shapes(self) -> dict[str, Shape]:
-        """Every density that is laid on the mesh, by its path."""
-        shapes = {"truth": self.truth, "solver.last_solution": self.solver.last_solution}
-        shapes |= {f"prior.templates.{j}": shape for j, shape in enumerate(self.prior.templates)}
-        return {path: shape for path, shape in shapes.items() if shape is not None}
-
-    @property
-    def inside(self) -> NDArray[np.bool_]:
-        """Which points lie on the mesh."""
-        return self.mesh.covers(self.data.x, self.data.y)
-
-    @property
-    def training(self) -> NDArray[np.bool_]:
-        """Which points are fitted."""
-        return self.inside & ~self.data.is_held_out
-
     @classmethod
     def load(cls, path: str | Path) -> Self:
         return cls.from_json(read_file(path))
@@ -132,8 +81,7 @@ class Scenario(Spec):
 
     def tuned(self, checkpoint: Callable[[], None] = lambda: None) -> Self:
         """The same scenario, with numbers in place of a strength or a noise that is "auto"."""
-        changes = tuning.automatic_values(self, checkpoint)
-        return self.edit(changes) if changes else self
+        return tuning.tuned(self, checkpoint)
 
     def log_density_of(self, shape: Shape) -> Array:
         """ln p(y|x) of a template or a truth, which may be given in the model's own field."""
@@ -145,10 +93,10 @@ class Scenario(Spec):
         """Points from the truth."""
         if self.truth is None:
             raise InputError("there is no truth to draw points from")
-        if self.model.kind != "classification" and not self.truth.curves:
+        if not self.model.has_classes and not self.truth.curves:
             return self.truth.sample(self.mesh, count, seed)
         grid = Shape(density=np.maximum(np.exp(self.log_density_of(self.truth)), 1e-300))
-        if self.model.kind != "classification":
+        if not self.model.has_classes:
             return grid.sample(self.mesh, count, seed)
         x, y = grid.sample(self.mesh, count, seed, on_nodes=True)
         # Within its cell, so that points do not hide each other.

@@ -13,17 +13,23 @@ from pydantic import (
     model_validator,
 )
 
-from ..densities.pools import POOLS
 from ..densities.shapes import Shape
 from ..solvers import STARTS, Solver
-from ..spec import Indices, Name, Number, Positive, Spec, Text, Vector, Weight, WeightOrAuto
-from .advanced import HyperfieldSettings, Potential
-from .invariances import Invariance
-from .templates import Smoothness, Template
+from ..spaces import SPACES
+from ..spec import (
+    Indices,
+    Name,
+    Number,
+    Positive,
+    Spec,
+    Text,
+    Vector,
+    Weight,
+    Whole,
+    one_of,
+)
 
 MAX_POINTS = 2_000_000
-MAX_TEMPLATES = 64
-MAX_INVARIANCES = 8
 
 
 class Data(Spec):
@@ -52,73 +58,23 @@ class Data(Spec):
         return mask
 
 
-class PriorSettings(Spec):
-    strength: WeightOrAuto = 1.0
-    smoothness: Smoothness = Smoothness()
-    templates: tuple[Template, ...] = ()
-    combine: Literal["or", "and", "linear", "log", "local"] = "or"
-    switch_penalty: Annotated[Weight, Field(le=200)] = 5.0
-    invariances: Annotated[tuple[Invariance, ...], Field(max_length=MAX_INVARIANCES)] = ()
-    potentials: Annotated[tuple[Potential, ...], Field(max_length=8)] = ()
-    hyperfield: HyperfieldSettings | None = None
-    # Segments [x₁, y₁, x₂, y₂] that no difference may reach across.
-    cuts: Annotated[tuple[tuple[Number, Number, Number, Number], ...], Field(max_length=64)] = ()
+class Space(Spec):
+    """`ridge` is the inverse variance of a Gaussian prior on each coefficient."""
+
+    kind: Annotated[str, one_of(SPACES)]
+    size: Whole | None = None
+    ridge: Annotated[Weight, Field(le=1e12)] = 0.0
+
+    @model_validator(mode="after")
+    def _has_a_usable_size(self) -> Self:
+        least, _, most = SPACES[self.kind].sizes
+        if not least <= self.count <= most:
+            raise ValueError(f"the size of the space {self.kind} must be from {least} to {most}")
+        return self
 
     @property
-    def has_hyperparameters(self) -> bool:
-        adapts = any(template.adapt for template in self.templates)
-        return (
-            adapts or bool(self.hyperfield) or any(each.period_range for each in self.invariances)
-        )
-
-    @property
-    def is_gaussian(self) -> bool:
-        """Whether it is a Gaussian, or a mixture of a few."""
-        return not (self.has_hyperparameters or self.potentials or self.switches)
-
-    @property
-    def switches(self) -> bool:
-        return self.combine == "local" and len(self.templates) > 1
-
-    @property
-    def is_local(self) -> bool:
-        """Whether K varies from place to place."""
-        ranges = any(each.x_range for t in self.templates for each in t.statements or ())
-        return ranges or self.switches or bool(self.cuts or self.potentials)
-
-    @property
-    def traits(self) -> set[str]:
-        """What some of the starts are for."""
-        periods = any(each.period_range for each in self.invariances)
-        traits = {
-            "mixture": self.is_mixture,
-            "placement": self.switches or any(template.adapt for template in self.templates),
-            "several minima": self.is_mixture or self.switches or periods or self.potentials,
-        }
-        return {trait for trait, holds in traits.items() if holds}
-
-    @property
-    def is_mixture(self) -> bool:
-        choices = sum(len(t.statements or ()) if t.join == "or" else 1 for t in self.templates)
-        return self.combine == "or" and max(choices, len(self.templates)) > 1
-
-    @property
-    def is_pooled(self) -> bool:
-        return self.combine in POOLS and bool(self.templates)
-
-    @property
-    def experts(self) -> list[int]:
-        """The indices of the templates that hold statements."""
-        return [j for j, template in enumerate(self.templates) if template.is_expert]
-
-    @field_validator("templates")
-    @classmethod
-    def _can_be_mixed(cls, templates: tuple[Template, ...]) -> tuple[Template, ...]:
-        if len(templates) > MAX_TEMPLATES:
-            raise ValueError(f"{len(templates)} are more than the limit of {MAX_TEMPLATES}")
-        if templates and not any(template.weight for template in templates):
-            raise ValueError("at least one needs a weight greater than 0")
-        return templates
+    def count(self) -> int:
+        return SPACES[self.kind].sizes[1] if self.size is None else self.size
 
 
 class SolverSettings(Solver):

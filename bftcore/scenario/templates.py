@@ -10,10 +10,33 @@ from ..densities.pools import Opinion, linear_pool, logarithmic_pool
 from ..densities.shapes import Shape
 from ..errors import InputError
 from ..lattice.mesh import Mesh
-from ..spec import Name, Number, Positive, Spec, Text, Weight
-from .advanced import Adaptation
+from ..spec import Name, Number, Positive, Spec, Text, Weight, control
 
 MAX_STATEMENTS = 12
+
+AxisName = Literal["x", "y"]
+
+
+class Adaptation(Spec):
+    """The hyperprior's standard deviations of the shift, ln scale and ln amplitude. 0 is fixed."""
+
+    axis: AxisName = "y"
+    shift: Annotated[
+        Weight, control("Shift ±", "How far it may move, in the axis's units. 0 holds it.")
+    ] = 0.0
+    scale: Annotated[
+        Weight,
+        control("Stretch ±", "How much it may stretch, as a logarithm: 0.3 is about 35%.", le=3),
+    ] = 0.0
+    amplitude: Annotated[
+        Weight, control("Height ±", "How much it may grow or flatten, as a logarithm.", le=3)
+    ] = 0.0
+
+    @model_validator(mode="after")
+    def _has_freedom(self) -> Self:
+        if not (self.shift or self.scale or self.amplitude):
+            raise ValueError("one of shift, scale and amplitude must be above 0")
+        return self
 
 
 class Smoothness(Spec):

@@ -1,10 +1,8 @@
 """Choosing λ. Minimising the energy over it runs off to 0 or ∞, so the field is integrated out."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TypeVar
 
 import numpy as np
 from scipy.optimize import minimize, minimize_scalar
@@ -17,12 +15,11 @@ from ..likelihoods import Likelihood
 from ..problem import Start
 from ..solvers import Solver
 from . import build
-from .priors import unscaled
-
-if TYPE_CHECKING:
-    from .scenario import Scenario
+from .description import Description
+from .priors.gaussian import unscaled
 
 Checkpoint = Callable[[], None]
+D = TypeVar("D", bound=Description)
 _SOLVER = Solver(tolerance=1e-7, max_steps=200)
 _DECADES = 16
 # The search stops once ln evidence has fallen this far below its best.
@@ -35,7 +32,7 @@ _STRENGTH, _NOISE, _ALONG_X = "prior.strength", "model.noise", "prior.smoothness
 class Folds:
     """The training points, dealt at random into folds."""
 
-    def __init__(self, scenario: Scenario, count: int = 5) -> None:
+    def __init__(self, scenario: Description, count: int = 5) -> None:
         train = np.flatnonzero(scenario.training)
         if not 2 <= count <= min(len(train), 100):
             raise InputError(
@@ -45,8 +42,8 @@ class Folds:
         self._folds = np.array_split(own_generator().permutation(train), count)
         self._starts: list[Array | Start | None] = [None] * count
 
-    def error(self, scenario: Scenario, checkpoint: Checkpoint = lambda: None) -> float:
-        whole, total, points = scenario.problem(), 0.0, sum(map(len, self._folds))
+    def error(self, scenario: Description, checkpoint: Checkpoint = lambda: None) -> float:
+        whole, total, points = build.problem(tuned(scenario)), 0.0, sum(map(len, self._folds))
         for k, fold in enumerate(self._folds):
             rest = np.concatenate(self._folds[:k] + self._folds[k + 1 :])
             problem = replace(whole, likelihood=build.likelihood(scenario, rest))
@@ -67,7 +64,7 @@ class Folds:
 class _Score:
     """ln evidence; for a field that has none, the cross-validated log-likelihood."""
 
-    def __init__(self, scenario: Scenario, checkpoint: Checkpoint) -> None:
+    def __init__(self, scenario: Description, checkpoint: Checkpoint) -> None:
         self._scenario, self._checkpoint = scenario, checkpoint
         self._points = _training_points(scenario)
         self._folds = (
@@ -80,17 +77,17 @@ class _Score:
         if self._folds:
             return -self._points * self._folds.error(scenario, self._checkpoint)
         try:
-            self._last = evidence(scenario.problem(), self._last, self._checkpoint)
+            self._last = evidence(build.problem(tuned(scenario)), self._last, self._checkpoint)
         except NoMinimumError:
             return _LOWEST_SCORE
         return self._last.log
 
 
-def _training_points(scenario: Scenario) -> int:
+def _training_points(scenario: Description) -> int:
     return int(scenario.training.sum())
 
 
-def rough_noise(scenario: Scenario) -> float:
+def rough_noise(scenario: Description) -> float:
     """σ from the differences between neighbours in x, which outliers hardly affect."""
     x, y = (values[scenario.training] for values in (scenario.data.x, scenario.data.y))
     height = float(np.ptp(scenario.mesh.y.edges))
@@ -98,21 +95,26 @@ def rough_noise(scenario: Scenario) -> float:
         return float(f"{height / 15:.2g}")
     gaps = np.abs(np.diff(y[np.argsort(x, kind="stable")]))
     # Only about one pair of neighbours in m lies on the same of m curves.
-    share = 0.5 / (scenario.model.clusters if scenario.model.kind == "clusters" else 1)
+    share = 0.5 / (scenario.model.clusters if scenario.model.uses("clusters") else 1)
     return float(f"{max(np.quantile(gaps, share) / 0.954, height / 1000):.2g}")
 
 
-def _with_some_noise(scenario: Scenario) -> Scenario:
+def _with_some_noise(scenario: Description) -> Description:
     unknown = scenario.model.noise == "auto" and scenario.model.uses("noise")
     return scenario.edit({_NOISE: rough_noise(scenario)}) if unknown else scenario
 
 
-def without_points(scenario: Scenario) -> Likelihood:
+def without_points(scenario: Description) -> Likelihood:
     """The scenario's likelihood, for turning shapes into fields."""
     return build.likelihood(_with_some_noise(scenario), np.arange(0))
 
 
-def automatic_values(scenario: Scenario, checkpoint: Checkpoint) -> dict[str, float]:
+def tuned(scenario: D, checkpoint: Checkpoint = lambda: None) -> D:
+    changes = automatic_values(scenario, checkpoint)
+    return scenario.edit(changes) if changes else scenario
+
+
+def automatic_values(scenario: Description, checkpoint: Checkpoint) -> dict[str, float]:
     """Numbers for whatever is "auto"."""
     rough = _with_some_noise(scenario)
     found = (
@@ -134,7 +136,7 @@ def automatic_values(scenario: Scenario, checkpoint: Checkpoint) -> dict[str, fl
     return {_NOISE: float(f"{10.0**best.x:.3g}")}
 
 
-def _top_decade(scenario: Scenario) -> int:
+def _top_decade(scenario: Description) -> int:
     """log₁₀ of a λ at which the points can hardly move even K's softest mode."""
     if not _training_points(scenario):
         raise InputError("λ cannot be chosen without points")
@@ -149,7 +151,7 @@ def _top_decade(scenario: Scenario) -> int:
     return int(np.ceil(np.log10(100 * size * likelihood.information / values[values > 0].min())))
 
 
-def best_strength(scenario: Scenario, checkpoint: Checkpoint = lambda: None) -> float:
+def best_strength(scenario: Description, checkpoint: Checkpoint = lambda: None) -> float:
     """Step down from a λ that is surely too large, a decade at a time, and refine the best."""
     top, scores = _top_decade(scenario), {}
     score = _Score(scenario, checkpoint)
@@ -167,13 +169,13 @@ def best_strength(scenario: Scenario, checkpoint: Checkpoint = lambda: None) -> 
     return float(f"{10.0 ** (found.x if -found.fun > scores[best] else best):.3g}")
 
 
-def best_weights(scenario: Scenario, checkpoint: Checkpoint) -> dict[str, float]:
+def best_weights(scenario: Description, checkpoint: Checkpoint) -> dict[str, float]:
     """Relevance determination: λ and λ_x together. A large λ_x says that y does not depend on x."""
     settings = scenario.prior.smoothness
     if (
         scenario.mesh.x.points == 1
         or not (settings.x and settings.y)
-        or scenario.model.axes != "xy"
+        or not scenario.model.is_density
     ):
         raise InputError("separate weights need a density of several x, and λ_x and λ_y above 0")
     start = {_STRENGTH: best_strength(scenario, checkpoint), _ALONG_X: settings.x}
@@ -181,7 +183,7 @@ def best_weights(scenario: Scenario, checkpoint: Checkpoint) -> dict[str, float]
 
 
 def _best_near(
-    scenario: Scenario, start: dict[str, float], reach: float, checkpoint: Checkpoint
+    scenario: Description, start: dict[str, float], reach: float, checkpoint: Checkpoint
 ) -> dict[str, float]:
     """Two settings together, within `reach` decades of the start."""
     score, first = _Score(scenario, checkpoint), np.log10(list(start.values()))
@@ -211,11 +213,11 @@ class Trial:
     test_error: float | None
 
 
-def sweep(scenario: Scenario, strengths: Array, checkpoint: Checkpoint) -> Iterator[Trial]:
+def sweep(scenario: Description, strengths: Array, checkpoint: Checkpoint) -> Iterator[Trial]:
     folds, found, step = Folds(scenario), None, None
     for strength in strengths.tolist():
         trial = scenario.edit({"prior.strength": strength})
-        problem = trial.problem()
+        problem = build.problem(tuned(trial))
         try:
             found = evidence(problem, found, checkpoint) if trial.has_evidence else None
         except NoMinimumError:

@@ -131,17 +131,16 @@ def placed(setup: Setup) -> Array | Start:
     return Start(best) if likelihood.takes_any_field else likelihood.at(best).log_density
 
 
-# The last of a start's `uses` names the model or the kind of prior that it is for.
-_KERNEL = ("kernel_mass_squared", "density")
+_KERNEL = ("kernel_mass_squared",)
 STARTS: dict[str, Choice[Callable[[Setup], Array | Start]]] = {
     "uniform": Choice("Uniform", uniform),
-    "kernel": Choice("Kernel estimate", kernel, _KERNEL),
-    "kernel-counts": Choice("Kernel on counts", kernel_of_counts, _KERNEL),
-    "kernel-log": Choice("Kernel on logarithms", kernel_of_logs, _KERNEL),
-    "truncated": Choice("Truncated equation", truncated, _KERNEL),
-    "delta": Choice("Delta peaks", delta_peaks, ("density",)),
-    "lines": Choice("Straight lines", straight_lines, ("clusters",)),
-    "annealed": Choice("Annealing", annealed, ("several minima",)),
-    "placed": Choice("Best placement", placed, ("placement",)),
-    "every-template": Choice("Try every template", every_template, ("mixture",)),
+    "kernel": Choice("Kernel estimate", kernel, _KERNEL, purpose="density"),
+    "kernel-counts": Choice("Kernel on counts", kernel_of_counts, _KERNEL, purpose="density"),
+    "kernel-log": Choice("Kernel on logarithms", kernel_of_logs, _KERNEL, purpose="density"),
+    "truncated": Choice("Truncated equation", truncated, _KERNEL, purpose="density"),
+    "delta": Choice("Delta peaks", delta_peaks, purpose="density"),
+    "lines": Choice("Straight lines", straight_lines, purpose="clusters"),
+    "annealed": Choice("Annealing", annealed, purpose="several minima"),
+    "placed": Choice("Best placement", placed, purpose="placement"),
+    "every-template": Choice("Try every template", every_template, purpose="mixture"),
 }

@@ -4,50 +4,39 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from bftcore import Scenario
-from bftcore.scenario.advanced import Adaptation, HyperfieldSettings, Potential, Space
 from bftcore.scenario.pairings import allows
+from bftcore.scenario.priors import PRIORS, PriorPart
+from bftcore.scenario.priors.base import long_axes
+from bftcore.scenario.sections import Space
+from bftcore.scenario.templates import Adaptation
 from bftcore.spaces import SPACES
 
 from ....compute.visit import Visit
 from ....session import edits
 from ....ui.form import Form, Setting
+from ....ui.settings import controls_of
 from ....ui.widgets import Child, Widget, button, checkbox, column, fold, menu, row, select, text
 from ..gestures import Gestures
-
-_ADAPTATION = {
-    "shift": ("Shift ±", "How far it may move, in the axis's units. 0 holds it."),
-    "scale": ("Stretch ±", "How much it may stretch, as a logarithm: 0.3 is about 35%."),
-    "amplitude": ("Height ±", "How much it may grow or flatten, as a logarithm."),
-}
-_CUP = {
-    "height": ("Height a", "The most that a step can cost. A negative one rewards steps."),
-    "width": ("Width b", "The derivative at which the cost levels off."),
-    "power": ("Power γ", "2 is a round bottom. Below 1 is a cusp, which makes flat pieces."),
-}
 
 
 def advanced_section(visit: Visit, gestures: Gestures) -> Widget:
     form, step = Form(visit.state, afresh=True), visit.player.worker.solution
     learnt = step.learnt if step else {}
+    # The invariances are in the Prior section.
+    keys = [key for key in reversed(PRIORS) if PRIORS[key].most and key != "invariances"]
     return fold(
         "advanced",
         "Advanced",
         *_space(form, visit),
         *(_adaptation(form, j, learnt) for j in range(len(form.scenario.prior.templates))),
         *_switching(form),
-        *_hyperfield(form),
-        *_potentials(form),
+        *(control for key in keys for control in _part(form, key)),
         _cuts(form, gestures),
     )
 
 
 def _setter(form: Form, changes: dict[str, Any]) -> Callable[[], None]:
     return form.change(edits.with_prior, changes)
-
-
-def _axes(scenario: Scenario) -> list[str]:
-    return [name for name in scenario.model.axes if getattr(scenario.mesh, name).points > 2]
 
 
 def _space(form: Form, visit: Visit) -> list[Child]:
@@ -87,7 +76,7 @@ def _space(form: Form, visit: Visit) -> list[Child]:
 
 def _adaptation(form: Form, index: int, learnt: Mapping[str, Any]) -> Child:
     scenario, path = form.scenario, f"prior.templates.{index}.adapt"
-    templates, axes = scenario.prior.templates, _axes(scenario)
+    templates, axes = scenario.prior.templates, long_axes(scenario)
     if not axes:
         return None
     along = getattr(scenario.mesh, axes[-1])
@@ -102,12 +91,11 @@ def _adaptation(form: Form, index: int, learnt: Mapping[str, Any]) -> Child:
 
     tip = "Its place and size are learnt with the field."
     box = checkbox(path, f"Template {index + 1} adapts", bool(templates[index].adapt), turn, tip)
-    if not templates[index].adapt:
+    if (adapt := templates[index].adapt) is None:
         return box
+    freedoms = controls_of(form, path, adapt)
     values = (
-        f"{key} {learnt[name]:.3g}"
-        for key in _ADAPTATION
-        if (name := f"{key} {index + 1}") in learnt
+        f"{key} {learnt[name]:.3g}" for key in freedoms if (name := f"{key} {index + 1}") in learnt
     )
     return column(
         row(
@@ -115,7 +103,7 @@ def _adaptation(form: Form, index: int, learnt: Mapping[str, Any]) -> Child:
             len(axes) > 1
             and form.select(Setting(f"{path}.axis", "Along", ""), {a: a for a in axes}),
         ),
-        row(*(form.number(Setting(f"{path}.{key}", *words)) for key, words in _ADAPTATION.items())),
+        row(*freedoms.values()),
         text(f"Learnt: {', '.join(values)}"),
         id=path,
         label=f"Adaptation {index + 1}",
@@ -141,91 +129,55 @@ def _switching(form: Form) -> list[Child]:
     ]
 
 
-def _hyperfield(form: Form) -> list[Child]:
-    scenario, present = form.scenario, form.scenario.prior.hyperfield
-    offers: dict[str, Any] = {
-        f"Local {kind} along {axis}": HyperfieldSettings(kind=kind, axis=axis)
-        for kind in ("smoothness", "mass")
-        for axis in _axes(scenario)
-    }
-    if not offers or not allows(scenario, {"prior.hyperfield": next(iter(offers.values()))}):
-        return []
+def _part(form: Form, key: str) -> list[Child]:
+    """The controls of an entry of PRIORS, which follow from its offers and its settings."""
+    scenario, kind, path = form.scenario, PRIORS[key], f"prior.{key}"
+    present, offers = kind.stated(scenario.prior, key), kind.offers(scenario)
+    variants = {label: _variant(each) for label, each in offers.items()}
+    by_variant = dict(zip(variants.values(), offers.values(), strict=True))
 
-    def choose(chosen: HyperfieldSettings | None) -> None:
-        orders = scenario.prior.smoothness.orders
-        needed = 1.0 if chosen and chosen.kind == "mass" and not orders[0] else orders[0]
-        _setter(form, {"prior.hyperfield": chosen, "prior.smoothness.orders.0": needed})()
+    def holding(*parts: PriorPart) -> dict[str, Any]:
+        return {path: parts if kind.most > 1 else next(reversed(parts), None)}
 
-    shown = present and HyperfieldSettings(kind=present.kind, axis=present.axis)
-    tip = "A learnt factor e^θ that varies from place to place."
-    size = Setting("prior.hyperfield.size", "Size of θ", "Its prior standard deviation.")
-    length = Setting(
-        "prior.hyperfield.length", "Length of θ", "Its smoothness, as a share of the axis."
-    )
-    return [
-        select("hyperfield", "Hyperfield", {"None": None} | offers, shown, choose, tip),
-        present is not None and row(form.number(size), form.number(length)),
-    ]
+    def add(variant: str) -> None:
+        part = by_variant[variant]
+        _setter(form, holding(*present, part) | part.when_added(scenario))()
 
-
-def _potentials(form: Form) -> list[Child]:
-    scenario, present = form.scenario, form.scenario.prior.potentials
-    axes = _axes(scenario)
-    if not axes or not allows(scenario, {"prior.potentials": (Potential(axis=axes[0]),)}):
-        return []
-
-    def add(axis: str, order: int) -> None:
-        """The cup takes over from the Gaussian along that axis, which would forbid any edge."""
-        height, width = (3, 1) if scenario.model.axes == "xy" else (80, 0.3)
-        cup = Potential(
-            axis=axis,
-            order=order,
-            height=float(f"{height / _strength(scenario):.2g}"),
-            width=width,
-            power=2 if scenario.model.axes == "xy" else 0.7,
-        )
-        changes = {"prior.potentials": (*present, cup), f"prior.smoothness.{axis}": 0}
-        _setter(form, changes | {"solver.start": "annealed"})()
-
-    def entry(index: int, each: Potential) -> Widget:
+    def remove(index: int) -> None:
         rest = present[:index] + present[index + 1 :]
-        weight = f"prior.smoothness.{each.axis}"
-        restored = {weight: scenario.get(weight) or float(all(p.axis != each.axis for p in rest))}
+        _setter(form, holding(*rest) | present[index].when_removed(scenario))()
+
+    def choose(variant: str | None) -> None:
+        if variant is not None:
+            add(variant)
+        elif present:
+            remove(0)
+
+    def entry(index: int, part: PriorPart) -> Widget:
+        name, own = f"{kind.noun} {index + 1}", f"{path}.{index}"
+        close = button("remove", f"Remove {name}", partial(remove, index), icon="close")
         return column(
-            row(
-                text(f"Cup on derivative {each.order} along {each.axis}", "plain grow"),
-                button(
-                    f"remove-potential.{index}",
-                    f"Remove potential {index + 1}",
-                    _setter(form, {"prior.potentials": rest} | restored),
-                    icon="close",
-                ),
-                look="tight",
-            ),
-            row(
-                *(
-                    form.number(Setting(f"prior.potentials.{index}.{k}", *w))
-                    for k, w in _CUP.items()
-                )
-            ),
-            id=f"potential.{index}",
-            label=f"Potential {index + 1}",
+            row(text(part.caption, "plain grow"), close, look="tight"),
+            row(*controls_of(form, own, part).values()),
+            id=own,
+            label=name.capitalize(),
         )
 
-    offers = {
-        f"{name} along {axis}": (axis, order)
-        for axis in axes
-        for order, name in ((1, "Steps"), (2, "Corners"))
-    }
-    tip = "A cost with flat tails, so that one large step is cheaper than many small ones."
+    if not (present or any(allows(scenario, holding(each)) for each in offers.values())):
+        return []
+    if kind.most > 1:
+        entries = map(entry, range(len(present)), present)
+        return [*entries, menu(path, kind.label, variants, add, kind.tip)]
+    shown = _variant(present[0]) if present else None
     return [
-        *map(entry, range(len(present)), present),
-        menu("add-potential", "Keep edges", offers, lambda chosen: add(*chosen), tip),
+        select(path, kind.label, {"None": None} | variants, shown, choose, kind.tip),
+        *(row(*controls_of(form, path, part).values(), id=f"{path}.settings") for part in present),
     ]
 
 
-def _strength(scenario: Scenario) -> float:
-    return 1.0 if scenario.prior.strength == "auto" else float(scenario.prior.strength) or 1.0
+def _variant(part: PriorPart) -> str:
+    """Offers differ in the settings that have no control."""
+    return repr([value for key, value in part if not type(part).model_fields[key].title])
 
 
 def _cuts(form: Form, gestures: Gestures) -> Child:

@@ -4,8 +4,8 @@ from functools import partial
 from typing import Any
 
 from bftcore import Scenario
-from bftcore.scenario.invariances import Invariance
 from bftcore.scenario.pairings import allows
+from bftcore.scenario.priors.invariances import Invariance
 
 from ....session import edits
 from ....ui.form import Form, Setting
@@ -26,14 +26,16 @@ def _offers(scenario: Scenario) -> list[dict[str, Any]]:
         name: axis for name, axis in axes.items() if axis.points > 1 and name in scenario.model.axes
     }
     turn = (-1, 0, 2 * middle["x"]), (0, -1, 2 * middle["y"])
-    return [
+    offers: list[dict[str, Any]] = [
         *({"kind": "mirror", "axis": name, "centre": middle[name]} for name in usable),
         *(
             {"kind": "period", "axis": name, "period": float(f"{(axis.stop - axis.start) / 3:.3g}")}
             for name, axis in usable.items()
         ),
-        *[{"kind": "affine", "map": turn}] * (scenario.model.axes == "xy"),
     ]
+    if scenario.model.is_density:
+        offers.append({"kind": "affine", "map": turn})
+    return offers
 
 
 def _added(scenario: Scenario, values: dict[str, Any]) -> Scenario:

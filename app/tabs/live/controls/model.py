@@ -6,6 +6,7 @@ from bftcore.scenario.models import LOSSES, MODELS
 
 from ....session.state import State
 from ....ui.form import Form, Setting, labels
+from ....ui.settings import controls_of
 from ....ui.widgets import Widget, column, heading, parse_number, row, select
 
 
@@ -16,8 +17,9 @@ def model_menu(state: State) -> Widget:
         if kind != before.model.kind:
             state.say("The points are kept, and the prior is this model's own. Undo goes back.")
 
+    models = {each.label: kind for kind, each in MODELS.items()}
     tip = "How y depends on the field: the likelihood."
-    return select("model", "Model", labels(MODELS), state.scenario.model.kind, change, tip)
+    return select("model", "Model", models, state.scenario.model.kind, change, tip)
 
 
 def _with_loss(scenario: Scenario, loss: str) -> Scenario:
@@ -51,19 +53,12 @@ CLASSES = Setting(
     "Each is a band of the plot. Click in it for a point.",
     write=with_classes,
 )
-_NUMBERS = {
-    "epsilon": ("Tube ε", "Distances up to this many σ cost next to nothing."),
-    "outlier_share": ("Outliers' share", "The chance that a point is an outlier."),
-    "outlier_width": ("Outliers' width", "Their standard deviation, in units of σ."),
-    "mass": ("Particle mass", "A heavy particle stays near the bottom of a well."),
-    "temperature": ("Temperature T", "0 is the ground state; above it, the canonical ensemble."),
-}
 
 
 def model_section(form: Form, tuned: Scenario) -> Widget | None:
     """`tuned` has numbers for whatever is automatic."""
     model = form.scenario.model
-    if model.kind == "density":
+    if model.uses("field"):
         return None
     learnt = f" = {tuned.model.noise:.3g}" if model.noise == "auto" != tuned.model.noise else ""
     noise = Setting(
@@ -73,17 +68,13 @@ def model_section(form: Form, tuned: Scenario) -> Widget | None:
         lambda _: "auto" if model.noise == "auto" else f"{model.noise:.10g}",
         _with_noise,
     )
-    numbers = [
-        form.number(Setting(f"model.{key}", *words))
-        for key, words in _NUMBERS.items()
-        if model.uses(key)
-    ]
+    numbers = [each for key, each in controls_of(form, "model", model).items() if model.uses(key)]
     return column(
-        heading(MODELS[model.kind].label),
+        heading(model.label),
         model.uses("noise")
         and row(form.select(LOSS, labels(LOSSES)), form.text(noise, look="short")),
         model.uses("clusters") and form.number(CLUSTERS, whole=True),
-        model.uses("classes") and _classes(form),
+        model.has_classes and _classes(form),
         row(*numbers) if numbers else None,
         model.uses("beta") and form.scenario.prior.is_mixture and form.log_slider(BETA, -2, 2),
         look="section",

@@ -9,6 +9,7 @@ from bokeh.palettes import Viridis256
 from bftcore import Clusters, Mesh, Scenario, Step
 from bftcore.arrays import Array
 from bftcore.likelihoods.clusters import ClusterFit
+from bftcore.scenario.models import Model
 
 from ....compute.bands import LEVEL, Bands
 from ....ui import style
@@ -20,16 +21,16 @@ _WHITE = 0xFFFFFFFF
 
 
 class DensityPlot(Picture):
-    def __init__(self, kind: str) -> None:
-        title = "Class probability P(k|x)" if kind == "classification" else "Density p(y|x)"
+    def __init__(self, model: type[Model]) -> None:
+        title = "Class probability P(k|x)" if model.has_classes else "Density p(y|x)"
         super().__init__("density", title, Viridis256, share=1.9)
-        self._kind, plot = kind, self.plot
+        self._has_classes, plot = model.has_classes, self.plot
         self._curves = source("x", "mean", "low", "high", name="regression")
         self._band = source("x", "low", "high", name="regression-band")
         self._lines = source("xs", "ys", "colour", name="density-lines")
         self._cuts = source("x0", "y0", "x1", "y1", name="cuts")
         self._band_item = LegendItem(label=f"{LEVEL:.0%} band of the mean")
-        curves = self._own_curves() if kind in ("clusters", "classification") else self._mean()
+        curves = self._own_curves() if model.several_curves else self._mean()
         plot.segment(source=self._cuts, color="white", line_width=3, line_dash=[8, 3])
         self._marker = Span(dimension="height", line_color="white", line_dash=[2, 3], location=0)
         plot.add_layout(self._marker)
@@ -63,7 +64,7 @@ class DensityPlot(Picture):
 
     def _own_curves(self) -> list[LegendItem]:
         lines = self.plot.multi_line(source=self._lines, color="colour", line_width=2.5)
-        label = "curves; points by responsibility" if self._kind == "clusters" else "Bayes decision"
+        label = "Bayes decision" if self._has_classes else "curves; points by responsibility"
         return [LegendItem(label=label, renderers=[lines])]
 
     def set_axes_for(self, scenario: Scenario, row: int | None) -> None:
@@ -75,7 +76,7 @@ class DensityPlot(Picture):
         if scenario.model.axes == "x":
             cuts[:, [0, 2]], cuts[:, [1, 3]] = cuts[:, [0, 2]].mean(axis=1)[:, None], mesh.y.edges
         update(self._cuts, **dict(zip(("x0", "y0", "x1", "y1"), cuts.T.copy(), strict=True)))
-        if self._kind == "classification":
+        if self._has_classes:
             names = (PlainText(text=short(name, 12)) for name in scenario.model.class_names(mesh))
             nodes = mesh.y.nodes.tolist()
             self.plot.yaxis[0].update(
@@ -92,7 +93,7 @@ class DensityPlot(Picture):
         return pixels_of(self.plot)
 
     def _paint(self, mesh: Mesh, density: Array, title: str = "") -> None:
-        if self._kind == "classification":
+        if self._has_classes:
             self.paint(mesh, density * mesh.y.spacing, 0.0, 1.0, title)
         else:
             self.paint(mesh, density, 0.0, round_up(density.max()), title)
@@ -104,7 +105,7 @@ class DensityPlot(Picture):
     def show(self, scenario: Scenario, step: Step) -> None:
         mesh, curves = step.mesh, step.curves
         self._paint(mesh, step.density)
-        if self._kind == "classification":
+        if self._has_classes:
             edges = np.repeat(np.linspace(*mesh.x.edges, mesh.x.points + 1), 2)[1:-1]
             decided = np.repeat(mesh.y.nodes[step.results["decision"].astype(int)], 2)
             update(self._lines, xs=[edges], ys=[decided], colour=[_CURVE])
@@ -142,7 +143,7 @@ class DensityPlot(Picture):
         # A crowd of points fades, so that the density still shows through it.
         alpha = float(np.clip(np.round(12 / max(len(x), 1) ** 0.45, 1), 0.3, 1))
         colour = np.full(len(x), _WHITE, dtype=np.uint32)
-        if self._kind == "classification":
+        if self._has_classes:
             colour = _blended(np.eye(axis.points)[axis.nearest(y)])
         fill = np.where(held, 0, alpha).astype(np.float32)
         self.points.data = {"x": x, "y": y, "fill": fill, "colour": colour}

@@ -7,7 +7,7 @@ import numpy as np
 
 from bftcore import Scenario, Step
 from bftcore.arrays import Array
-from bftcore.scenario.priors import field_of
+from bftcore.scenario.priors.gaussian import field_of
 
 from ....compute.bands import Bands
 from ....compute.phases import Phases
@@ -30,9 +30,9 @@ def template_fields(scenario: Scenario, step: Step) -> list[Array]:
 
 
 def own_field(scenario: Scenario, step: Step, bands: Bands | None) -> Drawing:
-    likelihood, curves, kind = step.problem.likelihood, step.curves, scenario.model.kind
+    likelihood, curves, model = step.problem.likelihood, step.curves, scenario.model
     assert curves is not None
-    name = scenario.model.axes
+    name = model.axes
     axis = getattr(step.mesh, name)
     nodes = axis.nodes if axis.points > 1 else np.array(axis.edges)
 
@@ -56,30 +56,24 @@ def own_field(scenario: Scenario, step: Step, bands: Bands | None) -> Drawing:
             (nodes, a + 0 * nodes, b + 0 * nodes, c)
             for a, b, c in zip(*bands.curves, colours, strict=True)
         ]
-    key = [("truth, dashed", style.INK)] * bool(truth)
-    label, ends = name_of(axis, name), axis.edges
-    if kind == "quantum":
-        return _potential(step, label, found[0], templates + truth, key)
-    if kind == "classification":
-        names = [
-            (short(each), colours[k])
-            for k, each in enumerate(scenario.model.class_names(step.mesh))
-        ]
-        about = "Class probabilities", (label, "P"), ends, (-0.03, 1.25)
-        return Drawing(*about, templates + truth + found, (names + key)[:7], areas)
-    title = "Regression function h(x)"
-    if kind == "clusters":
-        weights = step.results["weights"]
-        title, key = (
-            "Curves hₖ(x)",
-            [(f"weight {w:.2f}", colours[k]) for k, w in enumerate(weights)] + key,
-        )
-    labels = label, name_of(step.mesh.y, "y")
-    return Drawing(title, labels, ends, step.mesh.y.edges, templates + truth + found, key, areas)
+    key = [("truth, dashed", style.INK)] if truth else []
+    labels, span = (name_of(axis, name), name_of(step.mesh.y, "y")), step.mesh.y.edges
+    if "levels" in step.results:
+        return _potential(step, model.field_title, labels[0], found[0], templates + truth, key)
+    if model.has_classes:
+        names = zip(map(short, model.class_names(step.mesh)), colours, strict=True)
+        labels, span, key = (labels[0], "P"), (-0.03, 1.25), [*names, *key][:7]
+    elif "weights" in step.results:
+        key = [(f"weight {w:.2f}", colours[k]) for k, w in enumerate(step.results["weights"])] + key
+    elif not model.uses("noise"):  # the curves are not values of y
+        labels, span = (labels[0], model.letter), rounded_span(curves)
+    return Drawing(
+        model.field_title, labels, axis.edges, span, templates + truth + found, key, areas
+    )
 
 
 def _potential(
-    step: Step, label: str, found: Line, others: list[Line], key: list[tuple[str, str]]
+    step: Step, title: str, label: str, found: Line, others: list[Line], key: list[tuple[str, str]]
 ) -> Drawing:
     """V is known up to a constant, so each curve is measured from its mean under the density."""
     shares, y = step.density[0] * step.mesh.y.spacing, found.x
@@ -90,35 +84,20 @@ def _potential(
     lines += [Line(y, level + 0 * y, style.TEST_COLOUR, 1), Line(y, riding, style.TEST_COLOUR, 1.5)]
     key = [("V", found.colour), *key, ("lowest level, with p", style.TEST_COLOUR)]
     span = low, high + 0.3 * (high - low)
-    return Drawing("Potential V(y)", (label, "V"), step.mesh.y.edges, span, lines, key)
+    return Drawing(title, (label, "V"), step.mesh.y.edges, span, lines, key)
 
 
-def hyperfields(scenario: Scenario, step: Step) -> Drawing:
-    learnt, settings = step.learnt, scenario.prior.hyperfield
-    name = settings.axis if settings else "x"
-    axis = getattr(step.mesh, name)
-    if settings is None:
-        shares = np.asarray(learnt["regimes"])
-        lines = [Line(axis.nodes, each, style.template_colour(j)) for j, each in enumerate(shares)]
-        return Drawing(
-            "Which template, where",
-            (name_of(axis, name), "aⱼ(x)"),
-            axis.edges,
-            (-0.05, 1.05),
-            lines,
-        )
-    # Each template has its own; those that the mixture has given up are of no interest.
-    every = [np.asarray(value) for key, value in learnt.items() if key.startswith("local")]
-    weights = step.mixture if len(step.mixture) == len(every) else [1] * len(every)
-    kept = [j for j, share in enumerate(weights) if share >= 0.01 * max(weights)]
-    fields = [every[j] for j in kept]
+def profile(scenario: Scenario, step: Step) -> Drawing:
+    """What the prior has learnt along an axis."""
+    part = next(each for each in scenario.prior.parts if each.has_profile)
+    learnt, axis = part.profile(step), getattr(step.mesh, part.along)
     lines = [
-        Line(axis.nodes, every[j], style.template_colour(j) if every[1:] else style.PRIMARY)
-        for j in kept
+        Line(axis.nodes, curve, style.PRIMARY if j is None else style.template_colour(j))
+        for j, curve in learnt.curves.items()
     ]
-    span = rounded_span(*fields, np.array([-1, 1]))
+    span = learnt.span or rounded_span(*learnt.curves.values(), np.array([-1, 1]))
     return Drawing(
-        f"Local {settings.kind} e^θ", (name_of(axis, name), "θ"), axis.edges, span, lines
+        learnt.title, (name_of(axis, part.along), learnt.symbol), axis.edges, span, lines
     )
 
 

@@ -93,8 +93,9 @@ class HistoryPlots:
         }
         named = sorted(np.argsort(-shares[:, -1], kind="stable")[:_MAX_NAMED_TEMPLATES])
         lines = [(f"{short(names[j])}  {shares[j, -1]:.3f}", colours[j]) for j in named]
-        hint = [("a mixture takes two templates", "white")] * (len(templates) < 2)
-        self._mixture_key.show(lines + hint)
+        if len(templates) < 2:
+            lines.append(("a mixture takes two templates", "white"))
+        self._mixture_key.show(lines)
 
     def clear(self) -> None:
         empty(self._history, self._shares)

@@ -7,6 +7,7 @@ import numpy as np
 
 from bftcore import Scenario
 from bftcore.arrays import Array
+from bftcore.scenario.models import Model
 
 from ....compute.bands import Bands
 from ....compute.phases import has_phases
@@ -22,30 +23,28 @@ from .slice import SlicePlot
 @dataclass(frozen=True)
 class Layout:
     several_x: bool
-    kind: str
+    model: type[Model]
     # "phases", "hyperfield" or nothing.
     extra: str
 
     @classmethod
     def of(cls, scenario: Scenario) -> Self:
-        varies = scenario.prior.hyperfield or scenario.prior.switches
+        varies = any(part.has_profile for part in scenario.prior.parts)
         extra = "phases" if has_phases(scenario) else "hyperfield" if varies else ""
-        return cls(scenario.mesh.x.points > 1, scenario.model.kind, extra)
+        return cls(scenario.mesh.x.points > 1, type(scenario.model), extra)
 
 
 class TopRow:
     """The density, to click on, and beside it the two plots that say most."""
 
     def __init__(self, layout: Layout) -> None:
-        self.layout, own_field = layout, layout.kind != "density"
-        self.main = DensityPlot(layout.kind) if layout.several_x else DensityCurve(own_field)
+        self.layout, own_field = layout, layout.model.axes != "xy"
+        self.main = DensityPlot(layout.model) if layout.several_x else DensityCurve(own_field)
         self._logs: LogDensityPlot | LogCurve | None = None
         if not (own_field or layout.extra):
             self._logs = LogDensityPlot() if layout.several_x else LogCurve(self.main.plot.x_range)
         self.slice = None
-        if layout.several_x and not (
-            own_field and (layout.extra or layout.kind == "classification")
-        ):
+        if layout.several_x and not (own_field and (layout.extra or layout.model.has_classes)):
             self.slice = SlicePlot(self.main.plot.y_range, upright=True)
         self._extra = LinesPlot(layout.extra, 1.25) if layout.extra else None
         self._field = (
@@ -71,7 +70,7 @@ class TopRow:
         if self._extra and self.layout.extra == "phases":
             self._extra.show(drawings.bifurcation(scenario, step, snapshot.phases))
         elif self._extra:
-            self._extra.show(drawings.hyperfields(scenario, step))
+            self._extra.show(drawings.profile(scenario, step))
 
     def show_uncertainty(
         self, snapshot: Snapshot, bands: Bands | None, row: int, kind: str

@@ -6,11 +6,15 @@ import numpy as np
 from pydantic import model_validator
 from scipy import sparse
 
-from ..errors import InputError
-from ..lattice.invariances import invariance, mirror, periodicity
-from ..lattice.mesh import Mesh
-from ..lattice.operators import Operator
-from ..spec import Indices, Number, Positive, Spec, Vector, Weight
+from ...errors import InputError
+from ...lattice.invariances import invariance, mirror, periodicity
+from ...lattice.mesh import Mesh
+from ...lattice.operators import Operator, mass
+from ...priors import Gaussian, LearntPeriod, Prior
+from ...spec import Indices, Number, Positive, Spec, Vector, Weight
+from ..mathml import HALF_LAMBDA, MINUS, PLUS, Formula, name, op, power, sum_over
+from .base import PriorPart
+from .gaussian import Build, GaussianSettings
 
 Row = tuple[Number, Number, Number]
 # The keys that each kind needs, and those that it may have.
@@ -30,8 +34,10 @@ class Entries(Spec):
     values: Vector
 
 
-class Invariance(Spec):
+class Invariance(PriorPart):
     """It adds λ · `weight` · ½ |φ − Sφ|² to the energy."""
+
+    most = 8
 
     kind: Literal["mirror", "period", "affine", "matrix"]
     weight: Weight = 1.0
@@ -59,6 +65,29 @@ class Invariance(Spec):
     @property
     def separable(self) -> bool:
         return self.kind in ("mirror", "period")
+
+    @property
+    def along(self) -> str:
+        return self.axis if self.separable else "xy"
+
+    @property
+    def learns(self) -> bool:
+        return self.period_range is not None
+
+    @property
+    def has_several_minima(self) -> bool:
+        return self.learns
+
+    def term(self, build: Build) -> Prior:
+        if self.period_range is None:
+            return Gaussian(build.scaled(self.operator(build.domain), self.weight))
+        weight = build.scaled(mass(build.domain), self.weight).x[0] / build.domain.cell
+        return LearntPeriod(build.domain, self.axis, *self.period_range, weight)
+
+    def write(self, formula: Formula, prior: GaussianSettings) -> None:
+        change = op("|") + formula.field + MINUS + name("S") + formula.field + op("|")
+        each = sum_over("S") if len(prior.invariances) > 1 else ""
+        formula.terms += PLUS + HALF_LAMBDA + each + name("w", "S") + power(change)
 
     def operator(self, mesh: Mesh) -> Operator:
         if self.map:

@@ -1,0 +1,60 @@
+"""The sections of a scenario, and what can be read off them without solving."""
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import SerializeAsAny
+
+from ..densities.shapes import Shape
+from ..lattice.mesh import Mesh
+from ..spec import Name, Spec, Whole
+from .models import Model
+from .priors import PriorSettings
+from .sections import Data, Elicitation, Lesson, SolverSettings, Space
+
+VERSION = 1
+
+
+class Description(Spec):
+    version: Whole = VERSION
+    title: Name = ""
+    lesson: Lesson | None = None
+    elicitation: Elicitation | None = None
+    mesh: Mesh
+    data: Data = Data()
+    truth: Shape | None = None
+    model: SerializeAsAny[Model] = Model()
+    prior: PriorSettings = PriorSettings()
+    space: Space | None = None
+    solver: SolverSettings = SolverSettings()
+
+    @property
+    def separable(self) -> bool:
+        """Whether K is one part along x plus one along y."""
+        integral = self.model.uses("integral")
+        return not integral and all(each.separable for each in self.prior.parts)
+
+    @property
+    def has_evidence(self) -> bool:
+        """Whether Laplace's approximation applies, and so evidence and credible bands."""
+        if self.space or not self.prior.is_gaussian:
+            return False
+        if self.model.uses("field") and self.prior.is_local:
+            return self.model.field == "g"
+        return self.model.has_laplace and self.separable
+
+    @property
+    def shapes(self) -> dict[str, Shape]:
+        """Every density that is laid on the mesh, by its path."""
+        shapes = {"truth": self.truth, "solver.last_solution": self.solver.last_solution}
+        shapes |= {f"prior.templates.{j}": shape for j, shape in enumerate(self.prior.templates)}
+        return {path: shape for path, shape in shapes.items() if shape is not None}
+
+    @property
+    def inside(self) -> NDArray[np.bool_]:
+        """Which points lie on the mesh."""
+        return self.mesh.covers(self.data.x, self.data.y)
+
+    @property
+    def training(self) -> NDArray[np.bool_]:
+        """Which points are fitted."""
+        return self.inside & ~self.data.is_held_out

@@ -1,0 +1,75 @@
+"""Inverse quantum mechanics: the potential V(y), from measured positions. It ignores x."""
+
+from typing import Annotated
+
+import numpy as np
+
+from ...arrays import Array
+from ...densities.shapes import Curves, Shape
+from ...lattice.mesh import Mesh
+from ...likelihoods import Likelihood, Quantum
+from ...likelihoods.quantum import MAX_QUANTUM_NODES
+from ...spec import Positive, Weight, control
+from ..mathml import LN, MINUS, bracket, name, op, sum_over
+from ..templates import Template
+from .base import PLACES, Model, as_templates, curves_along, ten_long
+
+_WELLS = {
+    "Double well": 0.06 * (25 * PLACES**2 - 4) ** 2,
+    "Harmonic well": 5 * PLACES**2,
+    "Lopsided well": 5 * PLACES**2 + 1.5 * np.exp(-(((PLACES - 0.1) / 0.15) ** 2)),
+}
+
+
+class QuantumModel(Model):
+    label, axes, letter, field_title = "Quantum", "y", "V", "Potential V(y)"
+    has_bands, keeps_truth, first_start, first_template = (
+        False,
+        False,
+        "template:1",
+        "Harmonic well",
+    )
+
+    mass: Annotated[
+        Positive,
+        control(
+            "Particle mass", "A heavy particle stays near the bottom of a well.", ge=1e-9, le=1e9
+        ),
+    ] = 1.0
+    temperature: Annotated[
+        Weight,
+        control(
+            "Temperature T", "0 is the ground state; above it, the canonical ensemble.", le=1e12
+        ),
+    ] = 0.0
+
+    def make(self, mesh: Mesh, x: Array, y: Array) -> Likelihood:
+        return Quantum(mesh, mesh.counts(x, y), self.mass, self.temperature)
+
+    def check(self, mesh: Mesh) -> None:
+        if mesh.y.points > MAX_QUANTUM_NODES:
+            raise ValueError(f"the quantum model takes at most {MAX_QUANTUM_NODES} y nodes")
+
+    def formula(self, mesh: Mesh, tempered: bool) -> str:
+        y, state = name("y", "i"), name("ρ") + bracket(name("V"))
+        return MINUS + sum_over("i") + LN + op("⟨") + y + op("|") + state + op("|") + y + op("⟩")
+
+    def _wells(self, mesh: Mesh) -> dict[str, Curves]:
+        """Scaled so that each ground state looks the same on any axis and for any mass."""
+        size = (10 * mesh.y.scale / (mesh.y.stop - mesh.y.start)) ** 2 / self.mass
+        return {label: curves_along(mesh.y, [well * size]) for label, well in _WELLS.items()}
+
+    def truths(self, mesh: Mesh) -> dict[str, Shape]:
+        return {label: Shape(curves=well) for label, well in self._wells(mesh).items()}
+
+    def templates(self, mesh: Mesh) -> dict[str, Template]:
+        return as_templates(self._wells(mesh))
+
+    def leave(self, mesh: Mesh, points: int) -> Mesh:
+        x = mesh.x
+        if x.stop <= x.start and points:
+            return mesh
+        return mesh.edit({"x.stop": x.stop if x.stop > x.start else x.start + 10, "x.points": 64})
+
+    def enter(self, mesh: Mesh, y: Array) -> tuple[Mesh, Model]:
+        return Mesh(x=mesh.x.edit({"points": 1}), y=ten_long(mesh.y, 128)), self

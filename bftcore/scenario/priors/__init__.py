@@ -1,0 +1,87 @@
+"""The kinds of prior that a scenario can name: one module and one entry for each."""
+
+from functools import cache
+from types import GenericAlias
+from typing import Any
+
+from pydantic import Field, create_model, model_validator
+
+from ...spec import Spec
+from .adaptive import Adapting
+from .base import PriorPart
+from .gaussian import Build, Context, GaussianSettings
+from .hyperfield import HyperfieldSettings
+from .invariances import Invariance
+from .local import Switching
+from .potential import Potential
+
+__all__ = ["PRIORS", "Build", "Context", "PriorPart", "PriorSettings"]
+
+# By their key in the prior section.
+PRIORS: dict[str, type[PriorPart]] = {
+    "adapt": Adapting,
+    "local": Switching,
+    "potentials": Potential,
+    "invariances": Invariance,
+    "hyperfield": HyperfieldSettings,
+}
+
+
+@cache
+def _keys(*entries: Any) -> type[Spec]:
+    fields: dict[str, Any] = {}
+    for key, part in entries:
+        if part.most == 1:
+            fields[key] = part | None, None
+        elif part.most:
+            fields[key] = GenericAlias(tuple, (part, ...)), Field((), max_length=part.most)
+    return create_model("Keys", __base__=Spec, **fields)
+
+
+def _declared() -> type[Spec]:
+    entries: Any = PRIORS.items()
+    return _keys(*entries)
+
+
+_DEFAULTS = dict(_declared()())
+
+
+class PriorSettings(GaussianSettings):
+    """The prior section of a scenario: the Gaussian's settings, and a key for each of PRIORS."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_parts(cls, values: Any) -> Any:
+        if not isinstance(values, dict):
+            return values
+        return _DEFAULTS | cls._checked(values, _declared())
+
+    @property
+    def parts(self) -> list[PriorPart]:
+        return [part for key, kind in PRIORS.items() for part in kind.stated(self, key)]
+
+    @property
+    def has_hyperparameters(self) -> bool:
+        return any(part.learns for part in self.parts)
+
+    @property
+    def is_gaussian(self) -> bool:
+        """Whether it is a Gaussian, or a mixture of a few."""
+        return all(part.is_quadratic and not part.learns for part in self.parts)
+
+    @property
+    def is_local(self) -> bool:
+        """Whether K varies from place to place."""
+        ranges = any(each.x_range for t in self.templates for each in t.statements or ())
+        return ranges or bool(self.cuts) or any(part.is_local for part in self.parts)
+
+    @property
+    def traits(self) -> set[str]:
+        """The purposes of starts that it has."""
+        parts = self.parts
+        traits = {
+            "mixture": self.is_mixture,
+            "placement": any(part.is_placed for part in parts),
+            "several minima": self.is_mixture or any(part.has_several_minima for part in parts),
+        }
+        return {trait for trait, holds in traits.items() if holds}

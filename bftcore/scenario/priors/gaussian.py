@@ -1,0 +1,131 @@
+"""What every prior begins from: λ, the smoothness and the templates, and the K that they make."""
+
+from typing import Annotated, Literal, Protocol
+
+import numpy as np
+from pydantic import Field, field_validator
+
+from ...arrays import Array
+from ...densities.pools import POOLS
+from ...densities.shapes import Shape
+from ...errors import InputError
+from ...lattice.filters import Filter, cut
+from ...lattice.mesh import Mesh
+from ...lattice.operators import Operator, smoothness, through_integral
+from ...likelihoods import Likelihood
+from ...spec import Number, OpenSpec, Weight, WeightOrAuto
+from ..models import Model
+from ..templates import Smoothness, Template
+
+MAX_TEMPLATES = 64
+# Beyond this, the rounding of a field in its last digit costs more energy than a data point.
+MAX_STIFFNESS = 1e24
+
+
+class GaussianSettings(OpenSpec):
+    strength: WeightOrAuto = 1.0
+    smoothness: Smoothness = Smoothness()
+    templates: tuple[Template, ...] = ()
+    combine: Literal["or", "and", "linear", "log", "local"] = "or"
+    switch_penalty: Annotated[Weight, Field(le=200)] = 5.0
+    # Segments [x₁, y₁, x₂, y₂] that no difference may reach across.
+    cuts: Annotated[tuple[tuple[Number, Number, Number, Number], ...], Field(max_length=64)] = ()
+
+    @property
+    def switches(self) -> bool:
+        return self.combine == "local" and len(self.templates) > 1
+
+    @property
+    def adapts(self) -> bool:
+        return any(template.adapt for template in self.templates)
+
+    @property
+    def is_mixture(self) -> bool:
+        choices = sum(len(t.statements or ()) if t.join == "or" else 1 for t in self.templates)
+        return self.combine == "or" and max(choices, len(self.templates)) > 1
+
+    @property
+    def is_pooled(self) -> bool:
+        return self.combine in POOLS and bool(self.templates)
+
+    @property
+    def experts(self) -> list[int]:
+        """The indices of the templates that hold statements."""
+        return [j for j, template in enumerate(self.templates) if template.is_expert]
+
+    @field_validator("templates")
+    @classmethod
+    def _can_be_mixed(cls, templates: tuple[Template, ...]) -> tuple[Template, ...]:
+        if len(templates) > MAX_TEMPLATES:
+            raise ValueError(f"{len(templates)} are more than the limit of {MAX_TEMPLATES}")
+        if templates and not any(template.weight for template in templates):
+            raise ValueError("at least one needs a weight greater than 0")
+        return templates
+
+
+class Context(Protocol):
+    """What a part of the prior may read of a scenario."""
+
+    @property
+    def mesh(self) -> Mesh: ...
+    @property
+    def model(self) -> Model: ...
+
+    @property
+    def prior(self) -> GaussianSettings: ...
+
+
+def field_of(shape: Shape, likelihood: Likelihood) -> Array:
+    """A template or a truth in the model's own field."""
+    if shape.curves:
+        axis = likelihood.mesh.y if likelihood.axes == "y" else likelihood.mesh.x
+        return likelihood.field_of_curves(shape.curves.on(axis))
+    return likelihood.field_of(shape.log_density(likelihood.mesh))
+
+
+def unscaled(settings: Smoothness, likelihood: Likelihood) -> Operator:
+    """K at λ = 1, along the axes on which the field lives."""
+    x = settings.x if "x" in likelihood.axes else 0.0
+    y = settings.y if "y" in likelihood.axes else 0.0
+    return smoothness(likelihood.domain, settings.orders, x, y)
+
+
+class Build:
+    """What a part of the prior is built from. `domain` is the mesh that the field lives on."""
+
+    def __init__(self, scenario: Context, likelihood: Likelihood) -> None:
+        self.model, self.prior = scenario.model, scenario.prior
+        self.likelihood, self.domain = likelihood, likelihood.domain
+        self.strength = float(scenario.prior.strength) * scenario.model.beta
+        # Components that share their K also share its spectrum.
+        self._operators: dict[tuple[object, ...], Operator] = {}
+
+    def scaled(self, operator: Operator, factor: float) -> Operator:
+        """λ · factor · operator"""
+        largest = max(operator.mesh.cell, *operator.x, *operator.y)
+        for coupling in operator.couplings:
+            largest = max(largest, coupling.matrix.diagonal().max())
+        if not self.strength * factor * float(largest) <= MAX_STIFFNESS:
+            raise InputError(
+                f"the prior is too stiff to compute with (K has entries above {MAX_STIFFNESS:g}): "
+                "lower λ, or use a coarser mesh or a lower order"
+            )
+        return self.strength * factor * operator
+
+    def operator(self, settings: Smoothness, stiffness: float) -> Operator:
+        if (key := (settings.orders, settings.x, settings.y, stiffness)) not in self._operators:
+            scaled = self.scaled(unscaled(settings, self.likelihood), stiffness)
+            integral = self.model.uses("integral")
+            self._operators[key] = through_integral(scaled) if integral else scaled
+        return self._operators[key]
+
+    def own_operator(self, template: Template) -> Operator:
+        return self.operator(template.smoothness or self.prior.smoothness, template.stiffness)
+
+    def cut(self, filters: list[Filter]) -> list[Filter]:
+        """For a field along one axis, a cut is at the middle of its segment."""
+        cuts, axes = np.reshape(self.prior.cuts, (-1, 2, 2)), self.likelihood.axes
+        if axes != "xy":
+            cuts = np.repeat(cuts.mean(axis=1, keepdims=True), 2, axis=1)
+            cuts[:, :, int(axes == "x")] = 0, 100
+        return [cut(self.domain, each, cuts.reshape(-1, 4)) for each in filters]
