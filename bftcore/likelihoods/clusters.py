@@ -94,7 +94,9 @@ class ClusterFit(RegressionFit):
         blocks = np.zeros((nodes, curves, nodes, curves))
         for a, b in zip(*np.triu_indices(curves), strict=True):
             if a == b or not convex:
-                terms = own[:, a] * (a == b) + pulls[:, a] * pulls[:, b] * (not convex)
+                terms = own[:, a] if a == b else np.zeros(len(own))
+                if not convex:
+                    terms = terms + pulls[:, a] * pulls[:, b]
                 blocks[:, a, :, b] = blocks[:, b, :, a] = self._likelihood.between_nodes(terms)
         matrix = blocks.reshape(self.field.size, -1)
         return matrix if convex else matrix - self._relief_by_weights(pulls)

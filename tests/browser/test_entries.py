@@ -15,9 +15,11 @@ def test_a_new_prior_and_model_get_their_controls_and_plots(arrive):
         visitor.choose("Model", "Biased")
         visitor.unfold("Advanced")
         visitor.choose("Shrinkage", "Shrinkage")
-        for label, value in (("Bias", "2"), ("Pull κ", "3"), ("Prior strength λ", "0")):
+        for label, value in (("Bias", "2"), ("Pull κ", "0.6"), ("Prior strength λ", "0")):
             visitor.type(label, value)
+        # The prior now sees x as 10 long, so h_x κ = 3.
         shows_curves(visitor, "field-lines", [(plain().data.y - 2) / 4])
         saved = visitor.saved()
-        assert (saved["model"]["bias"], saved["prior"]["shrinkage"]) == (2, {"pull": 3})
+        assert (saved["model"]["bias"], saved["prior"]["shrinkage"]) == (2, {"pull": 0.6})
         assert "Traceback" not in server.log
+        visitor.page.close()
