@@ -177,8 +177,11 @@ def mass(mesh: Mesh) -> Operator:
     return Operator(mesh, x=(mesh.cell, 0.0, 0.0, 0.0))
 
 
-def diagonal(weights: Array) -> Operator:
-    """K = diag(weights), for a field of that shape, such as a trial space's coefficients."""
+def diagonal(weights: Array, mesh: Mesh | None = None) -> Operator:
+    """K = diag(weights), on a mesh or else for coefficients of that shape."""
+    if mesh is not None:
+        identity = sparse.eye_array(mesh.cells, format="csr")
+        return Operator(mesh, couplings=(Weighted(identity, weights.ravel()),))
     x, y = (Axis(start=1, stop=size, points=size) for size in weights.shape)
     root = sparse.diags_array(np.sqrt(weights).ravel()).tocsr()
     return Operator(Mesh(x=x, y=y), couplings=(Squared(root),))
