@@ -1,6 +1,44 @@
+from pathlib import Path
+
+import pytest
 from threadpoolctl import threadpool_limits
 
 import bftcore  # noqa: F401  (loads the BLAS libraries that are limited below)
 
 # The matrices are small, and a second thread would only take a core from the browser.
 threadpool_limits(1)
+
+TESTS = Path(__file__).parent
+# Files that mostly fit or solve many cases. Elsewhere, a slow test carries the mark itself.
+SLOW_FILES = {
+    "app/tabs/test_lessons.py",
+    "autofit/test_estimator.py",
+    "cli/test_cli.py",
+    "elicitation/test_elicitation.py",
+    "inference/test_posterior.py",
+    "priors/test_advanced.py",
+    "scenario/test_damage.py",
+    "scenario/test_pairings.py",
+}
+QUICK_SECONDS = 5
+
+
+@pytest.hookimpl(tryfirst=True)  # before `-m` selects
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.is_relative_to(TESTS / "browser"):
+            item.add_marker("browser")
+        elif item.path.relative_to(TESTS).as_posix() in SLOW_FILES:
+            item.add_marker("slow")
+
+
+def pytest_terminal_summary(terminalreporter):
+    """Name what lengthens the quick selection. It is advice, since machines differ in speed."""
+    seconds = {}
+    for report in terminalreporter.stats.get("passed", []):
+        if not {"slow", "browser"} & set(report.keywords):
+            test = report.nodeid.partition("[")[0]
+            seconds[test] = seconds.get(test, 0) + report.duration
+    for test, total in seconds.items():
+        if total > QUICK_SECONDS:
+            terminalreporter.write_line(f"{test} took {total:.0f} s: consider @pytest.mark.slow")
