@@ -75,14 +75,9 @@ class Race:
             self._steps = steps
             self.forget()
 
+        tip = "Each entry solves the present problem."
         return [
-            button(
-                "run",
-                "Run the race",
-                self.run,
-                "Each entry solves the present problem.",
-                look="main",
-            ),
+            button("run", "Run the race", self.run, tip, look="main"),
             button("add-entry", "Add entry", self._add, enabled=len(self._entries) < _MAX_ENTRIES),
             number_box("steps", "Steps at most", self._steps, limit, look="narrow", whole=True),
         ]
@@ -106,29 +101,17 @@ class Race:
             self.forget()
 
         outcome = self._outcomes.get(number, "not run yet")
+        starts, several = _starts(self._visit.scenario), len(self._entries) > 1
         return column(
             row(
                 select(
-                    f"method.{number}",
-                    f"Method {number + 1}",
-                    labels(METHODS),
-                    method,
-                    partial(choose, 0),
+                    "method", f"Method {number + 1}", labels(METHODS), method, partial(choose, 0)
                 ),
-                select(
-                    f"start.{number}",
-                    f"Start {number + 1}",
-                    _starts(self._visit.scenario),
-                    start,
-                    partial(choose, 1),
-                ),
+                select("start", f"Start {number + 1}", starts, start, partial(choose, 1)),
                 button(
-                    f"remove-entry.{number}",
-                    f"Remove entry {number + 1}",
-                    remove,
-                    icon="close",
-                    enabled=len(self._entries) > 1,
+                    "remove", f"Remove entry {number + 1}", remove, icon="close", enabled=several
                 ),
+                id=f"entry.{number}",
                 look="tight bare",
             ),
             text(outcome, "note swatch one-line", outcome, style.template_colour(number)),

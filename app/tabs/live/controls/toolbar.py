@@ -16,8 +16,8 @@ from ..gestures import TOOLS
 from ..plots import Board
 
 _SPEEDS = {"Full": 0.0, "10 steps/s": 0.1, "3 steps/s": 1 / 3, "1 step/s": 1.0}
-_UNCERTAINTY = {"Band": "band", "Draws": "draws", "Off": "off"}
-_UNCERTAINTY_TIP = "The posterior in the slice: its 90% band, or draws from it with their average."
+_BANDS = {"Band": "band", "Draws": "draws", "Off": "off"}
+_BANDS_TIP = "The posterior in the slice: its 90% band, or draws from it with their average."
 
 
 class Toolbar:
@@ -30,14 +30,9 @@ class Toolbar:
         if tab:
             return column(self._message(tab), look="toolbar")
         board, player, worker = self._board, self._player, self._player.worker
+        choose, chosen = board.gestures.choose, board.gestures.tool
         tools = (
-            button(
-                f"tool.{tool}",
-                tool.capitalize(),
-                partial(board.gestures.choose, tool),
-                hint,
-                pressed=tool == board.gestures.tool,
-            )
+            button(tool, tool.capitalize(), partial(choose, tool), hint, pressed=tool == chosen)
             for tool, hint in TOOLS.items()
             if tool != "cut"
         )
@@ -62,12 +57,7 @@ class Toolbar:
             ),
             can_have_bands(form.scenario)
             and select(
-                "uncertainty",
-                "Doubt",
-                _UNCERTAINTY,
-                board.uncertainty,
-                board.show_uncertainty,
-                _UNCERTAINTY_TIP,
+                "bands", "Doubt", _BANDS, board.uncertainty, board.show_uncertainty, _BANDS_TIP
             ),
             self._status(),
             look="wrap",
