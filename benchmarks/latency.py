@@ -1,12 +1,13 @@
 """Click to new density, and address to first picture, in Chromium, beside a bare Bokeh page."""
 
 import sys
+from argparse import ArgumentParser
 from typing import Any
 
 import numpy as np
 from playwright.sync_api import sync_playwright
 
-from tests.browser.server import free_port, panel_serve, running
+from tests.browser.server import bft_serve, free_port, panel_serve, running
 from tests.browser.visitor import launch
 
 from .report import verdict
@@ -60,10 +61,13 @@ def visit(browser: Any, url: str, seed: int) -> tuple[float, list[float]]:
 
 
 def main() -> bool:
+    parser = ArgumentParser(description=__doc__)
+    parser.add_argument("--panel", action="store_true", help="under `panel serve`, not `bft serve`")
+    serve = panel_serve if parser.parse_args().panel else bft_serve
     ours, bare = free_port(), free_port()
     bare_command = [sys.executable, "-m", "bokeh", "serve", "benchmarks/bare", f"--port={bare}"]
     with (
-        running(panel_serve(ours), ours),
+        running(serve(ours), ours),
         running([*bare_command, "--address=127.0.0.1"], bare),
         sync_playwright() as playwright,
     ):

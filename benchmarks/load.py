@@ -1,6 +1,7 @@
 """A class on one server process, over loopback: delays, lost clicks, memory and threads."""
 
 import asyncio
+from argparse import ArgumentParser
 from typing import Any
 
 import numpy as np
@@ -91,8 +92,12 @@ async def measure(port: int, server: Any) -> bool:
 
 
 def main() -> bool:
+    parser = ArgumentParser(description=__doc__)
+    parser.add_argument("--panel", action="store_true", help="under `panel serve`, not `bft serve`")
+    # What `bft serve` runs. The command itself has no option to forget visitors sooner.
+    own_process = () if parser.parse_args().panel else ("--args", "--own-process")
     port = free_port()
-    with running(panel_serve(port, *_FORGET_SOON), port) as server:
+    with running(panel_serve(port, *_FORGET_SOON, *own_process), port) as server:
         return asyncio.run(measure(port, psutil.Process(server.process.pid)))
 
 

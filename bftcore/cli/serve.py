@@ -40,13 +40,12 @@ def run(options: Namespace) -> None:
     from panel.command import main  # the library itself never imports Panel
 
     # Panel reads its options from here, whatever it is passed.
-    sys.argv = (
-        ["panel", "serve", str(bundled("app")), f"--port={options.port}"]
-        + [f"--address={options.address}", f"--num-procs={options.num_procs}"]
-        + [f"--prefix={options.prefix}"] * bool(options.prefix)
-        + [f"--allow-websocket-origin={origin}" for origin in origins]
-        + ["--show"] * options.show
-    )
+    sys.argv = ["panel", "serve", str(bundled("app")), f"--prefix={options.prefix}"]
+    sys.argv += [f"--address={options.address}", f"--port={options.port}"]
+    sys.argv += [f"--allow-websocket-origin={origin}" for origin in origins]
+    if options.show:
+        sys.argv.append("--show")
+    sys.argv += [f"--num-procs={options.num_procs}", "--args", "--own-process"]
     main()
 
 

@@ -23,6 +23,10 @@ def panel_serve(port, *options):
     return [sys.executable, "-m", "panel", "serve", "app", *listen, *options]
 
 
+def bft_serve(port, *options):
+    return [sys.executable, "-m", "bftcore", "serve", f"--port={port}", *options]
+
+
 class Server:
     def __init__(self, process, port, log):
         self.process, self.port, self._log = process, port, log

@@ -12,7 +12,7 @@ from app.compute import scheduler as turns
 from app.compute.scheduler import Scheduler
 from app.compute.visit import Visit
 from app.server.memory import Sweeper
-from app.server.process import visit_stored_references
+from app.server.private import visit_stored_references
 from app.session.opening import opening_scenario
 from app.tabs.live.plots import Board
 

@@ -1,0 +1,35 @@
+"""The private parts of BokehJS that assets/page/bokeh.js relies on, in an unadjusted BokehJS."""
+
+import re
+
+import pytest
+from bokeh.util.paths import static_path
+
+from app.ui.region import page_asset
+
+PARTS = [
+    ("core/ui_gestures", "UIGestures", "press_threshold"),
+    ("core/visuals/visual", "VisualProperties.prototype", "_get_css_value"),
+    ("models/annotations/legend", "LegendView.prototype", "_render_items"),
+    ("models/annotations/legend", "LegendView.prototype", "_should_rerender_items"),
+]
+
+
+@pytest.fixture(scope="module")
+def plain_bokeh(browser):
+    page = browser.new_page()
+    page.add_script_tag(path=static_path() / "js" / "bokeh.min.js")
+    yield page
+    page.close()
+
+
+@pytest.mark.parametrize(("module", "owner", "member"), PARTS)
+def test_bokehjs_still_has_and_reads(plain_bokeh, module, owner, member):
+    assert plain_bokeh.evaluate(f"{member!r} in Bokeh.require({module!r}).{owner}")
+    assert f".{member}" in (static_path() / "js" / "bokeh.min.js").read_text(encoding="utf-8")
+
+
+def test_the_list_covers_the_script():
+    script = page_asset("bokeh.js")
+    assert set(re.findall(r'require\("(.+?)"\)', script)) == {module for module, _, _ in PARTS}
+    assert set(re.findall(r"\.(_\w+)", script)) <= {member for _, _, member in PARTS}
