@@ -35,5 +35,5 @@ def test_links_lead_somewhere():
 
 
 def test_the_example_prior_solves():
-    code = blocks("docs/architecture.md", "python")[0]
+    code = "\n".join(blocks("docs/architecture.md", "python"))
     assert "converged" in subprocess.check_output([sys.executable, "-c", code], text=True, cwd=ROOT)

@@ -26,7 +26,7 @@ def objections(scenario: Description) -> Iterator[str]:
     if prior.has_hyperparameters and not model.takes_any_field:
         yield "learning a template, a period or a hyperfield needs the field L or g"
     if model.uses("integral") and prior.is_local:
-        yield "the field CDF takes no cuts, potentials, local mixtures or ranges of x"
+        yield "the field CDF takes no prior that varies from place to place, as with cuts"
 
 
 def suits(start: str, scenario: Description) -> bool:

@@ -9,7 +9,8 @@ from ...arrays import Array
 from ...densities.pools import POOLS
 from ...densities.shapes import Shape
 from ...errors import InputError
-from ...lattice.filters import Filter, cut
+from ...lattice.cuts import cut
+from ...lattice.filters import Filter
 from ...lattice.mesh import Mesh
 from ...lattice.operators import Operator, smoothness, through_integral
 from ...likelihoods import Likelihood

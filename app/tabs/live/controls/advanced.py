@@ -158,7 +158,7 @@ def _part(form: Form, key: str) -> list[Child]:
         close = button("remove", f"Remove {name}", partial(remove, index), icon="close")
         return column(
             row(text(part.caption, "plain grow"), close, look="tight"),
-            row(*controls_of(form, own, part).values()),
+            row(*controls_of(form, own, part).values(), look="grid thirds"),
             id=own,
             label=name.capitalize(),
         )
@@ -171,7 +171,10 @@ def _part(form: Form, key: str) -> list[Child]:
     shown = _variant(present[0]) if present else None
     return [
         select(path, kind.label, {"None": None} | variants, shown, choose, kind.tip),
-        *(row(*controls_of(form, path, part).values(), id=f"{path}.settings") for part in present),
+        *(
+            row(*controls_of(form, path, part).values(), id=f"{path}.settings", look="grid")
+            for part in present
+        ),
     ]
 
 

@@ -184,7 +184,7 @@ class Files:
         options: dict[str, Any],
         columns: tuple[str | None, str] | None = None,
     ) -> None:
-        classifying = self._state.scenario.model.kind == "classification"
+        classifying = self._state.scenario.model.has_classes
 
         def read() -> _Upload:
             table = read_table(content, **options)
@@ -205,7 +205,7 @@ class Files:
         """The choice of columns stays on offer even if these two cannot be read."""
         self._upload = replace(upload, notes=())
 
-        kind, table = self._state.scenario.model.kind, upload.table
+        model, table = self._state.scenario.model, upload.table
 
         def build() -> tuple[Scenario, tuple[str, ...]]:
             if upload.y in table.labels:
@@ -215,8 +215,8 @@ class Files:
             pairs = table.pairs(upload.x, upload.y)
             scenario = from_points(pairs.x, pairs.y, pairs.x_label or "", pairs.y_label)
             # Many different numbers are no classes.
-            unsuited = kind == "classification" and len(np.unique(pairs.y)) > MAX_CLASSES
-            return scenario if unsuited else with_model(scenario, kind), pairs.notes
+            unsuited = model.has_classes and len(np.unique(pairs.y)) > MAX_CLASSES
+            return scenario if unsuited else with_model(scenario, model.kind), pairs.notes
 
         def show(result: tuple[Scenario, tuple[str, ...]]) -> None:
             scenario, notes = result
