@@ -16,9 +16,11 @@ SLOW_FILES = {
     "cli/test_cli.py",
     "elicitation/test_elicitation.py",
     "inference/test_posterior.py",
+    "likelihoods/test_models.py",
     "priors/test_advanced.py",
     "scenario/test_damage.py",
     "scenario/test_pairings.py",
+    "solvers/test_paper.py",
 }
 QUICK_SECONDS = 5
 
