@@ -172,7 +172,7 @@ def _part(form: Form, key: str) -> list[Child]:
     return [
         select(path, kind.label, {"None": None} | variants, shown, choose, kind.tip),
         *(
-            row(*controls_of(form, path, part).values(), id=f"{path}.settings", look="grid")
+            row(*controls_of(form, path, part).values(), id=f"{path}.settings", look="grid thirds")
             for part in present
         ),
     ]
