@@ -58,12 +58,14 @@ class State:
             text = f"{subject}: {cause}" if subject else f"{cause[:1].upper()}{cause[1:]}"
             self.say(text, is_error=True)
 
-    def set(self, scenario: Scenario, gesture: Hashable = None, afresh: bool = False) -> None:
-        """Edits with the same `gesture` are undone together; if it is a string, only quick ones."""
+    def set(
+        self, scenario: Scenario, gesture: Hashable = None, afresh: bool = False, note: str = ""
+    ) -> None:
+        """Edits with the same `gesture` are undone together. `note` is shown with the change."""
         if scenario == self.scenario:
-            self.say("")
+            self.say(note)
             if afresh and gesture is None:
-                self._show(scenario, afresh)
+                self._show(scenario, afresh, note)
             return
         now = time.monotonic()
         lapsed = isinstance(gesture, str) and now - self._gesture_time > _DRAG_SECONDS
@@ -72,7 +74,7 @@ class State:
         self._past.append(Change(before, scenario, afresh))
         self._future.clear()
         self._forget_the_oldest()
-        self._show(scenario, afresh)
+        self._show(scenario, afresh, note)
         self._gesture, self._gesture_time = gesture, now
 
     @property
@@ -93,10 +95,10 @@ class State:
             self._past.append(change := self._future.pop())
             self._show(change.after, change.afresh)
 
-    def _show(self, scenario: Scenario, afresh: bool) -> None:
+    def _show(self, scenario: Scenario, afresh: bool, note: str = "") -> None:
         change = Change(self.scenario, scenario, afresh)
         self.scenario, self._gesture = scenario, None
-        self.say("")
+        self.say(note)
         for listener in self._listeners:
             listener(change)
 

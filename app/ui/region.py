@@ -91,7 +91,7 @@ class Region(OrderedComponent):
         if widget is None or widget.action is None:
             return
         with self._visit.state.reporting(widget.subject):
-            if widget.kind == "file" and (value := self._receive(message["value"])) is None:
+            if widget.kind in ("file", "paste") and (value := self._receive(value)) is None:
                 return
             widget.action(value)
 

@@ -5,7 +5,7 @@ must be unique within the nearest enclosing widget that has an id, and never by 
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeVar
 
@@ -197,6 +197,16 @@ def file_picker(
     id: str, label: str, action: Callable[[str, bytes], object], tip: str = ""
 ) -> Widget:
     return Widget("file", id, {"label": label, "tip": tip}, action=lambda file: action(*file))
+
+
+def paste_box(id: str, label: str, action: Callable[[str, bytes], object], tip: str = "") -> Widget:
+    """Text of any size. It arrives as a file does, in UTF-8, under the name "the pasted text"."""
+    props = {"label": label, "tip": tip, "value": ""}
+    return Widget("paste", id, props, action=lambda file: action(*file))
+
+
+def table(head: Sequence[str], rows: Sequence[Sequence[str]]) -> Widget:
+    return Widget("table", "", {"head": list(head), "rows": [list(cells) for cells in rows]})
 
 
 def progress(label: str, done: float | None) -> Widget:

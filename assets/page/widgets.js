@@ -114,6 +114,15 @@ const MAKERS = {
     return { el, update };
   },
 
+  table() {
+    const el = make("div", "table");
+    el.tabIndex = 0; // so that the keyboard can scroll it
+    const line = (tag, cells) => make("tr", "", ...cells.map((cell) => make(tag, "", cell)));
+    const update = ({ head, rows }) =>
+      el.replaceChildren(make("table", "", line("th", head), ...rows.map((row) => line("td", row))));
+    return { el, update };
+  },
+
   markup() {
     const el = make("div", "markup");
     return { el, update: ({ html }) => (el.innerHTML = html) };
@@ -166,6 +175,13 @@ const MAKERS = {
     set(area, { rows: node.lines, maxLength: 4_000_000 });
     area.onpaste = () => setTimeout(area.onchange);
     return typed(send, area);
+  },
+
+  paste(node, send, upload) {
+    const area = make("textarea");
+    area.rows = 2;
+    area.onpaste = () => setTimeout(area.onchange);
+    return typed((text) => text && upload(new File([text], "the pasted text"), send), area);
   },
 
   slider(node, send) {
