@@ -35,6 +35,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     reading.add_argument("--decimal", metavar="MARK", help=". or ,")
     reading.add_argument("--date-order", metavar="ORDER", help="dmy or mdy")
     reading.add_argument("--sheet", help="a name, or a number from 1")
+    reading.add_argument(
+        "--header-row", type=int, metavar="LINE", help="the line of the names, or 0 for none"
+    )
+    reading.add_argument(
+        "--missing",
+        metavar="CODES",
+        help='what means "no value", as in --missing=-999,M; --missing= keeps every number',
+    )
 
 
 def run(options: Namespace) -> None:
@@ -45,6 +53,8 @@ def run(options: Namespace) -> None:
         decimal=options.decimal,
         date_order=options.date_order,
         sheet=options.sheet,
+        header_row=options.header_row,
+        missing=options.missing,
     ).pairs(options.x, options.y)
     model = ConditionalDensity(options.x_period, options.y_period).fit(pairs.x, pairs.y)
     model.labels_ = pairs.x_label or "x", pairs.y_label

@@ -2,6 +2,6 @@
 
 from .limits import MAX_BYTES, MAX_ROWS
 from .reader import read_table
-from .table import Pairs, Table
+from .table import Pairs, Preview, Table
 
-__all__ = ["MAX_BYTES", "MAX_ROWS", "Pairs", "Table", "read_table"]
+__all__ = ["MAX_BYTES", "MAX_ROWS", "Pairs", "Preview", "Table", "read_table"]

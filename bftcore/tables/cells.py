@@ -35,6 +35,11 @@ class Column:
     def cells(self) -> list[str]:
         return split_cells(self.text)
 
+    def head(self, rows: int) -> "Column":
+        lines = self.lines[:rows]
+        cells = self.text.split(BREAK, len(lines) + 1)[1:-1]
+        return Column(self.name, join_cells(cells), lines)
+
     def cite(self, row: int) -> str:
         cell = self.text.split(BREAK, row + 2)[row + 1]
         return f"{quote(cell)} on line {self.lines[row]}"
@@ -54,6 +59,10 @@ def is_missing(cell: str) -> bool:
 
 def one_line(text: str) -> str:
     return " ".join("".join(c for c in text if c.isprintable() or c.isspace()).split())
+
+
+def shorten(text: str) -> str:
+    return one_line(text[:120]) + ("…" if len(text) > 120 else "")
 
 
 def quote(text: str) -> str:

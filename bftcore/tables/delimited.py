@@ -7,7 +7,7 @@ from itertools import chain, islice
 
 from ..errors import InputError
 from . import limits
-from .cells import BREAK, Row
+from .cells import BREAK, Row, shorten
 from .dates import TIME_PATTERN
 from .layout import filled_width, find_layout, is_comment, is_value
 from .raw import HEAD_ROWS, RawTable, build_raw_table
@@ -35,17 +35,22 @@ _BLOCK = 1 << 20
 _SAMPLE_SIZE = 30_000
 
 
-def read_text(text: str, decimal: str | None) -> RawTable:
+def read_text(text: str, decimal: str | None, header_row: int | None = None) -> RawTable:
     _check_line_count(text)
     if declared := re.match(r'"?sep=([^\w"\n])"?[,;\t ]*\n', text, re.IGNORECASE):
         text = text[declared.end() - 1 :]
-    delimiter = declared[1] if declared else _detect_delimiter(text, decimal)
+    # What stands above a given header says nothing about the delimiter.
+    above = min(max((header_row or 0) - 1, 0), limits.MAX_ROWS)
+    delimiter = declared[1] if declared else _detect_delimiter(text.split("\n", above)[-1], decimal)
     raw = build_raw_table(
         _rows(_lines(text), delimiter),
         delimiter,
         keeps_empty_cells=delimiter not in _TOKENS,
         may_split_numbers=delimiter == "," and '"' not in text[:_SAMPLE_SIZE],
+        header_row=header_row,
     )
+    written = list(islice(_lines(text), raw.top[-1][0]))
+    raw.top = [(line, shorten(written[line - 1])) for line, _ in raw.top]
     if not (declared or decimal or raw.has_header) and delimiter == "," and _integer_pairs(text):
         raw.notes.append(
             "Read the commas as separating two columns; "

@@ -72,6 +72,24 @@ def find_layout(rows: list[Row]) -> Layout | None:
     return Layout(_names(rows[header], width), header, header + 1 + has_units, width)
 
 
+def layout_with_header(rows: list[Row], header: int) -> Layout | None:
+    """The layout if the user names the header; None if no values follow it."""
+    below = layout_without_header(rows[header + 1 :])
+    if below is None:
+        return None
+    names = _names(rows[header], below.width)
+    return Layout(names, header, header + 1 + below.start, below.width)
+
+
+def layout_without_header(rows: list[Row]) -> Layout | None:
+    found = find_layout(rows)
+    if found is None:
+        return None
+    numbered = found.header is not None and all(map(is_value, filter(None, found.names[1:])))
+    start = found.header if numbered and len(found.names) > 1 else None
+    return Layout([], None, found.start if start is None else start, found.width)
+
+
 def _value_places(body: list[Row]) -> list[int]:
     return [
         place

@@ -9,8 +9,17 @@ import numpy as np
 from ..errors import InputError
 from . import limits
 from .body import Body
-from .cells import BREAK, Column, NumberedRow, Row, count_of, one_line, quote
-from .layout import Layout, filled_width, find_layout, is_comment, is_text, is_value
+from .cells import BREAK, Column, NumberedRow, Row, count_of, one_line, quote, shorten
+from .layout import (
+    Layout,
+    filled_width,
+    find_layout,
+    is_comment,
+    is_text,
+    is_value,
+    layout_with_header,
+    layout_without_header,
+)
 
 HEAD_ROWS = 1_000
 ROW_NAMES = "row name"
@@ -20,8 +29,8 @@ _HEAD_CELLS = 20_000
 class NoValuesError(InputError):
     """Lets a workbook move on to its next sheet."""
 
-    def __init__(self) -> None:
-        super().__init__("No column of the table holds numbers or dates.")
+    def __init__(self, message: str = "No column of the table holds numbers or dates.") -> None:
+        super().__init__(message)
 
 
 @dataclass
@@ -32,6 +41,9 @@ class RawTable:
     # The lines of rows whose cells cannot be matched to the columns.
     ragged_lines: list[int]
     notes: list[str] = field(default_factory=list)
+    header_row: int = 0
+    # The first lines that are not empty, with their numbers.
+    top: list[tuple[int, str]] = field(default_factory=list)
 
 
 def build_raw_table(
@@ -40,10 +52,11 @@ def build_raw_table(
     *,
     keeps_empty_cells: bool = True,
     may_split_numbers: bool = False,
+    header_row: int | None = None,
 ) -> RawTable:
     """The delimiter is empty for the rows of a sheet."""
     head = _read_head(rows)
-    layout = find_layout([row for _, row in head])
+    layout = _choose_layout(head, header_row)
     if layout is None:
         raise NoValuesError
     if not delimiter and layout.names:
@@ -76,7 +89,33 @@ def build_raw_table(
     ]
     unique = _unique_names([name for name, _ in kept])
     columns = [Column(name, text, lines) for name, (_, text) in zip(unique, kept, strict=True)]
-    return RawTable(columns, delimiter, bool(layout.names), body.ragged_lines, notes + body.notes())
+    return RawTable(
+        columns,
+        delimiter,
+        bool(layout.names),
+        body.ragged_lines,
+        notes + body.notes(),
+        header_row=0 if layout.header is None else head[layout.header][0],
+        top=[(n, shorten(" | ".join(row))) for n, row in head[: layout.start + 100] if any(row)],
+    )
+
+
+def _choose_layout(head: list[NumberedRow], header_row: int | None) -> Layout | None:
+    rows = [row for _, row in head]
+    if header_row is None:
+        return find_layout(rows)
+    if header_row == 0:
+        return layout_without_header(rows)
+    header = next(
+        (i for i, (line, row) in enumerate(head) if line == header_row and any(row)), None
+    )
+    layout = None if header is None else layout_with_header(rows, header)
+    if layout is None:
+        raise NoValuesError(
+            f"Line {header_row} cannot be the header: it is empty, too far down, or has no "
+            "numbers or dates below it."
+        )
+    return layout
 
 
 def _read_head(rows: Iterator[NumberedRow]) -> list[NumberedRow]:

@@ -1,8 +1,12 @@
 """The one entry point for uploaded, pasted and saved tables."""
 
+from collections.abc import Sequence
+from numbers import Integral
+
 from ..errors import InputError
 from . import limits
 from .cells import quote
+from .codes import parse_codes
 from .decoding import decode, tidy_text
 from .delimited import read_text
 from .table import Table
@@ -16,24 +20,33 @@ def read_table(
     decimal: str | None = None,
     date_order: str | None = None,
     sheet: str | None = None,
+    header_row: int | None = None,
+    missing: Sequence[str] | str | None = None,
 ) -> Table:
     """Read a file's bytes or pasted text (never a path); the content tells the format.
 
     The options settle what the content leaves open: `decimal` is "." or "," and `date_order`
-    is "dmy" or "mdy". Input that cannot be used raises `InputError`.
+    is "dmy" or "mdy". `header_row` is a line number from 1, or 0 for no header. `missing` lists
+    the codes that mean "no value"; an empty list keeps every number.
+    Input that cannot be used raises `InputError`.
     """
     if decimal not in (None, ".", ","):
         raise InputError(f"The decimal mark must be '.' or ',', not {quote(str(decimal))}.")
     if date_order not in (None, "dmy", "mdy"):
         raise InputError(f"The date order must be 'dmy' or 'mdy', not {quote(str(date_order))}.")
+    if header_row is not None and not (isinstance(header_row, Integral) and header_row >= 0):
+        raise InputError(
+            f"The header row must be a line number, or 0 for none, not {quote(str(header_row))}."
+        )
+    codes = None if missing is None else parse_codes(missing)
     limits.check_bytes(len(content))
     if not isinstance(content, str) and content.startswith(ZIP_SIGNATURES):
-        raw, sheets = read_workbook(content, sheet)
-        return Table(raw, decimal=decimal, date_order=date_order, sheets=sheets)
+        raw, sheets = read_workbook(content, sheet, header_row)
+        return Table(raw, decimal=decimal, date_order=date_order, sheets=sheets, missing=codes)
     text, guess = (content, None) if isinstance(content, str) else decode(content, encoding)
-    raw = read_text(tidy_text(text), decimal)
+    raw = read_text(tidy_text(text), decimal, header_row)
     if guess:
         raw.notes.insert(0, f"Guessed the encoding {guess}; set the encoding if names look wrong.")
     if sheet is not None:
         raw.notes.append("The table is not a workbook, so the sheet was ignored.")
-    return Table(raw, decimal=decimal, date_order=date_order, guessed_encoding=guess)
+    return Table(raw, decimal=decimal, date_order=date_order, guessed_encoding=guess, missing=codes)

@@ -1,6 +1,7 @@
 """A table that has been read, and the (x, y) pairs taken from it."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,11 +9,31 @@ import numpy as np
 
 from ..errors import InputError
 from ..moved import renamed
-from .cells import BREAK, STORED, Column, Floats, count_of, is_missing, join_cells, quote, quote_all
+from .cells import (
+    BREAK,
+    STORED,
+    Column,
+    Floats,
+    count_of,
+    is_missing,
+    join_cells,
+    quote,
+    quote_all,
+    shorten,
+)
+from .codes import (
+    Codes,
+    describe_doubtful,
+    find_codes,
+    given_codes,
+    may_hold_codes,
+    number_text,
+    without_words,
+)
 from .dates import may_be_day_counts, read_dates
 from .kinds import Kind, kind_of, sample_cells
 from .names import find_name, fold
-from .numbers import is_infinite, proven_marks, read_numbers
+from .numbers import is_infinite, is_number, proven_marks, read_numbers
 from .raw import ROW_NAMES, NoValuesError, RawTable
 
 _INDEX_NAMES = {"id", "index", "idx", "row", "rowid", "rownames", "obs", "no", "no.", "nr", "#"}
@@ -34,6 +55,15 @@ class Pairs:
     classes: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True)
+class Preview:
+    """The first rows as they were read, with "" where a value is missing."""
+
+    names: tuple[str, ...]
+    lines: tuple[int, ...]
+    rows: tuple[tuple[str, ...], ...]
+
+
 class Table:
     """Made by `read_table`. A column is converted, and can fail, only when it is asked for."""
 
@@ -46,7 +76,12 @@ class Table:
         date_order: str | None = None,
         sheets: tuple[str, ...] = (),
         guessed_encoding: str | None = None,
+        missing: tuple[str, ...] | None = None,
     ) -> None:
+        raw = replace(raw, columns=[without_words(each, missing or ()) for each in raw.columns])
+        self._missing = missing
+        self._found_codes: dict[str, Codes] = {}
+        self.header_row: int = raw.header_row
         self._raw = raw
         self._decimal = decimal
         self._date_order = date_order
@@ -64,6 +99,56 @@ class Table:
         self.sheets: tuple[str, ...] = sheets
         if not self.usable:
             raise NoValuesError
+
+    @property
+    def missing(self) -> tuple[str, ...]:
+        """The codes that were given, else those found in any column."""
+        if self._missing is not None:
+            return self._missing
+        found = {code for name in self.usable for code in self._codes(name).sure}
+        return tuple(map(number_text, sorted(found)))
+
+    def top(self, lines: int = 12) -> tuple[tuple[int, str], ...]:
+        """The numbers and texts of the lines around the start of the data, to choose a header."""
+        top = self._raw.top
+        first = self._raw.columns[0].lines[0]
+        end = max(lines, sum(line <= first for line, _ in top) + min(2, lines // 4))
+        shown = top[:end][-lines:] if lines > 0 else []
+        header = [item for item in top if item[0] == self.header_row and item not in shown]
+        return (*header, *shown[len(header) :]) if shown else ()
+
+    def preview(self, rows: int = 6) -> Preview:
+        """Never fails: a column that cannot be converted shows the text of its cells."""
+        lines = tuple(self._raw.columns[0].lines[: max(rows, 0)].tolist())
+        columns = [self._shown(column, len(lines)) for column in self._raw.columns]
+        return Preview(self.names, lines, tuple(zip(*columns, strict=True)))
+
+    def _shown(self, column: Column, rows: int) -> list[str]:
+        head = column.head(max(rows, 1000))
+        cells = ["" if is_missing(cell) else shorten(cell) for cell in head.cells()[:rows]]
+        if self._kinds[column.name] == "numbers":
+            with suppress(InputError):
+                values = self._numbers(head)[0][:rows]
+                kept = np.isfinite(values) & ~np.isin(values, self._codes(column.name).sure)
+                return [
+                    number_text(float(v)) if k else "" for v, k in zip(values, kept, strict=True)
+                ]
+        return cells
+
+    def _numbers(self, column: Column) -> tuple[Floats, list[str]]:
+        return read_numbers(column, self._decimal, self._marks, self._raw.delimiter)
+
+    def _codes(self, name: str) -> Codes:
+        if self._missing is not None:
+            return given_codes(self._missing)
+        if name not in self._found_codes:
+            codes = Codes()
+            if self._kinds[name] == "numbers" and may_hold_codes(self._columns[name]):
+                # A column that cannot be converted fails when it is chosen.
+                with suppress(InputError):
+                    codes = find_codes(self._numbers(self._columns[name])[0])
+            self._found_codes[name] = codes
+        return self._found_codes[name]
 
     def default_columns(self) -> tuple[str | None, str]:
         """The columns called x and y, else the first two usable ones that are no row numbers."""
@@ -189,7 +274,17 @@ class Table:
         if self._kinds[column.name] == "dates":
             values, more = read_dates(column, self._date_order)
         else:
-            values, more = read_numbers(column, self._decimal, self._marks, self._raw.delimiter)
+            values, more = self._numbers(column)
+            codes = find_codes(values) if self._missing is None else given_codes(self._missing)
+            self._found_codes[column.name] = codes
+            more += describe_doubtful(column, values, codes)
+            for code in codes.sure:
+                if (coded := values == code).any():
+                    values[coded] = np.nan
+                    more.append(
+                        f"Took {number_text(code)} in {quote(column.name)} to mean no value; "
+                        "set the missing codes if that is wrong."
+                    )
             if may_be_day_counts(column.name, values):
                 more.append(
                     f"Column {quote(column.name)} stays numbers; if they are a spreadsheet's "
@@ -203,6 +298,7 @@ class Table:
             return []
         cells = column.cells()
         unreadable = "not a date" if self._kinds[column.name] == "dates" else "not a number"
+        coded = bool(self._found_codes.get(column.name, Codes()).sure)
         rows_by_reason: dict[str, list[int]] = {}
         for row in np.flatnonzero(skipped).tolist():
             cell = cells[row]
@@ -210,6 +306,8 @@ class Table:
                 reason = "missing"
             elif is_infinite(cell) or re.fullmatch(r"[-+\d.,]+[eE]\+?\d{3,}", cell):
                 reason = "not finite"
+            elif coded and is_number(cell):
+                reason = "a missing code"
             else:
                 reason = unreadable
                 if self._guessed_encoding and re.search(r"[^\0-\x7f]\d|\d[^\0-\x7f]", cell):

@@ -19,7 +19,9 @@ ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
 _SMALL_ENOUGH_TO_UNPACK = 5_000_000
 
 
-def read_workbook(content: bytes, sheet: str | None) -> tuple[RawTable, tuple[str, ...]]:
+def read_workbook(
+    content: bytes, sheet: str | None, header_row: int | None = None
+) -> tuple[RawTable, tuple[str, ...]]:
     """Return the chosen sheet, else the first that holds values, and the names of all."""
     import openpyxl
 
@@ -33,7 +35,7 @@ def read_workbook(content: bytes, sheet: str | None) -> tuple[RawTable, tuple[st
             )
             with closing(book):
                 names = tuple(worksheet.title for worksheet in book.worksheets)
-                return _read_sheet(book.worksheets, names, sheet), names
+                return _read_sheet(book.worksheets, names, sheet, header_row), names
     except InputError:
         raise
     except Exception as error:
@@ -55,16 +57,18 @@ def _check_archive(content: bytes) -> None:
         raise InputError("The file is a zip archive but no xlsx workbook; use CSV or xlsx.")
 
 
-def _read_sheet(worksheets: list[Any], names: tuple[str, ...], sheet: str | None) -> RawTable:
+def _read_sheet(
+    worksheets: list[Any], names: tuple[str, ...], sheet: str | None, header_row: int | None
+) -> RawTable:
     if sheet is not None:
         place = find_name(sheet, names)
         if place is None:
             raise InputError(f"There is no sheet {quote(sheet)}; there are {quote_all(names)}.")
-        return build_raw_table(_rows(worksheets[place]))
+        return build_raw_table(_rows(worksheets[place]), header_row=header_row)
     found: list[tuple[RawTable, str]] = []
     for worksheet in sorted(worksheets, key=lambda each: each.sheet_state != "visible"):
         try:
-            raw = build_raw_table(_rows(worksheet))
+            raw = build_raw_table(_rows(worksheet), header_row=header_row)
         except NoValuesError:
             continue
         found.append((raw, worksheet.title))
