@@ -1,10 +1,14 @@
 """The page of one visitor."""
 
+from collections.abc import Callable
 from functools import partial
 
 import panel as pn
 from panel.io.resources import LOCAL_DIST
 
+from bftcore import Scenario
+
+from .compute.jobs import Job, Slot
 from .compute.visit import Visit
 from .header import TITLE, header
 from .server.transport import connect
@@ -35,7 +39,8 @@ class Dashboard:
         # Captured now: on another thread `curdoc` may be another visitor's.
         document = pn.state.curdoc
         assert document is not None, "start the dashboard with `panel serve app` or `bft serve`"
-        arrived = arrival(pn.state.session_args)
+        self._document, self._reading = document, Slot[Job]()
+        self._arrived = arrived = arrival(pn.state.session_args)
         self._visit = visit = Visit(arrived.scenario, connect(document))
         self._hidden = hidden = arrived.hidden
         visit.state.say(arrived.error, is_error=bool(arrived.error))
@@ -60,7 +65,7 @@ class Dashboard:
             "header": Region(
                 visit,
                 partial(header, visit.state, self._files, Sharing(self._files), workspace, hidden),
-                Recovery(visit.state, workspace),
+                Recovery(visit.state, workspace, self._read_later),
             ),
             "sidebar": Region(visit, self._sidebar),
             "toolbar": Region(visit, lambda: toolbar.view(self._form, workspace.tab, hidden)),
@@ -77,7 +82,29 @@ class Dashboard:
 
     def serve(self) -> None:
         self._page.servable(title=TITLE)
-        self._visit.player.worker.start(self._visit.scenario, warm=False)
+        if self._arrived.by_link:  # it may ask for much work, so a browser must be there to see it
+            self._document.on_event("document_ready", lambda _: self._visit.schedule(self._begin))
+        else:
+            self._begin()
+
+    def _begin(self) -> None:
+        state, worker = self._visit.state, self._visit.player.worker
+
+        def show(scenario: Scenario) -> None:
+            if state.scenario is self._arrived.scenario:
+                state.set(scenario, afresh=True)
+
+        if worker.snapshot is None:
+            worker.start(state.scenario, warm=False)
+        # The tab's own work, if it has come back first, is newer than the link.
+        if (content := self._arrived.unread) and not self._reading.running:
+            self._read_later(partial(Scenario.from_json, content), show, "Cannot open the link")
+
+    def _read_later(
+        self, read: Callable[[], Scenario], show: Callable[[Scenario], None], subject: str
+    ) -> None:
+        self._visit.state.say("Opening…")
+        self._visit.in_background(lambda _: read(), show, subject, self._reading)
 
     def _sidebar(self) -> Widget:
         if (tab := self._workspace.tab) and (own := tab.sidebar()):

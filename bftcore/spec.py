@@ -10,12 +10,14 @@ from numpy.typing import NDArray
 from pydantic import (
     AfterValidator,
     BaseModel,
+    BeforeValidator,
     ConfigDict,
     Field,
     PlainSerializer,
     PlainValidator,
     ValidationError,
     WrapValidator,
+    model_validator,
 )
 
 from .arrays import Array
@@ -23,10 +25,17 @@ from .errors import InputError
 
 # Squares of numbers up to this size, and sums of them, stay finite.
 LARGEST = 1e100
+# Converting a list holds the interpreter. This is above every limit on points and cells.
+_MOST_NUMBERS = 4_000_000
+_MOST_KEYS = 1000
 
 
 def _numbers(value: Any, dimensions: int) -> Array:
     what = "a list of numbers" if dimensions == 1 else "a list of equally long lists of numbers"
+    if isinstance(value, list):
+        rows = value if dimensions == 2 and len(value) <= _MOST_NUMBERS else [value]
+        if sum(len(row) for row in rows if isinstance(row, list)) > _MOST_NUMBERS:
+            raise ValueError(f"has more than the limit of {_MOST_NUMBERS:,} numbers")
     try:
         if isinstance(value, list | tuple):
             # numpy would turn "1" and true into 1.0 without a word.
@@ -95,6 +104,17 @@ else:  # a union would report one error for each of its members
     PositiveOrAuto = Annotated[Positive, *_or_auto]
 
 
+def at_most(count: int) -> BeforeValidator:
+    """Bound a list. pydantic's `max_length` would first validate every item."""
+
+    def check(items: Any) -> Any:
+        if isinstance(items, list | tuple | dict) and len(items) > count:
+            raise ValueError(f"{len(items):,} are more than the limit of {count:,}")
+        return items
+
+    return BeforeValidator(check)
+
+
 def control(label: str, tip: str, **limits: Any) -> Any:
     """Marks a setting for the dashboard to show. `limits` are pydantic's, such as `le=10`."""
     return Field(title=label, description=tip, **limits)
@@ -132,6 +152,13 @@ class Spec(_Base):
     """Immutable and validated. Bad values raise InputError, which names the key at fault."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_few_keys(cls, values: Any) -> Any:
+        if isinstance(values, dict) and len(values) > _MOST_KEYS:
+            raise ValueError(f"has {len(values):,} keys, most of them unknown")
+        return values
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Spec) or type(other) is not type(self):

@@ -11,6 +11,7 @@ from bftcore import InputError, Scenario, Status, Step
 from .bands import Bands, bands_of, can_have_bands
 from .jobs import CancelledError, Job, Slot
 from .phases import Phases, has_phases, phases_of
+from .references import References
 from .scheduler import QUICK_SECONDS, SCHEDULER
 
 _log = logging.getLogger("bftcore.app")
@@ -41,6 +42,7 @@ class Snapshot:
     error: str = ""
     bands: Bands | None = None
     phases: Phases | None = None
+    references: References = field(default_factory=References)
 
 
 @dataclass(eq=False)
@@ -52,6 +54,7 @@ class _Run(Job):
     records: list[Record] = field(default_factory=list)
     snapshot: Snapshot | None = None
     phases: Phases | None = None
+    references: References = field(default_factory=References)
     finished: bool = False
     owes_bands: bool = False
     seconds: float = 0.0
@@ -72,6 +75,7 @@ class Worker:
         self.wants_bands = True
         # The newest solve's scenario, with numbers for whatever is "auto".
         self.tuned: Scenario | None = None
+        self._references = References()
 
     @property
     def snapshot(self) -> Snapshot | None:
@@ -210,6 +214,8 @@ class Worker:
     def _advance(self, run: _Run) -> None:
         began = time.thread_time()
         if run.steps is None:
+            run.references = self._references.following(run.scenario, run.checkpoint)
+            self._references = run.references
             self.tuned = tuned = run.scenario.tuned(run.checkpoint)
             run.steps = tuned.steps(run.step, run.checkpoint)
         run.step = step = next(run.steps)
@@ -228,11 +234,17 @@ class Worker:
 
     def _publish(self, run: _Run) -> None:
         run.snapshot = Snapshot(
-            run.scenario, run.step, tuple(run.records), run.seconds, phases=run.phases
+            run.scenario,
+            run.step,
+            tuple(run.records),
+            run.seconds,
+            phases=run.phases,
+            references=run.references,
         )
         run.shown_at = time.monotonic()
         self._on_snapshot()
 
     def _fail(self, run: _Run, error: str) -> None:
-        run.snapshot, run.finished = Snapshot(run.scenario, error=error), True
+        run.snapshot = Snapshot(run.scenario, error=error, references=run.references)
+        run.finished = True
         self._on_snapshot()

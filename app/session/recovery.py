@@ -5,13 +5,15 @@ server, and the tab stores its name.
 """
 
 import io
-import json
+from collections.abc import Callable
+from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
 
 from bftcore import InputError, Scenario
 from bftcore.scenario import Data
+from bftcore.scenario.limits import parse_json
 
 from .state import State
 from .store import RecoveryStore
@@ -19,6 +21,8 @@ from .store import RecoveryStore
 _MOST_POINTS_SENT, _MOST_CHARACTERS_SENT = 1000, 100_000
 # Open tabs hold this prefix over an upgrade of the server, so it cannot change.
 _IN_STORE = "locker:"
+# Characters of JSON that may be read on the page's thread, which serves every visitor.
+QUICK_JSON = 50_000
 _COLUMNS = ("x", "y", "held_out")
 
 
@@ -30,7 +34,12 @@ class Tabs(Protocol):
 
 
 class Recovery:
-    def __init__(self, state: State, workspace: Tabs) -> None:
+    """`read_later` takes a function that reads a scenario, one that shows it, and a subject."""
+
+    def __init__(
+        self, state: State, workspace: Tabs, read_later: Callable[..., None] | None = None
+    ) -> None:
+        self._read_later = read_later
         self._state, self._workspace, self._store = state, workspace, RecoveryStore()
         self._arrived_with, self._tab = state.scenario, workspace.shown
         self._kept: Scenario | None = None
@@ -81,12 +90,26 @@ class Recovery:
         """What comes back is checked as a file is."""
         if not isinstance(stored, dict):
             return
-        if stored.get("rest"):
-            with self._state.reporting("Your earlier work could not be restored"):
-                self._state.set(self._scenario_from(stored), afresh=True)
-                self._state.say("Your work is back. Undo returns to how this page began.")
-        if stored.get("tab") in self._workspace.names:
-            self._workspace.show(stored["tab"])
+
+        def show(scenario: Scenario) -> None:
+            note = "Your work is back. Undo returns to how this page began."
+            self._state.set(scenario, afresh=True, note=note)
+            show_tab()
+
+        def show_tab() -> None:
+            if stored.get("tab") in self._workspace.names:
+                self._workspace.show(stored["tab"])
+
+        texts = [str(stored.get(part)) for part in ("rest", "templates", "data")]
+        slow = sum(map(len, texts)) > QUICK_JSON or any(t.startswith(_IN_STORE) for t in texts)
+        subject = "Your earlier work could not be restored"
+        if not stored.get("rest"):
+            show_tab()
+        elif slow and self._read_later:
+            self._read_later(partial(self._scenario_from, stored), show, subject)
+        else:
+            with self._state.reporting(subject):
+                show(self._scenario_from(stored))
 
     def _scenario_from(self, stored: dict[str, Any]) -> Scenario:
         try:
@@ -102,9 +125,9 @@ class Recovery:
 
     def _read(self, part: str, text: str) -> Any:
         if not text.startswith(_IN_STORE):
-            return json.loads(text)
+            return parse_json(text)
         content = self._store.get(part, text.removeprefix(_IN_STORE))
         if part != "data":
-            return json.loads(content)
+            return parse_json(content)
         with np.load(io.BytesIO(content), allow_pickle=False) as arrays:
             return {name: arrays[name] for name in _COLUMNS} | {"outside": str(arrays["outside"])}

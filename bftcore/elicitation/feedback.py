@@ -15,6 +15,7 @@ from ..inference.evidence import prior_modes
 from ..inference.laplace import laplace_at
 from ..inference.posterior import MAX_NUMBERS
 from ..scenario import Scenario
+from ..scenario.limits import check_size
 from ..scenario.sections import Elicitation
 from . import words
 
@@ -24,6 +25,7 @@ _TOLERANCE = 0.01
 
 def stated_density(scenario: Scenario, expert: int | None = None) -> Array:
     """p(y|x) as one template has it, or all together: pooled, or else averaged by weight."""
+    check_size(scenario)
     mesh, prior = scenario.mesh, scenario.prior
     templates = prior.templates if expert is None else prior.templates[expert : expert + 1]
     if not templates:
@@ -68,7 +70,7 @@ class Feedback:
 
     @cached_property
     def draws(self) -> Array:
-        rng, problem = np.random.default_rng(self._seed), self.scenario.problem()
+        rng, problem = np.random.default_rng(self._seed), self.scenario.problem(self._checkpoint)
         weights, modes = zip(*prior_modes(problem, self._checkpoint), strict=True)
         # Evenly spaced picks give each alternative its share, even of a few draws.
         picks = (np.arange(self._count) * 0.618_033_988_75 + 0.3) % 1

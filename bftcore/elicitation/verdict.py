@@ -43,7 +43,7 @@ class Verdict:
             raise InputError("there is no expert yet")
         scenario = scenario.tuned(checkpoint)
         mixed = scenario.edit({"prior.combine": "or"})
-        problem = mixed.problem()
+        problem = mixed.problem(checkpoint)
         if not (counts := problem.likelihood.counts).any():
             raise InputError("there are no points to weigh the experts by")
         found = evidence(problem, checkpoint=checkpoint)

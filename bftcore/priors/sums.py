@@ -1,5 +1,6 @@
 """One prior AND another."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import reduce
 from itertools import product
@@ -9,6 +10,8 @@ from ..arrays import Array
 from ..errors import InputError
 from ..lattice.operators import Operator
 from .base import Belief, Misfit, Prior, parts_of
+
+_MOST_ALTERNATIVES = 1000
 
 
 class Sum(Prior):
@@ -43,9 +46,15 @@ class Sum(Prior):
         return self.parts[0].centre
 
     def alternatives(self) -> list[tuple[float, Prior]]:
+        each = [part.alternatives() for part in self.parts]
+        if math.prod(map(len, each)) > _MOST_ALTERNATIVES:
+            raise InputError(
+                f"the statements can hold together in more than {_MOST_ALTERNATIVES:,} ways, too "
+                "many to weigh; pool the experts, or join their statements with AND"
+            )
         return [
             (sum(log for log, _ in choice), Sum([prior for _, prior in choice]))
-            for choice in product(*(part.alternatives() for part in self.parts))
+            for choice in product(*each)
         ]
 
     def centres(self, misfit: Misfit) -> Iterator[Array]:

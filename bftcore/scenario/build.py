@@ -15,11 +15,12 @@ from ..solvers import STARTS, Step
 from ..solvers.starts import Setup
 from ..spaces import SPACES, Restriction, coordinates
 from .description import Description
+from .limits import check_size
 from .priors.builder import Builder
 from .priors.gaussian import field_of
 
 
-def problem(scenario: Description) -> Problem:
+def problem(scenario: Description, checkpoint: Callable[[], None] = lambda: None) -> Problem:
     fitted, held_out = likelihood(scenario, scenario.training), scenario.inside & ~scenario.training
     test: Array | Likelihood | None = None
     if scenario.truth:
@@ -30,11 +31,14 @@ def problem(scenario: Description) -> Problem:
     if space := scenario.space:
         functions = SPACES[space.kind].make(coordinates(fitted.domain), space.count)
         restriction = Restriction(functions, space.ridge)
-    return Problem(fitted, prior(scenario, fitted), test, restriction)
+    return Problem(fitted, prior(scenario, fitted, checkpoint), test, restriction)
 
 
-def prior(scenario: Description, likelihood: Likelihood) -> Prior:
-    return Builder(scenario, scenario.prior.parts, likelihood).whole()
+def prior(
+    scenario: Description, likelihood: Likelihood, checkpoint: Callable[[], None] = lambda: None
+) -> Prior:
+    check_size(scenario)
+    return Builder(scenario, scenario.prior.parts, likelihood, checkpoint).whole()
 
 
 def likelihood(scenario: Description, points: np.ndarray) -> Likelihood:

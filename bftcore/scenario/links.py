@@ -35,16 +35,22 @@ def to_link(scenario: Scenario, hidden: Iterable[str] = ()) -> str:
 
 def from_link(link: str) -> tuple[Scenario, frozenset[str]]:
     """The scenario, checked as a file is, and the controls to hide."""
+    content, hidden = unpack(link)
+    return Scenario.from_json(content), hidden
+
+
+def unpack(link: str) -> tuple[bytes, frozenset[str]]:
+    """The same, with the scenario still as JSON."""
     # Deflate expands at most a thousandfold, so this also bounds what is unpacked.
     if len(link) > MAX_LINK_CHARACTERS:
         raise InputError(f"the link is longer than the limit of {MAX_LINK_CHARACTERS:,} characters")
     try:
         content = zlib.decompress(base64.urlsafe_b64decode(link + "=" * (-len(link) % 4)))
         first, _, rest = content.partition(b"\n")
-        hidden = json.loads(first)
+        hidden = json.loads(first[:1000])
     except (ValueError, zlib.error, RecursionError):
         raise InputError("the link is damaged; perhaps it was cut short in copying") from None
-    return Scenario.from_json(rest), frozenset(_known(hidden))
+    return rest, frozenset(_known(hidden))
 
 
 def _known(hidden: object) -> list[str]:

@@ -18,6 +18,7 @@ from ..problem import Problem
 from ..solvers import STARTS, Step
 from . import build, pairings, tuning
 from .description import VERSION, Description
+from .limits import parse_json
 
 
 class Scenario(Description):
@@ -64,7 +65,9 @@ class Scenario(Description):
         if len(content) > MAX_FILE_BYTES:
             raise InputError(f"the scenario is larger than the limit of {MAX_FILE_BYTES:,} bytes")
         try:
-            values = json.loads(content.lstrip("\ufeff") if isinstance(content, str) else content)
+            values = parse_json(content)
+        except InputError as error:
+            raise InputError(f"not a scenario file: {error}") from None
         except (ValueError, RecursionError) as error:
             cause = error if isinstance(error, json.JSONDecodeError) else "it is not readable text"
             raise InputError(f"not a scenario file, which is JSON: {cause}") from None
@@ -103,14 +106,14 @@ class Scenario(Description):
         across, up = np.random.default_rng([seed, 1]).uniform(-1, 1, (count, 2)).T
         return x + 0.5 * across * self.mesh.x.spacing, y + 0.35 * up * self.mesh.y.spacing
 
-    def problem(self) -> Problem:
-        return build.problem(self.tuned())
+    def problem(self, checkpoint: Callable[[], None] = lambda: None) -> Problem:
+        return build.problem(self.tuned(checkpoint), checkpoint)
 
     def steps(
         self, start: Step | None = None, checkpoint: Callable[[], None] = lambda: None
     ) -> Iterator[Step]:
         """Each iterate. An earlier solution, on any mesh, may replace the scenario's own start."""
-        problem = self.tuned(checkpoint).problem()
+        problem = self.problem(checkpoint)
         return self.solver.steps(problem, build.start(self, problem, start, checkpoint), checkpoint)
 
     def solve(

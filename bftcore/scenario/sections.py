@@ -26,6 +26,7 @@ from ..spec import (
     Vector,
     Weight,
     Whole,
+    at_most,
     one_of,
 )
 
@@ -115,7 +116,9 @@ class Variant(Spec):
     """A button of a lesson: new values at dotted paths."""
 
     label: Name
-    changes: Annotated[dict[Name, Plain | tuple[Number, ...]], Field(max_length=20)]
+    changes: Annotated[
+        dict[Name, Plain | Annotated[tuple[Number, ...], at_most(1024)]], at_most(20)
+    ]
 
 
 class Lesson(Spec):
@@ -123,7 +126,7 @@ class Lesson(Spec):
 
     text: Text = ""
     task: Text = ""
-    variants: Annotated[tuple[Variant, ...], Field(max_length=12)] = ()
+    variants: Annotated[tuple[Variant, ...], at_most(12)] = ()
 
 
 class Elicitation(Spec):

@@ -1,5 +1,6 @@
 """A template: one density, or an expert's statements."""
 
+from collections.abc import Callable
 from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
@@ -10,7 +11,7 @@ from ..densities.pools import Opinion, linear_pool, logarithmic_pool
 from ..densities.shapes import Shape
 from ..errors import InputError
 from ..lattice.mesh import Mesh
-from ..spec import Name, Number, Positive, Spec, Text, Weight, control
+from ..spec import Name, Number, Positive, Spec, Text, Weight, at_most, control
 
 MAX_STATEMENTS = 12
 
@@ -84,7 +85,7 @@ class Template(Shape):
     fitted: StrictBool = False
     stiffness: Positive = 1.0
     smoothness: Smoothness | None = None
-    statements: Annotated[tuple[Statement, ...], Field(max_length=MAX_STATEMENTS)] | None = None
+    statements: Annotated[tuple[Statement, ...], at_most(MAX_STATEMENTS)] | None = None
     join: Literal["or", "and"] = "or"
     worth: Annotated[Positive, Field(ge=0.1, le=1e6)] | None = None
     note: Text = ""
@@ -104,19 +105,22 @@ class Template(Shape):
             return self.edit({"statements": [each.pinned(mesh) for each in self.statements]})
         return super().pinned(mesh)
 
-    def opinions(self, mesh: Mesh) -> list[Opinion]:
+    def opinions(self, mesh: Mesh, checkpoint: Callable[[], None] = lambda: None) -> list[Opinion]:
         """The densities of which the truth is like one."""
+        checkpoint()
         if self.statements is None:
             return [Opinion(super().log_density(mesh), np.ones(mesh.x.points, dtype=bool))]
-        stated = [
-            Opinion.within(mesh, each.log_density(mesh), each.covers(mesh), each.weight)
-            for each in self.statements
-        ]
+        stated = []
+        for each in self.statements:
+            stated.append(
+                Opinion.within(mesh, each.log_density(mesh), each.covers(mesh), each.weight)
+            )
+            checkpoint()
         return stated if stated and self.join == "or" else [logarithmic_pool(mesh, stated)]
 
-    def opinion(self, mesh: Mesh) -> Opinion:
+    def opinion(self, mesh: Mesh, checkpoint: Callable[[], None] = lambda: None) -> Opinion:
         """What it expects on the whole."""
-        each = self.opinions(mesh)
+        each = self.opinions(mesh, checkpoint)
         if len(each) == 1:
             return Opinion(each[0].log_density, each[0].covers, self.weight)
         everywhere = np.ones(mesh.x.points, dtype=bool)

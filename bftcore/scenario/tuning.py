@@ -43,7 +43,11 @@ class Folds:
         self._starts: list[Array | Start | None] = [None] * count
 
     def error(self, scenario: Description, checkpoint: Checkpoint = lambda: None) -> float:
-        whole, total, points = build.problem(tuned(scenario)), 0.0, sum(map(len, self._folds))
+        whole, total, points = (
+            build.problem(tuned(scenario), checkpoint),
+            0.0,
+            sum(map(len, self._folds)),
+        )
         for k, fold in enumerate(self._folds):
             rest = np.concatenate(self._folds[:k] + self._folds[k + 1 :])
             problem = replace(whole, likelihood=build.likelihood(scenario, rest))
@@ -73,11 +77,14 @@ class _Score:
         self._last: Evidence | None = None
 
     def __call__(self, decades: dict[str, float]) -> float:
+        self._checkpoint()
         scenario = self._scenario.edit({path: 10.0**value for path, value in decades.items()})
         if self._folds:
             return -self._points * self._folds.error(scenario, self._checkpoint)
         try:
-            self._last = evidence(build.problem(tuned(scenario)), self._last, self._checkpoint)
+            self._last = evidence(
+                build.problem(tuned(scenario), self._checkpoint), self._last, self._checkpoint
+            )
         except NoMinimumError:
             return _LOWEST_SCORE
         return self._last.log
@@ -217,7 +224,7 @@ def sweep(scenario: Description, strengths: Array, checkpoint: Checkpoint) -> It
     folds, found, step = Folds(scenario), None, None
     for strength in strengths.tolist():
         trial = scenario.edit({"prior.strength": strength})
-        problem = build.problem(tuned(trial))
+        problem = build.problem(tuned(trial), checkpoint)
         try:
             found = evidence(problem, found, checkpoint) if trial.has_evidence else None
         except NoMinimumError:

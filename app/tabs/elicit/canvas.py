@@ -1,22 +1,32 @@
 """The plot on which an expert states: their density, with the judgement being edited on top."""
 
+from collections.abc import Callable
+
 import numpy as np
 from bokeh.models import Span
 from bokeh.palettes import Viridis256
 
 from bftcore import Mesh
+from bftcore.arrays import Array
 from bftcore.densities.judgements import Chips, Quantiles, Sketch
 from bftcore.elicitation import words
+from bftcore.scenario import Template
 
+from ...compute.visit import Visit
 from ...ui.figures import empty, label_axis, round_up, source
 from ...ui.images import Picture
 from .editor import STACK_WIDTH, Editor
+from .result import BackgroundResult
 
 _MARK = "#ff7f50"
 
 
+def _density(template: Template, mesh: Mesh, checkpoint: Callable[[], None]) -> Array:
+    return np.exp(template.opinion(mesh, checkpoint).log_density)
+
+
 class Canvas(Picture):
-    def __init__(self) -> None:
+    def __init__(self, visit: Visit) -> None:
         super().__init__("stated", "What is stated", Viridis256, share=2.1)
         self._lines = source("xs", "ys", "width", "alpha", name="stated-lines")
         self._dots = source("x", "y", name="stated-dots")
@@ -30,6 +40,7 @@ class Canvas(Picture):
         self._marker = Span(dimension="height", line_color="white", line_dash=[2, 3])
         plot.add_layout(self._marker)
         self._shown: tuple[object, ...] = ()
+        self._stated, self._painted = BackgroundResult(visit, _density), np.empty(0)
 
     def show(self, editor: Editor, at: float) -> None:
         if editor.path:
@@ -37,6 +48,12 @@ class Canvas(Picture):
         else:
             empty(self._path)
         scenario, template, stated = editor.scenario, editor.template, editor.judgement
+        self._stated.update((template, scenario.mesh) if editor.statements else None)
+        if not editor.statements:
+            empty(self.image)
+        elif (density := self._stated.value) is not None and density is not self._painted:
+            self._painted = density
+            self.paint(scenario.mesh, density, 0.0, round_up(density.max()))
         if self._shown == (shown := (scenario, editor.expert, editor.index)):
             return
         self._shown, mesh = shown, scenario.mesh
@@ -44,11 +61,6 @@ class Canvas(Picture):
         label_axis(self.plot.xaxis[0], words.axis_title(scenario, "x"))
         label_axis(self.plot.yaxis[0], words.axis_title(scenario, "y"))
         self._marker.location = at
-        if template and template.statements:
-            density = np.exp(template.log_density(mesh))
-            self.paint(mesh, density, 0.0, round_up(density.max()))
-        else:
-            empty(self.image)
         empty(self._dots, self._chips, self._lines)
         if isinstance(stated, Quantiles):
             self._show_quantiles(stated)

@@ -28,7 +28,7 @@ class ElicitTab(Tab):
     def __init__(self, visit: Visit) -> None:
         self._visit, self._open = visit, False
         self._editor = editor = Editor(visit.state)
-        self._canvas = canvas = Canvas()
+        self._canvas = canvas = Canvas(visit)
         self._plots = plots = FeedbackPlots(canvas.plot)
         editor.pixels = partial(pixels_of, canvas.plot)
         listen(canvas.plot, visit, editor)

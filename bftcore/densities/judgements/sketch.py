@@ -10,7 +10,7 @@ from scipy.special import ndtr
 from ...arrays import Array, softmax
 from ...lattice.mesh import Mesh
 from ...moved import renamed
-from ...spec import Positive, Spec, Vector
+from ...spec import Positive, Spec, Vector, at_most
 from .base import cell_edges, check_on_mesh, with_surprise
 
 _MAX_STROKES, _MAX_POINTS, _MAX_TURNS = 20, 2000, 12
@@ -56,7 +56,7 @@ def _rising(x: Array, y: Array) -> tuple[Array, Array]:
 class Sketch(Spec):
     """At each x, a mixture of the strokes that pass it, or else the nearest one's end."""
 
-    strokes: Annotated[tuple[Stroke, ...], Field(min_length=1, max_length=_MAX_STROKES)]
+    strokes: Annotated[tuple[Stroke, ...], Field(min_length=1), at_most(_MAX_STROKES)]
 
     def check(self, mesh: Mesh) -> None:
         for number, stroke in enumerate(self.strokes, 1):

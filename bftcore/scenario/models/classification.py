@@ -3,14 +3,13 @@
 from typing import Annotated
 
 import numpy as np
-from pydantic import Field
 
 from ...arrays import Array, softmax
 from ...densities.shapes import Curves, Shape
 from ...lattice.mesh import Axis, Mesh
 from ...likelihoods import Classification, Likelihood
 from ...likelihoods.classes import MAX_CLASSES
-from ...spec import Name
+from ...spec import Name, at_most
 from ..templates import Template
 from .base import PLACES, Model, as_templates, curves_along, ten_long
 
@@ -19,7 +18,7 @@ class ClassificationModel(Model):
     label, axes, letter, field_title = "Classification", "x", "g", "Class probabilities"
     several_curves, has_classes, first_strength, keeps_truth = True, True, 1, False
 
-    classes: Annotated[tuple[Name, ...], Field(max_length=MAX_CLASSES)] = ()
+    classes: Annotated[tuple[Name, ...], at_most(MAX_CLASSES)] = ()
 
     def make(self, mesh: Mesh, x: Array, y: Array) -> Likelihood:
         return Classification(mesh, mesh.counts(x, mesh.y.nodes[mesh.y.nearest(y)]))

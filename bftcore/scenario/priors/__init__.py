@@ -2,11 +2,11 @@
 
 from functools import cache
 from types import GenericAlias
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import Field, create_model, model_validator
+from pydantic import create_model, model_validator
 
-from ...spec import Spec
+from ...spec import Spec, at_most
 from .adaptive import Adapting
 from .base import PriorPart
 from .gaussian import Build, Context, GaussianSettings
@@ -34,7 +34,7 @@ def _keys(*entries: Any) -> type[Spec]:
         if part.most == 1:
             fields[key] = part | None, None
         elif part.most:
-            fields[key] = GenericAlias(tuple, (part, ...)), Field((), max_length=part.most)
+            fields[key] = Annotated[GenericAlias(tuple, (part, ...)), at_most(part.most)], ()
     return create_model("Keys", __base__=Spec, **fields)
 
 

@@ -1,6 +1,6 @@
 """From a scenario's prior settings to the prior."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -22,10 +22,14 @@ _SILENCE = 1.0
 
 class Builder(Build):
     def __init__(
-        self, scenario: Context, parts: Sequence[PriorPart], likelihood: Likelihood
+        self,
+        scenario: Context,
+        parts: Sequence[PriorPart],
+        likelihood: Likelihood,
+        checkpoint: Callable[[], None],
     ) -> None:
         super().__init__(scenario, likelihood)
-        self._parts, self._mesh = parts, scenario.mesh
+        self._parts, self._mesh, self._checkpoint = parts, scenario.mesh, checkpoint
 
     def whole(self) -> Prior:
         own = next(filter(None, (part.about_templates(self) for part in self._parts)), None)
@@ -59,7 +63,7 @@ class Builder(Build):
         if template.curves:
             centre = field_of(template, self.likelihood)
             return self._component(self.operator(settings, stiffness), centre, offset, index)
-        opinions = template.opinions(self._mesh)
+        opinions = template.opinions(self._mesh, self._checkpoint)
         parts = [
             self._near(o, settings, stiffness, template.worth, offset, index) for o in opinions
         ]
@@ -92,6 +96,7 @@ class Builder(Build):
         along_x: Array | None = None,
     ) -> Prior:
         """The prior about one template, with all that the settings do to it."""
+        self._checkpoint()
         if self.prior.cuts or along_x is not None:
             operator = assembled(self.domain, self.cut(filters_of(operator)), along_x)
         gaussian = Gaussian(operator, centre, offset)
@@ -104,7 +109,9 @@ class Builder(Build):
     def _pooled(self) -> Prior:
         """One template, held with the weighted mean of the confidences."""
         templates = self.prior.templates
-        pool = POOLS[self.prior.combine](self._mesh, [t.opinion(self._mesh) for t in templates])
+        pool = POOLS[self.prior.combine](
+            self._mesh, [t.opinion(self._mesh, self._checkpoint) for t in templates]
+        )
         shares = np.array([template.weight for template in templates])
         shares /= shares.sum()
         worths = np.array([template.worth or 0.0 for template in templates])

@@ -14,7 +14,7 @@ from ...lattice.filters import Filter
 from ...lattice.mesh import Mesh
 from ...lattice.operators import Operator, smoothness, through_integral
 from ...likelihoods import Likelihood
-from ...spec import Number, OpenSpec, Weight, WeightOrAuto
+from ...spec import Number, OpenSpec, Weight, WeightOrAuto, at_most
 from ..models import Model
 from ..templates import Smoothness, Template
 
@@ -26,11 +26,11 @@ MAX_STIFFNESS = 1e24
 class GaussianSettings(OpenSpec):
     strength: WeightOrAuto = 1.0
     smoothness: Smoothness = Smoothness()
-    templates: tuple[Template, ...] = ()
+    templates: Annotated[tuple[Template, ...], at_most(MAX_TEMPLATES)] = ()
     combine: Literal["or", "and", "linear", "log", "local"] = "or"
     switch_penalty: Annotated[Weight, Field(le=200)] = 5.0
     # Segments [x₁, y₁, x₂, y₂] that no difference may reach across.
-    cuts: Annotated[tuple[tuple[Number, Number, Number, Number], ...], Field(max_length=64)] = ()
+    cuts: Annotated[tuple[tuple[Number, Number, Number, Number], ...], at_most(64)] = ()
 
     @property
     def switches(self) -> bool:
@@ -57,8 +57,6 @@ class GaussianSettings(OpenSpec):
     @field_validator("templates")
     @classmethod
     def _can_be_mixed(cls, templates: tuple[Template, ...]) -> tuple[Template, ...]:
-        if len(templates) > MAX_TEMPLATES:
-            raise ValueError(f"{len(templates)} are more than the limit of {MAX_TEMPLATES}")
         if templates and not any(template.weight for template in templates):
             raise ValueError("at least one needs a weight greater than 0")
         return templates

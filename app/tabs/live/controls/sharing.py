@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from functools import partial
 
 from bftcore import InputError, Scenario
-from bftcore.scenario.links import HIDEABLE, from_link, to_link
+from bftcore.scenario.links import HIDEABLE, to_link, unpack
 
 from ....session.opening import opening_scenario
+from ....session.recovery import QUICK_JSON
 from ....ui.widgets import Widget, button, checkbox, dialog, link, row, text
 from ...lessons.card import lesson
 from .files import Files
@@ -18,6 +19,9 @@ class Arrival:
     scenario: Scenario
     hidden: frozenset[str] = frozenset()
     error: str = ""
+    by_link: bool = False
+    # A link's scenario, if it is too long to be read on the page's thread.
+    unread: bytes = b""
 
 
 def arrival(arguments: Mapping[str, list[bytes]]) -> Arrival:
@@ -27,7 +31,10 @@ def arrival(arguments: Mapping[str, list[bytes]]) -> Arrival:
     }
     try:
         if "s" in given:
-            return Arrival(*from_link(given["s"]))
+            content, hidden = unpack(given["s"])
+            if len(content) > QUICK_JSON:
+                return Arrival(opening_scenario(), hidden, by_link=True, unread=content)
+            return Arrival(Scenario.from_json(content), hidden, by_link=True)
         if "lesson" in given:
             return Arrival(lesson(given["lesson"]))
     except InputError as error:

@@ -63,12 +63,8 @@ class Board:
     def preview(self, template: int | None) -> None:
         """Show a template in place of the solution, or the solution again."""
         self._follow()
-        self.previewed, scenario = template, self._visit.scenario
-        if template is None:
-            self._draw_top(self._visit.player.worker.snapshot)
-        else:
-            log_density = scenario.log_density_of(scenario.prior.templates[template])
-            self._top.preview(scenario, log_density, f"template {template + 1}")
+        self.previewed = template
+        self._draw_top(self._visit.player.worker.snapshot)
 
     def _follow(self) -> None:
         before, after = self._followed, self._visit.scenario
@@ -111,7 +107,12 @@ class Board:
             self._history.show(snapshot)
 
     def _draw_top(self, snapshot: Snapshot | None, only_uncertainty: bool = False) -> None:
-        if snapshot is None or self.previewed is not None:
+        if snapshot is None:
+            return
+        if (index := self.previewed) is not None:
+            # A preview must also work where the solve has failed.
+            for logs in snapshot.references.templates[index : index + 1]:
+                self._top.preview(snapshot.scenario, logs, f"template {index + 1}")
             return
         if snapshot.step is None:
             self._top.clear()

@@ -20,8 +20,8 @@ class DensityCurve:
     """It answers to the same calls as the picture of the density."""
 
     def __init__(self, narrow: bool) -> None:
-        self._curve = SlicePlot(Range1d(), upright=False, share=1.9 if narrow else 2.85)
-        self.plot = plot = self._curve.plot
+        self.slice = SlicePlot(Range1d(), upright=False, share=1.9 if narrow else 2.85)
+        self.plot = plot = self.slice.plot
         plot.extra_y_ranges = {"rug": Range1d()}
         self._bars = source("left", "right", "top", name="histogram")
         plot.quad(bottom=0, source=self._bars, color="#c9d0d8", line_color="white", level="image")
@@ -58,17 +58,17 @@ class DensityCurve:
         self._bars.data = {"left": edges[:-1], "right": edges[1:], "top": top}
 
     def show(self, scenario: Scenario, step: Step) -> None:
-        self._curve.show(scenario, step.density[0], 0, step=step)
+        self.slice.show(step.mesh, step.density[0], 0)
 
     def preview(self, scenario: Scenario, density: Array, title: str) -> None:
-        self._curve.show(scenario, density[0], 0, title)
+        self.slice.show(scenario.mesh, density[0], 0, title)
         self.show_uncertainty(scenario.mesh, None, "off")
 
     def show_uncertainty(self, mesh: Mesh, bands: Bands | None, kind: str) -> None:
-        self._curve.show_uncertainty(mesh.y.nodes, bands, 0, kind)
+        self.slice.show_uncertainty(mesh.y.nodes, bands, 0, kind)
 
     def clear(self) -> None:
-        self._curve.clear()
+        self.slice.clear()
 
 
 class LogCurve:

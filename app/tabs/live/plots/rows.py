@@ -62,11 +62,13 @@ class TopRow:
     def show(self, snapshot: Snapshot, row: int) -> None:
         scenario, step = snapshot.scenario, snapshot.step
         assert step is not None
+        if curves := self.main.slice if isinstance(self.main, DensityCurve) else self.slice:
+            curves.show_references(snapshot, row)
         self.main.show(scenario, step)
         if self._logs:
             self._logs.show(step.mesh, step.log_density)
         if self.slice:
-            self.slice.show(scenario, step.density[row], row, step=step)
+            self.slice.show(step.mesh, step.density[row], row)
         if self._extra and self.layout.extra == "phases":
             self._extra.show(drawings.bifurcation(scenario, step, snapshot.phases))
         elif self._extra:

@@ -5,10 +5,11 @@ from functools import partial
 import numpy as np
 from bokeh.models import BasicTicker, LegendItem, PrintfTickFormatter, Range1d
 
-from bftcore import Scenario, Step
+from bftcore import Mesh
 from bftcore.arrays import Array
 
 from ....compute.bands import LEVEL, Bands
+from ....compute.worker import Snapshot
 from ....ui import style
 from ....ui.figures import add_legend, empty, new_figure, round_up, source
 from .drawings import template_fields
@@ -70,16 +71,7 @@ class SlicePlot:
         self._references: tuple[object, ...] = ()
         self._reference_peak = 0.0
 
-    def show(
-        self,
-        scenario: Scenario,
-        density: Array,
-        row: int,
-        title: str = "",
-        step: Step | None = None,
-    ) -> None:
-        mesh = scenario.mesh
-        self._show_references(scenario, row, step)
+    def show(self, mesh: Mesh, density: Array, row: int, title: str = "") -> None:
         self._estimate.data = {"y": mesh.y.nodes, "p": density}
         peak = density.max()
         # A needle of a template may leave the picture; the estimate and its band must not.
@@ -104,15 +96,14 @@ class SlicePlot:
     def clear(self) -> None:
         empty(self._estimate, self._band, self._draws)
 
-    def _show_references(self, scenario: Scenario, row: int, step: Step | None) -> None:
-        mesh, truth, templates = scenario.mesh, scenario.truth, scenario.prior.templates
-        moving = step if any(template.adapt for template in templates) else None
-        if self._references == (
-            references := (mesh, scenario.model, truth, templates, row, moving)
-        ):
+    def show_references(self, snapshot: Snapshot, row: int) -> None:
+        """Call it before `show`, which leaves room for them."""
+        scenario, references = snapshot.scenario, snapshot.references
+        moving = snapshot.step if scenario.prior.adapts else None
+        if self._references == (shown := (references, row, moving)):
             return
-        self._references = references
-        logs = [scenario.log_density_of(shape) for shape in templates]
+        self._references, mesh, truth = shown, scenario.mesh, references.truth
+        logs = list(references.templates)
         if moving:
             fits = map(moving.problem.likelihood.at, template_fields(scenario, moving))
             logs = [fit.log_density for fit in fits]
@@ -123,8 +114,8 @@ class SlicePlot:
             "colour": [style.template_colour(j) for j in range(len(curves))],
         }
         self._truth_item.visible = truth is not None
-        if truth:
-            curves.append(np.exp(scenario.log_density_of(truth)[row]))
+        if truth is not None:
+            curves.append(np.exp(truth[row]))
             self._truth.data = {"y": mesh.y.nodes, "p": curves[-1]}
         else:
             empty(self._truth)
