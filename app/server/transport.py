@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
 
 from bokeh.document import Document
 from threadpoolctl import threadpool_limits
@@ -41,18 +40,11 @@ class Transport:
             document.unhold()
 
 
-@cache
-def use_one_blas_thread() -> None:
-    """Visitors' threads would fight over the cores. OpenBLAS has one limit for a whole process."""
-    threadpool_limits(1)
-
-
 def connect(document: Document) -> Transport:
-    """Take in a new visitor."""
-
-    def when_ready(_: object) -> None:
+    def limit_blas(_: object) -> None:
+        # Visitors' threads would fight over the cores, but the limit holds for a whole process.
         if is_only_app(document):
-            use_one_blas_thread()
+            threadpool_limits(1)
 
-    document.on_event("document_ready", when_ready)
+    document.on_event("document_ready", limit_blas)
     return Transport(document)

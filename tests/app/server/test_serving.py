@@ -28,12 +28,13 @@ def probe():
         "blas": sorted({pool["num_threads"] for pool in threadpoolctl.threadpool_info()}),
         "validation": settings.perform_document_validation(),
         "walk": util.visit_immediate_value_references.__module__,
-        "allocator": any(name.endswith(".server.memory") for name in sys.modules),
+        "allocator": any(name.endswith(".server.process") for name in sys.modules),
     }), flush=True)
 
 probe()
 """
 TWO_THREADS = os.environ | {"OPENBLAS_NUM_THREADS": "2"}
+pytestmark = pytest.mark.slow
 
 
 def click_once(port):

@@ -11,8 +11,8 @@ from bokeh.model import util
 from app.compute import scheduler as turns
 from app.compute.scheduler import Scheduler
 from app.compute.visit import Visit
-from app.server.memory import Sweeper
 from app.server.private import visit_stored_references
+from app.server.process import Sweeper
 from app.session.opening import opening_scenario
 from app.tabs.live.plots import Board
 
