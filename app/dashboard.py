@@ -12,9 +12,11 @@ from .compute.jobs import Job, Slot
 from .compute.visit import Visit
 from .header import TITLE, header
 from .server.transport import connect
+from .session.losses import LossNotice
 from .session.recovery import Recovery
 from .tabs.compare.tab import CompareTab
 from .tabs.elicit import ElicitTab
+from .tabs.lessons.card import is_example
 from .tabs.live.controls.advanced import advanced_section
 from .tabs.live.controls.data import DataSection
 from .tabs.live.controls.files import Files
@@ -44,6 +46,7 @@ class Dashboard:
         self._visit = visit = Visit(arrived.scenario, connect(document))
         self._hidden = hidden = arrived.hidden
         visit.state.say(arrived.error, is_error=bool(arrived.error))
+        visit.on_refresh(LossNotice(visit.state, is_example).announce, first=True)
         document.on_session_destroyed(lambda _: visit.close())
 
         self._form, self._board, self._files = Form(visit.state), Board(visit), Files(visit)
@@ -55,7 +58,7 @@ class Dashboard:
         self._workspace = workspace = Workspace(
             live,
             {
-                "elicit": partial(ElicitTab, visit),
+                "elicit": partial(ElicitTab, visit, self._files.tables),
                 "compare": partial(CompareTab, visit),
                 "tune": partial(TuningTab, visit),
             },

@@ -8,12 +8,15 @@ from .tabs.lessons import card
 from .tabs.live.controls.files import Files
 from .tabs.live.controls.model import model_menu
 from .tabs.live.controls.sharing import Sharing
+from .tabs.live.controls.table_controls import WHAT_A_TABLE_DOES
 from .ui.region import page_asset
 from .ui.widgets import Widget, button, dialog, file_picker, menu, own_markup, row, text
 from .ui.workspace import LIVE, Workspace
 
 TITLE = "Bayesian field theory"
 _TABS = {LIVE: "Live", "elicit": "Elicit", "compare": "Compare", "tune": "Tune"}
+_LESSONS_TIP = "The paper's examples. Each replaces your work, and Undo brings that back."
+_OPEN_TIP = f"Open a scenario file, which replaces your work, or a table. {WHAT_A_TABLE_DOES}"
 _HELP = page_asset("help.html")
 
 
@@ -21,7 +24,10 @@ def header(
     state: State, files: Files, sharing: Sharing, workspace: Workspace, hidden: frozenset[str]
 ) -> Widget:
     def begin(lesson: str | None) -> None:
-        state.set(card.lesson(lesson) if lesson else opening_scenario(), afresh=True)
+        begun = card.lesson(lesson) if lesson else opening_scenario()
+        note = "" if card.is_example(state.scenario) else "Undo brings your work back."
+        files.tables.close()
+        state.set(begun, afresh=True, note=note)
         workspace.show(LIVE)
 
     tabs = (
@@ -33,8 +39,7 @@ def header(
     return row(
         text(TITLE, "title"),
         "tabs" not in hidden and row(*tabs, look="tight"),
-        "files" not in hidden
-        and menu("lessons", "Lessons", offered, begin, "The paper's examples, ready to show."),
+        "files" not in hidden and menu("lessons", "Lessons", offered, begin, _LESSONS_TIP),
         "prior" not in hidden and model_menu(state),
         row(look="grow"),
         row(
@@ -42,7 +47,7 @@ def header(
             button("redo", "Redo", state.redo, icon="redo", enabled=state.can_redo),
             "files" not in hidden
             and row(
-                file_picker("open", "Open", files.open, "Open a scenario file or a table."),
+                file_picker("open", "Open", files.open, _OPEN_TIP),
                 button(
                     "save", "Save", files.save, "Download the points and all settings as a file."
                 ),

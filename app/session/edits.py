@@ -130,7 +130,7 @@ def with_prior(scenario: Scenario, changes: dict[str, Any]) -> Scenario:
 
 
 def begin_elicitation(scenario: Scenario, keep: bool) -> Scenario:
-    """With one expert who has said nothing yet; `keep` keeps the ranges, names and points."""
+    """`keep` keeps the ranges, names, points and experts. Without experts, it gets a first one."""
     if not keep:
         return add_expert(begin(("", 0, 10), ("", 0, 20)), "Expert 1")
     x, y = (
@@ -138,7 +138,8 @@ def begin_elicitation(scenario: Scenario, keep: bool) -> Scenario:
         for a in (scenario.mesh.x, scenario.mesh.y)
     )
     begun = begin(x, y).edit({"data": scenario.data.edit({"outside": "ignore"})})
-    return add_expert(begun, "Expert 1")
+    experts = [scenario.prior.templates[j].pinned(scenario.mesh) for j in scenario.prior.experts]
+    return begun.edit({"prior.templates": experts}) if experts else add_expert(begun, "Expert 1")
 
 
 def change_range(scenario: Scenario, axis: str, end: str, value: float) -> Scenario:

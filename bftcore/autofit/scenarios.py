@@ -14,6 +14,8 @@ from ..scenario.sections import SolverSettings
 from .coordinates import Standard
 from .ensemble import Ensemble
 
+FIT_NAME = "Automatic fit"
+
 
 def mesh_of(fit: Ensemble, x: Array, y: Array, x_label: str, y_label: str) -> Mesh:
     """Fine enough to show an automatic fit, and wide enough to hold all the points."""
@@ -53,7 +55,7 @@ def with_fit(
     x, y = np.meshgrid(mesh.x.nodes, mesh.y.nodes, indexing="ij")
     logs = mesh.normalise(fit.log_density(x.ravel(), y.ravel()).reshape(mesh.shape))
     template = Template(
-        name="Automatic fit",
+        name=FIT_NAME,
         fitted=True,
         density=np.maximum(np.exp(logs), 1e-300),
         frame=Frame.of(mesh),

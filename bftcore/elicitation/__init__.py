@@ -5,7 +5,7 @@ An expert is a template with statements, so all of it lives in the scenario.
 
 from .feedback import Feedback
 from .report import report
-from .setup import add_expert, begin, merge
+from .setup import add_expert, add_points, begin, merge
 from .tables import densities_csv, quantiles_csv, samples_csv
 from .verdict import Verdict
 
@@ -13,6 +13,7 @@ __all__ = [
     "Feedback",
     "Verdict",
     "add_expert",
+    "add_points",
     "begin",
     "densities_csv",
     "merge",

@@ -1,13 +1,16 @@
-"""Beginning an elicitation, adding experts to it, and joining two."""
+"""Beginning an elicitation, adding experts and points to it, and joining two."""
 
 from collections.abc import Collection, Sequence
 from itertools import count
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from ..errors import InputError
 from ..lattice.mesh import Axis, Mesh
 from ..scenario import Scenario, Template
-from ..scenario.sections import Elicitation
+from ..scenario.sections import Data, Elicitation
 from . import words
 
 # 60 and 120 intervals have many divisors, so round values of x and y are nodes.
@@ -49,6 +52,16 @@ def add_expert(
     expert = Template(name=name, statements=statements, worth=worth, **more)
     named = expert.edit({"name": unused_name(name, [each.name for each in templates])})
     return scenario.edit({"prior.templates": (*templates, named)})
+
+
+def add_points(scenario: Scenario, x: ArrayLike, y: ArrayLike) -> Scenario:
+    """The points join the judgements and any earlier points.
+
+    Those outside the stated ranges are kept but not fitted; `scenario.inside` tells which.
+    """
+    old, new = scenario.data, Data(x=x, y=y)
+    joined = {"x": np.append(old.x, new.x), "y": np.append(old.y, new.y), "outside": "ignore"}
+    return scenario.edit({"data": old.edit(joined)})
 
 
 def unused_name(name: str, taken: Collection[str]) -> str:

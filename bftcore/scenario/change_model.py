@@ -1,6 +1,9 @@
 """The same points under another model, with settings that give a sensible first picture."""
 
 from collections.abc import Sequence
+from itertools import islice
+
+import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
@@ -8,17 +11,24 @@ from ..lattice.mesh import Axis
 from ..likelihoods.classes import MAX_CLASSES
 from .from_points import from_points
 from .models import Model
+from .pairings import allows
 from .scenario import Scenario
+from .templates import Template
 from .tuning import rough_noise
 
 
 def with_model(scenario: Scenario, kind: str) -> Scenario:
-    """Every point keeps its x and y."""
+    """Every point keeps its x and y, and the question and the templates stay where they can.
+
+    Those given as the old model's curves or by an example's formula go. So does a confidence
+    in observations, which only density estimation has.
+    """
     if kind == scenario.model.kind:
         return scenario
     data, truth = scenario.data, scenario.truth
     mesh, model = Model(kind=kind).enter(scenario.model.leave(scenario.mesh, len(data.x)), data.y)
     changed = Scenario(
+        elicitation=scenario.elicitation,
         mesh=mesh,
         data=data.edit({"outside": "ignore"}),
         truth=truth.pinned(scenario.mesh)
@@ -35,11 +45,74 @@ def with_model(scenario: Scenario, kind: str) -> Scenario:
         },
         solver={"start": model.first_start},
     )
-    return changed.edit({"model.noise": rough_noise(changed)}) if model.uses("noise") else changed
+    if model.uses("noise"):
+        changed = changed.edit({"model.noise": rough_noise(changed)})
+    own = [each for each in scenario.prior.templates if not (each.curves or each.formula)]
+    return with_templates(changed, scenario, own)
+
+
+def with_templates(scenario: Scenario, origin: Scenario, templates: Sequence[Template]) -> Scenario:
+    """Those of `origin`'s templates that the scenario can hold, if any, in place of its own."""
+    kept: list[Template] = []
+    for template in templates:
+        if template.curves and _curves_of(origin) != _curves_of(scenario):
+            continue
+        pinned = template.pinned(origin.mesh)
+        plainer: tuple[dict[str, None], ...] = (
+            {},
+            {"worth": None},
+            {"adapt": None},
+            {"worth": None, "adapt": None},
+        )
+        forms = (pinned.edit(changes) for changes in plainer)
+        kept += islice((each for each in forms if _can_hold(scenario, each)), 1)
+    if not kept:
+        return scenario
+    if not any(each.weight for each in kept):
+        kept = [each.edit({"weight": 1.0}) for each in kept]
+    changed = scenario.edit({"prior.templates": kept})
+    combined = {"prior.combine": origin.prior.combine}
+    return changed.edit(combined) if allows(changed, combined) else changed
+
+
+def _curves_of(scenario: Scenario) -> tuple[object, ...]:
+    """What a template's curves stand for."""
+    model = scenario.model
+    if model.has_classes:
+        return model.kind, *model.class_names(scenario.mesh)
+    return model.kind, model.uses("clusters") and model.clusters
+
+
+def _can_hold(scenario: Scenario, template: Template) -> bool:
+    try:
+        template.check(scenario.mesh, "template")
+    except InputError:
+        return False
+    return allows(scenario, {"prior.templates": (template,)})
+
+
+def _with_curves(scenario: Scenario, count: int) -> list[Template]:
+    """Curves come and go at the end of each template. A new one is the mean of the others."""
+    templates = []
+    for template in scenario.prior.templates:
+        if template.curves:
+            old = template.curves.values
+            new = np.tile(old.mean(axis=0), (max(count - len(old), 0), 1))
+            template = template.edit({"curves.values": np.vstack([old[:count], new])})
+        templates.append(template.pinned(scenario.mesh))
+    return templates
+
+
+def with_clusters(scenario: Scenario, count: int) -> Scenario:
+    """The templates stay. A truth with a curve for each cluster goes."""
+    truth = None if scenario.truth and scenario.truth.curves else scenario.truth
+    changed = scenario.edit({"model.clusters": count, "truth": truth})
+    start = {"solver.start": "lines", "solver.last_solution": None}
+    return changed.edit({"prior.templates": _with_curves(scenario, count), **start})
 
 
 def with_classes(scenario: Scenario, count: int) -> Scenario:
-    """Classes come and go at the top. Templates and truth, which have a curve for each, go too."""
+    """Classes come and go at the top. The templates stay, and the truth goes."""
     if not 2 <= count <= MAX_CLASSES:
         raise InputError(f"there must be 2 to {MAX_CLASSES} classes")
     y, names = scenario.mesh.y, scenario.model.class_names(scenario.mesh)
@@ -52,7 +125,7 @@ def with_classes(scenario: Scenario, count: int) -> Scenario:
             ],
             "data.outside": "ignore",
             "truth": None,
-            "prior.templates": (),
+            "prior.templates": _with_curves(scenario, count),
             "solver.start": "uniform",
             "solver.last_solution": None,
         }

@@ -52,6 +52,22 @@ def test_a_table_is_uploaded_and_its_columns_picked(visitor):
     visitor.shows(from_points(noise, pay).solve())
 
 
+def test_a_table_joins_the_experts_and_its_reading_is_corrected(visitor):
+    start = lesson("two-experts")
+    visitor.choose("Lessons", start.title)
+    visitor.open("fields.csv", "plot,yield,nitrogen\n1,4.5,40\n2,77,90\n3,7.5,160\n")
+    expect(visitor.message).to_contain_text("Outside the stated ranges: 1 point")
+    expect(visitor.page.get_by_role("cell", name="7.5", exact=True)).to_be_visible()
+    visitor.unfold("How the file is read")
+    visitor.type("Missing codes", 77)
+    expect(visitor.message).to_contain_text("Read 2 points")
+    saved = Scenario(**visitor.saved())
+    assert saved.prior == start.prior and saved.elicitation == start.elicitation
+    assert saved.data.x.tolist() == [*start.data.x, 40, 160]
+    visitor.press("Clear")
+    expect(visitor.message).to_contain_text("Removed 14 points. Undo brings them back.")
+
+
 def test_a_table_larger_than_one_message_arrives_whole(visitor):
     columns = table(400_000)
     content = csv("abc", columns)

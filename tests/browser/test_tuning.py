@@ -9,7 +9,7 @@ from bftcore import Posterior, Scenario
 
 def test_the_automatic_fit_is_an_editable_scenario_with_downloads(visitor, tmp_path):
     visitor.unfold("Data")
-    visitor.choose("Example data", "Engel: income and food")
+    visitor.choose("Example data", "Engel: income and food (engel.csv)")
     expect(visitor.page.get_by_text("Belgian households").first).to_be_visible()
     before = Scenario(**visitor.saved())
     visitor.press("Fit automatically")

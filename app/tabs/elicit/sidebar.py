@@ -29,12 +29,14 @@ _TAKE_AWAYS: dict[str, tuple[str, Callable[[Scenario], str]]] = {
 }
 
 
-def sidebar(visit: Visit, editor: Editor) -> Widget:
+def sidebar(visit: Visit, editor: Editor, table: Widget | None = None) -> Widget:
+    """`table` has the controls of the table that was opened last."""
     form = Form(visit.state, afresh=True)
     if visit.scenario.elicitation is None:
         return column(_welcome(visit, editor), look="sidebar")
     return column(
         _set_up(form),
+        table and fold("table", "Table", table, begins_open=True),
         _experts(visit, editor, form),
         editor.template is not None and _expert(editor, form),
         look="sidebar",
@@ -53,8 +55,19 @@ def _welcome(visit: Visit, editor: Editor) -> Widget:
             "That becomes the prior. Undo brings the present scenario back.",
             "plain",
         ),
-        button("start-empty", "Start with an empty page", partial(start, False), look="main"),
-        button("start-here", "Start with these ranges and points", partial(start, True)),
+        button(
+            "start-empty",
+            "Start with an empty page",
+            partial(start, False),
+            "Removes the points and templates.",
+            look="main",
+        ),
+        button(
+            "start-here",
+            "Start with these ranges and points",
+            partial(start, True),
+            "Keeps any experts too, and removes the other templates.",
+        ),
         look="section",
     )
 
@@ -108,8 +121,10 @@ def _experts(visit: Visit, editor: Editor, form: Form) -> Widget:
 
     def merge(name: str, content: bytes) -> None:
         def show(other: Scenario) -> None:
-            visit.state.set(elicitation.merge(visit.scenario, other), afresh=True)
-            visit.state.say(f"Merged the experts of {name}.")
+            note = f"Merged the experts of {name}."
+            if len(other.data.x):
+                note += " Its points stay out."
+            visit.state.set(elicitation.merge(visit.scenario, other), afresh=True, note=note)
 
         visit.in_background(lambda _: Scenario.from_json(content), show, f"Cannot merge {name}")
 

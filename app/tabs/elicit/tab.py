@@ -17,6 +17,8 @@ from ...ui.pointer import listen
 from ...ui.region import Region
 from ...ui.widgets import Child, Widget, button, checkbox, column, row, text
 from ...ui.workspace import Tab
+from ..live.controls.table_controls import source_controls
+from ..live.controls.table_import import TableImport
 from .canvas import Canvas
 from .editor import HINTS, Editor
 from .feedback import FeedbackPlots, Implied
@@ -25,8 +27,8 @@ from .sidebar import sidebar, take_aways
 
 
 class ElicitTab(Tab):
-    def __init__(self, visit: Visit) -> None:
-        self._visit, self._open = visit, False
+    def __init__(self, visit: Visit, tables: TableImport) -> None:
+        self._visit, self._tables, self._open = visit, tables, False
         self._editor = editor = Editor(visit.state)
         self._canvas = canvas = Canvas(visit)
         self._plots = plots = FeedbackPlots(canvas.plot)
@@ -58,7 +60,7 @@ class ElicitTab(Tab):
         self._open = False
 
     def sidebar(self) -> Widget:
-        return sidebar(self._visit, self._editor)
+        return sidebar(self._visit, self._editor, source_controls(self._tables))
 
     def hint(self) -> str:
         if self._visit.scenario.elicitation is None:
@@ -96,7 +98,10 @@ class ElicitTab(Tab):
             )
             for kind in ("sketch", "quantiles", "chips")
         )
-        erase = partial(setattr, editor, "erasing", not editor.erasing)
+
+        def erase() -> None:
+            editor.erasing = not editor.erasing
+
         show_data = partial(setattr, self, "_shows_data")
         return column(
             row(

@@ -1,11 +1,13 @@
 """The lessons that come with the program, and the card that shows a scenario's lesson."""
 
+import re
 from functools import cache, partial
 
 from bftcore import InputError, Scenario
 from bftcore.files import bundled
 from bftcore.scenario.sections import Variant
 
+from ...session.opening import opening_scenario
 from ...session.state import State
 from ...ui.widgets import Widget, button, column, own_markup, row, text
 from .formula import formula
@@ -33,12 +35,19 @@ NAMES = (
     "trial-spaces",
 )
 
+_WORK = re.compile(r"data.*|elicitation|prior|prior\.templates(\.\d+(\.(statements.*|worth))?)?")
+
 
 @cache
 def lesson(name: str) -> Scenario:
     if name not in NAMES:
         raise InputError(f"there is no lesson {name[:40]!r}; there are {', '.join(NAMES)}")
     return Scenario.load(bundled("assets") / "lessons" / f"{name}.json")
+
+
+def is_example(scenario: Scenario) -> bool:
+    """Whether it is the opening example or a lesson, untouched."""
+    return scenario == opening_scenario() or any(scenario == lesson(name) for name in NAMES)
 
 
 def lesson_card(state: State) -> Widget | None:
@@ -57,6 +66,7 @@ def lesson_card(state: State) -> Widget | None:
             f"variant.{index}",
             variant.label,
             partial(choose, variant),
+            _warning(variant),
             pressed=_holds(variant, scenario),
         )
         for index, variant in enumerate(scenario.lesson.variants)
@@ -78,6 +88,13 @@ def lesson_card(state: State) -> Widget | None:
         id="lesson",
         label="Lesson",
     )
+
+
+def _warning(variant: Variant) -> str:
+    """A lesson in a user's file may set any path."""
+    if any(_WORK.fullmatch(path) for path in variant.changes):
+        return "This replaces points, templates or judgements."
+    return ""
 
 
 def _holds(variant: Variant, scenario: Scenario) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 import panel as pn
 
 from bftcore import ConditionalDensity, Scenario
-from bftcore.autofit.scenarios import with_fit
+from bftcore.autofit.scenarios import FIT_NAME, with_fit
 from bftcore.lattice.mesh import Axis
 from bftcore.scenario import tuning
 
@@ -16,12 +16,16 @@ from ...ui import style
 from ...ui.region import Region
 from ...ui.widgets import Widget, button, column, row, text
 from ...ui.workspace import Tab
+from ..lessons.card import is_example
 
 _DECADES_EITHER_SIDE, _TRIALS = 3, 13
 
 
 def fit_automatically(visit: Visit) -> None:
     scenario = visit.scenario
+
+    own = () if is_example(scenario) else scenario.prior.templates
+    kept = [each for each in own if not (each.fitted and each.name == FIT_NAME)]
 
     def work(job: Job) -> Scenario:
         mesh, train = scenario.mesh, scenario.training
@@ -30,11 +34,13 @@ def fit_automatically(visit: Visit) -> None:
             x = np.zeros_like(x)
         model = ConditionalDensity(_period(mesh.x), _period(mesh.y))
         model.fit(x, y, progress=lambda done: job.report(0.6 * done))
-        return with_fit(scenario, model.ensemble_, lambda: job.report(0.8))
+        fitted = with_fit(scenario, model.ensemble_, lambda: job.report(0.8))
+        return fitted.edit({"prior.templates": (*fitted.prior.templates, *kept)})
 
     def show(fitted: Scenario) -> None:
-        visit.state.set(fitted, afresh=True)
-        visit.state.say("The fit is now the template. Lower λ to loosen it, or Undo to go back.")
+        role = "template 1, beside the others" if kept else "the template"
+        note = f"The fit is now {role}. Lower λ to loosen it, or Undo to go back."
+        visit.state.set(fitted, afresh=True, note=note)
 
     visit.start_task("Automatic fit", work, show)
 

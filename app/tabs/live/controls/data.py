@@ -12,6 +12,7 @@ from ....session.state import State
 from ....ui.form import Form, Setting
 from ....ui.widgets import Widget, button, fold, number_box, parse_numbers, row, select, text_box
 from .files import Files
+from .table_controls import table_controls
 
 HOLD_OUT = Setting(
     "data.held_out",
@@ -35,7 +36,7 @@ class DataSection:
         return fold(
             "data",
             "Data: upload or draw",
-            *self._files.table_controls(),
+            *table_controls(self._files.tables, self._files.open),
             form.scenario.truth is None and form.checkbox(HOLD_OUT),
             select(
                 "truth",
@@ -57,7 +58,7 @@ class DataSection:
                 ),
             ),
             text_box("point", "Type a point: x y", "", self._add_typed, "Two numbers, then Enter."),
-            reveals=self._files.tables_read,
+            reveals=self._files.tables.tables_read,
         )
 
     def _truths(self) -> dict[str, tuple[str, Shape]]:

@@ -1,8 +1,6 @@
 """The list of templates: add, weight, shape, preview and remove."""
 
-from functools import partial
-
-from bftcore import Scenario
+from bftcore import InputError, Scenario
 from bftcore.scenario import Template, examples
 from bftcore.scenario.pairings import allows
 
@@ -35,10 +33,14 @@ _FITTED = "A template made from these points counts them twice, so there is no c
 
 
 def templates_section(form: Form, player: Player, board: Board) -> Widget:
-    offered = examples.templates(form.scenario)
-    options = {name: name for name in offered} | {"Current solution": None}
+    options = {name: name for name in examples.templates(form.scenario)} | {
+        "Current solution": None
+    }
 
     def add(name: str | None) -> None:
+        offered = examples.templates(form.scenario)
+        if name and name not in offered:
+            raise InputError("that template is not on offer for this model")
         template = offered[name] if name else edits.solution_template(player.solution)
         form.change(edits.add_template, template)()
 
@@ -84,7 +86,7 @@ def _entry(form: Form, board: Board, index: int, template: Template) -> Widget:
         button(
             f"{path}.preview",
             f"Preview template {number}",
-            partial(board.preview, None if previewed else index),
+            lambda: board.preview(None if board.previewed == index else index),
             icon="eye",
             pressed=previewed,
         ),

@@ -1,0 +1,115 @@
+"""What a change takes away of the user's work, and the message that says so."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from bftcore import Scenario
+from bftcore.scenario import Data, Template
+
+from .state import Change, State
+
+
+class LossNotice:
+    """Watches every change, so that no action has to remember to speak.
+
+    `announce` is for after the action, which may have had a message of its own.
+    """
+
+    def __init__(self, state: State, is_example: Callable[[Scenario], bool]) -> None:
+        self._state, self._is_example = state, is_example
+        self._lost: list[str] = []
+        state.on_change(self._note)
+
+    def _note(self, change: Change) -> None:
+        # Only a step through the history leaves something to redo.
+        self._lost = [] if self._state.can_redo else losses(change)
+        if self._lost and self._is_example(change.before):
+            self._lost = []
+
+    def announce(self) -> None:
+        lost, self._lost, own = self._lost, [], self._state.message
+        if not lost:
+            return
+        listed = " and ".join(filter(None, (", ".join(lost[:-1]), lost[-1])))
+        them = "it" if len(lost) == 1 and listed.startswith(("1 ", "the ")) else "them"
+        undo = "" if "Undo" in own.text else f" Undo brings {them} back."
+        self._state.say(f"Removed {listed}.{undo} {own.text}".strip(), own.is_error)
+
+
+def losses(change: Change) -> list[str]:
+    """Such as ["2 experts", "12 points"]. What was only altered is not lost."""
+    before, after = change.before, change.after
+    # An edit shares the arrays that it leaves alone. In another file, a name proves nothing.
+    is_edit = before.data.x is after.data.x
+    pairs = _successors(before.prior.templates, after.prior.templates, by_name=is_edit)
+    gone = [old for old, new in pairs if new is None]
+    kept = [(old, new) for old, new in pairs if new is not None]
+    counts = {
+        "expert": sum(each.is_expert for each in gone),
+        "template": sum(not each.is_expert for each in gone),
+        "judgement": sum(max(_judgements(old) - _judgements(new), 0) for old, new in kept),
+        "stated confidence": sum(bool(old.worth and not new.worth) for old, new in kept),
+        "point": _points_lost(before.data, after.data, change.afresh),
+    }
+    lost = [counted(count, noun) for noun, count in counts.items() if count]
+    asked, now = before.elicitation, after.elicitation
+    if asked and asked.question and not (now and (is_edit or now.question == asked.question)):
+        lost.append("the question")
+    return lost
+
+
+def counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def _successors(
+    before: tuple[Template, ...], after: tuple[Template, ...], by_name: bool
+) -> list[tuple[Template, Template | None]]:
+    """Each template with what it has become, the surest matches first."""
+    tests: list[Callable[[Template, Template], bool]] = [
+        lambda old, new: old is new,
+        lambda old, new: old.name == new.name and _says_the_same(old, new),
+        _says_the_same,
+        lambda old, new: by_name and old.name == new.name,
+    ]
+    found: dict[int, int] = {}
+    for matches in tests:
+        for i, old in enumerate(before):
+            free = (j for j in range(len(after)) if j not in found.values())
+            if i not in found:
+                j = next((j for j in free if matches(old, after[j])), None)
+                if j is not None:
+                    found[i] = j
+    return [(old, after[found[i]] if i in found else None) for i, old in enumerate(before)]
+
+
+def _says_the_same(old: Template, new: Template) -> bool:
+    return old.model_copy(update={key: getattr(new, key) for key in old.SOURCES}) == old
+
+
+def _judgements(template: Template) -> int:
+    """A stroke, or the quantiles or chips at one x, count as one."""
+    count = 0
+    for each in template.statements or ():
+        placed = each.quantiles or each.chips
+        count += len(placed.x) if placed else len(each.sketch.strokes) if each.sketch else 1
+    return count
+
+
+def _points_lost(before: Data, after: Data, afresh: bool) -> int:
+    """Those between the two lists' common beginning and common end, which takes no sorting."""
+    if before.x is after.x and before.y is after.y:
+        return 0
+    shared = min(len(before.x), len(after.x))
+
+    def common(step: int) -> int:
+        x, y = (
+            old[::step][:shared] == new[::step][:shared]
+            for old, new in ((before.x, after.x), (before.y, after.y))
+        )
+        return int(np.argmin(np.append(x & y, False)))
+
+    lost = len(before.x) - min(common(1) + common(-1), shared)
+    moved = lost == 1 and len(before.x) == len(after.x) and not afresh
+    return 0 if moved else lost

@@ -1,0 +1,148 @@
+"""How the points of a table enter a scenario."""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bftcore import InputError, Scenario
+from bftcore.arrays import Array
+from bftcore.elicitation import add_points, words
+from bftcore.likelihoods.classes import MAX_CLASSES
+from bftcore.scenario import Data, Template
+from bftcore.scenario.change_model import from_classes, with_model, with_templates
+from bftcore.scenario.from_points import from_points
+from bftcore.tables import Pairs, Table
+
+from .losses import counted
+from .opening import opening_scenario
+
+# Each point as x + iy, so that NumPy can look pairs up.
+Points = NDArray[np.complex128]
+
+
+def _points(x: Array, y: Array) -> Points:
+    return np.asarray(x + 1j * y, dtype=np.complex128)
+
+
+@dataclass(frozen=True)
+class Contribution:
+    """The points that were there before a table, and all that any reading of it has added.
+
+    Undo can bring an earlier reading back, so the last one alone would not do.
+    """
+
+    earlier: Points = field(default_factory=lambda: np.empty(0, np.complex128))
+    added: Points = field(default_factory=lambda: np.empty(0, np.complex128))
+
+    def removed_from(self, data: Data) -> Data:
+        if not len(self.added):
+            return data
+        points, count = _points(data.x, data.y), len(self.earlier)
+        keep = ~np.isin(points, self.added)
+        keep[:count] |= np.isin(points[:count], self.earlier)
+        held_out = np.flatnonzero(data.is_held_out[keep])
+        return data.edit({"x": data.x[keep], "y": data.y[keep], "held_out": held_out})
+
+    def with_reading(self, earlier: Data, pairs: Pairs) -> "Contribution":
+        added = np.concatenate([self.added, _points(pairs.x, pairs.y)])
+        return Contribution(
+            _points(earlier.x, earlier.y), np.unique(added) if len(self.added) else added
+        )
+
+
+@dataclass(frozen=True)
+class Placed:
+    """`remarks` say what became of the points and of the work that was there."""
+
+    scenario: Scenario
+    pairs: Pairs
+    remarks: tuple[str, ...]
+    contribution: Contribution
+
+
+def is_elicitation(scenario: Scenario) -> bool:
+    return scenario.elicitation is not None or bool(scenario.prior.experts)
+
+
+def usual_columns(table: Table, scenario: Scenario) -> tuple[str | None, str]:
+    x, y = table.default_columns()
+    if not is_elicitation(scenario):
+        if table.labels and (scenario.model.has_classes or x is None):
+            return x or y, table.labels[0]
+        return x, y
+    if x is None:
+        return x, y
+    named_x = _column_called(words.quantity(scenario, "x"), table.usable, None)
+    named_y = _column_called(words.quantity(scenario, "y"), table.usable, named_x)
+    others = [name for name in (x, y) if name not in (named_x, named_y)]
+    if named_x:
+        return named_x, named_y or others[-1]
+    return others[0], named_y or y
+
+
+def _column_called(quantity: str, names: tuple[str, ...], besides: str | None) -> str | None:
+    """The shortest name with all the quantity's words: "yield (t/ha)" for "Yield"."""
+
+    def words_of(name: str) -> set[str]:
+        return set(re.findall(r"[^\W_]+", name.casefold()))
+
+    wanted = words_of(quantity)
+    found = (name for name in names if name != besides and wanted and wanted <= words_of(name))
+    return min(found, key=len, default=None)
+
+
+def place(
+    scenario: Scenario, table: Table, x: str | None, y: str, so_far: Contribution, is_own: bool
+) -> Placed:
+    """They join an elicitation. Elsewhere they replace the points, on a mesh of their own.
+
+    `is_own` is false for an untouched example, whose templates are not worth keeping.
+    """
+    pairs = table.classes(x or table.usable[0], y) if y in table.labels else table.pairs(x, y)
+    if is_elicitation(scenario):
+        return _joined(scenario, pairs, so_far)
+    labels = pairs.x_label or "", pairs.y_label
+    if pairs.classes:
+        fresh = from_classes(pairs.x, pairs.y, pairs.classes, *labels)
+    else:
+        fresh = from_points(pairs.x, pairs.y, *labels)
+        # Many different numbers are no classes.
+        if not (scenario.model.has_classes and len(np.unique(pairs.y)) > MAX_CLASSES):
+            fresh = with_model(fresh, scenario.model.kind)
+    # Points that lie mostly elsewhere are of other quantities than the templates.
+    same_ground = scenario.mesh.covers(pairs.x, pairs.y).mean() >= 0.5
+    kept = with_templates(fresh, scenario, _own(scenario) if is_own and same_ground else [])
+    remarks = () if kept is fresh else (f"Kept {counted(len(kept.prior.templates), 'template')}.",)
+    return Placed(kept, pairs, remarks, so_far.with_reading(Data(), pairs))
+
+
+def _own(scenario: Scenario) -> list[Template]:
+    """Not the program's examples, nor what was fitted to the points that now go."""
+    model = scenario.model
+    examples = list(opening_scenario().prior.templates)
+    if model.first_template:
+        examples.append(model.templates(scenario.mesh)[model.first_template])
+    return [each for each in scenario.prior.templates if not each.fitted and each not in examples]
+
+
+def _joined(scenario: Scenario, pairs: Pairs, so_far: Contribution) -> Placed:
+    x_name, y_name = (words.axis_title(scenario, axis) for axis in "xy")
+    if pairs.classes:
+        raise InputError(f"the experts judged {y_name} as a number; choose a column of numbers")
+    if pairs.x_label is None and scenario.mesh.x.points > 1:
+        raise InputError(f"it has one column of numbers, but {x_name} and {y_name} need two")
+    earlier = so_far.removed_from(scenario.data)
+    joined = add_points(scenario.edit({"data": earlier}), pairs.x, pairs.y)
+    remarks = []
+    if outside := int((~scenario.mesh.covers(pairs.x, pairs.y)).sum()):
+        remarks.append(
+            f"Outside the stated ranges: {counted(outside, 'point')}, kept but not used "
+            "until you widen the ranges."
+        )
+    there = f" and the {counted(len(earlier.x), 'point')} already here" if len(earlier.x) else ""
+    remarks.append(f"They join the judgements{there}.")
+    if pairs.x_label:
+        remarks.append(f"{x_name} is {pairs.x_label!r}, and {y_name} is {pairs.y_label!r}.")
+    return Placed(joined, pairs, tuple(remarks), so_far.with_reading(earlier, pairs))
