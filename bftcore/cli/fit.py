@@ -21,7 +21,7 @@ _OUTPUTS = {
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("table", metavar="TABLE", help="CSV, TSV, spaced text or xlsx")
+    parser.add_argument("table", metavar="TABLE", help="CSV, TSV, spaced text, xlsx, xls or ods")
     for axis in "xy":
         parser.add_argument(f"--{axis}", metavar="COLUMN", help="a name, or a number from 1")
         parser.add_argument(

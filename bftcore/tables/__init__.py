@@ -1,4 +1,4 @@
-"""Read a user's table (CSV, TSV, spaced text or xlsx) into x and y."""
+"""Read a user's table (CSV, TSV, spaced text or a workbook) into x and y."""
 
 from .limits import MAX_BYTES, MAX_ROWS
 from .reader import read_table

@@ -7,6 +7,7 @@ from itertools import islice
 
 from . import limits
 from .cells import BREAK, NumberedRow, Row, count_of, quote
+from .flags import join_flags
 from .layout import COMMENT_MARKS, is_comment, is_text, is_value
 
 _CHUNK_CELLS = 20_000
@@ -25,6 +26,7 @@ class Body:
         self.lines = array("q")
         self.ragged_lines: list[int] = []
         self.comment_lines: list[int] = []
+        self.remark_lines: list[int] = []
         self.footer: list[NumberedRow] = []
 
     def read(self, rows: Iterator[NumberedRow]) -> None:
@@ -43,6 +45,11 @@ class Body:
         if self.comment_lines:
             count = count_of(len(self.comment_lines), "comment")
             notes.append(f"Left out {count}, first on line {self.comment_lines[0]}.")
+        if self.remark_lines:
+            count = count_of(len(self.remark_lines), "row")
+            notes.append(
+                f"Ignored words after the values of {count}, first on line {self.remark_lines[0]}."
+            )
         if self.footer:
             line, row = self.footer[0]
             notes.append(
@@ -76,6 +83,8 @@ class Body:
         if self.comment_marks and is_comment([row[0].strip()]):
             self.comment_lines.append(line)
             return False
+        if len(row) > self.width and not self.keeps_empty_cells:
+            self._shorten(line, row)
         # Between spaces an empty cell leaves no trace, so the others cannot be placed.
         too_short = len(row) < self.width and not self.keeps_empty_cells
         if too_short or "".join(row[self.width :]).strip():
@@ -83,3 +92,18 @@ class Body:
             return False
         row[:] = row[: self.width] + [""] * (self.width - len(row))
         return True
+
+    def _shorten(self, line: int, row: Row) -> None:
+        """Join flags to their values, and drop a remark after the last value."""
+        if len(row) > 3 * self.width + 20:
+            return
+        has_comment = row[self.width].startswith("#") and len(row) > self.width + 1
+        joined = row if has_comment else join_flags(row)
+        if len(joined) == self.width:
+            row[:] = joined
+            return
+        cells = joined if len(joined) > self.width else row
+        last, remark = cells[self.width - 1], cells[self.width :]
+        if not is_text(last) and (remark[0].startswith("#") or all(map(is_text, remark))):
+            row[:] = cells[: self.width]
+            self.remark_lines.append(line)

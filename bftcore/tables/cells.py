@@ -1,6 +1,6 @@
 """How cells are stored, told to be missing, and shown in messages."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +16,8 @@ NumberedRow = tuple[int, Row]
 BREAK = "\0"
 # Starts a number that a workbook stored as a number, to which no decimal mark applies.
 STORED = "\1"
+
+_BLOCK = 100_000
 
 _MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "n.a", "<na>", "nan", "-nan", "nat", "null", "\\n", "none", "nil"}
@@ -33,7 +35,7 @@ class Column:
     lines: Integers
 
     def cells(self) -> list[str]:
-        return split_cells(self.text)
+        return [cell for block in blocks(self.text) for cell in split_cells(block)]
 
     def head(self, rows: int) -> "Column":
         lines = self.lines[:rows]
@@ -47,6 +49,19 @@ class Column:
 
 def split_cells(text: str) -> list[str]:
     return text[1:-1].split(BREAK)
+
+
+def blocks(text: str) -> Iterator[str]:
+    """Cut a column's text into short columns, so that other threads get a turn between them."""
+    start = 0
+    while start < len(text) - 1:
+        end = text.index(BREAK, min(start + _BLOCK, len(text) - 1))
+        yield text[start : end + 1]
+        start = end
+
+
+def join_blocks(texts: Iterable[str]) -> str:
+    return join_cells(text[1:-1] for text in texts)
 
 
 def join_cells(cells: Iterable[str]) -> str:

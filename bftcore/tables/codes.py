@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..errors import InputError
-from .cells import STORED, Column, Floats, join_cells, quote
+from .cells import STORED, Column, Floats, blocks, join_cells, quote
 
 _MAX_CODES = 100
 _NUMBER = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?")
@@ -31,7 +31,7 @@ class Codes:
 def parse_codes(missing: Sequence[str] | str) -> tuple[str, ...]:
     """In one string, commas and semicolons separate codes, and so do spaces between numbers."""
     if isinstance(missing, str):
-        codes = []
+        codes: list[str] = []
         for part in re.split("[,;]", missing):
             words = part.split()
             codes += words if all(map(is_numeric_code, words)) else [part]
@@ -62,7 +62,7 @@ def without_words(column: Column, codes: Sequence[str]) -> Column:
 
 def may_hold_codes(column: Column) -> bool:
     """Spares converting a column in which `find_codes` can be sure of nothing."""
-    return bool(_HINT.search(column.text))
+    return any(map(_HINT.search, blocks(column.text)))
 
 
 def find_codes(values: Floats) -> Codes:

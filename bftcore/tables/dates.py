@@ -3,12 +3,13 @@
 import math
 import re
 from contextlib import suppress
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 
 import numpy as np
 
 from ..errors import InputError
 from .cells import STORED, Column, Floats, quote
+from .clock import TIME_PATTERN, describe_zones, seconds_ahead_of_utc, seconds_on_clock
 
 # Spelled out because the calendar module follows the locale.
 _MONTH_NAMES = "january february march april may june july august september october november"
@@ -17,10 +18,6 @@ _MONTHS = {
     for number, name in enumerate([*_MONTH_NAMES.split(), "december"], 1)
     for spelling in (name, name[:3], name[:4])
 }
-TIME_PATTERN = (
-    r"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
-    r"(?:\s?(?P<half>[AaPp])\.?[Mm]\.?)?(?:\s?(?:Z|UTC|GMT))?(?:\s?(?P<offset>[+-]\d\d(?::?\d\d)?))?"
-)
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
 _YEAR = r"(?P<year>\d{4}|\d\d)"
 _FORMS = [
@@ -31,11 +28,23 @@ _FORMS = [
         rf"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?[- /]?(?P<month>[a-z]{{3,9}})\.?,?[- /]?{_YEAR}",
         rf"(?P<month>[a-z]{{3,9}})\.?[- ](?P<day>\d\d?)(?:st|nd|rd|th)?,?[- ]{_YEAR}",
         r"(?P<year>\d{4})年(?P<month>\d\d?)月(?P<day>\d\d?)日",
-        r"(?P<year>\d{4})[-/](?P<month>\d\d|[a-z]{3,9})",
+        r"(?P<year>\d{4})(?:[-/]|-?M(?=\d)| (?=[a-z]))(?P<month>\d\d|(?<=M)\d|[a-z]{3,9})",
         r"(?P<month>\d\d?(?=/)|[a-z]{3,9})[-/ ](?P<year>\d{4})",
+        r"(?P<year>\d{4})[-/:_ ]?[QT](?P<quarter>[1-4])",
+        rf"Q(?P<quarter>[1-4])(?:[-/ ']|(?=\d{{4}})){_YEAR}",
+        rf"(?P<quarter>[1-4])Q[-/ ]?{_YEAR}",
+        r"(?P<year>\d{4})[- ]?[HS](?P<semester>[12])",
+        r"(?P<year>\d{4})[- ]?W(?P<week>\d\d)",
+        r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)(?=[T ]\d\d?:)",
     )
 ]
-_COMPACT = re.compile(STORED + r"?((?:19|20)\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
+_MONTH = r"(?P<year>(?:18|19|20)\d\d)(?P<month>0[1-9]|1[0-2])"
+_DAY = _MONTH + r"(?P<day>0[1-9]|[12]\d|3[01])"
+_CLOCK = r"(?P<clock>(?:[01]\d|2[0-4])(?:[0-5]\d){0,2})"
+_COMPACT_MONTH = re.compile(f"{STORED}?{_MONTH}")
+_COMPACT = re.compile(f"{STORED}?{_DAY}{_CLOCK}?")
+# Unlike the two above, this cannot be a number.
+_STAMP = re.compile(rf"{_DAY}[T:_ -]{_CLOCK}(?P<rest> ?[A-Z]{{1,5}}|[+-]\d\d:?\d\d)?")
 _DATE_NAME = re.compile(r"dat[aeu]|day|time|fecha|ymd|yyyy", re.IGNORECASE)
 _EPOCH = datetime(1970, 1, 1)
 _UTC_EPOCH = _EPOCH.replace(tzinfo=UTC)
@@ -48,7 +57,11 @@ def is_date(cell: str) -> bool:
 
 def are_compact_dates(name: str, cells: list[str]) -> bool:
     """Whether numbers such as 20240131 are dates; a few could look so by chance."""
-    convincing = len(set(cells)) >= 10 or bool(cells and _DATE_NAME.search(name))
+    if all(map(_COMPACT_MONTH.fullmatch, cells)):
+        years = {cell[:-2] for cell in cells}
+        named = _DATE_NAME.search(name) or re.search("month|period", name, re.IGNORECASE)
+        return bool(cells and named) or (len(years) > 1 and len({c[-2:] for c in cells}) == 12)
+    convincing = len(set(cells)) >= 10 or bool(_DATE_NAME.search(name))
     return convincing and all(map(_COMPACT.fullmatch, cells))
 
 
@@ -61,11 +74,14 @@ def read_dates(column: Column, date_order: str | None) -> tuple[Floats, list[str
     """Return decimal years, with NaN for cells that are no dates, and notes for the user."""
     cells = column.cells()
     notes = [f"Dates in {quote(column.name)} became decimal years (2024.5 is mid-2024)."]
-    if re.search(r":\d\d(?:[.,]\d+)? ?[+-]\d\d", column.text):
+    if re.search(r":\d\d(?:[.,]\d+)? ?(?:UTC|GMT)?[+-]\d", column.text):
         notes.append("Times with an offset were converted to UTC.")
-    try:
-        seconds = np.fromiter(map(_iso_seconds, cells), np.float64, len(cells))
-    except ValueError:
+    seconds = None
+    # fromisoformat takes any character, even a digit, to separate the date from the time.
+    if not re.search(r"\0\d{9}", column.text):
+        with suppress(ValueError):
+            seconds = np.fromiter(map(_iso_seconds, cells), np.float64, len(cells))
+    if seconds is None:
         seconds = _seconds_of_any_form(column, cells, date_order, notes)
     return _decimal_years(seconds), notes
 
@@ -80,6 +96,8 @@ def _iso_seconds(cell: str) -> float:
 def _parts(cell: str) -> Parts | None:
     if len(cell) > 60:
         return None
+    if stamp := _STAMP.fullmatch(cell):
+        cell = _spelled_out(stamp)
     for form in _FORMS:
         if match := form.fullmatch(cell):
             parts = match.groupdict("")
@@ -88,19 +106,28 @@ def _parts(cell: str) -> Parts | None:
     return None
 
 
+def _spelled_out(compact: re.Match[str]) -> str:
+    parts = compact.groupdict("")
+    day = f"{parts['year']}-{parts['month']}-{parts.get('day', '01')}"
+    clock = parts.get("clock", "").ljust(6, "0")
+    return f"{day} {clock[:2]}:{clock[2:4]}:{clock[4:]}{parts.get('rest', '')}"
+
+
 def _seconds_of_any_form(
     column: Column, cells: list[str], date_order: str | None, notes: list[str]
 ) -> Floats:
     order = date_order or _choose_order(column, cells, notes)
     seconds = dict.fromkeys(cells, math.nan)
     short_years = False
+    zones: set[str] = set()
     for cell in seconds:
         with suppress(ValueError, OverflowError):
-            if parts := _parts(cell):
+            compact = _COMPACT.fullmatch(cell) or _COMPACT_MONTH.fullmatch(cell)
+            if parts := _parts(_spelled_out(compact) if compact else cell):
                 seconds[cell] = _seconds(parts, order)
                 short_years |= len(parts["year"]) == 2
-            elif compact := _COMPACT.fullmatch(cell):
-                seconds[cell] = _iso_seconds("-".join(compact.groups()))
+                zones.add("" if parts["offset"] else parts["zone"])
+    notes += describe_zones(zones)
     if short_years:
         notes.append("Two-digit years were taken to come last and to lie in 1969 to 2068.")
     return np.fromiter(map(seconds.__getitem__, cells), np.float64, len(cells))
@@ -143,18 +170,19 @@ def _seconds(parts: Parts, order: str) -> float:
     year = int(parts["year"])
     if len(parts["year"]) == 2:
         year += 1900 if year >= 69 else 2000
-    hour, minute = int(parts["hour"] or 0), int(parts["minute"] or 0)
-    if parts["half"] and hour <= 12:
-        hour = hour % 12 + (12 if parts["half"] in "Pp" else 0)
-    second = float(parts["second"].replace(",", ".") or 0)
-    # 24:00 ends a day and a 61st second is a leap second.
-    if (hour, minute, second) > (24, 0, 0) or minute > 59 or second >= 61:
+    if "quarter" in parts:
+        month = str(3 * int(parts["quarter"]) - 2)
+    elif "semester" in parts:
+        month = str(6 * int(parts["semester"]) - 5)
+    if "week" in parts:
+        midnight = datetime.fromisocalendar(year, int(parts["week"]), 1)
+    else:
+        midnight = datetime(year, _MONTHS.get(month.lower()) or int(month), int(day))
+    clock = seconds_on_clock(parts)
+    # 24:00 ends a day.
+    if clock > 86_400:
         return math.nan
-    moment = datetime(year, _MONTHS.get(month.lower()) or int(month), int(day))
-    moment += timedelta(hours=hour, minutes=minute, seconds=second)
-    if offset := parts["offset"].replace(":", ""):
-        moment -= timedelta(hours=int(offset[:3]), minutes=int(offset[0] + (offset[3:] or "0")))
-    return (moment - _EPOCH).total_seconds()
+    return (midnight - _EPOCH).total_seconds() + clock - seconds_ahead_of_utc(parts)
 
 
 def _decimal_years(seconds: Floats) -> Floats:

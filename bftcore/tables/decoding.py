@@ -16,7 +16,6 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old .xls or a password-protected workbook",
     b"\x1f\x8b": "a gzip archive",
     b"%PDF-": "a PDF",
     b"\x89PNG": "a picture",

@@ -8,16 +8,19 @@ from itertools import chain, islice
 from ..errors import InputError
 from . import limits
 from .cells import BREAK, Row, shorten
-from .dates import TIME_PATTERN
+from .clock import CLOCK_PATTERN
 from .layout import filled_width, find_layout, is_comment, is_value
 from .raw import HEAD_ROWS, RawTable, build_raw_table
 
 _ONE_COLUMN = "\x1f"
 _SPACES, _SPACES_KEEPING_TIMES, _WIDE_SPACES = "spaces", "spaces keeping times", "wide spaces"
-_TIME = re.sub(r"\?P<\w+>", "?:", TIME_PATTERN.rpartition(r"(?:\s?(?P<offset>")[0])
+_TIME = re.sub(r"\?P<\w+>", "?:", CLOCK_PATTERN)
+_QUARTER = r"\d{4} Q[1-4]|Q[1-4] \d{4}"
 _TOKENS = {
     _SPACES: re.compile(r'"[^"]*"|[^ \t\n]+'),
-    _SPACES_KEEPING_TIMES: re.compile(rf'"[^"]*"|[\d./-]{{6,10}} {_TIME}(?!\S)|[^ \t\n]+'),
+    _SPACES_KEEPING_TIMES: re.compile(
+        rf'"[^"]*"|(?:(?:[\d./-]{{6,10}} )?{_TIME}|{_QUARTER})(?!\S)|[^ \t\n]+'
+    ),
     _WIDE_SPACES: re.compile(r"[^ \t\n]+(?: [^ \t\n]+)*"),
 }
 # Breaks ties: a character that is rare inside cells is the likelier delimiter.
@@ -26,8 +29,8 @@ _PREFERENCE = {
     ";": 0.3,
     "|": 0.2,
     ",": 0.15,
-    _SPACES: 0.04,
-    _SPACES_KEEPING_TIMES: 0.03,
+    _SPACES_KEEPING_TIMES: 0.04,
+    _SPACES: 0.03,
     _WIDE_SPACES: 0.02,
     _ONE_COLUMN: 0.0,
 }
@@ -42,15 +45,19 @@ def read_text(text: str, decimal: str | None, header_row: int | None = None) -> 
     # What stands above a given header says nothing about the delimiter.
     above = min(max((header_row or 0) - 1, 0), limits.MAX_ROWS)
     delimiter = declared[1] if declared else _detect_delimiter(text.split("\n", above)[-1], decimal)
+    written = list(islice(_lines(text), 2 * HEAD_ROWS))
     raw = build_raw_table(
         _rows(_lines(text), delimiter),
         delimiter,
         keeps_empty_cells=delimiter not in _TOKENS,
         may_split_numbers=delimiter == "," and '"' not in text[:_SAMPLE_SIZE],
         header_row=header_row,
+        written=written,
     )
-    written = list(islice(_lines(text), raw.top[-1][0]))
-    raw.top = [(line, shorten(written[line - 1])) for line, _ in raw.top]
+    raw.top = [
+        (line, shorten(written[line - 1]) if line <= len(written) else cells)
+        for line, cells in raw.top
+    ]
     if not (declared or decimal or raw.has_header) and delimiter == "," and _integer_pairs(text):
         raw.notes.append(
             "Read the commas as separating two columns; "
@@ -154,6 +161,8 @@ def _detect_delimiter(text: str, decimal: str | None) -> str:
     characters = set(BREAK.join(sample))
     scores = {_ONE_COLUMN: 0.0}
     for delimiter, preference in _PREFERENCE.items():
+        if delimiter == _SPACES_KEEPING_TIMES and not characters & {":", "Q"}:
+            continue
         needs = {" ", "\t"} if delimiter in _TOKENS else {delimiter}
         if delimiter == _ONE_COLUMN or needs & characters:
             rows = [[cell.strip() for cell in _split_line(line, delimiter)] for line in sample]

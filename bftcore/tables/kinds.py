@@ -4,10 +4,12 @@ import re
 from typing import Literal
 
 from .cells import BREAK, Column, is_missing
+from .clock import is_time
 from .dates import are_compact_dates, is_date
+from .flags import is_beyond_limit, is_flagged, is_plainly_flagged
 from .numbers import is_infinite, is_number
 
-Kind = Literal["numbers", "dates", "text"]
+Kind = Literal["numbers", "dates", "times", "text"]
 _FILLED_CELL = re.compile(r"[^\0]+")
 
 
@@ -32,7 +34,14 @@ def sample_cells(column: Column, size: int) -> list[str]:
 def kind_of(name: str, sample: list[str]) -> Kind:
     if are_compact_dates(name, sample):
         return "dates"
-    numbers, dates = sum(map(is_number, sample)), sum(map(is_date, sample))
-    if max(numbers, dates) < max(1, sum(not is_infinite(cell) for cell in sample) / 2):
-        return "text"
-    return "dates" if dates > numbers else "numbers"
+    others = [cell for cell in sample if not is_number(cell)]
+    numbers = len(sample) - len(others)
+    numbers += sum(map(is_flagged if numbers else is_plainly_flagged, others))
+    counts: dict[Kind, int] = {
+        "numbers": numbers,
+        "dates": sum(map(is_date, others)),
+        "times": sum(map(is_time, others)),
+    }
+    kind = max(counts, key=counts.__getitem__)
+    judged = sum(not (is_infinite(cell) or is_beyond_limit(cell)) for cell in sample)
+    return kind if counts[kind] >= max(1, judged / 2) else "text"

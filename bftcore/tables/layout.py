@@ -4,18 +4,21 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 
 from .cells import STORED, Row, is_missing
+from .clock import is_time
 from .dates import is_date
+from .flags import is_beyond_limit, is_plainly_flagged
+from .headers import is_formats, is_sentence, is_units
 from .numbers import is_infinite, is_number
 
 COMMENT_MARKS = ("#", "%", "//")
-_UNIT = re.compile(
-    r"[(\[]\D.*[)\]]|[kcmµn]?(?:m|g|s|l|V|A|W|Pa|Hz|mol)(?:/[a-zL]{1,3}[²³^\d]*)?"
-    r"|°.?|%|min|h|sec|years?|days?|K|USD|EUR|[$€£]|:?[-=][-=+]*:?"
-)
+_YEAR = re.compile(r"(?:18|19|20)\d\d(?:[ *(\[].*)?")
 # Metadata above a header may look like data for this many rows.
 _METADATA_ROWS = 40
+# A comment with more lines of words than this below it is no header.
+_COMMENTS_BELOW_HEADER = 3
 
 
 @dataclass(frozen=True)
@@ -34,11 +37,16 @@ def is_value(cell: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def _is_short_value(cell: str) -> bool:
-    return is_number(cell) or is_date(cell)
+    return is_number(cell) or is_date(cell) or is_time(cell) or is_plainly_flagged(cell)
 
 
 def is_text(cell: str) -> bool:
-    return not (is_missing(cell) or is_value(cell) or is_infinite(cell))
+    return not (is_missing(cell) or is_value(cell) or is_infinite(cell) or _is_limit(cell))
+
+
+def _is_limit(cell: str) -> bool:
+    """'LOD' and 'trace' may be names, '<LOD' is not."""
+    return cell.startswith(("<", ">")) and is_beyond_limit(cell)
 
 
 def is_comment(row: Row) -> bool:
@@ -51,7 +59,9 @@ def filled_width(row: Row) -> int:
 
 def find_layout(rows: list[Row]) -> Layout | None:
     """Return None if no row holds a number or a date."""
-    with_values = [index for index, row in enumerate(rows) if any(map(is_value, row))]
+    with_values = [
+        index for index, row in enumerate(rows) if any(map(is_value, row)) and not is_formats(row)
+    ]
     # A # may also start every label in the first column.
     candidates = [index for index in with_values if not is_comment(rows[index])] or with_values
     if not candidates:
@@ -60,16 +70,32 @@ def find_layout(rows: list[Row]) -> Layout | None:
     width = Counter(len(row) for row in reversed(body)).most_common(1)[0][0]
     places = _value_places([row for row in body if len(row) == width])
     start = next((i for i in candidates if _is_data(rows[i], places)), candidates[0])
-    if _numbers_are_names(rows, start):
-        return Layout(rows[start], start, start + 1, width)
+    for index in candidates[:_METADATA_ROWS]:
+        if index >= start and _numbers_are_names(rows, index):
+            return Layout(rows[index], index, index + 1, width)
     header = _header_above(rows, start, places, width)
     if header is None:
         header = _header_below_metadata(rows, start, places)
     if header is None:
         first = min(start, *(i for i in [*candidates, start] if len(rows[i]) == width))
         return Layout([], None, first if is_value(rows[first][0]) else start, width)
-    has_units = header + 1 < len(rows) and _is_units(rows[header + 1])
-    return Layout(_names(rows[header], width), header, header + 1 + has_units, width)
+    return Layout(_names(rows[header], width), header, _below_units(rows, header, width), width)
+
+
+def _below_units(rows: list[Row], header: int, width: int) -> int:
+    start = header + 1
+    while start < len(rows) - 1 and _describes_columns(_names(rows[start], width)):
+        start += 1
+    return start
+
+
+def _describes_columns(row: Row) -> bool:
+    """A row of data may hold units too, but beside its values."""
+    return (
+        is_units(row)
+        and (is_formats(row) or not any(is_value(c) and c != "1" for c in row))
+        and not (row[0] == "1" and len(row) > 1)
+    )
 
 
 def layout_with_header(rows: list[Row], header: int) -> Layout | None:
@@ -78,7 +104,12 @@ def layout_with_header(rows: list[Row], header: int) -> Layout | None:
     if below is None:
         return None
     names = _names(rows[header], below.width)
-    return Layout(names, header, header + 1 + below.start, below.width)
+    start = header + 1 + below.start
+    # A first row with a bad cell is still data.
+    for index in range(_below_units(rows, header, below.width), start):
+        if any(map(is_value, rows[index])) and not is_comment(rows[index]):
+            return Layout(names, header, index, below.width)
+    return Layout(names, header, start, below.width)
 
 
 def layout_without_header(rows: list[Row]) -> Layout | None:
@@ -106,38 +137,52 @@ def _is_data(row: Row, places: list[int]) -> bool:
 
 def _names(row: Row, width: int) -> Row:
     """Take the comment mark off a header such as NumPy's '# x y'."""
+    if len(row) > 1 and all(cell.endswith(",") for cell in row[1:-1] or row[:1]):
+        row = [cell.rstrip(",") for cell in row]
     if not is_comment(row):
         return row
+    if len(row) == width + 2 and row[1].lower() in ("columns:", "fields:"):
+        return row[2:]
     first = row[0].lstrip("#/ ") if row[0][0] != "%" or len(row) > width else row[0]
     if first.strip("%"):
         return [first, *row[1:]]
     return row[1:] if len(row) > width else row
 
 
-def _is_units(row: Row) -> bool:
-    """Also true of a rule such as '---|---'."""
-    cells = [cell for cell in row if cell]
-    return bool(cells) and all(map(_UNIT.fullmatch, cells))
-
-
 def _header_above(rows: list[Row], start: int, places: list[int], width: int) -> int | None:
     """Choose the row that names the most value columns, and of equals the nearest."""
     ranks = {}
+    last_units = None
+    worded = [index for index in range(start) if any(map(str.isalpha, "".join(rows[index])[:200]))]
     for index in range(start):
         row = _names(rows[index], width)
         named = sum(is_text(row[place]) for place in places if place < len(row))
         comment = is_comment(rows[index])
         if not any(map(is_text, row)) or (comment and len(row) != width):
             continue
+        far = index not in worded[-1 - _COMMENTS_BELOW_HEADER :]
+        if (comment and far) or is_sentence(row, comment):
+            continue
         if sum(map(bool, row)) == 1 and (len(places) > 2 or (row[0] and len(places) > 1)):
             continue
         # R leaves out the name of its column of row names.
         if len(row) == width - 1 and named:
             named = min(named + 1, len(places))
-        units = index - 1 in ranks and _is_units(row)
-        if named and not units:
+        follows_names = index - 1 in ranks or index - 1 == last_units
+        if (
+            follows_names
+            and is_units(row)
+            and (index - 1 == last_units or _may_name(rows[index - 1], row))
+        ):
+            last_units = index
+        elif named:
             ranks[index] = (not comment, named, index)
     return max(ranks, key=ranks.__getitem__, default=None)
+
+
+def _may_name(upper: Row, lower: Row) -> bool:
+    """A title or a row of groups has fewer cells than the names below it."""
+    return sum(map(bool, upper)) >= sum(map(bool, lower)) - 1
 
 
 def _header_below_metadata(rows: list[Row], start: int, places: list[int]) -> int | None:
@@ -155,19 +200,35 @@ def _header_below_metadata(rows: list[Row], start: int, places: list[int]) -> in
     return None
 
 
-def _numbers_are_names(rows: list[Row], start: int) -> bool:
+def _numbers_are_names(rows: list[Row], index: int) -> bool:
     """Recognise pandas' ',0,1' and wide tables such as 'country,2020,2021'."""
-    if start + 1 == len(rows) or any(sum(map(bool, row)) > 1 for row in rows[:start]):
+    row = [cell.removeprefix(STORED) for cell in rows[index]]
+    below = [[cell.removeprefix(STORED) for cell in each] for each in rows[index + 1 : index + 6]]
+    below = [each for each in below if any(each)]
+    filled = sum(map(bool, row))
+    if len(row) < 2 or not below or is_value(row[0]):
         return False
-    corner, *names = (cell.removeprefix(STORED) for cell in rows[start])
-    if not names:
+    # Below a header or a row of data, years are data. A blank line sets metadata apart.
+    for earlier in reversed(rows[:index]):
+        cells = sum(map(bool, earlier))
+        if cells >= max(2, filled - 1) and not is_comment(earlier):
+            set_apart = not any(rows[index - 1]) and cells == 2 < filled
+            if not (set_apart or (cells == 2 < filled and not earlier[-1] and row[-1])):
+                return False
+    if not row[0] and row[1:] == [str(place) for place in range(len(row) - 1)]:
+        return below[0][0] == "0"
+    places = [place for place, cell in enumerate(row) if is_value(cell)]
+    names = [row[place] for place in places]
+    cells_below = [each[p] for each in below for p in places if p < len(each) and is_value(each[p])]
+    if len(names) < 2 or len(set(names)) < len(names):
         return False
-    if not corner and names == [str(place) for place in range(len(names))]:
-        return [cell.removeprefix(STORED) for cell in rows[start + 1][:1]] == ["0"]
-    return not is_value(corner) and _are_years(names) and not _are_years(rows[start + 1][1:])
-
-
-def _are_years(cells: Row) -> bool:
-    years = [cell.removeprefix(STORED) for cell in cells if is_value(cell)]
-    in_order = len(years) > 1 and years == sorted(set(years))
-    return in_order and all(re.fullmatch(r"(?:19|20)\d\d", year) for year in years)
+    if all(map(is_date, names)):
+        return bool(cells_below) and not any(map(is_date, cells_below))
+    if not all(map(_YEAR.fullmatch, names)) or sorted(names) not in (names, names[::-1]):
+        return False
+    steps = {int(b[:4]) - int(a[:4]) for a, b in pairwise(names)}
+    regular = len(names) > 3 and len(steps) == 1 and cells_below[: len(names)] != names
+    years_below = sum(bool(_YEAR.fullmatch(cell)) for cell in cells_below)
+    return 2 * years_below < max(1, len(cells_below)) or (
+        regular and years_below < len(cells_below)
+    )

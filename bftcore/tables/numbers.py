@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from ..errors import InputError
-from .cells import BREAK, STORED, Column, Floats, quote, split_cells
+from .cells import BREAK, STORED, Column, Floats, blocks, join_blocks, quote, split_cells
 
 _UNIT_SIGNS = "%$€£¥₹"
 _PLAIN_FORMS = (
@@ -58,8 +58,12 @@ def read_numbers(
 ) -> tuple[Floats, list[str]]:
     """Return the values, with NaN for cells that are no numbers, and notes for the user."""
     notes = _unit_notes(column)
-    text = _plain(column.text)
+    text = join_blocks(map(_plain, blocks(column.text)))
     mark = decimal or _choose_mark(column, text, marks_elsewhere, delimiter, notes)
+    return np.concatenate([_convert(block, mark) for block in blocks(text)]), notes
+
+
+def _convert(text: str, mark: str) -> Floats:
     gaps = " '" + ("," if mark == "." else ".")
     if any(gap in text for gap in gaps):
         without_gaps = str.maketrans("", "", gaps)
@@ -71,9 +75,9 @@ def read_numbers(
     # float() would read the label 1_2 as twelve.
     cells = split_cells(text.replace(STORED, "").replace("_", "?"))
     try:
-        return np.fromiter(map(float, cells), np.float64, len(cells)), notes
+        return np.fromiter(map(float, cells), np.float64, len(cells))
     except ValueError:
-        return np.fromiter(map(_float_or_nan, cells), np.float64, len(cells)), notes
+        return np.fromiter(map(_float_or_nan, cells), np.float64, len(cells))
 
 
 def _float_or_nan(cell: str) -> float:
@@ -105,12 +109,17 @@ def _plain(text: str) -> str:
 
 
 def _proven_marks(text: str) -> dict[str, int]:
-    marks = {}
-    for mark, other in (".,", ",."):
-        # Without the mark itself, only two group separators can prove it.
-        possible = mark in text or re.search(rf"\{other}[0-9][0-9][0-9]?+\{other}", text)
-        if possible and (proof := _PROVES[mark].search(text)):
-            marks[mark] = text.count(BREAK, 0, proof.start())
+    marks: dict[str, int] = {}
+    row = 0
+    for block in blocks(text):
+        for mark, other in (".,", ",."):
+            if mark in marks:
+                continue
+            # Without the mark itself, only two group separators can prove it.
+            possible = mark in block or re.search(rf"\{other}[0-9][0-9][0-9]?+\{other}", block)
+            if possible and (proof := _PROVES[mark].search(block)):
+                marks[mark] = row + block.count(BREAK, 0, proof.start())
+        row += block.count(BREAK) - 1
     return marks
 
 

@@ -1,6 +1,6 @@
 """Collect rows into named columns, leaving out what is not data."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain
 
@@ -8,9 +8,13 @@ import numpy as np
 
 from ..errors import InputError
 from . import limits
+from .aligned import column_spans, names_above, starts_late
 from .body import Body
 from .cells import BREAK, Column, NumberedRow, Row, count_of, one_line, quote, shorten
+from .flags import join_flags
+from .headers import is_units
 from .layout import (
+    COMMENT_MARKS,
     Layout,
     filled_width,
     find_layout,
@@ -53,8 +57,9 @@ def build_raw_table(
     keeps_empty_cells: bool = True,
     may_split_numbers: bool = False,
     header_row: int | None = None,
+    written: Sequence[str] = (),
 ) -> RawTable:
-    """The delimiter is empty for the rows of a sheet."""
+    """The delimiter is empty for the rows of a sheet. `written` holds a text's first lines."""
     head = _read_head(rows)
     layout = _choose_layout(head, header_row)
     if layout is None:
@@ -62,7 +67,11 @@ def build_raw_table(
     if not delimiter and layout.names:
         # A sheet fixes each cell's column, so a short header never shifts.
         layout = replace(layout, names=layout.names + [""] * (layout.width - len(layout.names)))
+    if not keeps_empty_cells and header_row != 0:
+        layout = _settle_spaced_names(layout, head, written, given=header_row is not None)
     notes = _describe_top(head, layout)
+    if header_row is None:
+        notes += _describe_doubt(head, layout)
     sample = [(line, row) for line, row in head[layout.start :] if any(row)]
     names = _fit_names(layout, sample, keeps_empty_cells, may_split_numbers, notes)
     limits.check_shape(0, len(names))
@@ -116,6 +125,69 @@ def _choose_layout(head: list[NumberedRow], header_row: int | None) -> Layout | 
             "numbers or dates below it."
         )
     return layout
+
+
+def _settle_spaced_names(
+    layout: Layout, head: list[NumberedRow], written: Sequence[str], given: bool
+) -> Layout:
+    """Between spaces, counting the words is not enough to match them to the columns."""
+    names, width = layout.names, layout.width
+    data = [item for item in head[layout.start :] if any(item[1]) and not is_comment(item[1])][:50]
+    rows = [row for _, row in data if len(row) == width]
+    if not rows or data[-1][0] > len(written):
+        return layout
+    if len(names) < width and all(len(join_flags(row)) == len(names) for row in rows):
+        return replace(layout, width=len(names))
+    spans = column_spans([written[line - 1] for line, _ in data], width)
+    in_comment = layout.header is not None and is_comment(head[layout.header][1])
+    if layout.header is not None:
+        late = spans is not None and starts_late(written[head[layout.header][0] - 1], spans)
+        counted = [row[0] for row in rows[:3]] in (["0", "1", "2"], ["1", "2", "3"])
+        lone_mark = names[0] in COMMENT_MARKS and not counted
+        if len(names) == width and not lone_mark and not (late and in_comment):
+            return layout
+        if len(names) == width - 1 and not in_comment and _like_row_names(rows):
+            return layout
+    top = [
+        line
+        for line, _ in head[
+            : layout.header + 1 if given and layout.header is not None else layout.start
+        ]
+        if line < data[0][0]
+    ]
+    first = len(top) - 1 if given else 0
+    found = spans and names_above([written[line - 1] for line in top[first:]], spans)
+    if found:
+        return replace(layout, names=found[1], header=first + found[0])
+    if given or not in_comment:
+        return layout
+    return replace(layout, names=[], header=None)
+
+
+def _describe_doubt(head: list[NumberedRow], layout: Layout) -> list[str]:
+    if layout.header is None:
+        return []
+    line, row = head[layout.header]
+    rivals = [
+        other
+        for _, other in head[max(layout.header - 1, 0) : layout.header + 2]
+        if len(other) == len(row) > 1 and all(map(is_text, other)) and not is_units(other)
+    ]
+    if is_comment(row) and row[0] != layout.names[0]:
+        reason = "a comment"
+    elif all(map(is_value, filter(None, row[-2:]))) and any(row[-2:]):
+        reason = "which holds numbers"
+    elif len(rivals) > 1:
+        reason = "one of several lines of words"
+    else:
+        return []
+    return [f"Took the names from line {line}, {reason}; set the header row if that is wrong."]
+
+
+def _like_row_names(rows: list[Row]) -> bool:
+    labels = [row[0] for row in rows]
+    counted = all(label.isdigit() for label in labels)
+    return len(set(labels)) == len(labels) and (counted or all(map(is_text, labels)))
 
 
 def _read_head(rows: Iterator[NumberedRow]) -> list[NumberedRow]:
@@ -172,10 +244,7 @@ def _fit_names(
             f"Line {line} ({quote(','.join(row))}) has more cells than the header; if its "
             "numbers hold commas, quote them or separate the columns with semicolons."
         )
-    labels = [row[0] for row in rows]
-    counted = all(label.isdigit() for label in labels)
-    like_labels = len(set(labels)) == len(labels) and (counted or all(map(is_text, labels)))
-    if len(names) == width - 1 and like_labels and any(is_value(row[-1]) for row in rows):
+    if len(names) == width - 1 and _like_row_names(rows) and any(is_value(row[-1]) for row in rows):
         notes.append("The header is one cell short, so the first column was taken as row names.")
         return [ROW_NAMES, *names]
     notes.append(f"The header names only the first {len(names)} of {width} columns.")

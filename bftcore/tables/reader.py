@@ -10,7 +10,7 @@ from .codes import parse_codes
 from .decoding import decode, tidy_text
 from .delimited import read_text
 from .table import Table
-from .workbook import ZIP_SIGNATURES, read_workbook
+from .workbook import WORKBOOK_SIGNATURES, read_workbook
 
 
 def read_table(
@@ -40,7 +40,7 @@ def read_table(
         )
     codes = None if missing is None else parse_codes(missing)
     limits.check_bytes(len(content))
-    if not isinstance(content, str) and content.startswith(ZIP_SIGNATURES):
+    if not isinstance(content, str) and content.startswith(WORKBOOK_SIGNATURES):
         raw, sheets = read_workbook(content, sheet, header_row)
         return Table(raw, decimal=decimal, date_order=date_order, sheets=sheets, missing=codes)
     text, guess = (content, None) if isinstance(content, str) else decode(content, encoding)

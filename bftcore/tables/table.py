@@ -21,6 +21,7 @@ from .cells import (
     quote_all,
     shorten,
 )
+from .clock import read_times
 from .codes import (
     Codes,
     describe_doubtful,
@@ -31,7 +32,9 @@ from .codes import (
     without_words,
 )
 from .dates import may_be_day_counts, read_dates
+from .flags import is_beyond_limit, is_flagged, without_flags
 from .kinds import Kind, kind_of, sample_cells
+from .layout import is_value
 from .names import find_name, fold
 from .numbers import is_infinite, is_number, proven_marks, read_numbers
 from .raw import ROW_NAMES, NoValuesError, RawTable
@@ -39,6 +42,8 @@ from .raw import ROW_NAMES, NoValuesError, RawTable
 _INDEX_NAMES = {"id", "index", "idx", "row", "rowid", "rownames", "obs", "no", "no.", "nr", "#"}
 _INDEX_NAMES |= {"unnamed:0", "...1", fold(ROW_NAMES)}
 _MAX_CLASSES = 12
+_BEYOND_LIMIT = "marked as beyond a detection limit"
+_BIAS = ". Leaving such rows out biases the fit; to keep them, write the limit, as in <0.5."
 
 
 @dataclass(frozen=True)
@@ -136,7 +141,10 @@ class Table:
         return cells
 
     def _numbers(self, column: Column) -> tuple[Floats, list[str]]:
-        return read_numbers(column, self._decimal, self._marks, self._raw.delimiter)
+        plain, flags = without_flags(column)
+        values, notes = read_numbers(plain, self._decimal, self._marks, self._raw.delimiter)
+        flags.apply(values)
+        return values, notes + flags.notes
 
     def _codes(self, name: str) -> Codes:
         if self._missing is not None:
@@ -180,7 +188,10 @@ class Table:
 
     def pairs(self, x: str | None = None, y: str | None = None) -> Pairs:
         """Take two columns by name or number; None stands for the default."""
-        return self._pairs(*self._complete(self._resolve(x), self._resolve(y)), {})
+        chosen = self._complete(self._resolve(x), self._resolve(y))
+        pairs = self._pairs(*chosen, {})
+        defaults = [name for name, given in zip(chosen, (x, y), strict=True) if name and not given]
+        return replace(pairs, notes=(*pairs.notes, *self._describe_passed_over(defaults)))
 
     def _pairs(self, x: str | None, y: str, known: dict[str, Floats]) -> Pairs:
         notes = self._raw.notes + ([] if known else self._describe_unusable(x))
@@ -232,7 +243,16 @@ class Table:
         x = x or self._called("x", besides=y)
         y = y or self._called("y", besides=x)
         free = [name for name in self.usable if name not in (x, y)]
-        while len(free) > (x is None) + (y is None) and self._is_index(free[0]):
+        # A time of day is seldom y, and beside a date it is not x either.
+        fair_x = None if x or "dates" in self._kinds.values() else next(iter(free), None)
+        needed = (x is None) + (y is None)
+        others = [name for name in free if self._kinds[name] != "times" or name == fair_x]
+        if len(others) >= needed:
+            free = others
+        varying = [name for name in free if not self._is_constant(name)]
+        if len(varying) >= needed:
+            free = varying
+        while len(free) > needed and self._is_index(free[0]):
             del free[0]
         if y is None and not free:
             raise InputError(f"Only column {quote(self.usable[0])} is usable; choose it as y.")
@@ -251,11 +271,19 @@ class Table:
 
     def _is_index(self, name: str) -> bool:
         column = self._columns[name]
-        unnamed = self._raw.has_header and name == "column 1"
+        unnamed = self._raw.has_header and name == f"column {self.names.index(name) + 1}"
         if (unnamed or fold(name) in _INDEX_NAMES) and self._kinds[name] == "numbers":
             return not re.search(r"\d[.,]\d", column.text[:10_000])
         # A named count such as 'day' is a fair x.
         return name in ("column 1", "X") and self._counts_rows(name)
+
+    def _is_constant(self, name: str) -> bool:
+        """Such as a station's number on every row."""
+        column = self._columns[name]
+        cell = column.text[: column.text.index(BREAK, 1)]
+        rows = len(column.lines)
+        same_length = len(column.text) == rows * len(cell) + 1
+        return rows >= 10 and same_length and column.text.count(cell) == rows
 
     def _counts_rows(self, name: str) -> bool:
         cells = self._columns[name].text[:10_000].replace(STORED, "").split(BREAK)[1:-1]
@@ -267,12 +295,29 @@ class Table:
         unusable = [name for name in expected if name not in self.usable]
         return [f"Found too few numbers or dates in {quote_all(unusable)}."] if unusable else []
 
+    def _describe_passed_over(self, defaults: list[str]) -> list[str]:
+        """Mention the columns left of the defaults that hold some values among their words."""
+        last = max(map(self.names.index, defaults), default=0)
+        names = [
+            column.name
+            for column in self._raw.columns[:last]
+            if column.name not in self.usable
+            and any(is_value(c) or is_beyond_limit(c) for c in sample_cells(column, 100))
+        ]
+        advice = "if its words mean no value, add them to the missing codes"
+        return [
+            f"Passed over {quote(name)}, which holds too few numbers; {advice}."
+            for name in names[:5]
+        ]
+
     def _label(self, name: str) -> str:
-        return f"{name} (year)" if self._kinds[name] == "dates" else name
+        return name + {"dates": " (year)", "times": " (hour)"}.get(self._kinds[name], "")
 
     def _read(self, column: Column, notes: list[str]) -> Floats:
         if self._kinds[column.name] == "dates":
             values, more = read_dates(column, self._date_order)
+        elif self._kinds[column.name] == "times":
+            values, more = read_times(column)
         else:
             values, more = self._numbers(column)
             codes = find_codes(values) if self._missing is None else given_codes(self._missing)
@@ -297,16 +342,20 @@ class Table:
         if not skipped.any():
             return []
         cells = column.cells()
-        unreadable = "not a date" if self._kinds[column.name] == "dates" else "not a number"
+        unreadable = {"dates": "not a date", "times": "not a time"}.get(
+            self._kinds[column.name], "not a number"
+        )
         coded = bool(self._found_codes.get(column.name, Codes()).sure)
         rows_by_reason: dict[str, list[int]] = {}
         for row in np.flatnonzero(skipped).tolist():
             cell = cells[row]
-            if is_missing(cell):
+            if self._kinds[column.name] == "numbers" and is_beyond_limit(cell):
+                reason = _BEYOND_LIMIT
+            elif is_missing(cell):
                 reason = "missing"
             elif is_infinite(cell) or re.fullmatch(r"[-+\d.,]+[eE]\+?\d{3,}", cell):
                 reason = "not finite"
-            elif coded and is_number(cell):
+            elif coded and (is_number(cell) or is_flagged(cell)):
                 reason = "a missing code"
             else:
                 reason = unreadable
@@ -319,6 +368,6 @@ class Table:
         return [
             f"Skipped {count_of(len(rows), 'row')} where {quote(column.name)} is {reason}, first "
             + (f"on line {column.lines[rows[0]]}" if reason == "missing" else column.cite(rows[0]))
-            + "."
+            + (_BIAS if reason == _BEYOND_LIMIT else ".")
             for reason, rows in rows_by_reason.items()
         ]

@@ -80,7 +80,7 @@ def test_stored_numbers_have_no_decimal_mark(decimal):
 BROKEN = {
     "empty": (b"\xef\xbb\xbf \r\n", "empty"),
     "junk": (random.Random(0).randbytes(5000), "binary"),
-    "xls": (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(100), "old .xls"),
+    "xls": (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(100), "damaged"),
     "cut workbook": (workbook(Data=[[1, 2]])[:900], "damaged"),
     "other zip": (archive({"table.csv": "1,2"}), "no xlsx"),
     "expanding zip": (archive({"xl/workbook.xml": bytes(10_000_000)}), "unpacks"),
@@ -117,7 +117,9 @@ def test_bad_options(options):
 
 
 def test_heavy_libraries_load_late():
-    check = "import sys, bftcore.tables; assert not {'pandas', 'openpyxl'} & set(sys.modules)"
+    check = (
+        "import sys, bftcore.tables; assert not {'pandas', 'python_calamine'} & set(sys.modules)"
+    )
     subprocess.run([sys.executable, "-c", check], check=True)
 
 
@@ -132,6 +134,7 @@ def mutate(content, rng):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_mutated_input_gives_a_result_or_an_input_error(seed):
     rng = random.Random(seed)
     book = workbook(Data=[["day", "y"], [datetime(2024, 1, 1), 1.5], [datetime(2024, 2, 1), 2]])

@@ -1,0 +1,55 @@
+"""Tell names from sentences, units and formats."""
+
+import re
+
+from .cells import Row
+
+_FORMAT = re.compile(r"\d+[sdn]|%[-\d.]*[sdfeg]|[AIFE]\d+\.\d+")
+_BASE = r"[kcdhmMGµμun]?(?:m|g|s|l|L|V|A|W|Wh|J|N|Pa|Hz|mol|bar|S|t)"
+_POWER = r"(?:[²³]|\^?-?[123])?"
+_UNIT = re.compile(
+    rf"[(\[]\D.*[)\]]|{_BASE}{_POWER}(?:[/ .*·](?:{_BASE}|h|hr|d|day|yr|min){_POWER})*"
+    r"|[°º] ?.?|%.{0,3}|‰|[$€£]|:?[-=][-=+]*:?|USD|EUR|GBP|TS|RN|Avg|Smp|Tot|NTU|PSU|ft3?(?:/s)?"
+    r"|(?i:deg(?:rees?)?[ _]?(?:[cfktnew]|north|east|true)?|celsius|kelvin|percent|pp[mbt]v?|mb"
+    r"|cfs|mph|knots|kts?|nmi|inch(?:es)?|feet|met(?:er|re)s|volts|lbs?|psi|unitless|utc"
+    r"|float(?:32|64)?|double|int(?:eger|32|64)?|string|numeric|<(?:dbl|int|chr|fct|date)>"
+    r"|(?:yyyy|dd|mm|hh)(?:[-/.: ](?:yyyy|dd|mm|hh|ss))+)"
+)
+# These are as often the names of columns.
+_UNIT_OR_NAME = re.compile(
+    r"[A-Za-z][123]?|mm|MM|min|sec|hr|mo|dy|mn|yr|yyyy|in|(?:year|month|day|hour|minute|second)s?"
+)
+_SURELY_PROSE = {"the", "of", "is", "are", "was", "were", "for", "by", "with", "and", "this"}
+_VERBS = {"is", "are", "was", "were", "has", "have", "been", "see", "please", "may", "this"}
+
+
+def is_formats(row: Row) -> bool:
+    return len(row) > 1 and all(map(_FORMAT.fullmatch, row))
+
+
+def is_units(row: Row) -> bool:
+    """Also true of formats, and of a rule such as '---|---'."""
+    cells = [cell for cell in row if cell]
+    either = sum(bool(_UNIT_OR_NAME.fullmatch(cell)) for cell in cells)
+    sure = sum(bool(_UNIT.fullmatch(c)) and not _UNIT_OR_NAME.fullmatch(c) for c in cells)
+    if is_formats(cells) or (sure and 2 * (sure + either) > len(cells)):
+        return True
+    plain = r"[mgslhKVAW]|mm|min|sec|yr|years?|days?|hours|months|minutes|seconds"
+    return bool(cells) and all(re.fullmatch(plain, cell) for cell in cells)
+
+
+def is_sentence(row: Row, in_comment: bool) -> bool:
+    """Names may be long phrases, so outside comments only loose words give a sentence away."""
+    cells = [cell for cell in row if cell]
+    if _SURELY_PROSE & set(cells) or cells[:1] in (["The"], ["This"], ["These"]):
+        return True
+    linked = {"in", "from", "at", "on", "to"} & set(cells[1:-1])
+    if linked and cells[0].istitle() and not {"from", "to"} <= linked and " " not in "".join(cells):
+        return True
+    words = " ".join(cells).lower().split()
+    if not (in_comment and words):
+        return False
+    labelled = words[0].endswith(":") or "=" in words or "://" in "".join(words)
+    long = len(words) > 2 * len(cells)
+    ends = bool(re.search(r"[a-z]{5}\.$", words[-1]))
+    return labelled or ends or (long and bool((_VERBS | {"the", "by", "from"}) & set(words)))
