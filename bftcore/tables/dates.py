@@ -45,6 +45,8 @@ _COMPACT_MONTH = re.compile(f"{STORED}?{_MONTH}")
 _COMPACT = re.compile(f"{STORED}?{_DAY}{_CLOCK}?")
 # Unlike the two above, this cannot be a number.
 _STAMP = re.compile(rf"{_DAY}[T:_ -]{_CLOCK}(?P<rest> ?[A-Z]{{1,5}}|[+-]\d\d:?\d\d)?")
+# 'Thu Jan 2 12:00:00 UTC 2020' has the year last.
+_C_STYLE = re.compile(r"^([A-Za-z ]{3,8} \d\d?) (\d\d:\d\d:\d\d(?: \S+)?) (\d{4})$")
 _DATE_NAME = re.compile(r"dat[aeu]|day|time|fecha|ymd|yyyy", re.IGNORECASE)
 _EPOCH = datetime(1970, 1, 1)
 _UTC_EPOCH = _EPOCH.replace(tzinfo=UTC)
@@ -96,6 +98,7 @@ def _iso_seconds(cell: str) -> float:
 def _parts(cell: str) -> Parts | None:
     if len(cell) > 60:
         return None
+    cell = _C_STYLE.sub(r"\1 \3 \2", cell)
     if stamp := _STAMP.fullmatch(cell):
         cell = _spelled_out(stamp)
     for form in _FORMS:

@@ -167,10 +167,22 @@ def _detect_delimiter(text: str, decimal: str | None) -> str:
         if delimiter == _ONE_COLUMN or needs & characters:
             rows = [[cell.strip() for cell in _split_line(line, delimiter)] for line in sample]
             if fit := _fit(rows, delimiter):
+                if delimiter in _TOKENS and _is_evenly_delimited(sample):
+                    fit /= 2
                 scores[delimiter] = fit + preference
     if decimal == "," and _integer_pairs(text):
         return _ONE_COLUMN
     return max(scores, key=scores.__getitem__)
+
+
+def _is_evenly_delimited(sample: list[str]) -> bool:
+    """Then spaces belong to the cells, even if splitting there would leave more numbers."""
+    return any(
+        re.search(rf"[^\W\d]{mark}[^\W\d]", sample[0])
+        and not is_comment(sample[:1])
+        and len({line.count(mark) for line in sample}) == 1
+        for mark in ",;"
+    )
 
 
 def _fit(rows: list[Row], delimiter: str) -> float:

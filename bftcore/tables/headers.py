@@ -12,6 +12,8 @@ _UNIT = re.compile(
     r"|[°º] ?.?|%.{0,3}|‰|[$€£]|:?[-=][-=+]*:?|USD|EUR|GBP|TS|RN|Avg|Smp|Tot|NTU|PSU|ft3?(?:/s)?"
     r"|(?i:deg(?:rees?)?[ _]?(?:[cfktnew]|north|east|true)?|celsius|kelvin|percent|pp[mbt]v?|mb"
     r"|cfs|mph|knots|kts?|nmi|inch(?:es)?|feet|met(?:er|re)s|volts|lbs?|psi|unitless|utc"
+    r"|degrees (?:celsius|fahrenheit)|(?:kilo|centi|milli)(?:met(?:er|re)|gram|lit(?:er|re))s"
+    r"|tonnes|(?:thousand|million|billion)s?(?: [a-z ]{1,20})?|per [a-z\d, ]{1,20}"
     r"|float(?:32|64)?|double|int(?:eger|32|64)?|string|numeric|<(?:dbl|int|chr|fct|date)>"
     r"|(?:yyyy|dd|mm|hh)(?:[-/.: ](?:yyyy|dd|mm|hh|ss))+)"
 )
@@ -42,6 +44,8 @@ def is_sentence(row: Row, in_comment: bool) -> bool:
     """Names may be long phrases, so outside comments only loose words give a sentence away."""
     cells = [cell for cell in row if cell]
     if _SURELY_PROSE & set(cells) or cells[:1] in (["The"], ["This"], ["These"]):
+        return True
+    if len(cells) > 2 and re.fullmatch(r"(?:Table|Figure) \d+[.:]", " ".join(cells[:2])):
         return True
     linked = {"in", "from", "at", "on", "to"} & set(cells[1:-1])
     if linked and cells[0].istitle() and not {"from", "to"} <= linked and " " not in "".join(cells):

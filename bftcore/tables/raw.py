@@ -136,8 +136,11 @@ def _settle_spaced_names(
     rows = [row for _, row in data if len(row) == width]
     if not rows or data[-1][0] > len(written):
         return layout
-    if len(names) < width and all(len(join_flags(row)) == len(names) for row in rows):
-        return replace(layout, width=len(names))
+    words = names[1:] if names and names[0] in COMMENT_MARKS else names
+    if 0 < len(words) < width and _extra_cells_are_remarks(
+        [row for _, row in data], len(words), width
+    ):
+        return replace(layout, names=words, width=len(words))
     spans = column_spans([written[line - 1] for line, _ in data], width)
     in_comment = layout.header is not None and is_comment(head[layout.header][1])
     if layout.header is not None:
@@ -162,6 +165,15 @@ def _settle_spaced_names(
     if given or not in_comment:
         return layout
     return replace(layout, names=[], header=None)
+
+
+def _extra_cells_are_remarks(rows: list[Row], named: int, width: int) -> bool:
+    """Flags or remarks on most rows make a table seem wider than its header."""
+    wide = [row for row in rows if len(row) == width]
+    if all(len(join_flags(row)) == named for row in wide):
+        return True
+    some_without = any(len(row) == named for row in rows)
+    return some_without and all(is_text(cell) for row in wide for cell in row[named:])
 
 
 def _describe_doubt(head: list[NumberedRow], layout: Layout) -> list[str]:

@@ -24,6 +24,9 @@ NUMBERED = ("column 1", "column 2", "column 3")
         "% day, flow, stage\n\n" + ROWS,
         "# Columns: day flow stage\n" + ROWS,
         "# day flow stage\n# Values are provisional\n" + ROWS,
+        "day,flow,stage\ndays,thousand tonnes,centimetres\n" + CSV,
+        "# day flow stage\n" + ROWS.replace("\n", " Provisional\n", 2),
+        "day flow stage\n" + ROWS.replace("\n", " checked twice\n", 2),
         ",River,River\nday,flow,stage\n" + CSV,
     ],
 )
@@ -41,6 +44,7 @@ def test_the_names_are_found_among_units_formats_and_comments(text):
         "# Source: river office\n" + ROWS,
         "# Measured in Oxford\n" + ROWS,
         "# Daily river levels.\n" + ROWS,
+        "Table 1. Levels\n" + ROWS,
         "Levels of rivers\n" + ROWS,
         "# Data from the office, checked by hand, twice a year\n" + CSV,
         "# Daily river levels\n" + "# and more words on how they came about\n" * 5 + ROWS,

@@ -53,10 +53,16 @@ def test_weeks():
         *("2020010212", "202001021200", "20200102120000", "20200102:1200", "20200102T1200Z"),
         *("20200102 12:00", "20200102_120000", "2020-01-02 12:00 UTC", "2020-01-02 13:00 CET"),
         *("2020-01-02 07:00 EST", "2020-01-02 7:00 AM EST", "2020-01-02 14:00 UTC+2"),
+        "Thu Jan 02 13:00:00 CET 2020",
     ],
 )
 def test_timestamps(cell):
     assert values(f"time,y\n{cell},1")[0] == [decimal_year(2020, 1, 2, 12)]
+
+
+def test_an_unknown_form_of_time_is_not_split_at_its_spaces():
+    table = read_table("when,y\n1 2 3 12:00 o'clock 2020,5\n1 2 4 13:00 o'clock 2020,6")
+    assert (table.names, table.usable) == (("when", "y"), ("y",))
 
 
 def test_zones_are_told():
