@@ -48,6 +48,7 @@ class Visit:
         self.downloads: list[Download] = []
         self._on_page = on_page
         self._actions: deque[Callable[[], None]] = deque()
+        self.actions_done = 0
         self._due = threading.Lock()
         # Set while a refresh waits for the solver.
         self._waiting: object = None
@@ -69,6 +70,7 @@ class Visit:
         self._due.release()
         for _ in range(len(self._actions)):
             self._attempt(self._actions.popleft())
+            self.actions_done += 1
         if not self.player.worker.is_about_to_show:
             self._refresh()
         elif self._waiting is None:

@@ -9,6 +9,7 @@ from bokeh.document import Document
 from bokeh.document.events import DocumentPatchedEvent
 from bokeh.model import util
 from panel.custom import JSComponent
+from panel.io import state
 
 
 class OrderedComponent(JSComponent):
@@ -29,6 +30,11 @@ def send_held_changes(document: Document) -> None:
         with suppress(AssertionError):  # the socket has just closed
             connection._socket.set_nodelay(True)
         session._pending_writes.append(connection._socket.send_message(message))
+
+
+def count_as_connected(document: Document) -> None:
+    """Panel drops changes until the page is drawn, though the browser has its copy before that."""
+    state._connected[document] = True
 
 
 def is_only_app(document: Document) -> bool:

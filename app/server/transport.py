@@ -6,7 +6,7 @@ from contextlib import suppress
 from bokeh.document import Document
 from threadpoolctl import threadpool_limits
 
-from .private import is_only_app, send_held_changes
+from .private import count_as_connected, is_only_app, send_held_changes
 
 
 class Transport:
@@ -32,6 +32,7 @@ class Transport:
 
     def _batched(self, action: Callable[[], None]) -> None:
         document = self._document
+        count_as_connected(document)
         document.hold("combine")
         try:
             action()

@@ -1,7 +1,6 @@
 """One visitor's scenario, with its undo history and the message under the toolbar."""
 
 import re
-import time
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -11,8 +10,6 @@ from bftcore import InputError, Scenario
 _MAX_UNDO = 200
 # An edit of the points copies them, so a large table gets a shorter history.
 _MAX_UNDO_POINTS = 10_000_000
-# Changes of one slider that follow each other this closely are one drag, and one undo entry.
-_DRAG_SECONDS = 1.0
 # An expert has no use for the place of their judgement in the file.
 _STATEMENT_PATH = re.compile(r"^prior\.templates\.\d+\.statements[\w.]*: ")
 
@@ -32,6 +29,11 @@ class Change:
     afresh: bool = False
 
 
+def wording(error: InputError, subject: str = "") -> str:
+    cause = _STATEMENT_PATH.sub("", str(error))
+    return f"{subject}: {cause}" if subject else f"{cause[:1].upper()}{cause[1:]}"
+
+
 class State:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
@@ -39,8 +41,9 @@ class State:
         self._listeners: list[Callable[[Change], None]] = []
         self._past: list[Change] = []
         self._future: list[Change] = []
+        # The gesture that made the last change, and the one that is being carried out.
         self._gesture: Hashable = None
-        self._gesture_time = 0.0
+        self._under_way: Hashable = None
 
     def on_change(self, listener: Callable[[Change], None]) -> None:
         self._listeners.append(listener)
@@ -54,28 +57,35 @@ class State:
         try:
             yield
         except InputError as error:
-            cause = _STATEMENT_PATH.sub("", str(error))
-            text = f"{subject}: {cause}" if subject else f"{cause[:1].upper()}{cause[1:]}"
-            self.say(text, is_error=True)
+            self.say(wording(error, subject), is_error=True)
+
+    @contextmanager
+    def during(self, gesture: Hashable) -> Iterator[None]:
+        """The edits made within belong to this gesture."""
+        self._under_way = gesture
+        try:
+            yield
+        finally:
+            self._under_way = None
 
     def set(
         self, scenario: Scenario, gesture: Hashable = None, afresh: bool = False, note: str = ""
     ) -> None:
         """Edits with the same `gesture` are undone together. `note` is shown with the change."""
+        if gesture is None:
+            gesture = self._under_way
         if scenario == self.scenario:
             self.say(note)
             if afresh and gesture is None:
                 self._show(scenario, afresh, note)
             return
-        now = time.monotonic()
-        lapsed = isinstance(gesture, str) and now - self._gesture_time > _DRAG_SECONDS
-        goes_on = gesture is not None and gesture == self._gesture and not lapsed
+        goes_on = gesture is not None and gesture == self._gesture
         before = self._past.pop().before if goes_on else self.scenario
         self._past.append(Change(before, scenario, afresh))
         self._future.clear()
         self._forget_the_oldest()
         self._show(scenario, afresh, note)
-        self._gesture, self._gesture_time = gesture, now
+        self._gesture = gesture
 
     @property
     def can_undo(self) -> bool:

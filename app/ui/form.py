@@ -44,11 +44,9 @@ class Form:
     def _read(self, setting: Setting) -> Any:
         return setting.read(self.scenario) if setting.read else self.scenario.get(setting.path)
 
-    def _write(self, setting: Setting, value: Any, dragging: bool = False) -> None:
+    def _write(self, setting: Setting, value: Any) -> None:
         write = setting.write or (lambda scenario, value: scenario.edit({setting.path: value}))
-        self._state.set(
-            write(self.scenario, value), setting.path if dragging else None, self._afresh
-        )
+        self._state.set(write(self.scenario, value), afresh=self._afresh)
 
     def _bound(self, make: Callable[..., Widget], setting: Setting, **more: Any) -> Widget:
         action = partial(self._write, setting)
@@ -92,7 +90,7 @@ class Form:
 
         def slide(position: float) -> None:
             value = 0.0 if zero and position <= low else float(f"{10**position:.2g}")
-            self._write(setting, value, dragging=True)
+            self._write(setting, value)
 
         return widgets.row(
             widgets.slider("slider", label, position, (low, high, 0.05), slide, setting.tip),

@@ -2,6 +2,8 @@
 
 Every label and text is shown as text, never as markup. A control is known by its id, which
 must be unique within the nearest enclosing widget that has an id, and never by its label.
+The id of whatever belongs to an entry of a list starts with that entry's path in the scenario,
+such as `prior.templates.2`, so that it follows the entry when the list changes.
 """
 
 import math
@@ -149,6 +151,23 @@ def number_box(
     whole: bool = False,
 ) -> Widget:
     return text_box(id, label, f"{value:.10g}", lambda t: action(parse_number(t, whole)), tip, look)
+
+
+def number_cells(
+    id: str,
+    label: str,
+    cells: Sequence[tuple[str, str, float]],
+    action: Callable[[list[float]], object],
+) -> Widget:
+    """Boxes that are judged together, on Enter or on leaving them: a label, tip and value each."""
+    labels, tips, values = zip(*cells, strict=True)
+
+    def enter(typed: list[str | None]) -> object:
+        pairs = zip(values, typed, strict=True)
+        return action([old if new is None else parse_number(str(new)) for old, new in pairs])
+
+    props = {"label": label, "labels": labels, "tips": tips}
+    return Widget("cells", id, props | {"value": [f"{v:.10g}" for v in values]}, (), enter, label)
 
 
 def parse_number(typed: str, whole: bool = False) -> float:

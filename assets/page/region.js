@@ -2,8 +2,6 @@
 
 // Bytes of a file in one message: well below the 20 MB at which the server hangs up.
 const PIECE = 4_000_000;
-// Milliseconds after which an unanswered message counts as lost.
-const PATIENCE = 3000;
 
 function save(name, content) {
   const href = URL.createObjectURL(new Blob([content]));
@@ -11,60 +9,82 @@ function save(name, content) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
+const firstKey = (node) => node.key ?? node.children.map(firstKey).find(Boolean);
+
 export function render({ model }) {
   let shown = JSON.parse(model.shown);
   let sent = shown.answered;
-  let sentAt = 0;
   let waiting = null;
-  let sendPiece = null;
-  const busy = () => shown.answered < sent && Date.now() - sentAt < PATIENCE;
+  let gestures = 0;
 
-  function post(message) {
-    sentAt = Date.now();
-    model.send_msg({ ...message, number: ++sent });
-  }
-
-  function flush() {
-    if (waiting) post(waiting);
-    waiting = null;
+  function post(view, message) {
+    view.awaits = ++sent;
+    model.send_msg({ ...message, number: sent });
   }
 
   // A drag sends only its newest value, and only once the server has answered the one before.
-  function send(key, value, { replaceable = false } = {}) {
-    if (waiting?.key === key) waiting = null;
-    flush();
-    if (replaceable && busy()) waiting = { key, value };
-    else post({ key, value });
+  function send(view, value, more = {}) {
+    const { key, kind, label } = view.node;
+    const message = { key, kind, label, value, ...more };
+    region.commit();
+    if (more.gesture && waiting?.message.gesture === more.gesture) waiting = null;
+    region.flush();
+    if (more.gesture && shown.answered < sent) waiting = { view, message };
+    else post(view, message);
   }
 
-  function upload(file, send) {
-    sendPiece = async (offset) => {
-      const about = { name: file.name, size: file.size, offset };
-      if (file.size > model.file_limit) return send(about);
-      const reading = file.slice(offset, offset + PIECE).arrayBuffer();
-      send(await reading.then((piece) => ({ ...about, piece }), () => about));
-    };
-    sendPiece(0);
-  }
+  // What the makers may ask of their region.
+  const region = {
+    // For each element with text that is not sent yet, the function that sends it.
+    drafts: new Map(),
+    commit(wanted = () => true) {
+      for (const [el, commit] of [...region.drafts]) if (wanted(el)) commit();
+    },
+    flush() {
+      if (waiting) post(waiting.view, waiting.message);
+      waiting = null;
+    },
+    redraw: () => patch(root, shown.tree),
+    newGesture: () => `${sent}.${++gestures}`,
+    limited: (typed) => (String(typed).length > model.typing_limit ? null : typed),
+    // All pieces leave at once, so that nothing that the user does later can overtake them.
+    upload(name, bytes, send) {
+      const about = { name, size: bytes.byteLength, offset: 0 };
+      if (about.size > model.file_limit) return send(about);
+      do {
+        send({ ...about, piece: bytes.slice(about.offset, about.offset + PIECE) });
+      } while ((about.offset += PIECE) < about.size);
+    },
+    uploadFile(file, send) {
+      const refuse = () => send({ name: file.name, size: file.size, offset: 0 });
+      if (file.size > model.file_limit) refuse();
+      else file.arrayBuffer().then((bytes) => region.upload(file.name, bytes, send), refuse);
+    },
+  };
 
   function patch(view, node) {
-    view ??= MAKERS[node.kind](node, (...args) => send(node.key, ...args), upload);
+    view ??= MAKERS[node.kind](node, (...args) => send(view, ...args), region);
+    view.node = node;
     const { children, value, ...properties } = node;
     const described = JSON.stringify(properties);
     if (described !== view.described) view.update?.(node);
-    // While an edit is on its way, the server's values are older than the user's.
-    if (!view.described || !busy()) view.show?.(value);
+    // While an edit is on its way, the server's value is older than the user's.
+    if (shown.answered >= (view.awaits ?? 0) && waiting?.view !== view) view.show?.(value);
     view.described = described;
     if (view.slot) {
       const old = view.children ?? new Map();
       const counts = {};
       view.children = new Map();
       for (const child of children) {
-        // A widget without an id has no action, and goes by its place among those of its kind.
-        const name = child.kind + (child.key ?? (counts[child.kind] = (counts[child.kind] ?? 0) + 1));
+        // Without an id it goes by the first one within it, or by its place among its kind.
+        const name = child.kind + (firstKey(child) ?? (counts[child.kind] = (counts[child.kind] ?? 0) + 1));
         view.children.set(name, patch(old.get(name), child));
       }
-      for (const [name, child] of old) if (!view.children.has(name)) child.el.remove();
+      for (const [name, child] of old) {
+        if (view.children.has(name)) continue;
+        region.commit((el) => child.el.contains(el));
+        child.el.remove();
+      }
       [...view.children.values()].forEach(({ el }, place) => {
         if (view.slot.children[place] !== el) view.slot.insertBefore(el, view.slot.children[place]);
       });
@@ -75,12 +95,14 @@ export function render({ model }) {
   const root = patch(null, shown.tree);
   model.on("shown", () => {
     shown = JSON.parse(model.shown);
-    if (!busy()) flush();
-    patch(root, shown.tree);
+    if (shown.answered >= sent) region.flush();
+    region.redraw();
   });
+  // A press on a plot, or on a button in some browsers, leaves the focus in the box.
+  const commitOthers = (event) => region.commit((el) => !event.composedPath().includes(el));
+  document.addEventListener("pointerdown", commitOthers, { capture: true });
   model.on("msg:custom", (message) => {
-    if ("offset" in message) sendPiece(message.offset);
-    else if ("content" in message) save(message.name, message.content);
+    if ("content" in message) save(message.name, message.content);
     else if (!keep(message.keep)) model.send_msg({ cannot_keep: true });
   });
   if (model.recovers) {

@@ -29,19 +29,6 @@ function offer(select, options, prompt) {
   select.replaceChildren(blank, ...options.map(([label, id]) => new Option(label, id)));
 }
 
-function typed(send, input) {
-  // Half-typed text must survive updates from the server.
-  let typing = false;
-  input.oninput = () => (typing = true);
-  input.onblur = () => (typing = false);
-  input.onchange = () => {
-    typing = false;
-    send(input.value);
-  };
-  set(input, { spellcheck: false, autocomplete: "off" });
-  return { ...field(input), show: (value) => typing || set(input, { value }) };
-}
-
 const MAKERS = {
   group() {
     const el = make("div");
@@ -168,31 +155,64 @@ const MAKERS = {
     return { el, update };
   },
 
-  box: (node, send) => typed(send, make("input")),
+  box: (node, send, region) => typedField(make("input"), send, region),
 
-  area(node, send) {
+  area(node, send, region) {
     const area = make("textarea");
-    set(area, { rows: node.lines, maxLength: 4_000_000 });
-    area.onpaste = () => setTimeout(area.onchange);
-    return typed(send, area);
+    area.rows = node.lines;
+    return typedField(area, send, region);
   },
 
-  paste(node, send, upload) {
+  cells(node, send, region) {
+    const inputs = node.labels.map(() => make("input"));
+    const el = make("div", "row tight grow", ...inputs);
+    const { show, mark } = typed(el, inputs, (texts) => send(region.limited(texts)), send, region);
+    const update = ({ labels, tips, refused }) => {
+      inputs.forEach((input, k) => set(input, { ariaLabel: labels[k], title: tips[k] }));
+      mark(refused);
+    };
+    return { el, update, show };
+  },
+
+  paste(node, send, region) {
     const area = make("textarea");
     area.rows = 2;
-    area.onpaste = () => setTimeout(area.onchange);
-    return typed((text) => text && upload(new File([text], "the pasted text"), send), area);
+    const deliver = (text) => {
+      if (!text) return send(null, { discard: true });
+      region.upload("the pasted text", new TextEncoder().encode(text).buffer, send);
+    };
+    area.onpaste = (event) => {
+      const text = event.clipboardData.getData("text");
+      if (region.limited(text) !== null) return void setTimeout(() => region.commit());
+      // A browser takes many seconds to lay out megabytes of text.
+      event.preventDefault();
+      const { value, selectionStart, selectionEnd } = area;
+      region.drafts.clear();
+      deliver(value.slice(0, selectionStart) + text + value.slice(selectionEnd));
+    };
+    return typedField(area, send, region, deliver);
   },
 
-  slider(node, send) {
+  slider(node, send, region) {
     const input = make("input");
     input.type = "range";
     const { el, update } = field(input, "slider");
-    input.oninput = () => send(input.valueAsNumber, { replaceable: true });
+    // All from a press to its release is one gesture, and so one entry for Undo.
+    let gesture = null;
+    const release = () => {
+      if (gesture === null) return;
+      gesture = null;
+      region.flush();
+      region.redraw();
+    };
+    input.onpointerdown = () => void (gesture = region.newGesture());
+    input.onkeydown = () => void (gesture ??= region.newGesture());
+    input.onpointerup = input.onpointercancel = input.onkeyup = input.onblur = release;
+    input.oninput = () => send(input.valueAsNumber, { gesture: gesture ?? region.newGesture() });
     return {
       el,
       update: (node) => (update(node), ([input.min, input.max, input.step] = node.span)),
-      show: (value) => input.matches(":active") || (input.value = value),
+      show: (value) => gesture === null && (input.value = value),
     };
   },
 
@@ -203,12 +223,12 @@ const MAKERS = {
     return { ...field(input, "checkbox"), show: (checked) => set(input, { checked }) };
   },
 
-  file(node, send, upload) {
+  file(node, send, region) {
     const [button, input] = [make("button"), make("input")];
     set(input, { type: "file", hidden: true });
     button.onclick = () => input.click();
     input.onchange = () => {
-      if (input.files.length) upload(input.files[0], send);
+      if (input.files.length) region.uploadFile(input.files[0], send);
       input.value = ""; // so that the same file can be picked again
     };
     const update = ({ label, tip }) => {

@@ -54,7 +54,7 @@ class Canvas(Picture):
         elif (density := self._stated.value) is not None and density is not self._painted:
             self._painted = density
             self.paint(scenario.mesh, density, 0.0, round_up(density.max()))
-        if self._shown == (shown := (scenario, editor.expert, editor.index)):
+        if self._shown == (shown := (scenario, editor.expert, editor.index, stated)):
             return
         self._shown, mesh = shown, scenario.mesh
         self.set_axes(mesh)

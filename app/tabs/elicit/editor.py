@@ -37,6 +37,8 @@ class Editor:
         self.path: list[tuple[float, float]] = []
         self._held: tuple[int, int] | None = None
         self._drag: object = None
+        # A stored judgement, and the same at other levels or in other bins.
+        self._converted: tuple[Quantiles | Chips, Quantiles | Chips] | None = None
 
     @property
     def scenario(self) -> Scenario:
@@ -63,8 +65,34 @@ class Editor:
         return min(self._statement, len(self.statements) - 1)
 
     @property
-    def judgement(self) -> Quantiles | Chips | Sketch | None:
+    def stored(self) -> Quantiles | Chips | Sketch | None:
         return None if self.index is None else self.statements[self.index].judgement
+
+    @property
+    def judgement(self) -> Quantiles | Chips | Sketch | None:
+        """As it is shown. A conversion takes the stored one's place only when it is edited."""
+        if self._converted and self._converted[0] is self.stored:
+            return self._converted[1]
+        return self.stored
+
+    def show_levels(self, levels: tuple[float, ...]) -> None:
+        stored = self.stored
+        assert isinstance(stored, Quantiles)
+        if levels == tuple(stored.levels):
+            self._converted = None
+        else:
+            keys = edit.with_levels(stored, levels, self.scenario.mesh)
+            self._converted = stored, Quantiles(**keys)
+        self._state.say("")
+
+    def show_bins(self, bins: int) -> None:
+        stored = self.stored
+        assert isinstance(stored, Chips)
+        if bins == stored.counts.shape[1]:
+            self._converted = None
+        else:
+            self._converted = stored, Chips(**edit.with_bins(stored, bins))
+        self._state.say("")
 
     @property
     def kind(self) -> str:
@@ -98,6 +126,8 @@ class Editor:
     def remove_statement(self, index: int) -> None:
         kept = self.statements[:index] + self.statements[index + 1 :]
         self._set(edits.with_statements(self.scenario, self.expert or 0, kept))
+        if index < self._statement:
+            self._statement -= 1
 
     def write(self, keys: edit.Keys, gesture: Hashable = None) -> None:
         """Put the keys in place of the chosen judgement, or make the pending statement of them."""
@@ -154,12 +184,16 @@ class Editor:
             with self._state.reporting():
                 self.add_stroke(path)
 
-    def add_stroke(self, path: np.ndarray) -> None:
-        mesh, sketch = self.scenario.mesh, self.judgement
+    def add_curve(self, x: np.ndarray, y: np.ndarray) -> None:
+        """A stroke through just these points, with the spread of the one before."""
+        sketch, height = self.judgement, edit.extents(self.scenario.mesh)[1]
         strokes = sketch.strokes if isinstance(sketch, Sketch) else ()
-        height = edit.extents(mesh)[1]
         spread = strokes[-1].spread if strokes else edit.tidy(height / 15, height, 50)
-        self.write({"strokes": (*strokes, edit.stroke_through(path, mesh, spread))})
+        self.write({"strokes": (*strokes, {"x": x, "y": y, "spread": spread})})
+
+    def add_stroke(self, path: np.ndarray) -> None:
+        mesh = self.scenario.mesh
+        self.add_curve(*edit.stroke_through(path, mesh))
         low, high = mesh.y.edges
         if ((path[:, 1] < low) | (path[:, 1] > high)).any():
             self._state.say("Part of the stroke was off the plot. Widen the range of y to use it.")

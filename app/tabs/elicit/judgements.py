@@ -106,7 +106,7 @@ def with_bins(chips: Chips, bins: int) -> Keys:
     return {"edges": edges, "x": chips.x, "counts": np.diff(np.ceil(np.array(below) - 0.5))}
 
 
-def stroke_through(path: Array, mesh: Mesh, spread: float) -> Keys:
+def stroke_through(path: Array, mesh: Mesh) -> tuple[Array, Array]:
     """A few points at even distances along the part of a pointer's path that is on the mesh."""
     on = path[mesh.covers(*path.T)]
     if not len(on):
@@ -115,8 +115,7 @@ def stroke_through(path: Array, mesh: Mesh, spread: float) -> Keys:
     along = np.cumsum([0, *np.hypot(*(np.diff(on, axis=0) / (width, height)).T)])
     places = np.linspace(0, along[-1], int(min(along[-1], 2.5) * _STROKE_POINTS) + 2)
     x, y = (np.interp(places, along, values) for values in on.T)
-    return {
-        "x": [tidy(each, width) for each in x],
-        "y": np.clip([tidy(each, height) for each in y], mesh.y.start, mesh.y.stop),
-        "spread": spread,
-    }
+    return (
+        np.array([tidy(each, width) for each in x]),
+        np.clip([tidy(each, height) for each in y], mesh.y.start, mesh.y.stop),
+    )

@@ -18,6 +18,7 @@ from ...ui.widgets import (
     checkbox,
     column,
     number_box,
+    number_cells,
     parse_numbers,
     row,
     select,
@@ -28,6 +29,10 @@ from . import judgements as edit
 from .editor import Editor
 
 _JOINS = {"here OR there: one of them holds": "or", "both: all of them hold": "and"}
+_CONVERTED = (
+    "These are worked out from the stated numbers, which are kept. "
+    "If you change one here, all of these take their place."
+)
 
 
 def statements_list(editor: Editor, form: Form) -> list[Child]:
@@ -110,9 +115,10 @@ def _place(editor: Editor, stated: Quantiles | Chips, key: str, i: int, *cells: 
         editor.write(edit.without_place(stated, key, i))
 
     return row(
-        number_box(f"x.{i}", f"x {i + 1}", stated.x[i], move, look="tiny unlabelled"),
+        number_box("x", f"x {i + 1}", stated.x[i], move, look="tiny unlabelled"),
         *cells,
-        button(f"remove-x.{i}", f"Remove x {i + 1}", remove, icon="close"),
+        button("remove", f"Remove x {i + 1}", remove, icon="close"),
+        id=f"{editor.path_to_statement}.{editor.kind}.x.{i}",
         look="tight",
     )
 
@@ -125,14 +131,15 @@ def _head(editor: Editor, *titles: str) -> Widget:
 def _quantiles(editor: Editor, stated: Quantiles) -> list[Widget]:
     mesh, names = editor.scenario.mesh, [f"{100 * level:.2g}%" for level in stated.levels]
 
-    def cell(i: int, k: int) -> Widget:
-        return number_box(
-            f"y.{i}.{k}",
-            f"{names[k]} at x {i + 1}",
-            stated.y[i, k],
-            lambda y: editor.write(edit.with_value(stated, "y", (i, k), y)),
-            f"There is a chance of {names[k]} that y is below this.",
-            "unlabelled",
+    def cells(i: int) -> Widget:
+        return number_cells(
+            f"y at {stated.levels.tolist()}",
+            f"Quantiles at x {i + 1}",
+            [
+                (f"{name} at x {i + 1}", f"There is a chance of {name} that y is below this.", y)
+                for name, y in zip(names, stated.y[i], strict=True)
+            ],
+            lambda values: editor.write(edit.with_value(stated, "y", i, values)),
         )
 
     def add() -> None:
@@ -140,20 +147,20 @@ def _quantiles(editor: Editor, stated: Quantiles) -> list[Widget]:
         values = [edit.tidy(y, edit.extents(mesh)[1]) for y in stated.at(np.array([x]))[0]]
         editor.write(edit.with_place(stated, "y", x, values))
 
-    def choose(levels: tuple[float, ...]) -> None:
-        editor.write(edit.with_levels(stated, levels, mesh))
-
+    stored = editor.stored
+    assert isinstance(stored, Quantiles)
+    levels = edit.LEVELS
+    if tuple(stored.levels) not in levels.values():
+        levels = levels | {"As stated": tuple(stored.levels.tolist())}
     return [
         row(
-            select("levels", "Levels", edit.LEVELS, tuple(stated.levels), choose),
+            select("levels", "Levels", levels, tuple(stated.levels), editor.show_levels),
             button("add-x", "Add an x", add),
         ),
         column(
             _head(editor, *names),
-            *(
-                _place(editor, stated, "y", i, *(cell(i, k) for k in range(len(names))))
-                for i in range(len(stated.x))
-            ),
+            *(_place(editor, stated, "y", i, cells(i)) for i in range(len(stated.x))),
+            editor.judgement is not editor.stored and text(_CONVERTED),
             look="close",
         ),
     ]
@@ -165,9 +172,9 @@ def _chips(editor: Editor, chips: Chips) -> list[Widget]:
             values = _counted(typed, chips.counts.shape[1])
             editor.write(edit.with_value(chips, "counts", i, values))
 
-        shown = " ".join(f"{count:g}" for count in chips.counts[i])
+        shown = " ".join(f"{count:.10g}" for count in chips.counts[i])
         return text_box(
-            f"counts.{i}",
+            "counts",
             f"Chips at x {i + 1}",
             shown,
             write,
@@ -181,17 +188,15 @@ def _chips(editor: Editor, chips: Chips) -> list[Widget]:
             edit.with_place(chips, "counts", x, chips.counts[np.abs(chips.x - x).argmin()])
         )
 
-    def rebin(bins: int) -> None:
-        editor.write(edit.with_bins(chips, bins))
-
     return [
         row(
-            number_box("bins", "Bins", chips.counts.shape[1], rebin, whole=True),
+            number_box("bins", "Bins", chips.counts.shape[1], editor.show_bins, whole=True),
             button("add-x", "Add an x", add),
         ),
         column(
             _head(editor, "chips, from the lowest bin up"),
             *(_place(editor, chips, "counts", i, counts(i)) for i in range(len(chips.x))),
+            editor.judgement is not editor.stored and text(_CONVERTED),
             look="close",
         ),
     ]
@@ -211,7 +216,11 @@ def _typed_chips(editor: Editor) -> Widget:
         editor.write({"edges": edges, "x": [middle], "counts": [counts]})
 
     return text_box(
-        "chips", "Or type chips, from the lowest bin up", "", write, "Such as 0 1 4 3 1 0."
+        f"prior.templates.{editor.expert}.chips",
+        "Or type chips, from the lowest bin up",
+        "",
+        write,
+        "Such as 0 1 4 3 1 0.",
     )
 
 
@@ -256,8 +265,12 @@ def _typed_stroke(editor: Editor) -> Widget:
         if len(outside := path[~editor.scenario.mesh.covers(*path.T)]):
             x, y = outside[0]
             raise InputError(f"({x:g}, {y:g}) is off the plot; change it, or widen the ranges")
-        editor.add_stroke(path)
+        editor.add_curve(*path.T)
 
     return text_box(
-        "curve", "Or type a curve: x y x y …", "", write, "The points that it goes through."
+        f"prior.templates.{editor.expert}.curve",
+        "Or type a curve: x y x y …",
+        "",
+        write,
+        "The points that it goes through.",
     )

@@ -9,6 +9,7 @@ from bokeh.document.callbacks import DocumentCallbackManager
 from bokeh.model import util
 from bokeh.server.connection import ServerConnection
 from bokeh.server.session import ServerSession
+from panel.io import hold
 from panel.reactive import Syncable
 
 from app.server import private
@@ -17,6 +18,7 @@ from app.server import private
 PARTS = {
     "_server_event": Syncable,
     "_process_event": Syncable,
+    "_connected": hold,
     "_held_events": DocumentCallbackManager.unhold,
     "_subscribed_connections": ServerSession.subscribe,
     "_pending_writes": ServerSession,

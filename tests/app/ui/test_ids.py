@@ -14,8 +14,8 @@ from app.tabs.live.controls.model import model_section
 from app.tabs.live.controls.sharing import Sharing
 from app.tabs.live.controls.templates import templates_section
 from app.tabs.live.plots import Board
+from app.ui.controls import describe
 from app.ui.form import Form, Setting
-from app.ui.region import describe
 from app.ui.widgets import button, column, menu, row, select
 from app.ui.workspace import Workspace
 from bftcore import InputError

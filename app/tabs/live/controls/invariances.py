@@ -100,7 +100,7 @@ def _entry(form: Form, learnt_period: float | None, index: int, invariance: Inva
         row(
             text(name, "plain grow"),
             button(
-                f"remove-invariance.{index}",
+                f"{path}.remove",
                 f"Remove invariance {index + 1}",
                 form.change(_removed, index),
                 icon="close",

@@ -33,6 +33,8 @@ def _with_noise(scenario: Scenario, typed: str) -> Scenario:
 
 def _with_clusters(scenario: Scenario, count: int) -> Scenario:
     """Curves that were given for another number of clusters go."""
+    if count == scenario.model.clusters:
+        return scenario
     changes = {"prior.templates": (), "solver.start": "lines", "solver.last_solution": None}
     truth = None if scenario.truth and scenario.truth.curves else scenario.truth
     return scenario.edit({"model.clusters": count, "truth": truth, **changes})
@@ -46,7 +48,12 @@ BETA = Setting(
     "Inverse temperature β",
     "It multiplies the data term and the prior alike. When hot, OR acts as AND.",
 )
-CLUSTERS = Setting("model.clusters", "Curves m", "How many curves there are.", write=_with_clusters)
+CLUSTERS = Setting(
+    "model.clusters",
+    "Curves m",
+    "How many curves there are. Another number removes the templates; Undo brings them back.",
+    write=_with_clusters,
+)
 CLASSES = Setting(
     "mesh.y.points",
     "Classes",
