@@ -106,7 +106,7 @@ class Controls:
             gesture = (self, message["gesture"]) if "gesture" in message else None
             with self._state.reporting(widget.subject), self._state.during(gesture):
                 if widget.kind in _UPLOADED:
-                    self._take_piece(key, value)
+                    self._take_piece(key, message["value"])
                 else:
                     widget.action(value)
 

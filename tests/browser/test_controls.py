@@ -106,6 +106,8 @@ def test_templates_are_added_shaped_previewed_and_weighted(visitor):
 def test_bad_values_get_a_message_and_lose_nothing(visitor):
     visitor.type("Prior strength λ", "lots")
     expect(visitor.message).to_have_text("Prior strength λ: 'lots' is not a number")
+    expect(visitor.field("Prior strength λ")).to_have_value("lots")
+    visitor.field("Prior strength λ").press("Escape")
     expect(visitor.field("Prior strength λ")).to_have_value("0.3")
     visitor.unfold("Mesh")
     visitor.type("x nodes", 10**6)

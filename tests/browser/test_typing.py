@@ -128,8 +128,8 @@ def state_quantiles(visitor, unanswered):
     expect(page.locator(".notice.row")).to_contain_text("“Quantiles at x 1” had gone: 1.25")
     expect(page.locator(".refusal")).to_contain_text("the quantiles cross")
     expect(visitor.field("25% at x 2")).to_have_attribute("aria-invalid", "true")
-    page.screenshot(path="/tmp/ty.png")
     visitor.type("50% at x 2", 11.5)
     expect(page.locator(".refusal")).to_have_count(0)
     (expert,) = Scenario(**visitor.saved()).prior.templates
     assert expert.statements[0].quantiles.y.tolist() == [[13, 14, 16], [11, 11.5, 12]]
+    expect(page.locator(".sentences")).to_contain_text("At x = 5")
