@@ -112,7 +112,7 @@ def test_bad_values_get_a_message_and_lose_nothing(visitor):
     visitor.unfold("Mesh")
     visitor.type("x nodes", 10**6)
     expect(visitor.message).to_contain_text("1024")
-    expect(visitor.field("x nodes")).to_have_value("64")
+    expect(visitor.field("x nodes")).to_have_value("1000000")
     visitor.type("Prior strength λ", "1e80")
     expect(visitor.message).to_contain_text("too stiff")
     assert visitor.image().size == 0 and len(visitor.points) == 80
