@@ -109,7 +109,7 @@ def _experts(visit: Visit, editor: Editor, form: Form) -> Widget:
         return row(
             text("", "swatch", colour=style.template_colour(index)),
             button(
-                f"expert.{index}",
+                f"prior.templates.{index}.choose",
                 words.name_of(prior.templates[index], index),
                 partial(editor.choose, index),
                 pressed=index == editor.expert,

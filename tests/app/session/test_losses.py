@@ -16,7 +16,8 @@ from app.session import edits
 from app.session.opening import opening_scenario
 from app.tabs.elicit.result import BackgroundResult
 from app.tabs.lessons.card import lesson
-from app.ui.region import Region, describe
+from app.ui.controls import describe
+from app.ui.region import Region
 from bftcore import InputError, elicitation
 from bftcore.scenario import Template, examples
 from bftcore.scenario.change_model import with_classes, with_clusters, with_model
@@ -121,6 +122,7 @@ def inputs(widget):
         "paste": [("the pasted text", b"1000 5\n2000 6\n")],
         "box": ["3", "4 5"],
         "area": ["3"],
+        "cells": [["3", "4", "5"]],
         "slider": [0.5],
         "checkbox": [not widget.props.get("value")],
     }.get(widget.kind, [True])
