@@ -24,8 +24,6 @@ from bftcore.scenario.change_model import with_classes, with_clusters, with_mode
 
 TABLE = b"plot,Yield (t/ha),rain,nitrogen_kg\n1,3.5,7,2\n2,6.5,8,6\n3,7.5,9,8\n4,14,2,9\n"
 WARNS = re.compile(r"remove|replace", re.IGNORECASE)
-# These controls drop templates and say so afterwards, but their tooltips do not.
-UNWARNED = {"model", "model.clusters"}
 
 
 class Page:
@@ -203,7 +201,7 @@ def test_every_action_says_what_it_takes_away(page, make):
                 assert "Undo" in message, (key, value, message)
                 page.state.undo()
                 assert page.state.scenario == start
-    assert unwarned <= UNWARNED
+    assert not unwarned
     assert len(tried) > 60 and {"clear", "draw", "open", "lessons"} <= losing
 
 

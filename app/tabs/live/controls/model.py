@@ -1,7 +1,7 @@
 """The choice of model, and the settings of those other than the density."""
 
 from bftcore import Scenario
-from bftcore.scenario.change_model import with_classes, with_model
+from bftcore.scenario.change_model import with_classes, with_clusters, with_model
 from bftcore.scenario.models import LOSSES, MODELS
 
 from ....session.state import State
@@ -18,7 +18,7 @@ def model_menu(state: State) -> Widget:
             state.say("The points are kept, and the prior is this model's own. Undo goes back.")
 
     models = {each.label: kind for kind, each in MODELS.items()}
-    tip = "How y depends on the field: the likelihood."
+    tip = "How y depends on the field: the likelihood. Templates that do not suit it are removed."
     return select("model", "Model", models, state.scenario.model.kind, change, tip)
 
 
@@ -32,12 +32,7 @@ def _with_noise(scenario: Scenario, typed: str) -> Scenario:
 
 
 def _with_clusters(scenario: Scenario, count: int) -> Scenario:
-    """Curves that were given for another number of clusters go."""
-    if count == scenario.model.clusters:
-        return scenario
-    changes = {"prior.templates": (), "solver.start": "lines", "solver.last_solution": None}
-    truth = None if scenario.truth and scenario.truth.curves else scenario.truth
-    return scenario.edit({"model.clusters": count, "truth": truth, **changes})
+    return scenario if count == scenario.model.clusters else with_clusters(scenario, count)
 
 
 LOSS = Setting(
@@ -51,7 +46,7 @@ BETA = Setting(
 CLUSTERS = Setting(
     "model.clusters",
     "Curves m",
-    "How many curves there are. Another number removes the templates; Undo brings them back.",
+    "How many curves there are.",
     write=_with_clusters,
 )
 CLASSES = Setting(
