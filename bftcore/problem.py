@@ -45,9 +45,9 @@ class Problem:
         return Point(self, field)
 
     def begin(self, start: "Array | Start | None") -> "Point":
-        """The point at a start, or at a log-density, which is uniform by default."""
+        """The point at a start, or at a log-density, which is flat by default."""
         if not isinstance(start, Start):
-            logs = np.zeros(self.mesh.shape) if start is None else start
+            logs = self.mesh.flat if start is None else start
             start = Start(self.likelihood.start_at(logs))
         point = Point(self, start.field, start.belief)
         return self.space.begin(point, start.coefficients) if self.space else point

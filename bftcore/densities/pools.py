@@ -21,7 +21,7 @@ class Opinion:
 
     @classmethod
     def within(cls, mesh: Mesh, logs: Array, covers: np.ndarray, weight: float = 1.0) -> Self:
-        return cls(mesh.normalise(np.where(covers[:, None], logs, 0.0)), covers, weight)
+        return cls(mesh.normalise(np.where(covers[:, None], logs, mesh.flat)), covers, weight)
 
 
 def linear_pool(mesh: Mesh, opinions: Sequence[Opinion]) -> Opinion:
@@ -33,7 +33,9 @@ def linear_pool(mesh: Mesh, opinions: Sequence[Opinion]) -> Opinion:
 def logarithmic_pool(mesh: Mesh, opinions: Sequence[Opinion]) -> Opinion:
     """Π p_j^w_j, normalised, over those who speak of each x."""
     logs, shares, covers = _stacked(mesh, opinions)
-    return Opinion.within(mesh, (shares * without_zeros(logs)).sum(axis=0), covers)
+    return Opinion.within(
+        mesh, (shares * without_zeros(logs - mesh.flat)).sum(axis=0) + mesh.flat, covers
+    )
 
 
 def _stacked(mesh: Mesh, opinions: Sequence[Opinion]) -> tuple[Array, Array, np.ndarray]:
@@ -41,7 +43,7 @@ def _stacked(mesh: Mesh, opinions: Sequence[Opinion]) -> tuple[Array, Array, np.
     weights = np.reshape([each.weight * each.covers for each in opinions], (-1, mesh.x.points))
     covers = weights.sum(axis=0) > 0
     weights = np.vstack([~covers, weights])
-    logs = np.array([np.zeros(mesh.shape), *(each.log_density for each in opinions)])
+    logs = np.array([mesh.flat, *(each.log_density for each in opinions)])
     return logs, (weights / weights.sum(axis=0))[:, :, None], covers
 
 

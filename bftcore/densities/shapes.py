@@ -9,7 +9,9 @@ from pydantic import model_validator
 from ..arrays import Array, log, softmax, without_zeros
 from ..choices import Choice
 from ..errors import InputError
-from ..lattice.mesh import MAX_CELLS, MAX_NODES, Axis, Mesh
+from ..lattice.axis import MAX_NODES, Axis, Scale
+from ..lattice.mesh import MAX_CELLS, Mesh
+from ..lattice.transforms import Transform
 from ..spec import Grid, Number, Positive, Spec, Vector, one_of
 from .judgements import Chips, Quantiles, Sketch
 
@@ -58,23 +60,42 @@ class Frame(Spec):
 
     x: tuple[Number, Number]
     y: tuple[Number, Number]
+    x_scale: Scale | None = None
+    y_scale: Scale | None = None
 
     @model_validator(mode="after")
     def _is_ordered(self) -> Self:
         if self.x[1] < self.x[0] or self.y[1] <= self.y[0]:
             raise ValueError("each range must go from low to high")
+        for ends, scale in ((self.x, self.x_scale), (self.y, self.y_scale)):
+            if scale and not np.isfinite(scale.mapping(ends)).all():
+                raise ValueError("each range must lie within the bounds of its scale")
         return self
 
     @classmethod
     def of(cls, mesh: Mesh) -> Self:
-        x, y = mesh.x.nodes, mesh.y.nodes
-        return cls(x=(float(x[0]), float(x[-1])), y=(float(y[0]), float(y[-1])))
+        keys: dict[str, object] = {}
+        for name, axis in (("x", mesh.x), ("y", mesh.y)):
+            keys[name] = axis.nodes[[0, -1]].tolist()
+            if not (axis.is_linear or axis.is_plain):
+                keys[f"{name}_scale"] = {key: getattr(axis, key) for key in Scale.model_fields}
+        return cls(**keys)
 
     def fractions(self, x: Array, y: Array) -> tuple[Array, Array]:
-        """Coordinates that run from 0 to 1 across the frame."""
-        (left, right), (low, high) = self.x, self.y
-        across = (x - left) / (right - left) if right > left else np.full_like(x, 0.5)
-        return np.clip(across, -1e6, 1e6), np.clip((y - low) / (high - low), -1e6, 1e6)
+        """Coordinates that run evenly from 0 to 1 across the frame."""
+        return _fractions(x, self.x, self.x_scale), _fractions(y, self.y, self.y_scale)
+
+    def log_jacobian(self, y: Array) -> Array:
+        mapping = self.y_scale.mapping if self.y_scale else Transform()
+        return mapping.log_jacobian(mapping(np.clip(y, *self.y)))
+
+
+def _fractions(values: Array, ends: tuple[float, float], scale: Scale | None) -> Array:
+    mapping = scale.mapping if scale else Transform()
+    low, high = mapping(ends)
+    if high <= low:
+        return np.full_like(values, 0.5)
+    return np.clip((mapping(values) - low) / (high - low), -1e6, 1e6)
 
 
 class Ridge(Spec):
@@ -169,7 +190,7 @@ class Shape(Spec):
         if self.curves:
             raise InputError("curves give a density only in a model other than density estimation")
         if self.judgement:
-            return mesh.normalise(np.log(self.judgement.shares(mesh)))
+            return mesh.normalise(np.log(self.judgement.shares(mesh)) + mesh.flat)
         x, y = mesh.x.nodes, mesh.y.nodes
         if ridge := self.ridge:
             centre = ridge.centre + ridge.slope * (x[:, None] - ridge.pivot)
@@ -179,7 +200,7 @@ class Shape(Spec):
         if self.density is None:
             assert self.formula is not None
             logs = FORMULAS[self.formula].make(1 + 9 * across[:, None], 1 + 14 * up)
-            return mesh.normalise(np.broadcast_to(logs, mesh.shape))
+            return mesh.normalise(np.broadcast_to(logs - frame.log_jacobian(y), mesh.shape))
         if self.density.shape == mesh.shape and frame == Frame.of(mesh):
             return mesh.normalise(log(self.density))
         return mesh.normalise(resample(log(self.density), across, up))
@@ -187,11 +208,14 @@ class Shape(Spec):
     def sample(
         self, mesh: Mesh, count: int, seed: int = 0, on_nodes: bool = False
     ) -> tuple[Array, Array]:
-        """Draw x uniformly and y from p(y|x) within the mesh's range, or only on its nodes."""
+        """Draw x evenly along its axis and y from p(y|x), within the mesh or only on its nodes."""
         if count < 0 or seed < 0:
             raise InputError("the number of points and the seed may not be negative")
-        fine = mesh if on_nodes else Mesh(x=_cell_centres(mesh.x), y=_cell_centres(mesh.y))
-        logs = self._finely(mesh, fine)
+        if on_nodes or not (mesh.x.is_plain and mesh.y.is_plain):
+            fine, logs = mesh.uniform, self.log_density(mesh) + mesh.y.log_jacobian
+        else:
+            fine = Mesh(x=_cell_centres(mesh.x), y=_cell_centres(mesh.y))
+            logs = self._finely(mesh, fine)
         cumulative = np.cumsum(softmax(logs)[0], axis=1)
         # One row of numbers for each point, so that a larger draw begins with the smaller one.
         pick_x, pick_y, *jitter = np.random.default_rng(seed).random((count, 4)).T
@@ -203,7 +227,7 @@ class Shape(Spec):
         if not on_nodes:
             x = x + (jitter[0] - 0.5) * fine.x.spacing if nx > 1 else x
             y = y + (jitter[1] - 0.5) * fine.y.spacing
-        return x, y
+        return mesh.x.value(x), mesh.y.value(y)
 
     def _finely(self, mesh: Mesh, fine: Mesh) -> Array:
         if self.formula or self.ridge or self.density is not None:

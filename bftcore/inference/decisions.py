@@ -8,9 +8,9 @@ from ..lattice.mesh import Mesh
 
 def quantiles_of(mesh: Mesh, density: Array, levels: Array) -> Array:
     """[x, level], with each node's probability spread evenly over its cell."""
-    edges = np.linspace(*mesh.y.edges, mesh.y.points + 1)
-    below = np.pad(np.cumsum(density, axis=1) * mesh.y.spacing, ((0, 0), (1, 0)))
-    return np.array([np.interp(levels, row, edges) for row in below])
+    edges = np.linspace(*mesh.y.uniform.edges, mesh.y.points + 1)
+    below = np.pad(np.cumsum(density * mesh.y.widths, axis=1), ((0, 0), (1, 0)))
+    return mesh.y.value([np.interp(levels, row, edges) for row in below])
 
 
 def highest_density_region(y: Array, density: Array, level: float) -> Array:

@@ -52,12 +52,11 @@ class Posterior:
             np.empty((count, *self.mesh.shape)),
             np.empty((count, self.mesh.x.points)),
         )
+        moments = self.mesh.y.nodes * self.mesh.y.widths
         for k, fit in enumerate(map(self._likelihood.at, self._fields)):
             checkpoint()
             self.draws[k], own = np.exp(fit.log_density), fit.regression
-            self._means[k] = (
-                own[0] if own else self.draws[k] @ self.mesh.y.nodes * self.mesh.y.spacing
-            )
+            self._means[k] = own[0] if own else self.draws[k] @ moments
 
     @cached_property
     def predictive(self) -> Array:

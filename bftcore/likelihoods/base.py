@@ -104,10 +104,10 @@ class Likelihood(ABC):
     # The size of a large change in the field, relative to a log-density's.
     extent = 1.0
 
-    @property
+    @cached_property
     def domain(self) -> Mesh:
         """The nodes that the field lives on."""
-        return self.mesh
+        return self.mesh.uniform
 
     @abstractmethod
     def at(self, field: Array) -> Fit:
@@ -164,3 +164,8 @@ def check_curves(curves: Array, count: int, what: str) -> None:
         raise InputError(
             f"{what} takes {count} {'curves' if count > 1 else 'curve'}, not {len(curves)}"
         )
+
+
+def check_linear(mesh: Mesh, what: str) -> None:
+    if not mesh.y.is_linear:
+        raise InputError(f"{what} needs a linear scale for y")

@@ -9,7 +9,7 @@ from .base import Likelihood
 
 
 class Density(Likelihood):
-    """Fields describe the density per `mesh.y.scale`; energies and results are per unit of y."""
+    """Fields are densities per `mesh.y.scale` of u; energies and results are per unit of y."""
 
     def __init__(self, mesh: Mesh, counts: Array) -> None:
         mesh.check(counts, "the counts")
@@ -18,8 +18,9 @@ class Density(Likelihood):
         self.mesh = mesh
         self.counts = np.asarray(counts, dtype=float)
         self.x_counts = self.counts.sum(axis=1, keepdims=True)
-        self.log_scale = float(np.log(mesh.y.scale))
-        self.offset = float(self.x_counts.sum()) * self.log_scale
+        self.log_scale = np.log(mesh.y.scale) + mesh.y.log_jacobian
+        self.log_widths = np.log(mesh.y.spacing) + mesh.y.log_jacobian
+        self.offset = float(self.counts.sum(axis=0) @ self.log_scale)
 
     def without_data(self) -> Likelihood:
         return type(self)(self.mesh, np.zeros(self.mesh.shape))

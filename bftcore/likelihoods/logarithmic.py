@@ -18,7 +18,9 @@ class LogDensity(Density):
         return _LogFit(self, field)
 
     def field_of(self, log_density: Array) -> Array:
-        return self.mesh.normalise(without_zeros(log_density)) + self.log_scale
+        self.mesh.check(log_density, "a density")
+        in_u = without_zeros(log_density + self.mesh.y.log_jacobian)
+        return log_softmax(in_u)[1] - np.log(self.mesh.y.step)
 
 
 class _LogFit(Fit):
@@ -52,7 +54,7 @@ class FreeLogFit(Fit):
     def __init__(self, likelihood: Density, field: Array) -> None:
         self._likelihood, self.field = likelihood, field
         self._shares, log_shares = log_softmax(field)
-        self._log_density = log_shares - np.log(likelihood.mesh.y.spacing)
+        self._log_density = log_shares - likelihood.log_widths
         self.energy = -dot(likelihood.counts, self._log_density)
 
     @property

@@ -26,7 +26,7 @@ class PlainDensity(Density):
 
     def start_at(self, log_density: Array) -> Array:
         # Data where P is nearly 0 would make the energy infinite, or take many steps to lift it.
-        least = 1e-3 * self.counts / np.maximum(self.x_counts, 1) / self.mesh.y.spacing
+        least = 1e-3 * self.counts / np.maximum(self.x_counts, 1) / self.mesh.y.widths
         return self.field_of(np.maximum(self.mesh.normalise(log_density), log(least)))
 
 

@@ -9,7 +9,7 @@ from ..arrays import Array, dot, softmax, without_zeros
 from ..errors import InputError
 from ..lattice import differences
 from ..lattice.mesh import Domain, Mesh
-from .base import Fit, Likelihood, check_curves
+from .base import Fit, Likelihood, check_curves, check_linear
 from .density import Density
 
 MAX_QUANTUM_NODES = 256
@@ -35,6 +35,7 @@ class Quantum(Density):
         super().__init__(mesh, counts)
         if not (0 < mass < np.inf and 0 <= temperature < np.inf):
             raise InputError("the mass must be above 0, and the temperature not below 0")
+        check_linear(mesh, "the quantum model")
         y = mesh.y
         laplacian = differences.roughen(
             np.eye(y.points), "periodic" if y.periodic else "dirichlet", (0, 1)

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Array, softmax
 from ..errors import InputError
 from ..lattice.mesh import Domain, Mesh
-from .base import Fit, Likelihood, check_curves
+from .base import Fit, Likelihood, check_curves, check_linear
 from .losses import Loss, SquaredLoss
 
 
@@ -24,6 +24,7 @@ class Regression(Likelihood):
         x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
         if x.ndim != 1 or x.shape != y.shape:
             raise InputError(f"x of shape {x.shape} does not pair with y of shape {y.shape}")
+        check_linear(mesh, "regression")
         self.mesh, self.x, self.y, self.counts = mesh, x, y, mesh.counts(x, y)
         self.loss = noise if isinstance(noise, Loss) else SquaredLoss(noise)
         self.has_laplace, self.constant = self.loss.is_smooth, len(y) * self.loss.log_norm

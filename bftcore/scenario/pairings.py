@@ -23,6 +23,10 @@ def objections(scenario: Description) -> Iterator[str]:
             "the field CDF, general maps S, trial spaces and priors that vary from place to place "
             f"take at most {MAX_COUPLED_CELLS:,} cells (128 × 128)"
         )
+    if not (model.is_density or scenario.mesh.y.is_linear):
+        yield f"the model {model.kind} needs a linear scale for y"
+    if model.has_classes and scenario.mesh.y.bounds:
+        yield "classes take no bounds"
     if prior.has_hyperparameters and not model.takes_any_field:
         yield "learning a template, a period or a hyperfield needs the field L or g"
     if model.uses("integral") and prior.is_local:

@@ -104,7 +104,10 @@ class Scenario(Description):
         x, y = grid.sample(self.mesh, count, seed, on_nodes=True)
         # Within its cell, so that points do not hide each other.
         across, up = np.random.default_rng([seed, 1]).uniform(-1, 1, (count, 2)).T
-        return x + 0.5 * across * self.mesh.x.spacing, y + 0.35 * up * self.mesh.y.spacing
+        along = self.mesh.x
+        return along.value(
+            along.coordinate(x) + 0.5 * across * along.spacing
+        ), y + 0.35 * up * self.mesh.y.spacing
 
     def problem(self, checkpoint: Callable[[], None] = lambda: None) -> Problem:
         return build.problem(self.tuned(checkpoint), checkpoint)

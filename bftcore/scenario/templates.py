@@ -62,7 +62,7 @@ class Statement(Shape):
 
     def covers(self, mesh: Mesh) -> np.ndarray:
         low, high = self.x_range or (-np.inf, np.inf)
-        tolerance = 1e-9 * mesh.x.spacing
+        tolerance = 1e-9 * mesh.x.widths
         return (mesh.x.nodes >= low - tolerance) & (mesh.x.nodes <= high + tolerance)
 
     def check(self, mesh: Mesh, path: str) -> None:

@@ -59,7 +59,7 @@ class Folds:
                 total += len(fold) * (held.error(step.fit) or 0.0)
                 continue
             # One point where P = 0 must not decide: blend in one point's worth of uniform.
-            uniform = -np.log((points + 1) * np.ptp(scenario.mesh.y.edges))
+            uniform = scenario.mesh.normalise(scenario.mesh.flat) - np.log(points + 1)
             logs = np.logaddexp(step.log_density + np.log(points / (points + 1)), uniform)
             total -= dot(held.counts, logs)
         return total / points

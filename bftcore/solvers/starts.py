@@ -27,40 +27,45 @@ class Setup:
     def counts(self) -> Array:
         return self.problem.likelihood.counts
 
+    @property
+    def flat(self) -> Array:
+        """Added to the logarithms of the cells' shares, it makes them a log-density."""
+        return self.problem.mesh.flat
+
     def smooth(self, values: Array) -> Array:
         """C values, where C inverts the lattice's K and so takes values times h_x h_y."""
-        flat = self.problem.at(self.problem.likelihood.start_at(np.zeros(values.shape)))
+        flat = self.problem.at(self.problem.likelihood.start_at(self.flat))
         return flat.belief.operator.solve(values, self.mass_squared)
 
 
 def uniform(setup: Setup) -> Array:
-    return np.zeros(setup.counts.shape)
+    return setup.flat
 
 
 def delta_peaks(setup: Setup) -> Array:
     """ln(N/n + 10⁻¹⁰)"""
-    return np.log(setup.counts / max(setup.counts.sum(), 1) + 1e-10)
+    return setup.flat + np.log(setup.counts / max(setup.counts.sum(), 1) + 1e-10)
 
 
 def truncated(setup: Setup) -> Array:
     """L = C N: the stationarity equation for L without its Lagrange term."""
-    return setup.smooth(setup.counts)
+    return setup.flat + setup.smooth(setup.counts)
 
 
 def kernel(setup: Setup) -> Array:
     """ln(C P̃_emp): the conditional empirical density, smoothed."""
-    return _positive_log(setup.smooth(empirical_shares(setup.counts)))
+    return setup.flat + _positive_log(setup.smooth(empirical_shares(setup.counts)))
 
 
 def kernel_of_counts(setup: Setup) -> Array:
     """ln(C N): the classical kernel estimate, and one step of the truncated equation for P."""
-    return _positive_log(setup.smooth(setup.counts))
+    return setup.flat + _positive_log(setup.smooth(setup.counts))
 
 
 def kernel_of_logs(setup: Setup) -> Array:
     """C̃ ln P^ε_emp: the empirical log-density, with one more point spread over each x, smoothed."""
     logs = np.log(empirical_shares(setup.counts + 1 / setup.counts.shape[1]))
-    return setup.smooth(logs) * setup.mass_squared * setup.problem.mesh.cell
+    return setup.flat + setup.smooth(logs) * setup.mass_squared * setup.problem.mesh.cell
 
 
 def empirical_shares(counts: Array) -> Array:

@@ -94,13 +94,15 @@ class Step:
         test = self.problem.test
         if isinstance(test, Likelihood):
             return test.error(self.fit)
-        return None if test is None else self.problem.likelihood.expected_error(self.fit, test)
+        if test is None:
+            return None
+        return self.problem.likelihood.expected_error(self.fit, test * self.mesh.y.widths)
 
     @property
     def regression(self) -> tuple[Array, Array]:
         """The regression function ∫dy y p(y|x), and the standard deviation about it."""
         if own := self.fit.regression:
             return own
-        shares, y = self.density * self.mesh.y.spacing, self.mesh.y.nodes
+        shares, y = self.density * self.mesh.y.widths, self.mesh.y.nodes
         mean = shares @ y
         return mean, np.sqrt(row_dot(shares, (y - mean[:, None]) ** 2))[:, 0]

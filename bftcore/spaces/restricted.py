@@ -53,7 +53,7 @@ class _Restricted(Likelihood):
             raise InputError("a trial space needs a field without bounds, such as L or g")
         self.problem, self.space, self.extent = problem, space, likelihood.extent
         self.mesh, self.counts = likelihood.mesh, likelihood.counts
-        self.base = likelihood.start_at(np.zeros(self.mesh.shape))
+        self.base = likelihood.start_at(self.mesh.flat)
 
     @cached_property
     def domain(self) -> Mesh:

@@ -157,14 +157,15 @@ def ten_long(axis: Axis, most: int) -> Axis:
     """With at most so many nodes, and a length that the prior counts as about 10."""
     if axis.points == 1:
         return axis
-    length = axis.stop - axis.start
+    length = axis.uniform.stop - axis.uniform.start
     scale = axis.scale if 5 <= length / axis.scale <= 20 else length / 10
     boundary = "periodic" if axis.periodic else "free"
     return axis.edit({"points": min(axis.points, most), "scale": scale, "boundary": boundary})
 
 
 def curves_along(axis: Axis, values: Sequence[Array]) -> Curves:
-    at = np.unique(np.linspace(axis.start, axis.nodes[-1], len(values[0])))
+    even = axis.uniform.nodes
+    at = np.unique(axis.value(np.linspace(even[0], even[-1], len(values[0]))))
     # Six digits beyond those that all the values share.
     digits = 6 - int(np.log10(np.ptp(values) or 1))
     return Curves(at=at, values=np.round(values, digits)[:, : len(at)])

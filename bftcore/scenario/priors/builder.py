@@ -80,7 +80,8 @@ class Builder(Build):
     ) -> Prior:
         if worth:
             worth = worth if opinion.covers.any() else min(worth, _SILENCE)
-            stiffness *= strength_for(worth, opinion, unscaled(settings, self.likelihood))
+            in_u = Opinion(opinion.log_density + self._mesh.y.log_jacobian, opinion.covers)
+            stiffness *= strength_for(worth, in_u, unscaled(settings, self.likelihood))
         along_x = None
         if opinion.covers.any() and not opinion.covers.all() and "x" in self.likelihood.axes:
             along_x = np.where(opinion.covers, 1.0, min(1.0, _SILENCE / worth) if worth else 0.01)

@@ -14,7 +14,7 @@ from ...lattice.filters import Filter
 from ...lattice.mesh import Mesh
 from ...lattice.operators import Operator, smoothness, through_integral
 from ...likelihoods import Likelihood
-from ...spec import Number, OpenSpec, Weight, WeightOrAuto, at_most
+from ...spec import LARGEST, Number, OpenSpec, Weight, WeightOrAuto, at_most
 from ..models import Model
 from ..templates import Smoothness, Template
 
@@ -123,7 +123,9 @@ class Build:
 
     def cut(self, filters: list[Filter]) -> list[Filter]:
         """For a field along one axis, a cut is at the middle of its segment."""
-        cuts, axes = np.reshape(self.prior.cuts, (-1, 2, 2)), self.likelihood.axes
+        cuts, axes = np.reshape(self.prior.cuts, (-1, 2, 2)).astype(float), self.likelihood.axes
+        for k, axis in enumerate((self.likelihood.mesh.x, self.likelihood.mesh.y)):
+            cuts[:, :, k] = np.clip(axis.coordinate(cuts[:, :, k]), -LARGEST, LARGEST)
         if axes != "xy":
             cuts = np.repeat(cuts.mean(axis=1, keepdims=True), 2, axis=1)
             cuts[:, :, int(axes == "x")] = 0, 100

@@ -1,5 +1,6 @@
 """How a scenario states an invariance."""
 
+from collections.abc import Iterator
 from typing import Literal, Self
 
 import numpy as np
@@ -14,7 +15,7 @@ from ...priors import Gaussian, LearntPeriod, Prior
 from ...spec import Indices, Number, Positive, Spec, Vector, Weight
 from ..mathml import HALF_LAMBDA, MINUS, PLUS, Formula, name, op, power, sum_over
 from .base import PriorPart
-from .gaussian import Build, GaussianSettings
+from .gaussian import Build, Context, GaussianSettings
 
 Row = tuple[Number, Number, Number]
 # The keys that each kind needs, and those that it may have.
@@ -78,11 +79,26 @@ class Invariance(PriorPart):
     def has_several_minima(self) -> bool:
         return self.learns
 
+    def objections(self, scenario: Context) -> Iterator[str]:
+        linear = all(getattr(scenario.mesh, name).is_linear for name in self.along)
+        if self.kind in ("period", "affine") and not linear:
+            yield "a period or a map of (x, y) needs linear axes"
+
     def term(self, build: Build) -> Prior:
         if self.period_range is None:
-            return Gaussian(build.scaled(self.operator(build.domain), self.weight))
+            return Gaussian(build.scaled(self._in_u(build).operator(build.domain), self.weight))
         weight = build.scaled(mass(build.domain), self.weight).x[0] / build.domain.cell
         return LearntPeriod(build.domain, self.axis, *self.period_range, weight)
+
+    def _in_u(self, build: Build) -> Self:
+        axis = getattr(build.likelihood.mesh, self.axis)
+        if self.centre is None or axis.is_linear:
+            return self
+        if not np.isfinite(centre := float(axis.coordinate(self.centre))):
+            raise InputError(
+                f"the mirror at {self.centre:g} lies outside the bounds of {self.axis}"
+            )
+        return self.edit({"centre": centre})
 
     def write(self, formula: Formula, prior: GaussianSettings) -> None:
         change = op("|") + formula.field + MINUS + name("S") + formula.field + op("|")

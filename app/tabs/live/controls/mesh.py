@@ -3,7 +3,8 @@
 from typing import Any
 
 from bftcore import Scenario
-from bftcore.lattice.mesh import BOUNDARIES, MAX_CELLS, MAX_NODES
+from bftcore.lattice.axis import BOUNDARIES, MAX_NODES
+from bftcore.lattice.mesh import MAX_CELLS
 
 from ....session import edits
 from ....ui.form import Form, Setting
