@@ -10,6 +10,8 @@ from bokeh.models import ColumnDataSource, DataRange1d, Legend, LegendItem, Plai
 from bokeh.plotting import figure
 
 from bftcore import Axis
+from bftcore.reports.axes import mark, readable_numbers
+from bftcore.reports.axes import shown_density as shown_density
 
 from . import style
 
@@ -29,7 +31,17 @@ def new_figure(name: str, title: str, share: float = 1.0, **options: Any) -> Fig
         min_border_right=12,
         **options,
     )
+    plot.axis.formatter = readable_numbers()
     return plot
+
+
+def lay_out(
+    plot: Figure, side: str, axis: Axis, count: int = 6, span: tuple[float, float] | None = None
+) -> None:
+    """The plot's side "x" or "y" is in u, and marked in own units. `span` zooms, in own units."""
+    start, end = axis.coordinate(span).tolist() if span else axis.uniform.edges
+    getattr(plot, f"{side}_range").update(start=start, end=end)
+    mark(getattr(plot, f"{side}axis")[0], axis, count, span)
 
 
 def fitted_range(**options: Any) -> DataRange1d:

@@ -8,8 +8,9 @@ from bokeh.palettes import Cividis256
 
 from bftcore import Mesh
 from bftcore.arrays import Array
+from bftcore.reports.axes import readable_numbers
 
-from .figures import empty, label_axis, name_of, new_figure, source
+from .figures import empty, label_axis, lay_out, name_of, new_figure, source
 
 MAX_DRAWN_POINTS = 5000
 # The colours span this many nats; anything lower, ln 0 too, gets the darkest.
@@ -17,10 +18,10 @@ LOG_DEPTH = 12
 
 
 class Picture:
-    """An array on the mesh, in colours."""
+    """An array on the mesh, in colours. It is drawn in u, so all cells have one size."""
 
     def __init__(self, name: str, title: str, palette: Sequence[str], share: float) -> None:
-        self.title = title
+        self.title, self._x_ticks = title, 6 if share > 1.5 else 3
         self.plot = new_figure(name, title, share, x_range=Range1d(), y_range=Range1d())
         self.plot.grid.visible = False
         self.plot.min_border_right = 62  # so that the colour bar's labels never move the picture
@@ -29,16 +30,17 @@ class Picture:
         self._colours = LinearColorMapper(palette=palette, low=0, high=1)
         self.plot.image(source=self.image, color_mapper=self._colours)
         bar = ColorBar(color_mapper=self._colours, ticker=BasicTicker(desired_num_ticks=5))
+        bar.formatter = readable_numbers()
         self.plot.add_layout(bar, "right")
 
     def set_axes(self, mesh: Mesh) -> None:
-        for axis, span in ((mesh.x, self.plot.x_range), (mesh.y, self.plot.y_range)):
-            span.update(start=axis.edges[0], end=axis.edges[1])
+        lay_out(self.plot, "x", mesh.x, self._x_ticks)
+        lay_out(self.plot, "y", mesh.y)
         label_axis(self.plot.xaxis[0], name_of(mesh.x, "x"))
         label_axis(self.plot.yaxis[0], name_of(mesh.y, "y"))
 
     def paint(self, mesh: Mesh, values: Array, low: float, high: float, title: str = "") -> None:
-        (left, right), (bottom, top) = mesh.x.edges, mesh.y.edges
+        (left, right), (bottom, top) = mesh.x.uniform.edges, mesh.y.uniform.edges
         kind = np.float32 if 1e-30 < max(abs(low), abs(high)) < 1e30 else np.float64
         # Bokeh wants [y, x], with row 0 at the bottom.
         image = np.ascontiguousarray(np.clip(values.T, low, high), dtype=kind)

@@ -9,9 +9,12 @@ import holoviews as hv
 import holoviews.plotting.bokeh  # registers the backend, without a notebook's side effects
 import numpy as np
 from bokeh.embed import json_item
-from bokeh.models import PlainText
+from bokeh.models import ColorBar, PlainText
 from bokeh.util.paths import static_path
 
+from ..lattice.axis import Axis
+from .axes import mark as mark_axis
+from .axes import readable_numbers, shown_density
 from .tabulation import Tabulation
 
 Figure = Any
@@ -32,6 +35,20 @@ def plain_labels(x: str, y: str) -> Callable[[Any, Any], None]:
     def hook(plot: Any, _: Any) -> None:
         plot.state.xaxis.axis_label = PlainText(text=x)
         plot.state.yaxis.axis_label = PlainText(text=y)
+
+    return hook
+
+
+def own_units(x: Axis | None, y: Axis | None, count: int = 6) -> Callable[[Any, Any], None]:
+    """A hook that marks axes drawn in u in their own units. Other numbers it makes readable."""
+
+    def hook(plot: Any, _: Any) -> None:
+        for part in (*plot.state.axis, *plot.state.select(ColorBar)):
+            part.formatter = readable_numbers()
+        if x:
+            mark_axis(plot.state.xaxis[0], x, count)
+        if y:
+            mark_axis(plot.state.yaxis[0], y)
 
     return hook
 
@@ -66,14 +83,25 @@ def summary_figure(summary: Tabulation, height: int = 520) -> Figure:
 
 
 def draws_figure(
-    y: np.ndarray, density: np.ndarray, draws: np.ndarray, mark: float, label: str, title: str
+    y: np.ndarray,
+    density: np.ndarray,
+    draws: np.ndarray,
+    mark: float,
+    label: str,
+    title: str,
+    axis: Axis | None = None,
 ) -> Figure:
+    """All in own units. With an `axis`, `y` must be its nodes."""
+    height = "density"
+    if axis:
+        (density, height), (draws, _) = shown_density(axis, density), shown_density(axis, draws)
+        y, mark = axis.uniform.nodes, float(np.clip(axis.coordinate(mark), *axis.uniform.edges))
     layers = [
         styled(hv.Path([(y, draw) for draw in draws]), color="#24507f", alpha=0.3),
         styled(hv.Curve((y, density)), color="black", line_width=3),
         styled(hv.VLine(mark), color=_CURVES, line_dash="dashed", line_width=2),
     ]
-    hooks = [plain_labels(label, "density")]
+    hooks = [plain_labels(label, height), own_units(axis, None)]
     return styled(hv.Overlay(layers), title=title, width=820, height=240, hooks=hooks)
 
 

@@ -25,6 +25,7 @@ class Summary(Tabulation):
         return cls(
             (mesh.x.label or "x", mesh.y.label or "y"), (x, y), mesh.x.nodes, mesh.y.nodes,
             step.density, step.regression[0], quantiles_of(mesh, step.density, LEVELS),
+            (mesh.x, mesh.y),
         )  # fmt: skip
 
     def to_csv(self) -> str:

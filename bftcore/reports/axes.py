@@ -1,0 +1,74 @@
+"""Ticks and densities for plots whose axes are drawn in u. It imports Bokeh, but not HoloViews."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from bokeh.models import BasicTicker, CustomJSTickFormatter, FixedTicker
+
+from ..arrays import Array
+from ..lattice.axis import MAX_NODES, Axis
+from ..lattice.ticks import ticks, written
+
+# As `written` does. Below `least`, the zeros would be too many to count.
+_WRITTEN = """
+const gap = ticks.length > 1 ? Math.abs(ticks[1] - ticks[0]) : 0
+if (Math.abs(tick) <= 1e-6 * gap) return "0"
+const spare = gap ? Math.floor(Math.log10(Math.abs(tick) / gap)) + 4 : 12
+const value = Number(tick.toPrecision(Math.min(Math.max(spare, 3), 15)))
+const largest = Math.max(...ticks.map(Math.abs))
+if (largest >= least && largest < 1e12) {
+  const useGrouping = largest >= 1e4
+  return value.toLocaleString("en-US", {useGrouping, maximumSignificantDigits: 15})
+}
+const [mantissa, exponent] = value.toExponential().replace("+", "").split("e")
+const power = [...exponent].map(each => "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"["-0123456789".indexOf(each)]).join("")
+return `${mantissa}×10${power}`
+"""
+
+
+def readable_numbers(least: float = 1e-3) -> CustomJSTickFormatter:
+    """200,000 and 2015 and 2×10⁻⁵, where Bokeh would write 2.000e+5."""
+    return CustomJSTickFormatter(args={"least": least}, code=_WRITTEN)
+
+
+def mark(drawn: Any, axis: Axis, count: int = 6, span: tuple[float, float] | None = None) -> None:
+    """Give Bokeh's axis about `count` round ticks in own units, within `span` if there is one."""
+    if axis.is_linear or axis.points == 1:
+        if not isinstance(drawn.formatter, CustomJSTickFormatter):
+            drawn.formatter = readable_numbers()
+        if isinstance(drawn.ticker, FixedTicker):
+            drawn.update(ticker=BasicTicker(), major_label_overrides={})
+        # Long numbers need more room.
+        longest = max(len(written(end, 2)) for end in span or axis.edges)
+        drawn.ticker.desired_num_ticks = min(count, 4) if longest > 6 else count
+        return
+    labels = dict(_labels(axis, count, span))
+    if not isinstance(drawn.ticker, FixedTicker):
+        drawn.ticker = FixedTicker()
+    drawn.ticker.ticks = list(labels)
+    drawn.major_label_overrides = labels
+
+
+@lru_cache(maxsize=256)
+def _labels(
+    axis: Axis, count: int, span: tuple[float, float] | None
+) -> tuple[tuple[float, str], ...]:
+    if span:
+        axis = axis.edit({"start": span[0], "stop": span[1], "points": MAX_NODES})
+    low, high = axis.coordinate(span) if span else axis.uniform.edges
+    # Rounding must not push the tick on a bound off the plot.
+    inset, values = 1e-9 * (high - low), ticks(axis, count)
+    places = np.clip(axis.coordinate(values), low + inset, high - inset).tolist()
+    return tuple(zip(places, map(written, values), strict=True))
+
+
+def shown_density(axis: Axis, density: Array) -> tuple[Array, str]:
+    """A density per unit of y as it is drawn, so that area is probability, and what to call it."""
+    if axis.is_linear:
+        return density, "density"
+    low, high = axis.uniform.edges
+    length, unit = high - low, "axis length"
+    if axis.transform == "log" and not axis.knee and axis.support[0] == 0:
+        length, unit = np.log(10), "decade"
+    return density * (length * np.exp(axis.log_jacobian)), f"probability per {unit}"
