@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bftcore import ExactRegression, Posterior, Scenario, Step
+from bftcore import Axis, ExactRegression, Posterior, Scenario, Step
 from bftcore.arrays import Array
 
 LEVEL = 0.9
@@ -15,6 +15,8 @@ _DRAWS, _DRAWS_SHOWN = 200, 12
 
 @dataclass(frozen=True)
 class Bands:
+    """`regression` is the band of the mean, or of the median where that is shown."""
+
     density: tuple[Array, Array]
     regression: tuple[Array, Array]
     predictive: Array
@@ -32,9 +34,25 @@ def can_have_bands(scenario: Scenario) -> bool:
     )
 
 
+def shows_median(scenario: Scenario) -> bool:
+    """On a skewed or bounded y, the mean ± σ would say little and leave the bounds."""
+    return scenario.model.is_density and not scenario.mesh.y.is_plain
+
+
+def _median_band(axis: Axis, draws: Array) -> tuple[Array, Array]:
+    shares = draws * axis.widths
+    # How much of each cell lies below the median.
+    below = np.clip((0.5 - shares.cumsum(axis=-1) + shares) / np.maximum(shares, 1e-300), 0, 1)
+    ends = np.quantile(below.mean(axis=-1), [(1 - LEVEL) / 2, (1 + LEVEL) / 2], axis=0)
+    low, high = axis.at_fractions(ends)
+    return low, high
+
+
 def bands_of(scenario: Scenario, step: Step, checkpoint: Callable[[], None]) -> Bands:
     posterior = Posterior(step, _DRAWS, checkpoint=checkpoint)
     regression, curves = posterior.regression_band(LEVEL), posterior.curves_band(LEVEL)
+    if shows_median(scenario):
+        regression = _median_band(step.mesh.y, posterior.draws)
     if scenario.model.uses("beta") and not scenario.prior.is_mixture:
         regression = low, high = ExactRegression(step.problem).band(LEVEL)
         curves = low[None], high[None]

@@ -9,6 +9,7 @@ from bftcore import InputError, Scenario, Shape, Step
 from bftcore.densities.shapes import Frame
 from bftcore.elicitation.setup import add_expert, begin, unused_name
 from bftcore.scenario import Data, Template
+from bftcore.scenario import change_mesh as meshes
 from bftcore.scenario.from_points import every_fifth
 from bftcore.scenario.sections import MAX_POINTS
 from bftcore.spaces import SPACES
@@ -61,8 +62,7 @@ def change_mesh(scenario: Scenario, changes: dict[str, Any]) -> Scenario:
         path.endswith("points") for path in changes
     ):
         raise InputError("a matrix S belongs to its mesh; remove that invariance first")
-    pinned = {path: shape.pinned(scenario.mesh) for path, shape in scenario.shapes.items()}
-    return scenario.edit({**pinned, **changes, "data.outside": "ignore"})
+    return meshes.change_mesh(scenario, changes)
 
 
 def shape_of(step: Step) -> dict[str, Any]:

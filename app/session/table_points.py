@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from bftcore import InputError, Scenario
 from bftcore.arrays import Array
 from bftcore.elicitation import add_points, words
+from bftcore.lattice.choosing import in_words
 from bftcore.likelihoods.classes import MAX_CLASSES
 from bftcore.scenario import Data, Template
 from bftcore.scenario.change_model import from_classes, with_model, with_templates
@@ -116,6 +117,11 @@ def place(
     kept = with_templates(fresh, scenario, _own(scenario) if is_own and same_ground else [])
     remarks = () if kept is fresh else (f"Kept {counted(len(kept.prior.templates), 'template')}.",)
     return Placed(kept, pairs, remarks, so_far.with_reading(Data(), pairs))
+
+
+def scales_in_words(scenario: Scenario) -> list[str]:
+    axes = {name: getattr(scenario.mesh, name) for name in "xy"}
+    return [in_words(axis, axis.label or name) for name, axis in axes.items() if not axis.is_plain]
 
 
 def _own(scenario: Scenario) -> list[Template]:

@@ -11,7 +11,7 @@ from bokeh.plotting import figure
 
 from bftcore import Axis
 from bftcore.reports.axes import mark, readable_numbers
-from bftcore.reports.axes import shown_density as shown_density
+from bftcore.reports.heights import shown_density as shown_density
 
 from . import style
 

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from bokeh.models import Range1d
 
+from bftcore import Axis
 from bftcore.arrays import Array
+from bftcore.reports.axes import mark
 
 from . import style
 from .figures import Key, empty, label_axis, new_figure, round_up, source, update
@@ -22,7 +24,10 @@ class Line:
 
 @dataclass(frozen=True)
 class Drawing:
-    """`span` is the range of y that must be in sight. Each band is an x, a low and a high."""
+    """`span` is the range of y that must be in sight. Each band is an x, a low and a high.
+
+    With an axis `along`, every x is in its coordinate.
+    """
 
     title: str
     labels: tuple[str, str]
@@ -32,6 +37,7 @@ class Drawing:
     key: list[tuple[str, str]] = field(default_factory=list)
     bands: list[tuple[Array, Array, Array, str]] = field(default_factory=list)
     dots: list[tuple[float, float]] = field(default_factory=list)
+    along: Axis | None = None
 
 
 def rounded_span(*values: Array) -> tuple[float, float]:
@@ -59,6 +65,8 @@ class LinesPlot:
         label_axis(plot.xaxis[0], drawing.labels[0])
         label_axis(plot.yaxis[0], drawing.labels[1])
         plot.x_range.update(start=drawing.ends[0], end=drawing.ends[1])
+        if drawing.along:
+            mark(plot.xaxis[0], drawing.along, 4)
         plot.y_range.update(start=drawing.span[0], end=drawing.span[1])
         update(
             self._lines,

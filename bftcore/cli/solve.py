@@ -23,6 +23,7 @@ def run(options: Namespace) -> None:
 
 def result(scenario: Scenario, step: Step) -> dict[str, Any]:
     mean, deviation = step.regression
+    widths = {} if step.mesh.y.is_plain else {"widths": step.mesh.y.widths.tolist()}
     return {
         "energy": step.energy,
         "converged": step.converged,
@@ -38,6 +39,7 @@ def result(scenario: Scenario, step: Step) -> dict[str, Any]:
         "mean": mean.tolist(),
         "deviation": deviation.tolist(),
         "density": step.density.tolist(),
+        **widths,
     } | _of_the_model(scenario, step)
 
 

@@ -1,4 +1,4 @@
-"""Ticks and densities for plots whose axes are drawn in u. It imports Bokeh, but not HoloViews."""
+"""Ticks for plots whose axes are drawn in u. It imports Bokeh, but not HoloViews."""
 
 from functools import lru_cache
 from typing import Any
@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from bokeh.models import BasicTicker, CustomJSTickFormatter, FixedTicker
 
-from ..arrays import Array
 from ..lattice.axis import MAX_NODES, Axis
 from ..lattice.ticks import ticks, written
 
@@ -61,14 +60,3 @@ def _labels(
     inset, values = 1e-9 * (high - low), ticks(axis, count)
     places = np.clip(axis.coordinate(values), low + inset, high - inset).tolist()
     return tuple(zip(places, map(written, values), strict=True))
-
-
-def shown_density(axis: Axis, density: Array) -> tuple[Array, str]:
-    """A density per unit of y as it is drawn, so that area is probability, and what to call it."""
-    if axis.is_linear:
-        return density, "density"
-    low, high = axis.uniform.edges
-    length, unit = high - low, "axis length"
-    if axis.transform == "log" and not axis.knee and axis.support[0] == 0:
-        length, unit = np.log(10), "decade"
-    return density * (length * np.exp(axis.log_jacobian)), f"probability per {unit}"

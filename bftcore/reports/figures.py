@@ -9,12 +9,14 @@ import holoviews as hv
 import holoviews.plotting.bokeh  # registers the backend, without a notebook's side effects
 import numpy as np
 from bokeh.embed import json_item
-from bokeh.models import ColorBar, PlainText
+from bokeh.models import BasicTicker, ColorBar, HoverTool, PlainText
 from bokeh.util.paths import static_path
 
 from ..lattice.axis import Axis
+from ..lattice.ticks import written
 from .axes import mark as mark_axis
-from .axes import readable_numbers, shown_density
+from .axes import readable_numbers
+from .heights import peak, shown_density
 from .tabulation import Tabulation
 
 Figure = Any
@@ -58,28 +60,138 @@ def styled(element: Figure, **options: Any) -> Figure:
 
 
 def summary_figure(summary: Tabulation, height: int = 520) -> Figure:
-    stride = -(-len(summary.points[0]) // _MAX_POINTS) or 1
-    x, y = (values[::stride] for values in summary.points)
+    """The density, and under it the probability of each value that occurs exactly."""
     frame = {"width": 820, "height": height, "show_legend": True}
     if len(summary.x) == 1:
-        curve = styled(hv.Area((summary.y, summary.density[0]), "y", "p"), alpha=0.3)
-        rug = styled(hv.Spikes(y, "y"), spike_length=0.04 * summary.density.max(), alpha=0.4)
-        return styled(curve * rug, hooks=[plain_labels(summary.labels[1], "density")], **frame)
-    (left, right), (low, high) = _edges(summary.x), _edges(summary.y)
-    # A bare array is drawn with its first row on top.
-    image = hv.Image(summary.density.T[::-1], vdims="p", bounds=(left, low, right, high))
-    size = float(np.clip(30 / max(len(x), 1) ** 0.33, 2, 6))
+        return _curve_figure(summary, frame)
+    picture = _picture(summary, frame)
+    if not summary.masses:
+        return picture
+    return styled(hv.Layout([picture, _masses_figure(summary)]).cols(1), shared_axes=False)
+
+
+def _axes(summary: Tabulation) -> tuple[Axis | None, Axis | None]:
+    x, y = summary.axes or (None, None)
+    # Counts have a cell each, and a logarithm has no place for that of 0.
+    if y and summary.discrete and not np.isfinite(y.coordinate(summary.y)).all():
+        y = None
+    return x, y
+
+
+def _drawn(axis: Axis | None, values: np.ndarray) -> np.ndarray:
+    if axis is None or axis.is_linear:
+        return values
+    u = axis.coordinate(values)
+    return np.where(np.isinf(u), np.clip(u, *axis.uniform.edges), u)
+
+
+def _heights(summary: Tabulation) -> tuple[np.ndarray, str, float]:
+    """The density as it is drawn, its name, and the height that must be in sight."""
+    axis = _axes(summary)[1]
+    if summary.discrete or axis is None:
+        label = "probability" if summary.discrete else "density"
+        return summary.density, label, float(summary.density.max())
+    shown, label = shown_density(axis, summary.density, summary.y)
+    return shown, label, peak(axis, shown)
+
+
+def _some_points(summary: Tabulation) -> tuple[np.ndarray, np.ndarray]:
+    stride = -(-len(summary.points[0]) // _MAX_POINTS) or 1
+    x, y = (
+        _drawn(axis, values[::stride])
+        for axis, values in zip(_axes(summary), summary.points, strict=True)
+    )
+    return x, y
+
+
+def _whole_ticks(side: str) -> Callable[[Any, Any], None]:
+    def hook(plot: Any, _: Any) -> None:
+        if isinstance(ticker := getattr(plot.state, f"{side}axis")[0].ticker, BasicTicker):
+            ticker.min_interval = 1
+
+    return hook
+
+
+def _curve_figure(summary: Tabulation, frame: dict[str, Any]) -> Figure:
+    axis, (shown, label, top) = _axes(summary)[1], _heights(summary)
+    u = _drawn(axis, summary.y)
+    hooks = [plain_labels(summary.labels[1], label), own_units(axis, None)]
+    if summary.discrete:
+        edges = _cell_edges(u, None)
+        bars = styled(hv.Histogram((edges, shown[0]), "y", "p"), line_color="white", alpha=0.6)
+        layers = [bars]
+        hooks.append(_whole_ticks("x"))
+    else:
+        curve = styled(hv.Area((u, shown[0]), "y", "p"), alpha=0.3)
+        rug = styled(hv.Spikes(_some_points(summary)[1], "y"), spike_length=0.04 * top, alpha=0.4)
+        layers = [curve, rug]
+    for value, probability in summary.masses.items():
+        name = f"exactly {written(value)}: {probability[0]:.1%}"
+        spike = hv.Curve((_drawn(axis, np.full(2, value)), [0, top]), "y", "p", label=name)
+        layers.append(styled(spike, color=_CURVES, line_width=5))
+    return styled(hv.Overlay(layers), hooks=hooks, ylim=(0, 1.1 * top), **frame)
+
+
+def _picture(summary: Tabulation, frame: dict[str, Any]) -> Figure:
+    (x_axis, y_axis), (shown, label, top) = _axes(summary), _heights(summary)
+    across, up = _drawn(x_axis, summary.x), _drawn(y_axis, summary.y)
+    columns, rows = (
+        _cell_edges(across, x_axis),
+        _cell_edges(up, None if summary.discrete else y_axis),
+    )
+    own = np.meshgrid(summary.x, summary.y)
+    # Rows are y. The further values are for the hover, which speaks in own units.
+    values = {"p": shown.T, "own_x": own[0], "own_y": own[1], "own_p": summary.density.T}
+    if all(np.allclose(np.diff(each), each[1] - each[0], 1e-6, 0) for each in (columns, rows)):
+        # A bare array is drawn with its first row on top.
+        bounds = columns[0], rows[0], columns[-1], rows[-1]
+        image = hv.Image(np.dstack(list(values.values()))[::-1], vdims=list(values), bounds=bounds)
+    else:
+        image = hv.QuadMesh((columns, rows, *values.values()), vdims=list(values))
+    height = "probability" if summary.discrete else "density per unit of y"
+    number = "{0,0.[000000]}"
+    hover = HoverTool(
+        tooltips=[("x", f"@own_x{number}"), ("y", f"@own_y{number}"), (height, "@own_p")]
+    )
+    points = _some_points(summary)
+    size = float(np.clip(30 / max(len(points[0]), 1) ** 0.33, 2, 6))
     layers = [
-        styled(image, cmap="viridis", colorbar=True, clabel="", tools=["hover"], clim=(0, None)),
-        styled(hv.Scatter((x, y)), color="white", size=size, alpha=0.3 + size / 10),
+        styled(image, cmap="viridis", colorbar=True, clabel="", tools=[hover], clim=(0, top)),
+        styled(hv.Scatter(points), color="white", size=size, alpha=0.3 + size / 10),
     ]
-    for label, columns, dash in (("median", [2], "solid"), ("5% and 95%", [0, 4], "dashed")):
-        path = hv.Path([(summary.x, summary.quantiles[:, k]) for k in columns], label=label)
+    quantiles = _drawn(y_axis, summary.quantiles)
+    for name, levels, dash in (("median", [2], "solid"), ("5% and 95%", [0, 4], "dashed")):
+        path = hv.Path([(across, quantiles[:, k]) for k in levels], label=name)
         layers.append(styled(path, color=_CURVES, line_dash=dash, line_width=2, show_legend=True))
+    hooks = [plain_labels(*summary.labels), own_units(x_axis, y_axis)]
+    title = "Density p(y|x)" if label == "density" else f"Density p(y|x), as {label}"
+    if summary.discrete:
+        title = "Probability P(y|x)"
+        hooks.append(_whole_ticks("y"))
     return styled(
-        hv.Overlay(layers), title="Density p(y|x)", xlim=(left, right), ylim=(low, high),
-        legend_position="top_left", hooks=[plain_labels(*summary.labels)], **frame,
+        hv.Overlay(layers), title=title, xlim=(columns[0], columns[-1]), ylim=(rows[0], rows[-1]),
+        legend_position="top_left", hooks=[*hooks, _borders], **frame,
     )  # fmt: skip
+
+
+def _masses_figure(summary: Tabulation) -> Figure:
+    axis = _axes(summary)[0]
+    across = _drawn(axis, summary.x)
+    curves = [
+        styled(hv.Curve((across, each), "x", "P", label=f"exactly {written(value)}"), line_width=2)
+        for value, each in summary.masses.items()
+    ]
+    values = " or ".join(map(written, summary.masses))
+    hooks = [plain_labels(summary.labels[0], "probability"), own_units(axis, None), _borders]
+    return styled(
+        hv.Overlay(curves), title=f"Probability that y is exactly {values}", ylim=(0, 1),
+        xlim=tuple(_cell_edges(across, axis)[[0, -1]]), width=820, height=200, hooks=hooks,
+    )  # fmt: skip
+
+
+def _borders(plot: Any, _: Any) -> None:
+    """The same for plots above one another, so that their x lines up."""
+    plot.state.update(min_border_left=95, min_border_right=110)
 
 
 def draws_figure(
@@ -105,9 +217,15 @@ def draws_figure(
     return styled(hv.Overlay(layers), title=title, width=820, height=240, hooks=hooks)
 
 
-def _edges(nodes: np.ndarray) -> tuple[float, float]:
-    half = (nodes[1] - nodes[0]) / 2
-    return float(nodes[0] - half), float(nodes[-1] + half)
+def _cell_edges(nodes: np.ndarray, axis: Axis | None) -> np.ndarray:
+    """In u, midway between the nodes, and never beyond a bound."""
+    if len(nodes) == 1:
+        return nodes[0] + np.array([-0.5, 0.5])
+    padded = np.pad(nodes, 1, "reflect", reflect_type="odd")
+    edges = (padded[1:] + padded[:-1]) / 2
+    return (
+        edges if axis is None or axis.is_plain else np.clip(edges, *axis.coordinate(axis.support))
+    )
 
 
 def embedded(figure: Figure, name: str) -> str:

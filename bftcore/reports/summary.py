@@ -1,6 +1,7 @@
 """A result on a grid, as the exported table and the plots need it."""
 
 import csv
+import html
 import io
 from dataclasses import dataclass
 from typing import Self
@@ -9,6 +10,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..inference.decisions import quantiles_of
+from ..lattice.choosing import in_words
 from ..solvers import Step
 from .tabulation import Tabulation
 
@@ -29,12 +31,16 @@ class Summary(Tabulation):
         )  # fmt: skip
 
     def to_csv(self) -> str:
-        """One row for each node. The mean and the quantiles are those of the row's x."""
+        """One row for each node. The mean, quantiles and point masses are those of the row's x."""
         out = io.StringIO()
-        names = [*map(as_cell_text, self.labels), "density", "mean"]
-        csv.writer(out, lineterminator="\n").writerow(names + [f"q{100 * p:02.0f}" for p in LEVELS])
+        names = [*map(as_cell_text, self.labels), "probability" if self.discrete else "density"]
+        names += ["mean", *(f"q{100 * p:02.0f}" for p in LEVELS)]
+        names += [f"P(y={value:.12g})" for value in self.masses]
+        csv.writer(out, lineterminator="\n").writerow(names)
         x, y = np.meshgrid(self.x, self.y, indexing="ij")
-        per_x = np.repeat(np.column_stack([self.mean, self.quantiles]), len(self.y), axis=0)
+        per_x = np.repeat(
+            np.column_stack([self.mean, self.quantiles, *self.masses.values()]), len(self.y), axis=0
+        )
         rows = np.column_stack([x.ravel(), y.ravel(), self.density.ravel(), per_x])
         np.savetxt(out, rows, fmt="%.12g", delimiter=",")
         return out.getvalue()
@@ -44,7 +50,9 @@ class Summary(Tabulation):
         from .figures import embedded, page_of, summary_figure
 
         title = f"{self.labels[1]} given {self.labels[0]}" if len(self.x) > 1 else self.labels[1]
-        return page_of(title, embedded(summary_figure(self), "density"))
+        notes = self.notes or map(in_words, self.axes or (), self.labels)
+        body = "".join(f"<p>{html.escape(note)}</p>" for note in notes if note)
+        return page_of(title, body + embedded(summary_figure(self), "density"))
 
 
 def as_cell_text(text: str) -> str:

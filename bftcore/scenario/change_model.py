@@ -7,9 +7,11 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
-from ..lattice.mesh import Axis
+from ..lattice.axis import Scale
+from ..lattice.choosing import rescaled, suitable_scale
+from ..lattice.mesh import Axis, Mesh
 from ..likelihoods.classes import MAX_CLASSES
-from .from_points import from_points
+from .from_points import axis_on, cuts_at_bounds, from_points
 from .models import Model
 from .pairings import allows
 from .scenario import Scenario
@@ -26,7 +28,9 @@ def with_model(scenario: Scenario, kind: str) -> Scenario:
     if kind == scenario.model.kind:
         return scenario
     data, truth = scenario.data, scenario.truth
-    mesh, model = Model(kind=kind).enter(scenario.model.leave(scenario.mesh, len(data.x)), data.y)
+    model = Model(kind=kind)
+    mesh = scenario.model.leave(scenario.mesh, len(data.x))
+    mesh, model = model.enter(_with_suitable_y(mesh, scenario, model), data.y)
     changed = Scenario(
         elicitation=scenario.elicitation,
         mesh=mesh,
@@ -39,6 +43,7 @@ def with_model(scenario: Scenario, kind: str) -> Scenario:
             "strength": model.first_strength,
             # The first-order term ties down the lines that cost no curvature, should points be few.
             "smoothness": {"orders": (0, 0.001, 1, 0)},
+            "cuts": cuts_at_bounds(mesh, data.y) if model.is_density else (),
             "templates": [model.templates(mesh)[model.first_template]]
             if model.first_template
             else [],
@@ -49,6 +54,27 @@ def with_model(scenario: Scenario, kind: str) -> Scenario:
         changed = changed.edit({"model.noise": rough_noise(changed)})
     own = [each for each in scenario.prior.templates if not (each.curves or each.formula)]
     return with_templates(changed, scenario, own)
+
+
+def _with_suitable_y(mesh: Mesh, scenario: Scenario, model: Model) -> Mesh:
+    """Only the density takes any scale: others get a linear y, and it a suitable one again."""
+    axis, (low, high) = mesh.y, mesh.y.support
+    y = scenario.data.y[(scenario.data.y >= low) & (scenario.data.y <= high)]
+    if model.is_density:
+        scale = suitable_scale(y)
+        if scale.is_linear or (scale.transform == "logit" and axis.bounds not in (None, (0, 1))):
+            return mesh
+        bounds = axis.bounds or ((0, None) if y.min() == 0 else None)
+        scale = scale.edit({"bounds": bounds})
+    elif axis.is_linear:
+        return mesh
+    else:
+        ends = [end if np.isfinite(end) else None for end in (low, high)]
+        scale = Scale(bounds=None if ends == [None, None] else ends)
+    # Experts have judged the whole range, wherever the points lie.
+    if scenario.prior.experts or len(y) < 2:
+        return mesh.edit({"y": rescaled(axis, scale, y)})
+    return mesh.edit({"y": axis_on("y", y, scale, axis.label, axis.points)})
 
 
 def with_templates(scenario: Scenario, origin: Scenario, templates: Sequence[Template]) -> Scenario:

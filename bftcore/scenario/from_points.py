@@ -4,6 +4,8 @@ import numpy as np
 
 from ..arrays import Array, own_generator
 from ..errors import InputError
+from ..lattice.axis import Scale
+from ..lattice.choosing import axis_for, suitable_scale
 from ..lattice.mesh import Axis, Mesh
 from .priors import PriorSettings
 from .scenario import Scenario
@@ -12,6 +14,9 @@ from .templates import Smoothness
 
 _NODES = 64
 _FEWEST_TO_HOLD_OUT = 25
+_MARGINS = {"x": 0.03, "y": 0.1}
+# Fewer points do not show that a quantity is never negative.
+_FEWEST_FOR_BOUNDS = 20
 
 
 def axis_around(values: Array, margin: float, label: str = "", points: int = _NODES) -> Axis:
@@ -31,20 +36,62 @@ def axis_around(values: Array, margin: float, label: str = "", points: int = _NO
     )
 
 
+def axis_on(name: str, values: Array, scale: Scale, label: str = "", points: int = _NODES) -> Axis:
+    """The axis "x" or "y" around the values, with its usual margin."""
+    if points == 1 or (scale.is_linear and scale.bounds is None):
+        return axis_around(values, _MARGINS[name], label, points)
+    return axis_for(values, scale, _MARGINS[name], points, label)
+
+
+def scale_of(name: str, values: Array) -> Scale:
+    """A suitable scale, bounded at 0, or at 0 and 1, where only its margin would cross them."""
+    scale = suitable_scale(values)
+    if values.min() < 0 or len(values) < _FEWEST_FOR_BOUNDS or not np.ptp(values):
+        return scale
+    if name == "x" and scale.is_linear:  # no probability is lost along x
+        return scale
+    axis = axis_on(name, values, scale)
+    low, high = axis.edges
+    if values.max() <= 1 < high:
+        return scale.edit({"bounds": (0, 1)})
+    return scale.edit({"bounds": (0, None)}) if low < 0 else scale
+
+
+def cuts_at_bounds(mesh: Mesh, y: Array) -> tuple[tuple[float, float, float, float], ...]:
+    """Cuts that set an end cell apart if many points lie exactly on its bound, as dry days do.
+
+    Smoothness would otherwise spread their probability over the small values beside them.
+    """
+    if mesh.y.bounds is None:
+        return ()
+    (left, right), inner = mesh.x.edges, mesh.y.cell_edges[[1, -2]].tolist()
+    return tuple(
+        (left, edge, right, edge)
+        for bound, edge in zip(mesh.y.bounds, inner, strict=True)
+        if bound is not None
+        and np.count_nonzero(y == bound) >= max(5, 0.03 * len(y))
+        and mesh.y.covers(np.array([bound]))[0]
+    )
+
+
 def every_fifth(count: int) -> Array:
     """The indices of a fixed random fifth of the points."""
     return np.sort(own_generator().permutation(count)[: count // 5]).astype(float)
 
 
 def from_points(x: Array, y: Array, x_label: str = "", y_label: str = "") -> Scenario:
-    """A mesh around the points and a mild curvature prior. A fifth of them is held out."""
+    """A mesh around the points, on suitable scales, and a mild prior. A fifth is held out."""
     data = Data(x=x, y=y, held_out=every_fifth(len(y)) if len(y) >= _FEWEST_TO_HOLD_OUT else ())
     if not len(data.y):
         raise InputError("there are no points")
     mesh = Mesh(
-        x=axis_around(data.x, 0.03, x_label, _NODES if np.ptp(data.x) else 1),
-        y=axis_around(data.y, 0.1, y_label),
+        x=axis_on("x", data.x, scale_of("x", data.x), x_label, _NODES if np.ptp(data.x) else 1),
+        y=axis_on("y", data.y, scale_of("y", data.y), y_label),
     )
     # The first-order term ties down the planes that cost no curvature, should the points be few.
-    prior = PriorSettings(strength=0.1, smoothness=Smoothness(orders=(0, 0.001, 1, 0)))
+    prior = PriorSettings(
+        strength=0.1,
+        smoothness=Smoothness(orders=(0, 0.001, 1, 0)),
+        cuts=cuts_at_bounds(mesh, data.y),
+    )
     return Scenario(mesh=mesh, data=data, prior=prior)

@@ -9,7 +9,8 @@ from bokeh.layouts import column, row
 
 from bftcore import Mesh
 from bftcore.arrays import Array
-from bftcore.reports.figures import plain_labels, styled
+from bftcore.reports.figures import own_units, plain_labels, styled
+from bftcore.reports.heights import peak, shown_density
 from bftcore.scenario.race import Lap
 
 from ...ui import style
@@ -78,27 +79,30 @@ def _readable_range(curves: list[Array]) -> tuple[float, float]:
 
 def density_plots(mesh: Mesh, densities: Mapping[str, Array]) -> Any:
     """Side by side on one scale, apart from those that need their own."""
-    top = max(density.max() for key, density in densities.items() if key not in _OWN_SCALE)
+    unit = "" if mesh.y.is_linear else shown_density(mesh.y, np.ones(mesh.y.points))[1]
+    densities = {key: shown_density(mesh.y, each)[0] for key, each in densities.items()}
+    even = mesh.uniform
+    top = max(peak(mesh.y, density) for key, density in densities.items() if key not in _OWN_SCALE)
     labels = mesh.x.label or "x", mesh.y.label or "y"
 
     def plot(key: str, values: Array) -> Any:
         name, title, signed = f"compare-{key}", _TITLES[key], key == "difference"
-        high = (np.abs(values).max() or 1.0) if key in _OWN_SCALE else top
+        high = (peak(mesh.y, np.abs(values)) or 1.0) if key in _OWN_SCALE else top
         span = -high if signed else 0, high
         if mesh.x.points == 1:
-            curve = styled(hv.Curve((mesh.y.nodes, values[0])), color=style.PRIMARY, line_width=2.5)
-            hooks = [plain_labels(labels[1], "")]
+            curve = styled(hv.Curve((even.y.nodes, values[0])), color=style.PRIMARY, line_width=2.5)
+            hooks = [plain_labels(labels[1], unit), own_units(mesh.y, None, 4)]
             return rendered(
                 curve, name, title=title, ylim=tuple(1.05 * v for v in span), hooks=hooks
             )
-        (left, right), (low, high) = mesh.x.edges, mesh.y.edges
+        (left, right), (low, high) = even.x.edges, even.y.edges
         # A bare array is drawn with its first row on top.
         image = hv.Image(values.T[::-1], bounds=(left, low, right, high))
         return rendered(
             image, name, title=title, cmap="RdBu_r" if signed else "viridis", clim=span,
-            colorbar=True, colorbar_position="bottom", clabel="",
+            colorbar=True, colorbar_position="bottom", clabel=unit,
             colorbar_opts={"height": 10, "width": "auto"},
-            hooks=[plain_labels(*labels)],
+            hooks=[plain_labels(*labels), own_units(mesh.x, mesh.y, 4)],
         )  # fmt: skip
 
     plots = _stack(row, *(plot(key, values) for key, values in densities.items()))

@@ -97,7 +97,8 @@ class Race:
             self.forget()
 
         def remove() -> None:
-            del self._entries[number]
+            # By identity: a second click may arrive after the entries have moved up.
+            self._entries = [each for each in self._entries if each is not entry] or [entry]
             self.forget()
 
         outcome = self._outcomes.get(number, "not run yet")

@@ -120,7 +120,7 @@ class CompareTab(Tab):
 
 def _with_truth(scenario: Scenario, step: Step) -> dict[str, Array]:
     mesh, truth = step.mesh, scenario.truth
-    empirical = empirical_shares(step.problem.likelihood.counts) / mesh.y.spacing
+    empirical = empirical_shares(step.problem.likelihood.counts) / mesh.y.widths
     known = {"truth": np.exp(scenario.log_density_of(truth))} if truth else {}
     return known | {"estimate": step.density, "empirical": empirical}
 

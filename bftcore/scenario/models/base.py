@@ -116,10 +116,12 @@ class Model(OpenSpec):
 
     def templates(self, mesh: Mesh) -> dict[str, Template]:
         offered = {each.label: key for key, each in FORMULAS.items() if "template" in each.uses}
+        found = {label: Template(formula=key, name=label) for label, key in offered.items()}
+        if not (mesh.x.is_linear and mesh.y.is_linear):  # the ridge is straight in own units
+            return found
         width = float(f"{(mesh.y.stop - mesh.y.start) / 8:.2g}")
         centre = round(sum(mesh.y.edges) / 2, 1 - int(np.floor(np.log10(width))))
         ridge = Ridge(centre=centre, width=width, pivot=sum(mesh.x.edges) / 2)
-        found = {label: Template(formula=key, name=label) for label, key in offered.items()}
         return found | {"Gaussian ridge": Template(ridge=ridge, name="Ridge")}
 
     def leave(self, mesh: Mesh, points: int) -> Mesh:

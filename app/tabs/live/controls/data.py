@@ -5,6 +5,8 @@ from functools import partial
 import numpy as np
 
 from bftcore import InputError, Shape
+from bftcore.lattice.choosing import in_words
+from bftcore.lattice.ticks import written
 from bftcore.scenario import examples
 
 from ....session import edits
@@ -12,6 +14,7 @@ from ....session.state import State
 from ....ui.form import Form, Setting
 from ....ui.widgets import Widget, button, fold, number_box, parse_numbers, row, select, text_box
 from .files import Files
+from .mesh import scale_menus
 from .table_controls import table_controls
 
 HOLD_OUT = Setting(
@@ -36,7 +39,7 @@ class DataSection:
         return fold(
             "data",
             "Data: upload or draw",
-            *table_controls(self._files.tables, self._files.open),
+            *table_controls(self._files.tables, self._files.open, scale_menus(form, of_table=True)),
             form.scenario.truth is None and form.checkbox(HOLD_OUT),
             select(
                 "truth",
@@ -80,6 +83,11 @@ class DataSection:
         if len(numbers) != 2:
             raise InputError("write two numbers with a space between them, such as 3.5 8")
         x, y = numbers
-        if not self._state.scenario.mesh.covers(np.array([x]), np.array([y]))[0]:
-            raise InputError(f"({x:g}, {y:g}) lies outside the mesh; widen it under Mesh")
+        mesh, point = self._state.scenario.mesh, f"({written(x)}, {written(y)})"
+        if not mesh.covers(np.array([x]), np.array([y]))[0]:
+            for name, axis, value in (("x", mesh.x, x), ("y", mesh.y, y)):
+                low, high = axis.support
+                if not (low < value < high or axis.is_plain or value in (axis.bounds or ())):
+                    raise InputError(f"{point} cannot occur: {in_words(axis, name)}")
+            raise InputError(f"{point} lies outside the mesh; widen it under Mesh")
         self._state.set(edits.add_point(self._state.scenario, x, y))

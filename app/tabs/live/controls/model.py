@@ -1,6 +1,7 @@
 """The choice of model, and the settings of those other than the density."""
 
 from bftcore import Scenario
+from bftcore.lattice.choosing import in_words
 from bftcore.scenario.change_model import with_classes, with_clusters, with_model
 from bftcore.scenario.models import LOSSES, MODELS
 
@@ -15,11 +16,21 @@ def model_menu(state: State) -> Widget:
         before = state.scenario
         state.set(with_model(before, kind), afresh=True)
         if kind != before.model.kind:
-            state.say("The points are kept, and the prior is this model's own. Undo goes back.")
+            state.say(
+                "The points are kept, and the prior is this model's own. "
+                f"{_change_of_scale(before, state.scenario)}Undo goes back."
+            )
 
     models = {each.label: kind for kind, each in MODELS.items()}
     tip = "How y depends on the field: the likelihood. Templates that do not suit it are removed."
     return select("model", "Model", models, state.scenario.model.kind, change, tip)
+
+
+def _change_of_scale(before: Scenario, after: Scenario) -> str:
+    axis = after.mesh.y
+    if axis.transform == before.mesh.y.transform or after.model.has_classes:
+        return ""
+    return "It needs a linear scale for y. " if axis.is_linear else f"{in_words(axis, 'y')} "
 
 
 def _with_loss(scenario: Scenario, loss: str) -> Scenario:

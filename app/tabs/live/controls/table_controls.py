@@ -51,7 +51,9 @@ _READING_OPTIONS = {
 }
 
 
-def table_controls(tables: TableImport, open_file: Callable[[str, bytes], None]) -> list[Child]:
+def table_controls(
+    tables: TableImport, open_file: Callable[[str, bytes], None], scales: Child = None
+) -> list[Child]:
     def open_example(name: str) -> None:
         file = _EXAMPLES_FOLDER / f"{name}.csv"
         tables.open(file.name, file.read_bytes(), _EXAMPLES[name]["credit"])
@@ -78,17 +80,18 @@ def table_controls(tables: TableImport, open_file: Callable[[str, bytes], None])
         paste_box(
             "paste", "Or paste columns", paste, f"From a spreadsheet, say. {WHAT_A_TABLE_DOES}"
         ),
-        source_controls(tables),
+        source_controls(tables, scales),
     ]
 
 
-def source_controls(tables: TableImport) -> Widget | None:
+def source_controls(tables: TableImport, scales: Child = None) -> Widget | None:
     """For the table that was opened last."""
     if (source := tables.source) is None:
         return None
     reading = source.reading
     return column(
         reading is not None and _columns(tables, source, reading),
+        reading is not None and scales,
         reading is not None and _preview(source, reading),
         *map(text, source.notes),
         fold(

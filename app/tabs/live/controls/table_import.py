@@ -9,7 +9,7 @@ from bftcore.tables import Preview, Table, read_table
 from ....compute.jobs import Job, Slot
 from ....compute.visit import Visit
 from ....session.losses import counted
-from ....session.table_points import Contribution, Placed, place, usual_columns
+from ....session.table_points import Contribution, Placed, place, scales_in_words, usual_columns
 from ...lessons.card import is_example
 
 _PREVIEW_ROWS, _TOP_LINES, _TOP_BYTES = 5, 12, 20_000
@@ -110,7 +110,7 @@ class TableImport:
             source, notes=(*placed.remarks, *notes), contribution=placed.contribution
         )
         read = f"Read {counted(len(placed.pairs.x), 'point')} from {source.name}."
-        note = " ".join((read, *placed.remarks, *notes[:2]))
+        note = " ".join((read, *scales_in_words(placed.scenario), *placed.remarks, *notes[:2]))
         self._state.set(placed.scenario, afresh=True, note=note)
 
 

@@ -5,11 +5,22 @@ from bokeh.models import Range1d
 
 from bftcore import Mesh, Scenario, Step
 from bftcore.arrays import Array
+from bftcore.reports.heights import shown_density
 
 from ....compute.bands import Bands
 from ....ui import style
-from ....ui.figures import empty, fitted_range, label_axis, name_of, new_figure, pixels_of, source
+from ....ui.figures import (
+    empty,
+    fitted_range,
+    label_axis,
+    lay_out,
+    name_of,
+    new_figure,
+    pixels_of,
+    source,
+)
 from ....ui.images import LOG_DEPTH, drawn_points
+from ....ui.scales import drawn_at
 from .slice import SlicePlot
 
 _FEWEST_FOR_BARS = 30
@@ -25,15 +36,22 @@ class DensityCurve:
         plot.extra_y_ranges = {"rug": Range1d()}
         self._bars = source("left", "right", "top", name="histogram")
         plot.quad(bottom=0, source=self._bars, color="#c9d0d8", line_color="white", level="image")
-        self._points = source("x", "y", "colour", name="points")
+        self._points = source("x", "y", "across", "colour", name="points")
         plot.segment(
-            "y", 0, "y", 0.05, source=self._points, color="colour", y_range_name="rug", line_width=2
+            "across",
+            0,
+            "across",
+            0.05,
+            source=self._points,
+            color="colour",
+            y_range_name="rug",
+            line_width=2,
         )
         self._mesh: Mesh | None = None
 
     def set_axes_for(self, scenario: Scenario, row: int | None) -> None:
         self._mesh = mesh = scenario.mesh
-        self.plot.x_range.update(start=mesh.y.edges[0], end=mesh.y.edges[1])
+        self.slice.set_axis(mesh.y)
         label_axis(self.plot.xaxis[0], name_of(mesh.y, "y"))
 
     def place(self, across: float, up: float) -> tuple[float, float]:
@@ -49,12 +67,23 @@ class DensityCurve:
         data, axis = scenario.data, scenario.mesh.y
         shown = drawn_points(len(data.y))
         colours = np.where(data.is_held_out[shown], style.TEST_COLOUR, style.INK).tolist()
-        self._points.data = {"x": data.x[shown], "y": data.y[shown], "colour": colours}
+        u = drawn_at(axis, data.y)
+        self._points.data = {
+            "x": data.x[shown],
+            "y": data.y[shown],
+            "across": u[shown],
+            "colour": colours,
+        }
         if (count := int(scenario.inside.sum())) < _FEWEST_FOR_BARS:
             empty(self._bars)
             return
-        heights, edges = np.histogram(data.y, min(int(3 * count ** (1 / 3)), 80), axis.edges)
-        top = heights / count / np.diff(edges)
+        ends = axis.uniform.edges
+        heights, edges = np.histogram(
+            np.clip(u[scenario.inside], *ends), min(int(3 * count ** (1 / 3)), 80), ends
+        )
+        # A density of 1 in u, as the curve would show it.
+        unit = shown_density(axis, np.exp(-axis.log_jacobian))[0][0]
+        top = unit * heights / count / np.diff(edges)
         self._bars.data = {"left": edges[:-1], "right": edges[1:], "top": top}
 
     def show(self, scenario: Scenario, step: Step) -> None:
@@ -65,7 +94,7 @@ class DensityCurve:
         self.show_uncertainty(scenario.mesh, None, "off")
 
     def show_uncertainty(self, mesh: Mesh, bands: Bands | None, kind: str) -> None:
-        self.slice.show_uncertainty(mesh.y.nodes, bands, 0, kind)
+        self.slice.show_uncertainty(mesh.y, bands, 0, kind)
 
     def clear(self) -> None:
         self.slice.clear()
@@ -80,11 +109,12 @@ class LogCurve:
         self.plot.line("y", "log", source=self._logs, color=style.PRIMARY, line_width=3)
 
     def set_axes(self, mesh: Mesh) -> None:
+        lay_out(self.plot, "x", mesh.y, 3)
         label_axis(self.plot.xaxis[0], name_of(mesh.y, "y"))
 
     def show(self, mesh: Mesh, log_density: Array, title: str = "") -> None:
         floor = log_density.max() - LOG_DEPTH
-        self._logs.data = {"y": mesh.y.nodes, "log": np.maximum(log_density[0], floor)}
+        self._logs.data = {"y": mesh.y.uniform.nodes, "log": np.maximum(log_density[0], floor)}
         self.plot.title.text = title or _LOG_TITLE
 
     def clear(self) -> None:

@@ -8,14 +8,19 @@ from bokeh.palettes import Viridis256
 
 from bftcore import Clusters, Mesh, Scenario, Step
 from bftcore.arrays import Array
+from bftcore.inference.decisions import quantiles_of
 from bftcore.likelihoods.clusters import ClusterFit
+from bftcore.reports.heights import peak, shown_density
+from bftcore.scenario.from_points import cuts_at_bounds
 from bftcore.scenario.models import Model
 
-from ....compute.bands import LEVEL, Bands
+from ....compute.bands import LEVEL, Bands, shows_median
 from ....ui import style
 from ....ui.figures import add_legend, empty, pixels_of, round_up, short, source, update
 from ....ui.images import Picture, drawn_points
+from ....ui.scales import drawn_at, kept_inside
 
+_QUANTILES = np.array([0.1, 0.5, 0.9])
 _CURVE = "#ff7f50"
 _WHITE = 0xFFFFFFFF
 
@@ -29,14 +34,15 @@ class DensityPlot(Picture):
         self._band = source("x", "low", "high", name="regression-band")
         self._lines = source("xs", "ys", "colour", name="density-lines")
         self._cuts = source("x0", "y0", "x1", "y1", name="cuts")
-        self._band_item = LegendItem(label=f"{LEVEL:.0%} band of the mean")
+        self._centre_item, self._spread_item, self._band_item = (LegendItem() for _ in range(3))
+        self._name_curves(median=False)
         curves = self._own_curves() if model.several_curves else self._mean()
         plot.segment(source=self._cuts, color="white", line_width=3, line_dash=[8, 3])
         self._marker = Span(dimension="height", line_color="white", line_dash=[2, 3], location=0)
         plot.add_layout(self._marker)
-        self.points = source("x", "y", "fill", "colour", name="points")
+        self.points = source("x", "y", "across", "up", "fill", "colour", name="points")
         self._dots = plot.scatter(
-            source=self.points, x="x", y="y", fill_alpha="fill", fill_color="colour",
+            source=self.points, x="across", y="up", fill_alpha="fill", fill_color="colour",
             line_color="black", size=8,
         )  # fmt: skip
         self._held = source("x", "y", name="held-out")
@@ -56,11 +62,16 @@ class DensityPlot(Picture):
         band = self.plot.varea("x", "low", "high", source=self._band, color=_CURVE, alpha=0.3)
         self._band_item.renderers = [band]
         spread = [line(side, line_width=1.5, line_dash=[5, 4]) for side in ("low", "high")]
-        return [
-            LegendItem(label="mean", renderers=[line("mean", line_width=2.5)]),
-            LegendItem(label="± σ", renderers=spread[:1]),
-            self._band_item,
-        ]
+        self._centre_item.renderers = [line("mean", line_width=2.5)]
+        self._spread_item.renderers = spread[:1]
+        return [self._centre_item, self._spread_item, self._band_item]
+
+    def _name_curves(self, median: bool) -> None:
+        centre, spread = ("median", "10% and 90%") if median else ("mean", "± σ")
+        self._centre_item.label, self._spread_item.label = centre, spread
+        self._band_item.label = (
+            f"its {LEVEL:.0%} band" if median else f"{LEVEL:.0%} band of the mean"
+        )
 
     def _own_curves(self) -> list[LegendItem]:
         lines = self.plot.multi_line(source=self._lines, color="colour", line_width=2.5)
@@ -71,10 +82,19 @@ class DensityPlot(Picture):
         """`row` is the slice's, if there is one."""
         mesh = scenario.mesh
         self.set_axes(mesh)
-        self._marker.update(location=mesh.x.nodes[row or 0], visible=row is not None)
-        cuts = np.reshape(scenario.prior.cuts, (-1, 4)).astype(float)
+        self._name_curves(shows_median(scenario))
+        even = mesh.uniform
+        self._marker.update(location=even.x.nodes[row or 0], visible=row is not None)
+        # Drawn, a cut beside a bound would hide the cells that it sets apart.
+        hidden = cuts_at_bounds(mesh, scenario.data.y)
+        drawn = [each for each in scenario.prior.cuts if each not in hidden]
+        cuts = np.reshape(drawn, (-1, 4)).astype(float)
+        cuts[:, ::2], cuts[:, 1::2] = (
+            kept_inside(mesh.x, cuts[:, ::2]),
+            kept_inside(mesh.y, cuts[:, 1::2]),
+        )
         if scenario.model.axes == "x":
-            cuts[:, [0, 2]], cuts[:, [1, 3]] = cuts[:, [0, 2]].mean(axis=1)[:, None], mesh.y.edges
+            cuts[:, [0, 2]], cuts[:, [1, 3]] = cuts[:, [0, 2]].mean(axis=1)[:, None], even.y.edges
         update(self._cuts, **dict(zip(("x0", "y0", "x1", "y1"), cuts.T.copy(), strict=True)))
         if self._has_classes:
             names = (PlainText(text=short(name, 12)) for name in scenario.model.class_names(mesh))
@@ -85,41 +105,46 @@ class DensityPlot(Picture):
             )
 
     def place(self, across: float, up: float) -> tuple[float, float]:
-        """The (x, y) of a place in the plot."""
+        """The coordinates of x and y at a place in the plot."""
         return across, up
 
     def pixels(self) -> tuple[float, float]:
-        """Pixels to a unit of x and of y."""
+        """Pixels to a unit of each coordinate."""
         return pixels_of(self.plot)
 
     def _paint(self, mesh: Mesh, density: Array, title: str = "") -> None:
         if self._has_classes:
             self.paint(mesh, density * mesh.y.spacing, 0.0, 1.0, title)
         else:
-            self.paint(mesh, density, 0.0, round_up(density.max()), title)
+            shown, label = shown_density(mesh.y, density)
+            if not mesh.y.is_linear:
+                title = f"{title or self.title}, as {label}"
+            self.paint(mesh, shown, 0.0, round_up(peak(mesh.y, shown)), title)
 
     def preview(self, scenario: Scenario, density: Array, title: str) -> None:
         self._paint(scenario.mesh, density, title)
         empty(self._curves, self._band, self._lines)
 
     def show(self, scenario: Scenario, step: Step) -> None:
-        mesh, curves = step.mesh, step.curves
+        mesh, curves, across = step.mesh, step.curves, step.mesh.x.uniform
         self._paint(mesh, step.density)
         if self._has_classes:
-            edges = np.repeat(np.linspace(*mesh.x.edges, mesh.x.points + 1), 2)[1:-1]
+            edges = np.repeat(np.linspace(*across.edges, mesh.x.points + 1), 2)[1:-1]
             decided = np.repeat(mesh.y.nodes[step.results["decision"].astype(int)], 2)
             update(self._lines, xs=[edges], ys=[decided], colour=[_CURVE])
         elif isinstance(step.fit, ClusterFit) and curves is not None:
             colours = [style.curve_colour(k) for k in range(len(curves))]
-            update(
-                self._lines, xs=[mesh.x.nodes] * len(curves), ys=list(curves.copy()), colour=colours
-            )
+            ys = list(kept_inside(mesh.y, curves.copy()))
+            update(self._lines, xs=[across.nodes] * len(curves), ys=ys, colour=colours)
             self._colour_by_responsibility(step, step.fit)
         else:
-            mean, deviation = step.regression
-            update(
-                self._curves, x=mesh.x.nodes, mean=mean, low=mean - deviation, high=mean + deviation
-            )
+            if shows_median(scenario):
+                lines = quantiles_of(mesh, step.density, _QUANTILES).T.copy()
+            else:
+                mean, deviation = step.regression
+                lines = np.array([mean - deviation, mean, mean + deviation])
+            low, centre, high = kept_inside(mesh.y, lines)
+            update(self._curves, x=across.nodes, mean=centre, low=low, high=high)
 
     def _colour_by_responsibility(self, step: Step, fit: ClusterFit) -> None:
         fitted, mesh = step.problem.likelihood, step.mesh
@@ -131,7 +156,8 @@ class DensityPlot(Picture):
     def show_uncertainty(self, mesh: Mesh, bands: Bands | None, kind: str) -> None:
         self._band_item.visible = kind != "off"
         if bands and self._band_item.renderers:
-            update(self._band, x=mesh.x.nodes, low=bands.regression[0], high=bands.regression[1])
+            low, high = kept_inside(mesh.y, bands.regression)
+            update(self._band, x=mesh.x.uniform.nodes, low=low, high=high)
         else:
             empty(self._band)
 
@@ -146,10 +172,18 @@ class DensityPlot(Picture):
         if self._has_classes:
             colour = _blended(np.eye(axis.points)[axis.nearest(y)])
         fill = np.where(held, 0, alpha).astype(np.float32)
-        self.points.data = {"x": x, "y": y, "fill": fill, "colour": colour}
+        across, up = drawn_at(scenario.mesh.x, x), drawn_at(axis, y)
+        self.points.data = {
+            "x": x,
+            "y": y,
+            "across": across,
+            "up": up,
+            "fill": fill,
+            "colour": colour,
+        }
         self._dots.glyph.update(size=size, line_alpha=1 if size > 5 else 0)
         if held.any() or len(self._held.data["x"]):
-            self._held.data = {"x": x[held], "y": y[held]}
+            self._held.data = {"x": across[held], "y": up[held]}
             self._rings.glyph.update(size=size, line_width=1.5 if size > 5 else 1, line_alpha=alpha)
         self._held_item.visible = bool(held.any())
 

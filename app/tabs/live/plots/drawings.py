@@ -34,7 +34,7 @@ def own_field(scenario: Scenario, step: Step, bands: Bands | None) -> Drawing:
     assert curves is not None
     name = model.axes
     axis = getattr(step.mesh, name)
-    nodes = axis.nodes if axis.points > 1 else np.array(axis.edges)
+    nodes = axis.uniform.nodes if axis.points > 1 else np.array(axis.edges)
 
     def lines(field: Array, *look: Any) -> list[Line]:
         own = likelihood.curves_of(field)
@@ -68,7 +68,14 @@ def own_field(scenario: Scenario, step: Step, bands: Bands | None) -> Drawing:
     elif not model.uses("noise"):  # the curves are not values of y
         labels, span = (labels[0], model.letter), rounded_span(curves)
     return Drawing(
-        model.field_title, labels, axis.edges, span, templates + truth + found, key, areas
+        model.field_title,
+        labels,
+        axis.uniform.edges,
+        span,
+        templates + truth + found,
+        key,
+        areas,
+        along=axis,
     )
 
 
@@ -92,12 +99,17 @@ def profile(scenario: Scenario, step: Step) -> Drawing:
     part = next(each for each in scenario.prior.parts if each.has_profile)
     learnt, axis = part.profile(step), getattr(step.mesh, part.along)
     lines = [
-        Line(axis.nodes, curve, style.PRIMARY if j is None else style.template_colour(j))
+        Line(axis.uniform.nodes, curve, style.PRIMARY if j is None else style.template_colour(j))
         for j, curve in learnt.curves.items()
     ]
     span = learnt.span or rounded_span(*learnt.curves.values(), np.array([-1, 1]))
     return Drawing(
-        learnt.title, (name_of(axis, part.along), learnt.symbol), axis.edges, span, lines
+        learnt.title,
+        (name_of(axis, part.along), learnt.symbol),
+        axis.uniform.edges,
+        span,
+        lines,
+        along=axis,
     )
 
 

@@ -56,6 +56,8 @@ class TopRow:
 
     def set_axes(self, scenario: Scenario, row: int) -> None:
         self.main.set_axes_for(scenario, row if self.slice else None)
+        if self.slice:
+            self.slice.set_axis(scenario.mesh.y)
         if self._logs:
             self._logs.set_axes(scenario.mesh)
 
@@ -80,7 +82,7 @@ class TopRow:
         assert snapshot.step is not None
         self.main.show_uncertainty(snapshot.step.mesh, bands, kind)
         if self.slice:
-            self.slice.show_uncertainty(snapshot.step.mesh.y.nodes, bands, row, kind)
+            self.slice.show_uncertainty(snapshot.step.mesh.y, bands, row, kind)
         if self._field:
             self._field.show(drawings.own_field(snapshot.scenario, snapshot.step, bands))
 

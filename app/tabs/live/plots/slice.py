@@ -3,15 +3,17 @@
 from functools import partial
 
 import numpy as np
-from bokeh.models import BasicTicker, LegendItem, PrintfTickFormatter, Range1d
+from bokeh.models import BasicTicker, LegendItem, Range1d
 
-from bftcore import Mesh
+from bftcore import Axis, Mesh
 from bftcore.arrays import Array
+from bftcore.lattice.ticks import written
+from bftcore.reports.heights import peak, shown_density, spikes
 
 from ....compute.bands import LEVEL, Bands
 from ....compute.worker import Snapshot
 from ....ui import style
-from ....ui.figures import add_legend, empty, new_figure, round_up, source
+from ....ui.figures import add_legend, empty, label_axis, lay_out, new_figure, round_up, source
 from .drawings import template_fields
 
 
@@ -27,11 +29,9 @@ class SlicePlot:
                 share,
                 x_range=self._p_range,
                 y_range=y_range,
-                x_axis_label="p(y|x)",
             )
             plot.min_border_left = 24
             plot.xaxis.ticker = plot.xgrid.ticker = BasicTicker(desired_num_ticks=3)
-            plot.xaxis.formatter = PrintfTickFormatter(format="%.3g")
         else:
             plot = new_figure(
                 "density",
@@ -39,7 +39,6 @@ class SlicePlot:
                 share,
                 x_range=y_range,
                 y_range=self._p_range,
-                y_axis_label="p(y)",
             )
         self.plot = plot
         self._estimate = source("y", "p", name="slice-estimate")
@@ -71,25 +70,38 @@ class SlicePlot:
         self._references: tuple[object, ...] = ()
         self._reference_peak = 0.0
 
-    def show(self, mesh: Mesh, density: Array, row: int, title: str = "") -> None:
-        self._estimate.data = {"y": mesh.y.nodes, "p": density}
-        peak = density.max()
-        # A needle of a template may leave the picture; the estimate and its band must not.
-        self._p_range.end = round_up(max(1.4 * peak, 1.03 * min(self._reference_peak, 2 * peak)))
-        at = _short(mesh.x.nodes[row], mesh.x.spacing)
-        self.plot.title.text = title or (f"Slice at x = {at}" if self._upright else "Density p(y)")
+    def set_axis(self, axis: Axis) -> None:
+        lay_out(self.plot, "y" if self._upright else "x", axis)
+        label = "p(y|x)" if self._upright else "p(y)"
+        if not axis.is_linear:
+            label = shown_density(axis, np.ones(axis.points))[1]
+        label_axis((self.plot.xaxis if self._upright else self.plot.yaxis)[0], label)
 
-    def show_uncertainty(self, y: Array, bands: Bands | None, row: int, kind: str) -> None:
+    def show(self, mesh: Mesh, density: Array, row: int, title: str = "") -> None:
+        shown = shown_density(mesh.y, density)[0]
+        self._estimate.data = {"y": mesh.y.uniform.nodes, "p": shown}
+        top = peak(mesh.y, shown)
+        # A needle of a template may leave the picture; the estimate and its band must not.
+        self._p_range.end = round_up(max(1.4 * top, 1.03 * min(self._reference_peak, 2 * top)))
+        at = _short(mesh.x.nodes[row], mesh.x.widths[row])
+        parts = [title or (f"Slice at x = {at}" if self._upright else "Density p(y)")]
+        for cell, bound in spikes(mesh.y, shown).items():
+            parts.append(f"{density[cell] * mesh.y.widths[cell]:.0%} at {written(bound)}")
+        self.plot.title.text = "; ".join(parts)
+
+    def show_uncertainty(self, axis: Axis, bands: Bands | None, row: int, kind: str) -> None:
         """`kind` is band, draws or off."""
-        self._band_item.visible = kind == "band"
+        self._band_item.visible, y = kind == "band", axis.uniform.nodes
         if bands is None:
             empty(self._band, self._draws)
         elif kind == "band":
             empty(self._draws)
-            self._band.data = {"y": y, "low": bands.density[0][row], "high": bands.density[1][row]}
+            low, high = (shown_density(axis, side[row])[0] for side in bands.density)
+            self._band.data = {"y": y, "low": low, "high": high}
         else:
             empty(self._band)
             curves = [*bands.draws[:, row], bands.predictive[row]]
+            curves = [shown_density(axis, each)[0] for each in curves]
             widths = [0.7] * len(bands.draws) + [3]
             self._draws.data = {"ys": [y] * len(curves), "ps": curves, "width": widths}
 
@@ -107,16 +119,16 @@ class SlicePlot:
         if moving:
             fits = map(moving.problem.likelihood.at, template_fields(scenario, moving))
             logs = [fit.log_density for fit in fits]
-        curves: list[Array] = [np.exp(each[row]) for each in logs]
+        curves: list[Array] = [shown_density(mesh.y, np.exp(each[row]))[0] for each in logs]
         self._templates.data = {
-            "ys": [mesh.y.nodes] * len(curves),
+            "ys": [mesh.y.uniform.nodes] * len(curves),
             "ps": list(curves),
             "colour": [style.template_colour(j) for j in range(len(curves))],
         }
         self._truth_item.visible = truth is not None
         if truth is not None:
-            curves.append(np.exp(truth[row]))
-            self._truth.data = {"y": mesh.y.nodes, "p": curves[-1]}
+            curves.append(shown_density(mesh.y, np.exp(truth[row]))[0])
+            self._truth.data = {"y": mesh.y.uniform.nodes, "p": curves[-1]}
         else:
             empty(self._truth)
         self._reference_peak = max((curve.max() for curve in curves), default=0.0)
@@ -125,4 +137,4 @@ class SlicePlot:
 def _short(value: float, spacing: float) -> str:
     """Just the digits that tell one node from the next."""
     rounded = round(value, 1 - int(np.floor(np.log10(spacing))))
-    return f"{rounded + 0.0:.14g}"
+    return written(rounded, 14)

@@ -1,0 +1,41 @@
+"""How high a density is drawn on an axis with a scale or bounds."""
+
+import numpy as np
+
+from ..arrays import Array
+from ..lattice.axis import Axis
+
+
+def shown_density(axis: Axis, density: Array, at: Array | None = None) -> tuple[Array, str]:
+    """A density per unit of y as it is drawn, so that area is probability, and what to call it.
+
+    It is given at the axis's nodes, or else `at` those values.
+    """
+    if axis.is_linear:
+        return density, "density"
+    low, high = axis.uniform.edges
+    length, unit = high - low, "axis length"
+    if axis.transform == "log" and not axis.knee and axis.support[0] == 0:
+        length, unit = np.log(10), "decade"
+    logs = axis.log_jacobian if at is None else axis.mapping.log_jacobian(axis.coordinate(at))
+    return density * (length * np.exp(logs)), f"probability per {unit}"
+
+
+def spikes(axis: Axis, shown: Array) -> dict[int, float]:
+    """The end cells, 0 or −1, that lie on a bound and stand far above the next, with the bound."""
+    if axis.is_plain or axis.points < 8:
+        return {}
+    reach = axis.fractions(axis.support)
+    return {
+        cell: axis.support[cell]
+        for cell, beside in ((0, 1), (-1, -2))
+        if abs(reach[cell] + cell) < 1e-6
+        and shown[..., cell].max() > max(2.5 * shown[..., beside].max(), 0.3 * shown.max())
+    }
+
+
+def peak(axis: Axis, shown: Array) -> float:
+    """The height that must be in sight. A spike of exact zeros would flatten all the rest."""
+    if not (cells := list(spikes(axis, shown))):
+        return float(shown.max())
+    return float(max(np.delete(shown, cells, axis=-1).max(), 1e-3 * shown.max()))
