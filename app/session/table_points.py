@@ -13,7 +13,7 @@ from bftcore.lattice.choosing import in_words
 from bftcore.likelihoods.classes import MAX_CLASSES
 from bftcore.scenario import Data, Template
 from bftcore.scenario.change_model import from_classes, with_model, with_templates
-from bftcore.scenario.from_points import from_points
+from bftcore.scenario.from_points import cuts_at_bounds, from_points
 from bftcore.tables import Pairs, Table
 
 from .losses import counted
@@ -121,7 +121,10 @@ def place(
 
 def scales_in_words(scenario: Scenario) -> list[str]:
     axes = {name: getattr(scenario.mesh, name) for name in "xy"}
-    return [in_words(axis, axis.label or name) for name, axis in axes.items() if not axis.is_plain]
+    said = [in_words(axis, axis.label or name) for name, axis in axes.items() if not axis.is_plain]
+    if set(cuts_at_bounds(scenario.mesh, scenario.data.y)) & set(scenario.prior.cuts):
+        said.append("A cut sets apart the many points exactly on a bound.")
+    return said
 
 
 def _own(scenario: Scenario) -> list[Template]:

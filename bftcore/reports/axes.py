@@ -40,7 +40,7 @@ def mark(drawn: Any, axis: Axis, count: int = 6, span: tuple[float, float] | Non
             drawn.update(ticker=BasicTicker(), major_label_overrides={})
         # Long numbers need more room.
         longest = max(len(written(end, 2)) for end in span or axis.edges)
-        drawn.ticker.desired_num_ticks = min(count, 4) if longest > 6 else count
+        drawn.ticker.desired_num_ticks = max(count - 2, 2) if longest > 6 else count
         return
     labels = dict(_labels(axis, count, span))
     if not isinstance(drawn.ticker, FixedTicker):
@@ -58,5 +58,8 @@ def _labels(
     low, high = axis.coordinate(span) if span else axis.uniform.edges
     # Rounding must not push the tick on a bound off the plot.
     inset, values = 1e-9 * (high - low), ticks(axis, count)
+    if count <= 4 and any(len(written(value)) > 5 for value in values):  # a narrow plot
+        values = ticks(axis, 1)
+        values = values[::2] if count <= 3 and len(values) > 2 else values
     places = np.clip(axis.coordinate(values), low + inset, high - inset).tolist()
     return tuple(zip(places, map(written, values), strict=True))

@@ -36,6 +36,8 @@ def spikes(axis: Axis, shown: Array) -> dict[int, float]:
 
 def peak(axis: Axis, shown: Array) -> float:
     """The height that must be in sight. A spike of exact zeros would flatten all the rest."""
-    if not (cells := list(spikes(axis, shown))):
+    if axis.is_plain:
         return float(shown.max())
-    return float(max(np.delete(shown, cells, axis=-1).max(), 1e-3 * shown.max()))
+    tops = np.delete(shown, list(spikes(axis, shown)), axis=-1).max(axis=-1)
+    # At a few x, a trend may press the density against a bound.
+    return float(max(min(tops.max(), 3 * np.median(tops)), 1e-3 * shown.max()))

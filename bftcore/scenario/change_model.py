@@ -8,10 +8,10 @@ import numpy as np
 from ..arrays import Array
 from ..errors import InputError
 from ..lattice.axis import Scale
-from ..lattice.choosing import rescaled, suitable_scale
+from ..lattice.choosing import rescaled
 from ..lattice.mesh import Axis, Mesh
 from ..likelihoods.classes import MAX_CLASSES
-from .from_points import axis_on, cuts_at_bounds, from_points
+from .from_points import axis_on, cuts_at_bounds, from_points, scale_for_y
 from .models import Model
 from .pairings import allows
 from .scenario import Scenario
@@ -61,7 +61,7 @@ def _with_suitable_y(mesh: Mesh, scenario: Scenario, model: Model) -> Mesh:
     axis, (low, high) = mesh.y, mesh.y.support
     y = scenario.data.y[(scenario.data.y >= low) & (scenario.data.y <= high)]
     if model.is_density:
-        scale = suitable_scale(y)
+        scale = scale_for_y(y)
         if scale.is_linear or (scale.transform == "logit" and axis.bounds not in (None, (0, 1))):
             return mesh
         bounds = axis.bounds or ((0, None) if y.min() == 0 else None)

@@ -5,7 +5,7 @@ import numpy as np
 from ..arrays import Array, own_generator
 from ..errors import InputError
 from ..lattice.axis import Scale
-from ..lattice.choosing import axis_for, suitable_scale
+from ..lattice.choosing import axis_for, suitable_scale, usual_knee
 from ..lattice.mesh import Axis, Mesh
 from .priors import PriorSettings
 from .scenario import Scenario
@@ -43,9 +43,22 @@ def axis_on(name: str, values: Array, scale: Scale, label: str = "", points: int
     return axis_for(values, scale, _MARGINS[name], points, label)
 
 
+def _is_common(value: float, y: Array) -> bool:
+    return bool(np.count_nonzero(y == value) >= max(5, 0.03 * len(y)))
+
+
+def scale_for_y(y: Array) -> Scale:
+    """Skewed amounts that are often exactly 0 need a thin first cell, which tells 0 from little."""
+    if _is_common(0, y) and y.min() == 0 and len(np.unique(amounts := y[y > 0])) >= _NODES / 2:
+        is_count = bool((amounts % 1 == 0).all() and np.median(amounts) < _NODES)
+        if amounts.mean() > 1.2 * np.median(amounts) and not is_count:
+            return Scale(transform="asinh", knee=usual_knee(y))
+    return suitable_scale(y)
+
+
 def scale_of(name: str, values: Array) -> Scale:
     """A suitable scale, bounded at 0, or at 0 and 1, where only its margin would cross them."""
-    scale = suitable_scale(values)
+    scale = suitable_scale(values) if name == "x" else scale_for_y(values)
     if values.min() < 0 or len(values) < _FEWEST_FOR_BOUNDS or not np.ptp(values):
         return scale
     if name == "x" and scale.is_linear:  # no probability is lost along x
@@ -68,9 +81,7 @@ def cuts_at_bounds(mesh: Mesh, y: Array) -> tuple[tuple[float, float, float, flo
     return tuple(
         (left, edge, right, edge)
         for bound, edge in zip(mesh.y.bounds, inner, strict=True)
-        if bound is not None
-        and np.count_nonzero(y == bound) >= max(5, 0.03 * len(y))
-        and mesh.y.covers(np.array([bound]))[0]
+        if bound is not None and _is_common(bound, y) and mesh.y.covers(np.array([bound]))[0]
     )
 
 

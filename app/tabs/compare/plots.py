@@ -101,7 +101,7 @@ def density_plots(mesh: Mesh, densities: Mapping[str, Array]) -> Any:
         return rendered(
             image, name, title=title, cmap="RdBu_r" if signed else "viridis", clim=span,
             colorbar=True, colorbar_position="bottom", clabel=unit,
-            colorbar_opts={"height": 10, "width": "auto"},
+            colorbar_opts={"height": 10, "width": 240},
             hooks=[plain_labels(*labels), own_units(mesh.x, mesh.y, 4)],
         )  # fmt: skip
 

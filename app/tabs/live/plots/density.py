@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from bokeh.core.properties import value
 from bokeh.models import FixedTicker, LegendItem, PlainText, Span
 from bokeh.palettes import Viridis256
 
@@ -68,8 +69,8 @@ class DensityPlot(Picture):
 
     def _name_curves(self, median: bool) -> None:
         centre, spread = ("median", "10% and 90%") if median else ("mean", "± σ")
-        self._centre_item.label, self._spread_item.label = centre, spread
-        self._band_item.label = (
+        self._centre_item.label, self._spread_item.label = value(centre), value(spread)
+        self._band_item.label = value(
             f"its {LEVEL:.0%} band" if median else f"{LEVEL:.0%} band of the mean"
         )
 

@@ -86,7 +86,7 @@ class SlicePlot:
         at = _short(mesh.x.nodes[row], mesh.x.widths[row])
         parts = [title or (f"Slice at x = {at}" if self._upright else "Density p(y)")]
         for cell, bound in spikes(mesh.y, shown).items():
-            parts.append(f"{density[cell] * mesh.y.widths[cell]:.0%} at {written(bound)}")
+            parts.append(f"{density[cell] * mesh.y.widths[cell]:.0%} near {written(bound)}")
         self.plot.title.text = "; ".join(parts)
 
     def show_uncertainty(self, axis: Axis, bands: Bands | None, row: int, kind: str) -> None:
