@@ -3,7 +3,9 @@
 from typing import Any
 
 import holoviews as hv
+from bokeh.models import BasicTickFormatter
 
+from bftcore.reports.axes import readable_numbers
 from bftcore.reports.figures import Figure, styled
 
 
@@ -12,4 +14,7 @@ def rendered(figure: Figure, name: str, **options: Any) -> Any:
     options = {"responsive": True, "toolbar": None, "show_grid": True, "active_tools": []} | options
     plot = hv.render(styled(figure, **options), backend="bokeh")
     plot.update(name=name, sizing_mode="stretch_both")
+    for axis in plot.axis:
+        if isinstance(axis.formatter, BasicTickFormatter):
+            axis.formatter = readable_numbers()
     return plot

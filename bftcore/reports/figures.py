@@ -118,7 +118,9 @@ def _curve_figure(summary: Tabulation, frame: dict[str, Any]) -> Figure:
     hooks = [plain_labels(summary.labels[1], label), own_units(axis, None)]
     if summary.discrete:
         edges = _cell_edges(u, None)
-        bars = styled(hv.Histogram((edges, shown[0]), "y", "p"), line_color="white", alpha=0.6)
+        bars = styled(
+            hv.Histogram((edges, shown[0]), kdims="y", vdims="p"), line_color="white", alpha=0.6
+        )
         layers = [bars]
         hooks.append(_whole_ticks("x"))
     else:

@@ -8,6 +8,7 @@ from bftcore import Scenario
 
 from ...session import edits
 from ...session.state import State
+from ...ui.scales import drawn_at
 
 TOOLS = {
     "add": "Click the density to add a point.",
@@ -19,7 +20,7 @@ _REACH_PIXELS = 16
 
 
 class Gestures:
-    """`pixels` gives the pixels to a unit of x and of y."""
+    """Places are in the axes' coordinates u. `pixels` gives the pixels to a unit of each."""
 
     def __init__(self, state: State, pixels: Callable[[], tuple[float, float]]) -> None:
         self._state, self._pixels = state, pixels
@@ -55,10 +56,12 @@ class Gestures:
         scenario = self._state.scenario
         if self.tool == "cut":
             self._cut_from = x, y
-        elif not scenario.mesh.covers(np.array([x]), np.array([y]))[0]:
+        elif not scenario.mesh.uniform.covers(np.array([x]), np.array([y]))[0]:
             self._drag = None
         elif self.tool == "add":
-            self._apply(lambda: edits.add_point(scenario, x, y), len(scenario.data.x))
+            self._apply(
+                lambda: edits.add_point(scenario, *self._values(x, y)), len(scenario.data.x)
+            )
         elif (index := self._nearest(x, y)) is None:
             self._state.say(f"There is no point here. {TOOLS[self.tool]}")
         elif self.tool == "move":
@@ -74,7 +77,8 @@ class Gestures:
             if self._drag and (nearest := self._nearest(x, y)) is not None:
                 self._apply(lambda: edits.erase_point(scenario, nearest))
         elif (index := self._held_index()) is not None:
-            x, y = np.clip(x, *scenario.mesh.x.edges), np.clip(y, *scenario.mesh.y.edges)
+            even = scenario.mesh.uniform
+            x, y = self._values(np.clip(x, *even.x.edges), np.clip(y, *even.y.edges))
             x = x if scenario.mesh.x.points > 1 else scenario.data.x[index]
             self._apply(lambda: edits.move_point(scenario, index, x, y), index)
 
@@ -87,11 +91,17 @@ class Gestures:
     def _cut(self, first: tuple[float, float], last: tuple[float, float]) -> None:
         scenario = self._state.scenario
         if np.hypot(*np.subtract(last, first) * self._pixels()) <= _REACH_PIXELS:
-            (left, right), (low, high), (x, y) = scenario.mesh.x.edges, scenario.mesh.y.edges, first
+            even = scenario.mesh.uniform
+            (left, right), (low, high), (x, y) = even.x.edges, even.y.edges, first
             along_y = scenario.mesh.x.points == 1 or scenario.model.axes == "y"
             first, last = ((left, y), (right, y)) if along_y else ((x, low), (x, high))
         self.tool = "add"
-        self._apply(lambda: edits.add_cut(scenario, first, last))
+        self._apply(lambda: edits.add_cut(scenario, self._values(*first), self._values(*last)))
+
+    def _values(self, x: float, y: float) -> tuple[float, float]:
+        """A place in the axes' own units."""
+        mesh = self._state.scenario.mesh
+        return float(mesh.x.value(x)), float(mesh.y.value(y))
 
     def _held_index(self) -> int | None:
         valid = self._held and self._held[1] is self._state.scenario.data.x
@@ -105,6 +115,8 @@ class Gestures:
 
     def _nearest(self, x: float, y: float) -> int | None:
         data, (across, up) = self._state.scenario.data, self._pixels()
-        distances = np.hypot((data.x - x) * across, (data.y - y) * up)
+        mesh = self._state.scenario.mesh
+        apart = (drawn_at(mesh.x, data.x) - x) * across, (drawn_at(mesh.y, data.y) - y) * up
+        distances = np.nan_to_num(np.hypot(*apart), nan=np.inf)
         near = distances.size and distances.min() <= _REACH_PIXELS
         return int(distances.argmin()) if near else None

@@ -79,7 +79,7 @@ def _adaptation(form: Form, index: int, learnt: Mapping[str, Any]) -> Child:
     templates, axes = scenario.prior.templates, long_axes(scenario)
     if not axes:
         return None
-    along = getattr(scenario.mesh, axes[-1])
+    along = getattr(scenario.mesh, axes[-1]).uniform
     usual = Adaptation(axis=axes[-1], shift=float(f"{(along.stop - along.start) / 5:.2g}"))
     if not allows(
         scenario, {"prior.templates": (templates[index].model_copy(update={"adapt": usual}),)}

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from bftcore import Scenario
+from bftcore import Axis, Scenario
 from bftcore.scenario.pairings import allows
 from bftcore.scenario.priors.invariances import Invariance
 
@@ -19,9 +19,14 @@ _NAMES = {
 }
 
 
+def _middle(axis: Axis) -> float:
+    """Of the axis as it is drawn."""
+    return float(axis.value(sum(axis.uniform.edges) / 2))
+
+
 def _offers(scenario: Scenario) -> list[dict[str, Any]]:
     axes = {name: getattr(scenario.mesh, name) for name in "xy"}
-    middle = {name: float(f"{sum(axis.edges) / 2:.8g}") for name, axis in axes.items()}
+    middle = {name: float(f"{_middle(axis):.8g}") for name, axis in axes.items()}
     usable = {
         name: axis for name, axis in axes.items() if axis.points > 1 and name in scenario.model.axes
     }
@@ -31,9 +36,10 @@ def _offers(scenario: Scenario) -> list[dict[str, Any]]:
         *(
             {"kind": "period", "axis": name, "period": float(f"{(axis.stop - axis.start) / 3:.3g}")}
             for name, axis in usable.items()
+            if axis.is_linear
         ),
     ]
-    if scenario.model.is_density:
+    if scenario.model.is_density and all(axis.is_linear for axis in axes.values()):
         offers.append({"kind": "affine", "map": turn})
     return offers
 
@@ -70,7 +76,7 @@ def _entry(form: Form, learnt_period: float | None, index: int, invariance: Inva
     path, mesh = f"prior.invariances.{index}", form.scenario.mesh
 
     def centre(_: Scenario) -> float:
-        middle = sum(getattr(mesh, invariance.axis).edges) / 2
+        middle = _middle(getattr(mesh, invariance.axis))
         return middle if invariance.centre is None else invariance.centre
 
     weight = Setting(f"{path}.weight", "Weight", "How firmly it holds, as a factor on λ.")
