@@ -8,17 +8,21 @@ of the way from what was stated to what they show.
 
 import numpy as np
 
-from ..arrays import dot, row_dot
+from ..arrays import Array, dot, row_dot
 from ..errors import InputError
 from ..lattice.operators import Operator
 from .pools import Opinion
 
 
+def below_median(shares: Array) -> Array:
+    """The part of each cell that lies below the median."""
+    return np.clip((0.5 - np.cumsum(shares, axis=1) + shares) / np.maximum(shares, 1e-300), 0, 1)
+
+
 def strength_for(worth: float, opinion: Opinion, smooth: Operator) -> float:
     """The factor on a separable K at which a template is worth that many observations."""
     shares = np.exp(opinion.log_density) * smooth.mesh.y.spacing
-    # The part of each cell that lies below the median.
-    below = np.clip((0.5 - np.cumsum(shares, axis=1) + shares) / np.maximum(shares, 1e-300), 0, 1)
+    below = below_median(shares)
     covers = opinion.covers if opinion.covers.any() else ~opinion.covers
     slope = shares * (below - row_dot(shares, below)) * covers[:, None] / covers.sum()
     variance = dot(slope, smooth.pseudo_solve(slope)[0])

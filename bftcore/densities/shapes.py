@@ -211,7 +211,8 @@ class Shape(Spec):
         """Draw x evenly along its axis and y from p(y|x), within the mesh or only on its nodes."""
         if count < 0 or seed < 0:
             raise InputError("the number of points and the seed may not be negative")
-        if on_nodes or not (mesh.x.is_plain and mesh.y.is_plain):
+        scaled = not (mesh.x.is_plain and mesh.y.is_plain)
+        if on_nodes or scaled:
             fine, logs = mesh.uniform, self.log_density(mesh) + mesh.y.log_jacobian
         else:
             fine = Mesh(x=_cell_centres(mesh.x), y=_cell_centres(mesh.y))
@@ -221,6 +222,9 @@ class Shape(Spec):
         pick_x, pick_y, *jitter = np.random.default_rng(seed).random((count, 4)).T
         nx, ny = fine.shape
         rows = (pick_x * nx).astype(int)
+        if scaled and not on_nodes:  # x stays between the end nodes, so they have half a cell
+            rows = np.rint(pick_x * (nx - 1)).astype(int)
+            jitter[0] = pick_x * (nx - 1) - rows + 0.5
         stacked = (cumulative + np.arange(nx)[:, None]).ravel()
         columns = np.clip(np.searchsorted(stacked, rows + pick_y, "right") - rows * ny, 0, ny - 1)
         x, y = fine.x.nodes[rows], fine.y.nodes[columns]

@@ -8,6 +8,7 @@ from .report import report
 from .setup import add_expert, add_points, begin, merge
 from .tables import densities_csv, quantiles_csv, samples_csv
 from .verdict import Verdict
+from .zoom import zoomed
 
 __all__ = [
     "Feedback",
@@ -20,4 +21,5 @@ __all__ = [
     "quantiles_csv",
     "report",
     "samples_csv",
+    "zoomed",
 ]

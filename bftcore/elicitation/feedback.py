@@ -6,21 +6,24 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Array
-from ..densities.judgements.base import between_places
+from ..densities.calibration import normal_draws
 from ..densities.judgements.quantiles import probability_below
 from ..densities.pools import POOLS, linear_pool
 from ..densities.shapes import Shape
 from ..errors import InputError
+from ..inference.decisions import quantiles_of
 from ..inference.evidence import prior_modes
 from ..inference.laplace import laplace_at
 from ..inference.posterior import MAX_NUMBERS
+from ..lattice.axis import Axis
+from ..lattice.ticks import written
 from ..scenario import Scenario
 from ..scenario.limits import check_size
 from ..scenario.sections import Elicitation
 from . import words
 
 # A miss beyond this between a stated quantile and the mesh's is worth a warning.
-_TOLERANCE = 0.01
+_TOLERANCE = 0.005
 
 
 def stated_density(scenario: Scenario, expert: int | None = None) -> Array:
@@ -46,8 +49,15 @@ def alone(scenario: Scenario, expert: int) -> Scenario:
 def check_of(scenario: Scenario) -> tuple[float, float]:
     """The x and the threshold of the sentence to check; the middle of each range by default."""
     asked, mesh = scenario.elicitation or Elicitation(), scenario.mesh
-    x, y = (float(f"{(axis.nodes[0] + axis.nodes[-1]) / 2:.8g}") for axis in (mesh.x, mesh.y))
+    x, y = _middle(mesh.x), _middle(mesh.y)
     return x if asked.at is None else asked.at, y if asked.threshold is None else asked.threshold
+
+
+def _middle(axis: Axis) -> float:
+    middle = float(axis.at_fractions(0.5))
+    if axis.is_plain:
+        return float(f"{(axis.nodes[0] + axis.nodes[-1]) / 2:.8g}")
+    return round(middle, -int(np.floor(np.log10(5 * axis.widths[axis.points // 2]))))
 
 
 class Feedback:
@@ -63,6 +73,7 @@ class Feedback:
     ) -> None:
         self.density = stated_density(scenario, expert)
         self.scenario = scenario if expert is None else alone(scenario, expert)
+        self._expert = None if expert is None else 0
         self.mesh, self.check = scenario.mesh, check_of(scenario)
         if not 2 <= count <= (most := MAX_NUMBERS // self.mesh.cells):
             raise InputError(f"on this mesh the number of draws must be from 2 to {most:,}")
@@ -79,9 +90,13 @@ class Feedback:
         for j in np.unique(chosen):
             self._checkpoint()
             mode, places = modes[j], np.flatnonzero(chosen == j)
-            fields = mode.field + laplace_at(mode.problem.at(mode.field)).deviations(
-                len(places), rng
-            )
+            point, prior = mode.problem.at(mode.field), self.scenario.prior
+            operator = point.belief.operator
+            free = operator.couplings or point.fit.constraint or not operator.spectrum.values.all()
+            if prior.calibrated and prior.is_gaussian and not free:
+                fields = mode.field + normal_draws(operator.spectrum, len(places), rng)
+            else:
+                fields = mode.field + laplace_at(point).deviations(len(places), rng)
             draws[places] = np.exp([problem.likelihood.at(field).log_density for field in fields])
         return draws
 
@@ -92,15 +107,46 @@ class Feedback:
 
     def slice_at(self, x: float, density: Array | None = None) -> Array:
         """p(y) at any x, of the stated density or of a stack of draws."""
-        values = self.density if density is None else density
-        nodes = self.mesh.x.nodes
-        shares = between_places(nodes, np.eye(len(nodes)), np.array([x]))[0]
-        return shares @ values
+        axis, widths = self.mesh.x, self.mesh.y.widths
+        row = int(axis.nearest(np.array([x]))[0])
+        stated = self._stated_at(x, row)
+        if density is None:
+            return stated
+        # What lies at the nearest node moves as the statement's quantiles do from there to x.
+        there, here, own = (
+            np.cumsum(np.insert(each * widths, 0, 0, axis=-1), axis=-1)
+            for each in (self.density[row], stated, density[..., row, :])
+        )
+        moved = [np.interp(here, there, each) for each in np.atleast_2d(own)]
+        return np.diff(moved).reshape(density[..., row, :].shape) / widths
+
+    def _stated_at(self, x: float, row: int) -> Array:
+        """From a mesh that is shifted to have a node at x."""
+        axis = self.mesh.x
+        even = axis.uniform
+        shift = float(np.clip(axis.coordinate(x), even.start, even.stop) - even.nodes[row])
+        if axis.points == 1 or axis.periodic or abs(shift) < 1e-9 * axis.spacing:
+            return self.density[row]
+        start, stop = axis.mapping.inverse([even.start + shift, even.stop + shift]).tolist()
+        bounds = None if axis.transform in ("linear", "asinh") else axis.bounds
+        moved = self.mesh.edit({"x.start": start, "x.stop": stop, "x.bounds": bounds})
+        templates = tuple(each.pinned(self.mesh) for each in self.scenario.prior.templates)
+        prior = self.scenario.prior.model_copy(update={"templates": templates})
+        try:
+            return stated_density(
+                self.scenario.model_copy(update={"mesh": moved, "prior": prior}), self._expert
+            )[row]
+        except InputError:  # a statement's range of x is narrower than a cell
+            return self.density[row]
 
     def chance_above(self, x: float, threshold: float, density: Array | None = None) -> Array:
-        rows, (low, high) = np.atleast_2d(self.slice_at(x, density)), self.mesh.y.edges
-        place = np.full((len(rows), 1), (threshold - low) / (high - low))
-        return 1 - probability_below(rows * self.mesh.y.spacing, place)[:, 0]
+        rows = np.atleast_2d(self.slice_at(x, density))
+        place = np.full((len(rows), 1), self.mesh.y.fractions(threshold))
+        return np.clip(1 - probability_below(rows * self.mesh.y.widths, place)[:, 0], 0, 1)
+
+    def quantiles_at(self, x: float, levels: Array) -> Array:
+        """Of the stated density."""
+        return quantiles_of(self.mesh, self.slice_at(x)[None], levels)[0]
 
     def sentences(self, x: float | None = None, threshold: float | None = None) -> list[str]:
         """The chance of exceeding a threshold, how sure that is, and the usual range."""
@@ -111,28 +157,27 @@ class Feedback:
         place = f"At {words.quantity(scenario, 'x')} = {words.amount(scenario, 'x', x)}"
         chance = float(self.chance_above(x, threshold)[0])
         low, high = np.quantile(self.chance_above(x, threshold, self.draws), [0.05, 0.95])
-        edges = np.linspace(*self.mesh.y.edges, self.mesh.y.points + 1)
-        below = np.cumsum([0, *self.slice_at(x)]) * self.mesh.y.spacing
-        digits = -int(np.floor(np.log10(self.mesh.y.spacing)))
-        least, most = np.round(np.interp([0.05, 0.95], below, edges), digits) + 0.0
+        ends = self.quantiles_at(x, np.array([0.05, 0.95]))
+        digits = -np.floor(np.log10(self.mesh.y.widths[self.mesh.y.nearest(ends)])).astype(int)
+        least, most = np.clip(list(map(round, ends, digits)), *self.mesh.y.support)
         return [
             f"{place}, {y} exceeds {words.amount(scenario, 'y', threshold)} "
             f"{words.frequency(chance)} ({chance:.{int(abs(chance - 0.5) > 0.48)}%}).",
             f"At this confidence, that chance could really be from {low:.0%} to {high:.0%}.",
-            f"Nine times in ten, {y} lies between {least:.8g} and "
+            f"Nine times in ten, {y} lies between {written(least, 8)} and "
             f"{words.amount(scenario, 'y', most)} there.",
         ]
 
     def warnings(self) -> list[str]:
         """Stated quantiles that this mesh is too coarse to give back."""
-        found, (low, high) = [], self.mesh.y.edges
+        found = []
         for template in self.scenario.prior.templates:
             for stated in filter(None, (s.quantiles for s in template.statements or (template,))):
-                places = (stated.at(self.mesh.x.nodes) - low) / (high - low)
+                places = self.mesh.y.fractions(stated.at(self.mesh.x.nodes, self.mesh))
                 miss = np.abs(probability_below(stated.shares(self.mesh), places) - stated.levels)
                 if miss.max() > _TOLERANCE:
                     found.append(
                         "Some quantiles are too close for this mesh, which misses them by "
-                        f"{miss.max():.2f} in probability. Narrow the range of y, or add y nodes."
+                        f"{miss.max():.3f} in probability. Narrow the range of y, or add y nodes."
                     )
         return found[:1]

@@ -12,6 +12,7 @@ from ..lattice.mesh import Axis, Mesh
 from ..scenario import Scenario, Template
 from ..scenario.sections import Data, Elicitation
 from . import words
+from .zoom import bounds_of, zoomed
 
 # 60 and 120 intervals have many divisors, so round values of x and y are nodes.
 _X_NODES, _Y_NODES = 61, 121
@@ -28,11 +29,19 @@ def begin(
 ) -> Scenario:
     """A scenario with no experts yet. `x` and `y` are each a name, a least and a greatest value."""
     return Scenario(
-        elicitation=Elicitation(question=question, x_unit=units[0], y_unit=units[1]),
-        mesh=Mesh(x=_axis(*x, _X_NODES), y=_axis(*y, _Y_NODES)),
+        elicitation=Elicitation(
+            question=question, x_unit=units[0], y_unit=units[1], y_scale="auto"
+        ),
+        mesh=Mesh(x=x_axis(*x), y=_axis(*y, _Y_NODES)),
         model={"field": "g"},
-        prior={"smoothness": _SMOOTHNESS},
+        prior={"smoothness": _SMOOTHNESS, "calibrated": True},
     )
+
+
+def x_axis(label: str, start: float, stop: float) -> Axis:
+    """Logarithmic if it spans two decades or more."""
+    axis = _axis(label, start, stop, _X_NODES)
+    return axis.edit({"transform": "log"}).ten_long() if stop >= 100 * start > 0 else axis
 
 
 def _axis(label: str, start: float, stop: float, points: int) -> Axis:
@@ -51,7 +60,8 @@ def add_expert(
     templates = scenario.prior.templates
     expert = Template(name=name, statements=statements, worth=worth, **more)
     named = expert.edit({"name": unused_name(name, [each.name for each in templates])})
-    return scenario.edit({"prior.templates": (*templates, named)})
+    bounded = scenario if scenario.mesh.y.bounds else zoomed(scenario)
+    return zoomed(bounded.edit({"prior.templates": (*templates, named)}))
 
 
 def add_points(scenario: Scenario, x: ArrayLike, y: ArrayLike) -> Scenario:
@@ -73,8 +83,7 @@ def merge(scenario: Scenario, other: Scenario) -> Scenario:
     """Add the other's experts, on ranges that hold both. Its points and settings stay out."""
     if not other.prior.experts:
         raise InputError("it holds no expert's judgements")
-    changes: dict[str, Any] = {}
-    for name, *axes in (("x", scenario.mesh.x, other.mesh.x), ("y", scenario.mesh.y, other.mesh.y)):
+    for name in "xy":
         mine, theirs = (
             (words.quantity(each, name).strip() or name, words.unit(each, name).strip())
             for each in (scenario, other)
@@ -84,12 +93,17 @@ def merge(scenario: Scenario, other: Scenario) -> Scenario:
                 f"its {name} is {theirs[0]!r} in {theirs[1]!r}, but here it is {mine[0]!r} in "
                 f"{mine[1]!r}; if they are the same, give them the same name and unit"
             )
-        start, stop = min(axis.start for axis in axes), max(axis.stop for axis in axes)
-        changes |= {f"mesh.{name}.start": start, f"mesh.{name}.stop": stop}
+    start = min(scenario.mesh.x.start, other.mesh.x.start)
+    changes = {"mesh.x.start": start, "mesh.x.stop": max(scenario.mesh.x.stop, other.mesh.x.stop)}
+    ends = bounds_of(scenario) + bounds_of(other)
+    if scenario.elicitation and scenario.elicitation.y_scale:
+        scenario = zoomed(scenario, (min(ends), max(ends)))
+    else:
+        changes |= {"mesh.y.start": min(ends), "mesh.y.stop": max(ends)}
     templates = [template.pinned(scenario.mesh) for template in scenario.prior.templates]
     for index in other.prior.experts:
         expert = other.prior.templates[index].pinned(other.mesh)
         if expert not in templates:
             name = unused_name(expert.name, [template.name for template in templates])
             templates.append(expert.edit({"name": name}))
-    return scenario.edit(changes | {"prior.templates": templates})
+    return zoomed(scenario.edit({**changes, "prior.templates": templates}))

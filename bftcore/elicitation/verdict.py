@@ -71,14 +71,14 @@ def _plausibility(feedback: Feedback, counts: Array) -> float:
 
     Each is of a sum of ranks under the stated density, which is Gaussian given a draw.
     """
-    shares = feedback.density * feedback.mesh.y.spacing
+    shares = feedback.density * feedback.mesh.y.widths
     rank = np.cumsum(shares, axis=1) - shares / 2 - 0.5
     order = np.argsort(shares, axis=1)
     height = np.empty_like(shares)
     np.put_along_axis(height, order, np.cumsum(np.sort(shares), axis=1), axis=1)
     at_x, places = counts.sum(axis=1), np.arange(len(counts))
     lever = (places - at_x @ places / at_x.sum())[:, None]
-    draws, least = feedback.draws * feedback.mesh.y.spacing, 1.0
+    draws, least = feedback.draws * feedback.mesh.y.widths, 1.0
     for score in (rank, rank * lever, height):
         means = np.vecdot(draws, score)
         spread = np.sqrt(np.maximum(np.vecdot(draws, score**2) - means**2, 0) @ at_x)

@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+from ..lattice.ticks import written
 from ..scenario import Scenario, Template
 from ..scenario.sections import Elicitation
 
@@ -32,7 +33,7 @@ def axis_title(scenario: Scenario, axis: str) -> str:
 
 
 def amount(scenario: Scenario, axis: str, value: float) -> str:
-    return f"{value:.8g} {unit(scenario, axis)}".strip()
+    return f"{written(value, 8)} {unit(scenario, axis)}".strip()
 
 
 def name_of(template: Template, index: int) -> str:

@@ -1,10 +1,12 @@
 """The one description of a problem, and the way from it to a solution."""
 
 import json
+import operator
 from collections import deque
 from collections.abc import Callable, Iterator
+from numbers import Real
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from pydantic import field_validator, model_validator
@@ -45,6 +47,19 @@ class Scenario(Description):
                 'outside the mesh; widen the mesh, or set data.outside to "ignore"'
             )
         return self
+
+    def edit(self, changes: dict[str, Any]) -> Self:
+        """A validated copy with new values at dotted paths: `edit({"prior.strength": 2})`.
+
+        An elicitation's range is its bounds, so an end of y takes its bound along.
+        """
+        y = self.mesh.y
+        if self.elicitation and y.bounds and not any("y.bounds" in path for path in changes):
+            for side, (key, beyond) in enumerate((("start", operator.lt), ("stop", operator.gt))):
+                end, bound = changes.get(f"mesh.y.{key}"), y.support[side]
+                if isinstance(end, Real) and (getattr(y, key) == bound or beyond(end, bound)):
+                    changes = changes | {f"mesh.y.bounds.{side}": end}
+        return super().edit(changes)
 
     @property
     def starts(self) -> dict[str, str]:

@@ -14,6 +14,7 @@ from pydantic import (
 )
 
 from ..densities.shapes import Shape
+from ..lattice.transforms import TRANSFORMS
 from ..solvers import STARTS, Solver
 from ..spaces import SPACES
 from ..spec import (
@@ -135,6 +136,8 @@ class Elicitation(Spec):
     question: Text = ""
     x_unit: Name = ""
     y_unit: Name = ""
+    # With "auto" or a scale, the y axis follows the judgements. Without, it is left as it is.
+    y_scale: Annotated[str, one_of(["auto"], TRANSFORMS)] | None = None
     # The x and the threshold in y of the sentence that the experts check.
     at: Number | None = None
     threshold: Number | None = None

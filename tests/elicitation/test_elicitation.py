@@ -24,6 +24,8 @@ from bftcore.lattice.filters import assembled, filters_of
 from tests.densities.test_judgements import below
 
 EMPTY = begin(("dose", 0, 10), ("response", 0, 20), units=("mg", "mm"))
+# As the first release saved it: on a fixed plain mesh, with the first-order rule for confidence.
+EMPTY = EMPTY.edit({"elicitation.y_scale": None, "prior.calibrated": False})
 EMPTY = EMPTY.edit({"mesh.x.points": 11, "mesh.y.points": 61})
 MESH = EMPTY.mesh
 TEXTS = ['=HYPERLINK("x")', "</script><img src=x onerror=alert(1)>", "$$\\frac{a}{b}$$ «名»"]

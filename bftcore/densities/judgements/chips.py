@@ -8,7 +8,7 @@ from pydantic import model_validator
 from ...arrays import Array
 from ...lattice.mesh import Mesh
 from ...spec import Grid, Spec, Vector
-from .base import between_places, cell_edges, check_on_mesh, check_places, with_surprise
+from .base import MARKS, along_x, cell_edges, check_on_mesh, check_places, with_surprise
 
 MAX_BINS = 60
 _LEVELS, _PLACES_IN_A_BIN = np.linspace(0, 1, 801), 16
@@ -42,8 +42,14 @@ class Chips(Spec):
     def shares(self, mesh: Mesh) -> Array:
         """Each bin keeps its share, under a smooth curve; between the x, quantiles move."""
         quantiles = np.array([self._quantiles(counts) for counts in self.counts])
-        rows = between_places(self.x, quantiles, mesh.x.nodes)
-        return with_surprise(np.diff([np.interp(cell_edges(mesh), row, _LEVELS) for row in rows]))
+        rows = along_x(mesh, self.x, quantiles, mesh.x.nodes)
+        edges = cell_edges(mesh)
+        if not mesh.y.is_plain:  # the end cells take what lies between them and the bounds
+            edges[[0, -1]] = -np.inf, np.inf
+        return with_surprise(np.diff([np.interp(edges, row, _LEVELS) for row in rows]))
+
+    def marks(self, mesh: Mesh) -> Array:
+        return np.array([np.interp(MARKS, _LEVELS, self._quantiles(row)) for row in self.counts])
 
     def _quantiles(self, counts: Array) -> Array:
         from scipy.interpolate import PchipInterpolator  # slow to import

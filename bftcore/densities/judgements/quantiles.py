@@ -9,8 +9,17 @@ from scipy.special import ndtr, ndtri
 from ...arrays import Array
 from ...errors import InputError
 from ...lattice.mesh import Mesh
+from ...lattice.transforms import Transform
 from ...spec import Grid, Spec, Vector
-from .base import between_places, cell_edges, check_on_mesh, check_places, with_surprise
+from .base import (
+    MARKS,
+    along_x,
+    between_places,
+    cell_edges,
+    check_on_mesh,
+    check_places,
+    with_surprise,
+)
 
 _MAX_LEVELS, _CORRECTIONS = 25, 12
 
@@ -40,23 +49,51 @@ class Quantiles(Spec):
 
     def check(self, mesh: Mesh) -> None:
         check_on_mesh(mesh, self.x, self.y, "a quantile")
-        if (on_edge := self.y[(self.y <= mesh.y.edges[0]) | (self.y >= mesh.y.edges[1])]).size:
+        low, high = mesh.y.edges
+        if not mesh.y.bounds and (on_edge := self.y[(self.y <= low) | (self.y >= high)]).size:
             raise InputError(
                 f"the quantile {on_edge[0]:g} leaves no room beyond it; widen the range of y"
             )
 
-    def at(self, x: Array) -> Array:
-        return between_places(self.x, self.y, x)
+    def at(self, x: Array, mesh: Mesh | None = None) -> Array:
+        """[x, level]. With a mesh, as its scales have it."""
+        if mesh is None:
+            return between_places(self.x, self.y, x)
+        # No density puts a share on one value, so a quantile on a bound stands just inside it.
+        (low, high), y = mesh.y.support, self.y
+        y = np.where(y <= low, y + 1e-3 * np.diff(y, append=y[:, -1:]), y)
+        y = np.where(y >= high, y - 1e-3 * np.diff(y, prepend=y[:, :1]), y)
+        return along_x(mesh, self.x, y, x)
+
+    def _line(self, mesh: Mesh) -> Transform:
+        """What opens the quantity's bounds out to the whole line."""
+        low, high = mesh.y.support
+        if np.isinf(high):
+            return Transform("log", low) if np.isfinite(low) else Transform()
+        return Transform(
+            "logit", max(low, high - 1e6 * (high - self.y.min())) if np.isinf(low) else low, high
+        )
+
+    def marks(self, mesh: Mesh) -> Array:
+        """[x, mark]: the quantiles at MARKS and at the stated levels, at a few x."""
+        line, wanted = self._line(mesh), ndtri(self.levels)
+        knots = line(self.at(np.append(self.x, mesh.x.nodes[::6]), mesh))
+        others = MARKS[np.abs(MARKS[:, None] / self.levels - 1).min(axis=1) > 0.1]
+        at = ndtri(np.sort(np.append(others, self.levels)))
+        return line.inverse(_monotone(np.broadcast_to(wanted, knots.shape), knots, at, cubic=False))
 
     def shares(self, mesh: Mesh) -> Array:
-        """Φ⁻¹ of the distribution function is a monotone spline in Φ⁻¹ of the place in the range.
+        """Φ⁻¹ of the distribution function is a monotone spline in the logit between the bounds.
 
-        So it is smooth, reaches 0 and 1 at the ends, and is nearly Gaussian if narrow.
+        So it is smooth, nearly Gaussian far from the bounds, and nearly log-normal close to one.
+        On a plain axis, Φ⁻¹ of the place in the range stands for the logit.
         """
-        low, high = mesh.y.edges
-        stated = (self.at(mesh.x.nodes) - low) / (high - low)
-        inner_edges = ndtri((cell_edges(mesh)[1:-1] - low) / (high - low))
-        knots, wanted = ndtri(stated), ndtri(self.levels)
+        values, wanted = self.at(mesh.x.nodes, mesh), ndtri(self.levels)
+        stated = mesh.y.fractions(values)
+        if mesh.y.is_plain:
+            knots, inner_edges = ndtri(stated), ndtri(np.arange(1, mesh.y.points) / mesh.y.points)
+        else:
+            knots, inner_edges = map(self._line(mesh), (values, cell_edges(mesh)[1:-1]))
         aim = np.broadcast_to(wanted, knots.shape)
         best, least = np.zeros(mesh.shape), np.full(mesh.x.points, np.inf)
         # Cells and the uniform share move the levels a little, so aim off by as much.
@@ -80,10 +117,10 @@ def probability_below(shares: Array, fractions: Array) -> Array:
     return total - (cell + 1 - position) * own
 
 
-def _monotone(knots: Array, values: Array, at: Array) -> Array:
+def _monotone(knots: Array, values: Array, at: Array, cubic: bool = True) -> Array:
     """Hermite's cubic for each row, straight beyond its ends. scipy's needs common knots."""
-    widths = np.maximum(np.diff(knots), 1e-12)
-    chords = np.maximum(np.diff(values) / widths, 1e-12)
+    widths = np.maximum(np.diff(knots), 1e-100)
+    chords = np.maximum(np.diff(values) / widths, 1e-100)
     harmonic = 2 / (1 / chords[:, 1:] + 1 / chords[:, :-1])
     slopes = np.hstack([chords[:, :1], harmonic, chords[:, -1:]])
     inside = np.clip(at, knots[:, :1], knots[:, -1:])
@@ -93,5 +130,5 @@ def _monotone(knots: Array, values: Array, at: Array) -> Array:
         for table in (knots, values, widths, chords, slopes, slopes[:, 1:])
     )
     t = (inside - start) / width
-    bend = (1 - t) * ((1 - t) * (left - chord) - t * (right - chord))
+    bend = (1 - t) * ((1 - t) * (left - chord) - t * (right - chord)) if cubic else 0
     return first + width * t * (chord + bend) + (at - inside) * chord

@@ -5,13 +5,16 @@ from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field, model_validator
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from ...arrays import Array, softmax
+from ...errors import InputError
+from ...lattice.axis import Scale
 from ...lattice.mesh import Mesh
+from ...lattice.transforms import Transform
 from ...moved import renamed
 from ...spec import Positive, Spec, Vector, at_most
-from .base import cell_edges, check_on_mesh, with_surprise
+from .base import MARKS, cell_edges, check_on_mesh, with_surprise
 
 _MAX_STROKES, _MAX_POINTS, _MAX_TURNS = 20, 2000, 12
 # As a share of the x range: how far a stroke reaches past its end, and a hand may slip back.
@@ -54,20 +57,40 @@ def _rising(x: Array, y: Array) -> tuple[Array, Array]:
 
 
 class Sketch(Spec):
-    """At each x, a mixture of the strokes that pass it, or else the nearest one's end."""
+    """At each x, a mixture of the strokes that pass it, or else the nearest one's end.
+
+    With `y_scale`, the strokes were drawn on that scale, and their spreads count in its u.
+    """
 
     strokes: Annotated[tuple[Stroke, ...], Field(min_length=1), at_most(_MAX_STROKES)]
+    y_scale: Scale | None = None
+
+    @property
+    def _mapping(self) -> Transform:
+        return self.y_scale.mapping if self.y_scale else Transform()
 
     def check(self, mesh: Mesh) -> None:
         for number, stroke in enumerate(self.strokes, 1):
             check_on_mesh(mesh, stroke.x, stroke.y, f"stroke {number}")
+            if not np.isfinite(self._mapping(stroke.y)).all():
+                raise InputError(f"stroke {number} reaches a bound, which its scale never does")
+
+    def marks(self, mesh: Mesh) -> Array:
+        rows = [
+            self._mapping([each.y.min(), each.y.max()])[:, None] + each.spread * ndtri(MARKS)
+            for each in self.strokes
+        ]
+        return np.clip(self._mapping.inverse(np.vstack(rows)), *mesh.y.support)
 
     def shares(self, mesh: Mesh) -> Array:
-        nodes, (left, right) = mesh.x.nodes, mesh.x.edges
+        nodes, (left, right) = mesh.x.uniform.nodes, mesh.x.uniform.edges
+        edges = self._mapping(cell_edges(mesh))
+        strokes = (
+            each.model_copy(update={"x": mesh.x.coordinate(each.x), "y": self._mapping(each.y)})
+            for each in self.strokes
+        )
         tolerance = _TOLERANCE * (right - left)
-        branches = [
-            (stroke, *each) for stroke in self.strokes for each in stroke.branches(tolerance)
-        ]
+        branches = [(stroke, *each) for stroke in strokes for each in stroke.branches(tolerance)]
         presence = [
             np.log(stroke.weight)
             - np.minimum(np.abs(nodes - np.clip(nodes, x[0], x[-1])) / tolerance, 1e6) ** 2 / 2
@@ -77,8 +100,10 @@ class Sketch(Spec):
         for (stroke, x, y), weight in zip(
             branches, softmax(np.array(presence).T)[0].T, strict=True
         ):
-            offsets = cell_edges(mesh) - np.interp(nodes, x, y)[:, None]
+            offsets = edges - np.interp(nodes, x, y)[:, None]
             # Far wider than the range is as good as uniform, and would only lose digits.
-            own = np.diff(ndtr(offsets / min(stroke.spread, 1e3 * np.ptp(mesh.y.edges))))
-            shares += weight[:, None] * own / own.sum(axis=1, keepdims=True)
+            own = np.diff(
+                ndtr(offsets / min(stroke.spread, 1e3 * np.ptp(edges[np.isfinite(edges)])))
+            )
+            shares += weight[:, None] * own / np.maximum(own.sum(axis=1, keepdims=True), 1e-300)
         return with_surprise(shares)

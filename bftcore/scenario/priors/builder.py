@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ...arrays import Array
+from ...densities.calibration import calibrated
 from ...densities.confidence import strength_for
 from ...densities.pools import POOLS, Opinion
 from ...lattice.filters import assembled, filters_of
@@ -78,15 +79,22 @@ class Builder(Build):
         offset: float = 0.0,
         index: int | None = None,
     ) -> Prior:
+        in_u, own = Opinion(opinion.log_density - self._mesh.flat, opinion.covers), None
         if worth:
             worth = worth if opinion.covers.any() else min(worth, _SILENCE)
-            in_u = Opinion(opinion.log_density + self._mesh.y.log_jacobian, opinion.covers)
-            stiffness *= strength_for(worth, in_u, unscaled(settings, self.likelihood))
+            if self.prior.calibrated and settings.orders[0] and settings.y:
+                weights = settings.orders, settings.x, settings.y
+                own = calibrated(self.domain, in_u, worth, weights, self._checkpoint)
+            else:
+                stiffness *= strength_for(worth, in_u, unscaled(settings, self.likelihood))
         along_x = None
         if opinion.covers.any() and not opinion.covers.all() and "x" in self.likelihood.axes:
             along_x = np.where(opinion.covers, 1.0, min(1.0, _SILENCE / worth) if worth else 0.01)
-        centre = self.likelihood.field_of(opinion.log_density)
-        return self._component(self.operator(settings, stiffness), centre, offset, index, along_x)
+        if own:
+            operator, logs = self.scaled(own.operator, stiffness), own.template + self._mesh.flat
+        else:
+            operator, logs = self.operator(settings, stiffness), opinion.log_density
+        return self._component(operator, self.likelihood.field_of(logs), offset, index, along_x)
 
     def _component(
         self,

@@ -3,7 +3,7 @@
 from typing import Annotated, Literal, Protocol
 
 import numpy as np
-from pydantic import Field, field_validator
+from pydantic import Field, StrictBool, field_validator
 
 from ...arrays import Array
 from ...densities.pools import POOLS
@@ -29,6 +29,8 @@ class GaussianSettings(OpenSpec):
     templates: Annotated[tuple[Template, ...], at_most(MAX_TEMPLATES)] = ()
     combine: Literal["or", "and", "linear", "log", "local"] = "or"
     switch_penalty: Annotated[Weight, Field(le=200)] = 5.0
+    # Whether the draws about a template with a `worth` are made to average to it.
+    calibrated: StrictBool = False
     # Segments [x₁, y₁, x₂, y₂] that no difference may reach across.
     cuts: Annotated[tuple[tuple[Number, Number, Number, Number], ...], at_most(64)] = ()
 
