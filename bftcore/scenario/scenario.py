@@ -59,6 +59,8 @@ class Scenario(Description):
                 end, bound = changes.get(f"mesh.y.{key}"), y.support[side]
                 if isinstance(end, Real) and (getattr(y, key) == bound or beyond(end, bound)):
                     changes = changes | {f"mesh.y.bounds.{side}": end}
+                    if y.transform in ("log", "logit"):  # its nodes never reach a bound
+                        del changes[f"mesh.y.{key}"]
         return super().edit(changes)
 
     @property
