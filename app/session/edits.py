@@ -7,6 +7,7 @@ import numpy as np
 
 from bftcore import InputError, Scenario, Shape, Step
 from bftcore.densities.shapes import Frame
+from bftcore.elicitation import zoomed
 from bftcore.elicitation.setup import add_expert, begin, unused_name
 from bftcore.scenario import Data, Template
 from bftcore.scenario import change_mesh as meshes
@@ -139,15 +140,6 @@ def begin_elicitation(scenario: Scenario, keep: bool) -> Scenario:
     )
     begun = begin(x, y).edit({"data": scenario.data.edit({"outside": "ignore"})})
     experts = [scenario.prior.templates[j].pinned(scenario.mesh) for j in scenario.prior.experts]
-    return begun.edit({"prior.templates": experts}) if experts else add_expert(begun, "Expert 1")
-
-
-def change_range(scenario: Scenario, axis: str, end: str, value: float) -> Scenario:
-    """The prior goes on seeing the axis as 10 long. An end typed past the other takes it along."""
-    old = getattr(scenario.mesh, axis)
-    start, stop = (value, old.stop) if end == "start" else (old.start, value)
-    if start >= stop:
-        length = old.stop - old.start
-        start, stop = (value, value + length) if end == "start" else (value - length, value)
-    ends = {"start": start, "stop": stop, "scale": (stop - start) / 10}
-    return change_mesh(scenario, {f"mesh.{axis}.{key}": each for key, each in ends.items()})
+    if not experts:
+        return add_expert(begun, "Expert 1")
+    return zoomed(zoomed(begun).edit({"prior.templates": experts}))

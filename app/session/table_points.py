@@ -145,7 +145,7 @@ def _joined(scenario: Scenario, pairs: Pairs, so_far: Contribution) -> Placed:
     earlier = so_far.removed_from(scenario.data)
     joined = add_points(scenario.edit({"data": earlier}), pairs.x, pairs.y)
     remarks = []
-    if outside := int((~scenario.mesh.covers(pairs.x, pairs.y)).sum()):
+    if outside := int((~joined.mesh.covers(pairs.x, pairs.y)).sum()):
         remarks.append(
             f"Outside the stated ranges: {counted(outside, 'point')}, kept but not used "
             "until you widen the ranges."

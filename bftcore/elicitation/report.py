@@ -7,6 +7,8 @@ from itertools import pairwise
 
 from ..arrays import Array
 from ..inference.decisions import quantiles_of
+from ..lattice.choosing import in_words
+from ..lattice.ticks import written
 from ..reports.summary import LEVELS, Summary
 from ..scenario import Scenario, Template
 from ..scenario.templates import Statement
@@ -56,7 +58,7 @@ def _text(text: str) -> str:
 
 def _table(head: Sequence[str], rows: Iterable[Sequence[str | float]]) -> str:
     def cell(value: str | float) -> str:
-        return _tag("td", value if isinstance(value, str) else f"{value:.6g}")
+        return _tag("td", value if isinstance(value, str) else written(value, 10))
 
     body = "".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in rows)
     return f"<table><tr>{''.join(_tag('th', name) for name in head)}</tr>{body}</table>"
@@ -71,7 +73,8 @@ def _picture(
     titles = words.axis_title(scenario, "x"), words.axis_title(scenario, "y")
     summary = Summary(
         titles, points or (none, none), mesh.x.nodes, mesh.y.nodes,
-        density, density @ mesh.y.nodes * mesh.y.spacing, quantiles_of(mesh, density, LEVELS),
+        density, density @ (mesh.y.nodes * mesh.y.widths), quantiles_of(mesh, density, LEVELS),
+        (mesh.x, mesh.y),
     )  # fmt: skip
     return embedded(summary_figure(summary, height=340), name)
 
@@ -93,6 +96,7 @@ def _expert(scenario: Scenario, index: int, template: Template) -> list[str]:
     draws = draws_figure(
         scenario.mesh.y.nodes, feedback.slice_at(x), feedback.slice_at(x, feedback.draws[:20]),
         threshold, words.axis_title(scenario, "y"), f"Stated density and draws at x = {x:g}",
+        scenario.mesh.y,
     )  # fmt: skip
     return [
         *parts,
@@ -154,6 +158,12 @@ def _settings(scenario: Scenario) -> str:
         for name, axis in (("x", scenario.mesh.x), ("y", scenario.mesh.y))
     ]
     rows: list[tuple[str, str | float]] = [
+        (
+            "Scales",
+            " ".join(
+                in_words(getattr(scenario.mesh, a), words.quantity(scenario, a)) for a in "xy"
+            ),
+        ),
         ("Field", scenario.model.field),
         ("Factor on every confidence, λ", scenario.prior.strength),
         ("Weights of orders 0 to 3", ", ".join(f"{weight:g}" for weight in smooth.orders)),

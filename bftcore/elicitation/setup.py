@@ -71,7 +71,7 @@ def add_points(scenario: Scenario, x: ArrayLike, y: ArrayLike) -> Scenario:
     """
     old, new = scenario.data, Data(x=x, y=y)
     joined = {"x": np.append(old.x, new.x), "y": np.append(old.y, new.y), "outside": "ignore"}
-    return scenario.edit({"data": old.edit(joined)})
+    return zoomed(scenario.edit({"data": old.edit(joined)}))
 
 
 def unused_name(name: str, taken: Collection[str]) -> str:

@@ -70,6 +70,9 @@ class _Needs:
                     self.rows += list(shape.judgement.marks(wide.mesh))
                 else:
                     self.points = np.append(self.points, wide.mesh.y.nodes[[0, -1]])
+        if self.rows and any(t.statements == () for t in wide.prior.templates):
+            # Whoever has yet to speak must not be steered by a close-up of the others.
+            self.points = np.append(self.points, wide.mesh.y.at_fractions([0.02, 0.98]))
         self.span = np.concatenate([self.points, *self.rows])
 
     def cells_on(self, axis: Axis) -> float:
@@ -90,11 +93,11 @@ class _Needs:
 
 
 def _candidates(needs: _Needs, whole: Axis, wanted: str, most: int) -> Iterator[Axis]:
-    """The plainest first: all of the range, a close-up, the logit, a knee, and then more nodes."""
+    """The plainest first: all of the range, a close-up, log, logit, a knee, then more nodes."""
     (low, high), points = whole.support, min(whole.points, _USUAL_NODES)
     if wanted in ("auto", "linear") and needs.fits(whole):
         yield whole.edit({"points": points})
-    kinds = ("linear", "logit") if wanted == "auto" else (wanted,)
+    kinds = ("linear", "log", "logit") if wanted == "auto" else (wanted,)
     scales = [Scale(transform=kind, bounds=(low, high)) for kind in kinds]
     span = needs.span
     if not needs.rows:  # four decades from each bound

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 from playwright.sync_api import expect
 
@@ -12,7 +14,7 @@ def test_from_an_empty_page_to_the_report_and_back(arrive, tmp_path):
     visitor.press("Start with an empty page")
     for label, text in {"x name": "Dose", "y name": "Growth", "y unit": "mm", "y to": 30}.items():
         visitor.type(label, text)
-    visitor.until(lambda: visitor.model("stated", "y_range.end") > 30)
+    visitor.until(lambda: visitor.model("stated", "y_range.end") == 30)
 
     visitor.press("New sketch")
     visitor.drag((1, 5), (5, 12), (9, 22), figure="stated", hesitate=400)
@@ -60,3 +62,25 @@ def test_from_an_empty_page_to_the_report_and_back(arrive, tmp_path):
     later.open("scenario.json", saved, "Merge")
     expect(later.message).to_contain_text("Merged")
     assert Scenario(**later.saved()).prior.templates == (second, first)
+
+
+def test_a_cost_up_to_a_million(visitor):
+    visitor.press("Elicit")
+    visitor.press("Start with an empty page")
+    for label, text in {"y name": "Cost", "x to": 90, "x from": 20, "y to": 1000000}.items():
+        visitor.type(label, text)
+    visitor.press("New quantiles")
+    for k, row in enumerate(([500, 2000, 8000], [1500, 6000, 25000], [5000, 20000, 80000]), 1):
+        for level, value in zip((25, 50, 75), row, strict=True):
+            visitor.type(f"{level}% at x {k}", value)
+    visitor.type("Threshold of Cost", 25000)
+    sentences = visitor.page.locator(".sentences")
+    expect(sentences).to_contain_text(
+        "At x = 55, Cost exceeds 25,000 about one time in four (25%)."
+    )
+    expect(sentences).to_contain_text(re.compile(r"between \d00 and 1\d0,000 there"))
+    y = Scenario(**visitor.saved()).mesh.y
+    assert y.bounds == (0, 1e6) and not y.is_linear
+    visitor.drag(*((55, float(y.coordinate(at))) for at in (25000, 100000)), figure="stated")
+    field = visitor.field("75% at x 2")
+    visitor.until(lambda: 85000 < float(field.input_value()) < 115000)

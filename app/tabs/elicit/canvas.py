@@ -13,16 +13,17 @@ from bftcore.elicitation import words
 from bftcore.scenario import Template
 
 from ...compute.visit import Visit
-from ...ui.figures import empty, label_axis, round_up, source
+from ...ui.figures import empty, label_axis, round_up, shown_density, source
 from ...ui.images import Picture
 from .editor import STACK_WIDTH, Editor
+from .judgements import drawn, ends
 from .result import BackgroundResult
 
 _MARK = "#ff7f50"
 
 
 def _density(template: Template, mesh: Mesh, checkpoint: Callable[[], None]) -> Array:
-    return np.exp(template.opinion(mesh, checkpoint).log_density)
+    return shown_density(mesh.y, np.exp(template.opinion(mesh, checkpoint).log_density))[0]
 
 
 class Canvas(Picture):
@@ -52,45 +53,55 @@ class Canvas(Picture):
         if not editor.statements:
             empty(self.image)
         elif (density := self._stated.value) is not None and density is not self._painted:
-            self._painted = density
-            self.paint(scenario.mesh, density, 0.0, round_up(density.max()))
+            self._painted, unit = density, shown_density(scenario.mesh.y, density[0])[1]
+            title = "" if scenario.mesh.y.is_linear else f"{self.title}, as {unit}"
+            self.paint(scenario.mesh, density, 0.0, round_up(density.max()), title)
         if self._shown == (shown := (scenario, editor.expert, editor.index, stated)):
             return
         self._shown, mesh = shown, scenario.mesh
         self.set_axes(mesh)
         label_axis(self.plot.xaxis[0], words.axis_title(scenario, "x"))
         label_axis(self.plot.yaxis[0], words.axis_title(scenario, "y"))
-        self._marker.location = at
+        self._marker.location = float(drawn(mesh.x, at))
+        if mesh.x.points > 1:  # nothing is shown beyond the stated range
+            self.plot.x_range.update(start=ends(mesh.x)[0], end=ends(mesh.x)[1])
         empty(self._dots, self._chips, self._lines)
         if isinstance(stated, Quantiles):
-            self._show_quantiles(stated)
+            self._show_quantiles(stated, mesh)
         elif isinstance(stated, Chips):
             self._show_chips(stated, mesh)
         elif isinstance(stated, Sketch):
-            self._show_lines([(stroke.x, stroke.y) for stroke in stated.strokes], 3, 0.9)
+            self._show_lines([(stroke.x, stroke.y) for stroke in stated.strokes], mesh, 3, 0.9)
 
-    def _show_lines(self, lines: list[tuple[object, object]], width: float, alpha: float) -> None:
-        xs, ys = ([np.array(line[k], dtype=float) for line in lines] for k in (0, 1))
+    def _show_lines(
+        self, lines: list[tuple[object, object]], mesh: Mesh, width: float, alpha: float
+    ) -> None:
+        xs, ys = (
+            [drawn(axis, line[k]) for line in lines] for k, axis in enumerate((mesh.x, mesh.y))
+        )
         looks = {"width": [width] * len(lines), "alpha": [alpha] * len(lines)}
         self._lines.data = {"xs": xs, "ys": ys, **looks}
 
-    def _show_quantiles(self, stated: Quantiles) -> None:
-        order = np.argsort(stated.x)
-        self._dots.data = {"x": np.repeat(stated.x, len(stated.levels)), "y": stated.y.ravel()}
-        self._show_lines([(stated.x[order], level) for level in stated.y[order].T], 1.5, 0.8)
+    def _show_quantiles(self, stated: Quantiles, mesh: Mesh) -> None:
+        x, y = np.repeat(stated.x, len(stated.levels)), stated.y.ravel()
+        self._dots.data = {"x": drawn(mesh.x, x), "y": drawn(mesh.y, y)}
+        between = mesh.x.nodes[(mesh.x.nodes > x.min()) & (mesh.x.nodes < x.max())]
+        at = np.union1d(stated.x, between)
+        self._show_lines([(at, level) for level in stated.at(at, mesh).T], mesh, 1.5, 0.8)
 
     def _show_chips(self, chips: Chips, mesh: Mesh) -> None:
-        left, right = mesh.x.edges
-        self._show_lines([((left, right), (edge, edge)) for edge in chips.edges], 1, 0.35)
+        self._show_lines([(mesh.x.edges, (edge, edge)) for edge in chips.edges], mesh, 1, 0.35)
+        left, right = mesh.x.uniform.edges
+        x, edges = drawn(mesh.x, chips.x), drawn(mesh.y, chips.edges)
         # Very many chips are drawn in proportion.
         counts = np.ceil(chips.counts * min(1, 25 / chips.counts.max())).astype(int)
         size = STACK_WIDTH * (right - left) / max(counts.max(), 8)
         i, k = (np.repeat(index.ravel(), counts.ravel()) for index in np.indices(counts.shape))
         slot = np.concatenate([np.arange(count) - count / 2 for count in counts.ravel()])
-        margin = 0.15 * np.diff(chips.edges)[k]
+        margin = 0.15 * np.diff(edges)[k]
         self._chips.data = {
-            "left": chips.x[i] + slot * size,
-            "right": chips.x[i] + (slot + 1) * size,
-            "bottom": chips.edges[k] + margin,
-            "top": chips.edges[k + 1] - margin,
+            "left": x[i] + slot * size,
+            "right": x[i] + (slot + 1) * size,
+            "bottom": edges[k] + margin,
+            "top": edges[k + 1] - margin,
         }

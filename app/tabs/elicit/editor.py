@@ -1,4 +1,7 @@
-"""Whose statement is being edited, and what clicks and drags on the canvas do to it."""
+"""Whose statement is being edited, and what clicks and drags on the canvas do to it.
+
+A pointer's place is in the plot's coordinates u, and a judgement in its quantities' own units.
+"""
 
 from collections.abc import Callable, Hashable
 from typing import Any
@@ -7,7 +10,8 @@ import numpy as np
 
 from bftcore import InputError, Scenario
 from bftcore.densities.judgements import Chips, Quantiles, Sketch
-from bftcore.elicitation import add_expert
+from bftcore.densities.shapes import Frame
+from bftcore.elicitation import add_expert, zoomed
 from bftcore.scenario import Template
 from bftcore.scenario.templates import Statement
 
@@ -91,7 +95,7 @@ class Editor:
         if bins == stored.counts.shape[1]:
             self._converted = None
         else:
-            self._converted = stored, Chips(**edit.with_bins(stored, bins))
+            self._converted = stored, Chips(**edit.with_bins(stored, bins, self.scenario.mesh.y))
         self._state.say("")
 
     @property
@@ -142,6 +146,9 @@ class Editor:
 
     def _set(self, scenario: Scenario, gesture: Hashable = None) -> None:
         # From the last solution, a mixture would stay with the judgement that has just changed.
+        # The axis holds still under the pointer.
+        if not self._held:
+            scenario = zoomed(scenario, afresh=self.kind == "quantiles" and gesture is None)
         self._state.set(scenario, gesture, afresh=True)
 
     def click(self, x: float, y: float) -> None:
@@ -155,7 +162,7 @@ class Editor:
                 raise InputError(HINTS[""].rstrip("."))
             if self.kind == "sketch" and not self.erasing:
                 self.path = [(x, y)]
-            elif self.scenario.mesh.covers(np.array([x]), np.array([y]))[0]:
+            elif self.scenario.mesh.uniform.covers(np.array([x]), np.array([y]))[0]:
                 self._touch(x, y)
 
     def _touch(self, x: float, y: float) -> None:
@@ -166,7 +173,7 @@ class Editor:
             self._touch_chips(stated, x, y)
         elif self.kind == "chips":
             mesh = self.scenario.mesh
-            self.write(edit.first_chips(mesh, edit.tidy(x, edit.extents(mesh)[0], 10), y))
+            self.write(edit.first_chips(mesh, edit.tidy(mesh.x, x, 10), float(mesh.y.value(y))))
         else:
             self._erase_stroke(stated, x, y)
 
@@ -179,34 +186,41 @@ class Editor:
 
     def drop(self, x: float, y: float) -> None:
         self.drag(x, y)
-        path, self.path, self._held = np.array(self.path), [], None
+        path, held = np.array(self.path), self._held
+        self.path, self._held = [], None
+        if held and (closer := zoomed(self.scenario)) is not self.scenario:
+            self._set(closer, self._drag)
         if len(path):
             with self._state.reporting():
                 self.add_stroke(path)
 
     def add_curve(self, x: np.ndarray, y: np.ndarray) -> None:
         """A stroke through just these points, with the spread of the one before."""
-        sketch, height = self.judgement, edit.extents(self.scenario.mesh)[1]
-        strokes = sketch.strokes if isinstance(sketch, Sketch) else ()
-        spread = strokes[-1].spread if strokes else edit.tidy(height / 15, height, 50)
-        self.write({"strokes": (*strokes, {"x": x, "y": y, "spread": spread})})
+        sketch, mesh = self.judgement, self.scenario.mesh
+        if isinstance(sketch, Sketch):
+            stroke = {"x": x, "y": y, "spread": sketch.strokes[-1].spread}
+            self.write(dict(sketch) | {"strokes": (*sketch.strokes, stroke)})
+            return
+        stroke = {"x": x, "y": y, "spread": float(f"{edit.length(mesh.y) / 15:.2g}")}
+        self.write({"strokes": [stroke], "y_scale": Frame.of(mesh).y_scale})
 
     def add_stroke(self, path: np.ndarray) -> None:
         mesh = self.scenario.mesh
         self.add_curve(*edit.stroke_through(path, mesh))
-        low, high = mesh.y.edges
+        low, high = mesh.y.uniform.edges
         if ((path[:, 1] < low) | (path[:, 1] > high)).any():
             self._state.say("Part of the stroke was off the plot. Widen the range of y to use it.")
 
     def remove_stroke(self, sketch: Sketch, index: int) -> None:
         if kept := sketch.strokes[:index] + sketch.strokes[index + 1 :]:
-            self.write({"strokes": kept})
+            self.write(dict(sketch) | {"strokes": kept})
         else:
             self.remove_statement(self.index or 0)
 
     def _distances(self, xs: Any, ys: Any, x: float, y: float) -> np.ndarray:
         across, up = self.pixels()
-        return np.hypot((xs - x) * across, (ys - y) * up)
+        mesh = self.scenario.mesh
+        return np.hypot((edit.drawn(mesh.x, xs) - x) * across, (edit.drawn(mesh.y, ys) - y) * up)
 
     def _erase_stroke(self, sketch: Sketch | None, x: float, y: float) -> None:
         gaps = [self._distances(s.x, s.y, x, y).min() for s in (sketch.strokes if sketch else ())]
@@ -215,38 +229,38 @@ class Editor:
         self.remove_stroke(sketch, int(np.argmin(gaps)))
 
     def _touch_quantiles(self, stated: Quantiles, x: float, y: float) -> None:
-        mesh, gaps = self.scenario.mesh, np.abs(stated.x - x) * self.pixels()[0]
+        mesh = self.scenario.mesh
+        gaps = np.abs(edit.drawn(mesh.x, stated.x) - x) * self.pixels()[0]
         column = int(gaps.argmin())
         if self.erasing:
             self.write(edit.without_place(stated, "y", column))
         elif gaps[column] <= _REACH_PIXELS or mesh.x.points == 1:
-            self._held = column, int(np.abs(stated.y[column] - y).argmin())
+            self._held = column, int(np.abs(edit.drawn(mesh.y, stated.y[column]) - y).argmin())
         else:
-            row = edit.centred(stated.at(np.array([x]))[0], y, mesh)
-            self.write(edit.with_place(stated, "y", edit.tidy(x, edit.extents(mesh)[0], 50), row))
+            row = edit.centred(stated.at(mesh.x.value([x]), mesh)[0], y, mesh.y)
+            self.write(edit.with_place(stated, "y", edit.tidy(mesh.x, x, 50), row))
 
     def _move(self, stated: Quantiles, column: int, level: int, y: float) -> None:
         """The middle dot takes the others along. An outer one stops short of its neighbour."""
         if column >= len(stated.x) or level >= len(stated.levels):
             return
         mesh, row = self.scenario.mesh, stated.y[column].copy()
-        height = edit.extents(mesh)[1]
         if len(row) % 2 and level == len(row) // 2:
-            row[:] = edit.centred(row, y, mesh)
+            row[:] = edit.centred(row, y, mesh.y)
         else:
-            below, above = np.array([mesh.y.start, *row, mesh.y.stop])[[level, level + 2]]
-            gap = min(height / 200, (above - below) / 2)
-            row[level] = np.clip(edit.tidy(y, height), below + gap, above - gap)
+            below, above = edit.drawn(mesh.y, [mesh.y.start, *row, mesh.y.stop])[[level, level + 2]]
+            gap = min(edit.length(mesh.y) / 200, (above - below) / 2)
+            row[level] = edit.tidy(mesh.y, np.clip(y, below + gap, above - gap))
         self.write(edit.with_value(stated, "y", column, row), self._drag)
 
     def _touch_chips(self, chips: Chips, x: float, y: float) -> None:
         mesh = self.scenario.mesh
-        width = edit.extents(mesh)[0]
-        gaps, level = np.abs(chips.x - x), edit.bin_of(chips.edges, y)
+        width, gaps = edit.length(mesh.x), np.abs(edit.drawn(mesh.x, chips.x) - x)
+        level = edit.bin_of(chips.edges, float(mesh.y.value(y)))
         column = int(gaps.argmin())
         if gaps[column] > 0.6 * STACK_WIDTH * width and mesh.x.points > 1 and not self.erasing:
             one = np.eye(len(chips.edges) - 1)[level]
-            self.write(edit.with_place(chips, "counts", edit.tidy(x, width, 10), one))
+            self.write(edit.with_place(chips, "counts", edit.tidy(mesh.x, x, 10), one))
             return
         count = max(chips.counts[column, level] + (-1 if self.erasing else 1), 0)
         keys = edit.with_value(chips, "counts", (column, level), count)

@@ -12,10 +12,12 @@ from bftcore.arrays import Array
 from bftcore.elicitation import Feedback, words
 from bftcore.elicitation.feedback import stated_density
 from bftcore.inference.decisions import quantiles_of
+from bftcore.reports.axes import mark
 
 from ...ui import style
-from ...ui.figures import Figure, empty, label_axis, new_figure, round_up, source
+from ...ui.figures import Figure, empty, label_axis, new_figure, round_up, shown_density, source
 from ...ui.images import drawn_points
+from .judgements import drawn
 
 _DRAWS, _DRAWS_SHOWN, _POINTS = 120, 16, 60
 _BAND = np.array([0.05, 0.5, 0.95])
@@ -89,23 +91,29 @@ class FeedbackPlots:
         self.lower.append(side)
 
     def show(self, scenario: Scenario, implied: Implied) -> None:
-        x, y, count = scenario.mesh.x.nodes, scenario.mesh.y.nodes, len(implied.draws)
+        mesh, count = scenario.mesh, len(implied.draws)
+        x, y = mesh.x.uniform.nodes, mesh.y.uniform.nodes
+        curves, unit = shown_density(mesh.y, np.vstack([implied.draws, implied.stated]))
+        label_axis(self.draws.xaxis[0], unit)
+        mark(self.draws.yaxis[0], mesh.y)
         for plot in self.lower:
+            mark(plot.xaxis[0], mesh.x, 4)
+            mark(plot.yaxis[0], mesh.y, 3)
             label_axis(plot.xaxis[0], words.axis_title(scenario, "x"))
             label_axis(plot.yaxis[0], words.axis_title(scenario, "y"))
         self._curves.data = {
-            "xs": [*implied.draws, implied.stated],
+            "xs": list(curves),
             "ys": [y] * (count + 1),
             "colour": [style.template_colour(implied.expert)] * count + [style.INK],
             "width": [1] * count + [3],
             "alpha": [0.6] * count + [1],
         }
-        self.draws.x_range.end = round_up(2.2 * implied.stated.max())
-        self._threshold.location = implied.check[1]
-        for points, simulated in zip(self._sets, implied.simulated, strict=True):
-            points.data = dict(zip("xy", simulated, strict=True))
+        self.draws.x_range.end = round_up(2.2 * curves[-1].max())
+        self._threshold.location = float(drawn(mesh.y, implied.check[1]))
+        for points, (at, value) in zip(self._sets, implied.simulated, strict=True):
+            points.data = {"x": drawn(mesh.x, at), "y": drawn(mesh.y, value)}
         colours = [*map(style.template_colour, range(len(scenario.prior.templates))), style.INK]
-        colours, bands = colours[: len(implied.bands)], implied.bands
+        colours, bands = colours[: len(implied.bands)], [drawn(mesh.y, b) for b in implied.bands]
         if len(x) == 1:
             x, bands = np.array(scenario.mesh.x.edges), [np.repeat(b, 2, axis=0) for b in bands]
         self._bands.data = {
@@ -121,7 +129,9 @@ class FeedbackPlots:
             empty(self._points)
         else:
             shown = drawn_points(len(scenario.data.x))
-            self._points.data = {"x": scenario.data.x[shown], "y": scenario.data.y[shown]}
+            self._points.data = {
+                k: drawn(getattr(scenario.mesh, k), getattr(scenario.data, k)[shown]) for k in "xy"
+            }
 
     def clear(self) -> None:
         empty(self._curves, self._bands, self._medians, self._points, *self._sets)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from bftcore import InputError, Mesh
+from bftcore import Axis, InputError, Mesh
 from bftcore.arrays import Array
 from bftcore.densities.judgements import Chips, Quantiles
 from bftcore.densities.judgements.base import MAX_PLACES
@@ -19,35 +19,49 @@ LEVELS = {
 _BINS, _STROKE_POINTS = 10, 24
 
 
-def tidy(value: float, extent: float, parts: int = 500) -> float:
-    """Rounded to the digits that a pointer can mean, on an axis that long."""
-    return round(float(value), -int(np.floor(np.log10(extent / parts)))) + 0.0
+def tidy(axis: Axis, u: float, parts: int = 500) -> float:
+    """The quantity at u, rounded to the digits that a pointer can mean there."""
+    value = float(axis.value(u))
+    reach = float(np.ptp(axis.value([u, u + length(axis) / parts]))) or length(axis) / parts
+    rounded = round(value, -int(np.floor(np.log10(reach * 1.0001)))) + 0.0
+    return rounded if np.isfinite(axis.coordinate(rounded)) and _within(axis, rounded) else value
 
 
-def extents(mesh: Mesh) -> tuple[float, float]:
-    return (mesh.x.stop - mesh.x.start) or 1.0, mesh.y.stop - mesh.y.start
+def _within(axis: Axis, value: float) -> bool:
+    return axis.support[0] <= value <= axis.support[1]
+
+
+def ends(axis: Axis) -> tuple[float, float]:
+    """Its range, in u."""
+    low, high = axis.coordinate([axis.start, axis.stop]).tolist()
+    return low, high
+
+
+def length(axis: Axis) -> float:
+    return float(np.ptp(ends(axis))) or 1.0
+
+
+def drawn(axis: Axis, values: Any) -> Array:
+    """u, with values on a bound that the scale never reaches put on the plot's edge."""
+    return np.nan_to_num(axis.coordinate(values), neginf=ends(axis)[0], posinf=ends(axis)[1])
+
+
+def along(axis: Axis, shares: Any, parts: int = 500) -> list[float]:
+    """Round values at these shares of the range."""
+    return [tidy(axis, u, parts) for u in np.interp(shares, [0, 1], ends(axis))]
 
 
 def first_quantiles(mesh: Mesh) -> Keys:
-    low, (_, height) = mesh.y.start, extents(mesh)
-    x = np.unique(mesh.x.start + (mesh.x.stop - mesh.x.start) * np.array([0.1, 0.5, 0.9]))
-    y = [tidy(low + height * share, height) for share in (0.4, 0.5, 0.6)]
-    return {
-        "levels": LEVELS["Quartiles"],
-        "x": [tidy(each, extents(mesh)[0]) for each in x],
-        "y": [y] * len(x),
-    }
+    x = np.unique(along(mesh.x, [0.1, 0.5, 0.9], 50))
+    return {"levels": LEVELS["Quartiles"], "x": x, "y": [along(mesh.y, [0.4, 0.5, 0.6])] * len(x)}
 
 
 def with_levels(stated: Quantiles, levels: tuple[float, ...], mesh: Mesh) -> Keys:
     """About the same density, stated at other levels."""
-    low, high = mesh.y.edges
-    below = np.cumsum(np.pad(stated.shares(mesh), ((0, 0), (1, 0))), axis=1)
-    nearest = np.abs(mesh.x.nodes - stated.x[:, None]).argmin(axis=1)
-    edges = np.linspace(low, high, mesh.y.points + 1)
-    rows = [np.interp(ndtri(levels), ndtri(below[i, 1:-1]), edges[1:-1]) for i in nearest]
-    y = [[tidy(value, high - low) for value in row] for row in rows]
-    return {"levels": levels, "x": stated.x, "y": y}
+    below = np.cumsum(stated.shares(mesh), axis=1)[mesh.x.nearest(stated.x), :-1]
+    edges = mesh.y.uniform.cell_edges[1:-1]
+    rows = [np.interp(ndtri(levels), ndtri(each), edges) for each in below]
+    return {"levels": levels, "x": stated.x, "y": [[tidy(mesh.y, u) for u in row] for row in rows]}
 
 
 def with_place(stated: Quantiles | Chips, key: str, x: float, row: Any) -> Keys:
@@ -74,22 +88,31 @@ def free_place(stated: Quantiles | Chips, mesh: Mesh) -> float:
     """The middle of the widest gap between the x's."""
     if len(stated.x) >= MAX_PLACES:
         raise InputError(f"a statement takes at most {MAX_PLACES} values of x")
-    places = np.sort(np.clip([mesh.x.start, *stated.x, mesh.x.stop], mesh.x.start, mesh.x.stop))
+    low, high = ends(mesh.x)
+    places = np.sort(np.clip([low, *drawn(mesh.x, stated.x), high], low, high))
     widest = int(np.diff(places).argmax())
-    return tidy(places[widest : widest + 2].mean(), extents(mesh)[0])
+    return tidy(mesh.x, places[widest : widest + 2].mean())
 
 
-def centred(row: Array, y: float, mesh: Mesh) -> list[float]:
-    """Quantiles moved to have their middle at y, and squeezed where they would leave the range."""
-    offsets, height = row - np.median(row), extents(mesh)[1]
-    y = float(np.clip(y, mesh.y.start + 0.02 * height, mesh.y.stop - 0.02 * height))
-    room = 0.9 * np.where(offsets < 0, y - mesh.y.start, mesh.y.stop - y)
+def centred(row: Array, v: float, axis: Axis) -> list[float]:
+    """Quantiles moved to have their middle at u = v, and squeezed to stay on the plot."""
+    (low, high), places = ends(axis), drawn(axis, row)
+    offsets = places - np.median(places)
+    v = float(np.clip(v, low + 0.02 * (high - low), high - 0.02 * (high - low)))
+    room = 0.9 * np.where(offsets < 0, v - low, high - v)
     squeeze = (room / np.maximum(np.abs(offsets), room)).min()
-    return [tidy(value, height, 5000 if squeeze < 1 else 500) for value in y + squeeze * offsets]
+    return [tidy(axis, u, 5000 if squeeze < 1 else 500) for u in v + squeeze * offsets]
+
+
+def bin_edges(axis: Axis, bins: int) -> Array:
+    """Bins of one height on the plot."""
+    if axis.is_linear:
+        return np.linspace(axis.start, axis.stop, bins + 1)
+    return np.array(along(axis, np.linspace(0, 1, bins + 1), 4 * max(bins, 1)))
 
 
 def first_chips(mesh: Mesh, x: float, y: float, bins: int = _BINS) -> Keys:
-    edges = np.linspace(mesh.y.start, mesh.y.stop, bins + 1)
+    edges = bin_edges(mesh.y, bins)
     return {"edges": edges, "x": [x], "counts": [np.eye(bins)[bin_of(edges, y)].tolist()]}
 
 
@@ -97,25 +120,27 @@ def bin_of(edges: Array, y: float) -> int:
     return int(np.clip(np.searchsorted(edges, y) - 1, 0, len(edges) - 2))
 
 
-def with_bins(chips: Chips, bins: int) -> Keys:
+def with_bins(chips: Chips, bins: int, axis: Axis) -> Keys:
     """The chips are spread evenly in each old bin, and go to the new bins that they lie in."""
     if not 2 <= bins <= 60:
         raise InputError("must be from 2 to 60")
-    edges = np.linspace(chips.edges[0], chips.edges[-1], bins + 1)
-    below = [np.interp(edges, chips.edges, np.cumsum([0, *row])) for row in chips.counts]
+    old = drawn(axis, chips.edges)
+    edges = axis.value(np.linspace(old[0], old[-1], bins + 1))
+    edges[[0, -1]] = chips.edges[[0, -1]]
+    below = [np.interp(drawn(axis, edges), old, np.cumsum([0, *row])) for row in chips.counts]
     return {"edges": edges, "x": chips.x, "counts": np.diff(np.ceil(np.array(below) - 0.5))}
 
 
 def stroke_through(path: Array, mesh: Mesh) -> tuple[Array, Array]:
-    """A few points at even distances along the part of a pointer's path that is on the mesh."""
-    on = path[mesh.covers(*path.T)]
+    """A few points at even distances along the part of a path, in u, that is on the mesh."""
+    on = path[mesh.uniform.covers(*path.T)]
     if not len(on):
         raise InputError("that stroke is off the plot; draw inside it, or widen the ranges")
-    width, height = extents(mesh)
-    along = np.cumsum([0, *np.hypot(*(np.diff(on, axis=0) / (width, height)).T)])
-    places = np.linspace(0, along[-1], int(min(along[-1], 2.5) * _STROKE_POINTS) + 2)
-    x, y = (np.interp(places, along, values) for values in on.T)
+    width, height = length(mesh.x), length(mesh.y)
+    covered = np.cumsum([0, *np.hypot(*(np.diff(on, axis=0) / (width, height)).T)])
+    places = np.linspace(0, covered[-1], int(min(covered[-1], 2.5) * _STROKE_POINTS) + 2)
+    x, y = (np.interp(places, covered, values) for values in on.T)
     return (
-        np.array([tidy(each, width) for each in x]),
-        np.clip([tidy(each, height) for each in y], mesh.y.start, mesh.y.stop),
+        np.array([tidy(mesh.x, each) for each in x]),
+        np.clip([tidy(mesh.y, each) for each in y], mesh.y.start, mesh.y.stop),
     )

@@ -6,6 +6,8 @@ from typing import Any
 
 from bftcore import Scenario, elicitation
 from bftcore.elicitation import words
+from bftcore.elicitation.ranges import range_of, with_range, with_x_scale, with_y_scale
+from bftcore.lattice.transforms import TRANSFORMS
 
 from ...compute.visit import Download, Visit
 from ...session import edits
@@ -21,6 +23,27 @@ _POOL = Setting(
     "A pool averages them once and for all. Otherwise the data choose among them.",
     write=edits.combine_templates,
 )
+_SCALES = {
+    "x": (
+        Setting(
+            "mesh.x.transform",
+            "x scale",
+            "For doses and the like, a logarithm.",
+            write=with_x_scale,
+        ),
+        {TRANSFORMS[key]: key for key in ("linear", "log", "asinh")},
+    ),
+    "y": (
+        Setting(
+            "elicitation.y_scale",
+            "y scale",
+            "The plots close in on the judgements. The scale changes no stated quantile.",
+            lambda scenario: scenario.get("elicitation.y_scale") or "linear",
+            with_y_scale,
+        ),
+        {"Automatic": "auto"} | {label: key for key, label in TRANSFORMS.items()},
+    ),
+}
 _TAKE_AWAYS: dict[str, tuple[str, Callable[[Scenario], str]]] = {
     "elicitation.html": ("Report (HTML)", elicitation.report),
     "densities.csv": ("Densities (CSV)", elicitation.densities_csv),
@@ -75,18 +98,21 @@ def _welcome(visit: Visit, editor: Editor) -> Widget:
 def _set_up(form: Form) -> Widget:
     def axis(name: str, role: str) -> list[Widget]:
         def end(key: str, label: str) -> Widget:
+            def read(scenario: Scenario) -> float:
+                return range_of(scenario, name)[key == "stop"]
+
             def write(scenario: Scenario, value: Any) -> Scenario:
-                return edits.change_range(scenario, name, key, value)
+                return with_range(scenario, name, key, value)
 
             tip = "All that can happen must lie within the range."
-            return form.number(Setting(f"mesh.{name}.{key}", f"{name} {label}", tip, write=write))
+            return form.number(Setting(f"mesh.{name}.{key}", f"{name} {label}", tip, read, write))
 
         return [
             row(
                 form.text(Setting(f"mesh.{name}.label", f"{name} name", role)),
                 form.text(Setting(f"elicitation.{name}_unit", f"{name} unit", "Such as kg.")),
             ),
-            row(end("start", "from"), end("stop", "to")),
+            row(end("start", "from"), end("stop", "to"), form.select(*_SCALES[name])),
         ]
 
     question = Setting("elicitation.question", "Question", "As it is put to the experts.")

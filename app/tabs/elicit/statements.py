@@ -96,7 +96,7 @@ def _range(form: Form, path: str, statement: Statement) -> list[Widget]:
         return []
 
     def limit(wanted: bool) -> None:
-        half = (axis.start, edit.tidy((axis.start + axis.stop) / 2, axis.stop - axis.start))
+        half = (axis.start, *edit.along(axis, [0.5]))
         form.change(lambda scenario: scenario.edit({f"{path}.x_range": half if wanted else None}))()
 
     ends = (
@@ -144,7 +144,9 @@ def _quantiles(editor: Editor, stated: Quantiles) -> list[Widget]:
 
     def add() -> None:
         x = edit.free_place(stated, mesh)
-        values = [edit.tidy(y, edit.extents(mesh)[1]) for y in stated.at(np.array([x]))[0]]
+        values = [
+            edit.tidy(mesh.y, u) for u in mesh.y.coordinate(stated.at(np.array([x]), mesh)[0])
+        ]
         editor.write(edit.with_place(stated, "y", x, values))
 
     stored = editor.stored
@@ -211,8 +213,7 @@ def _counted(typed: str, bins: int) -> list[float]:
 def _typed_chips(editor: Editor) -> Widget:
     def write(typed: str) -> None:
         mesh, counts = editor.scenario.mesh, parse_numbers(typed)
-        edges = np.linspace(mesh.y.start, mesh.y.stop, len(counts) + 1)
-        middle = edit.tidy(sum(mesh.x.edges) / 2, edit.extents(mesh)[0])
+        edges, middle = edit.bin_edges(mesh.y, len(counts)), edit.along(mesh.x, [0.5])[0]
         editor.write({"edges": edges, "x": [middle], "counts": [counts]})
 
     return text_box(
@@ -229,6 +230,8 @@ def _strokes(editor: Editor, sketch: Sketch) -> list[Widget]:
         return lambda value: editor.write(dict(sketch.edit({f"strokes.{index}.{key}": value})))
 
     tip = "Two times in three, y is within this distance of the curve."
+    if sketch.y_scale:
+        tip = "It counts along the scale: on a logarithmic one, 0.7 is a factor of two either way."
     lines = [
         row(
             number_box(
