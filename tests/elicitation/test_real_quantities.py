@@ -124,3 +124,12 @@ def test_chips_and_sketches_keep_their_shares_on_any_scale(scale):
     both = add_expert(add_expert(empty, "A", [chips]), "B", [sketch])
     assert Feedback(both, 0).chance_above(50, 100) == pytest.approx(0.25, abs=0.01)
     assert Feedback(both, 1).chance_above(50, 100 * np.e) == pytest.approx(0.1587, abs=0.005)
+
+
+def test_a_later_experts_outer_quantile_is_brought_onto_the_axis():
+    scenario, levels = begin(("age", 20, 90), ("amount", 0, 400)), [0.05, 0.5, 0.95]
+    for y in ([10, 40, 70], [5, 20, 200]):
+        scenario = add_expert(
+            scenario, "A", [{"quantiles": {"levels": levels, "x": [50], "y": [y]}}]
+        )
+    assert Feedback(scenario, 1).chance_above(50, 200) == pytest.approx(0.05, abs=0.001)

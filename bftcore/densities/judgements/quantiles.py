@@ -78,7 +78,7 @@ class Quantiles(Spec):
         """[x, mark]: the quantiles at MARKS and at the stated levels, at a few x."""
         line, wanted = self._line(mesh), ndtri(self.levels)
         knots = line(self.at(np.append(self.x, mesh.x.nodes[::6]), mesh))
-        others = MARKS[np.abs(MARKS[:, None] / self.levels - 1).min(axis=1) > 0.1]
+        others = MARKS[np.abs(ndtri(MARKS)[:, None] - wanted).min(axis=1) > 0.3]
         at = ndtri(np.sort(np.append(others, self.levels)))
         return line.inverse(_monotone(np.broadcast_to(wanted, knots.shape), knots, at, cubic=False))
 
