@@ -16,6 +16,12 @@ CLOCK_PATTERN = (
 TIME_PATTERN = CLOCK_PATTERN + r"(?:\s?(?P<offset>[+-]\d\d?(?::?\d\d)?))?"
 _TIME = re.compile(TIME_PATTERN)
 _WHOLE_HOUR = re.compile(r"^(\d\d?)(?= ?[AaPp]\.?[Mm]\.?$)")
+_MINUTES = re.compile(r"(?:(\d{1,3}):)?(\d{1,4}):([0-5]\d(?:[.,]\d+)?)")
+_MINUTES_NAME = re.compile(
+    r"(?<![a-z])(?:mm?[:_]?ss|m:s|min(?:ute)?s?[:_/]\w|minutes)|\(min\)", re.I
+)
+_HOURS_NAME = re.compile(r"(?<![a-z])(?:hh|(?:h|hrs?|hours?)(?![a-z]))", re.I)
+_DURATION_NAME = re.compile(r"duration|elapsed|pace|lap|split", re.I)
 # Hours ahead of UTC. IST is left out: India, Ireland and Israel all use it.
 _ZONES = {
     name: hours
@@ -48,6 +54,31 @@ def is_time(cell: str) -> bool:
     return _parts(cell) is not None
 
 
+def is_known_zone(name: str) -> bool:
+    return name in _ZONES
+
+
+def with_minutes(cell: str) -> str:
+    """Write 6pm as 6:00pm."""
+    return _WHOLE_HOUR.sub(r"\1:00", cell)
+
+
+def are_minutes(heading: str, cells: list[str]) -> bool:
+    """Whether the heading says that 18:30 is minutes and seconds."""
+    named = _MINUTES_NAME.search(heading) and not _HOURS_NAME.search(heading)
+    return bool(named) and 2 * sum(bool(_MINUTES.fullmatch(c)) for c in cells) >= max(1, len(cells))
+
+
+def read_minutes(column: Column) -> tuple[Floats, list[str]]:
+    minutes = [
+        60 * int(match[1] or 0) + int(match[2]) + float(match[3].replace(",", ".")) / 60
+        if match
+        else math.nan
+        for match in map(_MINUTES.fullmatch, column.cells())
+    ]
+    return np.array(minutes), [f"Times in {quote(column.name)} became minutes (6:30 is 6.5)."]
+
+
 def read_times(column: Column) -> tuple[Floats, list[str]]:
     """Return hours as the clock shows them, with NaN for other cells, and notes for the user."""
     cells = column.cells()
@@ -58,6 +89,8 @@ def read_times(column: Column) -> tuple[Floats, list[str]]:
             hours[cell] = seconds_on_clock(parts) / 3600
             zones.add(parts["zone"] + parts["offset"])
     notes = [f"Times in {quote(column.name)} became hours (6:30 is 6.5)."]
+    if _DURATION_NAME.search(column.name) and not _HOURS_NAME.search(column.name):
+        notes.append("If they are minutes and seconds, add (mm:ss) to the name of the column.")
     if len(zones) > 1:
         notes.append(
             f"Kept the clock times, though their zones differ: {quote_all(sorted(zones))}."
@@ -93,5 +126,5 @@ def describe_zones(zones: set[str]) -> list[str]:
 
 
 def _parts(cell: str) -> dict[str, str] | None:
-    match = _TIME.fullmatch(_WHOLE_HOUR.sub(r"\1:00", cell)) if len(cell) <= 60 else None
+    match = _TIME.fullmatch(with_minutes(cell)) if len(cell) <= 60 else None
     return match.groupdict("") if match else None

@@ -34,7 +34,8 @@ _FORMS = [
         rf"Q(?P<quarter>[1-4])(?:[-/ ']|(?=\d{{4}})){_YEAR}",
         rf"(?P<quarter>[1-4])Q[-/ ]?{_YEAR}",
         r"(?P<year>\d{4})[- ]?[HS](?P<semester>[12])",
-        r"(?P<year>\d{4})[- ]?W(?P<week>\d\d)",
+        r"(?P<year>\d{4})[- ]?W(?P<week>\d\d?)",
+        r"(?P<month>[a-z]{3,9})[-/'](?P<year>\d\d)",
         r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)(?=[T ]\d\d?:)",
     )
 ]
@@ -78,6 +79,11 @@ def read_dates(column: Column, date_order: str | None) -> tuple[Floats, list[str
     notes = [f"Dates in {quote(column.name)} became decimal years (2024.5 is mid-2024)."]
     if re.search(r":\d\d(?:[.,]\d+)? ?(?:UTC|GMT)?[+-]\d", column.text):
         notes.append("Times with an offset were converted to UTC.")
+    if re.search(r"\0([A-Za-z]{3,9})[-/']([0-3]\d)\0\1[-/'](?!\2)[0-3]\d\0", column.text):
+        notes.append(
+            f"Took the numbers after the months in {quote(column.name)} as years, but they may "
+            "be days; if so, add the year to each date."
+        )
     seconds = None
     # fromisoformat takes any character, even a digit, to separate the date from the time.
     if not re.search(r"\0\d{9}", column.text):
@@ -85,7 +91,7 @@ def read_dates(column: Column, date_order: str | None) -> tuple[Floats, list[str
             seconds = np.fromiter(map(_iso_seconds, cells), np.float64, len(cells))
     if seconds is None:
         seconds = _seconds_of_any_form(column, cells, date_order, notes)
-    return _decimal_years(seconds), notes
+    return decimal_years(seconds), notes
 
 
 def _iso_seconds(cell: str) -> float:
@@ -188,7 +194,7 @@ def _seconds(parts: Parts, order: str) -> float:
     return (midnight - _EPOCH).total_seconds() + clock - seconds_ahead_of_utc(parts)
 
 
-def _decimal_years(seconds: Floats) -> Floats:
+def decimal_years(seconds: Floats) -> Floats:
     whole_seconds = np.floor(np.nan_to_num(seconds)).astype(np.int64)
     years = whole_seconds.astype("datetime64[s]").astype("datetime64[Y]")
     start = years.astype("datetime64[s]").astype(np.int64)

@@ -4,12 +4,13 @@ import re
 from typing import Literal
 
 from .cells import BREAK, Column, is_missing
-from .clock import is_time
+from .clock import are_minutes, is_time
+from .compass import is_coordinate
 from .dates import are_compact_dates, is_date
 from .flags import is_beyond_limit, is_flagged, is_plainly_flagged
 from .numbers import is_infinite, is_number
 
-Kind = Literal["numbers", "dates", "times", "text"]
+Kind = Literal["numbers", "dates", "times", "minutes", "text"]
 _FILLED_CELL = re.compile(r"[^\0]+")
 
 
@@ -31,12 +32,15 @@ def sample_cells(column: Column, size: int) -> list[str]:
     )
 
 
-def kind_of(name: str, sample: list[str]) -> Kind:
+def kind_of(name: str, sample: list[str], unit: str = "") -> Kind:
+    if are_minutes(f"{name} {unit}", sample):
+        return "minutes"
     if are_compact_dates(name, sample):
         return "dates"
     others = [cell for cell in sample if not is_number(cell)]
     numbers = len(sample) - len(others)
-    numbers += sum(map(is_flagged if numbers else is_plainly_flagged, others))
+    flagged = is_flagged if numbers else is_plainly_flagged
+    numbers += sum(flagged(cell) or is_coordinate(cell, name) for cell in others)
     counts: dict[Kind, int] = {
         "numbers": numbers,
         "dates": sum(map(is_date, others)),

@@ -2,15 +2,16 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
 
 from .cells import STORED, Row, is_missing
 from .clock import is_time
+from .compass import is_coordinate
 from .dates import is_date
 from .flags import is_beyond_limit, is_plainly_flagged
-from .headers import is_formats, is_sentence, is_units
+from .headers import is_formats, is_label, is_sentence, is_units, is_upper_the_names
 from .numbers import is_infinite, is_number
 
 COMMENT_MARKS = ("#", "%", "//")
@@ -37,7 +38,8 @@ def is_value(cell: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def _is_short_value(cell: str) -> bool:
-    return is_number(cell) or is_date(cell) or is_time(cell) or is_plainly_flagged(cell)
+    tests = (is_number, is_date, is_time, is_plainly_flagged, is_coordinate)
+    return any(test(cell) for test in tests)
 
 
 def is_text(cell: str) -> bool:
@@ -80,6 +82,20 @@ def find_layout(rows: list[Row]) -> Layout | None:
         first = min(start, *(i for i in [*candidates, start] if len(rows[i]) == width))
         return Layout([], None, first if is_value(rows[first][0]) else start, width)
     return Layout(_names(rows[header], width), header, _below_units(rows, header, width), width)
+
+
+def with_upper_names(rows: list[Row], layout: Layout, spaced: bool) -> Layout:
+    """The row taken for the names may hold units that are not known as such."""
+    if not layout.header or any(map(any, rows[layout.header + 1 : layout.start])):
+        return layout
+    upper, lower = rows[layout.header - 1 : layout.header + 1]
+    full = all(
+        len(row) == layout.width > 1 and all(map(is_text, row)) and not is_comment(row)
+        for row in (upper, lower)
+    )
+    if full and not is_units(upper) and is_upper_the_names(upper, lower, spaced):
+        return replace(layout, names=upper, header=layout.header - 1)
+    return layout
 
 
 def _below_units(rows: list[Row], header: int, width: int) -> int:
@@ -220,7 +236,21 @@ def _numbers_are_names(rows: list[Row], index: int) -> bool:
     places = [place for place, cell in enumerate(row) if is_value(cell)]
     names = [row[place] for place in places]
     cells_below = [each[p] for each in below for p in places if p < len(each) and is_value(each[p])]
-    if len(names) < 2 or len(set(names)) < len(names):
+    if len(set(names)) < len(names):
+        return False
+    # 'Country,Code,2019' is a header whatever the size of the values below it.
+    labelled = any(
+        is_label(cell)
+        and all(len(e) == len(row) and is_text(e[p]) and e[p] != cell for e in below[:1])
+        for p, cell in enumerate(row)
+    )
+    valued = all(p < len(below[0]) and not is_text(below[0][p]) for p in places)
+    periods = all(_YEAR.fullmatch(name) or is_date(name) for name in names)
+    if labelled and valued and periods and not any(is_label(each[0]) for each in below):
+        dated = any(map(is_date, cells_below))
+        if cells_below and not dated and len(below) > 1 and any(rows[index + 1]):
+            return True
+    if len(names) < 2:
         return False
     if all(map(is_date, names)):
         return bool(cells_below) and not any(map(is_date, cells_below))

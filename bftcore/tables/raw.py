@@ -23,6 +23,7 @@ from .layout import (
     is_value,
     layout_with_header,
     layout_without_header,
+    with_upper_names,
 )
 
 HEAD_ROWS = 1_000
@@ -48,6 +49,8 @@ class RawTable:
     header_row: int = 0
     # The first lines that are not empty, with their numbers.
     top: list[tuple[int, str]] = field(default_factory=list)
+    # What stands below each name, if a row of units follows the header.
+    units: dict[str, str] = field(default_factory=dict)
 
 
 def build_raw_table(
@@ -64,6 +67,8 @@ def build_raw_table(
     layout = _choose_layout(head, header_row)
     if layout is None:
         raise NoValuesError
+    if header_row is None:
+        layout = with_upper_names([row for _, row in head], layout, spaced=not keeps_empty_cells)
     if not delimiter and layout.names:
         # A sheet fixes each cell's column, so a short header never shifts.
         layout = replace(layout, names=layout.names + [""] * (layout.width - len(layout.names)))
@@ -106,7 +111,15 @@ def build_raw_table(
         notes + body.notes(),
         header_row=0 if layout.header is None else head[layout.header][0],
         top=[(n, shorten(" | ".join(row))) for n, row in head[: layout.start + 100] if any(row)],
+        units=_units(head, layout),
     )
+
+
+def _units(head: list[NumberedRow], layout: Layout) -> dict[str, str]:
+    if layout.header is None or layout.header + 1 >= layout.start:
+        return {}
+    row = head[layout.header + 1][1]
+    return dict(zip(layout.names, row, strict=True)) if len(row) == len(layout.names) else {}
 
 
 def _choose_layout(head: list[NumberedRow], header_row: int | None) -> Layout | None:
@@ -187,7 +200,7 @@ def _describe_doubt(head: list[NumberedRow], layout: Layout) -> list[str]:
     ]
     if is_comment(row) and row[0] != layout.names[0]:
         reason = "a comment"
-    elif all(map(is_value, filter(None, row[-2:]))) and any(row[-2:]):
+    elif is_value(row[-1] or row[max(len(row) - 2, 0)]):
         reason = "which holds numbers"
     elif len(rivals) > 1:
         reason = "one of several lines of words"

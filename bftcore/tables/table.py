@@ -4,6 +4,7 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from .cells import (
     quote_all,
     shorten,
 )
-from .clock import read_times
+from .clock import read_minutes, read_times
 from .codes import (
     Codes,
     describe_doubtful,
@@ -31,16 +32,23 @@ from .codes import (
     number_text,
     without_words,
 )
-from .dates import may_be_day_counts, read_dates
+from .compass import with_signs
+from .dates import is_date, may_be_day_counts, read_dates
 from .flags import is_beyond_limit, is_flagged, without_flags
 from .kinds import Kind, kind_of, sample_cells
 from .layout import is_value
 from .names import find_name, fold
 from .numbers import is_infinite, is_number, proven_marks, read_numbers
+from .periods import Periods, describe_period_codes, find_periods
 from .raw import ROW_NAMES, NoValuesError, RawTable
+from .timestamps import holds_zones, join_date_and_time, with_zones
 
 _INDEX_NAMES = {"id", "index", "idx", "row", "rowid", "rownames", "obs", "no", "no.", "nr", "#"}
 _INDEX_NAMES |= {"unnamed:0", "...1", fold(ROW_NAMES)}
+_COUNTER_NAMES = _INDEX_NAMES | {"record", "rec", "recno", "recnum", "recordnumber", "seq", "scan"}
+_IDENTIFIER = re.compile(
+    r"(?:site|station|sensor|logger|serial|agency)[ _]?(?:no|id|code|number)", re.I
+)
 _MAX_CLASSES = 12
 _BEYOND_LIMIT = "marked as beyond a detection limit"
 _BIAS = ". Leaving such rows out biases the fit; to keep them, write the limit, as in <0.5."
@@ -94,16 +102,38 @@ class Table:
         self._columns = {column.name: column for column in raw.columns}
         self._kinds: dict[str, Kind] = {}
         self._marks: set[str] = set()
+        self._periods: dict[str, Periods] = {}
+        self._zones: list[str] = []
         for column in raw.columns:
             sample = sample_cells(column, max(20, min(400, 20_000 // len(raw.columns))))
-            self._kinds[column.name] = kind_of(column.name, sample)
+            self._kinds[column.name] = kind_of(column.name, sample, raw.units.get(column.name, ""))
+            if periods := find_periods(column, sample):
+                self._periods[column.name] = periods
+                self._kinds[column.name] = "dates"
+            if holds_zones(column.name, sample):
+                self._zones.append(column.name)
             if self._kinds[column.name] == "numbers":
                 self._marks.update(proven_marks(join_cells(sample)))
         self.names: tuple[str, ...] = tuple(self._columns)
-        self.usable: tuple[str, ...] = tuple(n for n in self.names if self._kinds[n] != "text")
+        # The names of the date and the time from which each joined column is made.
+        self._joined: dict[str, tuple[str, str]] = {}
+        self._join_dates_and_times()
+        self.usable: tuple[str, ...] = tuple(n for n in self._columns if self._kinds[n] != "text")
         self.sheets: tuple[str, ...] = sheets
         if not self.usable:
             raise NoValuesError
+
+    def _join_dates_and_times(self) -> None:
+        for left, right in pairwise(self.names):
+            day, time = (left, right) if self._kinds[left] == "dates" else (right, left)
+            taken = any({day, time} & set(parts) for parts in self._joined.values())
+            if taken or (self._kinds[day], self._kinds[time]) != ("dates", "times"):
+                continue
+            joined = join_date_and_time(self._columns[day], self._columns[time])
+            if joined.name not in self._columns and any(map(is_date, sample_cells(joined, 20))):
+                self._columns[joined.name] = joined
+                self._kinds[joined.name] = "dates"
+                self._joined[joined.name] = day, time
 
     @property
     def missing(self) -> tuple[str, ...]:
@@ -141,10 +171,11 @@ class Table:
         return cells
 
     def _numbers(self, column: Column) -> tuple[Floats, list[str]]:
-        plain, flags = without_flags(column)
+        signed, compass_notes = with_signs(column)
+        plain, flags = without_flags(signed)
         values, notes = read_numbers(plain, self._decimal, self._marks, self._raw.delimiter)
         flags.apply(values)
-        return values, notes + flags.notes
+        return values, notes + compass_notes + flags.notes
 
     def _codes(self, name: str) -> Codes:
         if self._missing is not None:
@@ -225,24 +256,29 @@ class Table:
     def _resolve(self, wanted: str | None) -> str | None:
         if wanted is None:
             return None
-        place = find_name(wanted, self.names)
+        names = tuple(self._columns)
+        place = find_name(wanted, names)
         if place is None:
             raise InputError(
-                f"There is no column {quote(wanted)}; the columns are {quote_all(self.names)}."
+                f"There is no column {quote(wanted)}; the columns are {quote_all(names)}."
             )
-        if self.names[place] not in self.usable:
+        if names[place] not in self.usable:
             raise InputError(
-                f"Column {quote(self.names[place])} does not hold numbers or dates; "
+                f"Column {quote(names[place])} does not hold numbers or dates; "
                 f"choose from {quote_all(self.usable)}."
             )
-        return self.names[place]
+        return names[place]
 
     def _complete(self, x: str | None, y: str | None) -> tuple[str | None, str]:
         if len(self.usable) == 1 and x is None:
             return None, self.usable[0]
         x = x or self._called("x", besides=y)
         y = y or self._called("y", besides=x)
-        free = [name for name in self.usable if name not in (x, y)]
+        taken = {x, y, *self._joined, *self._joined.get(x or "", ())}
+        free = [name for name in self.usable if name not in taken]
+        if y is None and not free and x in self._joined:
+            raise InputError(f"No column is left for y beside {quote(x)}.")
+        free = free or [name for name in self.usable if name not in (x, y)]
         # A time of day is seldom y, and beside a date it is not x either.
         fair_x = None if x or "dates" in self._kinds.values() else next(iter(free), None)
         needed = (x is None) + (y is None)
@@ -252,10 +288,15 @@ class Table:
         varying = [name for name in free if not self._is_constant(name)]
         if len(varying) >= needed:
             free = varying
+        measured = [name for name in free if not self._is_bookkeeping(name)]
+        if len(measured) >= needed:
+            free = measured
         while len(free) > needed and self._is_index(free[0]):
             del free[0]
         if y is None and not free:
             raise InputError(f"Only column {quote(self.usable[0])} is usable; choose it as y.")
+        if needed == 2 and self._kinds[free[0]] != "dates" and self._kinds[free[1]] == "dates":
+            return free[1], free[0]
         x = x or free.pop(0)
         return x, y or free[0]
 
@@ -277,13 +318,24 @@ class Table:
         # A named count such as 'day' is a fair x.
         return name in ("column 1", "X") and self._counts_rows(name)
 
+    def _is_bookkeeping(self, name: str) -> bool:
+        """A station's number, a time zone or a logger's count of records, wherever it stands."""
+        if _IDENTIFIER.fullmatch(name) or name in self._zones:
+            return True
+        if fold(name) not in _COUNTER_NAMES:
+            return False
+        cells = [cell.removeprefix(STORED) for cell in self._columns[name].head(20).cells()]
+        if not all(re.fullmatch("[0-9]{1,12}", cell) for cell in cells):
+            return False
+        return 2 * sum(int(b) - int(a) == 1 for a, b in pairwise(cells)) >= len(cells)
+
     def _is_constant(self, name: str) -> bool:
         """Such as a station's number on every row."""
         column = self._columns[name]
         cell = column.text[: column.text.index(BREAK, 1)]
         rows = len(column.lines)
         same_length = len(column.text) == rows * len(cell) + 1
-        return rows >= 10 and same_length and column.text.count(cell) == rows
+        return rows >= 4 and same_length and column.text.count(cell) == rows
 
     def _counts_rows(self, name: str) -> bool:
         cells = self._columns[name].text[:10_000].replace(STORED, "").split(BREAK)[1:-1]
@@ -297,7 +349,7 @@ class Table:
 
     def _describe_passed_over(self, defaults: list[str]) -> list[str]:
         """Mention the columns left of the defaults that hold some values among their words."""
-        last = max(map(self.names.index, defaults), default=0)
+        last = max((self.names.index(n) for n in defaults if n in self.names), default=0)
         names = [
             column.name
             for column in self._raw.columns[:last]
@@ -311,13 +363,37 @@ class Table:
         ]
 
     def _label(self, name: str) -> str:
-        return name + {"dates": " (year)", "times": " (hour)"}.get(self._kinds[name], "")
+        units = {"dates": " (year)", "times": " (hour)", "minutes": " (minute)"}
+        return name + units.get(self._kinds[name], "")
+
+    def _with_zones(self, column: Column, notes: list[str]) -> Column:
+        """Of several columns of zones, the first to the right belongs to the times."""
+        parts = self._joined.get(column.name, (column.name,))
+        place = self.names.index(parts[-1])
+        others = [name for name in self._zones if name not in parts]
+        zones = [name for name in others if self.names.index(name) > place] or others[-1:]
+        heading = f"{column.name} {self._raw.units.get(parts[-1], '')}"
+        column, more = with_zones(column, heading, self._columns[zones[0]] if zones else None)
+        notes += more
+        return column
+
+    def _describe_joined(self, column: Column) -> list[str]:
+        return [
+            f"Dates repeat in {quote(day)}; choose {quote(name)} to include the time of day."
+            for name, (day, _) in self._joined.items()
+            if day == column.name and len(set(column.cells())) < len(column.lines)
+        ]
 
     def _read(self, column: Column, notes: list[str]) -> Floats:
-        if self._kinds[column.name] == "dates":
-            values, more = read_dates(column, self._date_order)
+        if column.name in self._periods:
+            values, more = self._periods[column.name].read(column)
+        elif self._kinds[column.name] == "dates":
+            values, more = read_dates(self._with_zones(column, notes), self._date_order)
+            more += self._describe_joined(column)
+        elif self._kinds[column.name] == "minutes":
+            values, more = read_minutes(column)
         elif self._kinds[column.name] == "times":
-            values, more = read_times(column)
+            values, more = read_times(self._with_zones(column, notes))
         else:
             values, more = self._numbers(column)
             codes = find_codes(values) if self._missing is None else given_codes(self._missing)
@@ -330,6 +406,7 @@ class Table:
                         f"Took {number_text(code)} in {quote(column.name)} to mean no value; "
                         "set the missing codes if that is wrong."
                     )
+            more += describe_period_codes(column, values)
             if may_be_day_counts(column.name, values):
                 more.append(
                     f"Column {quote(column.name)} stays numbers; if they are a spreadsheet's "
@@ -342,7 +419,7 @@ class Table:
         if not skipped.any():
             return []
         cells = column.cells()
-        unreadable = {"dates": "not a date", "times": "not a time"}.get(
+        unreadable = {"dates": "not a date", "times": "not a time", "minutes": "not a time"}.get(
             self._kinds[column.name], "not a number"
         )
         coded = bool(self._found_codes.get(column.name, Codes()).sure)
