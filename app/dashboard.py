@@ -107,7 +107,7 @@ class Dashboard:
         self, read: Callable[[], Scenario], show: Callable[[Scenario], None], subject: str
     ) -> None:
         self._visit.state.say("Opening…")
-        self._visit.in_background(lambda _: read(), show, subject, self._reading)
+        self._visit.read(lambda _: read(), show, subject, self._reading)
 
     def _sidebar(self) -> Widget:
         if (tab := self._workspace.tab) and (own := tab.sidebar()):

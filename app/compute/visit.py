@@ -9,7 +9,7 @@ from functools import partial
 from typing import TypeVar
 from weakref import WeakSet
 
-from bftcore import Scenario
+from bftcore import Scenario, Status
 
 from ..session.state import State
 from .jobs import Job, Slot
@@ -44,6 +44,9 @@ class Visit:
         self.tasks = Slot[Job]()
         self.state.on_change(lambda _: self.cancel_task("stopped by your edit"))
         self._jobs, self._closed = WeakSet[Job](), False
+        # Files that are being read, and what waits for them: whether it is due, and the action.
+        self._readings: set[Slot[Job]] = set()
+        self._deferred: deque[tuple[Callable[[], bool], Callable[[], None]]] = deque()
         # Files for the browser, which the next refresh hands over.
         self.downloads: list[Download] = []
         self._on_page = on_page
@@ -70,6 +73,8 @@ class Visit:
         self._due.release()
         for _ in range(len(self._actions)):
             self._attempt(self._actions.popleft())
+            while self._deferred and self._deferred[0][0]():
+                self._attempt(self._deferred.popleft()[1])
             self.actions_done += 1
         if not self.player.worker.is_about_to_show:
             self._refresh()
@@ -129,6 +134,36 @@ class Visit:
 
         threading.Thread(target=run, name="bft-task", daemon=True).start()
         return job
+
+    def read(
+        self, work: Callable[[Job], T], then: Callable[[T], None], label: str, slot: Slot[Job]
+    ) -> None:
+        """As `in_background`, for work whose result goes into the scenario."""
+        self._readings = {each for each in self._readings if each.running} | {slot}
+        self.in_background(work, then, label, slot)
+
+    @property
+    def is_reading(self) -> bool:
+        return any(slot.running for slot in self._readings)
+
+    def after_reading(self, action: Callable[[], None], solved: bool = False) -> None:
+        """Whatever leaves the page holds the files given before, and if `solved` their solution."""
+        worker = self.player.worker
+
+        def is_due() -> bool:
+            snapshot = worker.snapshot
+            step = snapshot and snapshot.step
+            is_last = snapshot and not (worker.playing and step and step.status is Status.RUNNING)
+            return not self.is_reading and (not solved or bool(is_last))
+
+        def act() -> None:
+            with self.state.reporting():
+                action()
+
+        if self.is_reading:
+            self._deferred.append((is_due, act))
+        else:
+            action()
 
     def _show_progress(self) -> None:
         self.schedule(lambda: None)

@@ -34,6 +34,8 @@ def describe(
     Its key is made of ids alone, so it keeps its focus and its action while others come and go.
     """
     node = {"kind": widget.kind, **widget.props}
+    if widget.props.get("command"):
+        scope = ""  # its first command may move it to another group, with the next on its way
     if widget.id:
         node["key"] = scope = f"{scope}/{lasting(widget.id)}"
         if scope in keyed:
@@ -97,9 +99,11 @@ class Controls:
         if message.get("discard"):
             self._refused.pop(key, None)
             self._state.say("")
-        elif widget is None or widget.action is None:
+        elif widget is None or widget.action is None or message.get("stray"):
             self._report_gone(message)
         elif widget.kind in _TYPED:
+            if widget.props.get("command") and not message.get("corrects"):
+                self._report_overtaken(key, message)
             if self._enter(key, value):
                 self._retry_beside(key)
         else:
@@ -118,6 +122,12 @@ class Controls:
             self._unplaced[message["number"]] = notice
         elif message.get("kind") != "dialog":
             self._state.say(f"“{label}” had gone by then, so it did nothing.")
+
+    def _report_overtaken(self, key: str, message: dict[str, Any]) -> None:
+        """The next command was typed before the refusal of this one could be seen."""
+        if (refusal := self._refused.pop(key, None)) and refusal.typed:
+            notice = f"{refusal.error.rstrip('.')}. Not entered: {refusal.typed}"
+            self._unplaced[message["number"]] = notice
 
     def _enter(self, key: str, typed: Any, quietly: bool = False) -> bool:
         widget, earlier = self._widgets[key], self._refused.pop(key, None)

@@ -35,7 +35,8 @@ class Region(OrderedComponent):
     typing_limit = param.Integer(MAX_TYPED)
 
     _esm = "\n".join(
-        page_asset(f"{name}.js") for name in ("icons", "typing", "widgets", "recovery", "region")
+        page_asset(f"{name}.js")
+        for name in ("icons", "waiting", "typing", "widgets", "recovery", "region")
     )
     _stylesheets = [page_asset("widgets.css")]  # noqa: RUF012
 

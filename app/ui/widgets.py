@@ -141,6 +141,12 @@ def text_box(
     return Widget(kind, id, props | {"lines": lines}, (), lambda typed: action(str(typed)), label)
 
 
+def command_box(id: str, label: str, action: Callable[[str], object], tip: str = "") -> Widget:
+    """It adds something, and empties at once for the next. Its id is unique in its region."""
+    box = text_box(id, label, "", action, tip, "command")
+    return replace(box, props=box.props | {"command": True})
+
+
 def number_box(
     id: str,
     label: str,

@@ -9,6 +9,9 @@ function save(name, content) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
+// Any of these may replace boxes.
+const CLICKED = ["button", "select", "menu", "checkbox"];
+
 const firstKey = (node) => node.key ?? node.children.map(firstKey).find(Boolean);
 
 export function render({ model }) {
@@ -20,6 +23,7 @@ export function render({ model }) {
   function post(view, message) {
     view.awaits = ++sent;
     model.send_msg({ ...message, number: sent });
+    if (CLICKED.includes(message.kind)) queue.clicked(region, sent);
   }
 
   // A drag sends only its newest value, and only once the server has answered the one before.
@@ -44,7 +48,8 @@ export function render({ model }) {
       if (waiting) post(waiting.view, waiting.message);
       waiting = null;
     },
-    redraw: () => patch(root, shown.tree),
+    redraw: () => queue.redrawing(() => patch(root, shown.tree)),
+    root: () => root.el,
     newGesture: () => `${sent}.${++gestures}`,
     limited: (typed) => (String(typed).length > model.typing_limit ? null : typed),
     // All pieces leave at once, so that nothing that the user does later can overtake them.
@@ -57,13 +62,14 @@ export function render({ model }) {
     },
     uploadFile(file, send) {
       const refuse = () => send({ name: file.name, size: file.size, offset: 0 });
-      if (file.size > model.file_limit) refuse();
-      else file.arrayBuffer().then((bytes) => region.upload(file.name, bytes, send), refuse);
+      if (file.size > model.file_limit) return refuse();
+      const upload = (bytes) => () => region.upload(file.name, bytes, send);
+      queue.reserve(file.arrayBuffer().then(upload, () => refuse));
     },
   };
 
   function patch(view, node) {
-    view ??= MAKERS[node.kind](node, (...args) => send(view, ...args), region);
+    view ??= MAKERS[node.kind](node, (...args) => queue.inTurn(() => send(view, ...args)), region);
     view.node = node;
     const { children, value, ...properties } = node;
     const described = JSON.stringify(properties);
@@ -82,8 +88,10 @@ export function render({ model }) {
       }
       for (const [name, child] of old) {
         if (view.children.has(name)) continue;
-        region.commit((el) => child.el.contains(el));
+        region.commit((el) => child.el.contains(el) && !el.matches(".command:focus-within"));
+        region.isRemoving = true;
         child.el.remove();
+        region.isRemoving = false;
       }
       [...view.children.values()].forEach(({ el }, place) => {
         if (view.slot.children[place] !== el) view.slot.insertBefore(el, view.slot.children[place]);
@@ -93,10 +101,13 @@ export function render({ model }) {
   }
 
   const root = patch(null, shown.tree);
+  // A move of the focus within a shadow root does not reach the document.
+  root.el.addEventListener("focusin", queue.noteMove);
   model.on("shown", () => {
     shown = JSON.parse(model.shown);
     if (shown.answered >= sent) region.flush();
     region.redraw();
+    queue.answered(region, shown.answered);
   });
   // A press on a plot, or on a button in some browsers, leaves the focus in the box.
   const commitOthers = (event) => region.commit((el) => !event.composedPath().includes(el));

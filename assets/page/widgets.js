@@ -155,21 +155,22 @@ const MAKERS = {
     return { el, update };
   },
 
-  box: (node, send, region) => typedField(make("input"), send, region),
+  box: (node, send, region) => typedField(node, make("input"), send, region),
 
   area(node, send, region) {
     const area = make("textarea");
     area.rows = node.lines;
-    return typedField(area, send, region);
+    return typedField(node, area, send, region);
   },
 
   cells(node, send, region) {
     const inputs = node.labels.map(() => make("input"));
     const el = make("div", "row tight grow", ...inputs);
-    const { show, mark } = typed(el, inputs, (texts) => send(region.limited(texts)), send, region);
-    const update = ({ labels, tips, refused }) => {
+    const { show, mark } = typed(node, el, inputs, (texts) => send(region.limited(texts)), send, region);
+    const update = (node) => {
+      const { labels, tips } = node;
       inputs.forEach((input, k) => set(input, { ariaLabel: labels[k], title: tips[k] }));
-      mark(refused);
+      mark(node);
     };
     return { el, update, show };
   },
@@ -190,7 +191,7 @@ const MAKERS = {
       region.drafts.clear();
       deliver(value.slice(0, selectionStart) + text + value.slice(selectionEnd));
     };
-    return typedField(area, send, region, deliver);
+    return typedField(node, area, send, region, deliver);
   },
 
   slider(node, send, region) {

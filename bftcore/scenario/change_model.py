@@ -22,8 +22,8 @@ from .tuning import rough_noise
 def with_model(scenario: Scenario, kind: str) -> Scenario:
     """Every point keeps its x and y, and the question and the templates stay where they can.
 
-    Those given as the old model's curves or by an example's formula go. So does a confidence
-    in observations, which only density estimation has.
+    Those given as the old model's curves or by an example's formula go. A confidence in
+    observations stays, though only density estimation uses it.
     """
     if kind == scenario.model.kind:
         return scenario

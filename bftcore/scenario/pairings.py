@@ -60,7 +60,7 @@ def _to_the_templates(scenario: Description) -> Iterator[str]:
         if shape.curves and model.is_density:
             yield f"{path}: curves are not a density; choose another model"
     for template in prior.templates:
-        if template.worth and not (model.is_density and model.has_laplace):
+        if template.worth and model.is_density and not model.has_laplace:
             yield "a confidence in observations is defined for the fields L and g only"
         if prior.is_pooled and template.curves:
             yield "a pool is of fixed densities, not of curves or of templates that adapt"

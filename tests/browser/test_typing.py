@@ -50,6 +50,7 @@ def test_nothing_entered_is_lost_or_changed(arrive):
             visitor = arrive(f"http://{origin}/app")
             work_on_the_live_tab(visitor, unanswered)
             state_quantiles(visitor, unanswered)
+            type_after_clicks(visitor, unanswered)
             assert "Traceback" not in server.log
             visitor.page.close()
 
@@ -91,9 +92,19 @@ def work_on_the_live_tab(visitor, unanswered):
         expect(strength).to_have_value(value)
 
     visitor.unfold("Data")
+    with unanswered():
+        visitor.field("Type a point: x y").click()
+        page.keyboard.type("2 3\n4 five\n6 7\n")
+    visitor.until(lambda: visitor.points[points:].tolist() == [[2, 3], [6, 7]])
+    expect(page.locator(".notice.row")).to_contain_text("Not entered: 4 five")
+    visitor.press("Dismiss")
+
     table = "x,y,remark\n" + f"2,3,{'long ' * 80}\n" * 12_000
     visitor.field("Or paste columns").evaluate(PASTE, table)
-    expect(visitor.message).to_contain_text("12,000 points")
+    assert len(Scenario(**visitor.saved()).data.x) == 12_000
+    visitor.open("few.csv", "x,y\n" + "1,5\n10,15\n" * 10)
+    assert len(Scenario(**visitor.saved()).data.x) == 20
+    visitor.press("Undo")
 
 
 def state_quantiles(visitor, unanswered):
@@ -133,3 +144,48 @@ def state_quantiles(visitor, unanswered):
     (expert,) = Scenario(**visitor.saved()).prior.templates
     assert expert.statements[0].quantiles.y.tolist() == [[13, 14, 16], [11, 11.5, 12]]
     expect(page.locator(".sentences")).to_contain_text("At x = 5")
+
+
+def type_after_clicks(visitor, unanswered):
+    keyboard = visitor.page.keyboard
+
+    def overwrite(label, keys):
+        visitor.field(label).select_text()
+        for key in keys:
+            keyboard.press("Tab" if key == "\t" else key)
+
+    with unanswered():
+        visitor.press("Add expert")
+        overwrite("Name", "Other")
+        visitor.field("Reasoning").click()
+        keyboard.type("Hallf")
+        keyboard.press("ArrowLeft")
+        keyboard.press("Backspace")
+        keyboard.press("End")
+    expect(visitor.button("Other")).to_be_visible()
+    keyboard.type(" typed")
+    with unanswered():
+        visitor.press("Made up")
+        overwrite("Confidence: worth about this many observations", "37")
+        visitor.press("Other")
+        visitor.field("Reasoning").click()
+        keyboard.type(", then more")
+        visitor.press("Made up")
+    expect(visitor.field("25% at x 1")).to_have_value("13")
+    with unanswered():
+        visitor.choose("Levels", "Tertiles")
+        overwrite("25% at x 1", "5\t6\t7.5")
+    first, second = Scenario(**visitor.saved()).prior.templates
+    assert (first.name, first.note, first.worth) == ("Made up", "Two\nlines", 37)
+    assert (second.name, second.note) == ("Other", "Half typed, then more")
+    assert first.statements[0].quantiles.y[0].tolist() == [5, 6, 7.5]
+    assert first.statements[0].quantiles.levels[0] == 1 / 3
+
+    visitor.press("New sketch")
+    visitor.field("Or type a curve: x y x y …").click()
+    with unanswered():
+        keyboard.type("2 5 4 6\n3 7 5 8\n6 9")
+    expect(visitor.field("Spread of stroke 2")).to_be_visible()
+    keyboard.type(" 7 10\n")
+    strokes = Scenario(**visitor.saved()).prior.templates[0].statements[1].sketch.strokes
+    assert [stroke.y.tolist() for stroke in strokes] == [[5, 6], [7, 8], [9, 10]]

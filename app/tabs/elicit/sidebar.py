@@ -9,6 +9,7 @@ from bftcore.elicitation import words
 from bftcore.elicitation.ranges import range_of, with_range, with_x_scale, with_y_scale
 from bftcore.lattice.transforms import TRANSFORMS
 
+from ...compute.jobs import Slot
 from ...compute.visit import Download, Visit
 from ...session import edits
 from ...ui import style
@@ -152,7 +153,7 @@ def _experts(visit: Visit, editor: Editor, form: Form) -> Widget:
                 note += " Its points stay out."
             visit.state.set(elicitation.merge(visit.scenario, other), afresh=True, note=note)
 
-        visit.in_background(lambda _: Scenario.from_json(content), show, f"Cannot merge {name}")
+        visit.read(lambda _: Scenario.from_json(content), show, f"Cannot merge {name}", Slot())
 
     pools = {label: key for key, label in words.POOL_NAMES.items()}
     return column(
@@ -207,5 +208,8 @@ def take_aways(visit: Visit) -> Widget:
 
         visit.in_background(lambda _: write(scenario), deliver, f"Cannot write {name}")
 
+    def ask(name: str) -> None:
+        visit.after_reading(partial(download, name))
+
     names = {label: name for name, (label, _) in _TAKE_AWAYS.items()}
-    return menu("take-away", "Take away", names, download, "A report, and tables for PyMC or Stan.")
+    return menu("take-away", "Take away", names, ask, "A report, and tables for PyMC or Stan.")

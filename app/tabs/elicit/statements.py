@@ -17,6 +17,7 @@ from ...ui.widgets import (
     button,
     checkbox,
     column,
+    command_box,
     number_box,
     number_cells,
     parse_numbers,
@@ -216,10 +217,9 @@ def _typed_chips(editor: Editor) -> Widget:
         edges, middle = edit.bin_edges(mesh.y, len(counts)), edit.along(mesh.x, [0.5])[0]
         editor.write({"edges": edges, "x": [middle], "counts": [counts]})
 
-    return text_box(
+    return command_box(
         f"prior.templates.{editor.expert}.chips",
         "Or type chips, from the lowest bin up",
-        "",
         write,
         "Such as 0 1 4 3 1 0.",
     )
@@ -270,10 +270,9 @@ def _typed_stroke(editor: Editor) -> Widget:
             raise InputError(f"({x:g}, {y:g}) is off the plot; change it, or widen the ranges")
         editor.add_curve(*path.T)
 
-    return text_box(
+    return command_box(
         f"prior.templates.{editor.expert}.curve",
         "Or type a curve: x y x y …",
-        "",
         write,
         "The points that it goes through.",
     )

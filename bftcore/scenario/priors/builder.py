@@ -31,6 +31,7 @@ class Builder(Build):
     ) -> None:
         super().__init__(scenario, likelihood)
         self._parts, self._mesh, self._checkpoint = parts, scenario.mesh, checkpoint
+        self._is_density = scenario.model.is_density
 
     def whole(self) -> Prior:
         own = next(filter(None, (part.about_templates(self) for part in self._parts)), None)
@@ -51,9 +52,13 @@ class Builder(Build):
             return components[0]
         return Mixture(components, [template.weight for template in templates])
 
+    def _worth(self, template: Template) -> float | None:
+        """Other models than the density store a confidence, but make no use of it."""
+        return template.worth if self._is_density else None
+
     def _offset(self, template: Template) -> float:
         """−½ ln det K, less the first template's. Stated confidences leave it out."""
-        if any(each.worth for each in self.prior.templates):
+        if any(map(self._worth, self.prior.templates)):
             return 0.0
         own, first = map(self.own_operator, (template, self.prior.templates[0]))
         return 0.0 if own is first else -own.log_det_ratio(first) / 2
@@ -66,7 +71,8 @@ class Builder(Build):
             return self._component(self.operator(settings, stiffness), centre, offset, index)
         opinions = template.opinions(self._mesh, self._checkpoint)
         parts = [
-            self._near(o, settings, stiffness, template.worth, offset, index) for o in opinions
+            self._near(o, settings, stiffness, self._worth(template), offset, index)
+            for o in opinions
         ]
         return parts[0] if len(parts) == 1 else Mixture(parts, [each.weight for each in opinions])
 
@@ -123,7 +129,7 @@ class Builder(Build):
         )
         shares = np.array([template.weight for template in templates])
         shares /= shares.sum()
-        worths = np.array([template.worth or 0.0 for template in templates])
+        worths = np.array([self._worth(template) or 0.0 for template in templates])
         stated = float(shares @ (worths > 0))
         worth = float(shares @ worths) / stated if stated else None
         stiffness = float(shares @ [template.stiffness for template in templates])

@@ -12,7 +12,16 @@ from bftcore.scenario import examples
 from ....session import edits
 from ....session.state import State
 from ....ui.form import Form, Setting
-from ....ui.widgets import Widget, button, fold, number_box, parse_numbers, row, select, text_box
+from ....ui.widgets import (
+    Widget,
+    button,
+    command_box,
+    fold,
+    number_box,
+    parse_numbers,
+    row,
+    select,
+)
 from .files import Files
 from .mesh import scale_menus
 from .table_controls import table_controls
@@ -60,7 +69,7 @@ class DataSection:
                     "draw", "Draw", self._draw, "Replace the points with new ones from the truth."
                 ),
             ),
-            text_box("point", "Type a point: x y", "", self._add_typed, "Two numbers, then Enter."),
+            command_box("point", "Type a point: x y", self._add_typed, "Two numbers, then Enter."),
             reveals=self._files.tables.tables_read,
         )
 

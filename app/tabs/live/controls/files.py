@@ -23,7 +23,14 @@ class Files:
             scenario = edits.with_last_solution(scenario, step)
         return scenario
 
+    @property
+    def is_reading(self) -> bool:
+        return self._visit.is_reading
+
     def save(self) -> None:
+        self._visit.after_reading(self._save)
+
+    def _save(self) -> None:
         self._visit.downloads.append(Download("scenario.json", self.scenario_to_keep().to_json()))
 
     def export_menu(self) -> Widget:
@@ -38,8 +45,11 @@ class Files:
 
             self._visit.in_background(work, self._visit.downloads.append, "Export")
 
+        def ask(name: str) -> None:
+            self._visit.after_reading(lambda: export(name), solved=True)
+
         exports = {"Density and quantiles (CSV)": "density.csv", "Plot (HTML)": "density.html"}
-        return menu("export", "Export", exports, export, "Download the solution on the screen.")
+        return menu("export", "Export", exports, ask, "Download the solution on the screen.")
 
     def open(self, name: str, content: bytes) -> None:
         """A scenario or a table, as the content tells."""
@@ -53,6 +63,6 @@ class Files:
             self._state.set(scenario, afresh=True, note=f"Opened {name}.")
 
         self._state.say(f"Reading {name}…")
-        self._visit.in_background(
+        self._visit.read(
             lambda _: Scenario.from_json(content), show, f"Cannot use {name}", self._reading
         )

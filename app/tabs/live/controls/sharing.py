@@ -60,6 +60,8 @@ class Sharing:
         self._hidden = self._hidden | {name} if hidden else self._hidden - {name}
 
     def _contents(self) -> list[Widget]:
+        if self._files.is_reading:
+            return [text("The link follows once your file has been read.", "plain")]
         try:
             value = to_link(self._files.scenario_to_keep(), self._hidden)
         except InputError:

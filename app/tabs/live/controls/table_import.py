@@ -100,7 +100,7 @@ class TableImport:
                 following = self._waiting.pop(0)
                 self.open(following.name, following.content, following.credit)
 
-        self._visit.in_background(
+        self._visit.read(
             lambda _: _attempt(source, scenario), show, f"Cannot use {source.name}", self._slot
         )
 
