@@ -32,8 +32,9 @@ def with_scale(scenario: Scenario, name: str, transform: str, refit: bool = Fals
     if transform == axis.transform:
         return scenario
     bounds = axis.bounds
-    if bounds is None and axis.transform in ("log", "logit") and transform in ("linear", "asinh"):
-        bounds = 0, 1 if axis.transform == "logit" else None
+    if axis.transform in ("log", "logit") and transform in ("linear", "asinh"):
+        low, high = axis.support  # the bounds that the old scale implied
+        bounds = low, high if high < np.inf else None
     if transform == "logit" and axis.support[1] == np.inf and values.max(initial=axis.start) >= 1:
         raise InputError(
             f"a logit scale lies between two bounds; first give {name} both under Mesh"

@@ -9,6 +9,8 @@ from urllib.parse import urlparse
 import numpy as np
 from playwright.sync_api import expect
 
+from bftcore.reports.heights import peak, shown_density
+
 expect.set_options(timeout=30_000)
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 _MODEL = "Bokeh.documents[0].get_model_by_name"
@@ -78,11 +80,15 @@ class Visitor:
 
     def shows(self, step, tolerance=1e-3):
         """Wait until the picture is the density of a step that was worked out independently."""
+        shown = shown_density(step.mesh.y, step.density)[0]
+        top = peak(step.mesh.y, shown)
 
         def matches():
             image = self.image()
-            close = tolerance * step.density.max()
-            return image.shape == step.density.shape and np.abs(image - step.density).max() < close
+            if image.shape != shown.shape:
+                return False
+            # The picture is cut off at the top of its colours.
+            return np.abs(image - np.minimum(shown, max(top, image.max()))).max() < tolerance * top
 
         self.until(matches)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import count
 from typing import Any
 
 from bftcore import InputError, Scenario
@@ -30,7 +31,9 @@ class Race:
     def __init__(self, visit: Visit, show: Callable[[Any], None]) -> None:
         self._visit, self._show = visit, show
         self._job: Job | None = None
-        self._entries = [list(entry) for entry in _PAPER]
+        # By serial, so that a late click never meets the entry that has moved into its place.
+        self._serials = count()
+        self._entries = {next(self._serials): list(entry) for entry in _PAPER}
         self._steps = 50
         self._outcomes: dict[int, str] = {}
         self.plots: Any = None
@@ -42,7 +45,11 @@ class Race:
         self._show(None)
 
     def run(self) -> None:
-        scenario, entries, steps = self._visit.scenario, [*map(tuple, self._entries)], self._steps
+        scenario, entries, steps = (
+            self._visit.scenario,
+            [*map(tuple, self._entries.values())],
+            self._steps,
+        )
 
         def work(job: Job) -> tuple[Any, dict[int, str]]:
             from .plots import race_plots  # HoloViews is slow to import
@@ -83,22 +90,22 @@ class Race:
         ]
 
     def entries(self) -> Widget:
-        return row(*map(self._entry, range(len(self._entries))), look="grid")
+        return row(*map(self._entry, count(), self._entries), look="grid")
 
     def _add(self) -> None:
-        self._entries.append(["l-bfgs", "uniform"])
+        self._entries[next(self._serials)] = ["l-bfgs", "uniform"]
         self.forget()
 
-    def _entry(self, number: int) -> Widget:
-        method, start = entry = self._entries[number]
+    def _entry(self, number: int, serial: int) -> Widget:
+        method, start = entry = self._entries[serial]
 
         def choose(part: int, value: str) -> None:
             entry[part] = value
             self.forget()
 
         def remove() -> None:
-            # By identity: a second click may arrive after the entries have moved up.
-            self._entries = [each for each in self._entries if each is not entry] or [entry]
+            if len(self._entries) > 1:
+                self._entries.pop(serial, None)
             self.forget()
 
         outcome = self._outcomes.get(number, "not run yet")
@@ -112,7 +119,7 @@ class Race:
                 button(
                     "remove", f"Remove entry {number + 1}", remove, icon="close", enabled=several
                 ),
-                id=f"entry.{number}",
+                id=f"entry.{serial}",
                 look="tight bare",
             ),
             text(outcome, "note swatch one-line", outcome, style.template_colour(number)),

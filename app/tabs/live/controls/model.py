@@ -30,7 +30,9 @@ def _change_of_scale(before: Scenario, after: Scenario) -> str:
     axis = after.mesh.y
     if axis.transform == before.mesh.y.transform or after.model.has_classes:
         return ""
-    return "It needs a linear scale for y. " if axis.is_linear else f"{in_words(axis, 'y')} "
+    return (
+        "This model needs a linear scale for y. " if axis.is_linear else f"{in_words(axis, 'y')} "
+    )
 
 
 def _with_loss(scenario: Scenario, loss: str) -> Scenario:
