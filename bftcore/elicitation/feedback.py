@@ -18,8 +18,8 @@ from ..inference.posterior import MAX_NUMBERS
 from ..lattice.axis import Axis
 from ..lattice.ticks import written
 from ..scenario import Scenario
+from ..scenario.elicitation import Elicitation
 from ..scenario.limits import check_size
-from ..scenario.sections import Elicitation
 from . import words
 
 # A miss beyond this between a stated quantile and the mesh's is worth a warning.

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from ..lattice.mesh import Axis, Mesh
 from ..scenario import Scenario, Template
-from ..scenario.sections import Data, Elicitation
+from ..scenario.elicitation import Elicitation
+from ..scenario.sections import Data
 from . import words
 from .zoom import bounds_of, zoomed
 

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from ..lattice.ticks import written
 from ..scenario import Scenario, Template
-from ..scenario.sections import Elicitation
+from ..scenario.elicitation import Elicitation
 
 _NUMBERS = "one two three four five six seven eight nine ten"
 _WORDS = dict(enumerate(_NUMBERS.split(), 1))

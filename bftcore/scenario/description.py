@@ -7,9 +7,12 @@ from pydantic import SerializeAsAny
 from ..densities.shapes import Shape
 from ..lattice.mesh import Mesh
 from ..spec import Name, Spec, Whole
+from .elicitation import Elicitation
+from .lesson import Lesson
 from .models import Model
 from .priors import PriorSettings
-from .sections import Data, Elicitation, Lesson, SolverSettings, Space
+from .sections import Data, SolverSettings, Space
+from .view import View
 
 VERSION = 1
 
@@ -26,6 +29,11 @@ class Description(Spec):
     prior: PriorSettings = PriorSettings()
     space: Space | None = None
     solver: SolverSettings = SolverSettings()
+
+    @property
+    def view(self) -> View:
+        """What the dashboard should show of it."""
+        return self.lesson.view if self.lesson else View()
 
     @property
     def separable(self) -> bool:

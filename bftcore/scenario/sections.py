@@ -7,27 +7,20 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import (
     Field,
-    StrictBool,
-    StrictInt,
     field_validator,
     model_validator,
 )
 
 from ..densities.shapes import Shape
-from ..lattice.transforms import TRANSFORMS
 from ..solvers import STARTS, Solver
 from ..spaces import SPACES
 from ..spec import (
     Indices,
-    Name,
-    Number,
     Positive,
     Spec,
-    Text,
     Vector,
     Weight,
     Whole,
-    at_most,
     one_of,
 )
 
@@ -108,36 +101,3 @@ class SolverSettings(Solver):
     def path_settings(self) -> tuple[object, ...]:
         """What decides how it goes on from there."""
         return self.method, self.mass_squared, self.blur, self.step_width
-
-
-Plain = StrictBool | StrictInt | Number | Name | None
-
-
-class Variant(Spec):
-    """A button of a lesson: new values at dotted paths."""
-
-    label: Name
-    changes: Annotated[
-        dict[Name, Plain | Annotated[tuple[Number, ...], at_most(1024)]], at_most(20)
-    ]
-
-
-class Lesson(Spec):
-    """Plain text above the plots: what to see, and something to try."""
-
-    text: Text = ""
-    task: Text = ""
-    variants: Annotated[tuple[Variant, ...], at_most(12)] = ()
-
-
-class Elicitation(Spec):
-    """What the experts were asked. The quantities' names are the axes' labels."""
-
-    question: Text = ""
-    x_unit: Name = ""
-    y_unit: Name = ""
-    # With "auto" or a scale, the y axis follows the judgements. Without, it is left as it is.
-    y_scale: Annotated[str, one_of(["auto"], TRANSFORMS)] | None = None
-    # The x and the threshold in y of the sentence that the experts check.
-    at: Number | None = None
-    threshold: Number | None = None

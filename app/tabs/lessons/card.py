@@ -5,7 +5,7 @@ from functools import cache, partial
 
 from bftcore import InputError, Scenario
 from bftcore.files import bundled
-from bftcore.scenario.sections import Variant
+from bftcore.scenario.lesson import Variant
 
 from ...session.opening import opening_scenario
 from ...session.state import State
