@@ -7,26 +7,51 @@ import numpy as np
 
 from .arrays import Array
 from .autofit import Ensemble, samples
-from .autofit.scenarios import mesh_of, scenario_of, wrapped
+from .autofit.description import describe
+from .autofit.peaks import modes, shortest_region
+from .autofit.scenarios import scenario_of
+from .autofit.summaries import summary_of
 from .errors import InputError
-from .inference.decisions import highest_density_region
-from .reports.summary import LEVELS, Summary
+from .reports.summary import Summary
 from .scenario import Scenario
 
 MIN_POINTS = 5
 Period = float | tuple[float, float] | None
-_SETTINGS = "x_period", "y_period"
+_DEFAULTS = {
+    "x_period": None,
+    "y_period": None,
+    "x_scale": "auto",
+    "y_scale": "auto",
+    "y_bounds": None,
+}
 
 
 class ConditionalDensity:
     """Learns p(y|x) for one x and one y. It follows scikit-learn's conventions for estimators.
 
     An axis is periodic if it is given a period: a length, such as 24, or a pair (start, end).
+    A scale is `auto`, `linear`, `log`, `logit` or `asinh`. `y_bounds` is (low, high), where None
+    means no bound; a declared bound is exact, and data outside it are refused.
     """
 
-    def __init__(self, x_period: Period = None, y_period: Period = None) -> None:
+    # For estimators that 0.1.0 pickled.
+    x_scale = y_scale = "auto"
+    y_bounds: tuple[float | None, float | None] | None = None
+
+    def __init__(
+        self,
+        x_period: Period = None,
+        y_period: Period = None,
+        *,
+        x_scale: str = "auto",
+        y_scale: str = "auto",
+        y_bounds: tuple[float | None, float | None] | None = None,
+    ) -> None:
         self.x_period = x_period
         self.y_period = y_period
+        self.x_scale = x_scale
+        self.y_scale = y_scale
+        self.y_bounds = y_bounds
 
     def fit(self, x: Any, y: Any, *, progress: Callable[[float], None] = lambda _: None) -> Self:
         """`progress` hears the share that is done; an exception from it cancels the fit."""
@@ -41,7 +66,15 @@ class ConditionalDensity:
             samples.period_of(self.x_period, xs, "x_period"),
             samples.period_of(self.y_period, ys, "y_period"),
         )
-        self.ensemble_ = Ensemble(xs, ys, *self.periods_, progress)
+        self.ensemble_ = Ensemble(
+            xs,
+            ys,
+            *self.periods_,
+            progress,
+            x_scale=self.x_scale,
+            y_scale=self.y_scale,
+            y_bounds=self.y_bounds,
+        )
         self.points_ = xs, ys
         self.labels_ = samples.label_of(x, "x"), samples.label_of(y, "y")
         self.n_features_in_ = 1
@@ -53,8 +86,18 @@ class ConditionalDensity:
             raise InputError("this ConditionalDensity is not fitted yet: call fit(x, y) first")
         return self.ensemble_
 
+    @property
+    def description_(self) -> list[str]:
+        """What was detected, in sentences: scales, bounds, rounding, counts and point masses."""
+        if not hasattr(self, "ensemble_"):
+            raise AttributeError("description_ exists only after fit(x, y)")
+        return describe(self.ensemble_, self.points_[1], *self.labels_)
+
     def logpdf(self, x: Any, y: Any) -> Array:
-        """ln p(y|x) for each pair, in the data's units. It is finite for every finite pair."""
+        """ln p(y|x) for each pair, in the data's units. It is finite within the declared bounds.
+
+        At a point mass it is ln P(y|x), and for counts that of the nearest count.
+        """
         xs, ys, shape = samples.paired(x, y)
         finite = np.isfinite(ys)
         logs = self._fitted.log_density(xs, np.where(finite, ys, 0))
@@ -68,12 +111,12 @@ class ConditionalDensity:
         return _shaped(self._fitted.cumulative(xs, ys), shape)
 
     def quantile(self, x: Any, level: Any) -> Array:
-        """The y with cdf(x, y) = level. `quantile(x[:, None], [[0.1, 0.9]])` gives [x, level]."""
+        """The least y with cdf(x, y) ≥ level. `quantile(x[:, None], [[0.1, 0.9]])` is [x, level]."""
         xs, levels, shape = samples.paired(x, level, "level")
         if ((levels < 0) | (levels > 1)).any():
             raise InputError("a quantile's level must lie between 0 and 1")
         found = self._fitted.quantile(xs, levels)
-        low, high = self.periods_[1] or (-np.inf, np.inf)
+        low, high = self.periods_[1] or self._fitted.outcome.support
         return _shaped(np.select([levels == 0, levels == 1], [low, high], found), shape)
 
     def sample(self, x: Any, size: int | None = None, random_state: Any = None) -> Array:
@@ -96,32 +139,15 @@ class ConditionalDensity:
             raise InputError(f"kind must be mean, median or mode, not {kind!r}")
         distinct, which = np.unique(xs, return_inverse=True)
         pieces = np.array_split(distinct, len(distinct) // 1000 + 1)
-        return _shaped(np.concatenate([self._modes(piece) for piece in pieces])[which], shape)
-
-    def _modes(self, x: Array) -> Array:
-        # Quantiles crowd where the density is high, so that no narrow peak slips between them.
-        y = self.quantile(x[:, None], np.linspace(0.001, 0.999, 33)[None])
-        for _ in range(5):
-            best = self.logpdf(x[:, None], y).argmax(axis=1)
-            around = np.clip(best[:, None] + [-1, 0, 1], 0, y.shape[1] - 1)
-            below, middle, above = np.take_along_axis(y, around, axis=1).T
-            y = np.hstack(
-                [
-                    np.linspace(below, middle, 5, axis=1)[:, :-1],
-                    np.linspace(middle, above, 5, axis=1),
-                ]
-            )
-        return middle
+        return _shaped(
+            np.concatenate([modes(self._fitted.outcome, piece) for piece in pieces])[which], shape
+        )
 
     def highest_density_region(self, x: float, level: float = 0.9) -> Array:
         """[interval, 2]: the shortest set of y that holds the probability `level` at one x."""
         if np.ndim(x) or not 0 < level <= 0.999:
             raise InputError("a highest-density region takes one x, and a level in (0, 0.999]")
-        tail = np.geomspace(1e-6, 0.02, 30)
-        levels = np.concatenate([tail[:-1], np.linspace(0.02, 0.98, 200), 1 - tail[-2::-1]])
-        knots = self.quantile(x, levels)
-        y = np.interp(np.arange(0, len(knots) - 0.99, 0.125), np.arange(len(knots)), knots)
-        return highest_density_region(y, self.pdf(x, y), level)
+        return shortest_region(self._fitted.outcome, float(samples.numbers(x, "x")), level)
 
     def score(self, x: Any, y: Any) -> float:
         """The mean of ln p(y|x). Higher is better."""
@@ -139,23 +165,15 @@ class ConditionalDensity:
 
     def summary(self) -> Summary:
         """The density, mean and quantiles on a grid, with `to_csv()` and `to_html()`."""
-        x, y = wrapped(self._fitted, *self.points_)
-        low, high = np.quantile(y, [0.02, 0.98])
-        # One far outlier must not squeeze the picture into a line.
-        usual = np.abs(y - (low + high) / 2) <= 2 * (high - low) if high > low else slice(None)
-        mesh = mesh_of(self._fitted, x, y[usual], *self.labels_)
-        across, up = mesh.x.nodes if mesh.x.points > 1 else x[:1], mesh.y.nodes
-        density = self.pdf(across[:, None], up[None])
-        quantiles = self.quantile(across[:, None], LEVELS[None])
-        return Summary(self.labels_, (x, y), across, up, density, self.predict(across), quantiles)
+        return summary_of(self._fitted, self.points_, self.labels_, tuple(self.description_))
 
-    def get_params(self, deep: bool = True) -> dict[str, Period]:
-        return {name: getattr(self, name) for name in _SETTINGS}
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _DEFAULTS}
 
-    def set_params(self, **settings: Period) -> Self:
+    def set_params(self, **settings: Any) -> Self:
         for name, value in settings.items():
-            if name not in _SETTINGS:
-                raise InputError(f"{name!r} is not one of {', '.join(_SETTINGS)}")
+            if name not in _DEFAULTS:
+                raise InputError(f"{name!r} is not one of {', '.join(_DEFAULTS)}")
             setattr(self, name, value)
         return self
 
@@ -166,7 +184,9 @@ class ConditionalDensity:
 
     def __repr__(self) -> str:
         given = (
-            f"{name}={value!r}" for name, value in self.get_params().items() if value is not None
+            f"{name}={value!r}"
+            for name, value in self.get_params().items()
+            if repr(value) != repr(_DEFAULTS[name])
         )
         return f"ConditionalDensity({', '.join(given)})"
 

@@ -19,7 +19,7 @@ _KEPT_SWEEPS = range(_SWEEPS - 1, _SWEEPS // 2, -5)
 # The shape of the inverse gamma priors for the variances of x and y.
 _SHAPE = 1.5
 _HANKEL = np.add.outer(range(3), range(3))
-_KNEE = 8.0
+_KNEE, _NODES = 8.0, 12
 
 
 class Arcs(Member):
@@ -62,6 +62,14 @@ class Arcs(Member):
     def mean(self, x: Array) -> Array:
         shares, z, deviation = self._arcs_at(x, np.zeros_like(x))
         return -np.sum(shares * z * deviation, axis=1).mean(axis=0)
+
+    def nodes(self, x: Array) -> tuple[Array, Array]:
+        shares, z, deviation = self._arcs_at(x, np.zeros_like(x))
+        steps, weights = special.roots_hermitenorm(_NODES)
+        places = (steps[:, None, None, None] - z) * deviation
+        weights = weights[:, None, None, None] * shares / (weights.sum() * len(shares))
+        size = _NODES * z.shape[0] * z.shape[1]
+        return places.reshape(size, -1).T, weights.reshape(size, -1).T
 
 
 class _Sampler:

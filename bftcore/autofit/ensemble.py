@@ -1,28 +1,48 @@
-"""The members, their weights, and the one density that they make."""
+"""The automatic fit, step by step: repeated values, scales, bounds, and then the members."""
 
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from ..arrays import Array, own_generator
-from .arcs import Arcs
-from .coordinates import Period, Span, Standard, rounding_step
-from .field import SplineField
-from .member import Circle, Member, Tails
-from .trend import Trend
+from ..errors import InputError
+from ..lattice.axis import Scale
+from ..lattice.transforms import Transform
+from .coordinates import Period, Standard
+from .curves import COARSE
+from .mixture import Group, Mixture, stacked
+from .outcome import Outcome
+from .repeats import Repeats, wild_values
+from .scales import (
+    UNBOUNDED,
+    Bounds,
+    Coordinate,
+    candidates,
+    declared_support,
+    evident_bounds,
+    possible_bounds,
+)
+from .screening import screen, worth_fitting
+from .shares import Shares
+from .support import density_bounds, support_of
 
 # The fields see every point. The trend, the arcs and the weights see at most this many.
 _SAMPLE = 3000
-# Points evaluated at once, which bounds the arcs' memory.
-_BATCH = 1000
+# Repeated values are told apart in at most this many.
+_REPEATS_SAMPLE = 20_000
 Progress = Callable[[float], None]
 
 
 class Ensemble:
-    """p(y|x) in the data's units. `progress` hears the share done, and may raise to cancel."""
+    """p(y|x) in the data's units. `progress` hears the share done, and may raise to cancel.
+
+    `scales` are those of x and y with the most weight. `wild` are values left to the far tails,
+    and `season` is the period that the trend found in x, or 0. It has `splines` splines.
+    """
+
+    season, splines = 0.0, COARSE.splines
 
     def __init__(
         self,
@@ -31,106 +51,136 @@ class Ensemble:
         x_period: Period | None,
         y_period: Period | None,
         progress: Progress,
+        *,
+        x_scale: str = "auto",
+        y_scale: str = "auto",
+        y_bounds: Any = None,
     ) -> None:
-        rng, tested = own_generator(), min(len(x), _SAMPLE)
-        if len(x) > tested:
-            order = _sample_first(len(x), tested, rng)
+        x_support = declared_support(x_scale, None, x, "x", bool(x_period))
+        declared = declared_support(y_scale, y_bounds, y, "y", bool(y_period))
+        if np.isin(x, x_support).any():
+            raise InputError(f"a {x_scale} scale never reaches x = {x[np.isin(x, x_support)][0]:g}")
+        rng = own_generator()
+        if len(x) > _SAMPLE:
+            order = _sample_first(len(x), min(len(x), _REPEATS_SAMPLE), rng)
             x, y = x[order], y[order]
-        # A rounded value stands for any in its interval; taken literally it would become a spike.
-        self.rounding = rounding_step(y[:tested])
-        if self.rounding:
-            y = y + self.rounding * (rng.random(len(y)) - 0.5)
-        self.x, self.y = Standard(x[:tested], x_period), Standard(y[:tested], y_period)
-        points = x, y = self.x(x), self.y(y)
-        sample, periodic = (x[:tested], y[:tested]), self.y.periodic
+        self.x, self.y = Standard(x[:_SAMPLE], x_period), Standard(y[:_SAMPLE], y_period)
+        x_scales = _x_scales(x, "linear" if x_period else x_scale, x_support)
+        self.scales = x_scales[0], Scale()
+        self.weights, self.left_out_error, self.wild = {"point masses": 1.0}, 0.0, np.array([])
 
-        span = Span(x, sample[0], self.x.periodic)
-        members: dict[str, SplineField | Arcs] = {
-            "field": SplineField(span, None, points, tested, periodic, partial(progress, 0.1))
-        }
-        floor: Member = Circle()
-        if not periodic:
-            trend = Trend(span, *sample)
-            floor = Tails(span, trend)
-            members["field about a trend"] = SplineField(
-                span, trend, points, tested, False, partial(progress, 0.45)
+        # No logarithm reaches its bound, so values on one can only be masses.
+        repeats = Repeats.of(y[:_REPEATS_SAMPLE], declared if y_scale in ("log", "logit") else ())
+        if len(y) > _REPEATS_SAMPLE and not repeats.holds_for(y, declared):
+            repeats = Repeats.of(y, declared if y_scale in ("log", "logit") else ())
+        if y_period:
+            repeats = Repeats(repeats.step)
+        self.rounding = repeats.step
+        classes = repeats.classes(y, rng)
+        others = classes == len(repeats.masses)
+
+        density = None
+        if others.any():
+            at, values = x[others], y[others]
+            if not y_period and (wild := wild_values(values)).any():
+                self.wild, at, values = values[wild], at[~wild], values[~wild]
+            known = density_bounds(repeats, y, values, declared)
+            values = repeats.spread(values, *known, rng)
+            density = self._fit_density(
+                at, values, x_scales, y_scale, known, (x_period, y_period), progress
             )
-            if not span.periodic:
-                members["arcs"] = Arcs(span, *sample, partial(progress, 0.7))
+            self.left_out_error *= float(others.mean())
+        shares = None
+        if repeats.masses:
+            count = len(repeats.masses) + (density is not None)
+            shares = _best_shares(x, classes, count, x_scales, x_period, partial(progress, 0.95))
+            self.left_out_error -= shares.left_out
+        support = support_of(repeats, density.bounds if density else None, declared)
+        self.outcome = Outcome(repeats, shares, density, self.y, support, declared)
 
-        share = 0.5 / (len(x) + 1)
-        safety = floor.log_density(*sample) + np.log(share)
-        left_out = np.logaddexp([member.left_out for member in members.values()], safety)
-        weights = _stack(left_out)
-        self.left_out_error = float(
-            np.log(self.y.unit) - special.logsumexp(left_out.T, 1, weights).mean()
+    def _fit_density(
+        self,
+        x: Array,
+        y: Array,
+        x_scales: list[Scale],
+        y_scale: str,
+        known: Bounds,
+        periods: tuple[Period | None, Period | None],
+        progress: Progress,
+    ) -> Mixture:
+        sample, extremes = (x[:_SAMPLE], y[:_SAMPLE]), (float(y.min()), float(y.max()))
+        with_wild = self.wild.min(initial=extremes[0]), self.wild.max(initial=extremes[1])
+        possible = UNBOUNDED if periods[1] else possible_bounds(with_wild, known)
+        # A logarithm counts from 0 also where the first count, 1, begins at ½.
+        origin = 0.0 if self.rounding == 1 and possible[0] == 0.5 else possible[0]
+        ends = (origin, possible[1] if y_scale == "auto" else known[1])
+        y_scales = [Scale()] if periods[1] else candidates(sample[1], extremes, y_scale, ends)
+        x_extremes = np.array([x.min(), x.max()])
+        pairs = screen(x_scales, y_scales, sample, x_extremes, periods, partial(progress, 0.1))
+        plain = next((pair for pair in pairs if pair.y.is_linear), pairs[0])
+        bounds = evident_bounds(known, possible, pairs[0].scales[1], plain.below)
+
+        found = stacked(worth_fitting(pairs), x, y, bounds, progress)
+        self.weights, self.scales, self.left_out_error = (
+            found.weights,
+            found.scales,
+            -found.left_out,
         )
-        self.weights = dict(zip(members, (weights * (1 - share)).tolist(), strict=True))
-        self.weights["tails"] = share
-        self._members: list[Member] = [*members.values(), floor]
+        best = pairs[0]
+        self.splines = best.resolution.splines
+        if best.resolution.cycles and best.x.is_linear:
+            self.season = best.span.length * best.x.standard.unit / best.resolution.cycles
+        return found.mixture
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        if "_experts" in state:  # pickled by 0.1.0
-            self._members = vars(self).pop("_experts")
-
-    def _cumulative(self, x: Array, y: Array) -> Array:
-        return _columns([member.cumulative for member in self._members], x, y) @ self._weights
-
-    @property
-    def _weights(self) -> Array:
-        return np.array(list(self.weights.values()))
+        if "_experts" in state:  # pickled by 0.1.0, which had linear scales only
+            x, y = Coordinate(Transform(), self.x), Coordinate(Transform(), self.y)
+            group = Group(x, y, vars(self).pop("_experts"), np.array([*self.weights.values()]))
+            self.outcome = Outcome(Repeats(self.rounding), None, Mixture([group]), self.y)
+            self.scales, self.wild = (Scale(), Scale()), np.array([])
 
     def log_density(self, x: Array, y: Array) -> Array:
-        logs = _columns([member.log_density for member in self._members], self.x(x), self.y(y))
-        return np.logaddexp.reduce(logs + np.log(self._weights / self.y.unit), axis=1)
+        return self.outcome.log_density(x, y)
 
     def cumulative(self, x: Array, y: Array) -> Array:
         """A periodic y is counted from the start of its period, and is not wrapped."""
-        y = np.clip((y - self.y.centre) / self.y.unit, 0, 1) if self.y.periodic else self.y(y)
-        return np.clip(self._cumulative(self.x(x), y), 0, 1)
+        return self.outcome.cumulative(x, y)
 
     def mean(self, x: Array) -> Array:
-        mean = _columns([member.mean for member in self._members], self.x(x)) @ self._weights
-        return self.y.back(np.angle(mean) / (2 * np.pi) % 1 if self.y.periodic else mean)
+        return self.outcome.mean(x)
 
     def quantile(self, x: Array, levels: Array) -> Array:
         """Levels lie strictly between 0 and 1."""
-        from scipy.optimize.elementwise import find_root
-
-        periodic = self.y.periodic
-
-        def odds(probability: Array) -> Array:
-            """Far into the tails this is linear in the place, so the root is found in few steps."""
-            return special.logit(np.clip(probability, 1e-40, 1 - 1e-15))
-
-        def excess(place: Array, x: Array, wanted: Array) -> Array:
-            return odds(self._cumulative(x, place if periodic else np.sinh(place))) - wanted
-
-        ends = (0.0, 1.0) if periodic else (-60.0, 60.0)
-        wanted = odds(np.clip(levels, 1e-30, 1 - 1e-14))
-        close = {"xatol": 1e-12, "fatol": 1e-9}
-        place = find_root(excess, ends, args=(self.x(x), wanted), tolerances=close).x
-        return self.y.back(place if periodic else np.sinh(place))
+        return self.outcome.quantile(x, levels)
 
 
-def _columns(functions: list[Callable[..., Array]], *arguments: Array) -> Array:
-    """[point, function]"""
-    batches = zip(*(np.array_split(a, len(a) // _BATCH + 1) for a in arguments), strict=True)
-    return np.concatenate([np.column_stack([f(*batch) for f in functions]) for batch in batches])
+def _x_scales(x: Array, declared: str, support: Bounds) -> list[Scale]:
+    least, most = float(x.min()), float(x.max())
+    if declared == "auto" and least > 0:
+        return candidates(x[:_SAMPLE], (least, most), declared, (0.0, np.inf))
+    return candidates(x[:_SAMPLE], (least, most), declared, support)
+
+
+def _best_shares(
+    x: Array,
+    classes: np.ndarray,
+    count: int,
+    scales: list[Scale],
+    period: Period | None,
+    checkpoint: Callable[[], None],
+) -> Shares:
+    """On the first scale of x, unless another predicts clearly better."""
+    found = []
+    for scale in scales:
+        checkpoint()
+        found.append(Shares(x, classes, count, Coordinate.of(x[:_SAMPLE], scale, period)))
+    best = max(found, key=lambda shares: shares.left_out)
+    return best if best.left_out > found[0].left_out + 2 / len(x) else found[0]
 
 
 def _sample_first(count: int, size: int, rng: np.random.Generator) -> np.ndarray:
-    chosen = np.zeros(count, dtype=bool)
-    chosen[rng.choice(count, size, replace=False)] = True
-    return np.concatenate([np.flatnonzero(chosen), np.flatnonzero(~chosen)])
-
-
-def _stack(left_out: Array) -> Array:
-    """The weights under which the left-out points are most probable, after one more for each."""
-    densities = np.exp(left_out - left_out.max(axis=0))
-    weights = np.full(len(densities), 1 / len(densities))
-    for _ in range(100):
-        weights = weights * (densities @ (1 / (weights @ densities))) + 1
-        weights /= weights.sum()
-    return weights
+    """An order that begins with a shuffled sample."""
+    sample, rest = rng.choice(count, size, replace=False), np.ones(count, dtype=bool)
+    rest[sample] = False
+    return np.concatenate([sample, np.flatnonzero(rest)])

@@ -142,6 +142,17 @@ class SplineField(Member):
         centre, scale = self._trend(x, u) if self._trend else (0.0, 1.0)
         return centre + scale * lookup(self._means, u)
 
+    def nodes(self, x: Array) -> tuple[Array, Array]:
+        u = self._span(x)
+        z_of_zero, scale = self._residuals(x, np.zeros_like(x), u)
+        z = _KNEE * np.sinh((self._low + self._length * np.linspace(0, 1, _TABLE_NODES[1])) / _KNEE)
+        across = u[:, None] * (_TABLE_NODES[0] - 1)
+        row = np.minimum(across.astype(int), _TABLE_NODES[0] - 2)
+        left, right = self._density[row[:, 0]], self._density[row[:, 0] + 1]
+        shares = left + (across - row) * (right - left)
+        shares[:, [0, -1]] /= 2
+        return scale[:, None] * (z - z_of_zero[:, None]), shares / shares.sum(axis=1, keepdims=True)
+
 
 def _range_around(values: Array) -> tuple[float, float]:
     """Its start and length. Points that thin out get a wide margin, and a hard edge hardly any."""

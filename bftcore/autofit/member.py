@@ -1,13 +1,15 @@
 """What the ensemble asks of each of its members, and the member that covers the far tails."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 import numpy as np
 from scipy import special
 
 from ..arrays import Array
 from .coordinates import Span
-from .trend import Trend
+
+CentreAndScale = Callable[[Array, Array], tuple[Array, Array]]
 
 
 class Member(ABC):
@@ -23,11 +25,47 @@ class Member(ABC):
     def mean(self, x: Array) -> Array:
         """The mean of y; for a periodic y, of e^(2πiy)."""
 
+    def nodes(self, x: Array) -> tuple[Array, Array]:
+        """Values of y and their probabilities, both [point, node], for the mean on other scales."""
+        return self.mean(x)[:, None], np.ones((len(x), 1))
+
+
+class Continued(Member):
+    """Beyond the data, a member keeps its shape at the edge and moves and widens with the trend."""
+
+    def __init__(self, member: Member, span: Span, trend: CentreAndScale) -> None:
+        self._member, self._span, self._trend = member, span, trend
+
+    def _at_edge(self, x: Array) -> tuple[Array, Array, Array]:
+        """The nearest x of the data, and a and b that take its y to a + b y here."""
+        edge = np.clip(x, self._span.low, self._span.high)
+        if (edge == x).all():
+            return x, np.zeros_like(x), np.ones_like(x)
+        (centre, scale), (start, unit) = (self._trend(at, self._span(at)) for at in (x, edge))
+        return edge, centre - start * scale / unit, scale / unit
+
+    def log_density(self, x: Array, y: Array) -> Array:
+        edge, shift, stretch = self._at_edge(x)
+        return self._member.log_density(edge, (y - shift) / stretch) - np.log(stretch)
+
+    def cumulative(self, x: Array, y: Array) -> Array:
+        edge, shift, stretch = self._at_edge(x)
+        return self._member.cumulative(edge, (y - shift) / stretch)
+
+    def mean(self, x: Array) -> Array:
+        edge, shift, stretch = self._at_edge(x)
+        return shift + stretch * self._member.mean(edge)
+
+    def nodes(self, x: Array) -> tuple[Array, Array]:
+        edge, shift, stretch = self._at_edge(x)
+        places, shares = self._member.nodes(edge)
+        return shift[:, None] + stretch[:, None] * places, shares
+
 
 class Tails(Member):
     """Student's t with three degrees of freedom about the trend, three times as wide."""
 
-    def __init__(self, span: Span, trend: Trend) -> None:
+    def __init__(self, span: Span, trend: CentreAndScale) -> None:
         self._span, self._trend = span, trend
 
     def _standard(self, x: Array, y: Array) -> tuple[Array, Array]:
@@ -43,6 +81,11 @@ class Tails(Member):
 
     def mean(self, x: Array) -> Array:
         return self._trend(x, self._span(x))[0]
+
+    def nodes(self, x: Array) -> tuple[Array, Array]:
+        centre, scale = self._trend(x, self._span(x))
+        z = special.stdtrit(3, np.linspace(0.01, 0.99, 50))
+        return centre[:, None] + 3 * scale[:, None] * z, np.full((len(x), len(z)), 1 / len(z))
 
 
 class Circle(Member):

@@ -6,23 +6,32 @@ import numpy as np
 
 from ..arrays import Array
 from ..densities.shapes import Frame
-from ..lattice.mesh import Axis, Mesh
+from ..lattice.axis import Axis, Scale
+from ..lattice.choosing import axis_for, usual_knee
+from ..lattice.mesh import Mesh
 from ..scenario import Data, Scenario, Template
 from ..scenario.from_points import axis_around
 from ..scenario.priors import PriorSettings
 from ..scenario.sections import SolverSettings
 from .coordinates import Standard
 from .ensemble import Ensemble
+from .scales import UNBOUNDED, within
 
 FIT_NAME = "Automatic fit"
+# Counts get a node each if they span fewer than this.
+_MOST_COUNTS = 200
 
 
 def mesh_of(fit: Ensemble, x: Array, y: Array, x_label: str, y_label: str) -> Mesh:
-    """Fine enough to show an automatic fit, and wide enough to hold all the points."""
+    """On the fit's scales, fine enough to show it, and wide enough to hold all the points."""
 
-    def axis(values: Array, standard: Standard, margin: float, label: str, points: int) -> Axis:
+    def axis(
+        values: Array, standard: Standard, scale: Scale, margin: float, label: str, points: int
+    ) -> Axis:
         if not standard.periodic:
-            return axis_around(values, margin, label, points if np.ptp(values) else 1)
+            if scale == Scale() or not np.ptp(values):
+                return axis_around(values, margin, label, points if np.ptp(values) else 1)
+            return axis_for(values, scale, margin, points, label)
         start, stop = standard.back(np.array([0, 1 - 1 / points])).tolist()
         return Axis(
             start=start,
@@ -33,7 +42,53 @@ def mesh_of(fit: Ensemble, x: Array, y: Array, x_label: str, y_label: str) -> Me
             label=label[:200],
         )
 
-    return Mesh(x=axis(x, fit.x, 0.03, x_label, 96), y=axis(y, fit.y, 0.1, y_label, 160))
+    cycles = np.ptp(x) / fit.season if fit.season else 0
+    points = int(np.clip(max(12 * cycles, 2 * fit.splines), 96, 1024))
+    across = axis(x, fit.x, fit.scales[0].edit({"bounds": None}), 0.03, x_label, points)
+    if fit.outcome.repeats.whole and np.ptp(y) < _MOST_COUNTS:
+        return Mesh(x=across, y=_axis_of_counts(fit, y, y_label))
+    return Mesh(x=across, y=axis(y, fit.y, _y_scale(fit, y), 0.1, y_label, 160))
+
+
+def _y_scale(fit: Ensemble, y: Array) -> Scale:
+    """The fit's scale within its bounds, or the nearest to it that reaches every point."""
+    scale, support = fit.scales[1], fit.outcome.support
+    kept = within(scale.transform, support, scale.knee)
+    if scale.transform in ("linear", "asinh"):
+        return kept
+    reached = np.isfinite(scale.mapping(y)).all() and np.isfinite(kept.mapping(y)).all()
+    if reached and not fit.outcome.repeats.whole:
+        return kept
+    if scale.transform == "logit":
+        return within("linear", support)
+    return within("asinh", support, usual_knee(y))
+
+
+def _axis_of_counts(fit: Ensemble, y: Array, label: str) -> Axis:
+    """A node for each count, so that a density on it is the count's probability."""
+    room = np.ceil(0.1 * np.ptp(y))
+    start, stop = np.clip([y.min() - room, y.max() + room], *fit.outcome.support).tolist()
+    return axis_around(np.array([start, stop]), 0, label, round(stop - start) + 1)
+
+
+def _cell_densities(fit: Ensemble, mesh: Mesh) -> Array:
+    """Each cell's probability over its width. Masses are shared among nodes as points are."""
+    outcome, across, edges = fit.outcome, mesh.x.nodes, mesh.y.cell_edges
+    shares, rest = outcome.split(across)
+    cells = np.zeros(mesh.shape)
+    if outcome.density:
+        x, y = np.meshgrid(across, edges, indexing="ij")
+        below = outcome.density.cumulative(x.ravel(), y.ravel()).reshape(x.shape)
+        cells = rest[:, None] * np.maximum(np.diff(below), 0)
+    on_mesh = mesh.y.covers(outcome.masses)
+    neighbours = mesh.y.neighbours(outcome.masses[on_mesh])
+    for share, lower, upper, part in zip(shares.T[on_mesh], *neighbours, strict=True):
+        cells[:, lower] += share * (1 - part)
+        cells[:, upper] += share * part
+    # The field is a logarithm, and must not fall without end where the fit has nothing.
+    return (
+        cells + 1e-9 * cells.sum(axis=1, keepdims=True) / mesh.y.points + 1e-300
+    ) / mesh.y.widths
 
 
 def wrapped(fit: Ensemble, x: Array, y: Array) -> tuple[Array, Array]:
@@ -52,8 +107,11 @@ def with_fit(
 ) -> Scenario:
     """The fit becomes the one template, and evidence says how far the points may move it."""
     mesh = scenario.mesh
-    x, y = np.meshgrid(mesh.x.nodes, mesh.y.nodes, indexing="ij")
-    logs = mesh.normalise(fit.log_density(x.ravel(), y.ravel()).reshape(mesh.shape))
+    if fit.outcome.support == UNBOUNDED and mesh.y.is_plain and not fit.outcome.repeats.masses:
+        x, y = np.meshgrid(mesh.x.nodes, mesh.y.nodes, indexing="ij")
+        logs = mesh.normalise(fit.log_density(x.ravel(), y.ravel()).reshape(mesh.shape))
+    else:
+        logs = mesh.normalise(np.log(_cell_densities(fit, mesh)))
     template = Template(
         name=FIT_NAME,
         fitted=True,

@@ -5,9 +5,10 @@ import numpy as np
 from ..arrays import Array
 from ..lattice.splines import Splines
 from .coordinates import Span, lookup
+from .curves import COARSE, Resolution, Smoother
 from .space import fellner_schall
 
-_SPLINES, _ROUNDS, _TABLE_NODES = 30, 18, 513
+_SCALE_SPLINES, _ROUNDS = 30, 18
 # The noise is Student's t with this many degrees of freedom, so that outliers pull little.
 _FREEDOM = 4.0
 _LEAST_LOG_SCALE = np.log(1e-5)
@@ -18,15 +19,17 @@ _REACH = 0.5
 class Trend:
     """Penalised splines for the centre and the log-scale, each smoothed by its evidence.
 
-    `left_out` holds each point's residual and scale, nearly as if it had not been fitted.
+    `left_out` holds each point's residual and scale, nearly as if it had not been fitted, and
+    `score` their log-likelihood.
     """
 
-    def __init__(self, span: Span, x: Array, y: Array) -> None:
-        self._span, self._splines = span, Splines(_SPLINES, span.periodic)
-        basis = self._splines.at(span(x))
-        modes = self._splines.modes(2)[1]
-        centre = _Centre(np.column_stack([self._line(x), basis @ modes]), self._splines)
-        scale = _LogScale(basis, self._splines)
+    resolution = COARSE  # also of trends pickled by 0.1.0
+
+    def __init__(self, span: Span, x: Array, y: Array, resolution: Resolution = COARSE) -> None:
+        self._span, self.resolution = span, resolution
+        splines = Splines(_SCALE_SPLINES, span.periodic)
+        centre = Smoother(span, x, self._line(x), resolution, (1e-3, 1e-6))
+        scale = _LogScale(splines.at(span(x)), splines)
         residuals = y
         for turn in range(_ROUNDS):
             precision = np.exp(-2 * scale.values)
@@ -36,11 +39,17 @@ class Trend:
         kept = 1 - np.minimum(variance * weights, 0.9)
         self.left_out = residuals / kept, np.sqrt(np.exp(2 * scale.left_out()) + variance / kept)
 
-        nodes = self._splines.at(np.linspace(0, 1, _TABLE_NODES))
-        curved, covariance = nodes @ modes, centre.covariance
-        self._slope, self._centre = centre.coefficients[0], curved @ centre.coefficients[1:]
+        z = self.left_out[0] / self.left_out[1]
+        logs = np.log(3 / 8 / self.left_out[1]) - (_FREEDOM + 1) / 2 * np.log1p(z**2 / _FREEDOM)
+        self.score, self.misfit = float(logs.sum()), np.clip(z, -3, 3)
+
+        places, end = np.linspace(0, 1, max(513, 8 * resolution.splines)), 1 + resolution.splines
+        curved, covariance = centre.splines.at(places) @ centre.modes, centre.covariance[:end, :end]
+        self._slope, self._centre = centre.coefficients[0], curved @ centre.coefficients[1:end]
+        self._season = centre.coefficients[end:]
         # The variance of y about the centre is a parabola in the straight part.
-        noise = np.exp(2 * np.maximum(nodes @ scale.coefficients, _LEAST_LOG_SCALE))
+        noise = np.exp(2 * np.maximum(splines.at(places) @ scale.coefficients, _LEAST_LOG_SCALE))
+        noise += centre.covariance.diagonal()[end:].sum() / 2
         self._noise, self._doubt = noise, np.vecdot(curved @ covariance[1:, 1:], curved)
         self._cross, self._line_doubt = curved @ covariance[1:, 0], covariance[0, 0]
 
@@ -60,34 +69,10 @@ class Trend:
         )
         scale = np.sqrt(lookup(self._noise, places) + np.maximum(variance, 0))
         beyond = np.maximum(np.abs(self._span.fraction(x, 1.0) - 0.5) - 0.5, 0)
-        return self._slope * line + lookup(self._centre, places), scale * (1 + 2 * beyond)
-
-
-class _Centre:
-    def __init__(self, design: Array, splines: Splines) -> None:
-        roughness = np.insert(splines.modes(2)[0], 0, 0)
-        self._design, self._penalties = design, np.array([roughness, roughness**1.5])
-        self._weights = np.array([1e-2, 1e-4])
-        # The straight part and the constant are all but free; the span's own straight line is not.
-        self._floor = np.concatenate(
-            [[1e-3, 1e-6, float(not splines.periodic)], np.zeros(splines.count - 2)]
-        )
-
-    def refit(self, y: Array, weights: Array) -> tuple[Array, Array]:
-        """The residuals, and the variance of the centre at each point."""
-        stiffness, weighted = (
-            self._weights @ self._penalties + self._floor,
-            self._design.T * weights,
-        )
-        hessian = weighted @ self._design
-        # The two straight lines may coincide, and then only rounding would tell them apart.
-        self.covariance = np.linalg.inv(hessian + np.diag(stiffness + 1e-11 * hessian.diagonal()))
-        self.coefficients = self.covariance @ (weighted @ y)
-        freedom = self._penalties @ (1 / stiffness - self.covariance.diagonal())
-        roughness = self._penalties @ self.coefficients**2
-        self._weights = fellner_schall(self._weights, freedom, roughness, 20)
-        variance = np.vecdot(self._design @ self.covariance, self._design)
-        return y - self._design @ self.coefficients, np.maximum(variance, 0)
+        centre = self._slope * line + lookup(self._centre, places)
+        if self.resolution.cycles:
+            centre += self.resolution.waves(self._span, x) @ self._season
+        return centre, scale * (1 + 2 * beyond)
 
 
 class _LogScale:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..autofit.scales import SCALES
 from ..errors import InputError
 from ..estimator import ConditionalDensity
 from ..files import read_file, write_file
@@ -27,6 +28,11 @@ def add_arguments(parser: ArgumentParser) -> None:
         parser.add_argument(
             f"--{axis}-period", type=float, metavar="LENGTH", help=f"make {axis} periodic"
         )
+        parser.add_argument(
+            f"--{axis}-scale", choices=SCALES, default="auto", help=f"the scale of {axis}"
+        )
+    parser.add_argument("--y-min", type=float, metavar="BOUND", help="y is never below this")
+    parser.add_argument("--y-max", type=float, metavar="BOUND", help="y is never above this")
     parser.add_argument("--json", action="store_true", help="print the summary as JSON")
     for name, description in _OUTPUTS.items():
         parser.add_argument(f"--{name}", metavar="FILE", help=description)
@@ -56,7 +62,13 @@ def run(options: Namespace) -> None:
         header_row=options.header_row,
         missing=options.missing,
     ).pairs(options.x, options.y)
-    model = ConditionalDensity(options.x_period, options.y_period).fit(pairs.x, pairs.y)
+    model = ConditionalDensity(
+        options.x_period,
+        options.y_period,
+        x_scale=options.x_scale,
+        y_scale=options.y_scale,
+        y_bounds=(options.y_min, options.y_max),
+    ).fit(pairs.x, pairs.y)
     model.labels_ = pairs.x_label or "x", pairs.y_label
     if options.scenario:
         model.scenario().save(options.scenario)
@@ -90,6 +102,7 @@ def _result(model: ConditionalDensity, pairs: Pairs) -> dict[str, Any]:
         "points": len(pairs.x),
         "skipped": pairs.skipped,
         "notes": pairs.notes,
+        "description": model.description_,
         "rounding": model.ensemble_.rounding,
         "train_error": -model.score(pairs.x[some], pairs.y[some]),
         "left_out_error": model.ensemble_.left_out_error,
@@ -98,6 +111,10 @@ def _result(model: ConditionalDensity, pairs: Pairs) -> dict[str, Any]:
         "mean": model.predict(at).tolist(),
         "levels": LEVELS.tolist(),
         "quantiles": model.quantile(at[:, None], LEVELS[None]).tolist(),
+        "masses": [
+            {"value": mass, "probability": model.pdf(at, mass).tolist()}
+            for mass in model.ensemble_.outcome.repeats.masses
+        ],
     }
 
 
@@ -105,8 +122,7 @@ def _in_words(result: dict[str, Any]) -> str:
     subject = result["y"] + (f" given {result['x']}" if result["x"] else "")
     skipped = "1 row" if result["skipped"] == 1 else f"{result['skipped']:,} rows"
     lines = [f"{subject}: {result['points']:,} points, {skipped} skipped", *result["notes"]]
-    if result["rounding"]:
-        lines.append(f"y is taken as rounded to steps of {result['rounding']:.3g}.")
+    lines += result["description"]
     lines.append(
         f"Log-loss per point: {result['train_error']:.4f} fitted, "
         f"about {result['left_out_error']:.4f} left out"
@@ -115,6 +131,9 @@ def _in_words(result: dict[str, Any]) -> str:
     digits = _digits(np.array(result["at"])), _digits(np.array(result["quantiles"]))
     for x, mean, quantiles in zip(result["at"], result["mean"], result["quantiles"], strict=True):
         rows.append([f"{x:.{digits[0]}g}", *(f"{y:.{digits[1]}g}" for y in (mean, *quantiles))])
+    for mass in result["masses"]:
+        cells = [f"P({mass['value']:g})", *(f"{p:.3f}" for p in mass["probability"])]
+        rows = [[*row, cell] for row, cell in zip(rows, cells, strict=True)]
     width = max(len(cell) for row in rows for cell in row) + 2
     shown = rows if result["x"] else [row[1:] for row in rows]
     table = ["".join(cell.rjust(width) for cell in row) for row in shown]

@@ -27,20 +27,25 @@ def fit_automatically(visit: Visit) -> None:
     own = () if is_example(scenario) else scenario.prior.templates
     kept = [each for each in own if not (each.fitted and each.name == FIT_NAME)]
 
-    def work(job: Job) -> Scenario:
+    def work(job: Job) -> tuple[Scenario, list[str]]:
         mesh, train = scenario.mesh, scenario.training
         x, y = scenario.data.x[train], scenario.data.y[train]
         if mesh.x.points == 1:
             x = np.zeros_like(x)
-        model = ConditionalDensity(_period(mesh.x), _period(mesh.y))
+        # The mesh's scales only lay out the picture, so the fit tries them all for itself.
+        model = ConditionalDensity(_period(mesh.x), _period(mesh.y), y_bounds=mesh.y.bounds)
         model.fit(x, y, progress=lambda done: job.report(0.6 * done))
+        model.labels_ = mesh.x.label or "x", mesh.y.label or "y"
         fitted = with_fit(scenario, model.ensemble_, lambda: job.report(0.8))
-        return fitted.edit({"prior.templates": (*fitted.prior.templates, *kept)})
+        return fitted.edit(
+            {"prior.templates": (*fitted.prior.templates, *kept)}
+        ), model.description_
 
-    def show(fitted: Scenario) -> None:
+    def show(result: tuple[Scenario, list[str]]) -> None:
+        fitted, description = result
         role = "template 1, beside the others" if kept else "the template"
         note = f"The fit is now {role}. Lower λ to loosen it, or Undo to go back."
-        visit.state.set(fitted, afresh=True, note=note)
+        visit.state.set(fitted, afresh=True, note=" ".join([*description, note]))
 
     visit.start_task("Automatic fit", work, show)
 

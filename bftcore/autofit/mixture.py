@@ -1,0 +1,284 @@
+"""The continuous part of the fit: members on one or two pairs of scales, and their weights."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy import special
+
+from ..arrays import Array
+from ..lattice.axis import Scale
+from .arcs import Arcs
+from .field import SplineField
+from .member import Circle, Continued, Member, Tails
+from .scales import UNBOUNDED, Bounds, Coordinate
+from .screening import Pair
+
+# Points evaluated at once, which bounds the arcs' memory.
+_BATCH = 1000
+
+
+@dataclass
+class Group:
+    """Members that share their coordinates. All arguments and results are in the data's units.
+
+    Each member counts only within `bounds`, and below the `ceiling` at x, so a group's integral is
+    its `total`, not the sum of its weights.
+    """
+
+    x: Coordinate
+    y: Coordinate
+    members: list[Member]
+    weights: Array
+    bounds: Bounds = UNBOUNDED
+    ceiling: "Ceiling | None" = None
+
+    def _window(self, x: Array) -> tuple[Array | None, Array | None]:
+        """In the members' coordinate. None stands for an end that cuts nothing off."""
+        low, high = (
+            np.full(len(x), self.y(np.array(end))) if np.isfinite(self.y.mapping(end)) else None
+            for end in self.bounds
+        )
+        if self.ceiling:
+            high = self.ceiling(x) if high is None else np.minimum(self.ceiling(x), high)
+        if low is None and self.ceiling and self.y.mapping.kind == "asinh":
+            low = self.ceiling(x, -1)
+        return low, high if low is None or high is None else np.maximum(low, high)
+
+    def _below(self, x: Array, y: Array) -> Array:
+        return _columns([member.cumulative for member in self.members], x, y)
+
+    def cut(self, x: Array) -> tuple[Array, Array]:
+        """[point, member]: the probability below the window, and that within it."""
+        x = self.x(x)
+        (low, high), zeros = self._window(x), np.zeros((len(x), len(self.members)))
+        below = zeros if low is None else self._below(x, low)
+        return below, np.maximum((1 if high is None else self._below(x, high)) - below, 0)
+
+    def total(self, x: Array) -> Array:
+        return self.cut(x)[1] @ self.weights
+
+    def uncut_cumulative(self, x: Array, y: Array) -> Array:
+        if self.y.periodic:
+            y = np.clip((y - self.y.standard.centre) / self.y.standard.unit, 0, 1)
+        return self._below(self.x(x), y if self.y.periodic else self.y(y)) @ self.weights
+
+    def log_density(self, x: Array, y: Array) -> Array:
+        x, y = self.x(x), self.y(y)
+        logs = _columns([member.log_density for member in self.members], x, y)
+        logs = np.logaddexp.reduce(logs + np.log(self.weights), axis=1) - self.y.log_stretch(y)
+        low, high = self._window(x)
+        outside = (y < (-np.inf if low is None else low)) | (y > (np.inf if high is None else high))
+        return np.where(outside, -np.inf, logs)
+
+    def moment(self, x: Array, whole: bool) -> Array:
+        """∫ y p dy within the window, with y rounded if `whole`."""
+        standard = self.x(x)
+        if self.y.is_linear and self.bounds == UNBOUNDED and not whole:
+            means = _columns([member.mean for member in self.members], standard)
+            return self.y.back(means) @ self.weights
+
+        def mean(member: Member, x: Array) -> Array:
+            places, shares = member.nodes(x)
+            low, high = self._window(x)
+            low = np.full(len(x), -1e100) if low is None else low
+            high = np.full(len(x), 1e100) if high is None else high
+            inside = (places >= low[:, None]) & (places <= high[:, None])
+            shares = shares * np.where(inside, 1, 1e-30)
+            values = self.y.back(np.clip(places, low[:, None], high[:, None]))
+            return np.vecdot(shares, np.rint(values) if whole else values) / shares.sum(axis=1)
+
+        means = _columns([partial(mean, member) for member in self.members], standard)
+        return (means * self.cut(x)[1]) @ self.weights
+
+
+class Ceiling:
+    """Where members on a logarithmic scale end, since exp would make their far tails absurd."""
+
+    def __init__(self, pair: Pair, y: Array) -> None:
+        self._span, self._trend = pair.span, pair.trend
+        residuals, scale = pair.trend.left_out
+        # For either side: the farthest residual in scales, and the farthest y, with margins.
+        self._farthest = {
+            side: (
+                max(4.5, np.max(side * residuals / scale) + 1.5),
+                np.max(side * y) + np.log(2) / pair.y.standard.unit,
+            )
+            for side in (1, -1)
+        }
+
+    def __call__(self, x: Array, side: int = 1) -> Array:
+        centre, scale = self._trend(x, self._span(x))
+        residual, value = self._farthest[side]
+        return centre + side * np.clip(value - side * centre, 2.5 * scale, residual * scale)
+
+
+class _UnscaledTrend:
+    """A pair's trend in the linear coordinate of y."""
+
+    def __init__(self, pair: Pair, linear: Coordinate) -> None:
+        self._trend, self._y, self._linear = pair.trend, pair.y, linear
+
+    def __call__(self, x: Array, places: Array) -> tuple[Array, Array]:
+        centre, scale = self._trend(x, places)
+        if self._y.is_linear:
+            return centre, scale
+        below, middle, above = (self._linear(self._y.back(centre + k * scale)) for k in (-1, 0, 1))
+        return middle, np.maximum((above - below) / 2, 1e-12)
+
+
+class Mixture:
+    """A density of y within `bounds`, in the data's units."""
+
+    def __init__(self, groups: list[Group], bounds: Bounds = UNBOUNDED) -> None:
+        self._groups, self.bounds, self._y = groups, bounds, groups[0].y
+
+    def _total(self, x: Array) -> Array:
+        distinct, which = np.unique(x, return_inverse=True)
+        return np.sum([group.total(distinct) for group in self._groups], axis=0)[which]
+
+    def log_density(self, x: Array, y: Array) -> Array:
+        logs = np.logaddexp.reduce([group.log_density(x, y) for group in self._groups])
+        return logs - np.log(self._total(x))
+
+    def _cumulative_at(self, x: Array) -> Callable[[np.ndarray, Array], Array]:
+        """The distribution function at some of these x, which are given by their positions."""
+        distinct, which = np.unique(x, return_inverse=True)
+        cuts = [
+            [(part @ group.weights)[which] for part in group.cut(distinct)]
+            for group in self._groups
+        ]
+        total = np.sum([inside for _, inside in cuts], axis=0)
+
+        def cumulative(at: np.ndarray, y: Array) -> Array:
+            parts = [
+                np.clip(group.uncut_cumulative(x[at], y) - below[at], 0, inside[at])
+                for group, (below, inside) in zip(self._groups, cuts, strict=True)
+            ]
+            return np.sum(parts, axis=0) / total[at]
+
+        return cumulative
+
+    def cumulative(self, x: Array, y: Array) -> Array:
+        """A periodic y is counted from the start of its period, and is not wrapped."""
+        inside = self._cumulative_at(x)(np.arange(len(x)), y)
+        return np.select([y <= self.bounds[0], y >= self.bounds[1]], [0.0, 1.0], inside)
+
+    def mean(self, x: Array, whole: bool = False) -> Array:
+        x, which = np.unique(x, return_inverse=True)
+        if self._y.periodic:
+            turns = sum(
+                _columns([member.mean for member in group.members], group.x(x)) @ group.weights
+                for group in self._groups
+            )
+            return self._y.back(np.angle(turns) / (2 * np.pi) % 1)[which]
+        moment = np.sum([group.moment(x, whole) for group in self._groups], axis=0)
+        return np.clip(moment / self._total(x), *self.bounds)[which]
+
+    def quantile(self, x: Array, levels: Array) -> Array:
+        from scipy.optimize.elementwise import find_root
+
+        periodic, cumulative = self._y.periodic, self._cumulative_at(x)
+
+        def odds(probability: Array) -> Array:
+            """Far into the tails this is linear in the place, so the root is found in few steps."""
+            return special.logit(np.clip(probability, 1e-40, 1 - 1e-15))
+
+        def value(place: Array) -> Array:
+            return np.clip(self._y.back(place if periodic else np.sinh(place)), *self.bounds)
+
+        def excess(place: Array, at: Array, wanted: Array) -> Array:
+            y = value(place)
+            found = cumulative(at.astype(np.intp), y)
+            ends = [y <= self.bounds[0], y >= self.bounds[1]]
+            return odds(np.select(ends, [0.0, 1.0], found)) - wanted
+
+        ends = (0.0, 1.0) if periodic else (-60.0, 60.0)
+        wanted = odds(np.clip(levels, 1e-30, 1 - 1e-14))
+        close = {"xatol": 1e-12, "fatol": 1e-9}
+        return value(find_root(excess, ends, args=(np.arange(len(x)), wanted), tolerances=close).x)
+
+
+@dataclass(frozen=True)
+class Stacked:
+    """A mixture, each kind of member's weight, the weightiest scales, and the left-out score."""
+
+    mixture: Mixture
+    weights: dict[str, float]
+    scales: tuple[Scale, Scale]
+    left_out: float
+
+
+def stacked(
+    pairs: list[Pair], x: Array, y: Array, bounds: Bounds, progress: Callable[[float], None]
+) -> Stacked:
+    """Fit the members on each pair, whose sample must be the first of these points."""
+    best, tested = pairs[0], len(pairs[0].misfit)
+    sample, share = (x[:tested], y[:tested]), 0.5 / (len(x) + 1)
+    linear = best.y if best.y.is_linear else Coordinate.of(sample[1], Scale())
+    floor = Circle() if best.y.periodic else Tails(best.span, _UnscaledTrend(best, linear))
+    tails = Group(best.x, linear, [floor], np.array([share]), bounds)
+
+    groups, names, left_out = [], [], []
+    for number, pair in enumerate(pairs):
+        points = pair.x(x), pair.y(y)
+        members = _members(pair, points, partial(progress, 0.3 + 0.6 * number / len(pairs)))
+        ceiling = Ceiling(pair, points[1]) if pair.y.mapping.kind in ("log", "asinh") else None
+        continued: list[Member] = [
+            member
+            if pair.y.periodic or pair.x.periodic or name == "field about a trend"
+            else Continued(member, pair.span, pair.trend)
+            for name, member in members.items()
+        ]
+        group = Group(pair.x, pair.y, continued, np.ones(len(members)), bounds, ceiling)
+        logs = np.array([member.left_out for member in members.values()])
+        inside = np.maximum(group.cut(sample[0])[1].T, 0.05)
+        left_out.extend(logs - np.log(inside) - pair.y.log_stretch(pair.sample[1]))
+        groups.append(group)
+        names += members
+
+    logs = np.logaddexp(left_out, tails.log_density(*sample))
+    weights = _stack(logs)
+    for group, own in zip(groups, np.split(weights * (1 - share), len(groups)), strict=True):
+        group.weights = own
+    by_name = {name: float(weights[np.equal(names, name)].sum() * (1 - share)) for name in names}
+    return Stacked(
+        Mixture([*groups, tails], bounds),
+        by_name | {"tails": share},
+        pairs[int(np.argmax([group.weights.sum() for group in groups]))].scales,
+        float(special.logsumexp(logs.T, 1, weights).mean()),
+    )
+
+
+def _members(
+    pair: Pair, points: tuple[Array, Array], checkpoint: Callable[[], None]
+) -> dict[str, SplineField | Arcs]:
+    span = pair.span
+    tested, periodic = len(pair.misfit), pair.y.periodic
+    members: dict[str, SplineField | Arcs] = {
+        "field": SplineField(span, None, points, tested, periodic, checkpoint)
+    }
+    if not periodic:
+        members["field about a trend"] = SplineField(
+            span, pair.trend, points, tested, False, checkpoint
+        )
+        if not span.periodic:
+            members["arcs"] = Arcs(span, *pair.sample, checkpoint)
+    return members
+
+
+def _columns(functions: list[Callable[..., Array]], *arguments: Array) -> Array:
+    """[point, function]"""
+    batches = zip(*(np.array_split(a, len(a) // _BATCH + 1) for a in arguments), strict=True)
+    return np.concatenate([np.column_stack([f(*batch) for f in functions]) for batch in batches])
+
+
+def _stack(left_out: Array) -> Array:
+    """The weights under which the left-out points are most probable, after one more for each."""
+    densities = np.exp(left_out - left_out.max(axis=0))
+    weights = np.full(len(densities), 1 / len(densities))
+    for _ in range(100):
+        weights = weights * (densities @ (1 / (weights @ densities))) + 1
+        weights /= weights.sum()
+    return weights

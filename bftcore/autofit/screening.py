@@ -1,0 +1,89 @@
+"""Pairs of scales for x and y, compared cheaply by how well a trend predicts on them."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from scipy import special
+
+from ..arrays import Array
+from ..lattice.axis import Scale
+from .coordinates import Period, Span
+from .curves import COARSE, Resolution, refined
+from .scales import Coordinate
+from .trend import Trend
+
+# The left-out log-likelihood by which a scale must beat the linear one.
+_PRICES = {"linear": 0.0, "log": 1.5, "asinh": 3.0, "logit": 3.0}
+# The trend misjudges shapes with several peaks, so a pair this far behind, in nats for each
+# point, may still win when it is fitted in full. The linear pair gets more benefit of the doubt.
+_CLOSE, _CLOSE_IF_LINEAR = 0.02, 0.12
+
+
+class Pair:
+    """A scale for x and one for y, with the trend of a sample on them."""
+
+    def __init__(
+        self,
+        scales: tuple[Scale, Scale],
+        sample: tuple[Array, Array],
+        x_extremes: Array,
+        periods: tuple[Period | None, Period | None],
+        resolution: Resolution = COARSE,
+    ) -> None:
+        self.scales, self.resolution = scales, resolution
+        self.x, self.y = map(Coordinate.of, sample, scales, periods)
+        self.sample = x, y = self.x(sample[0]), self.y(sample[1])
+        self.span = Span(self.x(x_extremes), x, self.x.periodic)
+        self.trend = Trend(self.span, x, y, resolution)
+        self.misfit = self.trend.misfit
+        price = sum(_PRICES[scale.transform] for scale in scales)
+        self.score = self.trend.score - float(self.y.log_stretch(y).sum()) - price
+
+    @property
+    def is_linear(self) -> bool:
+        return self.x.is_linear and self.y.is_linear
+
+    def below(self, value: float) -> Array:
+        """Each point's probability of lying below the value, for noise that is Gaussian."""
+        residuals, scale = self.trend.left_out
+        centre = self.sample[1] - residuals
+        return special.ndtr((self.y(np.array(value)) - centre) / (1.2 * scale))
+
+
+def screen(
+    x_scales: list[Scale],
+    y_scales: list[Scale],
+    sample: tuple[Array, Array],
+    x_extremes: Array,
+    periods: tuple[Period | None, Period | None],
+    checkpoint: Callable[[], None],
+) -> list[Pair]:
+    """All pairs, the best first."""
+
+    def pair(across: Scale, up: Scale, resolution: Resolution = COARSE) -> Pair:
+        checkpoint()
+        return Pair((across, up), sample, x_extremes, periods, resolution)
+
+    if periods[1]:  # an angle has no trend to judge by
+        return [pair(x_scales[0], y_scales[0])]
+    pairs = [pair(across, up) for across in x_scales for up in y_scales]
+    # Seasons and fine detail are looked for on the first scale of x, where they are even.
+    first = max(pairs[: len(y_scales)], key=lambda each: each.score)
+    finer = refined(first, partial(pair, *first.scales), first.span, first.sample[0])
+    if finer is not first:
+        pairs[: len(y_scales)] = [
+            finer if up == finer.scales[1] else pair(x_scales[0], up, finer.resolution)
+            for up in y_scales
+        ]
+    return sorted(pairs, key=lambda each: -each.score)
+
+
+def worth_fitting(pairs: list[Pair]) -> list[Pair]:
+    """The best pair, and at most one rival."""
+    best, *others = pairs
+    count = len(best.misfit)
+    rivals = [p for p in others if p.is_linear and best.score - p.score < _CLOSE_IF_LINEAR * count]
+    if not best.is_linear:
+        rivals += [p for p in others if best.score - p.score < _CLOSE * count + 2]
+    return [best, *rivals[:1]]

@@ -1,0 +1,46 @@
+"""An automatic fit on a grid, for its table and its plot."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..arrays import Array
+from ..reports.summary import LEVELS, Summary
+from .ensemble import Ensemble
+from .scenarios import mesh_of, wrapped
+
+
+def summary_of(
+    fit: Ensemble, points: tuple[Array, Array], labels: tuple[str, str], notes: tuple[str, ...]
+) -> Summary:
+    (x, y), outcome = wrapped(fit, *points), fit.outcome
+    # One far outlier must not squeeze the picture into a line.
+    scaled = fit.scales[1].mapping(y)
+    others = np.isfinite(scaled) & ~np.isin(y, outcome.masses)
+    usual = np.ones(len(y), dtype=bool)
+    if others.any():
+        low, high = np.quantile(scaled[others], [0.02, 0.98])
+        usual = ~others | (np.abs(scaled - (low + high) / 2) <= 2 * (high - low)) | (high == low)
+    mesh = mesh_of(fit, x, y[usual], *labels)
+    across, up = mesh.x.nodes if mesh.x.points > 1 else x[:1], mesh.y.nodes
+
+    def on_grid(function: Callable[[Array, Array], Array], values: Array) -> Array:
+        grid = np.meshgrid(across, values, indexing="ij")
+        return function(grid[0].ravel(), grid[1].ravel()).reshape(grid[0].shape)
+
+    discrete = outcome.repeats.whole and np.allclose(np.diff(up), 1, rtol=1e-9)
+    shares, rest = outcome.split(across)
+    masses = dict(zip(outcome.repeats.masses, shares.T, strict=True))
+    density = np.zeros((len(across), len(up)))
+    if discrete:
+        up, masses = np.rint(up), {}
+        density = np.exp(on_grid(fit.log_density, up))
+    elif outcome.density and outcome.support == (-np.inf, np.inf):
+        density = rest[:, None] * np.exp(on_grid(outcome.density.log_density, up))
+    elif outcome.density:  # it may be steep at a bound, so each cell gets its average
+        cells = np.diff(on_grid(outcome.density.cumulative, mesh.y.cell_edges))
+        density = rest[:, None] * np.maximum(cells, 0) / mesh.y.widths
+    return Summary(
+        labels, (x, y), across, up, density, fit.mean(across), on_grid(fit.quantile, LEVELS),
+        axes=(mesh.x, mesh.y), notes=notes, masses=masses, discrete=discrete,
+    )  # fmt: skip
