@@ -111,7 +111,10 @@ class ConditionalDensity:
         return _shaped(self._fitted.cumulative(xs, ys), shape)
 
     def quantile(self, x: Any, level: Any) -> Array:
-        """The least y with cdf(x, y) ≥ level. `quantile(x[:, None], [[0.1, 0.9]])` is [x, level]."""
+        """The least y with cdf(x, y) ≥ level.
+
+        `quantile(x[:, None], [[0.1, 0.9]])` gives [x, level].
+        """
         xs, levels, shape = samples.paired(x, level, "level")
         if ((levels < 0) | (levels > 1)).any():
             raise InputError("a quantile's level must lie between 0 and 1")

@@ -55,7 +55,7 @@ class Smoother:
         self._design = np.column_stack([line, splines.at(span(x)) @ self.modes, waves])
         self._products = None
         if count > _COARSE:  # each point touches four splines, which keeps many of them cheap
-            local = sparse.csr_array(np.column_stack([line, splines.at(span(x)), waves]))
+            local = np.column_stack([line, splines.at(span(x)), waves])
             self._products = _row_products(local)
             self._to_local = linalg.block_diag(1, self.modes, np.eye(waves.shape[1]))
         roughness = np.pad(roughness * (_COARSE / count) ** 4, (1, waves.shape[1]))
@@ -90,11 +90,15 @@ class Smoother:
         return y - design @ self.coefficients, np.maximum(variance, 0)
 
 
-def _row_products(rows: sparse.csr_array) -> sparse.csr_array:
+def _row_products(rows: Array) -> sparse.csr_array:
     """Each row's outer product with itself, flattened."""
-    ones = np.ones((1, rows.shape[1]))
-    left, right = sparse.kron(rows, ones, "csr"), sparse.kron(ones, rows, "csr")
-    return sparse.csr_array(left.multiply(right))
+    count, size = rows.shape
+    columns = np.argsort(rows == 0, axis=1, kind="stable")[:, : np.count_nonzero(rows, 1).max()]
+    values = np.take_along_axis(rows, columns, axis=1)
+    products = (values[:, :, None] * values[:, None, :]).ravel()
+    places = (columns[:, :, None] * size + columns[:, None, :]).ravel()
+    starts = np.arange(count + 1) * columns.shape[1] ** 2
+    return sparse.csr_array((products, places, starts), shape=(count, size**2))
 
 
 class Curve(Protocol):
@@ -118,19 +122,21 @@ def refined(coarse: C, fit: Callable[[Resolution], C], span: Span, x: Array) -> 
     # Among equal x, the file's order must not pass for a pattern.
     order = np.lexsort((np.sin(1e4 * np.arange(len(x))), x))
     count, latest = _COARSE, best
-    while count < min(_FINEST, distinct / 2) and _neighbours_agree(latest.misfit[order]):
-        count *= 2
-        previous, latest = latest, fit(replace(best.resolution, splines=count))
-        if latest.score > best.score + _LEAST_GAIN:
-            best = latest
-        elif best is previous and best.resolution.splines > _COARSE:
+    while count < min(_FINEST, distinct / 2):
+        misfit = latest.misfit[order]
+        # A finer curve that gained nothing is refined again only if much is left to explain.
+        if not _neighbours_agree(misfit, 0.1 if latest is best else 0.4):
             break
+        count *= 2
+        latest = fit(replace(best.resolution, splines=count))
+        best = latest if latest.score > best.score + _LEAST_GAIN else best
     return best
 
 
-def _neighbours_agree(misfit: Array) -> bool:
+def _neighbours_agree(misfit: Array, least: float) -> bool:
+    """Whether their correlation is significant, and above the least."""
     products = misfit[1:] * misfit[:-1]
-    return bool(products.sum() > 3.5 * np.sqrt(products @ products))
+    return bool(products.sum() > max(3.5 * np.sqrt(products @ products), least * misfit @ misfit))
 
 
 def _season(places: Array, misfit: Array, distinct: int) -> float:
@@ -141,6 +147,6 @@ def _season(places: Array, misfit: Array, distinct: int) -> float:
     bins = 8 * most
     sums = np.bincount(np.rint(places * bins).astype(int), misfit - misfit.mean())
     power = np.abs(np.fft.rfft(sums, padding * bins)[fewest * padding : most * padding]) ** 2
-    if power.max() < (np.log(most) + 5) * (misfit @ misfit):
+    if power.max() < (np.log(most) + 8) * (misfit @ misfit):
         return 0.0
     return float(fewest + power.argmax() / padding)

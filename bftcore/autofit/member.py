@@ -8,6 +8,7 @@ from scipy import special
 
 from ..arrays import Array
 from .coordinates import Span
+from .trend import Trend
 
 CentreAndScale = Callable[[Array, Array], tuple[Array, Array]]
 
@@ -86,6 +87,38 @@ class Tails(Member):
         centre, scale = self._trend(x, self._span(x))
         z = special.stdtrit(3, np.linspace(0.01, 0.99, 50))
         return centre[:, None] + 3 * scale[:, None] * z, np.full((len(x), len(z)), 1 / len(z))
+
+
+class Bell(Member):
+    """Gaussian noise about a trend. It needs fewer points than a shape that is learnt."""
+
+    def __init__(self, span: Span, trend: Trend) -> None:
+        self._span, self._trend = span, trend
+        residuals, scale = trend.left_out
+        # The trend's scale may be that of Student's t, which is less than a standard deviation.
+        self._factor = float(np.sqrt(np.mean(np.minimum((residuals / scale) ** 2, 12)))) or 1.0
+        deviation = self._factor * scale
+        self.left_out = -((residuals / deviation) ** 2 + np.log(2 * np.pi * deviation**2)) / 2
+
+    def _at(self, x: Array) -> tuple[Array, Array]:
+        centre, scale = self._trend(x, self._span(x))
+        return centre, self._factor * scale
+
+    def log_density(self, x: Array, y: Array) -> Array:
+        centre, deviation = self._at(x)
+        return -(((y - centre) / deviation) ** 2 + np.log(2 * np.pi * deviation**2)) / 2
+
+    def cumulative(self, x: Array, y: Array) -> Array:
+        centre, deviation = self._at(x)
+        return special.ndtr((y - centre) / deviation)
+
+    def mean(self, x: Array) -> Array:
+        return self._at(x)[0]
+
+    def nodes(self, x: Array) -> tuple[Array, Array]:
+        (centre, deviation), z = self._at(x), np.linspace(-5, 5, 200)
+        shares = np.broadcast_to(special.softmax(-(z**2) / 2), (len(x), len(z)))
+        return centre[:, None] + deviation[:, None] * z, shares
 
 
 class Circle(Member):

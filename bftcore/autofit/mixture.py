@@ -11,12 +11,15 @@ from ..arrays import Array
 from ..lattice.axis import Scale
 from .arcs import Arcs
 from .field import SplineField
-from .member import Circle, Continued, Member, Tails
+from .member import Bell, Circle, Continued, Member, Tails
 from .scales import UNBOUNDED, Bounds, Coordinate
 from .screening import Pair
 
 # Points evaluated at once, which bounds the arcs' memory.
 _BATCH = 1000
+# A member that is this far behind in left-out log-likelihood gets 1/e of a made-up point.
+_PATIENCE = 8.0
+_WITHOUT_TREND = "field", "arcs"
 
 
 @dataclass
@@ -70,7 +73,9 @@ class Group:
         logs = np.logaddexp.reduce(logs + np.log(self.weights), axis=1) - self.y.log_stretch(y)
         low, high = self._window(x)
         outside = (y < (-np.inf if low is None else low)) | (y > (np.inf if high is None else high))
-        return np.where(outside, -np.inf, logs)
+        # A logarithm sends what lies beyond its own bounds to the coordinate's far end.
+        unreached = not self.y.is_linear and np.abs(y) >= 1e100
+        return np.where(outside | unreached, -np.inf, logs)
 
     def moment(self, x: Array, whole: bool) -> Array:
         """∫ y p dy within the window, with y rounded if `whole`."""
@@ -140,7 +145,8 @@ class Mixture:
 
     def log_density(self, x: Array, y: Array) -> Array:
         logs = np.logaddexp.reduce([group.log_density(x, y) for group in self._groups])
-        return logs - np.log(self._total(x))
+        inside = (y >= self.bounds[0]) & (y <= self.bounds[1])
+        return np.where(inside, logs - np.log(self._total(x)), -np.inf)
 
     def _cumulative_at(self, x: Array) -> Callable[[np.ndarray, Array], Array]:
         """The distribution function at some of these x, which are given by their positions."""
@@ -172,7 +178,7 @@ class Mixture:
                 _columns([member.mean for member in group.members], group.x(x)) @ group.weights
                 for group in self._groups
             )
-            return self._y.back(np.angle(turns) / (2 * np.pi) % 1)[which]
+            return self._y.back(np.asarray(np.angle(turns)) / (2 * np.pi) % 1)[which]
         moment = np.sum([group.moment(x, whole) for group in self._groups], axis=0)
         return np.clip(moment / self._total(x), *self.bounds)[which]
 
@@ -220,27 +226,37 @@ def stacked(
     floor = Circle() if best.y.periodic else Tails(best.span, _UnscaledTrend(best, linear))
     tails = Group(best.x, linear, [floor], np.array([share]), bounds)
 
-    groups, names, left_out = [], [], []
+    groups: list[Group] = []
+    names: list[str] = []
+    left_out: list[Array] = []
     for number, pair in enumerate(pairs):
         points = pair.x(x), pair.y(y)
-        members = _members(pair, points, partial(progress, 0.3 + 0.6 * number / len(pairs)))
+        checkpoint = partial(progress, 0.3 + 0.4 * number)
+        members = _members(pair, points, pair is best, checkpoint)
+        goes_on = not (pair.x.periodic or pair.y.periodic)
         ceiling = Ceiling(pair, points[1]) if pair.y.mapping.kind in ("log", "asinh") else None
         continued: list[Member] = [
-            member
-            if pair.y.periodic or pair.x.periodic or name == "field about a trend"
-            else Continued(member, pair.span, pair.trend)
+            Continued(member, pair.span, pair.trend)
+            if name in _WITHOUT_TREND and goes_on
+            else member
             for name, member in members.items()
         ]
         group = Group(pair.x, pair.y, continued, np.ones(len(members)), bounds, ceiling)
         logs = np.array([member.left_out for member in members.values()])
-        inside = np.maximum(group.cut(sample[0])[1].T, 0.05)
+        # What the bounds cut off changes slowly along x, so some of the points stand for all.
+        some = np.unique(np.quantile(sample[0], np.linspace(0, 1, 200), method="nearest"))
+        inside = [
+            np.interp(sample[0], some, np.maximum(part, 0.05)) for part in group.cut(some)[1].T
+        ]
         left_out.extend(logs - np.log(inside) - pair.y.log_stretch(pair.sample[1]))
         groups.append(group)
         names += members
 
     logs = np.logaddexp(left_out, tails.log_density(*sample))
     weights = _stack(logs)
-    for group, own in zip(groups, np.split(weights * (1 - share), len(groups)), strict=True):
+    for group, own in zip(
+        groups, np.split(weights * (1 - share), [len(groups[0].members)]), strict=False
+    ):
         group.weights = own
     by_name = {name: float(weights[np.equal(names, name)].sum() * (1 - share)) for name in names}
     return Stacked(
@@ -252,18 +268,22 @@ def stacked(
 
 
 def _members(
-    pair: Pair, points: tuple[Array, Array], checkpoint: Callable[[], None]
-) -> dict[str, SplineField | Arcs]:
+    pair: Pair, points: tuple[Array, Array], best: bool, checkpoint: Callable[[], None]
+) -> dict[str, SplineField | Bell | Arcs]:
+    """To save time, a rival of the `best` pair gets only the members that are cheap."""
     span = pair.span
     tested, periodic = len(pair.misfit), pair.y.periodic
-    members: dict[str, SplineField | Arcs] = {
+    members: dict[str, SplineField | Bell | Arcs] = {
         "field": SplineField(span, None, points, tested, periodic, checkpoint)
     }
     if not periodic:
         members["field about a trend"] = SplineField(
             span, pair.trend, points, tested, False, checkpoint
         )
-        if not span.periodic:
+        members["bell"] = Bell(span, pair.trend)
+        if best:
+            members["even bell"] = Bell(span, pair.fit_trend(plain=True))
+        if best and not span.periodic:
             members["arcs"] = Arcs(span, *pair.sample, checkpoint)
     return members
 
@@ -275,10 +295,15 @@ def _columns(functions: list[Callable[..., Array]], *arguments: Array) -> Array:
 
 
 def _stack(left_out: Array) -> Array:
-    """The weights under which the left-out points are most probable, after one more for each."""
+    """The weights under which the left-out points are most probable, after a few made-up ones.
+
+    A member gets up to one, which keeps the weights steady when points are few.
+    """
+    totals = left_out.sum(axis=1)
+    extra = np.maximum(np.exp((totals - totals.max()) / _PATIENCE), 0.1)
     densities = np.exp(left_out - left_out.max(axis=0))
     weights = np.full(len(densities), 1 / len(densities))
     for _ in range(100):
-        weights = weights * (densities @ (1 / (weights @ densities))) + 1
+        weights = weights * (densities @ (1 / (weights @ densities))) + extra
         weights /= weights.sum()
     return weights

@@ -15,7 +15,7 @@ def _on_grid(function: Callable[[Array, Array], Array], x: Array, y: Array) -> A
 
 
 def modes(outcome: Outcome, x: Array) -> Array:
-    """A mass is the mode if it is more probable than a tenth of the other values together."""
+    """A mass is the mode if it is more probable than a quarter of the other values together."""
     (shares, rest), density = outcome.split(x), outcome.density
     if density is None:
         return outcome.masses[shares.argmax(axis=1)]
@@ -24,7 +24,7 @@ def modes(outcome: Outcome, x: Array) -> Array:
         near = np.rint(peak)[:, None] + [-1, 0, 1]
         rivals = np.hstack([near, np.tile(outcome.masses, (len(x), 1))])
         return rivals[np.arange(len(x)), _on_grid(outcome.log_density, x, rivals).argmax(axis=1)]
-    best = np.column_stack([shares, rest / 10]).argmax(axis=1)
+    best = np.column_stack([shares, rest / 4]).argmax(axis=1)
     return np.where(best < shares.shape[1], np.append(outcome.masses, 0)[best], peak)
 
 
@@ -65,6 +65,10 @@ def shortest_region(outcome: Outcome, x: float, level: float) -> Array:
     heights = np.exp(_on_grid(density.log_density, at, y)[0])
     region = highest_density_region(y, heights, missing / rest)
     region = np.rint(region) if outcome.repeats.whole else region
+    # An end that all but touches a mass, as beside a floor or a cap, joins it.
+    near = max(outcome.repeats.step, 1e-3 * float(np.ptp(region)))
+    for mass in masses:
+        region[np.abs(region - mass) <= near] = mass
     apart = ~((masses[:, None] >= region[:, 0]) & (masses[:, None] <= region[:, 1])).any(axis=1)
     region = np.vstack([region, points[apart]])
     return region[region[:, 0].argsort()]

@@ -78,7 +78,7 @@ def _are_ratings(values: Array, counts: np.ndarray) -> bool:
     """A few neighbouring levels, which end abruptly or where a usual rating scale does."""
     if len(values) > _MOST_RATINGS or np.ptp(values) >= _MOST_RATINGS:
         return False
-    usual = (values[0], values[-1]) in ((1, 5), (1, 7)) and counts.sum() >= 30
+    usual = (values[0], values[-1]) in ((1, 5), (1, 7)) and counts.sum() >= 15
     return len(values) == np.ptp(values) + 1 and (usual or ends_abruptly(counts))
 
 
@@ -106,6 +106,8 @@ def _stand_out(values: Array, counts: np.ndarray, usual: Array, whole: bool) -> 
     common = (counts >= max(5, 0.025 * total)) | (counts >= 30)
     found = (counts > 2.5 * usual) & common & (chance < 0.003 / len(values))
     found |= at_end & (counts > 2 * usual) & (counts >= 0.005 * total) & (chance < 0.003)
+    if not whole and np.mean(counts > 1) < 0.25:  # too few repeats for rounding to explain it
+        found |= (counts >= max(3, 0.1 * total)) & (counts >= 3 * usual)
     if values[0] == 0:  # a floor of 0 is common enough to need less proof
         found[0] |= counts[0] >= (max(5, 0.05 * total) if whole else 2)
     if not whole and values[0] >= 0 and values[-1] in (1, 100):

@@ -99,6 +99,9 @@ def candidates(values: Array, extremes: Bounds, declared: str, bounds: Bounds) -
         found.append(within("log", (low, np.inf)))
     if least > low and most < high and np.isfinite([low, high]).all():
         found.append(within("logit", bounds))
+    # Near 0, many positive quantities scatter less than a logarithm would have it.
+    if 0 <= least < 0.1 * (middle := float(np.median(values))) and np.isinf(high):
+        found.append(Scale(transform="asinh", knee=middle / 2))
     if len(found) == 1 and np.quantile(np.abs(values), 0.9) > 30 * (knee := knee_of(values)):
         found.append(Scale(transform="asinh", knee=knee))
     return found
@@ -117,16 +120,20 @@ def possible_bounds(extremes: Bounds, known: Bounds) -> Bounds:
 
 
 def evident_bounds(
-    known: Bounds, possible: Bounds, scale: Scale, expected_below: Callable[[float], Array]
+    known: Bounds, possible: Bounds, scale: Scale, expected_below: Callable[[float, bool], Array]
 ) -> Bounds:
     """A possible bound holds if the best scale has it, or if points beyond it are missing.
 
-    `expected_below` gives each point's probability of lying below a value, were there no bound.
+    `expected_below` gives each point's probability of lying below a value, were there no bound,
+    with heavy tails or without. Most quantities that were never seen below 0 cannot be, so for
+    that bound it is enough that heavy tails would reach it.
     """
     (low, high), (lowest, highest) = known, possible
-    if scale.support[0] == lowest or expected_below(lowest).sum() > 0.5:
+    if scale.support[0] == lowest or expected_below(lowest, True).sum() > 0.1:
         low = lowest
     # That a quantity ends at 100 is a bolder guess than that it ends at 0 or 1.
-    if scale.support[1] == highest or (1 - expected_below(highest)).sum() > 1 + 3 * (highest > 1):
+    if scale.support[1] == highest or (1 - expected_below(highest, False)).sum() > 1 + 3 * (
+        highest > 1
+    ):
         high = highest
     return low, high

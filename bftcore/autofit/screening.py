@@ -15,9 +15,11 @@ from .trend import Trend
 
 # The left-out log-likelihood by which a scale must beat the linear one.
 _PRICES = {"linear": 0.0, "log": 1.5, "asinh": 3.0, "logit": 3.0}
-# The trend misjudges shapes with several peaks, so a pair this far behind, in nats for each
-# point, may still win when it is fitted in full. The linear pair gets more benefit of the doubt.
-_CLOSE, _CLOSE_IF_LINEAR = 0.02, 0.12
+# A pair this far behind in all is fitted in full too.
+_CLOSE = 6.0
+# The trend misjudges shapes with several peaks, so the linear pair may be this far behind for
+# each point.
+_CLOSE_IF_LINEAR = 0.08
 
 
 class Pair:
@@ -35,20 +37,27 @@ class Pair:
         self.x, self.y = map(Coordinate.of, sample, scales, periods)
         self.sample = x, y = self.x(sample[0]), self.y(sample[1])
         self.span = Span(self.x(x_extremes), x, self.x.periodic)
-        self.trend = Trend(self.span, x, y, resolution)
+        self.trend = self.fit_trend()
         self.misfit = self.trend.misfit
         price = sum(_PRICES[scale.transform] for scale in scales)
         self.score = self.trend.score - float(self.y.log_stretch(y).sum()) - price
+
+    def fit_trend(self, plain: bool = False) -> Trend:
+        trend = Trend(self.span, *self.sample, self.resolution, plain)
+        if not self.y.is_linear:  # exp would turn three times the scale into powers of ten
+            trend.widening = 0.3
+        return trend
 
     @property
     def is_linear(self) -> bool:
         return self.x.is_linear and self.y.is_linear
 
-    def below(self, value: float) -> Array:
-        """Each point's probability of lying below the value, for noise that is Gaussian."""
+    def below(self, value: float, heavy: bool) -> Array:
+        """Each point's probability of lying below the value, for Gaussian or heavy tails."""
         residuals, scale = self.trend.left_out
         centre = self.sample[1] - residuals
-        return special.ndtr((self.y(np.array(value)) - centre) / (1.2 * scale))
+        z = (self.y(np.array(value)) - centre) / scale
+        return special.stdtr(4, z) if heavy else special.ndtr(z / 1.2)
 
 
 def screen(
@@ -84,6 +93,5 @@ def worth_fitting(pairs: list[Pair]) -> list[Pair]:
     best, *others = pairs
     count = len(best.misfit)
     rivals = [p for p in others if p.is_linear and best.score - p.score < _CLOSE_IF_LINEAR * count]
-    if not best.is_linear:
-        rivals += [p for p in others if best.score - p.score < _CLOSE * count + 2]
+    rivals += [p for p in others if p.scales[1] != best.scales[1] and best.score - p.score < _CLOSE]
     return [best, *rivals[:1]]

@@ -17,7 +17,7 @@ def density_bounds(repeats: Repeats, y: Array, others: Array, declared: Bounds) 
         # A code such as −999 says nothing of the values, which may well end at 0.
         is_code = least < 0 <= others.min() and -least > np.ptp(others)
         low = max(low, -np.inf if is_code else least)
-    if most in repeats.masses:
+    if most in repeats.masses or (least >= 0 and most in (1, 100) and least in repeats.masses):
         high = most
     if not repeats.whole:
         return (0.0 if repeats.step and others.min() == 0 and np.isinf(low) else low), high

@@ -20,12 +20,16 @@ class Trend:
     """Penalised splines for the centre and the log-scale, each smoothed by its evidence.
 
     `left_out` holds each point's residual and scale, nearly as if it had not been fitted, and
-    `score` their log-likelihood.
+    `score` their log-likelihood. A `plain` trend has Gaussian noise of one size at all x.
     """
 
-    resolution = COARSE  # also of trends pickled by 0.1.0
+    # How much the scale grows, a whole range beyond the data.
+    widening = 2.0
+    resolution, _turns = COARSE, (0.0, 0.0)  # as in trends that 0.1.0 pickled
 
-    def __init__(self, span: Span, x: Array, y: Array, resolution: Resolution = COARSE) -> None:
+    def __init__(
+        self, span: Span, x: Array, y: Array, resolution: Resolution = COARSE, plain: bool = False
+    ) -> None:
         self._span, self.resolution = span, resolution
         splines = Splines(_SCALE_SPLINES, span.periodic)
         centre = Smoother(span, x, self._line(x), resolution, (1e-3, 1e-6))
@@ -33,6 +37,10 @@ class Trend:
         residuals = y
         for turn in range(_ROUNDS):
             precision = np.exp(-2 * scale.values)
+            if plain:
+                residuals, variance = centre.refit(y, weights := precision)
+                scale.flatten(residuals**2 + variance)
+                continue
             weights = precision * (_FREEDOM + 1) / (_FREEDOM + residuals**2 * precision)
             residuals, variance = centre.refit(y, weights)
             scale.refit((residuals**2 + variance) * precision, sharpen=turn > 3)
@@ -52,6 +60,9 @@ class Trend:
         noise += centre.covariance.diagonal()[end:].sum() / 2
         self._noise, self._doubt = noise, np.vecdot(curved @ covariance[1:, 1:], curved)
         self._cross, self._line_doubt = curved @ covariance[1:, 0], covariance[0, 0]
+        if not span.periodic:
+            line, bent = self._line(x), lookup(self._centre, span(x))
+            self._turns = _outer_slope(-line, -bent), _outer_slope(line, bent)
 
     def _line(self, x: Array) -> Array:
         """Splines in the span's coordinate cannot follow a straight line in x, so it is added."""
@@ -70,9 +81,17 @@ class Trend:
         scale = np.sqrt(lookup(self._noise, places) + np.maximum(variance, 0))
         beyond = np.maximum(np.abs(self._span.fraction(x, 1.0) - 0.5) - 0.5, 0)
         centre = self._slope * line + lookup(self._centre, places)
+        centre += np.where(line < 0, *self._turns) * (line - np.clip(line, -1.75, 1.75))
         if self.resolution.cycles:
             centre += self.resolution.waves(self._span, x) @ self._season
-        return centre, scale * (1 + 2 * beyond)
+        return centre, scale * (1 + self.widening * beyond)
+
+
+def _outer_slope(line: Array, values: Array) -> float:
+    """The slope over the last third of the points, with which the splines go on beyond them."""
+    outer = line >= min(np.quantile(line, 2 / 3), 1.75 - 3.5 / 5)
+    offsets = line[outer] - line[outer].mean()
+    return float(offsets @ values[outer] / (offsets @ offsets + 1e-9))
 
 
 class _LogScale:
@@ -102,6 +121,12 @@ class _LogScale:
             # A Cauchy prior on the slopes lets the scale jump in one place and stay flat elsewhere.
             variance = np.vecdot(self._slopes @ self._covariance, self._slopes)
             self._local = 2 / (1 + self._weights[0] * ((self._slopes @ b) ** 2 + variance))
+
+    def flatten(self, squares: Array) -> None:
+        """One scale for all x, from the squared residuals."""
+        level = max(np.log(squares.mean() + 1e-300) / 2, _LEAST_LOG_SCALE)
+        self.coefficients[:], self.values[:] = level, level
+        self._scores, self._covariance = np.zeros_like(squares), np.zeros_like(self._bends)
 
     def left_out(self) -> Array:
         leverage = np.vecdot(self._basis @ self._covariance, self._basis)

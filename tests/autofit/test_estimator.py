@@ -26,6 +26,8 @@ def line():
 
 def integral(model, x):
     y = np.sinh(np.linspace(-14, 14, 30_001))
+    # A density may be steep at a bound of 0 or 1.
+    y = np.union1d(y, np.add.outer([0, 1], np.outer([-1, 1], np.geomspace(1e-12, 0.1, 500))))
     return np.trapezoid(model.pdf(x, y), y)
 
 
@@ -159,7 +161,7 @@ def test_awkward_data_get_a_sound_fit(name):
     model = ConditionalDensity().fit(x, y)
     assert np.isfinite(model.logpdf(x, y)).all() and np.isfinite(model.predict(x)).all()
     low, high = model.quantile(x, 0.001), model.quantile(x, 0.999)
-    assert np.mean((low < y) & (y < high)) > 0.95
+    assert np.mean((low <= y) & (y <= high)) > 0.95
     assert np.isfinite(model.scenario().solve().energy)
     assert np.isfinite(model.summary().density).all()
 
@@ -224,7 +226,13 @@ def test_scikit_learn_can_drive_it():
     rng = np.random.default_rng(0)
     x, y = rng.uniform(0, 60, (200, 1)), rng.normal(size=200)
     y += 3 * np.sin(x[:, 0] * np.pi / 1.5)
-    assert clone(ConditionalDensity(x_period=3)).get_params() == {"x_period": 3, "y_period": None}
+    assert clone(ConditionalDensity(x_period=3)).get_params() == {
+        "x_period": 3,
+        "y_period": None,
+        "x_scale": "auto",
+        "y_scale": "auto",
+        "y_bounds": None,
+    }
     scores = cross_val_score(ConditionalDensity(), x, y, cv=2)
     assert scores[1] == ConditionalDensity().fit(x[:100], y[:100]).score(x[100:], y[100:])
     search = GridSearchCV(ConditionalDensity(), {"x_period": [None, 3, 5]}, cv=2, n_jobs=2).fit(
