@@ -12,7 +12,7 @@ from .synthetic import draw
 def main() -> bool:
     print("| Data | Fit of 1,000, s | statsmodels, s | Ratio |\n|---|---|---|---|")
     ratios = []
-    for name in ("line", "fork", "heavy tails"):
+    for name in ("line", "fork", "heavy tails", "log-normal"):
         points = draw(name, 1000, 0)
         own, peer = seconds(partial(ours, *points)), seconds(partial(PEERS["kernel"], *points), 1)
         ratios.append(peer / own)

@@ -13,6 +13,7 @@ TESTS = Path(__file__).parent
 SLOW_FILES = {
     "app/tabs/test_lessons.py",
     "autofit/test_estimator.py",
+    "autofit/test_real_quantities.py",
     "cli/test_cli.py",
     "elicitation/test_elicitation.py",
     "inference/test_posterior.py",

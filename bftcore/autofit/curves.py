@@ -121,15 +121,20 @@ def refined(coarse: C, fit: Callable[[Resolution], C], span: Span, x: Array) -> 
         best = seasonal if seasonal.score > best.score + _LEAST_GAIN else best
     # Among equal x, the file's order must not pass for a pattern.
     order = np.lexsort((np.sin(1e4 * np.arange(len(x))), x))
-    count, latest = _COARSE, best
+    count, latest, gain = _COARSE, best, 0.0
     while count < min(_FINEST, distinct / 2):
-        misfit = latest.misfit[order]
         # A finer curve that gained nothing is refined again only if much is left to explain.
-        if not _neighbours_agree(misfit, 0.1 if latest is best else 0.4):
+        rough = _neighbours_agree(latest.misfit[order], 0.1 if latest is best else 0.4)
+        if not rough and gain < 5 * _LEAST_GAIN:
             break
         count *= 2
         latest = fit(replace(best.resolution, splines=count))
-        best = latest if latest.score > best.score + _LEAST_GAIN else best
+        gain = latest.score - best.score
+        best = latest if gain > _LEAST_GAIN else best
+    if best.resolution.cycles and best.resolution.splines > _COARSE:
+        # The season may only have stood in for the splines that were missing.
+        plain = fit(Resolution(best.resolution.splines))
+        best = plain if plain.score > best.score - _LEAST_GAIN else best
     return best
 
 

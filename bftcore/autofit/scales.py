@@ -110,8 +110,8 @@ def candidates(values: Array, extremes: Bounds, declared: str, bounds: Bounds) -
 def possible_bounds(extremes: Bounds, known: Bounds) -> Bounds:
     """The known bounds, or else 0 below, and 1 or 100 above for what may be shares."""
     (least, most), (low, high) = extremes, known
-    if least >= 0 and low < 0:
-        low = 0.0 if np.isinf(low) else low
+    if least >= 0 and np.isinf(low):
+        low = 0.0
     if np.isinf(high) and least >= 0:
         high = 1.0 if most <= 1 else 100.0 if 90 < most <= 100 else high
     if np.isinf(high) and most <= 0:
