@@ -10,9 +10,9 @@ from .autofit import Ensemble, samples
 from .autofit.description import describe
 from .autofit.peaks import modes, shortest_region
 from .autofit.scenarios import scenario_of
-from .autofit.summaries import summary_of
+from .autofit.summaries import tabulated
 from .errors import InputError
-from .reports.summary import Summary
+from .reports.summary import LEVELS, Summary
 from .scenario import Scenario
 
 MIN_POINTS = 5
@@ -168,7 +168,8 @@ class ConditionalDensity:
 
     def summary(self) -> Summary:
         """The density, mean and quantiles on a grid, with `to_csv()` and `to_html()`."""
-        return summary_of(self._fitted, self.points_, self.labels_, tuple(self.description_))
+        fields = tabulated(self._fitted, self.points_, self.labels_, LEVELS)
+        return Summary(**fields, notes=tuple(self.description_))
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         return {name: getattr(self, name) for name in _DEFAULTS}

@@ -158,8 +158,10 @@ class Ensemble:
 def _x_scales(x: Array, declared: str, support: Bounds) -> list[Scale]:
     least, most = float(x.min()), float(x.max())
     if declared == "auto" and least > 0:
-        return candidates(x[:_SAMPLE], (least, most), declared, (0.0, np.inf))
-    return candidates(x[:_SAMPLE], (least, most), declared, support)
+        return candidates(x[:_SAMPLE], (least, most), declared, (0.0, np.inf))[:2]
+    found = candidates(x[:_SAMPLE], (least, most), declared, support)
+    # Evenly spread x that reach 0 have no use for a logarithm.
+    return found[:1] if np.median(x[:_SAMPLE]) - least > (most - least) / 3 else found
 
 
 def _best_shares(

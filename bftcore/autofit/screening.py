@@ -18,7 +18,7 @@ _PRICES = {"linear": 0.0, "log": 1.5, "asinh": 3.0, "logit": 3.0}
 # A pair this far behind in all is fitted in full too.
 _CLOSE = 6.0
 # The trend misjudges shapes with several peaks, so the linear pair may be this far behind for
-# each point.
+# each of up to 300 points.
 _CLOSE_IF_LINEAR = 0.08
 
 
@@ -40,6 +40,8 @@ class Pair:
         self.trend = self.fit_trend()
         self.misfit = self.trend.misfit
         price = sum(_PRICES[scale.transform] for scale in scales)
+        if self.y.is_linear and not self.x.is_linear:
+            price += 2  # the splines can bend x by themselves
         self.score = self.trend.score - float(self.y.log_stretch(y).sum()) - price
 
     def fit_trend(self, plain: bool = False) -> Trend:
@@ -68,7 +70,7 @@ def screen(
     periods: tuple[Period | None, Period | None],
     checkpoint: Callable[[], None],
 ) -> list[Pair]:
-    """All pairs, the best first."""
+    """The pairs that were tried, the best first."""
 
     def pair(across: Scale, up: Scale, resolution: Resolution = COARSE) -> Pair:
         checkpoint()
@@ -76,15 +78,18 @@ def screen(
 
     if periods[1]:  # an angle has no trend to judge by
         return [pair(x_scales[0], y_scales[0])]
-    pairs = [pair(across, up) for across in x_scales for up in y_scales]
+    pairs = [pair(x_scales[0], up) for up in y_scales]
     # Seasons and fine detail are looked for on the first scale of x, where they are even.
-    first = max(pairs[: len(y_scales)], key=lambda each: each.score)
+    first = max(pairs, key=lambda each: each.score)
     finer = refined(first, partial(pair, *first.scales), first.span, first.sample[0])
     if finer is not first:
-        pairs[: len(y_scales)] = [
+        pairs = [
             finer if up == finer.scales[1] else pair(x_scales[0], up, finer.resolution)
             for up in y_scales
         ]
+    # A power law shows only with both logarithms, so that pair is tried whatever came first.
+    promising = [up for up in y_scales if up == first.scales[1] or up.transform == "log"]
+    pairs += [pair(across, up) for across in x_scales[1:] for up in promising]
     return sorted(pairs, key=lambda each: -each.score)
 
 
@@ -92,6 +97,10 @@ def worth_fitting(pairs: list[Pair]) -> list[Pair]:
     """The best pair, and at most one rival."""
     best, *others = pairs
     count = len(best.misfit)
-    rivals = [p for p in others if p.is_linear and best.score - p.score < _CLOSE_IF_LINEAR * count]
+    rivals = [
+        p
+        for p in others
+        if p.is_linear and best.score - p.score < _CLOSE_IF_LINEAR * min(count, 300)
+    ]
     rivals += [p for p in others if p.scales[1] != best.scales[1] and best.score - p.score < _CLOSE]
     return [best, *rivals[:1]]

@@ -1,18 +1,19 @@
 """An automatic fit on a grid, for its table and its plot."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Array
-from ..reports.summary import LEVELS, Summary
 from .ensemble import Ensemble
 from .scenarios import mesh_of, wrapped
 
 
-def summary_of(
-    fit: Ensemble, points: tuple[Array, Array], labels: tuple[str, str], notes: tuple[str, ...]
-) -> Summary:
+def tabulated(
+    fit: Ensemble, points: tuple[Array, Array], labels: tuple[str, str], levels: Array
+) -> dict[str, Any]:
+    """The fields of a summary, with quantiles at these levels."""
     (x, y), outcome = wrapped(fit, *points), fit.outcome
     # One far outlier must not squeeze the picture into a line.
     scaled = fit.scales[1].mapping(y)
@@ -40,7 +41,8 @@ def summary_of(
     elif outcome.density:  # it may be steep at a bound, so each cell gets its average
         cells = np.diff(on_grid(outcome.density.cumulative, mesh.y.cell_edges))
         density = rest[:, None] * np.maximum(cells, 0) / mesh.y.widths
-    return Summary(
-        labels, (x, y), across, up, density, fit.mean(across), on_grid(fit.quantile, LEVELS),
-        axes=(mesh.x, mesh.y), notes=notes, masses=masses, discrete=discrete,
-    )  # fmt: skip
+    return {
+        "labels": labels, "points": (x, y), "x": across, "y": up, "axes": (mesh.x, mesh.y),
+        "density": density, "mean": fit.mean(across), "quantiles": on_grid(fit.quantile, levels),
+        "masses": masses, "discrete": discrete,
+    }  # fmt: skip

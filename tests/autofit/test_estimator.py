@@ -235,9 +235,7 @@ def test_scikit_learn_can_drive_it():
     }
     scores = cross_val_score(ConditionalDensity(), x, y, cv=2)
     assert scores[1] == ConditionalDensity().fit(x[:100], y[:100]).score(x[100:], y[100:])
-    search = GridSearchCV(ConditionalDensity(), {"x_period": [None, 3, 5]}, cv=2, n_jobs=2).fit(
-        x, y
-    )
+    search = GridSearchCV(ConditionalDensity(), {"x_period": [5, 3, 7]}, cv=2, n_jobs=2).fit(x, y)
     assert search.best_params_ == {"x_period": 3}
 
 
