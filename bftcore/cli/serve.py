@@ -7,6 +7,7 @@ from argparse import ArgumentParser, Namespace
 
 from ..errors import InputError
 from ..files import bundled
+from ..scenario import catalogue
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -25,6 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--num-procs", type=int, default=1, metavar="N", help="processes to share visitors among"
     )
     parser.add_argument("--prefix", default="", metavar="PATH", help="the path behind a proxy")
+    parser.add_argument("--lessons", metavar="FOLDER", help="add your own lessons to the menu")
     parser.add_argument("--show", action="store_true", help="open the page in a browser")
 
 
@@ -32,6 +34,8 @@ def run(options: Namespace) -> None:
     _check_free(options.address, options.port)
     if not 1 <= options.num_procs <= 256 or (options.num_procs > 1 and os.name == "nt"):
         raise InputError("--num-procs must be from 1 to 256, and 1 on Windows")
+    if folder := options.lessons or os.environ.get(catalogue.FOLDER_VARIABLE):
+        _offer_lessons(folder)
     hosts = {"localhost", "127.0.0.1"}
     if options.address not in ("", "0.0.0.0") and ":" not in options.address:
         hosts.add(options.address)
@@ -47,6 +51,14 @@ def run(options: Namespace) -> None:
         sys.argv.append("--show")
     sys.argv += [f"--num-procs={options.num_procs}", "--args", "--own-process"]
     main()
+
+
+def _offer_lessons(folder: str) -> None:
+    lessons, faults = catalogue.read_folder(folder)
+    for fault in faults:
+        print(f"bft: {fault}", file=sys.stderr)
+    print(f"Lessons from {folder!r}: {', '.join(lessons) or 'none'}", flush=True)
+    os.environ[catalogue.FOLDER_VARIABLE] = os.path.abspath(folder)
 
 
 def _check_free(address: str, port: int) -> None:

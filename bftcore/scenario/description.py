@@ -33,7 +33,7 @@ class Description(Spec):
     @property
     def view(self) -> View:
         """What the dashboard should show of it."""
-        return self.lesson.view if self.lesson else View()
+        return self.lesson.present_view if self.lesson else View()
 
     @property
     def separable(self) -> bool:

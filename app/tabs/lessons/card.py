@@ -1,48 +1,20 @@
 """The lessons that come with the program, and the card that shows a scenario's lesson."""
 
 import re
-from functools import cache, partial
+from functools import partial
 
-from bftcore import InputError, Scenario
-from bftcore.files import bundled
+from bftcore import Scenario
+from bftcore.scenario.catalogue import NAMES
 from bftcore.scenario.lesson import Variant
+from bftcore.scenario.teaching import holds
 
 from ...session.opening import opening_scenario
 from ...session.state import State
 from ...ui.widgets import Widget, button, column, own_markup, row, text
+from .catalogue import lesson
 from .formula import formula
 
-# In the order of a lecture.
-NAMES = (
-    "two-points",
-    "fifty-points",
-    "mixture",
-    "overfitting",
-    "metastable",
-    "symmetry",
-    "periodicity",
-    "two-experts",
-    "parzen",
-    "regression",
-    "phase-transition",
-    "outliers",
-    "clusters",
-    "classification",
-    "quantum",
-    "moving-template",
-    "edges",
-    "regimes",
-    "trial-spaces",
-)
-
 _WORK = re.compile(r"data.*|elicitation|prior|prior\.templates(\.\d+(\.(statements.*|worth))?)?")
-
-
-@cache
-def lesson(name: str) -> Scenario:
-    if name not in NAMES:
-        raise InputError(f"there is no lesson {name[:40]!r}; there are {', '.join(NAMES)}")
-    return Scenario.load(bundled("assets") / "lessons" / f"{name}.json")
 
 
 def is_example(scenario: Scenario) -> bool:
@@ -67,7 +39,7 @@ def lesson_card(state: State) -> Widget | None:
             variant.label,
             partial(choose, variant),
             _warning(variant),
-            pressed=_holds(variant, scenario),
+            pressed=holds(variant, scenario),
         )
         for index, variant in enumerate(scenario.lesson.variants)
     )
@@ -95,10 +67,3 @@ def _warning(variant: Variant) -> str:
     if any(_WORK.fullmatch(path) for path in variant.changes):
         return "This replaces points, templates or judgements."
     return ""
-
-
-def _holds(variant: Variant, scenario: Scenario) -> bool:
-    try:
-        return all(bool(scenario.get(path) == value) for path, value in variant.changes.items())
-    except (InputError, ValueError):  # the path is gone, or leads to an array
-        return False
