@@ -4,6 +4,7 @@ import os
 import socket
 import sys
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
 
 from ..errors import InputError
 from ..files import bundled
@@ -58,7 +59,7 @@ def _offer_lessons(folder: str) -> None:
     for fault in faults:
         print(f"bft: {fault}", file=sys.stderr)
     print(f"Lessons from {folder!r}: {', '.join(lessons) or 'none'}", flush=True)
-    os.environ[catalogue.FOLDER_VARIABLE] = os.path.abspath(folder)
+    os.environ[catalogue.FOLDER_VARIABLE] = str(Path(folder).resolve())
 
 
 def _check_free(address: str, port: int) -> None:
