@@ -33,7 +33,8 @@ from .ui import style
 from .ui.form import Form
 from .ui.region import Region, page_asset
 from .ui.widgets import Widget, column
-from .ui.workspace import Workspace
+from .ui.workspace import LIVE, Workspace
+from .view_follower import ViewFollower
 
 
 class Dashboard:
@@ -64,10 +65,15 @@ class Dashboard:
             },
         )
         self._board.in_sight = lambda: workspace.tab is None
+        self._follower = follower = ViewFollower(visit, self._board, workspace)
+        self._board.show_view(visit.scenario.view)
+        sharing = Sharing(self._files)
         regions = {
             "header": Region(
                 visit,
-                partial(header, visit.state, self._files, Sharing(self._files), workspace, hidden),
+                partial(
+                    header, visit.state, self._files, sharing, workspace, follower.apply, hidden
+                ),
                 Recovery(visit.state, workspace, self._read_later),
             ),
             "sidebar": Region(visit, self._sidebar),
@@ -99,6 +105,8 @@ class Dashboard:
 
         if worker.snapshot is None:
             worker.start(state.scenario, warm=False)
+        if state.scenario is self._arrived.scenario and state.scenario.view.tab != LIVE:
+            self._visit.schedule(self._follower.apply)
         # The tab's own work, if it has come back first, is newer than the link.
         if (content := self._arrived.unread) and not self._reading.running:
             self._read_later(partial(Scenario.from_json, content), show, "Cannot open the link")

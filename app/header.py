@@ -1,5 +1,6 @@
 """The top bar: tabs, lessons, undo and redo, files and help."""
 
+from collections.abc import Callable
 from functools import partial
 
 from .session.opening import opening_scenario
@@ -21,14 +22,19 @@ _HELP = page_asset("help.html")
 
 
 def header(
-    state: State, files: Files, sharing: Sharing, workspace: Workspace, hidden: frozenset[str]
+    state: State,
+    files: Files,
+    sharing: Sharing,
+    workspace: Workspace,
+    apply_view: Callable[[], None],
+    hidden: frozenset[str],
 ) -> Widget:
     def begin(lesson: str | None) -> None:
         begun = card.lesson(lesson) if lesson else opening_scenario()
         note = "" if card.is_example(state.scenario) else "Undo brings your work back."
         files.tables.close()
         state.set(begun, afresh=True, note=note)
-        workspace.show(LIVE)
+        apply_view()  # also if it is the same lesson again
 
     tabs = (
         button(name, _TABS[name], partial(workspace.show, name), pressed=name == workspace.shown)

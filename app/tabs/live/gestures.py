@@ -31,8 +31,12 @@ class Gestures:
         self._held: tuple[int, np.ndarray] | None = None
 
     def choose(self, tool: str) -> None:
-        self.tool, self._held = tool, None
+        self.reset(tool)
         self._state.say(TOOLS[tool])
+
+    def reset(self, tool: str) -> None:
+        """Take up a tool and leave the message as it is."""
+        self.tool, self._held = tool, None
 
     def click(self, x: float, y: float) -> None:
         if self.tool == "cut":

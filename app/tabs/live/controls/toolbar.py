@@ -28,7 +28,7 @@ class Toolbar:
 
     def view(self, form: Form, tab: Tab | None, hidden: frozenset[str]) -> Widget:
         if tab:
-            return column(self._message(tab), look="toolbar")
+            return column(lesson_card(self._state), self._message(tab), look="toolbar")
         board, player, worker = self._board, self._player, self._player.worker
         choose, chosen = board.gestures.choose, board.gestures.tool
         tools = (
@@ -62,7 +62,19 @@ class Toolbar:
             self._status(),
             look="wrap",
         )
-        return column(lesson_card(self._state), controls, self._message(tab), look="toolbar")
+        below = row(self._message(tab), self._plot_choice(), look="wrap below")
+        return column(lesson_card(self._state), controls, below, look="toolbar")
+
+    def _plot_choice(self) -> Widget:
+        arrangement = self._board.arrangement
+        options: dict[str, tuple[str, ...] | None] = {"All": None}
+        options |= {name.capitalize(): (name,) for name in arrangement.names}
+        if (own := self._state.scenario.view.plots) and own not in options.values():
+            options = {"The lesson's": own} | options
+        tip = "Show all plots, or one as large as the room allows."
+        return select(
+            "plots", "Plots", options, arrangement.chosen or None, arrangement.choose, tip
+        )
 
     def _status(self) -> Widget:
         snapshot, playing = self._board.drawn, self._player.worker.playing

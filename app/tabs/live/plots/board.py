@@ -2,22 +2,26 @@
 
 from collections.abc import Callable
 
-from bokeh.layouts import column
+import numpy as np
+
+from bftcore.scenario.view import View
 
 from ....compute.bands import can_have_bands
 from ....compute.visit import Visit
 from ....compute.worker import Snapshot
-from ....ui.figures import line_of, without_spare_glyphs
 from ....ui.pointer import listen
 from ..gestures import Gestures
+from .arrangement import Arrangement
 from .history import HistoryPlots
 from .rows import Layout, TopRow
+
+_OPENING_SLICE = 0.8
 
 
 class Board:
     def __init__(self, visit: Visit) -> None:
         self._visit = visit
-        self.slice_fraction, self.uncertainty = 0.8, "band"
+        self.slice_fraction, self.uncertainty = _OPENING_SLICE, "band"
         self.previewed: int | None = None
         self._followed = visit.scenario
         # The snapshot on the screen, which the worker may already have left behind.
@@ -26,11 +30,10 @@ class Board:
         self.gestures = Gestures(visit.state, lambda: self._top.main.pixels())
         self._history = history = HistoryPlots()
         self._top = self._new_top()
-        self.layout = column(
-            line_of(1.65, *self._top.plots),
-            line_of(1, history.energy, history.errors, history.mixture),
-            sizing_mode="stretch_both",
+        self.arrangement = Arrangement(
+            self._top.plots, (history.energy, history.errors, history.mixture)
         )
+        self.layout = self.arrangement.layout
         visit.on_refresh(self._refresh, first=True)
 
     def _new_top(self) -> TopRow:
@@ -47,6 +50,23 @@ class Board:
     @property
     def _slice_row(self) -> int:
         return round(self.slice_fraction * (self._visit.scenario.mesh.x.points - 1))
+
+    def show_view(self, view: View) -> None:
+        self.previewed = None
+        self._follow()
+        self.arrangement.choose(view.plots)
+        self.gestures.reset(view.tool)
+        self.uncertainty, self.slice_fraction = view.uncertainty, self._fraction_at(view.slice)
+        self._visit.player.worker.set_bands(view.uncertainty != "off")
+        self._top.set_axes(self._visit.scenario, self._slice_row)
+        self.drawn = None
+
+    def _fraction_at(self, x: float | None) -> float:
+        axis = self._visit.scenario.mesh.x
+        if x is None or axis.points == 1:
+            return _OPENING_SLICE
+        u = float(axis.coordinate(np.clip(x, axis.start, axis.stop)))
+        return (u - axis.uniform.start) / (axis.uniform.stop - axis.uniform.start)
 
     def move_slice(self, fraction: float) -> None:
         self._follow()
@@ -76,7 +96,7 @@ class Board:
                 if model.name:  # the browser keeps them a while, and the new row reuses the names
                     model.name = None
             self._top = self._new_top()
-            self.layout.children[0].children = without_spare_glyphs(self._top.plots)
+            self.arrangement.replace_top(self._top.plots)
         else:
             if (after.mesh, after.model, after.prior.cuts) != (
                 before.mesh,

@@ -1,0 +1,26 @@
+"""Sets the dashboard as a scenario's view asks."""
+
+from .compute.visit import Visit
+from .session.state import Change
+from .tabs.live.plots import Board
+from .ui.workspace import Workspace
+
+
+class ViewFollower:
+    """Between changes of lesson or view, what the visitor chooses stands."""
+
+    def __init__(self, visit: Visit, board: Board, workspace: Workspace) -> None:
+        self._visit, self._board, self._workspace = visit, board, workspace
+        visit.state.on_change(self._follow)
+
+    def _follow(self, change: Change) -> None:
+        before, after = change.before, change.after
+        if before.lesson != after.lesson or before.view != after.view:
+            self.apply()
+
+    def apply(self) -> None:
+        view = self._visit.scenario.view
+        self._board.show_view(view)
+        self._visit.player.worker.play()
+        if view.tab != self._workspace.shown:
+            self._workspace.show(view.tab)
