@@ -29,7 +29,7 @@ def keyed(tree):
 
 def controls(visit, board):
     form, files = Form(visit.state), Files(visit)
-    top = header.header(visit.state, files, Sharing(files), Workspace("", {}), frozenset())
+    top = header.header(visit.state, files, Sharing(files), Workspace("", {}), print, frozenset())
     return column(
         column(top, id="header"),
         lesson_card(visit.state),
