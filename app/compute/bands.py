@@ -19,9 +19,9 @@ class Bands:
 
     density: tuple[Array, Array]
     regression: tuple[Array, Array]
-    predictive: Array
     draws: np.ndarray
     curves: tuple[Array, Array] | None
+    curve_draws: Array | None
 
 
 def can_have_bands(scenario: Scenario) -> bool:
@@ -57,5 +57,7 @@ def bands_of(scenario: Scenario, step: Step, checkpoint: Callable[[], None]) -> 
         regression = low, high = ExactRegression(step.problem).band(LEVEL)
         curves = low[None], high[None]
     # Draws come in opposite pairs; one of each will do.
-    shown = posterior.draws[: 2 * _DRAWS_SHOWN : 2].astype(np.float32)
-    return Bands(posterior.band(LEVEL), regression, posterior.predictive, shown, curves)
+    shown = slice(0, 2 * _DRAWS_SHOWN, 2)
+    draws = posterior.draws[shown].astype(np.float32)
+    curve_draws = None if posterior.curves is None else posterior.curves[shown].copy()
+    return Bands(posterior.band(LEVEL), regression, draws, curves, curve_draws)

@@ -102,6 +102,8 @@ class Worker:
     def start(self, scenario: Scenario, warm: bool) -> None:
         """Cancel the present solve. While paused, the new one shows only its start."""
         SCHEDULER.note_edit(self)
+        # With no points, nothing would remove what the prior leaves free, such as a straight line.
+        warm = warm and bool(scenario.training.any())
         with self._changed:
             last = self._slot.running
             self._was_quick = last is None or last.seconds < QUICK_SECONDS

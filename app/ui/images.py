@@ -1,6 +1,7 @@
 """Arrays on the mesh, in colours."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from bokeh.models import BasicTicker, ColorBar, LinearColorMapper, Range1d
@@ -40,15 +41,19 @@ class Picture:
         label_axis(self.plot.yaxis[0], name_of(mesh.y, "y"))
 
     def paint(self, mesh: Mesh, values: Array, low: float, high: float, title: str = "") -> None:
-        (left, right), (bottom, top) = mesh.x.uniform.edges, mesh.y.uniform.edges
-        kind = np.float32 if 1e-30 < max(abs(low), abs(high)) < 1e30 else np.float64
-        # Bokeh wants [y, x], with row 0 at the bottom.
-        image = np.ascontiguousarray(np.clip(values.T, low, high), dtype=kind)
-        self.image.data = {
-            "image": [image], "x": [left], "y": [bottom], "dw": [right - left], "dh": [top - bottom]
-        }  # fmt: skip
+        self.image.data = image_columns(mesh, [values], low, high)
         self._colours.update(low=low, high=high)
         self.plot.title.text = title or self.title
+
+
+def image_columns(mesh: Mesh, arrays: Sequence[Array], low: float, high: float) -> dict[str, Any]:
+    """A row for each array, cut off at `low` and `high`."""
+    (left, right), (bottom, top) = mesh.x.uniform.edges, mesh.y.uniform.edges
+    kind = np.float32 if 1e-30 < max(abs(low), abs(high)) < 1e30 else np.float64
+    # Bokeh wants [y, x], with row 0 at the bottom.
+    images = [np.ascontiguousarray(np.clip(each.T, low, high), dtype=kind) for each in arrays]
+    frame = {"x": left, "y": bottom, "dw": right - left, "dh": top - bottom}
+    return {"image": images} | {name: [value] * len(images) for name, value in frame.items()}
 
 
 class LogDensityPlot(Picture):

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 from bokeh.models import Range1d
+from numpy.typing import ArrayLike
 
 from bftcore import Axis
 from bftcore.arrays import Array
@@ -20,6 +21,7 @@ class Line:
     colour: str = style.PRIMARY
     width: float = 3
     dash: str = "solid"
+    alpha: float = 1
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,7 @@ class Drawing:
     bands: list[tuple[Array, Array, Array, str]] = field(default_factory=list)
     dots: list[tuple[float, float]] = field(default_factory=list)
     along: Axis | None = None
+    points: tuple[ArrayLike, ArrayLike] = (), ()
 
 
 def rounded_span(*values: Array) -> tuple[float, float]:
@@ -52,10 +55,16 @@ class LinesPlot:
         self.plot = plot = new_figure(name, " ", share, x_range=Range1d(), y_range=Range1d())
         plot.xaxis.ticker.desired_num_ticks = 4
         self._bands = source("xs", "ys", "colour", name=f"{name}-bands")
-        self._lines = source("xs", "ys", "colour", "width", "dash", name=f"{name}-lines")
+        self._lines = source("xs", "ys", "colour", "width", "dash", "alpha", name=f"{name}-lines")
         self._dots = source("x", "y")
         plot.patches(source=self._bands, color="colour", alpha=0.18, line_color=None)
-        plot.multi_line(source=self._lines, color="colour", line_width="width", line_dash="dash")
+        plot.multi_line(
+            source=self._lines, color="colour", line_width="width", line_dash="dash", alpha="alpha"
+        )
+        self._points = source("x", "y", name=f"{name}-points")
+        self._marks = plot.scatter(
+            "x", "y", source=self._points, fill_color=style.INK, line_color="white"
+        ).glyph
         plot.scatter("x", "y", source=self._dots, color=style.TEST_COLOUR, size=10)
         self._key = Key(plot)
 
@@ -74,7 +83,7 @@ class LinesPlot:
             ys=[np.ascontiguousarray(line.y, dtype=float) for line in lines],
             **{
                 name: [getattr(line, name) for line in lines]
-                for name in ("colour", "width", "dash")
+                for name in ("colour", "width", "dash", "alpha")
             },
         )
         update(
@@ -84,8 +93,11 @@ class LinesPlot:
             colour=[band[3] for band in bands],
         )
         update(self._dots, x=[x for x, _ in drawing.dots], y=[y for _, y in drawing.dots])
+        x, y = map(np.asarray, drawing.points)
+        update(self._points, x=x, y=y)
+        self._marks.size = 10 if len(x) <= 20 else 6 if len(x) <= 500 else 3
         self._key.show(drawing.key)
 
     def clear(self) -> None:
-        empty(self._lines, self._bands, self._dots)
+        empty(self._lines, self._bands, self._dots, self._points)
         self._key.show([])

@@ -63,6 +63,12 @@ class Posterior:
         """p(y|x), averaged over the draws."""
         return self.draws.mean(axis=0)
 
+    @cached_property
+    def curves(self) -> Array | None:
+        """The model's own curves in each draw, [draw, curve, node], if it has any."""
+        curves = [self._likelihood.curves_of(field) for field in self._fields]
+        return None if curves[0] is None else np.array(curves)
+
     def band(self, level: float = 0.9) -> tuple[Array, Array]:
         """The lower and upper ends, [x, y], of the density's central interval at each node."""
         return _central(self.draws, level)
@@ -73,8 +79,7 @@ class Posterior:
 
     def curves_band(self, level: float = 0.9) -> tuple[Array, Array] | None:
         """The same for the model's own curves, [curve, node], if it has any."""
-        curves = [self._likelihood.curves_of(field) for field in self._fields]
-        return None if curves[0] is None else _central(np.array(curves), level)
+        return None if self.curves is None else _central(self.curves, level)
 
 
 def _central(values: Array, level: float) -> tuple[Array, Array]:

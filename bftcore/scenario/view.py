@@ -5,7 +5,8 @@ from typing import Annotated, Literal
 from ..spec import Number, Spec, at_most
 
 PlotName = Literal[
-    "density", "slice", "log-density", "field", "phases", "hyperfield", "energy", "errors", "mixture"
+    "density", "slice", "log-density", "field", "phases", "hyperfield",
+    "energy", "errors", "mixture",
 ]  # fmt: skip
 
 

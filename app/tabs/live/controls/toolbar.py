@@ -17,7 +17,7 @@ from ..plots import Board
 
 _SPEEDS = {"Full": 0.0, "10 steps/s": 0.1, "3 steps/s": 1 / 3, "1 step/s": 1.0}
 _BANDS = {"Band": "band", "Draws": "draws", "Off": "off"}
-_BANDS_TIP = "The posterior in the slice: its 90% band, or draws from it with their average."
+_BANDS_TIP = "What else the points allow: a 90% band, or twelve draws."
 
 
 class Toolbar:

@@ -18,7 +18,8 @@ from bftcore.scenario.models import Model
 from ....compute.bands import LEVEL, Bands, shows_median
 from ....ui import style
 from ....ui.figures import add_legend, empty, pixels_of, round_up, short, source, update
-from ....ui.images import Picture, drawn_points
+from ....ui.images import Picture, drawn_points, image_columns
+from ....ui.playing import one_row_at_a_time
 from ....ui.scales import drawn_at, kept_inside
 
 _QUANTILES = np.array([0.1, 0.5, 0.9])
@@ -31,13 +32,24 @@ class DensityPlot(Picture):
         title = "Class probability P(k|x)" if model.has_classes else "Density p(y|x)"
         super().__init__("density", title, Viridis256, share=1.9)
         self._has_classes, plot = model.has_classes, self.plot
+        self._draws = source("image", "x", "y", "dw", "dh", name="density-draws")
+        plot.image(
+            source=self._draws, color_mapper=self._colours, view=one_row_at_a_time("density-draw")
+        )
+        self._draws_curves = model.axes == "x" and not model.has_classes
+        self._curve_draws = source("xs", "ys", name="curve-draws")
+        plot.multi_line(source=self._curve_draws, color="white", alpha=0.75)
+        # The title and the top of the colours, which the draws replace for a while.
+        self._estimate_look: tuple[str, float] = title, 1.0
         self._curves = source("x", "mean", "low", "high", name="regression")
         self._band = source("x", "low", "high", name="regression-band")
         self._lines = source("xs", "ys", "colour", name="density-lines")
         self._cuts = source("x0", "y0", "x1", "y1", name="cuts")
         self._centre_item, self._spread_item, self._band_item = (LegendItem() for _ in range(3))
         self._name_curves(median=False)
+        before = len(plot.renderers)
         curves = self._own_curves() if model.several_curves else self._mean()
+        self._estimate_curves = plot.renderers[before:]
         plot.segment(source=self._cuts, color="white", line_width=3, line_dash=[8, 3])
         self._marker = Span(dimension="height", line_color="white", line_dash=[2, 3], location=0)
         plot.add_layout(self._marker)
@@ -56,9 +68,7 @@ class DensityPlot(Picture):
 
     def _mean(self) -> list[LegendItem]:
         def line(column: str, **look: Any) -> Any:
-            return self.plot.line(
-                "x", column, source=self._curves, line_color=_CURVE, level="annotation", **look
-            )
+            return self.plot.line("x", column, source=self._curves, line_color=_CURVE, **look)
 
         band = self.plot.varea("x", "low", "high", source=self._band, color=_CURVE, alpha=0.3)
         self._band_item.renderers = [band]
@@ -121,10 +131,11 @@ class DensityPlot(Picture):
             if not mesh.y.is_linear:
                 title = f"{title or self.title}, as {label}"
             self.paint(mesh, shown, 0.0, round_up(peak(mesh.y, shown)), title)
+        self._estimate_look = self.plot.title.text, self._colours.high
 
     def preview(self, scenario: Scenario, density: Array, title: str) -> None:
         self._paint(scenario.mesh, density, title)
-        empty(self._curves, self._band, self._lines)
+        empty(self._curves, self._band, self._lines, self._draws, self._curve_draws)
 
     def show(self, scenario: Scenario, step: Step) -> None:
         mesh, curves, across = step.mesh, step.curves, step.mesh.x.uniform
@@ -155,12 +166,35 @@ class DensityPlot(Picture):
         self.points.data["colour"] = _blended(fit.responsibilities(drawn.residuals(step.field)))
 
     def show_uncertainty(self, mesh: Mesh, bands: Bands | None, kind: str) -> None:
-        self._band_item.visible = kind != "off"
-        if bands and self._band_item.renderers:
+        self._band_item.visible = kind == "band"
+        self._show_draws(mesh, bands if kind == "draws" else None)
+        if bands and kind == "band" and self._band_item.renderers:
             low, high = kept_inside(mesh.y, bands.regression)
             update(self._band, x=mesh.x.uniform.nodes, low=low, high=high)
         else:
             empty(self._band)
+
+    def _show_draws(self, mesh: Mesh, bands: Bands | None) -> None:
+        """Sampled curves lie on the estimate. Sampled densities take its place, one at a time."""
+        title, high = self._estimate_look
+        if bands is None:
+            empty(self._draws, self._curve_draws)
+        elif self._draws_curves and bands.curve_draws is not None:
+            curves = kept_inside(mesh.y, np.concatenate(list(bands.curve_draws)))
+            update(self._curve_draws, xs=[mesh.x.uniform.nodes] * len(curves), ys=list(curves))
+            title = f"{title}, with {len(bands.draws)} draws of the curve"
+        else:
+            if self._has_classes:
+                shown = [each * mesh.y.spacing for each in bands.draws]
+            else:
+                shown = [shown_density(mesh.y, each)[0] for each in bands.draws]
+                high = round_up(float(np.median([peak(mesh.y, each) for each in shown])))
+            update(self._draws, **image_columns(mesh, shown, 0.0, high))
+            title = f"{title}: one draw after another"
+        self.plot.title.text, self._colours.high = title, high
+        # The estimate's curves do not belong to any one draw.
+        for renderer in self._estimate_curves:
+            renderer.visible = not len(self._draws.data["image"])
 
     def show_points(self, scenario: Scenario) -> None:
         data, axis = scenario.data, scenario.mesh.y
@@ -189,7 +223,7 @@ class DensityPlot(Picture):
         self._held_item.visible = bool(held.any())
 
     def clear(self) -> None:
-        empty(self.image, self._curves, self._band, self._lines)
+        empty(self.image, self._curves, self._band, self._lines, self._draws, self._curve_draws)
 
 
 def _blended(shares: Array) -> np.ndarray:

@@ -13,7 +13,9 @@ from ....compute.bands import Bands
 from ....compute.phases import Phases
 from ....ui import style
 from ....ui.figures import name_of, short
+from ....ui.images import drawn_points
 from ....ui.lines import Drawing, Line, rounded_span
+from ....ui.scales import drawn_at
 
 _TRUTH = style.INK, 1.5, "dashed"
 
@@ -29,7 +31,7 @@ def template_fields(scenario: Scenario, step: Step) -> list[Array]:
     ]
 
 
-def own_field(scenario: Scenario, step: Step, bands: Bands | None) -> Drawing:
+def own_field(scenario: Scenario, step: Step, bands: Bands | None, kind: str) -> Drawing:
     likelihood, curves, model = step.problem.likelihood, step.curves, scenario.model
     assert curves is not None
     name = model.axes
@@ -51,12 +53,21 @@ def own_field(scenario: Scenario, step: Step, bands: Bands | None) -> Drawing:
     ]
     truth = lines(field_of(scenario.truth, likelihood), *_TRUTH) if scenario.truth else []
     areas = []
-    if bands and bands.curves:
+    draws = []
+    if bands and kind == "draws" and bands.curve_draws is not None:
+        draws = [
+            Line(nodes, each + 0 * nodes, colour, 1, alpha=0.55)
+            for draw in bands.curve_draws
+            for each, colour in zip(draw, colours, strict=True)
+        ]
+    elif bands and bands.curves:
         areas = [
             (nodes, a + 0 * nodes, b + 0 * nodes, c)
             for a, b, c in zip(*bands.curves, colours, strict=True)
         ]
     key = [("truth, dashed", style.INK)] if truth else []
+    if draws:
+        key.append(("draws, thin", colours[0]))
     labels, span = (name_of(axis, name), name_of(step.mesh.y, "y")), step.mesh.y.edges
     if "levels" in step.results:
         return _potential(step, model.field_title, labels[0], found[0], templates + truth, key)
@@ -72,11 +83,18 @@ def own_field(scenario: Scenario, step: Step, bands: Bands | None) -> Drawing:
         labels,
         axis.uniform.edges,
         span,
-        templates + truth + found,
+        draws + templates + truth + found,
         key,
         areas,
+        points=_points(scenario) if model.uses("noise") else ((), ()),
         along=axis,
     )
+
+
+def _points(scenario: Scenario) -> tuple[Array, Array]:
+    x, y = scenario.data.x[scenario.training], scenario.data.y[scenario.training]
+    shown = drawn_points(len(x))
+    return drawn_at(scenario.mesh.x, x[shown]), y[shown]
 
 
 def _potential(

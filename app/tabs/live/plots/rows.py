@@ -84,7 +84,7 @@ class TopRow:
         if self.slice:
             self.slice.show_uncertainty(snapshot.step.mesh.y, bands, row, kind)
         if self._field:
-            self._field.show(drawings.own_field(snapshot.scenario, snapshot.step, bands))
+            self._field.show(drawings.own_field(snapshot.scenario, snapshot.step, bands, kind))
 
     def preview(self, scenario: Scenario, log_density: Array, title: str) -> None:
         self.main.preview(scenario, np.exp(log_density), f"Preview of {title}")

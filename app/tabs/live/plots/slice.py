@@ -14,6 +14,7 @@ from ....compute.bands import LEVEL, Bands
 from ....compute.worker import Snapshot
 from ....ui import style
 from ....ui.figures import add_legend, empty, label_axis, lay_out, new_figure, round_up, source
+from ....ui.playing import one_row_at_a_time
 from .drawings import template_fields
 
 
@@ -45,7 +46,7 @@ class SlicePlot:
         self._truth = source("y", "p", name="slice-truth")
         self._templates = source("ys", "ps", "colour", name="slice-templates")
         self._band = source("y", "low", "high", name="slice-band")
-        self._draws = source("ys", "ps", "width", name="slice-draws")
+        self._draws = source("ys", "ps", name="slice-draws")
         one, many = (("p", "y"), ("ps", "ys")) if upright else (("y", "p"), ("ys", "ps"))
         area = (
             partial(plot.harea, "low", "high", "y")
@@ -54,21 +55,29 @@ class SlicePlot:
         )
         band = area(source=self._band, color=style.PRIMARY, alpha=0.18)
         self._band_item = LegendItem(label=f"{LEVEL:.0%}", renderers=[band])
-        plot.multi_line(
-            *many, source=self._draws, color=style.PRIMARY, alpha=0.45, line_width="width"
-        )
+        plot.multi_line(*many, source=self._draws, color=style.PRIMARY, alpha=0.3)
         plot.multi_line(*many, source=self._templates, color="colour", line_width=1.5)
         truth = plot.line(
             *one, source=self._truth, color=style.INK, line_dash=[4, 3], line_width=1.5
         )
         estimate = plot.line(*one, source=self._estimate, color=style.PRIMARY, line_width=3)
+        playing = plot.multi_line(
+            *many, source=self._draws, color=style.TEST_COLOUR, line_width=2.5,
+            view=one_row_at_a_time("slice-draw"),
+        )  # fmt: skip
+        self._draw_item = LegendItem(label="a draw", renderers=[playing], visible=False)
         self._truth_item = LegendItem(label="truth", renderers=[truth])
         add_legend(
             plot,
-            [LegendItem(label="estimate", renderers=[estimate]), self._band_item, self._truth_item],
+            [
+                LegendItem(label="estimate", renderers=[estimate]),
+                self._band_item,
+                self._draw_item,
+                self._truth_item,
+            ],
         )
         self._references: tuple[object, ...] = ()
-        self._reference_peak = 0.0
+        self._reference_peak, self._top = 0.0, 1.0
 
     def set_axis(self, axis: Axis) -> None:
         lay_out(self.plot, "y" if self._upright else "x", axis)
@@ -82,7 +91,9 @@ class SlicePlot:
         self._estimate.data = {"y": mesh.y.uniform.nodes, "p": shown}
         top = peak(mesh.y, shown)
         # A needle of a template may leave the picture; the estimate and its band must not.
-        self._p_range.end = round_up(max(1.4 * top, 1.03 * min(self._reference_peak, 2 * top)))
+        self._top = self._p_range.end = round_up(
+            max(1.4 * top, 1.03 * min(self._reference_peak, 2 * top))
+        )
         at = _short(mesh.x.nodes[row], mesh.x.widths[row])
         parts = [title or (f"Slice at x = {at}" if self._upright else "Density p(y)")]
         for cell, bound in spikes(mesh.y, shown).items():
@@ -92,6 +103,7 @@ class SlicePlot:
     def show_uncertainty(self, axis: Axis, bands: Bands | None, row: int, kind: str) -> None:
         """`kind` is band, draws or off."""
         self._band_item.visible, y = kind == "band", axis.uniform.nodes
+        self._draw_item.visible, self._p_range.end = kind == "draws", self._top
         if bands is None:
             empty(self._band, self._draws)
         elif kind == "band":
@@ -100,10 +112,10 @@ class SlicePlot:
             self._band.data = {"y": y, "low": low, "high": high}
         else:
             empty(self._band)
-            curves = [*bands.draws[:, row], bands.predictive[row]]
-            curves = [shown_density(axis, each)[0] for each in curves]
-            widths = [0.7] * len(bands.draws) + [3]
-            self._draws.data = {"ys": [y] * len(curves), "ps": curves, "width": widths}
+            curves = [shown_density(axis, each)[0] for each in bands.draws[:, row]]
+            self._draws.data = {"ys": [y] * len(curves), "ps": curves}
+            highest = max(peak(axis, each) for each in curves)
+            self._p_range.end = max(self._top, round_up(highest))
 
     def clear(self) -> None:
         empty(self._estimate, self._band, self._draws)
