@@ -25,7 +25,8 @@ class Trend:
 
     # How much the scale grows, a whole range beyond the data.
     widening = 2.0
-    resolution, _turns = COARSE, (0.0, 0.0)  # as in trends that 0.1.0 pickled
+    # As in trends that 0.1.0 pickled.
+    resolution, _turns, _turn_doubts, _swing = COARSE, (0.0, 0.0), (0.0, 0.0), 0.0
 
     def __init__(
         self, span: Span, x: Array, y: Array, resolution: Resolution = COARSE, plain: bool = False
@@ -63,6 +64,11 @@ class Trend:
         if not span.periodic:
             line, bent = self._line(x), lookup(self._centre, span(x))
             self._turns = _outer_slope(-line, -bent), _outer_slope(line, bent)
+            # Where the slope at the very edge is another, as on a wave, the difference is doubt,
+            # up to the size of the curve's own swings.
+            ends = lookup(self._centre, span(span.low + span.length * np.array([0, 0.02, 0.98, 1])))
+            self._turn_doubts = tuple(np.diff(ends)[::2] / (0.02 * 3.5) - self._turns)
+            self._swing = float(np.std(bent - np.mean(self._turns) * line))
 
     def _line(self, x: Array) -> Array:
         """Splines in the span's coordinate cannot follow a straight line in x, so it is added."""
@@ -78,10 +84,12 @@ class Trend:
         variance = lookup(self._doubt, places) + line * (
             2 * lookup(self._cross, places) + line * self._line_doubt
         )
-        scale = np.sqrt(lookup(self._noise, places) + np.maximum(variance, 0))
+        past = line - np.clip(line, -1.75, 1.75)
+        doubt = np.minimum(np.abs(np.where(line < 0, *self._turn_doubts) * past), self._swing)
+        scale = np.sqrt(lookup(self._noise, places) + np.maximum(variance, 0) + doubt**2)
         beyond = np.maximum(np.abs(self._span.fraction(x, 1.0) - 0.5) - 0.5, 0)
         centre = self._slope * line + lookup(self._centre, places)
-        centre += np.where(line < 0, *self._turns) * (line - np.clip(line, -1.75, 1.75))
+        centre += np.where(line < 0, *self._turns) * past
         if self.resolution.cycles:
             centre += self.resolution.waves(self._span, x) @ self._season
         return centre, scale * (1 + self.widening * beyond)
