@@ -144,16 +144,26 @@ def _picture(summary: Tabulation, frame: dict[str, Any]) -> Figure:
     own = np.meshgrid(summary.x, summary.y)
     # Rows are y. The further values are for the hover, which speaks in own units.
     values = {"p": shown.T, "own_x": own[0], "own_y": own[1], "own_p": summary.density.T}
+    names = "@own_x", "@own_y", "@own_p"
+    if (
+        np.array_equal(across, summary.x)
+        and np.array_equal(shown, summary.density)
+        and np.array_equal(up, summary.y)
+    ):
+        # With one value, `image[x, y]` is a number.
+        values, names = {"p": shown.T}, ("$x", "$y", "@image")
     if all(np.allclose(np.diff(each), each[1] - each[0], 1e-6, 0) for each in (columns, rows)):
         # A bare array is drawn with its first row on top.
+        stack = np.dstack(list(values.values())) if len(values) > 1 else shown.T
         bounds = columns[0], rows[0], columns[-1], rows[-1]
-        image = hv.Image(np.dstack(list(values.values()))[::-1], vdims=list(values), bounds=bounds)
+        image = hv.Image(stack[::-1], vdims=list(values), bounds=bounds)
     else:
+        names = *names[:2], names[2].replace("@image", "@p")
         image = hv.QuadMesh((columns, rows, *values.values()), vdims=list(values))
     height = "probability" if summary.discrete else "density per unit of y"
     number = "{0,0.[000000]}"
     hover = HoverTool(
-        tooltips=[("x", f"@own_x{number}"), ("y", f"@own_y{number}"), (height, "@own_p")]
+        tooltips=[("x", names[0] + number), ("y", names[1] + number), (height, names[2])]
     )
     points = _some_points(summary)
     size = float(np.clip(30 / max(len(points[0]), 1) ** 0.33, 2, 6))

@@ -217,8 +217,8 @@ def test_pandas_pickle_and_plot():
     assert model.score(list(x), list(y)) == ConditionalDensity().fit(x, y).score(x, y)
     figure = model.plot()
     image = figure.Image.I
-    assert image[0.1, 0.2, "p"] == pytest.approx(model.pdf(0.1, 0.2), rel=0.05)
-    assert image[0.1, 1.8, "p"] < 0.05
+    assert image[0.1, 0.2] == pytest.approx(model.pdf(0.1, 0.2), rel=0.05)
+    assert image[0.1, 1.8] < 0.05
     assert hv.render(figure, backend="bokeh").yaxis[0].axis_label.text == "effect"
 
 
