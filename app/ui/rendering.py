@@ -2,17 +2,16 @@
 
 from typing import Any
 
-import holoviews as hv
 from bokeh.models import BasicTickFormatter
 
 from bftcore.reports.axes import readable_numbers
-from bftcore.reports.figures import Figure, styled
+from bftcore.reports.figures import Figure, bokeh_figure, styled
 
 
 def rendered(figure: Figure, name: str, **options: Any) -> Any:
     """The Bokeh figure, made here so that the page's thread need not."""
     options = {"responsive": True, "toolbar": None, "show_grid": True, "active_tools": []} | options
-    plot = hv.render(styled(figure, **options), backend="bokeh")
+    plot = bokeh_figure(styled(figure, **options))
     plot.update(name=name, sizing_mode="stretch_both")
     for axis in plot.axis:
         if isinstance(axis.formatter, BasicTickFormatter):

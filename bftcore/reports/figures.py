@@ -8,6 +8,7 @@ from typing import Any
 import holoviews as hv
 import holoviews.plotting.bokeh  # registers the backend, without a notebook's side effects
 import numpy as np
+from bokeh.document import Document
 from bokeh.embed import json_item
 from bokeh.models import BasicTicker, ColorBar, HoverTool, PlainText
 from bokeh.util.paths import static_path
@@ -240,9 +241,14 @@ def _cell_edges(nodes: np.ndarray, axis: Axis | None) -> np.ndarray:
     )
 
 
+def bokeh_figure(figure: Figure) -> Any:
+    """In a document of its own. `hv.render` would set its theme on whichever is the current one."""
+    return hv.renderer("bokeh").get_plot(figure, doc=Document()).state
+
+
 def embedded(figure: Figure, name: str) -> str:
     """HTML that draws the figure, on a page made by `page_of`."""
-    item = json.dumps(json_item(hv.render(figure, backend="bokeh"), name)).replace("<", "\\u003c")
+    item = json.dumps(json_item(bokeh_figure(figure), name)).replace("<", "\\u003c")
     return f'<div id="{name}"></div><script>Bokeh.embed.embed_item({item})</script>'
 
 
