@@ -77,12 +77,13 @@ class Dashboard:
                 Recovery(visit.state, workspace, self._read_later),
             ),
             "sidebar": Region(visit, self._sidebar),
+            "lesson": Region(visit, toolbar.card),
             "toolbar": Region(visit, lambda: toolbar.view(self._form, workspace.tab, hidden)),
             "workspace": workspace.view,
         }
         self._page = pn.Template(page_asset("page.html"), items=regions)
         self._page.add_variable("style", style)
-        self._page.add_variable("adjustments", page_asset("bokeh.js"))
+        self._page.add_variable("asset", page_asset)
         # Panel's own icon address misses a prefix. And it takes its styles from the internet
         # when another process than this one has served the page.
         self._page.add_variable("app_favicon", f"{LOCAL_DIST}images/favicon.ico")

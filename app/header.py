@@ -5,19 +5,20 @@ from functools import partial
 
 from .session.opening import opening_scenario
 from .session.state import State
-from .tabs.lessons import card
+from .tabs.lessons import card, catalogue
 from .tabs.live.controls.files import Files
 from .tabs.live.controls.model import model_menu
 from .tabs.live.controls.sharing import Sharing
 from .tabs.live.controls.table_controls import WHAT_A_TABLE_DOES
 from .ui.region import page_asset
-from .ui.widgets import Widget, button, dialog, file_picker, menu, own_markup, row, text
+from .ui.widgets import Widget, button, dialog, file_picker, grouped_menu, own_markup, row, text
 from .ui.workspace import LIVE, Workspace
 
 TITLE = "Bayesian field theory"
 _TABS = {LIVE: "Live", "elicit": "Elicit", "compare": "Compare", "tune": "Tune"}
-_LESSONS_TIP = "The paper's examples. Each replaces your work, and Undo brings that back."
+_LESSONS_TIP = "A course in chapters. Each lesson replaces your work, and Undo brings that back."
 _OPEN_TIP = f"Open a scenario file, which replaces your work, or a table. {WHAT_A_TABLE_DOES}"
+_UNDO, _REDO = "Control+Z", "Control+Shift+Z Control+Y"
 _HELP = page_asset("help.html")
 
 
@@ -30,7 +31,7 @@ def header(
     hidden: frozenset[str],
 ) -> Widget:
     def begin(lesson: str | None) -> None:
-        begun = card.lesson(lesson) if lesson else opening_scenario()
+        begun = catalogue.lesson(lesson) if lesson else opening_scenario()
         note = "" if card.is_example(state.scenario) else "Undo brings your work back."
         files.tables.close()
         state.set(begun, afresh=True, note=note)
@@ -40,17 +41,23 @@ def header(
         button(name, _TABS[name], partial(workspace.show, name), pressed=name == workspace.shown)
         for name in workspace.names
     )
-    lessons = {card.lesson(name).title: name for name in card.NAMES}
-    offered = lessons | {"Back to the opening example": None}
+    offered: dict[str, dict[str, str | None]] = {
+        chapter: {lesson.title or name: name for name, lesson in lessons.items()}
+        for chapter, lessons in catalogue.chapters().items()
+    }
+    offered[""] = {"Back to the opening example": None}
     return row(
         text(TITLE, "title"),
         "tabs" not in hidden and row(*tabs, look="tight"),
-        "files" not in hidden and menu("lessons", "Lessons", offered, begin, _LESSONS_TIP),
+        "files" not in hidden and grouped_menu("lessons", "Lessons", offered, begin, _LESSONS_TIP),
         "prior" not in hidden and model_menu(state),
         row(look="grow"),
         row(
-            button("undo", "Undo", state.undo, icon="undo", enabled=state.can_undo),
-            button("redo", "Redo", state.redo, icon="redo", enabled=state.can_redo),
+            button("undo", "Undo", state.undo, icon="undo", enabled=state.can_undo, keys=_UNDO),
+            button("redo", "Redo", state.redo, icon="redo", enabled=state.can_redo, keys=_REDO),
+            look="tight history",
+        ),
+        row(
             "files" not in hidden
             and row(
                 file_picker("open", "Open", files.open, _OPEN_TIP),
@@ -62,7 +69,7 @@ def header(
                 look="tight",
             ),
             dialog("help", "Help", own_markup(_HELP)),
-            look="tight",
+            look="tight more",
         ),
         look="header wrap",
     )

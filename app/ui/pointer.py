@@ -20,13 +20,19 @@ class PointerHandler(Protocol):
     def drop(self, x: float, y: float) -> None: ...
 
 
+def allow_swipes(plot: Figure, allowed: bool) -> None:
+    """Whether a finger that moves on the plot scrolls the page, or drags."""
+    action = "pan-y pinch-zoom" if allowed else "none"
+    plot.stylesheets = [f":host {{ cursor: crosshair; touch-action: {action}; }}"]
+
+
 def listen(
     plot: Figure,
     visit: Visit,
     handler: PointerHandler,
     place: Callable[[float, float], tuple[float, float]] = lambda x, y: (x, y),
 ) -> None:
-    plot.stylesheets = [":host { cursor: crosshair; touch-action: none; }"]
+    allow_swipes(plot, False)
     # Bokeh calls a second quick click a double tap, and an unsteady one a pan.
     methods = {
         events.Tap: handler.click,

@@ -88,9 +88,11 @@ def button(
     pressed: bool | None = None,
     enabled: bool = True,
     look: str = "",
+    keys: str = "",
 ) -> Widget:
+    """`keys` press it too. They are written as in `aria-keyshortcuts`."""
     props = {"tip": tip, "icon": icon, "pressed": pressed, "enabled": enabled, "look": look}
-    return Widget("button", id, {"label": label, **props}, action=lambda _: action())
+    return Widget("button", id, {"label": label, "keys": keys, **props}, action=lambda _: action())
 
 
 def select(
@@ -113,6 +115,20 @@ def menu(
     """Like `select`, but no option stays chosen."""
     props = {"label": label, "tip": tip, "options": _listed(options)}
     return Widget("menu", id, props, action=lambda sent: action(_chosen(options, sent)))
+
+
+def grouped_menu(
+    id: str,
+    label: str,
+    groups: Mapping[str, Mapping[str, T]],
+    action: Callable[[T], object],
+    tip: str = "",
+) -> Widget:
+    """A menu with each group of options under its heading, unless that is empty."""
+    listed = [(*option, group) for group, own in groups.items() for option in _listed(own)]
+    values = {repr(value): value for own in groups.values() for value in own.values()}
+    props = {"label": label, "tip": tip, "options": listed}
+    return Widget("menu", id, props, action=lambda sent: action(_chosen(values, sent)))
 
 
 def _listed(options: Mapping[str, Any]) -> list[tuple[str, str]]:

@@ -8,6 +8,8 @@ import panel as pn
 from .widgets import Widget
 
 LIVE = "live"
+# On a lower screen the page scrolls, as these tabs have controls above their plots.
+_LEAST_TAB_HEIGHT = 480
 
 
 class Tab:
@@ -34,7 +36,9 @@ class Workspace:
         self.shown = LIVE
         self._live, self._makers = pn.Column(live, sizing_mode="stretch_both", margin=0), makers
         self._tabs: dict[str, Tab] = {}
-        self._other = pn.Column(sizing_mode="stretch_both", visible=False, margin=0)
+        self._other = pn.Column(
+            sizing_mode="stretch_both", min_height=_LEAST_TAB_HEIGHT, visible=False, margin=0
+        )
         self.view = pn.Column(self._live, self._other, sizing_mode="stretch_both", margin=0)
 
     @property

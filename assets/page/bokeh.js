@@ -14,3 +14,110 @@ Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value =
     if (this._should_rerender_items) build.call(this);
   };
 }
+
+const { PlotView } = Bokeh.require("models/plots/plot_canvas");
+const { GlyphRendererView } = Bokeh.require("models/renderers/glyph_renderer");
+
+// Puts `around` in the place of a method. It gets the old method, bound, and the arguments.
+function wrap({ prototype }, name, around) {
+  const method = prototype[name];
+  prototype[name] = function (...args) {
+    return around.call(this, method.bind(this), ...args);
+  };
+}
+
+// No style sheet of the page reaches into its elements.
+{
+  const sheet = document.getElementById("plot-styles").textContent;
+  const { LayoutDOMView } = Bokeh.require("models/layouts/layout_dom");
+  const { LegendView } = Bokeh.require("models/annotations/legend");
+  for (const view of [LayoutDOMView, LegendView]) wrap(view, "stylesheets", (own) => [...own(), sheet]);
+}
+
+// In dark mode each stroke changes its colour. A picture keeps its colours, and so does all on it.
+{
+  const { color2rgba } = Bokeh.require("core/util/color");
+  const known = new Map();
+  let [isDark, onPicture] = [prefersDark.matches, false];
+
+  function darkened(colour) {
+    if (!known.has(colour)) {
+      const [r, g, b, alpha] = color2rgba(colour);
+      known.set(colour, `rgb(${onDarkPaper([r, g, b]).map(Math.round).join(" ")} / ${alpha / 255})`);
+    }
+    return known.get(colour);
+  }
+
+  for (const name of ["fillStyle", "strokeStyle"]) {
+    const { get, set } = Object.getOwnPropertyDescriptor(CanvasRenderingContext2D.prototype, name);
+    Object.defineProperty(CanvasRenderingContext2D.prototype, name, {
+      get,
+      set(colour) {
+        const changes = isDark && !onPicture && typeof colour === "string" && this.canvas.isConnected;
+        set.call(this, changes ? darkened(colour) : colour);
+      },
+    });
+  }
+
+  function asOnPicture(paint, ...args) {
+    onPicture = isDark && this.plot_view.model.renderers.some((each) => each.glyph?.type.startsWith("Image"));
+    try {
+      return paint(...args);
+    } finally {
+      onPicture = false;
+    }
+  }
+  wrap(GlyphRendererView, "_paint", asOnPicture);
+  wrap(GlyphRendererView, "draw_legend", asOnPicture);
+  wrap(Bokeh.require("models/annotations/span").SpanView, "_paint", asOnPicture);
+  prefersDark.addEventListener("change", () => ((isDark = prefersDark.matches), redrawPlots()));
+}
+
+// Text on a canvas, and its offsets in pixels, grow with the page's type.
+let typeScale = 1;
+{
+  const { TextBox } = Bokeh.require("core/graphics");
+  const { set } = Object.getOwnPropertyDescriptor(TextBox.prototype, "visuals");
+  Object.defineProperty(TextBox.prototype, "visuals", {
+    set(visuals) {
+      const font_size = visuals.font_size.replace(/^[\d.]+/, (size) => size * typeScale);
+      set.call(this, typeScale === 1 ? visuals : { ...visuals, font_size });
+    },
+  });
+  wrap(Bokeh.require("models/glyphs/text").TextView, "_paint", function (paint, ctx, indices, data) {
+    const scaled = (name) => ({ get: (i) => typeScale * (data?.[name] ?? this[name]).get(i) });
+    paint(ctx, indices, { ...data, x_offset: scaled("x_offset"), y_offset: scaled("y_offset") });
+  });
+}
+
+function scalePlotType(scale) {
+  if (scale === typeScale) return;
+  typeScale = scale;
+  redrawPlots();
+}
+
+function redrawPlots() {
+  for (const view of Bokeh.index.all_views()) {
+    if (view.model.type === "Text" && view.labels) view.after_visuals();
+    if (!(view instanceof PlotView)) continue;
+    view.invalidate_layout();
+    view.request_repaint();
+  }
+}
+
+wrap(PlotView, "render", function (render) {
+  render();
+  this.shadow_el.append(enlargeButton(this.el, this.model.name ?? "this plot"));
+});
+
+// It takes the first pixels of a swipe as a drag, which would add a point, before the page scrolls.
+document.addEventListener(
+  "pointermove",
+  (event) => {
+    if (event.pointerType !== "touch") return;
+    const plot = event.composedPath().find((el) => el.classList?.contains("bk-Figure"));
+    if (plot && getComputedStyle(plot).touchAction !== "none") event.stopPropagation();
+  },
+  { capture: true },
+);
+

@@ -26,7 +26,11 @@ function offer(select, options, prompt) {
   if (select.dataset.offered === offered) return;
   select.dataset.offered = offered;
   const blank = Object.assign(new Option(prompt, ""), { hidden: true, disabled: true });
-  select.replaceChildren(blank, ...options.map(([label, id]) => new Option(label, id)));
+  select.replaceChildren(blank);
+  for (const [label, id, group] of options) {
+    if (group && select.lastChild.label !== group) select.append(Object.assign(make("optgroup"), { label: group }));
+    (group ? select.lastChild : select).append(new Option(label, id));
+  }
 }
 
 const MAKERS = {
@@ -118,13 +122,14 @@ const MAKERS = {
   button(node, send) {
     const el = make("button", "", node.icon ? icon(node.icon) : "");
     el.onclick = () => send(null);
-    const update = ({ label, tip, pressed, enabled, look }) => {
+    const update = ({ label, tip, pressed, enabled, look, keys }) => {
       if (!node.icon) set(el, { textContent: label });
       set(el, {
         ariaLabel: label,
         title: tip || (node.icon ? label : ""),
         className: node.icon ? `icon ${look}` : look,
         ariaPressed: pressed === null ? null : String(pressed),
+        ariaKeyShortcuts: keys || null,
         disabled: !enabled,
       });
     };
@@ -147,6 +152,13 @@ const MAKERS = {
     el.onchange = () => {
       send(el.value);
       el.value = "";
+    };
+    // On a closed list these keys would choose an option at once.
+    el.onkeydown = (event) => {
+      const walks = /^(Arrow.*|Page.*|Home|End|\S)$/.test(event.key);
+      if (!walks || event.target !== el || event.ctrlKey || event.metaKey || !el.showPicker) return;
+      event.preventDefault();
+      el.showPicker();
     };
     const update = ({ options, label, tip }) => {
       offer(el, options, label);

@@ -16,6 +16,7 @@ from ..gestures import TOOLS
 from ..plots import Board
 
 _SPEEDS = {"Full": 0.0, "10 steps/s": 0.1, "3 steps/s": 1 / 3, "1 step/s": 1.0}
+_SPEED_TIP = "Slow shows every step."
 _BANDS = {"Band": "band", "Draws": "draws", "Off": "off"}
 _BANDS_TIP = "What else the points allow: a 90% band, or twelve draws."
 
@@ -26,9 +27,12 @@ class Toolbar:
         self._state, self._player, self._board = visit.state, visit.player, board
         self._counts: tuple[Scenario | None, str] = None, ""
 
+    def card(self) -> Widget:
+        return column(lesson_card(self._state), look="card")
+
     def view(self, form: Form, tab: Tab | None, hidden: frozenset[str]) -> Widget:
         if tab:
-            return column(lesson_card(self._state), self._message(tab), look="toolbar")
+            return column(self._message(tab), look="toolbar")
         board, player, worker = self._board, self._player, self._player.worker
         choose, chosen = board.gestures.choose, board.gestures.tool
         tools = (
@@ -36,20 +40,29 @@ class Toolbar:
             for tool, hint in TOOLS.items()
             if tool != "cut"
         )
+        runs = worker.playing and not worker.finished
         controls = row(
             row(*tools, look="tight"),
             button("clear", "Clear", form.change(edits.clear_points), "Remove all points."),
             "player" not in hidden
             and row(
-                button("play", "Play", player.play, icon="play"),
-                button("pause", "Pause", worker.pause, icon="pause", pressed=not worker.playing),
-                button("step", "Single step", player.step, icon="step"),
-                button("restart", "Restart", player.restart, icon="restart"),
-                look="tight",
+                button("play", "Play", player.play, icon="play", keys="" if runs else "P"),
+                button(
+                    "pause",
+                    "Pause",
+                    worker.pause,
+                    icon="pause",
+                    pressed=not worker.playing,
+                    keys="P" if runs else "",
+                ),
+                button("step", "Single step", player.step, icon="step", keys="S"),
+                button("restart", "Restart", player.restart, icon="restart", keys="R"),
+                look="tight player",
             ),
             "player" not in hidden
-            and select(
-                "speed", "Speed", _SPEEDS, worker.delay, worker.set_delay, "Slow shows every step."
+            and row(
+                select("speed", "Speed", _SPEEDS, worker.delay, worker.set_delay, _SPEED_TIP),
+                look="speed",
             ),
             board.has_slice
             and slider(
@@ -63,7 +76,7 @@ class Toolbar:
             look="wrap",
         )
         below = row(self._message(tab), self._plot_choice(), look="wrap below")
-        return column(lesson_card(self._state), controls, below, look="toolbar")
+        return column(controls, below, look="toolbar")
 
     def _plot_choice(self) -> Widget:
         arrangement = self._board.arrangement

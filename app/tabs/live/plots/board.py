@@ -9,7 +9,7 @@ from bftcore.scenario.view import View
 from ....compute.bands import can_have_bands
 from ....compute.visit import Visit
 from ....compute.worker import Snapshot
-from ....ui.pointer import listen
+from ....ui.pointer import allow_swipes, listen
 from ..gestures import Gestures
 from .arrangement import Arrangement
 from .history import HistoryPlots
@@ -116,6 +116,8 @@ class Board:
         if not self.in_sight():
             return
         self._follow()
+        # A finger adds a point by a tap, so with that tool a swipe can scroll the page.
+        allow_swipes(self._top.main.plot, self.gestures.tool == "add")
         snapshot, drawn = self._visit.player.worker.snapshot, self.drawn
         if snapshot is None or snapshot is drawn:
             return
