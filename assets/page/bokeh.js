@@ -59,8 +59,10 @@ function wrap({ prototype }, name, around) {
     });
   }
 
+  const isPicture = (plot) => plot.renderers.some((each) => each.glyph?.type.startsWith("Image"));
+
   function asOnPicture(paint, ...args) {
-    onPicture = isDark && this.plot_view.model.renderers.some((each) => each.glyph?.type.startsWith("Image"));
+    onPicture = isDark && isPicture(this.plot_view.model);
     try {
       return paint(...args);
     } finally {
@@ -70,6 +72,14 @@ function wrap({ prototype }, name, around) {
   wrap(GlyphRendererView, "_paint", asOnPicture);
   wrap(GlyphRendererView, "draw_legend", asOnPicture);
   wrap(Bokeh.require("models/annotations/span").SpanView, "_paint", asOnPicture);
+  wrap(PlotView, "_paint_empty", function (paint, ctx, frame) {
+    paint(ctx, frame);
+    if (!isDark || !isPicture(this.model) || this.model.background_fill_color === "#ffffff") return;
+    onPicture = true;
+    this.visuals.background_fill.set_value(ctx);
+    ctx.fillRect(frame.x, frame.y, frame.width, frame.height);
+    onPicture = false;
+  });
   prefersDark.addEventListener("change", () => ((isDark = prefersDark.matches), redrawPlots()));
 }
 
@@ -108,6 +118,19 @@ function redrawPlots() {
 wrap(PlotView, "render", function (render) {
   render();
   this.shadow_el.append(enlargeButton(this.el, this.model.name ?? "this plot"));
+});
+
+// On a phone, or filling the screen, a plot has no neighbours to line its frame up with.
+// The density also gives up its colour bar there, for the sake of its width.
+const onPhone = matchMedia("(max-width: 700px)"); // as in page.css
+wrap(PlotView, "_update_layout", function (update) {
+  update();
+  if (!onPhone.matches && !this.el.popover) return;
+  this.layout.aligns = { left: false, right: false, top: false, bottom: false };
+  if (onPhone.matches) Object.assign(this.layout.min_border, { left: 0, right: 10 });
+});
+wrap(Bokeh.require("models/annotations/color_bar").ColorBarView, "get_size", function (size) {
+  return onPhone.matches && this.plot_view.model.name === "density" ? { width: 0, height: 0 } : size();
 });
 
 // It takes the first pixels of a swipe as a drag, which would add a point, before the page scrolls.

@@ -3,7 +3,7 @@
 const prefersDark = matchMedia("(prefers-color-scheme: dark)");
 const DARK_PAPER = [20, 25, 31]; // --paper in page.css
 const LIGHTEST = 240;
-const LEAST_BRIGHTNESS = 140;
+const LEAST_BRIGHTNESS = 155;
 
 function onDarkPaper([r, g, b]) {
   const brightness = 0.299 * r + 0.587 * g + 0.114 * b;

@@ -243,7 +243,8 @@ def _cell_edges(nodes: np.ndarray, axis: Axis | None) -> np.ndarray:
 
 def bokeh_figure(figure: Figure) -> Any:
     """In a document of its own. `hv.render` would set its theme on whichever is the current one."""
-    return hv.renderer("bokeh").get_plot(figure, doc=Document()).state
+    renderer = hv.renderer("bokeh").instance(mode="server")  # no other mode takes a document
+    return renderer.get_plot(figure, doc=Document()).state
 
 
 def embedded(figure: Figure, name: str) -> str:
