@@ -1,6 +1,7 @@
 """Pieces of formulas in MathML. Only a scenario's structure enters them, never its text."""
 
 from dataclasses import dataclass
+from html import escape
 
 
 def op(sign: str) -> str:
@@ -9,6 +10,15 @@ def op(sign: str) -> str:
 
 def name(letter: str, index: str = "") -> str:
     return f"<msub><mi>{letter}</mi><mi>{index}</mi></msub>" if index else f"<mi>{letter}</mi>"
+
+
+def explained(written: str, meaning: str) -> str:
+    """A piece that shows its meaning when it is tapped, hovered over or reached by the keyboard."""
+    return f'<mrow tabindex="0" data-meaning="{escape(meaning)}">{written}</mrow>'
+
+
+def symbol(letter: str, meaning: str, index: str = "") -> str:
+    return explained(name(letter, index), meaning)
 
 
 def power(base: str, exponent: int = 2) -> str:
@@ -23,8 +33,9 @@ def bracket(inside: str) -> str:
     return f"<mrow>{op('(')}{inside}{op(')')}</mrow>"
 
 
-def sum_over(index: str) -> str:
-    return f"<msub>{op('∑')}<mi>{index}</mi></msub>"
+def sum_over(index: str, what: str = "") -> str:
+    written = f"<msub>{op('∑')}<mi>{index}</mi></msub>"
+    return explained(written, f"The sum over {what}.") if what else written
 
 
 def exp_minus(cost: str) -> str:
@@ -33,7 +44,13 @@ def exp_minus(cost: str) -> str:
 
 PLUS, MINUS, ONE, TWO = op("+"), op("−"), "<mn>1</mn>", "<mn>2</mn>"
 LN = '<mo lspace="0.2em" rspace="0.2em">ln</mo>'
-HALF_LAMBDA, OF_THETA = fraction(name("λ"), TWO), bracket(name("θ"))
+LAMBDA = symbol("λ", "The prior's strength. The larger it is, the less the points count.")
+BETA = symbol("β", "The inverse temperature. The larger it is, the more every misfit costs.")
+HALF_LAMBDA = fraction(LAMBDA, TWO)
+OF_THETA = bracket(symbol("θ", "Settings of the prior that are learnt from the points."))
+TEMPLATE = symbol("t", "The template: the prior's first guess.")
+OVER_POINTS = sum_over("i", "all training points")
+X_I, Y_I = symbol("x", "The x of point i.", "i"), symbol("y", "The y of point i.", "i")
 
 
 @dataclass

@@ -13,7 +13,7 @@ from ...densities.shapes import FORMULAS, Curves, Ridge, Shape
 from ...lattice.mesh import Axis, Mesh
 from ...likelihoods import Likelihood
 from ...spec import OpenSpec, Spec, one_of
-from ..mathml import LN, MINUS, bracket, name, op, sum_over
+from ..mathml import LN, MINUS, OVER_POINTS, X_I, Y_I, bracket, op, symbol
 from ..templates import Template
 
 # Filled by this package's __init__, with the defaults that every saved file spells out.
@@ -33,9 +33,10 @@ class Model(OpenSpec):
     kind: Annotated[str, one_of(MODELS)] = "density"
 
     label: ClassVar[str]
-    # The axes along which the field is smooth, its letter, and the title of its plot.
+    # The axes along which the field is smooth, its letter and meaning, and its plot's title.
     axes: ClassVar[str] = "xy"
     letter: ClassVar[str] = "φ"
+    field_meaning: ClassVar[str] = "The unknown function, which is learnt from the points."
     field_title: ClassVar[str] = "Field"
     # The field is several curves; each y node is a class; draws from the posterior make sense.
     several_curves: ClassVar[bool] = False
@@ -101,14 +102,15 @@ class Model(OpenSpec):
         return [each or f"Class {k + 1}" for k, each in enumerate(given)]
 
     def field_symbol(self) -> str:
-        return name(self.letter)
+        return symbol(self.letter, self.field_meaning)
 
     def formula(self, mesh: Mesh, tempered: bool) -> str:
         """The data term in MathML. `tempered` says whether β is shown."""
-        point = name("k" if self.has_classes else "y", "i")
+        point = symbol("k", "The class of point i.", "i") if self.has_classes else Y_I
         if mesh.x.points > 1:
-            point += op("|") + name("x", "i")
-        return MINUS + sum_over("i") + LN + name("P") + bracket(point)
+            point += op("|") + X_I
+        chance = symbol("P", "How likely the point is. Each unlikely point adds much energy.")
+        return MINUS + OVER_POINTS + LN + chance + bracket(point)
 
     def truths(self, mesh: Mesh) -> dict[str, Shape]:
         """Examples by label. The first is the usual one."""

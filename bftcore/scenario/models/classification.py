@@ -16,6 +16,7 @@ from .base import PLACES, Model, as_templates, curves_along, ten_long
 
 class ClassificationModel(Model):
     label, axes, letter, field_title = "Classification", "x", "g", "Class probabilities"
+    field_meaning = "A score for each class along x. A class is likely where its score is high."
     several_curves, has_classes, first_strength, keeps_truth = True, True, 1, False
 
     classes: Annotated[tuple[Name, ...], at_most(MAX_CLASSES)] = ()

@@ -12,7 +12,7 @@ from ...likelihoods import Clusters, Likelihood
 from ...likelihoods.clusters import MAX_CLUSTERS
 from ...solvers.dense import MAX_DENSE_NODES
 from ...spec import Whole
-from ..mathml import LN, MINUS, exp_minus, name, sum_over
+from ..mathml import LN, MINUS, OVER_POINTS, exp_minus, sum_over, symbol
 from ..templates import Template
 from .base import Model, as_templates
 from .regression import RegressionModel, heights
@@ -35,8 +35,9 @@ class ClustersModel(RegressionModel):
             raise ValueError(f"the clusters take at most {MAX_DENSE_NODES:,} x nodes in all")
 
     def formula(self, mesh: Mesh, tempered: bool) -> str:
-        each = name("π", "k") + exp_minus(self._cost(name("h", "k"), tempered))
-        return MINUS + sum_over("i") + LN + sum_over("k") + each
+        share = symbol("π", "The share of the points that belong to cluster k.", "k")
+        each = share + exp_minus(self._cost(symbol("h", "The curve of cluster k.", "k"), tempered))
+        return MINUS + OVER_POINTS + LN + sum_over("k", "the clusters") + each
 
     def truths(self, mesh: Mesh) -> dict[str, Shape]:
         return Model.truths(self, mesh)

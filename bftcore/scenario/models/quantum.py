@@ -10,7 +10,7 @@ from ...lattice.mesh import Mesh
 from ...likelihoods import Likelihood, Quantum
 from ...likelihoods.quantum import MAX_QUANTUM_NODES
 from ...spec import Positive, Weight, control
-from ..mathml import LN, MINUS, bracket, name, op, sum_over
+from ..mathml import LN, MINUS, OVER_POINTS, bracket, op, symbol
 from ..templates import Template
 from .base import PLACES, Model, as_templates, curves_along, ten_long
 
@@ -23,6 +23,7 @@ _WELLS = {
 
 class QuantumModel(Model):
     label, axes, letter, field_title = "Quantum", "y", "V", "Potential V(y)"
+    field_meaning = "The potential in which the particle moves. It is learnt from the points."
     has_bands, keeps_truth, first_start, first_template = (
         False,
         False,
@@ -51,8 +52,10 @@ class QuantumModel(Model):
             raise ValueError(f"the quantum model takes at most {MAX_QUANTUM_NODES} y nodes")
 
     def formula(self, mesh: Mesh, tempered: bool) -> str:
-        y, state = name("y", "i"), name("ρ") + bracket(name("V"))
-        return MINUS + sum_over("i") + LN + op("⟨") + y + op("|") + state + op("|") + y + op("⟩")
+        y = symbol("y", "The position found in measurement i.", "i")
+        state = symbol("ρ", "The particle's state. ⟨y|ρ|y⟩ is how likely it is to be found at y.")
+        state += bracket(self.field_symbol())
+        return MINUS + OVER_POINTS + LN + op("⟨") + y + op("|") + state + op("|") + y + op("⟩")
 
     def _wells(self, mesh: Mesh) -> dict[str, Curves]:
         """Scaled so that each ground state looks the same on any axis and for any mass."""

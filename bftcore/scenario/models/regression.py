@@ -13,7 +13,7 @@ from ...lattice.mesh import Mesh
 from ...likelihoods import Likelihood, Regression
 from ...likelihoods.losses import InsensitiveLoss, Loss, MixtureLoss, SquaredLoss
 from ...spec import Positive, PositiveOrAuto, Weight, control, one_of
-from ..mathml import MINUS, ONE, TWO, bracket, fraction, name, power, sum_over
+from ..mathml import BETA, MINUS, ONE, OVER_POINTS, TWO, X_I, Y_I, bracket, fraction, power, symbol
 from ..templates import Template
 from .base import PLACES, Model, as_templates, curves_along
 
@@ -41,6 +41,7 @@ LOSSES: dict[str, Choice[Callable[[Model, float], Loss]]] = {
 
 class RegressionModel(Model):
     label, axes, letter, field_title = "Regression", "x", "h", "Regression function h(x)"
+    field_meaning = "The curve about which the points scatter. It is learnt from them."
 
     noise: PositiveOrAuto = 1.0
     loss: Annotated[str, one_of(LOSSES)] = "gaussian"
@@ -70,13 +71,17 @@ class RegressionModel(Model):
         return self.loss != "epsilon"
 
     def formula(self, mesh: Mesh, tempered: bool) -> str:
-        return sum_over("i") + self._cost(name("h"), tempered)
+        return OVER_POINTS + self._cost(self.field_symbol(), tempered)
 
     def _cost(self, curve: str, tempered: bool) -> str:
-        residual = bracket(curve + bracket(name("x", "i")) + MINUS + name("y", "i"))
+        residual = bracket(curve + bracket(X_I) + MINUS + Y_I)
         if self.loss != "gaussian":
-            return name("ℓ") + residual
-        return fraction(name("β") if tempered else ONE, TWO + power(name("σ"))) + power(residual)
+            return (
+                symbol("ℓ", "The loss: what a point costs at this distance from the curve.")
+                + residual
+            )
+        noise = symbol("σ", "The noise: how far points typically lie from the curve.")
+        return fraction(BETA if tempered else ONE, TWO + power(noise)) + power(residual)
 
     def truths(self, mesh: Mesh) -> dict[str, Shape]:
         keys = "wave", "stray-wave", "step", "funnel"

@@ -9,7 +9,7 @@ from ...arrays import Array
 from ...priors import Gaussian, Hyperfield, Prior
 from ...solvers import Step
 from ...spec import Positive, control
-from ..mathml import LN, OF_THETA, PLUS, Formula, name
+from ..mathml import LN, OF_THETA, PLUS, Formula, symbol
 from ..templates import AxisName
 from .base import PriorPart, Profile, long_axes
 from .gaussian import Build, Context, GaussianSettings
@@ -43,8 +43,11 @@ class HyperfieldSettings(PriorPart):
         )  # fmt: skip
 
     def write(self, formula: Formula, prior: GaussianSettings) -> None:
-        formula.operator = name("K") + OF_THETA
-        formula.terms += PLUS + LN + name("Z") + OF_THETA
+        formula.operator = (
+            symbol("K", "Measures roughness, more strictly where θ is large.") + OF_THETA
+        )
+        norm = symbol("Z", "Normalises the prior, so that loosening it has a price.")
+        formula.terms += PLUS + LN + norm + OF_THETA
 
     def profile(self, step: Step) -> Profile:
         """Each template has its own; those that the mixture has given up are left out."""

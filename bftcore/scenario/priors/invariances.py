@@ -13,7 +13,7 @@ from ...lattice.mesh import Mesh
 from ...lattice.operators import Operator, mass
 from ...priors import Gaussian, LearntPeriod, Prior
 from ...spec import Indices, Number, Positive, Spec, Vector, Weight
-from ..mathml import HALF_LAMBDA, MINUS, PLUS, Formula, name, op, power, sum_over
+from ..mathml import HALF_LAMBDA, MINUS, PLUS, Formula, op, power, sum_over, symbol
 from .base import PriorPart
 from .gaussian import Build, Context, GaussianSettings
 
@@ -101,9 +101,11 @@ class Invariance(PriorPart):
         return self.edit({"centre": centre})
 
     def write(self, formula: Formula, prior: GaussianSettings) -> None:
-        change = op("|") + formula.field + MINUS + name("S") + formula.field + op("|")
-        each = sum_over("S") if len(prior.invariances) > 1 else ""
-        formula.terms += PLUS + HALF_LAMBDA + each + name("w", "S") + power(change)
+        moved = symbol("S", "Mirrors or shifts the field. What that changes costs energy.")
+        weight = symbol("w", "How firmly this invariance is believed.", "S")
+        change = op("|") + formula.field + MINUS + moved + formula.field + op("|")
+        each = sum_over("S", "the invariances") if len(prior.invariances) > 1 else ""
+        formula.terms += PLUS + HALF_LAMBDA + each + weight + power(change)
 
     def operator(self, mesh: Mesh) -> Operator:
         if self.map:

@@ -9,7 +9,7 @@ from ...lattice.filters import filters_of
 from ...priors import LocalMixture, Prior, Regime
 from ...priors.hyperfield import normalisation
 from ...solvers import Step
-from ..mathml import OF_THETA, Formula, name, sum_over
+from ..mathml import OF_THETA, Formula, sum_over, symbol
 from .base import PriorPart, Profile
 from .gaussian import Build, Context, GaussianSettings, field_of
 
@@ -42,7 +42,10 @@ class Switching(PriorPart):
         return LocalMixture(build.domain, regimes, weights, build.prior.switch_penalty)
 
     def write(self, formula: Formula, prior: GaussianSettings) -> None:
-        formula.template, formula.choice = name("t", "θ"), sum_over("θ") + name("p") + OF_THETA
+        formula.template = symbol("t", "At each x, the template that θ chooses there.", "θ")
+        chance = symbol("p", "The prior of a choice. Each switch makes it less likely.")
+        formula.choice = sum_over("θ", "all ways to choose a template at each x") + chance
+        formula.choice += OF_THETA
 
     def profile(self, step: Step) -> Profile:
         shares = enumerate(np.asarray(step.learnt["regimes"]))

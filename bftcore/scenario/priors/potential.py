@@ -9,7 +9,7 @@ from ...arrays import Array
 from ...lattice.filters import difference_filter
 from ...priors import Cup, Potentials, Prior
 from ...spec import Number, Positive, Whole, control
-from ..mathml import MINUS, PLUS, Formula, bracket, name, op
+from ..mathml import LAMBDA, MINUS, PLUS, TEMPLATE, Formula, bracket, op, symbol
 from ..templates import AxisName
 from .base import PriorPart, long_axes
 from .gaussian import Build, Context, GaussianSettings
@@ -60,8 +60,10 @@ class Potential(PriorPart):
         return Potentials(build.domain, bank, centre, 10 * build.likelihood.extent)
 
     def write(self, formula: Formula, prior: GaussianSettings) -> None:
-        field = bracket(formula.field + MINUS + name("t")) if prior.templates else formula.field
-        formula.terms += PLUS + name("λ") + op("∫") + name("ψ") + bracket(name("W") + field)
+        field = bracket(formula.field + MINUS + TEMPLATE) if prior.templates else formula.field
+        cup = symbol("ψ", "A cost that levels off, so that one large jump is affordable.")
+        derivative = symbol("W", "Takes the slope or the curvature.")
+        formula.terms += PLUS + LAMBDA + op("∫") + cup + bracket(derivative + field)
 
     @classmethod
     def offers(cls, scenario: Context) -> dict[str, Self]:
