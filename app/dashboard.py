@@ -16,7 +16,9 @@ from .session.losses import LossNotice
 from .session.recovery import Recovery
 from .tabs.compare.tab import CompareTab
 from .tabs.elicit import ElicitTab
-from .tabs.lessons.card import is_example
+from .tabs.lessons.card import LessonCard
+from .tabs.lessons.catalogue import is_example
+from .tabs.lessons.editor import LessonEditor
 from .tabs.live.controls.advanced import advanced_section
 from .tabs.live.controls.data import DataSection
 from .tabs.live.controls.files import Files
@@ -52,7 +54,8 @@ class Dashboard:
 
         self._form, self._board, self._files = Form(visit.state), Board(visit), Files(visit)
         self._data = DataSection(visit.state, self._files)
-        toolbar = Toolbar(visit, self._board)
+        card = LessonCard(visit, self._files.tables.close, offers_others="files" not in hidden)
+        toolbar = Toolbar(visit, self._board, card)
         live = pn.pane.Bokeh(
             self._board.layout, theme=style.PLOT_THEME, sizing_mode="stretch_both", margin=0
         )
@@ -67,6 +70,7 @@ class Dashboard:
         self._board.in_sight = lambda: workspace.tab is None
         self._follower = follower = ViewFollower(visit, self._board, workspace)
         self._board.show_view(visit.scenario.view)
+        self._editor = LessonEditor(visit, follower.shown)
         sharing = Sharing(self._files)
         regions = {
             "header": Region(
@@ -131,5 +135,6 @@ class Dashboard:
             "solver" not in hidden and solver_section(form, player),
             "mesh" not in hidden and mesh_section(form),
             "prior" not in hidden and advanced_section(self._visit, self._board.gestures),
+            "files" not in hidden and self._editor.view(),
             look="sidebar",
         )

@@ -5,7 +5,7 @@ from functools import partial
 
 from .session.opening import opening_scenario
 from .session.state import State
-from .tabs.lessons import card, catalogue
+from .tabs.lessons import catalogue
 from .tabs.live.controls.files import Files
 from .tabs.live.controls.model import model_menu
 from .tabs.live.controls.sharing import Sharing
@@ -32,7 +32,7 @@ def header(
 ) -> Widget:
     def begin(lesson: str | None) -> None:
         begun = catalogue.lesson(lesson) if lesson else opening_scenario()
-        note = "" if card.is_example(state.scenario) else "Undo brings your work back."
+        note = "" if catalogue.is_example(state.scenario) else "Undo brings your work back."
         files.tables.close()
         state.set(begun, afresh=True, note=note)
         apply_view()  # also if it is the same lesson again

@@ -1,5 +1,7 @@
 """Sets the dashboard as a scenario's view asks."""
 
+from bftcore.scenario.view import View
+
 from .compute.visit import Visit
 from .session.state import Change
 from .tabs.live.plots import Board
@@ -15,8 +17,21 @@ class ViewFollower:
 
     def _follow(self, change: Change) -> None:
         before, after = change.before, change.after
-        if before.lesson != after.lesson or before.view != after.view:
+        # Typing a lesson's text is no reason to move anything.
+        if (change.afresh and before.lesson != after.lesson) or before.view != after.view:
             self.apply()
+
+    def shown(self) -> View:
+        """The view that would bring back what is on the screen."""
+        board, axis = self._board, self._visit.scenario.mesh.x
+        x = axis.nodes[round(board.slice_fraction * (axis.points - 1))]
+        return View(
+            plots=board.arrangement.chosen or None,
+            slice=float(x) if board.has_slice else None,
+            tool="add" if board.gestures.tool == "cut" else board.gestures.tool,
+            tab=self._workspace.shown,
+            uncertainty=board.uncertainty,
+        )
 
     def apply(self) -> None:
         view = self._visit.scenario.view

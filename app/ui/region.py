@@ -36,9 +36,9 @@ class Region(OrderedComponent):
 
     _esm = "\n".join(
         page_asset(f"{name}.js")
-        for name in ("icons", "waiting", "typing", "widgets", "recovery", "region")
+        for name in ("icons", "waiting", "typing", "widgets", "lesson", "recovery", "region")
     )
-    _stylesheets = [page_asset("widgets.css")]  # noqa: RUF012
+    _stylesheets = [page_asset("widgets.css"), page_asset("lesson.css")]  # noqa: RUF012
 
     def __init__(
         self, visit: Visit, build: Callable[[], Widget], recovery: Recovery | None = None

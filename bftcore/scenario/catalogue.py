@@ -11,6 +11,14 @@ from .scenario import Scenario
 
 # Each name is a file in assets/lessons.
 CHAPTERS: dict[str, tuple[str, ...]] = {
+    "First steps": (
+        "what-is-p",
+        "prior-draws",
+        "one-point",
+        "many-points",
+        "what-lambda-does",
+        "first-guess",
+    ),
     "Smoothness": ("two-points", "overfitting", "parzen", "regression", "outliers"),
     "Templates and experts": ("mixture", "two-experts", "symmetry", "periodicity"),
     "Finding the minimum": ("fifty-points", "metastable", "phase-transition", "trial-spaces"),

@@ -13,7 +13,7 @@ def at_step(scenario: Scenario, index: int, answer: int | None = None) -> Scenar
     Every setting that the steps mention takes the value that it has there. The points are set
     only if a step on the way sets them, so a student's own stay as long as they can.
     """
-    before = _lesson(scenario)
+    before = lesson_of(scenario)
     after = before.edit({"step": index, "answer": answer})
     first, last = sorted((len(before.steps_in_force), len(after.steps_in_force)))
     sets_points = any(
@@ -32,18 +32,18 @@ def at_step(scenario: Scenario, index: int, answer: int | None = None) -> Scenar
 
 def revealed(scenario: Scenario, index: int) -> Scenario:
     """The scenario at a step, with its question, if it has one, answered rightly."""
-    question = _lesson(scenario).edit({"step": index, "answer": None}).question
+    question = lesson_of(scenario).edit({"step": index, "answer": None}).question
     return at_step(scenario, index, question.right if question else None)
 
 
 def at_end(scenario: Scenario) -> Scenario:
     """Where the task and the variants are offered: after the last step, if there are steps."""
-    steps = _lesson(scenario).steps
+    steps = lesson_of(scenario).steps
     return revealed(scenario, len(steps) - 1) if steps else scenario
 
 
 def with_variant(scenario: Scenario, index: int) -> Scenario:
-    return scenario.edit(_lesson(scenario).variants[index].changes)
+    return scenario.edit(lesson_of(scenario).variants[index].changes)
 
 
 def holds(variant: Variant, scenario: Scenario) -> bool:
@@ -56,6 +56,14 @@ def holds(variant: Variant, scenario: Scenario) -> bool:
         return False
 
 
+def leads_to(variant: Variant, before: Scenario, after: Scenario) -> bool:
+    """Whether choosing the variant turns the one scenario into the other."""
+    try:
+        return before.edit(variant.changes) == after
+    except InputError:
+        return False
+
+
 def variant_in_force(scenario: Scenario) -> int | None:
     """The index of the first variant that holds."""
     variants = scenario.lesson.variants if scenario.lesson else ()
@@ -64,7 +72,7 @@ def variant_in_force(scenario: Scenario) -> int | None:
 
 def check(scenario: Scenario) -> None:
     """Raise InputError unless every step and every variant can be carried out."""
-    lesson, place = _lesson(scenario), ""
+    lesson, place = lesson_of(scenario), ""
     try:
         for index in range(len(lesson.steps)):
             place = f"step {index + 1}"
@@ -76,7 +84,7 @@ def check(scenario: Scenario) -> None:
         raise InputError(f"{place}: {error}") from None
 
 
-def _lesson(scenario: Scenario) -> Lesson:
+def lesson_of(scenario: Scenario) -> Lesson:
     if scenario.lesson is None:
         raise InputError("the scenario has no lesson")
     return scenario.lesson

@@ -2,7 +2,7 @@ import numpy as np
 from playwright.sync_api import expect
 
 from app.session.opening import opening_scenario
-from app.tabs.lessons.card import lesson
+from app.tabs.lessons.catalogue import lesson
 from bftcore import Scenario
 from bftcore.scenario.from_points import from_points
 from bftcore.scenario.links import to_link

@@ -13,7 +13,7 @@ from playwright.sync_api import expect
 from tornado.websocket import websocket_connect
 
 from app.session.opening import opening_scenario
-from app.tabs.lessons.card import lesson
+from app.tabs.lessons.catalogue import lesson
 from bftcore import Scenario
 from bftcore.scenario.from_points import from_points
 

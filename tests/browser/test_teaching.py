@@ -11,6 +11,8 @@ def test_every_lesson_fits_a_projector_and_its_buttons_work(visitor):
         scenario = lesson(name)
         visitor.choose("Lessons", scenario.title)
         expect(visitor.page.locator(".lesson")).to_contain_text(scenario.title)
+        if scenario.lesson.steps:  # test_course.py walks through these
+            continue
         expect(visitor.page.locator("math")).to_be_visible()
         variant = scenario.lesson.variants[1]
         visitor.press(variant.label)

@@ -1,6 +1,6 @@
 import numpy as np
 
-from app.tabs.lessons.card import lesson
+from app.tabs.lessons.catalogue import lesson
 from bftcore.scenario.change_model import with_model
 
 

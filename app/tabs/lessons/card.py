@@ -1,69 +1,156 @@
-"""The lessons that come with the program, and the card that shows a scenario's lesson."""
+"""The card that shows a scenario's lesson, and leads from step to step and on to the next."""
 
 import re
+from collections.abc import Callable
 from functools import partial
 
 from bftcore import Scenario
+from bftcore.scenario import teaching
 from bftcore.scenario.catalogue import NAMES
-from bftcore.scenario.lesson import Variant
-from bftcore.scenario.teaching import holds
+from bftcore.scenario.lesson import Changes, Lesson, Question
 
-from ...session.opening import opening_scenario
-from ...session.state import State
-from ...ui.widgets import Widget, button, column, own_markup, row, text
-from .catalogue import lesson
+from ...compute.visit import Visit
+from ...ui.widgets import Widget, button, column, row, text
+from . import catalogue, scores
+from .catalogue import is_example, lesson
 from .formula import formula
+
+__all__ = ["NAMES", "LessonCard", "is_example", "lesson"]
 
 _WORK = re.compile(r"data.*|elicitation|prior|prior\.templates(\.\d+(\.(statements.*|worth))?)?")
 
 
-def is_example(scenario: Scenario) -> bool:
-    """Whether it is the opening example or a lesson, untouched."""
-    return scenario == opening_scenario() or any(scenario == lesson(name) for name in NAMES)
+class LessonCard:
+    """`on_leaving` is called before another lesson replaces the scenario."""
 
+    def __init__(
+        self, visit: Visit, on_leaving: Callable[[], None], offers_others: bool = True
+    ) -> None:
+        self._state, self._worker = visit.state, visit.player.worker
+        self._on_leaving, self._offers_others = on_leaving, offers_others
+        self._scores = scores.Scores(visit.state)
 
-def lesson_card(state: State) -> Widget | None:
-    scenario = state.scenario
-    if scenario.lesson is None:
-        return None
-
-    def choose(variant: Variant) -> None:
-        state.set(state.scenario.edit(variant.changes), afresh=True)
-
-    def close() -> None:
-        state.set(state.scenario.edit({"lesson": None}))
-
-    variants = (
-        button(
-            f"variant.{index}",
-            variant.label,
-            partial(choose, variant),
-            _warning(variant),
-            pressed=holds(variant, scenario),
+    def view(self) -> Widget | None:
+        scenario = self._state.scenario
+        if (lesson := scenario.lesson) is None:
+            return None
+        self._scores.note(self._worker.snapshot)
+        told = [lesson.text] if lesson.step == 0 else []
+        told += [lesson.steps[lesson.step].text] if lesson.steps else []
+        prose = " ".join(filter(None, told))
+        is_at_end = lesson.step >= len(lesson.steps) - 1 and not lesson.awaits_answer
+        return column(
+            row(
+                column(
+                    text(scenario.title, "heading"),
+                    text(_whereabouts(scenario, lesson), "note"),
+                    look="name",
+                ),
+                lesson.formula and Widget("formula", "", {"html": formula(scenario)}),
+                row(
+                    *self._ways_on(scenario, lesson),
+                    button("close", "Close the lesson's text", self._close, icon="close"),
+                    look="ways",
+                ),
+                look="top",
+            ),
+            bool(prose) and text(prose, "told"),
+            lesson.question is not None and self._question(lesson, lesson.question),
+            is_at_end and self._things_to_try(scenario, lesson),
+            look="lesson",
+            id="lesson",
+            label="Lesson",
         )
-        for index, variant in enumerate(scenario.lesson.variants)
-    )
-    return column(
-        row(
-            text(scenario.title, "heading"),
-            own_markup(formula(scenario)),
-            button("close", "Close the lesson's text", close, icon="close"),
-            look="spread",
-        ),
-        text(scenario.lesson.text, "prose"),
-        row(
-            row(*variants, id=f"variants of {scenario.title}", look="tight"),
-            bool(scenario.lesson.task) and text(f"Try: {scenario.lesson.task}", "task grow"),
-            look="centred",
-        ),
-        look="lesson",
-        id="lesson",
-        label="Lesson",
-    )
+
+    def _ways_on(self, scenario: Scenario, lesson: Lesson) -> list[Widget]:
+        """Previous and Next go through the steps, and from either end to the lesson beside it."""
+        place = catalogue.place_of(scenario) if self._offers_others else None
+        if place is None and len(lesson.steps) < 2:
+            return []
+        ways = []
+        for label, by in (("Previous", -1), ("Next", 1)):
+            index, other = lesson.step + by, place and place.beside(by)
+            action, tip, leads_on = partial(self._go, index), "", 0 <= index < len(lesson.steps)
+            if leads_on:
+                tip = _warning(lesson.steps[max(index, lesson.step)].changes)
+            elif other:
+                action, tip, leads_on = partial(self._begin, other), f"Lesson: {other.title}", True
+            if by == 1 and lesson.awaits_answer:
+                tip, leads_on = "Choose an answer first.", False
+            look = "main" if by == 1 else ""
+            ways.append(button(label.lower(), label, action, tip, enabled=leads_on, look=look))
+        return ways
+
+    def _question(self, lesson: Lesson, question: Question) -> Widget:
+        answer, warning = lesson.answer, _warning(lesson.steps[lesson.step].changes)
+        looks = {} if answer is None else {answer: "wrong"} | {question.right: "right"}
+        choices = (
+            button(f"choice.{k}", label, partial(self._answer, k), warning, look=looks.get(k, ""))
+            for k, label in enumerate(question.choices)
+        )
+        verdict = "Right."
+        if answer != question.right:
+            verdict = f"The answer is “{question.choices[question.right]}”."
+        return column(
+            row(text(question.prompt, "prompt"), row(*choices, look="choices"), look="asked"),
+            answer is not None and text(f"{verdict} {question.explanation}", "told"),
+            id=f"question {lesson.step}",
+            look="close",
+        )
+
+    def _things_to_try(self, scenario: Scenario, lesson: Lesson) -> Widget | None:
+        if not (lesson.variants or lesson.task):
+            return None
+        variants = [
+            column(
+                button(
+                    f"variant.{index}",
+                    variant.label,
+                    partial(self._choose, index),
+                    _warning(variant.changes),
+                    pressed=index in self._scores.holding,
+                ),
+                text(self._scores.of(index), "score", scores.TIP),
+                look="variant",
+            )
+            for index, variant in enumerate(lesson.variants)
+        ]
+        return row(
+            bool(variants) and row(*variants, id=f"variants of {scenario.title}", look="choices"),
+            bool(lesson.task) and text(f"Try: {lesson.task}", "task"),
+            look="trying",
+        )
+
+    def _go(self, index: int) -> None:
+        self._state.set(teaching.at_step(self._state.scenario, index), afresh=True)
+
+    def _answer(self, choice: int) -> None:
+        scenario = self._state.scenario
+        if scenario.lesson and scenario.lesson.awaits_answer:
+            self._state.set(teaching.at_step(scenario, scenario.lesson.step, choice), afresh=True)
+
+    def _choose(self, index: int) -> None:
+        self._state.set(teaching.with_variant(self._state.scenario, index), afresh=True)
+
+    def _begin(self, other: Scenario) -> None:
+        note = "" if catalogue.is_example(self._state.scenario) else "Undo brings your work back."
+        self._on_leaving()
+        self._state.set(other, afresh=True, note=note)
+
+    def _close(self) -> None:
+        self._state.set(self._state.scenario.edit({"lesson": None}))
 
 
-def _warning(variant: Variant) -> str:
+def _whereabouts(scenario: Scenario, lesson: Lesson) -> str:
+    place = catalogue.place_of(scenario)
+    parts = [f"{place.chapter} {place.number}/{place.count}"] if place else []
+    if len(lesson.steps) > 1:
+        parts.append(f"step {lesson.step + 1}/{len(lesson.steps)}")
+    return ", ".join(parts)
+
+
+def _warning(changes: Changes) -> str:
     """A lesson in a user's file may set any path."""
-    if any(_WORK.fullmatch(path) for path in variant.changes):
+    if any(_WORK.fullmatch(path) for path in changes):
         return "This replaces points, templates or judgements."
     return ""

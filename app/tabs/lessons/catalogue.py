@@ -1,10 +1,14 @@
 """The lessons that this server offers: a lecturer's own, then those that come with the program."""
 
 import os
+from dataclasses import dataclass
 from functools import cache
 
 from bftcore import InputError, Scenario
-from bftcore.scenario import catalogue
+from bftcore.scenario import catalogue, teaching
+from bftcore.scenario.lesson import Lesson
+
+from ...session.opening import opening_scenario
 
 OWN_CHAPTER = "This course"
 
@@ -29,3 +33,43 @@ def lesson(name: str) -> Scenario:
     if name not in offered:
         raise InputError(f"there is no lesson {name[:40]!r}; there are {', '.join(offered)}")
     return offered[name]
+
+
+@dataclass(frozen=True)
+class Place:
+    """A lesson's name, and its `number` among the `count` of its chapter."""
+
+    name: str
+    chapter: str
+    number: int
+    count: int
+
+    def beside(self, by: int) -> Scenario | None:
+        """The lesson so many further on in the whole course."""
+        offered = lessons()
+        index = list(offered).index(self.name) + by
+        return list(offered.values())[index] if 0 <= index < len(offered) else None
+
+
+def place_of(scenario: Scenario) -> Place | None:
+    """Which lesson this is, at whatever step and with whatever points and settings."""
+    for title, chapter in chapters().items():
+        for number, (name, each) in enumerate(chapter.items(), 1):
+            if each.title == scenario.title and _content(each) == _content(scenario):
+                return Place(name, title, number, len(chapter))
+    return None
+
+
+def is_example(scenario: Scenario) -> bool:
+    """Whether it is the opening example, or a lesson with none of the visitor's own work."""
+    if scenario.lesson is None or (place := place_of(scenario)) is None:
+        return scenario == opening_scenario()
+    given = lesson(place.name)
+    reached = teaching.at_step(given, scenario.lesson.step, scenario.lesson.answer)
+    return scenario in (given, reached) or any(
+        teaching.leads_to(variant, reached, scenario) for variant in scenario.lesson.variants
+    )
+
+
+def _content(scenario: Scenario) -> Lesson | None:
+    return scenario.lesson and scenario.lesson.model_copy(update={"step": 0, "answer": None})

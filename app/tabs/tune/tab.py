@@ -16,7 +16,7 @@ from ...ui import style
 from ...ui.region import Region
 from ...ui.widgets import Widget, button, column, row, text
 from ...ui.workspace import Tab
-from ..lessons.card import is_example
+from ..lessons.catalogue import is_example
 
 _DECADES_EITHER_SIDE, _TRIALS = 3, 13
 

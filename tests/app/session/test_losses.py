@@ -15,7 +15,7 @@ from app.compute.worker import Worker
 from app.session import edits
 from app.session.opening import opening_scenario
 from app.tabs.elicit.result import BackgroundResult
-from app.tabs.lessons.card import lesson
+from app.tabs.lessons.catalogue import lesson
 from app.ui.controls import describe
 from app.ui.region import Region
 from bftcore import InputError, elicitation

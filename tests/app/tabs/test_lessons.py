@@ -13,6 +13,7 @@ from bftcore.cli import main
 from bftcore.elicitation import Feedback, Verdict
 from bftcore.files import bundled
 from bftcore.likelihoods.base import log_loss
+from bftcore.scenario import teaching
 
 
 def paths(name):
@@ -34,7 +35,10 @@ def test_a_lesson_is_a_scenario_file_with_a_text(name, capsys):
     assert '"converged": true' in capsys.readouterr().out
     scenario = lesson(name)
     assert scenario.title and scenario.lesson.text and scenario.lesson.task
-    assert any(scenario.edit(variant.changes) == scenario for variant in scenario.lesson.variants)
+    teaching.check(scenario)
+    assert not scenario.lesson.steps or scenario.edit(scenario.lesson.steps[0].changes) == scenario
+    end = teaching.at_end(scenario)
+    assert not end.lesson.variants or teaching.variant_in_force(end) is not None
     assert ElementTree.fromstring(formula(scenario)).tag == "math"
 
 

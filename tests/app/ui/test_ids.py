@@ -4,7 +4,7 @@ from app import header
 from app.session.state import State
 from app.tabs.elicit.editor import Editor
 from app.tabs.elicit.sidebar import sidebar
-from app.tabs.lessons.card import NAMES, lesson, lesson_card
+from app.tabs.lessons.card import NAMES, LessonCard, lesson
 from app.tabs.live.controls import prior, solver
 from app.tabs.live.controls.advanced import advanced_section
 from app.tabs.live.controls.data import DataSection
@@ -32,7 +32,7 @@ def controls(visit, board):
     top = header.header(visit.state, files, Sharing(files), Workspace("", {}), print, frozenset())
     return column(
         column(top, id="header"),
-        lesson_card(visit.state),
+        LessonCard(visit, print).view(),
         DataSection(visit.state, files).view(form),
         model_section(form, visit.scenario),
         prior.prior_section(form, print, visit.player.worker, frozenset()),

@@ -10,7 +10,7 @@ from bftcore.scenario.links import HIDEABLE, to_link, unpack
 from ....session.opening import opening_scenario
 from ....session.recovery import QUICK_JSON
 from ....ui.widgets import Widget, button, checkbox, dialog, link, row, text
-from ...lessons.card import lesson
+from ...lessons.catalogue import lesson
 from .files import Files
 
 

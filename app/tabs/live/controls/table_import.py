@@ -10,7 +10,7 @@ from ....compute.jobs import Job, Slot
 from ....compute.visit import Visit
 from ....session.losses import counted
 from ....session.table_points import Contribution, Placed, place, scales_in_words, usual_columns
-from ...lessons.card import is_example
+from ...lessons.catalogue import is_example
 
 _PREVIEW_ROWS, _TOP_LINES, _TOP_BYTES = 5, 12, 20_000
 

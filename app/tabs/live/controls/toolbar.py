@@ -11,7 +11,7 @@ from ....ui.form import Form
 from ....ui.images import MAX_DRAWN_POINTS
 from ....ui.widgets import Widget, button, column, progress, row, select, slider, text
 from ....ui.workspace import Tab
-from ...lessons.card import lesson_card
+from ...lessons.card import LessonCard
 from ..gestures import TOOLS
 from ..plots import Board
 
@@ -22,13 +22,13 @@ _BANDS_TIP = "What else the points allow: a 90% band, or twelve draws."
 
 
 class Toolbar:
-    def __init__(self, visit: Visit, board: Board) -> None:
-        self._visit = visit
+    def __init__(self, visit: Visit, board: Board, card: LessonCard) -> None:
+        self._visit, self._card = visit, card
         self._state, self._player, self._board = visit.state, visit.player, board
         self._counts: tuple[Scenario | None, str] = None, ""
 
     def card(self) -> Widget:
-        return column(lesson_card(self._state), look="card")
+        return column(self._card.view(), look="card")
 
     def view(self, form: Form, tab: Tab | None, hidden: frozenset[str]) -> Widget:
         if tab:
