@@ -129,9 +129,18 @@ wrap(PlotView, "_update_layout", function (update) {
   this.layout.aligns = { left: false, right: false, top: false, bottom: false };
   if (onPhone.matches) Object.assign(this.layout.min_border, { left: 0, right: 10 });
 });
-wrap(Bokeh.require("models/annotations/color_bar").ColorBarView, "get_size", function (size) {
-  return onPhone.matches && this.plot_view.model.name === "density" ? { width: 0, height: 0 } : size();
-});
+{
+  const { ColorBarView } = Bokeh.require("models/annotations/color_bar");
+  const givesWay = (bar) => onPhone.matches && bar.plot_view.model.name === "density";
+  wrap(ColorBarView, "update_layout", function (update) {
+    update();
+    if (givesWay(this)) this.layout = undefined;
+  });
+  wrap(ColorBarView, "paint", function (paint, ctx) {
+    if (!givesWay(this)) paint(ctx);
+  });
+}
+onPhone.addEventListener("change", redrawPlots);
 
 // It takes the first pixels of a swipe as a drag, which would add a point, before the page scrolls.
 document.addEventListener(

@@ -32,6 +32,7 @@ function enlargeButton(plot, name) {
   plot.ontoggle = ({ newState }) => {
     button.ariaPressed = newState === "open";
     if (newState === "closed") plot.popover = null;
+    redrawPlots();
   };
   button.onclick = () => {
     plot.popover ??= "auto";
