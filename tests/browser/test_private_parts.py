@@ -12,6 +12,19 @@ PARTS = [
     ("core/visuals/visual", "VisualProperties.prototype", "_get_css_value"),
     ("models/annotations/legend", "LegendView.prototype", "_render_items"),
     ("models/annotations/legend", "LegendView.prototype", "_should_rerender_items"),
+    ("models/annotations/legend", "LegendView.prototype", "stylesheets"),
+    ("models/layouts/layout_dom", "LayoutDOMView.prototype", "stylesheets"),
+    ("models/plots/plot_canvas", "PlotView.prototype", "_paint_empty"),
+    ("models/plots/plot_canvas", "PlotView.prototype", "_update_layout"),
+    ("models/renderers/glyph_renderer", "GlyphRendererView.prototype", "_paint"),
+    ("models/renderers/glyph_renderer", "GlyphRendererView.prototype", "draw_legend"),
+    ("models/annotations/span", "SpanView.prototype", "_paint"),
+    ("models/annotations/color_bar", "ColorBarView.prototype", "update_layout"),
+    ("models/annotations/color_bar", "ColorBarView.prototype", "paint"),
+    ("models/glyphs/text", "TextView.prototype", "_paint"),
+    ("models/glyphs/text", "TextView.prototype", "after_visuals"),
+    ("core/graphics", "TextBox.prototype", "visuals"),
+    ("core/util/color", "valueOf()", "color2rgba"),
 ]
 
 
@@ -32,4 +45,4 @@ def test_bokehjs_still_has_and_reads(plain_bokeh, module, owner, member):
 def test_the_list_covers_the_script():
     script = page_asset("bokeh.js")
     assert set(re.findall(r'require\("(.+?)"\)', script)) == {module for module, _, _ in PARTS}
-    assert set(re.findall(r"\.(_\w+)", script)) <= {member for _, _, member in PARTS}
+    assert set(re.findall(r'[."](_\w+)', script)) <= {member for _, _, member in PARTS}
