@@ -22,6 +22,8 @@ class Bands:
     draws: np.ndarray
     curves: tuple[Array, Array] | None
     curve_draws: Array | None
+    # The energy of a mixture's lowest minimum, and its leading template, if this is not it.
+    lower_minimum: tuple[float, int] | None
 
 
 def can_have_bands(scenario: Scenario) -> bool:
@@ -48,6 +50,19 @@ def _median_band(axis: Axis, draws: Array) -> tuple[Array, Array]:
     return low, high
 
 
+def _lower_minimum(
+    scenario: Scenario, step: Step, checkpoint: Callable[[], None]
+) -> tuple[float, int] | None:
+    """It takes two more solves for each template, so it is sought only in a lesson."""
+    if not (scenario.lesson and scenario.prior.is_mixture):
+        return None
+    search = {"solver.start": "every-template", "solver.method": "newton"}
+    best = scenario.edit(search).solve(checkpoint=checkpoint)
+    leader = int(np.argmax(best.mixture))
+    is_other = leader != np.argmax(step.mixture) and best.energy < step.energy - 0.01
+    return (best.energy, leader) if is_other else None
+
+
 def bands_of(scenario: Scenario, step: Step, checkpoint: Callable[[], None]) -> Bands:
     posterior = Posterior(step, _DRAWS, checkpoint=checkpoint)
     regression, curves = posterior.regression_band(LEVEL), posterior.curves_band(LEVEL)
@@ -60,4 +75,5 @@ def bands_of(scenario: Scenario, step: Step, checkpoint: Callable[[], None]) -> 
     shown = slice(0, 2 * _DRAWS_SHOWN, 2)
     draws = posterior.draws[shown].astype(np.float32)
     curve_draws = None if posterior.curves is None else posterior.curves[shown].copy()
-    return Bands(posterior.band(LEVEL), regression, draws, curves, curve_draws)
+    lower = _lower_minimum(scenario, step, checkpoint)
+    return Bands(posterior.band(LEVEL), regression, draws, curves, curve_draws, lower)

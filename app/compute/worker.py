@@ -13,22 +13,13 @@ from .jobs import CancelledError, Job, Slot
 from .phases import Phases, has_phases, phases_of
 from .references import References
 from .scheduler import QUICK_SECONDS, SCHEDULER
+from .variants import Record, Result, comparable, label_of
 
 _log = logging.getLogger("bftcore.app")
 # At full speed a solve shows this often; sooner, and its first steps would delay its last.
 _SNAPSHOT_SECONDS, _SNAPSHOT_SECONDS_PER_CELL = 0.06, 1e-6
 # Bands cost ten solves, so they wait until the edits pause, and for longer in a crowd.
 _QUIET_SECONDS, _QUIET_SECONDS_PER_EDITOR = 0.2, 0.1
-
-
-@dataclass(frozen=True)
-class Record:
-    """What the history plots keep of a step."""
-
-    energy: float
-    train_error: float | None
-    test_error: float | None
-    mixture: tuple[float, ...]
 
 
 @dataclass(frozen=True)
@@ -43,6 +34,12 @@ class Snapshot:
     bands: Bands | None = None
     phases: Phases | None = None
     references: References = field(default_factory=References)
+    # Of the lesson's other variants, in the order in which they were seen.
+    earlier: tuple[Result, ...] = ()
+
+    @property
+    def ghost(self) -> Result | None:
+        return self.earlier[-1] if self.earlier else None
 
 
 @dataclass(eq=False)
@@ -55,6 +52,7 @@ class _Run(Job):
     snapshot: Snapshot | None = None
     phases: Phases | None = None
     references: References = field(default_factory=References)
+    earlier: tuple[Result, ...] = ()
     finished: bool = False
     owes_bands: bool = False
     seconds: float = 0.0
@@ -76,6 +74,7 @@ class Worker:
         # The newest solve's scenario, with numbers for whatever is "auto".
         self.tuned: Scenario | None = None
         self._references = References()
+        self._results: tuple[Result, ...] = ()
 
     @property
     def snapshot(self) -> Snapshot | None:
@@ -218,6 +217,7 @@ class Worker:
         if run.steps is None:
             run.references = self._references.following(run.scenario, run.checkpoint)
             self._references = run.references
+            run.earlier = comparable(self._results, run.scenario)
             self.tuned = tuned = run.scenario.tuned(run.checkpoint)
             run.steps = tuned.steps(run.step, run.checkpoint)
         run.step = step = next(run.steps)
@@ -227,6 +227,9 @@ class Worker:
         if run.finished:
             run.steps = None  # lets go of the solver's factors
             run.owes_bands = step.converged and can_have_bands(run.scenario)
+            self._results = run.earlier
+            if label := label_of(run.scenario):
+                self._results += (Result(label, run.scenario, step, tuple(run.records)),)
             if has_phases(run.scenario):
                 run.phases = phases_of(run.scenario, step)
         interval = _SNAPSHOT_SECONDS + _SNAPSHOT_SECONDS_PER_CELL * step.mesh.cells
@@ -242,6 +245,7 @@ class Worker:
             run.seconds,
             phases=run.phases,
             references=run.references,
+            earlier=run.earlier,
         )
         run.shown_at = time.monotonic()
         self._on_snapshot()

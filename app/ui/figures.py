@@ -4,16 +4,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from bokeh.core.properties import value
 from bokeh.layouts import row
-from bokeh.models import ColumnDataSource, DataRange1d, Legend, LegendItem, PlainText, Range1d
+from bokeh.models import ColumnDataSource, DataRange1d, PlainText
 from bokeh.plotting import figure
 
 from bftcore import Axis
 from bftcore.reports.axes import mark, readable_numbers
 from bftcore.reports.heights import shown_density as shown_density
-
-from . import style
 
 Figure = Any  # Bokeh's figure, whose generated attributes defeat type checking
 
@@ -61,44 +58,6 @@ def line_of(share: float, *plots: Figure) -> Any:
     """A row of figures, with its part of the height."""
     look = {"flex": f"{share} 1 0", "min-height": "0"}
     return row(*without_spare_glyphs(plots), sizing_mode="stretch_both", styles=look)
-
-
-def add_legend(plot: Figure, items: list[LegendItem]) -> None:
-    """Above the frame, where it hides nothing and takes no click."""
-    plot.add_layout(
-        Legend(items=items, orientation="horizontal", location="left", margin=0), "above"
-    )
-
-
-class Key:
-    """Names with their present values. As a legend they would lay the page out at every step."""
-
-    _LINE_PIXELS = 17
-
-    def __init__(self, plot: Figure, centred: bool = False) -> None:
-        self._centred = centred
-        self._lines = source("down", "text", "colour", name=f"{plot.name}-key")
-        plot.extra_x_ranges, plot.extra_y_ranges = {"key": Range1d()}, {"key": Range1d()}
-        look = {
-            "x": 1, "y": 0.5 if centred else 1, "y_offset": "down", "source": self._lines,
-            "x_range_name": "key", "y_range_name": "key", "text_align": "right",
-            "text_baseline": "middle", "text_font": value(style.FONT), "text_font_size": "13px",
-        }  # fmt: skip
-        plot.text(
-            x_offset=-18, text="text", text_color=style.INK, background_fill_color="white",
-            background_fill_alpha=0.8, **look,
-        )  # fmt: skip
-        plot.text(x_offset=-5, text=value("■"), text_color="colour", **look)
-
-    def show(self, lines: list[tuple[str, str]]) -> None:
-        """Each line is a text and a colour."""
-        first = (1 - len(lines)) / 2 if self._centred else 0.7
-        update(
-            self._lines,
-            down=[self._LINE_PIXELS * (first + place) for place in range(len(lines))],
-            text=[text for text, _ in lines],
-            colour=[colour for _, colour in lines],
-        )
 
 
 def update(target: ColumnDataSource, **columns: Any) -> None:

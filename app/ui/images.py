@@ -60,9 +60,10 @@ class LogDensityPlot(Picture):
     def __init__(self) -> None:
         super().__init__("log-density", "Log-density ln p(y|x)", Cividis256, share=1.15)
 
-    def show(self, mesh: Mesh, log_density: Array, title: str = "") -> None:
-        high = float(np.floor(log_density.max()) + 1)
-        low = float(np.floor(max(log_density.min(), high - LOG_DEPTH)))
+    def show(self, mesh: Mesh, log_density: Array, title: str = "", peak: float = 0) -> None:
+        """With the `peak` of a density that it is to be compared with, the scale is fixed."""
+        high = float(np.floor(max(log_density.max(), np.log(peak) if peak else -np.inf)) + 1)
+        low = float(np.floor(max(-np.inf if peak else log_density.min(), high - LOG_DEPTH)))
         self.paint(mesh, log_density, low, high, title)
 
     def clear(self) -> None:

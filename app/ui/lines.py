@@ -11,7 +11,8 @@ from bftcore.arrays import Array
 from bftcore.reports.axes import mark
 
 from . import style
-from .figures import Key, empty, label_axis, new_figure, round_up, source, update
+from .figures import empty, label_axis, new_figure, round_up, source, update
+from .key import Entry, Key
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Drawing:
     ends: tuple[float, float]
     span: tuple[float, float]
     lines: list[Line]
-    key: list[tuple[str, str]] = field(default_factory=list)
+    key: list[Entry] = field(default_factory=list)
     bands: list[tuple[Array, Array, Array, str]] = field(default_factory=list)
     dots: list[tuple[float, float]] = field(default_factory=list)
     along: Axis | None = None
@@ -44,10 +45,10 @@ class Drawing:
 
 
 def rounded_span(*values: Array) -> tuple[float, float]:
-    """A range with room for the key above, which stays put while the values change little."""
+    """A range that stays put while the values change little."""
     low, high = min(each.min() for each in values), max(each.max() for each in values)
     unit = round_up(max(high - low, 1e-9 * abs(high), 1e-300)) / 4 if high > low else 1.0
-    return float((np.floor(low / unit - 0.1)) * unit), float(np.ceil(high / unit + 0.5) * unit)
+    return float((np.floor(low / unit - 0.1)) * unit), float(np.ceil(high / unit + 0.1) * unit)
 
 
 class LinesPlot:

@@ -7,6 +7,7 @@ such as `prior.templates.2`, so that it follows the entry when the list changes.
 """
 
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeVar
@@ -192,9 +193,17 @@ def number_cells(
     return Widget("cells", id, props | {"value": [f"{v:.10g}" for v in values]}, (), enter, label)
 
 
+def _ungrouped(typed: str, whole: bool) -> str:
+    """Without thousands separators. A lone comma may be a decimal one, except in a count."""
+    found = re.fullmatch(r"[+-]?[1-9]\d{0,2}([,'’\s])\d{3}((?:\1\d{3})*(?:\.\d*)?)", typed)
+    if found and (whole or found[1] != "," or found[2]):
+        return typed.replace(found[1], "")
+    return typed
+
+
 def parse_number(typed: str, whole: bool = False) -> float:
     try:
-        value = float(typed.strip().replace("−", "-"))
+        value = float(_ungrouped(typed.strip().replace("−", "-"), whole))
     except ValueError:
         hint = "; write it with a decimal point and no commas" if "," in typed else ""
         raise InputError(f"{typed[:30]!r} is not a number{hint}") from None
@@ -205,7 +214,13 @@ def parse_number(typed: str, whole: bool = False) -> float:
 
 def parse_numbers(typed: str) -> list[float]:
     """Separated by spaces, semicolons, or commas that a space follows."""
-    return [parse_number(word.rstrip(",")) for word in typed.replace(";", " ").split()]
+    words = [word.rstrip(",") for word in typed.replace(";", " ").split()]
+    for word in words:
+        if "," in word:  # 100,200,300 may be one number or three
+            raise InputError(
+                f"{word[:30]!r} is not a number; write it with a decimal point and no commas"
+            )
+    return [parse_number(word) for word in words]
 
 
 def slider(

@@ -2,7 +2,9 @@
 
 from typing import Annotated, Literal
 
-from ..spec import Number, Spec, at_most
+from pydantic import Field
+
+from ..spec import Number, Positive, Spec, Whole, at_most
 
 PlotName = Literal[
     "density", "slice", "log-density", "field", "phases", "hyperfield",
@@ -11,10 +13,16 @@ PlotName = Literal[
 
 
 class View(Spec):
-    """What is left out stays as on the opening page. `slice` is an x, in its own units."""
+    """What is left out stays as on the opening page. `slice` is an x, in its own units.
+
+    So that variants share their scales, the density's colours and axis reach at least `peak`,
+    and the plots against the step end at `steps`.
+    """
 
     plots: Annotated[tuple[PlotName, ...], at_most(9)] | None = None
     slice: Number | None = None
     tool: Literal["add", "move", "erase"] = "add"
     tab: Literal["live", "elicit", "compare", "tune"] = "live"
     uncertainty: Literal["band", "draws", "off"] = "band"
+    peak: Positive | None = None
+    steps: Annotated[Whole, Field(ge=1, le=100_000)] | None = None

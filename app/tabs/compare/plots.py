@@ -28,7 +28,10 @@ _TITLES = {
     "current": "Current",
     "difference": "Difference, current − pinned",
 }
-_OWN_SCALE = "empirical", "difference"
+# They would flatten the others, so they do not set the common scale.
+_NOT_FOR_SCALE = "empirical", "difference"
+# As shares of that scale: the least range of a difference's colours, and mere rounding.
+_LEAST_DIFFERENCE, _NO_DIFFERENCE = 0.01, 1e-9
 
 
 def _stack(make: Any, *parts: Any) -> Any:
@@ -78,16 +81,20 @@ def _readable_range(curves: list[Array]) -> tuple[float, float]:
 
 
 def density_plots(mesh: Mesh, densities: Mapping[str, Array]) -> Any:
-    """Side by side on one scale, apart from those that need their own."""
+    """Side by side on one scale, apart from a difference."""
     unit = "" if mesh.y.is_linear else shown_density(mesh.y, np.ones(mesh.y.points))[1]
     densities = {key: shown_density(mesh.y, each)[0] for key, each in densities.items()}
     even = mesh.uniform
-    top = max(peak(mesh.y, density) for key, density in densities.items() if key not in _OWN_SCALE)
+    top = max(
+        peak(mesh.y, density) for key, density in densities.items() if key not in _NOT_FOR_SCALE
+    )
     labels = mesh.x.label or "x", mesh.y.label or "y"
 
     def plot(key: str, values: Array) -> Any:
         name, title, signed = f"compare-{key}", _TITLES[key], key == "difference"
-        high = (peak(mesh.y, np.abs(values)) or 1.0) if key in _OWN_SCALE else top
+        high = max(peak(mesh.y, np.abs(values)), _LEAST_DIFFERENCE * top) if signed else top
+        if signed and np.abs(values).max() < _NO_DIFFERENCE * top:
+            title, values = "No difference", np.zeros_like(values)
         span = -high if signed else 0, high
         if mesh.x.points == 1:
             curve = styled(hv.Curve((even.y.nodes, values[0])), color=style.PRIMARY, line_width=2.5)
@@ -100,8 +107,7 @@ def density_plots(mesh: Mesh, densities: Mapping[str, Array]) -> Any:
         image = hv.Image(values.T[::-1], bounds=(left, low, right, high))
         return rendered(
             image, name, title=title, cmap="RdBu_r" if signed else "viridis", clim=span,
-            colorbar=True, colorbar_position="bottom", clabel=unit,
-            colorbar_opts={"height": 10, "width": 240},
+            colorbar=True, clabel=unit, colorbar_opts={"width": 10},
             hooks=[plain_labels(*labels), own_units(mesh.x, mesh.y, 4)],
         )  # fmt: skip
 

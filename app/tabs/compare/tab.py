@@ -88,7 +88,10 @@ class CompareTab(Tab):
         current = self._visit.player.worker.solution
         if self._mode == TRUTH:
             known = "" if self._visit.scenario.truth else " These points have no known truth."
-            return f"The empirical density is N/N_X, and uniform at any x without points.{known}"
+            return (
+                "The empirical density is the points' share at each x, and uniform where there are "
+                f"none. All have one scale, which cuts off its peaks.{known}"
+            )
         if self._pinned is None or current is None:
             return "Pin a result, then change the settings: it stays here beside the current one."
         return f"Pinned: {_figures(self._pinned)}.   Current: {_figures(current)}."

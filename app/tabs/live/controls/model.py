@@ -87,7 +87,9 @@ def model_section(form: Form, tuned: Scenario) -> Widget | None:
     return column(
         heading(model.label),
         model.uses("noise")
-        and row(form.select(LOSS, labels(LOSSES)), form.text(noise, look="short")),
+        and row(
+            form.select(LOSS, labels(LOSSES)), form.text(noise, look="" if learnt else "short")
+        ),
         model.uses("clusters") and form.number(CLUSTERS, whole=True),
         model.has_classes and _classes(form),
         row(*numbers) if numbers else None,

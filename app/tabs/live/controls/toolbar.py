@@ -118,6 +118,12 @@ class Toolbar:
                 return text(f"No solution: {snapshot.error}. The points are kept.", "message error")
             if snapshot.error:
                 return text(f"No credible band: {snapshot.error}.", "message warning")
+            if snapshot.bands and (lower := snapshot.bands.lower_minimum):
+                return text(
+                    f"This is a local minimum, with E = {step.energy:.2f}. A lower one, with "
+                    f"E = {lower[0]:.2f}, lies near template {lower[1] + 1}.",
+                    "message warning",
+                )
             if step.status in (Status.STALLED, Status.STEP_LIMIT):
                 return text(f"{step.status.capitalize()}: {step.reason}.", "message warning")
         if (previewed := self._board.previewed) is not None:

@@ -3,11 +3,12 @@
 import numpy as np
 from bokeh.models import Range1d
 
-from bftcore import Mesh, Scenario, Step
+from bftcore import Mesh, Scenario
 from bftcore.arrays import Array
 from bftcore.reports.heights import shown_density
 
 from ....compute.bands import Bands
+from ....compute.worker import Snapshot
 from ....ui import style
 from ....ui.figures import (
     empty,
@@ -33,7 +34,7 @@ class DensityCurve:
     def __init__(self, narrow: bool) -> None:
         self.slice = SlicePlot(Range1d(), upright=False, share=1.9 if narrow else 2.85)
         self.plot = plot = self.slice.plot
-        plot.extra_y_ranges = {"rug": Range1d()}
+        plot.extra_y_ranges["rug"] = Range1d()
         self._bars = source("left", "right", "top", name="histogram")
         plot.quad(bottom=0, source=self._bars, color="#c9d0d8", line_color="white", level="image")
         self._points = source("x", "y", "across", "colour", name="points")
@@ -86,7 +87,9 @@ class DensityCurve:
         top = unit * heights / count / np.diff(edges)
         self._bars.data = {"left": edges[:-1], "right": edges[1:], "top": top}
 
-    def show(self, scenario: Scenario, step: Step) -> None:
+    def show(self, snapshot: Snapshot) -> None:
+        step = snapshot.step
+        assert step is not None
         self.slice.show(step.mesh, step.density[0], 0)
 
     def preview(self, scenario: Scenario, density: Array, title: str) -> None:

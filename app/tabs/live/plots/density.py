@@ -1,10 +1,9 @@
 """The picture of the density, with the points and the curves that belong on it."""
 
-from typing import Any
+from functools import partial
 
 import numpy as np
-from bokeh.core.properties import value
-from bokeh.models import FixedTicker, LegendItem, PlainText, Span
+from bokeh.models import FixedTicker, PlainText, Span
 from bokeh.palettes import Viridis256
 
 from bftcore import Clusters, Mesh, Scenario, Step
@@ -16,14 +15,18 @@ from bftcore.scenario.from_points import cuts_at_bounds
 from bftcore.scenario.models import Model
 
 from ....compute.bands import LEVEL, Bands, shows_median
+from ....compute.worker import Snapshot
 from ....ui import style
-from ....ui.figures import add_legend, empty, pixels_of, round_up, short, source, update
+from ....ui.figures import empty, pixels_of, round_up, short, source, update
 from ....ui.images import Picture, drawn_points, image_columns
+from ....ui.key import AREA, DASHED, RING, Entry, Key
 from ....ui.playing import one_row_at_a_time
 from ....ui.scales import drawn_at, kept_inside
+from .marks import GHOST, curves_on_top, ghost_entries, mirrors, shared_peak
 
 _QUANTILES = np.array([0.1, 0.5, 0.9])
 _CURVE = "#ff7f50"
+_MIRROR = "#f06ad0"
 _WHITE = 0xFFFFFFFF
 
 
@@ -43,16 +46,19 @@ class DensityPlot(Picture):
         self._estimate_look: tuple[str, float] = title, 1.0
         self._curves = source("x", "mean", "low", "high", name="regression")
         self._band = source("x", "low", "high", name="regression-band")
-        self._lines = source("xs", "ys", "colour", name="density-lines")
+        self._lines = source("xs", "ys", "colour", "width", name="density-lines")
         self._cuts = source("x0", "y0", "x1", "y1", name="cuts")
-        self._centre_item, self._spread_item, self._band_item = (LegendItem() for _ in range(3))
-        self._name_curves(median=False)
+        self._ghost = source("xs", "ys", name="density-ghost")
+        plot.multi_line(source=self._ghost, color=GHOST, line_width=2.5)
         before = len(plot.renderers)
-        curves = self._own_curves() if model.several_curves else self._mean()
+        if model.several_curves:
+            plot.multi_line(source=self._lines, color="colour", line_width="width")
+        else:
+            self._add_mean()
         self._estimate_curves = plot.renderers[before:]
         plot.segment(source=self._cuts, color="white", line_width=3, line_dash=[8, 3])
-        self._marker = Span(dimension="height", line_color="white", line_dash=[2, 3], location=0)
-        plot.add_layout(self._marker)
+        self.marker = Span(dimension="height", line_color="white", line_dash=[2, 3], location=0)
+        plot.add_layout(self.marker)
         self.points = source("x", "y", "across", "up", "fill", "colour", name="points")
         self._dots = plot.scatter(
             source=self.points, x="across", y="up", fill_alpha="fill", fill_color="colour",
@@ -63,39 +69,43 @@ class DensityPlot(Picture):
             source=self._held, x="x", y="y", fill_color=None, line_color="#ff9d87", size=8,
             line_width=1.5,
         )  # fmt: skip
-        self._held_item = LegendItem(label="held out", renderers=[self._rings], visible=False)
-        add_legend(plot, [self._held_item, *curves])
-
-    def _mean(self) -> list[LegendItem]:
-        def line(column: str, **look: Any) -> Any:
-            return self.plot.line("x", column, source=self._curves, line_color=_CURVE, **look)
-
-        band = self.plot.varea("x", "low", "high", source=self._band, color=_CURVE, alpha=0.3)
-        self._band_item.renderers = [band]
-        spread = [line(side, line_width=1.5, line_dash=[5, 4]) for side in ("low", "high")]
-        self._centre_item.renderers = [line("mean", line_width=2.5)]
-        self._spread_item.renderers = spread[:1]
-        return [self._centre_item, self._spread_item, self._band_item]
-
-    def _name_curves(self, median: bool) -> None:
-        centre, spread = ("median", "10% and 90%") if median else ("mean", "± σ")
-        self._centre_item.label, self._spread_item.label = value(centre), value(spread)
-        self._band_item.label = value(
-            f"its {LEVEL:.0%} band" if median else f"{LEVEL:.0%} band of the mean"
+        self._mirrors = source("x0", "y0", "x1", "y1", name="mirrors")
+        plot.segment(source=self._mirrors, color=_MIRROR, line_width=2.5, line_dash=[8, 4])
+        self._images = source("x", "y", name="mirror-images")
+        plot.scatter(
+            "x", "y", source=self._images, fill_color=None, line_color=_MIRROR, size=9, line_width=2
         )
+        self._key = Key(plot)
+        # The key's entries: for the estimate's curves, for its band, and for all else.
+        self._of_curves: list[Entry] = []
+        self._of_band: list[Entry] = []
+        self._of_others: list[Entry] = []
 
-    def _own_curves(self) -> list[LegendItem]:
-        lines = self.plot.multi_line(source=self._lines, color="colour", line_width=2.5)
-        label = "Bayes decision" if self._has_classes else "curves; points by responsibility"
-        return [LegendItem(label=label, renderers=[lines])]
+    def _add_mean(self) -> None:
+        self.plot.varea("x", "low", "high", source=self._band, color=_CURVE, alpha=0.22)
+        line = partial(self.plot.line, "x", source=self._curves, line_color=_CURVE)
+        for side in ("low", "high"):
+            line(side, line_width=1.5, line_dash=[5, 4])
+        line("mean", line_width=2.5)
+
+    def _name_curves(self, scenario: Scenario) -> None:
+        if self._has_classes:
+            self._of_curves = [Entry("most probable class", _CURVE)]
+        elif scenario.model.several_curves:
+            self._of_curves = [Entry("curves, each with its points", style.curve_colour(0))]
+        else:
+            median = shows_median(scenario)
+            centre, spread = ("median", "10% and 90%") if median else ("mean", "± σ")
+            self._of_curves = [Entry(centre, _CURVE), Entry(spread, _CURVE, DASHED)]
+            self._of_band = [Entry(f"{LEVEL:.0%} band of the {centre}", "#ffc9b5", AREA)]
 
     def set_axes_for(self, scenario: Scenario, row: int | None) -> None:
         """`row` is the slice's, if there is one."""
         mesh = scenario.mesh
         self.set_axes(mesh)
-        self._name_curves(shows_median(scenario))
+        self._name_curves(scenario)
         even = mesh.uniform
-        self._marker.update(location=even.x.nodes[row or 0], visible=row is not None)
+        self.marker.update(location=even.x.nodes[row or 0], visible=row is not None)
         # Drawn, a cut beside a bound would hide the cells that it sets apart.
         hidden = cuts_at_bounds(mesh, scenario.data.y)
         drawn = [each for each in scenario.prior.cuts if each not in hidden]
@@ -123,40 +133,77 @@ class DensityPlot(Picture):
         """Pixels to a unit of each coordinate."""
         return pixels_of(self.plot)
 
-    def _paint(self, mesh: Mesh, density: Array, title: str = "") -> None:
+    def _paint(self, mesh: Mesh, density: Array, title: str = "", least: float = 0) -> None:
         if self._has_classes:
             self.paint(mesh, density * mesh.y.spacing, 0.0, 1.0, title)
         else:
             shown, label = shown_density(mesh.y, density)
             if not mesh.y.is_linear:
                 title = f"{title or self.title}, as {label}"
-            self.paint(mesh, shown, 0.0, round_up(peak(mesh.y, shown)), title)
+            self.paint(mesh, shown, 0.0, round_up(max(peak(mesh.y, shown), least)), title)
         self._estimate_look = self.plot.title.text, self._colours.high
 
     def preview(self, scenario: Scenario, density: Array, title: str) -> None:
         self._paint(scenario.mesh, density, title)
-        empty(self._curves, self._band, self._lines, self._draws, self._curve_draws)
+        empty(self._curves, self._band, self._lines, self._draws, self._curve_draws, self._ghost)
 
-    def show(self, scenario: Scenario, step: Step) -> None:
-        mesh, curves, across = step.mesh, step.curves, step.mesh.x.uniform
-        self._paint(mesh, step.density)
-        if self._has_classes:
-            edges = np.repeat(np.linspace(*across.edges, mesh.x.points + 1), 2)[1:-1]
-            decided = np.repeat(mesh.y.nodes[step.results["decision"].astype(int)], 2)
-            update(self._lines, xs=[edges], ys=[decided], colour=[_CURVE])
-        elif isinstance(step.fit, ClusterFit) and curves is not None:
+    def show(self, snapshot: Snapshot) -> None:
+        scenario, step, ghost = snapshot.scenario, snapshot.step, snapshot.ghost
+        assert step is not None
+        mesh = step.mesh
+        self._paint(mesh, step.density, least=shared_peak(snapshot))
+        x, curves = self._curves_of(scenario, step)
+        if not scenario.model.several_curves:
+            low, centre, high = curves
+            update(self._curves, x=x, mean=centre, low=low, high=high)
+        elif isinstance(step.fit, ClusterFit):
             colours = [style.curve_colour(k) for k in range(len(curves))]
-            ys = list(kept_inside(mesh.y, curves.copy()))
-            update(self._lines, xs=[across.nodes] * len(curves), ys=ys, colour=colours)
+            widths = [2.5 + 5 * n for n in curves_on_top(curves, np.ptp(mesh.y.uniform.edges))]
+            update(self._lines, xs=[x] * len(curves), ys=list(curves), colour=colours, width=widths)
             self._colour_by_responsibility(step, step.fit)
         else:
-            if shows_median(scenario):
-                lines = quantiles_of(mesh, step.density, _QUANTILES).T.copy()
-            else:
-                mean, deviation = step.regression
-                lines = np.array([mean - deviation, mean, mean + deviation])
-            low, centre, high = kept_inside(mesh.y, lines)
-            update(self._curves, x=across.nodes, mean=centre, low=low, high=high)
+            update(self._lines, xs=[x], ys=list(curves), colour=[_CURVE], width=[2.5])
+        if ghost and ghost.scenario.model.kind == scenario.model.kind:
+            curves = self._curves_of(ghost.scenario, ghost.step)[1]
+            before = list(curves if scenario.model.several_curves else curves[1:2])
+            update(self._ghost, xs=[x] * len(before), ys=before)
+        else:
+            empty(self._ghost)
+        self._of_others = self._show_mirrors(scenario) + ghost_entries(ghost)
+        if scenario.data.is_held_out.any():
+            self._of_others.append(Entry("held out", style.TEST_COLOUR, RING))
+
+    def _curves_of(self, scenario: Scenario, step: Step) -> tuple[Array, Array]:
+        """Their x, and their rows: the decision, the clusters, or a centre within its spread."""
+        mesh, across = step.mesh, step.mesh.x.uniform
+        if self._has_classes:
+            edges = np.repeat(np.linspace(*across.edges, mesh.x.points + 1), 2)[1:-1]
+            return edges, np.repeat(mesh.y.nodes[step.results["decision"].astype(int)], 2)[None]
+        if isinstance(step.fit, ClusterFit) and step.curves is not None:
+            lines = step.curves.copy()
+        elif shows_median(scenario):
+            lines = quantiles_of(mesh, step.density, _QUANTILES).T.copy()
+        else:
+            mean, deviation = step.regression
+            lines = np.array([mean - deviation, mean, mean + deviation])
+        return across.nodes, kept_inside(mesh.y, lines)
+
+    def _show_mirrors(self, scenario: Scenario) -> list[Entry]:
+        if not (found := mirrors(scenario)):
+            empty(self._mirrors, self._images)
+            return []
+        (left, right), (low, high) = scenario.mesh.x.uniform.edges, scenario.mesh.y.uniform.edges
+        shown = drawn_points(len(scenario.data.x))
+        fitted = shown[scenario.training[shown]]
+        x = drawn_at(scenario.mesh.x, scenario.data.x[fitted])
+        y = drawn_at(scenario.mesh.y, scenario.data.y[fitted])
+        ends = [(c, low, c, high) if axis == "x" else (left, c, right, c) for axis, c in found]
+        images = [(2 * c - x, y) if axis == "x" else (x, 2 * c - y) for axis, c in found]
+        x0, y0, x1, y1 = np.array(ends).T.copy()
+        update(self._mirrors, x0=x0, y0=y0, x1=x1, y1=y1)
+        x, y = np.concatenate(images, axis=1)
+        update(self._images, x=x, y=y)
+        return [Entry("mirror", _MIRROR, DASHED), Entry("a point's image", _MIRROR, RING)]
 
     def _colour_by_responsibility(self, step: Step, fit: ClusterFit) -> None:
         fitted, mesh = step.problem.likelihood, step.mesh
@@ -166,9 +213,10 @@ class DensityPlot(Picture):
         self.points.data["colour"] = _blended(fit.responsibilities(drawn.residuals(step.field)))
 
     def show_uncertainty(self, mesh: Mesh, bands: Bands | None, kind: str) -> None:
-        self._band_item.visible = kind == "band"
         self._show_draws(mesh, bands if kind == "draws" else None)
-        if bands and kind == "band" and self._band_item.renderers:
+        curves = [] if kind == "draws" and not self._draws_curves else self._of_curves
+        self._key.show(curves + (self._of_band if kind == "band" else []) + self._of_others)
+        if bands and kind == "band" and self._of_band:
             low, high = kept_inside(mesh.y, bands.regression)
             update(self._band, x=mesh.x.uniform.nodes, low=low, high=high)
         else:
@@ -220,10 +268,10 @@ class DensityPlot(Picture):
         if held.any() or len(self._held.data["x"]):
             self._held.data = {"x": across[held], "y": up[held]}
             self._rings.glyph.update(size=size, line_width=1.5 if size > 5 else 1, line_alpha=alpha)
-        self._held_item.visible = bool(held.any())
 
     def clear(self) -> None:
         empty(self.image, self._curves, self._band, self._lines, self._draws, self._curve_draws)
+        empty(self._ghost, self._mirrors, self._images)
 
 
 def _blended(shares: Array) -> np.ndarray:

@@ -6,18 +6,26 @@ from typing import Any
 import numpy as np
 
 from bftcore import Scenario, Step
-from bftcore.arrays import Array
+from bftcore.arrays import Array, softmax
 from bftcore.scenario.priors.gaussian import field_of
 
-from ....compute.bands import Bands
+from ....compute.bands import LEVEL, Bands
 from ....compute.phases import Phases
+from ....compute.worker import Snapshot
 from ....ui import style
 from ....ui.figures import name_of, short
 from ....ui.images import drawn_points
+from ....ui.key import AREA, DASHED, Entry
 from ....ui.lines import Drawing, Line, rounded_span
 from ....ui.scales import drawn_at
+from .marks import GHOST, TRUTH, curves_on_top, ghost_entries, template_entries
 
 _TRUTH = style.INK, 1.5, "dashed"
+_DOUBT = {
+    "band": [Entry(f"{LEVEL:.0%} band", "#c4d8f3", AREA)],
+    "draws": [Entry("draws", "#93b7ea")],
+    "off": [],
+}
 
 
 def template_fields(scenario: Scenario, step: Step) -> list[Array]:
@@ -31,31 +39,41 @@ def template_fields(scenario: Scenario, step: Step) -> list[Array]:
     ]
 
 
-def own_field(scenario: Scenario, step: Step, bands: Bands | None, kind: str) -> Drawing:
+def own_field(snapshot: Snapshot, bands: Bands | None, kind: str) -> Drawing:
+    scenario, step = snapshot.scenario, snapshot.step
+    assert step is not None and step.curves is not None
     likelihood, curves, model = step.problem.likelihood, step.curves, scenario.model
-    assert curves is not None
     name = model.axes
     axis = getattr(step.mesh, name)
     nodes = axis.uniform.nodes if axis.points > 1 else np.array(axis.edges)
 
-    def lines(field: Array, *look: Any) -> list[Line]:
-        own = likelihood.curves_of(field)
+    def lines(own: Array | None, *look: Any) -> list[Line]:
         return [] if own is None else [Line(nodes, each + 0 * nodes, *look) for each in own]
 
     colours = [style.curve_colour(k) for k in range(len(curves))]
+    covering = [0] * len(curves)
+    if "weights" in step.results:
+        covering = curves_on_top(curves, float(np.ptp(step.mesh.y.edges)))
     found = [
-        Line(nodes, each + 0 * nodes, colour) for each, colour in zip(curves, colours, strict=True)
+        Line(nodes, each + 0 * nodes, colour, 3 + 5 * count)
+        for each, colour, count in zip(curves, colours, covering, strict=True)
     ]
-    templates = [
-        line
-        for j, field in enumerate(template_fields(scenario, step))
-        for line in lines(field, style.template_colour(j), 1.5)
-    ]
-    truth = lines(field_of(scenario.truth, likelihood), *_TRUTH) if scenario.truth else []
+    others, key = [], template_entries(scenario)
+    earlier = [each for each in snapshot.earlier if each.scenario.model.kind == model.kind]
+    if earlier:
+        others += lines(earlier[-1].step.curves, GHOST, 2.5)
+        key += ghost_entries(earlier[-1])
+    for j, field in enumerate(template_fields(scenario, step)):
+        others += lines(likelihood.curves_of(field), style.template_colour(j), 1.5)
+    if scenario.truth:
+        others += lines(_true_curves(snapshot, step), *_TRUTH)
+        key.insert(0, TRUTH)
+    if "levels" in step.results:
+        return _potential(scenario, step, name_of(axis, name), found[0], others, key)
+
     areas = []
-    draws = []
     if bands and kind == "draws" and bands.curve_draws is not None:
-        draws = [
+        others[:0] = [
             Line(nodes, each + 0 * nodes, colour, 1, alpha=0.55)
             for draw in bands.curve_draws
             for each, colour in zip(draw, colours, strict=True)
@@ -65,30 +83,66 @@ def own_field(scenario: Scenario, step: Step, bands: Bands | None, kind: str) ->
             (nodes, a + 0 * nodes, b + 0 * nodes, c)
             for a, b, c in zip(*bands.curves, colours, strict=True)
         ]
-    key = [("truth, dashed", style.INK)] if truth else []
-    if draws:
-        key.append(("draws, thin", colours[0]))
-    labels, span = (name_of(axis, name), name_of(step.mesh.y, "y")), step.mesh.y.edges
-    if "levels" in step.results:
-        return _potential(step, model.field_title, labels[0], found[0], templates + truth, key)
+    compared = [curves, *(each.step.curves for each in earlier if each.step.curves is not None)]
+    labels = name_of(axis, name), name_of(step.mesh.y, "y")
+    span = _widened(step.mesh.y.edges, compared)
+    names = ["estimate" if scenario.training.any() else "prior's guess"]
     if model.has_classes:
-        names = zip(map(short, model.class_names(step.mesh)), colours, strict=True)
-        labels, span, key = (labels[0], "P"), (-0.03, 1.25), [*names, *key][:7]
+        names = [short(each) for each in model.class_names(step.mesh)[:6]]
+        labels, span = (labels[0], "P"), (-0.03, 1.03)
     elif "weights" in step.results:
-        key = [(f"weight {w:.2f}", colours[k]) for k, w in enumerate(step.results["weights"])] + key
+        names = [
+            f"weight {weight:.2f}" + (", under another" if count else "")
+            for weight, count in zip(step.results["weights"], covering, strict=True)
+        ]
     elif not model.uses("noise"):  # the curves are not values of y
-        labels, span = (labels[0], model.letter), rounded_span(curves)
+        labels, span = (labels[0], model.letter), rounded_span(*compared)
+    own = [Entry(each, colour) for each, colour in zip(names, colours, strict=False)]
     return Drawing(
         model.field_title,
         labels,
         axis.uniform.edges,
         span,
-        draws + templates + truth + found,
-        key,
+        others + found,
+        own + _DOUBT[kind] + key,
         areas,
         points=_points(scenario) if model.uses("noise") else ((), ()),
         along=axis,
     )
+
+
+def _widened(edges: tuple[float, float], curves: list[Array]) -> tuple[float, float]:
+    """A range, and as many eighths of it more as the curves need."""
+    low, high = edges
+    unit = (high - low) / 8
+    below = max(low - min(each.min() for each in curves), 0)
+    above = max(max(each.max() for each in curves) - high, 0)
+    return float(low - unit * np.ceil(below / unit)), float(high + unit * np.ceil(above / unit))
+
+
+def _true_curves(snapshot: Snapshot, step: Step) -> Array | None:
+    """Where one ridge holds most of the truth, a regression seeks that ridge and not the mean."""
+    truth, logs, likelihood = (
+        snapshot.scenario.truth,
+        snapshot.references.truth,
+        step.problem.likelihood,
+    )
+    assert truth is not None and logs is not None
+    curves = likelihood.curves_of(field_of(truth, likelihood))
+    if (
+        truth.curves
+        or curves is None
+        or len(curves) > 1
+        or not snapshot.scenario.model.uses("noise")
+    ):
+        return curves
+    y, shares = step.mesh.y.nodes, softmax(logs)[0]
+    # A high power of the density leaves only its highest ridge.
+    ridge = softmax(6 * logs)[0] @ y
+    deviation = np.sqrt(np.vecdot(shares, (y - curves.T) ** 2))
+    near = np.abs(y - ridge[:, None]) < deviation[:, None]
+    # A Gaussian has 68% within one deviation; more means that a few far points widen it.
+    return ridge[None] if np.vecdot(shares, near).min() > 0.8 else curves
 
 
 def _points(scenario: Scenario) -> tuple[Array, Array]:
@@ -98,18 +152,36 @@ def _points(scenario: Scenario) -> tuple[Array, Array]:
 
 
 def _potential(
-    step: Step, title: str, label: str, found: Line, others: list[Line], key: list[tuple[str, str]]
+    scenario: Scenario, step: Step, label: str, found: Line, others: list[Line], key: list[Entry]
 ) -> Drawing:
     """V is known up to a constant, so each curve is measured from its mean under the density."""
-    shares, y = step.density[0] * step.mesh.y.spacing, found.x
+    shares, y, ends = step.density[0] * step.mesh.y.spacing, found.x, step.mesh.y.edges
     level = float(step.results["levels"][0] - shares @ found.y)
     lines = [replace(line, y=line.y - shares @ line.y) for line in (*others, found)]
-    low, high = rounded_span(lines[-1].y[shares > 0.01 * shares.max()], np.array([level]))
+    measured = scenario.data.y[scenario.training]
+    first, last = (measured.min(), measured.max()) if len(measured) else (ends[1], ends[1])
+    seen = (y >= first) & (y <= last)
+    if seen.sum() < 3:
+        seen = shares > 0.01 * shares.max()
+    # The truth, which is the last of the others, is the same in every variant.
+    reference = (others[-1] if scenario.truth else found).y[seen]
+    low, high = _widened(
+        rounded_span(reference - reference.mean()), [lines[-1].y[seen], np.array([level])]
+    )
     riding = level + 0.35 * (high - low) * shares / shares.max()
     lines += [Line(y, level + 0 * y, style.TEST_COLOUR, 1), Line(y, riding, style.TEST_COLOUR, 1.5)]
-    key = [("V", found.colour), *key, ("lowest level, with p", style.TEST_COLOUR)]
-    span = low, high + 0.3 * (high - low)
-    return Drawing(title, (label, "V"), step.mesh.y.edges, span, lines, key)
+    span = low, max(high + 0.3 * (high - low), float(riding.max()))
+    unknown = [
+        (np.array(side), np.full(2, span[0]), np.full(2, span[1]), style.MUTED)
+        for side in ((ends[0], first), (last, ends[1]))
+    ]
+    key = [
+        Entry("V", found.colour),
+        *key,
+        Entry("lowest level, with p", style.TEST_COLOUR),
+        Entry("no points: V unknown", "#c4c9ce", AREA),
+    ]
+    return Drawing(scenario.model.field_title, (label, "V"), ends, span, lines, key, unknown)
 
 
 def profile(scenario: Scenario, step: Step) -> Drawing:
@@ -127,6 +199,7 @@ def profile(scenario: Scenario, step: Step) -> Drawing:
         axis.uniform.edges,
         span,
         lines,
+        [each for j, each in enumerate(template_entries(scenario)) if j in learnt.curves],
         along=axis,
     )
 
@@ -144,13 +217,18 @@ def bifurcation(scenario: Scenario, step: Step, phases: Phases | None) -> Drawin
         for stable, rows in (phases.branches if phases else ())
     ]
     exact = [Line(phases.exact[:, 0], phases.exact[:, 1], "#009E73", 2)] if phases else []
-    key = [("minima a₁", style.PRIMARY), ("exact b₁", "#009E73"), ("now", style.TEST_COLOUR)]
+    key = [
+        Entry("minima a₁", style.PRIMARY),
+        Entry("barrier", style.PRIMARY, DASHED),
+        Entry("exact b₁", "#009E73"),
+        Entry("now", style.TEST_COLOUR, "●"),
+    ]
     ends = 0, phases.exact[-1, 0] if phases else 2 * beta
     return Drawing(
         "Bifurcation",
         ("β", "a₁"),
         ends,
-        (-0.05, 1.3),
+        (-0.05, 1.05),
         exact + lines,
         key,
         dots=[(beta, step.mixture[0])],

@@ -17,6 +17,7 @@ from ....ui.lines import LinesPlot
 from . import drawings
 from .curves import DensityCurve, LogCurve
 from .density import DensityPlot
+from .marks import shared_peak
 from .slice import SlicePlot
 
 
@@ -46,6 +47,7 @@ class TopRow:
         self.slice = None
         if layout.several_x and not (own_field and (layout.extra or layout.model.has_classes)):
             self.slice = SlicePlot(self.main.plot.y_range, upright=True)
+            self.slice.plot.on_change("visible", self._mark_slice)
         self._extra = LinesPlot(layout.extra, 1.25) if layout.extra else None
         self._field = (
             LinesPlot("field", 1.4 if self.slice or self._extra else 1.9) if own_field else None
@@ -53,6 +55,10 @@ class TopRow:
         parts = self.main, self.slice, self._logs, self._extra, self._field
         self._parts = [part for part in parts if part]
         self.plots = [part.plot for part in self._parts]
+
+    def _mark_slice(self, attr: str, old: bool, new: bool) -> None:
+        assert isinstance(self.main, DensityPlot)
+        self.main.marker.line_alpha = 1 if new else 0
 
     def set_axes(self, scenario: Scenario, row: int) -> None:
         self.main.set_axes_for(scenario, row if self.slice else None)
@@ -66,8 +72,10 @@ class TopRow:
         assert step is not None
         if curves := self.main.slice if isinstance(self.main, DensityCurve) else self.slice:
             curves.show_references(snapshot, row)
-        self.main.show(scenario, step)
-        if self._logs:
+        self.main.show(snapshot)
+        if isinstance(self._logs, LogDensityPlot):
+            self._logs.show(step.mesh, step.log_density, peak=shared_peak(snapshot))
+        elif self._logs:
             self._logs.show(step.mesh, step.log_density)
         if self.slice:
             self.slice.show(step.mesh, step.density[row], row)
@@ -84,7 +92,7 @@ class TopRow:
         if self.slice:
             self.slice.show_uncertainty(snapshot.step.mesh.y, bands, row, kind)
         if self._field:
-            self._field.show(drawings.own_field(snapshot.scenario, snapshot.step, bands, kind))
+            self._field.show(drawings.own_field(snapshot, bands, kind))
 
     def preview(self, scenario: Scenario, log_density: Array, title: str) -> None:
         self.main.preview(scenario, np.exp(log_density), f"Preview of {title}")

@@ -3,7 +3,7 @@
 from functools import partial
 
 import numpy as np
-from bokeh.models import BasicTicker, LegendItem, Range1d
+from bokeh.models import BasicTicker, Range1d
 
 from bftcore import Axis, Mesh
 from bftcore.arrays import Array
@@ -13,9 +13,17 @@ from bftcore.reports.heights import peak, shown_density, spikes
 from ....compute.bands import LEVEL, Bands
 from ....compute.worker import Snapshot
 from ....ui import style
-from ....ui.figures import add_legend, empty, label_axis, lay_out, new_figure, round_up, source
+from ....ui.figures import empty, label_axis, lay_out, new_figure, round_up, source, update
+from ....ui.key import AREA, Entry, Key
 from ....ui.playing import one_row_at_a_time
 from .drawings import template_fields
+from .marks import GHOST, TRUTH, ghost_entries, shared_peak, template_entries
+
+_DOUBT = {
+    "band": [Entry(f"{LEVEL:.0%}", "#b9c8d9", AREA)],
+    "draws": [Entry("a draw", style.TEST_COLOUR)],
+    "off": [],
+}
 
 
 class SlicePlot:
@@ -44,6 +52,7 @@ class SlicePlot:
         self.plot = plot
         self._estimate = source("y", "p", name="slice-estimate")
         self._truth = source("y", "p", name="slice-truth")
+        self._ghost = source("y", "p", name="slice-ghost")
         self._templates = source("ys", "ps", "colour", name="slice-templates")
         self._band = source("y", "low", "high", name="slice-band")
         self._draws = source("ys", "ps", name="slice-draws")
@@ -53,29 +62,19 @@ class SlicePlot:
             if upright
             else partial(plot.varea, "y", "low", "high")
         )
-        band = area(source=self._band, color=style.PRIMARY, alpha=0.18)
-        self._band_item = LegendItem(label=f"{LEVEL:.0%}", renderers=[band])
+        area(source=self._band, color=style.PRIMARY, alpha=0.18)
         plot.multi_line(*many, source=self._draws, color=style.PRIMARY, alpha=0.3)
+        plot.line(*one, source=self._ghost, color=GHOST, line_width=2.5)
         plot.multi_line(*many, source=self._templates, color="colour", line_width=1.5)
-        truth = plot.line(
-            *one, source=self._truth, color=style.INK, line_dash=[4, 3], line_width=1.5
-        )
-        estimate = plot.line(*one, source=self._estimate, color=style.PRIMARY, line_width=3)
-        playing = plot.multi_line(
+        plot.line(*one, source=self._truth, color=style.INK, line_dash=[4, 3], line_width=1.5)
+        plot.line(*one, source=self._estimate, color=style.PRIMARY, line_width=3)
+        plot.multi_line(
             *many, source=self._draws, color=style.TEST_COLOUR, line_width=2.5,
             view=one_row_at_a_time("slice-draw"),
         )  # fmt: skip
-        self._draw_item = LegendItem(label="a draw", renderers=[playing], visible=False)
-        self._truth_item = LegendItem(label="truth", renderers=[truth])
-        add_legend(
-            plot,
-            [
-                LegendItem(label="estimate", renderers=[estimate]),
-                self._band_item,
-                self._draw_item,
-                self._truth_item,
-            ],
-        )
+        self._key, self._shared_peak = Key(plot), 0.0
+        self._entries: list[Entry] = []
+        self._name = "estimate"
         self._references: tuple[object, ...] = ()
         self._reference_peak, self._top = 0.0, 1.0
 
@@ -91,9 +90,10 @@ class SlicePlot:
         self._estimate.data = {"y": mesh.y.uniform.nodes, "p": shown}
         top = peak(mesh.y, shown)
         # A needle of a template may leave the picture; the estimate and its band must not.
-        self._top = self._p_range.end = round_up(
-            max(1.4 * top, 1.03 * min(self._reference_peak, 2 * top))
-        )
+        own = max(self._shared_peak, top)
+        room = own if self._shared_peak else 1.4 * top
+        self._top = round_up(max(room, 1.03 * min(self._reference_peak, 2 * own)))
+        self._p_range.end = self._top
         at = _short(mesh.x.nodes[row], mesh.x.widths[row])
         parts = [title or (f"Slice at x = {at}" if self._upright else "Density p(y)")]
         for cell, bound in spikes(mesh.y, shown).items():
@@ -102,8 +102,8 @@ class SlicePlot:
 
     def show_uncertainty(self, axis: Axis, bands: Bands | None, row: int, kind: str) -> None:
         """`kind` is band, draws or off."""
-        self._band_item.visible, y = kind == "band", axis.uniform.nodes
-        self._draw_item.visible, self._p_range.end = kind == "draws", self._top
+        y, self._p_range.end = axis.uniform.nodes, self._top
+        self._key.show([Entry(self._name, style.PRIMARY), *_DOUBT[kind], *self._entries])
         if bands is None:
             empty(self._band, self._draws)
         elif kind == "band":
@@ -118,11 +118,20 @@ class SlicePlot:
             self._p_range.end = max(self._top, round_up(highest))
 
     def clear(self) -> None:
-        empty(self._estimate, self._band, self._draws)
+        empty(self._estimate, self._band, self._draws, self._ghost)
 
     def show_references(self, snapshot: Snapshot, row: int) -> None:
         """Call it before `show`, which leaves room for them."""
         scenario, references = snapshot.scenario, snapshot.references
+        self._shared_peak, axis = shared_peak(snapshot), scenario.mesh.y
+        self._name = "estimate" if scenario.training.any() else "prior's guess"
+        self._entries = [TRUTH] if scenario.truth else []
+        self._entries += template_entries(scenario) + ghost_entries(snapshot.ghost)
+        if ghost := snapshot.ghost:
+            before = shown_density(axis, ghost.step.density[row])[0]
+            update(self._ghost, y=axis.uniform.nodes, p=before)
+        else:
+            empty(self._ghost)
         moving = snapshot.step if scenario.prior.adapts else None
         if self._references == (shown := (references, row, moving)):
             return
@@ -137,7 +146,6 @@ class SlicePlot:
             "ps": list(curves),
             "colour": [style.template_colour(j) for j in range(len(curves))],
         }
-        self._truth_item.visible = truth is not None
         if truth is not None:
             curves.append(shown_density(mesh.y, np.exp(truth[row]))[0])
             self._truth.data = {"y": mesh.y.uniform.nodes, "p": curves[-1]}
