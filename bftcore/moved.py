@@ -34,7 +34,7 @@ MOVED = {name: f"{to}.{name}" for to, names in _FOLDERS.items() for name in name
     "scenario.advanced": "scenario.sections",
     "scenario.sections:Elicitation": "scenario.elicitation",
     "scenario.sections:Lesson": "scenario.lesson",
-    "scenario.sections:Plain": "scenario.lesson",
+    "scenario.sections:Plain": "spec",
     "scenario.sections:Variant": "scenario.lesson",
     "scenario.sections:Adaptation": "scenario.templates",
     "scenario.sections:AxisName": "scenario.templates",

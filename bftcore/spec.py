@@ -15,6 +15,8 @@ from pydantic import (
     Field,
     PlainSerializer,
     PlainValidator,
+    StrictBool,
+    StrictInt,
     ValidationError,
     WrapValidator,
     model_validator,
@@ -87,6 +89,7 @@ Weight = Annotated[float, Field(strict=True, ge=0, le=LARGEST)]
 Whole = Annotated[int, Field(strict=True, ge=-(10**15), le=10**15)]
 Name = Annotated[str, Field(max_length=200), AfterValidator(_printable)]
 Text = Annotated[str, Field(max_length=10_000), AfterValidator(_printable)]
+Plain = StrictBool | StrictInt | Number | Name | None
 
 
 def _number_or_auto(value: Any, as_number: Callable[[Any], float]) -> float | str:

@@ -163,13 +163,13 @@ class Feedback:
         return [
             f"{place}, {y} exceeds {words.amount(scenario, 'y', threshold)} "
             f"{words.frequency(chance)} ({chance:.{int(abs(chance - 0.5) > 0.48)}%}).",
-            f"At this confidence, that chance could really be from {low:.0%} to {high:.0%}.",
+            f"At this confidence, that chance {words.between(low, high)}.",
             f"Nine times in ten, {y} lies between {written(least, 8)} and "
             f"{words.amount(scenario, 'y', most)} there.",
         ]
 
     def warnings(self) -> list[str]:
-        """Stated quantiles that this mesh is too coarse to give back."""
+        """Stated quantiles that the mesh is too coarse to give back, and values on a bound."""
         found = []
         for template in self.scenario.prior.templates:
             for stated in filter(None, (s.quantiles for s in template.statements or (template,))):
@@ -180,4 +180,23 @@ class Feedback:
                         "Some quantiles are too close for this mesh, which misses them by "
                         f"{miss.max():.3f} in probability. Narrow the range of y, or add y nodes."
                     )
-        return found[:1]
+        return found[:1] + _on_bounds(self.scenario)
+
+
+def _on_bounds(scenario: Scenario) -> list[str]:
+    y, found = scenario.mesh.y, []
+    statements = (each for t in scenario.prior.templates for each in t.statements or ())
+    stated = [each.quantiles.y for each in statements if each.quantiles]
+    for bound, node in zip(y.support, y.nodes[[0, -1]], strict=True):
+        at = words.amount(scenario, "y", bound) if np.isfinite(bound) else ""
+        if any((each == bound).any() for each in stated):
+            found.append(
+                f"A quantile of exactly {at} is taken to lie just inside that bound, as a density "
+                "gives no value a chance of its own."
+            )
+        if (count := int((scenario.data.y == bound).sum())) and np.isinf(y.coordinate(bound)):
+            found.append(
+                f"Points at exactly {at}: {count:,}. This scale never reaches that, so they count "
+                f"as {written(node, 3)} and pull hard. If they mean 'none', leave them out."
+            )
+    return found

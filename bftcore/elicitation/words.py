@@ -54,3 +54,11 @@ def frequency(chance: float) -> str:
         return "about half the time"
     times = "time" if near.numerator == 1 else "times"
     return f"about {_WORDS[near.numerator]} {times} in {_WORDS[near.denominator]}"
+
+
+def between(low: float, high: float) -> str:
+    """How uncertain a chance is. Rounding must not turn a small one into none."""
+    if high < 0.01 or low > 0.99:
+        return f"is very probably {'below 1%' if high < 0.01 else 'above 99%'}"
+    least = "under 1%" if low < 0.005 else f"{low:.0%}"
+    return f"could really be from {least} to {'over 99%' if high > 0.995 else f'{high:.0%}'}"

@@ -11,6 +11,7 @@ from bftcore import InputError, Scenario
 from bftcore.elicitation import (
     Feedback,
     add_expert,
+    add_points,
     begin,
     densities_csv,
     merge,
@@ -133,3 +134,17 @@ def test_a_later_experts_outer_quantile_is_brought_onto_the_axis():
             scenario, "A", [{"quantiles": {"levels": levels, "x": [50], "y": [y]}}]
         )
     assert Feedback(scenario, 1).chance_above(50, 200) == pytest.approx(0.05, abs=0.001)
+
+
+def test_what_a_density_cannot_say_is_said_in_words():
+    with pytest.raises(InputError, match="the chance of 0 as one question"):
+        stated(0, 100, [50], [[0, 0, 20]])
+    assert "exactly 0 is taken" in Feedback(stated(0, 1e3, [50], [[0, 1, 3]])).warnings()[0]
+    feedback = Feedback(add_points(stated(*CASES["cost"]), [50], [0]))
+    assert "Points at exactly 0: 1" in feedback.warnings()[0]
+    assert feedback.sentences(27, 9e5)[1].endswith("very probably below 1%.")
+
+
+def test_a_tenfold_rise_is_geometric_between_the_stated_x():
+    feedback = Feedback(stated(0, 1e9, [30, 80], [[1, 3, 10], [10, 30, 100]]))
+    assert feedback.quantiles_at(55, np.array([0.5])) == pytest.approx(90**0.5, rel=0.01)

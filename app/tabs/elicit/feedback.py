@@ -98,7 +98,7 @@ class FeedbackPlots:
         mark(self.draws.yaxis[0], mesh.y)
         for plot in self.lower:
             mark(plot.xaxis[0], mesh.x, 4)
-            mark(plot.yaxis[0], mesh.y, 3)
+            mark(plot.yaxis[0], mesh.y, 5)
             label_axis(plot.xaxis[0], words.axis_title(scenario, "x"))
             label_axis(plot.yaxis[0], words.axis_title(scenario, "y"))
         self._curves.data = {

@@ -13,8 +13,8 @@ SURPRISE = 0.002
 MAX_PLACES = 40
 # The levels at which a judgement tells where it lies, so that a mesh can be laid over it.
 MARKS = np.array([0.0005, 0.005, 0.05, 0.25, 0.5, 0.75, 0.95, 0.995, 0.9995])
-# Between two x, spreads that differ by more than this factor grow geometrically.
-_EVEN_GROWTH = 4.0
+# Between two x, a spread grows linearly for so many doublings, and from one more geometrically.
+_EVEN_DOUBLINGS = 2
 
 
 def check_places(x: Array, rows: Array, what: str) -> None:
@@ -64,7 +64,9 @@ def between_places(x: Array, rows: Array, at: Array, spreads: Array | None = Non
     above, share = np.minimum(below + 1, len(x) - 1), position - below
     if spreads is not None:
         growth = np.log(spreads[order][above] / spreads[order][below])
-        rate = np.sign(growth) * np.clip(np.abs(growth) - np.log(_EVEN_GROWTH), 0, 500)
+        rate = np.clip(growth, -500, 500) * np.clip(
+            np.abs(growth) / np.log(2) - _EVEN_DOUBLINGS, 0, 1
+        )
         share = share * exprel(rate * share) / exprel(rate)
     return (1 - share[:, None]) * rows[order][below] + share[:, None] * rows[order][above]
 
