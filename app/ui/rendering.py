@@ -12,7 +12,8 @@ def rendered(figure: Figure, name: str, **options: Any) -> Any:
     """The Bokeh figure, made here so that the page's thread need not."""
     options = {"responsive": True, "toolbar": None, "show_grid": True, "active_tools": []} | options
     plot = bokeh_figure(styled(figure, **options))
-    plot.update(name=name, sizing_mode="stretch_both")
+    # HoloViews prefers WebGL, whose colours the page cannot change for dark mode.
+    plot.update(name=name, sizing_mode="stretch_both", output_backend="canvas")
     for axis in plot.axis:
         if isinstance(axis.formatter, BasicTickFormatter):
             axis.formatter = readable_numbers()

@@ -12,6 +12,10 @@ for (const [id, form] of Object.entries({ more: "more", controls: "controls", pr
   button.onclick = () => {
     button.ariaPressed = forms.toggle(form);
     fit();
+    // On a phone the controls cover the lower half, so the plots move to the upper one.
+    if (id === "controls" && forms.contains(form) && onPhone.matches) {
+      scrollBy(0, Math.max(0, document.getElementById("workspace").getBoundingClientRect().top));
+    }
   };
 }
 addEventListener("resize", fit);

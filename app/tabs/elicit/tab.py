@@ -64,7 +64,7 @@ class ElicitTab(Tab):
 
     def hint(self) -> str:
         if self._visit.scenario.elicitation is None:
-            return "Start on the left, open a saved elicitation, or see the lesson Two experts."
+            return "Start in the controls, open a saved elicitation, or see the lesson Two experts."
         return "Click what you want to erase." if self._editor.erasing else HINTS[self._editor.kind]
 
     def _update_results(self) -> None:

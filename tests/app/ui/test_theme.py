@@ -13,6 +13,10 @@ from app.ui.rendering import rendered
 from bftcore.reports.figures import embedded
 
 
+def test_plots_are_drawn_where_dark_mode_reaches_them():
+    assert rendered(hv.Curve([1, 2, 4]), "curve").output_backend == "canvas"
+
+
 @pytest.mark.parametrize("draw", [rendered, embedded])
 def test_drawing_on_a_thread_leaves_a_visitors_theme(draw):
     document, plot = Document(theme=style.PLOT_THEME), figure(title="A visitor's")

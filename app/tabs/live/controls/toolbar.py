@@ -85,9 +85,8 @@ class Toolbar:
         if (own := self._state.scenario.view.plots) and own not in options.values():
             options = {"The lesson's": own} | options
         tip = "Show all plots, or one as large as the room allows."
-        return select(
-            "plots", "Plots", options, arrangement.chosen or None, arrangement.choose, tip
-        )
+        chosen = arrangement.chosen if arrangement.chosen in options.values() else None
+        return select("plots", "Plots", options, chosen, arrangement.choose, tip)
 
     def _status(self) -> Widget:
         snapshot, playing = self._board.drawn, self._player.worker.playing
