@@ -25,13 +25,16 @@ class ViewFollower:
         """The view that would bring back what is on the screen."""
         board, axis = self._board, self._visit.scenario.mesh.x
         x = axis.nodes[round(board.slice_fraction * (axis.points - 1))]
-        return View(
+        shown = View(
             plots=board.arrangement.chosen or None,
             slice=float(x) if board.has_slice else None,
             tool="add" if board.gestures.tool == "cut" else board.gestures.tool,
             tab=self._workspace.shown,
             uncertainty=board.uncertainty,
         )
+        # No control sets the shared scales, so they stay as they are.
+        view = self._visit.scenario.view
+        return shown.edit({"peak": view.peak, "steps": view.steps})
 
     def apply(self) -> None:
         view = self._visit.scenario.view
