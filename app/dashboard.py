@@ -40,13 +40,15 @@ from .view_follower import ViewFollower
 
 
 class Dashboard:
-    def __init__(self) -> None:
+    def __init__(self, opening: Scenario | None = None) -> None:
+        """It opens on `opening`, unless the page's address asks for something else."""
         # Captured now: on another thread `curdoc` may be another visitor's.
         document = pn.state.curdoc
         assert document is not None, "start the dashboard with `panel serve app` or `bft serve`"
         self._document, self._reading = document, Slot[Job]()
-        self._arrived = arrived = arrival(pn.state.session_args)
+        self._arrived = arrived = arrival(pn.state.session_args, opening)
         self._visit = visit = Visit(arrived.scenario, connect(document))
+        self.state = visit.state
         self._hidden = hidden = arrived.hidden
         visit.state.say(arrived.error, is_error=bool(arrived.error))
         visit.on_refresh(LossNotice(visit.state, is_example).announce, first=True)

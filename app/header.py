@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+from .export.lesson import lesson_page
 from .session.opening import opening_scenario
 from .session.state import State
 from .tabs.lessons import catalogue
@@ -64,7 +65,7 @@ def header(
                 button(
                     "save", "Save", files.save, "Download the points and all settings as a file."
                 ),
-                files.export_menu(),
+                files.export_menu(lesson_page),
                 sharing.view(),
                 look="tight",
             ),

@@ -4,6 +4,7 @@ from . import moved  # first, so that every module is found by its old name too
 from .densities.shapes import Shape
 from .errors import InputError
 from .estimator import ConditionalDensity
+from .export import save_lesson, save_plot
 from .inference.exact import ExactRegression
 from .inference.posterior import Posterior
 from .lattice.invariances import invariance, mirror, periodicity
@@ -21,6 +22,7 @@ from .likelihoods import (
     RootDensity,
     UnnormalisedDensity,
 )
+from .notebook import dashboard
 from .priors import Gaussian, Mixture, Sum
 from .problem import Problem
 from .scenario import Scenario
@@ -52,10 +54,13 @@ __all__ = [
     "Step",
     "Sum",
     "UnnormalisedDensity",
+    "dashboard",
     "invariance",
     "mass",
     "mirror",
     "periodicity",
+    "save_lesson",
+    "save_plot",
     "smoothness",
 ]
 

@@ -29,6 +29,13 @@ class Download:
     content: str
 
 
+@dataclass(frozen=True)
+class PictureChoice:
+    """Asks the browser to offer its plots as pictures."""
+
+    choose_picture: bool = True
+
+
 class Visit:
     """`on_page` runs a function on the visitor's own document, after some seconds.
 
@@ -48,7 +55,7 @@ class Visit:
         self._readings: set[Slot[Job]] = set()
         self._deferred: deque[tuple[Callable[[], bool], Callable[[], None]]] = deque()
         # Files for the browser, which the next refresh hands over.
-        self.downloads: list[Download] = []
+        self.downloads: list[Download | PictureChoice] = []
         self._on_page = on_page
         self._actions: deque[Callable[[], None]] = deque()
         self.actions_done = 0

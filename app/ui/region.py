@@ -36,7 +36,16 @@ class Region(OrderedComponent):
 
     _esm = "\n".join(
         page_asset(f"{name}.js")
-        for name in ("icons", "waiting", "typing", "widgets", "lesson", "recovery", "region")
+        for name in (
+            "icons",
+            "waiting",
+            "typing",
+            "widgets",
+            "lesson",
+            "recovery",
+            "pictures",
+            "region",
+        )
     )
     _stylesheets = [page_asset("widgets.css"), page_asset("lesson.css")]  # noqa: RUF012
 

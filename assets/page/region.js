@@ -114,6 +114,7 @@ export function render({ model }) {
   document.addEventListener("pointerdown", commitOthers, { capture: true });
   model.on("msg:custom", (message) => {
     if ("content" in message) save(message.name, message.content);
+    else if (message.choose_picture) choosePicture(save);
     else if (!keep(message.keep)) model.send_msg({ cannot_keep: true });
   });
   if (model.recovers) {

@@ -17,7 +17,7 @@ from ...ui.widgets import Widget, button, column, number_box, row, select, text
 
 _MAX_ENTRIES, _MAX_STEPS = 7, 5000
 # The six rows of the paper's comparison.
-_PAPER = (
+PAPER_ENTRIES = (
     ("massive", "uniform"),
     ("newton", "uniform"),
     ("newton", "kernel"),
@@ -25,6 +25,7 @@ _PAPER = (
     ("gradient", "kernel"),
     ("gradient", "delta"),
 )
+PAPER_STEPS = 50
 
 
 class Race:
@@ -33,8 +34,8 @@ class Race:
         self._job: Job | None = None
         # By serial, so that a late click never meets the entry that has moved into its place.
         self._serials = count()
-        self._entries = {next(self._serials): list(entry) for entry in _PAPER}
-        self._steps = 50
+        self._entries = {next(self._serials): list(entry) for entry in PAPER_ENTRIES}
+        self._steps = PAPER_STEPS
         self._outcomes: dict[int, str] = {}
         self.plots: Any = None
 

@@ -114,14 +114,14 @@ class CompareTab(Tab):
                 from .plots import density_plots  # HoloViews is slow to import
 
                 shown = (
-                    _with_truth(snapshot.scenario, step) if mode == TRUTH else _with(pinned, step)
+                    with_truth(snapshot.scenario, step) if mode == TRUTH else _with(pinned, step)
                 )
                 return density_plots(step.mesh, shown)
 
             self._visit.in_background(work, partial(self._show, mode), "Compare", self._drawing)
 
 
-def _with_truth(scenario: Scenario, step: Step) -> dict[str, Array]:
+def with_truth(scenario: Scenario, step: Step) -> dict[str, Array]:
     mesh, truth = step.mesh, scenario.truth
     empirical = empirical_shares(step.problem.likelihood.counts) / mesh.y.widths
     known = {"truth": np.exp(scenario.log_density_of(truth))} if truth else {}

@@ -35,7 +35,7 @@ class Scores:
         if not (scenario.lesson and snapshot and snapshot.scenario is scenario):
             return
         if (step := snapshot.step) and step.status is not Status.RUNNING:
-            self._scores |= dict.fromkeys(self.holding, _written(step, scenario.lesson.formula))
+            self._scores |= dict.fromkeys(self.holding, score_of(step, scenario.lesson.formula))
 
     def _follow(self, change: Change) -> None:
         if not self._scores:
@@ -48,7 +48,7 @@ class Scores:
         self._scores = {}
 
 
-def _written(step: Step, with_energy: bool) -> str:
+def score_of(step: Step, with_energy: bool) -> str:
     errors = {"train": step.train_error, "test": step.test_error}
     parts = [f"{name} {error:.2f}" for name, error in errors.items() if error is not None]
     if with_energy:

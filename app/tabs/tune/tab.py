@@ -1,5 +1,6 @@
 """Letting the data choose: the automatic fit, and the tab that sweeps λ."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -54,6 +55,20 @@ def _period(axis: Axis) -> tuple[float, float] | None:
     return (axis.start, axis.stop + axis.spacing) if axis.periodic and axis.points > 1 else None
 
 
+def swept(scenario: Scenario, job: Job) -> tuple[float, Any]:
+    """The best λ, and the plots about it."""
+    from .plots import sweep_plots  # HoloViews is slow to import
+
+    tuned = scenario.edit({"prior.strength": "auto"}).tuned(job.checkpoint)
+    best = float(tuned.prior.strength)
+    strengths = best * np.logspace(_DECADES_EITHER_SIDE, -_DECADES_EITHER_SIDE, _TRIALS)
+    trials = []
+    for trial in tuning.sweep(tuned, strengths, job.checkpoint):
+        trials.append(trial)
+        job.report(len(trials) / _TRIALS)
+    return best, sweep_plots(trials, best)
+
+
 class TuningTab(Tab):
     def __init__(self, visit: Visit) -> None:
         self._visit = visit
@@ -71,8 +86,8 @@ class TuningTab(Tab):
 
     def _drop_if_stale(self) -> None:
         """The curves hold for any λ, but for no other change."""
-        scenario, swept = self._visit.scenario, self._swept
-        if swept and swept.edit({"prior.strength": scenario.prior.strength}) != scenario:
+        scenario, last = self._visit.scenario, self._swept
+        if last and last.edit({"prior.strength": scenario.prior.strength}) != scenario:
             self._swept = self._plots.object = None
 
     def _controls(self) -> Widget:
@@ -110,22 +125,10 @@ class TuningTab(Tab):
     def _sweep(self) -> None:
         scenario = self._visit.scenario
 
-        def work(job: Job) -> tuple[float, Any]:
-            from .plots import sweep_plots  # HoloViews is slow to import
-
-            tuned = scenario.edit({"prior.strength": "auto"}).tuned(job.checkpoint)
-            best = float(tuned.prior.strength)
-            strengths = best * np.logspace(_DECADES_EITHER_SIDE, -_DECADES_EITHER_SIDE, _TRIALS)
-            trials = []
-            for trial in tuning.sweep(tuned, strengths, job.checkpoint):
-                trials.append(trial)
-                job.report(len(trials) / _TRIALS)
-            return best, sweep_plots(trials, best)
-
         def show(result: tuple[float, Any]) -> None:
             self._swept, (self._best, self._plots.object) = scenario, result
 
-        self._visit.start_task("Sweep of λ", work, show)
+        self._visit.start_task("Sweep of λ", partial(swept, scenario), show)
 
     def _weigh(self) -> None:
         scenario, state = self._visit.scenario, self._visit.state

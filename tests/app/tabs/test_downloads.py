@@ -1,5 +1,6 @@
 """Whatever leaves the page waits for the files that were given before."""
 
+from app.export.lesson import lesson_page
 from app.session.opening import opening_scenario
 from app.tabs.live.controls.files import Files
 from app.tabs.live.controls.sharing import Sharing
@@ -16,7 +17,7 @@ def test_save_share_and_export_wait_for_a_table(page):
 
     files.open("t.csv", b"x,y\n1,5\n4,9\n6,8\n10,15\n")
     files.save()
-    files.export_menu().action("'density.csv'")
+    files.export_menu(lesson_page).action("'density.csv'")
     sharing.view().action(True)
     assert not has_link()
     page.until(lambda: len(page.visit.downloads) == 2)

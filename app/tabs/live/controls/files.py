@@ -1,10 +1,12 @@
 """Opening, saving and exporting files."""
 
+from collections.abc import Callable
+
 from bftcore import InputError, Scenario
 from bftcore.reports.summary import Summary
 
 from ....compute.jobs import Job, Slot
-from ....compute.visit import Download, Visit
+from ....compute.visit import Download, PictureChoice, Visit
 from ....session import edits
 from ....ui.widgets import Widget, menu
 from .table_import import TableImport
@@ -33,7 +35,7 @@ class Files:
     def _save(self) -> None:
         self._visit.downloads.append(Download("scenario.json", self.scenario_to_keep().to_json()))
 
-    def export_menu(self) -> Widget:
+    def export_menu(self, lesson_page: Callable[[Scenario, Job], str]) -> Widget:
         def export(name: str) -> None:
             write = Summary.to_csv if name.endswith(".csv") else Summary.to_html
             snapshot, data = self._visit.player.worker.snapshot, self._state.scenario.data
@@ -45,11 +47,31 @@ class Files:
 
             self._visit.in_background(work, self._visit.downloads.append, "Export")
 
-        def ask(name: str) -> None:
-            self._visit.after_reading(lambda: export(name), solved=True)
+        def export_lesson() -> None:
+            scenario = self.scenario_to_keep()
+            self._visit.start_task(
+                "Offline lesson",
+                lambda job: Download("lesson.html", lesson_page(scenario, job)),
+                self._visit.downloads.append,
+            )
 
-        exports = {"Density and quantiles (CSV)": "density.csv", "Plot (HTML)": "density.html"}
-        return menu("export", "Export", exports, ask, "Download the solution on the screen.")
+        def ask(name: str) -> None:
+            if name == "picture":
+                self._visit.after_reading(
+                    lambda: self._visit.downloads.append(PictureChoice()), solved=True
+                )
+            elif name == "lesson.html":
+                self._visit.after_reading(export_lesson)
+            else:
+                self._visit.after_reading(lambda: export(name), solved=True)
+
+        exports = {
+            "Any plot (PNG or SVG)…": "picture",
+            "Offline lesson (HTML)": "lesson.html",
+            "Density and quantiles (CSV)": "density.csv",
+            "Plot (HTML)": "density.html",
+        }
+        return menu("export", "Export", exports, ask, "Download what is on the screen.")
 
     def open(self, name: str, content: bytes) -> None:
         """A scenario or a table, as the content tells."""

@@ -24,7 +24,7 @@ class Arrival:
     unread: bytes = b""
 
 
-def arrival(arguments: Mapping[str, list[bytes]]) -> Arrival:
+def arrival(arguments: Mapping[str, list[bytes]], opening: Scenario | None = None) -> Arrival:
     """What the page's address asks for: `?s=` a shared scenario, or `?lesson=` a lesson."""
     given = {
         name: values[0].decode(errors="replace") for name, values in arguments.items() if values
@@ -39,7 +39,7 @@ def arrival(arguments: Mapping[str, list[bytes]]) -> Arrival:
             return Arrival(lesson(given["lesson"]))
     except InputError as error:
         return Arrival(opening_scenario(), error=f"Cannot open the link: {error}.")
-    return Arrival(opening_scenario())
+    return Arrival(opening or opening_scenario())
 
 
 class Sharing:

@@ -34,7 +34,7 @@ class Board:
             self._top.plots, (history.energy, history.errors, history.mixture)
         )
         self.layout = self.arrangement.layout
-        visit.on_refresh(self._refresh, first=True)
+        visit.on_refresh(self.refresh, first=True)
 
     def _new_top(self) -> TopRow:
         top = TopRow(Layout.of(self._visit.scenario))
@@ -111,7 +111,7 @@ class Board:
             old, new = before.prior.templates, after.prior.templates
             self.preview(index if len(old) == len(new) and old[index] != new[index] else None)
 
-    def _refresh(self) -> None:
+    def refresh(self) -> None:
         """Hidden plots wait until they are in sight again."""
         if not self.in_sight():
             return
