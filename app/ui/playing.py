@@ -6,6 +6,7 @@ from bokeh.models import CDSView, CustomJSFilter
 _ROW_OF_THE_MOMENT = """
 const count = source.get_length() ?? 0, beat = 700, now = Date.now();
 clearTimeout(this.timer);
+this.timer = null;
 if (count === 0) return [];
 if (matchMedia("(prefers-reduced-motion: reduce)").matches) return [0];
 this.timer = setTimeout(() => this.document && this.change.emit(), beat - (now % beat) + 5);

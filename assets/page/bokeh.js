@@ -62,7 +62,8 @@ function wrap({ prototype }, name, around) {
   const isPicture = (plot) => plot.renderers.some((each) => each.glyph?.type.startsWith("Image"));
 
   function asOnPicture(paint, ...args) {
-    onPicture = isDark && isPicture(this.plot_view.model);
+    const isKey = this.model.y_range_name === "key"; // it stands above the picture
+    onPicture = isDark && !isKey && isPicture(this.plot_view.model);
     try {
       return paint(...args);
     } finally {
@@ -102,7 +103,7 @@ let typeScale = 1;
 
 function scalePlotType(scale) {
   if (scale === typeScale) return;
-  typeScale = scale;
+  window.plotTypeScale = typeScale = scale; // app/ui/key.py reads it
   redrawPlots();
 }
 

@@ -19,9 +19,10 @@ def test_every_lesson_fits_a_projector_and_its_buttons_work(visitor):
         expect(visitor.button(variant.label)).to_have_attribute("aria-pressed", "true")
         energy = scenario.edit(variant.changes).solve().energy
         visitor.until(
-            lambda e=energy: list(visitor.column("energy-key", "text")) == [f"E  {e:.6g}"]
+            lambda e=energy: list(visitor.column("energy-key", "text"))[:1] == [f"E  {e:.6g}"]
         )
-        visitor.until(lambda: 700 < visitor.box("mixture")["bottom"] <= 768)
+        last = scenario.view.plots[-1]
+        visitor.until(lambda last=last: 700 < visitor.box(last).get("bottom", 0) <= 768)
 
 
 def test_one_variable_is_a_curve_that_takes_clicks(arrive, server):

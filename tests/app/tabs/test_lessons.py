@@ -1,5 +1,6 @@
 """Each lesson shows what its text says."""
 
+from functools import cache
 from xml.etree import ElementTree
 
 import numpy as np
@@ -16,6 +17,7 @@ from bftcore.likelihoods.base import log_loss
 from bftcore.scenario import teaching
 
 
+@cache
 def paths(name):
     scenario = lesson(name)
     return [list(scenario.edit(variant.changes).steps()) for variant in scenario.lesson.variants]
@@ -40,6 +42,12 @@ def test_a_lesson_is_a_scenario_file_with_a_text(name, capsys):
     end = teaching.at_end(scenario)
     assert not end.lesson.variants or teaching.variant_in_force(end) is not None
     assert ElementTree.fromstring(formula(scenario)).tag == "math"
+
+
+@pytest.mark.parametrize("name", [name for name in NAMES if lesson(name).view.peak])
+def test_the_stated_scale_holds_every_variant(name):
+    highest = max(step.density.max() for step in ends(name))
+    assert highest <= lesson(name).view.peak < 1.5 * highest
 
 
 def test_the_formula_follows_the_scenario():
@@ -74,6 +82,7 @@ def test_mixture():
     scenario, alone = lesson("mixture"), lesson("fifty-points").solve().test_error
     assert alone == pytest.approx(2.45, abs=0.005)
     assert all(step.mixture[0] > 0.99 and step.test_error < alone for step in ends("mixture"))
+    assert f"{ends('mixture')[0].test_error:.2f}, against {alone:.2f}" in scenario.lesson.text
     truth = np.exp(scenario.truth.log_density(scenario.mesh))
     for name in ("crossing-lines", "two-ridges", "uniform", "one-ridge"):
         error = log_loss(Shape(formula=name).log_density(scenario.mesh), truth)
@@ -142,6 +151,9 @@ def test_two_experts():
     optimist, sceptic = (Feedback(scenario, j).density[-1].argmax() for j in (0, 1))
     linear, log = (Feedback(scenario.edit({"prior.combine": how})) for how in ("linear", "log"))
     peaks = [signal.find_peaks(pool.density[-1], prominence=0.005)[0] for pool in (linear, log)]
+    assert scenario.view.slice == scenario.mesh.x.stop
+    shown = [signal.find_peaks(end.density[-1], prominence=0.02)[0] for end in ends("two-experts")]
+    assert list(map(len, shown)) == [1, 2, 1] and shown[1][0] < shown[2][0] < shown[1][1]
     assert len(peaks[0]) == 2 and len(peaks[1]) == 1 and sceptic < peaks[1][0] < optimist
 
 
@@ -189,6 +201,8 @@ def test_quantum():
     inner = np.abs(loose.mesh.y.nodes) < 3
     wells = [len(signal.find_peaks(-step.curves[0, inner])[0]) for step in (loose, stiff)]
     assert wells == [2, 1] and loose.test_error < stiff.test_error - 0.05
+    scenario = lesson("quantum")
+    assert 1 < np.ptp(scenario.sample(5000)[1]) / np.ptp(scenario.data.y) < 1.35
 
 
 def test_moving_template():

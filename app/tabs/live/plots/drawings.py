@@ -60,7 +60,7 @@ def own_field(snapshot: Snapshot, bands: Bands | None, kind: str) -> Drawing:
     ]
     others, key = [], template_entries(scenario)
     earlier = [each for each in snapshot.earlier if each.scenario.model.kind == model.kind]
-    if earlier:
+    if earlier and not model.has_classes:  # a grey curve for each class would be a tangle
         others += lines(earlier[-1].step.curves, GHOST, 2.5)
         key += ghost_entries(earlier[-1])
     for j, field in enumerate(template_fields(scenario, step)):

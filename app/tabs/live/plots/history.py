@@ -61,10 +61,10 @@ class HistoryPlots:
         return plot
 
     def _add_ghost(self, plot: Figure, column: str) -> None:
-        line = plot.line("step", column, source=self._ghost, color=GHOST, line_width=2.5)
+        plot.line("step", column, source=self._ghost, color=GHOST, line_width=2.5)
         # Unseen, it keeps the range wide enough for all the variants so far.
         extent = plot.line("step", column, source=self._extent, line_alpha=0)
-        plot.y_range.renderers = [*plot.y_range.renderers, line, extent]
+        plot.y_range.renderers = [*plot.y_range.renderers, extent]
 
     def _trace(
         self, plot: Figure, column: str, colour: str, marker: str = "circle", **look: Any
@@ -106,7 +106,9 @@ class HistoryPlots:
         if snapshot.ghost is None:
             empty(self._ghost, self._extent)
             return
-        seen = [record for each in snapshot.earlier for record in each.records]
+        # A start from delta peaks has values so large that they would flatten the rest.
+        usual = (each for each in snapshot.earlier if each.scenario.solver.start != "delta")
+        seen = [record for each in usual for record in each.records]
         errors = [error for r in seen for error in (r.train_error, r.test_error)]
         update(
             self._extent, step=[0, 0], energy=_ends([r.energy for r in seen]), test=_ends(errors)
@@ -175,7 +177,7 @@ def _finite(values: Sequence[float | None]) -> np.ndarray:
 
 
 def _ends(values: Sequence[float | None]) -> np.ndarray:
-    array = _finite(values)
+    array = _finite([*values, None])
     return np.array([np.fmin.reduce(array), np.fmax.reduce(array)])
 
 
