@@ -91,6 +91,7 @@ def test_points_by_touch_and_by_keyboard(arrive):
     clear(visitor)
     visitor.page.touchscreen.tap(*visitor.pixel(3, 11))
     has_points(visitor, [(3, 11)])
+    visitor.press("Controls")
     visitor.unfold("Data")
     visitor.type("Type a point: x y", "4.5 6")
     has_points(visitor, [(3, 11), (4.5, 6)])
