@@ -10,6 +10,7 @@ from bokeh.palettes import Cividis256
 from bftcore import Mesh
 from bftcore.arrays import Array
 from bftcore.reports.axes import readable_numbers
+from bftcore.reports.heights import shown_logarithm
 
 from .figures import empty, label_axis, lay_out, name_of, new_figure, source
 
@@ -62,9 +63,10 @@ class LogDensityPlot(Picture):
 
     def show(self, mesh: Mesh, log_density: Array, title: str = "", peak: float = 0) -> None:
         """With the `peak` of a density that it is to be compared with, the scale is fixed."""
+        log_density, name = shown_logarithm(mesh.y, log_density)
         high = float(np.floor(max(log_density.max(), np.log(peak) if peak else -np.inf)) + 1)
         low = float(np.floor(max(-np.inf if peak else log_density.min(), high - LOG_DEPTH)))
-        self.paint(mesh, log_density, low, high, title)
+        self.paint(mesh, log_density, low, high, title or name)
 
     def clear(self) -> None:
         empty(self.image)

@@ -17,13 +17,15 @@ _ROUNDS = 12
 # Residuals beyond this many scales are compressed, so that outliers do not use up the splines.
 _KNEE = 4.0
 _TABLE_NODES = 161, 241
+_FADE_REACH = 2.5
 
 
 class SplineField(Member):
     """The density of y, or of its residual from a trend, on the unit square of (u, v).
 
     `left_out` is the log-density of each of the first `tested` points, nearly as if it had not been
-    fitted. Those must be the points of the trend.
+    fitted. Those must be the points of the trend. Beyond the points the density fades, over at most
+    the share `fade` of their range.
     """
 
     def __init__(
@@ -34,6 +36,7 @@ class SplineField(Member):
         tested: int,
         periodic: bool,
         checkpoint: Callable[[], None],
+        fade: float,
     ) -> None:
         self._span, self._trend, self._periodic = span, trend, periodic
         x, y = points
@@ -42,7 +45,9 @@ class SplineField(Member):
         if trend:
             residuals, scale[:tested] = trend.left_out
             z[:tested] = residuals / scale[:tested]
-        self._low, self._length = (0.0, 1.0) if periodic else _range_around(soften(z, _KNEE))
+        self._low, self._length, fades = 0.0, 1.0, np.zeros(2)
+        if not periodic:
+            self._low, self._length, fades = _range_around(soften(z, _KNEE), fade)
         v = self._height(z)
 
         growth = max(1.0, len(x) / 2000) ** 0.07
@@ -56,7 +61,7 @@ class SplineField(Member):
         fit, root = maximise_evidence(
             space, _penalties(across, up), weights, start, _ROUNDS, checkpoint
         )
-        self._tabulate(fit.field)
+        self._tabulate(fit.field, fades)
 
         u, v, z, scale = u[:tested], v[:tested], z[:tested], scale[:tested]
         shares = np.exp(fit.log_density) * space.mesh.y.spacing
@@ -64,7 +69,8 @@ class SplineField(Member):
         scores = self._x_modes(u)[:, :, None] * (self._y_modes(v) - expected)[:, None, :]
         whitened = scores.reshape(tested, -1) @ root.T
         # Leaving a point out lowers its log-density by about its score's squared length under H⁻¹.
-        self.left_out = self._log_density(u, v, z, scale) - np.vecdot(whitened, whitened)
+        self.left_out = self._log_density(u, self._height(z), z, scale)
+        self.left_out -= np.vecdot(whitened, whitened)
 
     def _x_modes(self, u: Array) -> Array:
         return self._bases[0].at(u) @ self._bases[0].modes(2)[1]
@@ -87,10 +93,22 @@ class SplineField(Member):
             likelihood, self._x_modes(mesh.x.nodes), self._y_modes(mesh.y.nodes), template
         )
 
-    def _tabulate(self, coefficients: Array) -> None:
-        """From here on the density is bilinear in a table, whose integrals are exact."""
+    def _tabulate(self, coefficients: Array, fades: Array) -> None:
+        """From here on the density is bilinear in a table, whose integrals are exact.
+
+        The table reaches past the splines. There the density fades, over the lengths `fades`.
+        """
         u, v = (np.linspace(0, 1, nodes) for nodes in _TABLE_NODES)
-        density = softmax(self._x_modes(u) @ coefficients @ self._y_modes(v).T)[0]
+        before, after = _FADE_REACH * fades
+        places = v * (1 + before + after) - before
+        self._low -= before * self._length
+        self._length *= 1 + before + after
+        inside = np.clip(places, 0, 1)
+        logs = self._x_modes(u) @ coefficients @ self._y_modes(inside).T
+        if not self._periodic:
+            past = np.abs(places - inside) / np.where(places < 0, *fades)
+            logs -= past / 2 + past**2 / 2
+        density = softmax(logs)[0]
         cells = (density[:, 1:] + density[:, :-1]) / 2 * v[1]
         total = cells.sum(axis=1, keepdims=True)
         self._density = density / total
@@ -154,13 +172,21 @@ class SplineField(Member):
         return scale[:, None] * (z - z_of_zero[:, None]), shares / shares.sum(axis=1, keepdims=True)
 
 
-def _range_around(values: Array) -> tuple[float, float]:
-    """Its start and length. Points that thin out get a wide margin, and a hard edge hardly any."""
+def _range_around(values: Array, longest: float) -> tuple[float, float, Array]:
+    """Its start, its length, and the shares of that over which the density fades beyond each end.
+
+    Points that thin out get a wide margin and a slow fade, and a hard edge hardly any.
+    """
     inner = min(4, len(values) - 1)
     ends = np.partition(values, [0, inner, -1 - inner, -1])
     low = ends[0] - 1.5 * (ends[inner] - ends[0]) - 1e-6
     high = ends[-1] + 1.5 * (ends[-1] - ends[-1 - inner]) + 1e-6
-    return float(low), float(high - low)
+    # The outer tenth of the points is wider than a tenth of the rest where they thin out.
+    first, second, third, fourth = np.quantile(values[:3000], [0.1, 0.2, 0.8, 0.9])
+    outer = np.array([first - ends[0], ends[-1] - fourth])
+    thinning = np.clip(outer - 0.5 * np.array([second - first, fourth - third]), 0, outer)
+    fades = np.clip(0.5 * thinning / (high - low), 1e-6, longest)
+    return float(low), float(high - low), fades
 
 
 def _penalties(across: Splines, up: Splines) -> Array:

@@ -1,7 +1,7 @@
 """The continuous part of the fit: members on one or two pairs of scales, and their weights."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -14,12 +14,17 @@ from .field import SplineField
 from .member import Bell, Circle, Continued, Member, Tails
 from .scales import UNBOUNDED, Bounds, Coordinate
 from .screening import Pair
+from .thinning import Thinned
 
 # Points evaluated at once, which bounds the arcs' memory.
 _BATCH = 1000
 # A member that is this far behind in left-out log-likelihood gets 1/e of a made-up point.
 _PATIENCE = 8.0
 _WITHOUT_TREND = "field", "arcs"
+# The strength of thinning that is tried, and the greatest that is used.
+_TRIAL_THINNING, _MOST_THINNING = 0.1, 0.3
+# Only this share of the excess goes, since a skewed sample's mean is more often low than high.
+_CORRECTED = 0.75
 
 
 @dataclass
@@ -259,12 +264,55 @@ def stacked(
     ):
         group.weights = own
     by_name = {name: float(weights[np.equal(names, name)].sum() * (1 - share)) for name in names}
+    mixture = Mixture([*groups, tails], bounds)
+    if _is_skewed(best) and bounds[0] >= 0 and np.isinf(bounds[1]) and tested == len(x):
+        mixture = _with_matching_mean(pairs, groups, tails, x, y)
     return Stacked(
-        Mixture([*groups, tails], bounds),
+        mixture,
         by_name | {"tails": share},
         pairs[int(np.argmax([group.weights.sum() for group in groups]))].scales,
         float(special.logsumexp(logs.T, 1, weights).mean()),
     )
+
+
+def _is_skewed(pair: Pair) -> bool:
+    """Whether y's scale is a logarithm that is far from straight across the points."""
+    return pair.y.mapping.kind in ("log", "asinh") and pair.y.standard.unit > 0.4
+
+
+def _with_matching_mean(
+    pairs: list[Pair], groups: list[Group], tails: Group, x: Array, y: Array
+) -> Mixture:
+    """Thin the upper tails if y over its fitted mean averages less than 1.
+
+    Likelihood on a logarithmic scale hardly sees the far tail, which exp makes weigh on the mean.
+    """
+
+    def thinned(strength: float) -> Mixture:
+        changed = [
+            replace(
+                group, members=[Thinned(m, pair.span, pair.trend, strength) for m in group.members]
+            )
+            if group.ceiling and strength
+            else group
+            for pair, group in zip(pairs, groups, strict=True)
+        ]
+        return Mixture([*changed, tails], tails.bounds)
+
+    # The mean over the trend's centre changes slowly along x, so some of the points stand for all.
+    best, some = pairs[0], np.argsort(x)[np.linspace(0, len(x) - 1, 16).astype(int)]
+    centre = best.y.back(best.trend(best.sample[0], best.span(best.sample[0]))[0])
+    centre = np.maximum(centre, y.min())
+
+    def excess(mixture: Mixture) -> float:
+        means = centre * np.interp(x, x[some], mixture.mean(x[some]) / centre[some])
+        return -float(np.log(np.mean(y / means)))
+
+    plain = thinned(0)
+    if not y.min() > 0 or (before := excess(plain)) <= 0:
+        return plain
+    gain = max(before - excess(thinned(_TRIAL_THINNING)), 1e-12)
+    return thinned(min(_CORRECTED * _TRIAL_THINNING * before / gain, _MOST_THINNING))
 
 
 def _members(
@@ -273,12 +321,14 @@ def _members(
     """To save time, a rival of the `best` pair gets only the members that are cheap."""
     span = pair.span
     tested, periodic = len(pair.misfit), pair.y.periodic
+    # A logarithm packs the upper tail tightly, so the fields must fade more slowly there.
+    fade = 0.06 if _is_skewed(pair) else 0.005
     members: dict[str, SplineField | Bell | Arcs] = {
-        "field": SplineField(span, None, points, tested, periodic, checkpoint)
+        "field": SplineField(span, None, points, tested, periodic, checkpoint, fade)
     }
     if not periodic:
         members["field about a trend"] = SplineField(
-            span, pair.trend, points, tested, False, checkpoint
+            span, pair.trend, points, tested, False, checkpoint, fade
         )
         members["bell"] = Bell(span, pair.trend)
         if best:

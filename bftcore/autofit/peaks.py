@@ -8,6 +8,9 @@ from ..arrays import Array
 from ..inference.decisions import highest_density_region
 from .outcome import Density, Outcome
 
+# An interval with less than this share of the largest one's probability is no part of a region.
+_SCRAP = 0.01
+
 
 def _on_grid(function: Callable[[Array, Array], Array], x: Array, y: Array) -> Array:
     x, y = np.broadcast_arrays(x[:, None], y)
@@ -31,6 +34,9 @@ def modes(outcome: Outcome, x: Array) -> Array:
 def _peak(density: Density, x: Array) -> Array:
     # Quantiles crowd where the density is high, so that no narrow peak slips between them.
     y = _on_grid(density.quantile, x, np.linspace(0.001, 0.999, 33))
+    # A spike with next to no probability, as a logarithm makes near 0, must not win by its height.
+    narrowest = np.diff(y).argmin(axis=1)[:, None]
+    y = np.take_along_axis(y, np.clip(narrowest + np.arange(-2, 4), 0, y.shape[1] - 1), axis=1)
     for _ in range(5):
         best = _on_grid(density.log_density, x, y).argmax(axis=1)
         around = np.clip(best[:, None] + [-1, 0, 1], 0, y.shape[1] - 1)
@@ -64,6 +70,12 @@ def shortest_region(outcome: Outcome, x: float, level: float) -> Array:
     y = np.interp(np.arange(0, len(knots) - 0.99, 0.125), np.arange(len(knots)), knots)
     heights = np.exp(_on_grid(density.log_density, at, y)[0])
     region = highest_density_region(y, heights, missing / rest)
+    # Scraps with next to no probability are left out, and the other intervals make up for them.
+    held = np.diff(_on_grid(density.cumulative, at, region.ravel()).reshape(-1, 2))[:, 0]
+    if (scraps := held < _SCRAP * held.max()).any():
+        gaps = (region[1:, 0] + region[:-1, 1]) / 2
+        heights[scraps[np.searchsorted(gaps, y)]] = 0
+        region = highest_density_region(y, heights, missing / rest)
     region = np.rint(region) if outcome.repeats.whole else region
     # An end that all but touches a mass, as beside a floor or a cap, joins it.
     near = max(outcome.repeats.step, 1e-3 * float(np.ptp(region)))

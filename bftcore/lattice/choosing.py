@@ -91,12 +91,12 @@ def rescaled(axis: Axis, scale: Scale, values: Array) -> Axis:
     return changed.edit({"scale": length, "boundary": axis.boundary, "label": axis.label})
 
 
-def in_words(scale: Scale, name: str) -> str:
+def in_words(scale: Scale, name: str, verb: str = "is") -> str:
     """What a user should be told of a scale, or nothing if it is linear without bounds."""
     kinds = {
-        "log": "is on a logarithmic scale",
-        "logit": "is on a logit scale",
-        "asinh": "is on a logarithmic scale that reaches 0",
+        "log": f"{verb} on a logarithmic scale",
+        "logit": f"{verb} on a logit scale",
+        "asinh": f"{verb} on a logarithmic scale that reaches 0",
     }
     low, high = scale.bounds or (None, None)
     parts = [kinds.get(scale.transform)]

@@ -132,7 +132,7 @@ def _curve_figure(summary: Tabulation, frame: dict[str, Any]) -> Figure:
         name = f"exactly {written(value)}: {probability[0]:.1%}"
         spike = hv.Curve((_drawn(axis, np.full(2, value)), [0, top]), "y", "p", label=name)
         layers.append(styled(spike, color=_CURVES, line_width=5))
-    return styled(hv.Overlay(layers), hooks=hooks, ylim=(0, 1.1 * top), **frame)
+    return styled(hv.Overlay(layers), hooks=[*hooks, _legend_above], ylim=(0, 1.1 * top), **frame)
 
 
 def _picture(summary: Tabulation, frame: dict[str, Any]) -> Figure:
@@ -142,6 +142,8 @@ def _picture(summary: Tabulation, frame: dict[str, Any]) -> Figure:
         _cell_edges(across, x_axis),
         _cell_edges(up, None if summary.discrete else y_axis),
     )
+    if summary.discrete:  # where many counts share the probability, each has too little to be seen
+        shown, top = shown / np.maximum(shown.max(axis=1, keepdims=True), 1e-300), 1.0
     own = np.meshgrid(summary.x, summary.y)
     # Rows are y. The further values are for the hover, which speaks in own units.
     values = {"p": shown.T, "own_x": own[0], "own_y": own[1], "own_p": summary.density.T}
@@ -179,11 +181,11 @@ def _picture(summary: Tabulation, frame: dict[str, Any]) -> Figure:
     hooks = [plain_labels(*summary.labels), own_units(x_axis, y_axis)]
     title = "Density p(y|x)" if label == "density" else f"Density p(y|x), as {label}"
     if summary.discrete:
-        title = "Probability P(y|x)"
+        title = "Probability P(y|x), relative to the likeliest count at each x"
         hooks.append(_whole_ticks("y"))
     return styled(
         hv.Overlay(layers), title=title, xlim=(columns[0], columns[-1]), ylim=(rows[0], rows[-1]),
-        legend_position="top_left", hooks=[*hooks, _borders], **frame,
+        hooks=[*hooks, _borders, _legend_above], **frame,
     )  # fmt: skip
 
 
@@ -196,10 +198,22 @@ def _masses_figure(summary: Tabulation) -> Figure:
     ]
     values = " or ".join(map(written, summary.masses))
     hooks = [plain_labels(summary.labels[0], "probability"), own_units(axis, None), _borders]
+    hooks.append(_legend_above)
     return styled(
         hv.Overlay(curves), title=f"Probability that y is exactly {values}", ylim=(0, 1),
         xlim=tuple(_cell_edges(across, axis)[[0, -1]]), width=820, height=200, hooks=hooks,
     )  # fmt: skip
+
+
+def _legend_above(plot: Any, _: Any) -> None:
+    """Inside the frame it would cover data."""
+    for legend in list(plot.state.legend):
+        if legend in plot.state.center:
+            plot.state.center.remove(legend)
+            plot.state.add_layout(legend, "above")
+        legend.update(
+            orientation="horizontal", location="left", border_line_alpha=0, padding=0, margin=2
+        )
 
 
 def _borders(plot: Any, _: Any) -> None:

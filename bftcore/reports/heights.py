@@ -21,6 +21,14 @@ def shown_density(axis: Axis, density: Array, at: Array | None = None) -> tuple[
     return density * (length * np.exp(logs)), f"probability per {unit}"
 
 
+def shown_logarithm(axis: Axis, log_density: Array) -> tuple[Array, str]:
+    """The logarithm of `shown_density`, and its title, which is empty if that is ln p itself."""
+    if axis.is_linear:
+        return log_density, ""
+    factors, label = shown_density(axis, np.ones(axis.points))
+    return log_density + np.log(factors), f"ln of {label}"
+
+
 def spikes(axis: Axis, shown: Array) -> dict[int, float]:
     """The end cells, 0 or −1, that lie on a bound and stand far above the next, with the bound."""
     if axis.is_plain or axis.points < 8:

@@ -12,6 +12,7 @@ from ..arrays import Array
 from ..inference.decisions import quantiles_of
 from ..lattice.choosing import in_words
 from ..solvers import Step
+from .exact_values import with_exact_values
 from .tabulation import Tabulation
 
 LEVELS = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
@@ -24,11 +25,12 @@ class Summary(Tabulation):
     @classmethod
     def of_step(cls, step: Step, x: Array, y: Array) -> Self:
         mesh = step.mesh
-        return cls(
+        on_mesh = cls(
             (mesh.x.label or "x", mesh.y.label or "y"), (x, y), mesh.x.nodes, mesh.y.nodes,
             step.density, step.regression[0], quantiles_of(mesh, step.density, LEVELS),
             (mesh.x, mesh.y),
         )  # fmt: skip
+        return with_exact_values(on_mesh, mesh, LEVELS)
 
     def to_csv(self) -> str:
         """One row for each node. The mean, quantiles and point masses are those of the row's x."""

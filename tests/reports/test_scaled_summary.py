@@ -53,5 +53,5 @@ def test_counts_are_drawn_as_probabilities(rows, counts):
     counted = summary(rows, y=np.array(counts), density=shares, discrete=True)
     assert counted.to_csv().startswith("x,y,probability,")
     data = hv.render(summary_figure(counted), backend="bokeh").renderers[0].data_source.data
-    heights = next(data[key] for key in ("image", "top" if rows == 1 else "p") if key in data)
+    heights = next(data[key] for key in ("own_p", "top") if key in data)
     assert np.unique(heights) == pytest.approx([0.2, 0.3, 0.5])

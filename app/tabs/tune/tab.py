@@ -7,6 +7,7 @@ import numpy as np
 import panel as pn
 
 from bftcore import ConditionalDensity, Scenario
+from bftcore.autofit.description import describe
 from bftcore.autofit.scenarios import FIT_NAME, with_fit
 from bftcore.lattice.mesh import Axis
 from bftcore.scenario import tuning
@@ -36,11 +37,16 @@ def fit_automatically(visit: Visit) -> None:
         # The mesh's scales only lay out the picture, so the fit tries them all for itself.
         model = ConditionalDensity(_period(mesh.x), _period(mesh.y), y_bounds=mesh.y.bounds)
         model.fit(x, y, progress=lambda done: job.report(0.6 * done))
-        model.labels_ = mesh.x.label or "x", mesh.y.label or "y"
-        fitted = with_fit(scenario, model.ensemble_, lambda: job.report(0.8))
-        return fitted.edit(
-            {"prior.templates": (*fitted.prior.templates, *kept)}
-        ), model.description_
+        fit, names = model.ensemble_, (mesh.x.label or "x", mesh.y.label or "y")
+        points = "points" if len(y) == len(scenario.data.y) else f"{len(y):,} training points"
+        lines = describe(fit, y, *names, points, "where its axis ends")
+        if fit.outcome.repeats.masses:
+            lines.append(
+                "The train and test errors take an exact value as a density in its cell, "
+                "so they differ from those of bft fit, which takes its probability."
+            )
+        fitted = with_fit(scenario, fit, lambda: job.report(0.8))
+        return fitted.edit({"prior.templates": (*fitted.prior.templates, *kept)}), lines
 
     def show(result: tuple[Scenario, list[str]]) -> None:
         fitted, description = result

@@ -5,7 +5,7 @@ from bokeh.models import Range1d
 
 from bftcore import Mesh, Scenario
 from bftcore.arrays import Array
-from bftcore.reports.heights import shown_density
+from bftcore.reports.heights import shown_density, shown_logarithm
 
 from ....compute.bands import Bands
 from ....compute.worker import Snapshot
@@ -116,9 +116,10 @@ class LogCurve:
         label_axis(self.plot.xaxis[0], name_of(mesh.y, "y"))
 
     def show(self, mesh: Mesh, log_density: Array, title: str = "") -> None:
+        log_density, name = shown_logarithm(mesh.y, log_density)
         floor = log_density.max() - LOG_DEPTH
         self._logs.data = {"y": mesh.y.uniform.nodes, "log": np.maximum(log_density[0], floor)}
-        self.plot.title.text = title or _LOG_TITLE
+        self.plot.title.text = title or name or _LOG_TITLE
 
     def clear(self) -> None:
         empty(self._logs)
