@@ -2,8 +2,8 @@ import numpy as np
 from playwright.sync_api import expect
 
 from app.session.opening import opening_scenario
-from app.tabs.lessons.card import NAMES, lesson
 from bftcore import Scenario
+from bftcore.scenario.catalogue import NAMES, lesson
 
 
 def test_every_lesson_fits_a_projector_and_its_buttons_work(visitor):

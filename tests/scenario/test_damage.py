@@ -7,9 +7,9 @@ import zlib
 import numpy as np
 import pytest
 
-from app.tabs.lessons.card import NAMES, lesson
 from bftcore import InputError, Scenario
 from bftcore.cli.solve import result
+from bftcore.scenario.catalogue import NAMES, lesson
 from bftcore.scenario.links import from_link, to_link
 
 from .test_scenario import FORMATS

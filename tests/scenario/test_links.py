@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from app.session.opening import opening_scenario
-from app.tabs.lessons.card import NAMES, lesson
 from bftcore import InputError, Scenario
+from bftcore.scenario.catalogue import NAMES, lesson
 from bftcore.scenario.links import from_link, to_link
 
 from .test_scenario import FORMATS

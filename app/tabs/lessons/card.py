@@ -6,16 +6,12 @@ from functools import partial
 
 from bftcore import Scenario
 from bftcore.scenario import teaching
-from bftcore.scenario.catalogue import NAMES
 from bftcore.scenario.lesson import Changes, Lesson, Question
 
 from ...compute.visit import Visit
 from ...ui.widgets import Widget, button, column, row, text
 from . import catalogue, scores
-from .catalogue import is_example, lesson
 from .formula import formula
-
-__all__ = ["NAMES", "LessonCard", "is_example", "lesson"]
 
 _WORK = re.compile(r"data.*|elicitation|prior|prior\.templates(\.\d+(\.(statements.*|worth))?)?")
 

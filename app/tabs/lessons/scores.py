@@ -56,4 +56,4 @@ def score_of(step: Step, with_energy: bool) -> str:
     if not step.converged:
         parts.append(step.status)
     # A line may break between scores, but not within one.
-    return " · ".join(part.replace(" ", "\N{NO-BREAK SPACE}") for part in parts)
+    return ", ".join(part.replace(" ", "\N{NO-BREAK SPACE}") for part in parts)

@@ -5,7 +5,7 @@ import pytest
 
 from app.session import edits
 from app.tabs.compare.plots import density_plots
-from app.tabs.lessons.card import lesson
+from app.tabs.lessons.catalogue import lesson
 from app.tabs.live.plots.drawings import own_field
 from app.tabs.live.plots.rows import Layout, TopRow
 from bftcore.scenario.change_model import with_clusters

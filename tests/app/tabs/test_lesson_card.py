@@ -52,7 +52,7 @@ def test_scores_stay_until_the_problem_changes(page):
     student.press(*(variant.label for variant in variants))
     steps = [scenario.edit(variant.changes).solve() for variant in variants]
     assert student.scores == [
-        f"train {step.train_error:.2f} · test {step.test_error:.2f} · E {step.energy:.5g}"
+        f"train {step.train_error:.2f}, test {step.test_error:.2f}, E {step.energy:.5g}"
         for step in steps
     ]
     page.state.set(page.state.scenario.edit({"data": {"x": [3], "y": [3]}}))

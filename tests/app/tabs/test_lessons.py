@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 from scipy import signal, stats
 
-from app.tabs.lessons.card import NAMES, lesson
 from app.tabs.lessons.formula import formula
 from bftcore import ExactRegression, Shape
 from bftcore.cli import main
@@ -15,6 +14,7 @@ from bftcore.elicitation import Feedback, Verdict
 from bftcore.files import bundled
 from bftcore.likelihoods.base import log_loss
 from bftcore.scenario import teaching
+from bftcore.scenario.catalogue import NAMES, lesson
 
 
 @cache

@@ -4,7 +4,7 @@ from app import header
 from app.session.state import State
 from app.tabs.elicit.editor import Editor
 from app.tabs.elicit.sidebar import sidebar
-from app.tabs.lessons.card import NAMES, LessonCard, lesson
+from app.tabs.lessons.card import LessonCard
 from app.tabs.live.controls import prior, solver
 from app.tabs.live.controls.advanced import advanced_section
 from app.tabs.live.controls.data import DataSection
@@ -19,6 +19,7 @@ from app.ui.form import Form, Setting
 from app.ui.widgets import button, column, menu, row, select
 from app.ui.workspace import Workspace
 from bftcore import InputError
+from bftcore.scenario.catalogue import NAMES, lesson
 
 
 def keyed(tree):
