@@ -16,7 +16,9 @@ def blocks(page, language):
     return found
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/export.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/python.md", "docs/export.md", "docs/scoring.md"]
+)
 def test_python_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}
