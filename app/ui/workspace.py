@@ -9,7 +9,8 @@ from .widgets import Widget
 
 LIVE = "live"
 # On a lower screen the page scrolls, as these tabs have controls above their plots.
-_LEAST_TAB_HEIGHT = 480
+# It is a style, since Panel would pass `min_height` on to the live plots.
+_LEAST_HEIGHT = {"min-height": "480px"}
 
 
 class Tab:
@@ -37,7 +38,7 @@ class Workspace:
         self._live, self._makers = pn.Column(live, sizing_mode="stretch_both", margin=0), makers
         self._tabs: dict[str, Tab] = {}
         self._other = pn.Column(
-            sizing_mode="stretch_both", min_height=_LEAST_TAB_HEIGHT, visible=False, margin=0
+            sizing_mode="stretch_both", styles=_LEAST_HEIGHT, visible=False, margin=0
         )
         self.view = pn.Column(self._live, self._other, sizing_mode="stretch_both", margin=0)
 

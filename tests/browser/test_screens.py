@@ -119,6 +119,9 @@ def test_by_keyboard_and_in_a_hall(visitor):
     visitor.until(lambda: visitor.box("energy")["width"] < 500)
     visitor.choose("Plots", "Density")
     visitor.until(lambda: visitor.box("density")["width"] > 1100)
+    visitor.press("Present")
+    page.set_viewport_size({"width": 911, "height": 512})  # 1366 × 768 at 150%
+    visitor.until(lambda: 480 < visitor.box("density")["bottom"] <= 512)
 
     visitor.menu("Lessons").focus()
     for key in ("ArrowDown", "Home", "ArrowDown", "Enter"):
