@@ -24,23 +24,24 @@ class Opinion:
         return cls(mesh.normalise(np.where(covers[:, None], logs, mesh.flat)), covers, weight)
 
 
-def linear_pool(mesh: Mesh, opinions: Sequence[Opinion]) -> Opinion:
-    """Σ w_j p_j, over those who speak of each x."""
-    logs, shares, covers = _stacked(mesh, opinions)
+def linear_pool(mesh: Mesh, opinions: Sequence[Opinion], weights: Array | None = None) -> Opinion:
+    """Σ w_j p_j, over those who speak of each x. `weights`, [opinion, x], replace their own."""
+    logs, shares, covers = _stacked(mesh, opinions, weights)
     return Opinion.within(mesh, logsumexp(logs, axis=0, b=shares), covers)
 
 
-def logarithmic_pool(mesh: Mesh, opinions: Sequence[Opinion]) -> Opinion:
+def logarithmic_pool(mesh: Mesh, opinions: Sequence[Opinion], weights: Array | None = None) -> Opinion:
     """Π p_j^w_j, normalised, over those who speak of each x."""
-    logs, shares, covers = _stacked(mesh, opinions)
+    logs, shares, covers = _stacked(mesh, opinions, weights)
     return Opinion.within(
         mesh, (shares * without_zeros(logs - mesh.flat)).sum(axis=0) + mesh.flat, covers
     )
 
 
-def _stacked(mesh: Mesh, opinions: Sequence[Opinion]) -> tuple[Array, Array, np.ndarray]:
+def _stacked(mesh: Mesh, opinions: Sequence[Opinion], given: Array | None) -> tuple[Array, Array, np.ndarray]:
     """The first of the stack is a uniform density, which stands in where all are silent."""
-    weights = np.reshape([each.weight * each.covers for each in opinions], (-1, mesh.x.points))
+    own = [each.weight for each in opinions] if given is None else given
+    weights = np.reshape([w * each.covers for w, each in zip(own, opinions, strict=True)], (-1, mesh.x.points))
     covers = weights.sum(axis=0) > 0
     weights = np.vstack([~covers, weights])
     logs = np.array([mesh.flat, *(each.log_density for each in opinions)])

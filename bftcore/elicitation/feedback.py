@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..densities.calibration import normal_draws
-from ..densities.judgements.quantiles import probability_below
+from ..densities.judgements.quantiles import Quantiles, probability_below
 from ..densities.pools import POOLS, linear_pool
 from ..densities.shapes import Shape
 from ..errors import InputError
@@ -31,19 +31,22 @@ def stated_density(scenario: Scenario, expert: int | None = None) -> Array:
     check_size(scenario)
     mesh, prior = scenario.mesh, scenario.prior
     templates = prior.templates if expert is None else prior.templates[expert : expert + 1]
+    if expert is None and prior.combine == "consensus" and prior.consensus:
+        return np.exp(prior.consensus.log_density(mesh))
     if not templates:
         raise InputError("there is no such expert" if prior.templates else "there is no expert yet")
     if expert is not None:
         return np.exp(templates[0].log_density(mesh))
     pool = POOLS.get("log" if prior.combine == "and" else prior.combine, linear_pool)
-    return np.exp(pool(mesh, [template.opinion(mesh) for template in templates]).log_density)
+    opinions = [template.opinion(mesh) for template in templates]
+    return np.exp(pool(mesh, opinions, scenario.weights).log_density)
 
 
 def alone(scenario: Scenario, expert: int) -> Scenario:
     """The scenario with only this one of its templates."""
     template = scenario.prior.templates[expert].edit({"weight": 1.0})
     changes = {"prior.templates": (template,), "prior.combine": "or", "solver.start": "uniform"}
-    return scenario.edit(changes)
+    return scenario.edit(changes | ({"elicitation.weighting": "stated"} if scenario.elicitation else {}))
 
 
 def check_of(scenario: Scenario) -> tuple[float, float]:
@@ -131,7 +134,9 @@ class Feedback:
         bounds = None if axis.transform in ("linear", "asinh") else axis.bounds
         moved = self.mesh.edit({"x.start": start, "x.stop": stop, "x.bounds": bounds})
         templates = tuple(each.pinned(self.mesh) for each in self.scenario.prior.templates)
-        prior = self.scenario.prior.model_copy(update={"templates": templates})
+        agreed = self.scenario.prior.consensus
+        pinned = {"templates": templates, "consensus": agreed and agreed.pinned(self.mesh)}
+        prior = self.scenario.prior.model_copy(update=pinned)
         try:
             return stated_density(
                 self.scenario.model_copy(update={"mesh": moved, "prior": prior}), self._expert
@@ -154,27 +159,29 @@ class Feedback:
             d if v is None else v for v, d in zip((x, threshold), self.check, strict=True)
         )
         scenario, y = self.scenario, words.quantity(self.scenario, "y")
-        place = f"At {words.quantity(scenario, 'x')} = {words.amount(scenario, 'x', x)}"
         chance = float(self.chance_above(x, threshold)[0])
         low, high = np.quantile(self.chance_above(x, threshold, self.draws), [0.05, 0.95])
         ends = self.quantiles_at(x, np.array([0.05, 0.95]))
         digits = -np.floor(np.log10(self.mesh.y.widths[self.mesh.y.nearest(ends)])).astype(int)
         least, most = np.clip(list(map(round, ends, digits)), *self.mesh.y.support)
         return [
-            f"{place}, {y} exceeds {words.amount(scenario, 'y', threshold)} "
-            f"{words.frequency(chance)} ({chance:.{int(abs(chance - 0.5) > 0.48)}%}).",
+            words.placed(scenario, x, f"{y} exceeds {words.amount(scenario, 'y', threshold)} "
+            f"{words.frequency(chance)} ({chance:.{int(abs(chance - 0.5) > 0.48)}%})."),
             f"At this confidence, that chance {words.between(low, high)}.",
             f"Nine times in ten, {y} lies between {written(least, 8)} and "
-            f"{words.amount(scenario, 'y', most)} there.",
+            f"{words.amount(scenario, 'y', most)}{' there' if words.has_x(scenario) else ''}.",
         ]
 
     def warnings(self) -> list[str]:
         """Stated quantiles that the mesh is too coarse to give back, and values on a bound."""
         found = []
         for template in self.scenario.prior.templates:
-            for stated in filter(None, (s.quantiles for s in template.statements or (template,))):
+            for stated in (s.judgement for s in template.statements or (template,)):
+                if not isinstance(stated, Quantiles):
+                    continue
+                shares = stated.shares(self.mesh, template.limits)
                 places = self.mesh.y.fractions(stated.at(self.mesh.x.nodes, self.mesh))
-                miss = np.abs(probability_below(stated.shares(self.mesh), places) - stated.levels)
+                miss = np.abs(probability_below(shares, places) - stated.levels)
                 if miss.max() > _TOLERANCE:
                     found.append(
                         "Some quantiles are too close for this mesh, which misses them by "
@@ -186,7 +193,7 @@ class Feedback:
 def _on_bounds(scenario: Scenario) -> list[str]:
     y, found = scenario.mesh.y, []
     statements = (each for t in scenario.prior.templates for each in t.statements or ())
-    stated = [each.quantiles.y for each in statements if each.quantiles]
+    stated = [each.values for each in statements if each.stated_quantiles]
     for bound, node in zip(y.support, y.nodes[[0, -1]], strict=True):
         at = words.amount(scenario, "y", bound) if np.isfinite(bound) else ""
         if any((each == bound).any() for each in stated):

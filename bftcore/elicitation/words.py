@@ -14,7 +14,10 @@ POOL_NAMES = {
     "linear": "Linear pool",
     "log": "Logarithmic pool",
     "and": "Add up their confidence",
+    "consensus": "The group's consensus",
 }
+# An expert's index among the templates, "pool", "consensus" or "posterior".
+Source = int | str
 
 
 def quantity(scenario: Scenario, axis: str) -> str:
@@ -38,6 +41,32 @@ def amount(scenario: Scenario, axis: str, value: float) -> str:
 
 def name_of(template: Template, index: int) -> str:
     return template.name or f"{'Expert' if template.is_expert else 'Template'} {index + 1}"
+
+
+def letter(index: int) -> str:
+    """A to Z, then AA."""
+    return (letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+
+
+def label(scenario: Scenario, source: Source) -> str:
+    """What to call a source on a page or in a file. It gives no name away under `by_letter`."""
+    if isinstance(source, str):
+        return source.capitalize()
+    template = scenario.prior.templates[source]
+    if template.is_expert and scenario.elicitation and scenario.elicitation.by_letter:
+        return f"Expert {letter(source)}"
+    return name_of(template, source)
+
+
+def has_x(scenario: Scenario) -> bool:
+    return scenario.mesh.x.points > 1
+
+
+def placed(scenario: Scenario, x: float | None, sentence: str) -> str:
+    """The sentence, after "At dose = 2 mg," if there is an x. A name like pH keeps its case."""
+    if x is None or not has_x(scenario):
+        return sentence[:1].upper() + sentence[1:] if sentence.split()[0].islower() else sentence
+    return f"At {quantity(scenario, 'x')} = {amount(scenario, 'x', x)}, {sentence}"
 
 
 def frequency(chance: float) -> str:

@@ -6,6 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from ..arrays import Array
+from ..densities.judgements import Quantiles
 from ..errors import InputError
 from ..lattice.axis import MAX_NODES, Axis, Scale
 from ..lattice.choosing import axis_for, usual_knee
@@ -61,16 +62,18 @@ class _Needs:
     def __init__(self, wide: Scenario) -> None:
         self.rows: list[Array] = []
         self.points = wide.data.y[wide.inside]
+        templates = [*wide.prior.templates, *filter(None, [wide.prior.consensus])]
         # Sketches and chips are drawn on the plot, which should then hold still.
-        self.may_zoom = all(t.statements for t in wide.prior.templates)
-        for template in wide.prior.templates:
+        self.may_zoom = all(t.statements for t in templates)
+        for template in templates:
             for shape in template.statements if template.statements is not None else (template,):
-                self.may_zoom &= shape.quantiles is not None
+                self.may_zoom &= isinstance(shape.judgement, Quantiles)
                 if shape.judgement:
-                    self.rows += list(shape.judgement.marks(wide.mesh))
+                    marks = shape.judgement.marks(wide.mesh)
+                    self.rows += list(marks.clip(*template.limits or (-np.inf, np.inf)))
                 else:
                     self.points = np.append(self.points, wide.mesh.y.nodes[[0, -1]])
-        if self.rows and any(t.statements == () for t in wide.prior.templates):
+        if self.rows and any(t.statements == () for t in templates):
             # Whoever has yet to speak must not be steered by a close-up of the others.
             self.points = np.append(self.points, wide.mesh.y.at_fractions([0.02, 0.98]))
         self.span = np.concatenate([self.points, *self.rows])

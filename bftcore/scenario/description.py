@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import SerializeAsAny
 
+from ..arrays import Array
 from ..densities.shapes import Shape
 from ..lattice.mesh import Mesh
 from ..spec import Name, Spec, Whole
@@ -13,6 +14,7 @@ from .models import Model
 from .priors import PriorSettings
 from .sections import Data, SolverSettings, Space
 from .view import View
+from .weights import weights_of
 
 VERSION = 1
 
@@ -55,7 +57,15 @@ class Description(Spec):
         """Every density that is laid on the mesh, by its path."""
         shapes = {"truth": self.truth, "solver.last_solution": self.solver.last_solution}
         shapes |= {f"prior.templates.{j}": shape for j, shape in enumerate(self.prior.templates)}
+        shapes["prior.consensus"] = self.prior.consensus
         return {path: shape for path, shape in shapes.items() if shape is not None}
+
+    @property
+    def weights(self) -> Array:
+        """[template, x]: as stated, or as the elicitation's weighting has them."""
+        if self.prior.combine == "consensus":  # which needs no scores
+            return weights_of(self.mesh, self.prior.templates, None)
+        return weights_of(self.mesh, self.prior.templates, self.elicitation)
 
     @property
     def inside(self) -> NDArray[np.bool_]:

@@ -38,6 +38,11 @@ class Scenario(Description):
         for path, shape in self.shapes.items():
             shape.check(self.mesh, path)
         self.model.check(self.mesh)
+        if self.prior.combine == "consensus" and self.prior.consensus is None:
+            raise ValueError("the group has stated no consensus yet, so it cannot be the prior")
+        if self.elicitation:
+            for index, template in enumerate(self.prior.templates):
+                self.elicitation.check_answers(template, f"prior.templates.{index}")
         for objection in pairings.objections(self):
             raise ValueError(objection)
         if self.data.outside == "refuse" and not (inside := self.inside).all():

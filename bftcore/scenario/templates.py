@@ -1,19 +1,22 @@
 """A template: one density, or an expert's statements."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, StrictBool, model_validator
 
 from ..arrays import Array
+from ..densities.judgements import Chips, FourSteps, Quantiles, Sketch
+from ..densities.judgements.base import cut_to
 from ..densities.pools import Opinion, linear_pool, logarithmic_pool
 from ..densities.shapes import Shape
 from ..errors import InputError
 from ..lattice.mesh import Mesh
 from ..spec import Name, Number, Positive, Spec, Text, Weight, at_most, control
 
-MAX_STATEMENTS = 12
+MAX_STATEMENTS, MAX_SEEDS, MAX_SEED_LEVELS = 12, 100, 25
 
 AxisName = Literal["x", "y"]
 
@@ -51,6 +54,9 @@ class Smoothness(Spec):
 class Statement(Shape):
     """One judgement of an expert. With `x_range` it says nothing about any other x."""
 
+    SOURCES: ClassVar[tuple[str, ...]] = (*Shape.SOURCES, "steps")
+
+    steps: FourSteps | None = None
     weight: Positive = 1.0
     x_range: tuple[Number, Number] | None = None
 
@@ -59,6 +65,37 @@ class Statement(Shape):
         if self.x_range and self.x_range[0] >= self.x_range[1]:
             raise ValueError("the range of x must go from low to high")
         return self
+
+    @property
+    def stated_quantiles(self) -> Quantiles | None:
+        """As they were given, or as the four steps imply."""
+        return self.steps.quantiles if self.steps else self.quantiles
+
+    @property
+    def judgement(self) -> Quantiles | Chips | Sketch | None:
+        return self.stated_quantiles or super().judgement
+
+    @property
+    def values(self) -> Array:
+        """Every y that the expert named."""
+        if self.steps:
+            return np.append(self.steps.lowest, self.steps.highest)
+        if self.chips:
+            edges, used = self.chips.edges, self.chips.counts.any(axis=0)
+            return ((edges[:-1] + edges[1:]) / 2)[used]
+        if self.sketch:
+            return np.concatenate([stroke.y for stroke in self.sketch.strokes])
+        return self.quantiles.y.ravel() if self.quantiles else np.empty(0)
+
+    def log_density_within(self, mesh: Mesh, limits: tuple[float, float] | None) -> Array:
+        if limits is None:
+            return self.log_density(mesh)
+        self.check(mesh, "shape")
+        if stated := self.stated_quantiles:
+            shares = stated.shares(mesh, limits)
+        else:
+            shares = cut_to(mesh, np.exp(self.log_density(mesh)) * mesh.y.widths, limits)
+        return mesh.normalise(np.log(shares) + mesh.flat)
 
     def covers(self, mesh: Mesh) -> np.ndarray:
         low, high = self.x_range or (-np.inf, np.inf)
@@ -71,11 +108,25 @@ class Statement(Shape):
             raise InputError(f"{path}: its range of x holds no node of the mesh; widen it")
 
 
+class SeedAnswer(Spec):
+    """An expert's quantiles for the seed of that name, at the elicitation's `seed_levels`."""
+
+    seed: Name
+    values: Annotated[tuple[Number, ...], at_most(MAX_SEED_LEVELS)]
+
+    @model_validator(mode="after")
+    def _rises(self) -> Self:
+        if any(low >= high for low, high in pairwise(self.values)):
+            raise ValueError(f"the quantiles for the seed {self.seed!r} must rise")
+        return self
+
+
 class Template(Shape):
     """Its K is the prior's, times `stiffness`, and with its own `smoothness` if it has one.
 
     `fitted` marks one that was made from the points, so that they count twice. An expert's has
     `statements`, of which one holds or all, as `join` says. `worth` counts in observations.
+    It is the expert's whole answer in one round, and `id` stays when they revise or are renamed.
     """
 
     SOURCES: ClassVar[tuple[str, ...]] = (*Shape.SOURCES, "statements")
@@ -90,6 +141,32 @@ class Template(Shape):
     worth: Annotated[Positive, Field(ge=0.1, le=1e6)] | None = None
     note: Text = ""
     adapt: Adaptation | None = None
+    id: Name = ""
+    limits: tuple[Number, Number] | None = None
+    seeds: Annotated[tuple[SeedAnswer, ...], at_most(MAX_SEEDS)] = ()
+
+    @model_validator(mode="after")
+    def _is_one_answer(self) -> Self:
+        if len({answer.seed for answer in self.seeds}) < len(self.seeds):
+            raise ValueError("a seed is answered twice")
+        if self.limits is None:
+            return self
+        low, high = self.limits
+        if self.statements is None:
+            raise ValueError("only an expert, with statements, has plausible limits")
+        if low >= high:
+            raise ValueError(f"the lower plausible limit, {low:g}, must be below the upper one")
+        for statement in self.statements:
+            values = statement.values
+            outside = (values < low) | (values > high)
+            if stated := statement.stated_quantiles:  # some probability lies beyond a quantile
+                outside |= np.isin(values, self.limits) & np.isin(values, stated.y)
+            if outside.any():
+                raise ValueError(
+                    f"{values[outside][0]:g} is not inside the plausible limits, {low:g} to "
+                    f"{high:g}; move it, or widen the limits"
+                )
+        return self
 
     @property
     def is_expert(self) -> bool:
@@ -97,6 +174,12 @@ class Template(Shape):
 
     def check(self, mesh: Mesh, path: str) -> None:
         super().check(mesh, path)
+        low, high = mesh.y.support
+        if self.limits and (self.limits[0] < low or self.limits[1] > high):
+            raise InputError(
+                f"{path}: the plausible limits must lie within the bounds, {low:g} to {high:g}; "
+                "narrow them, or widen the range of y"
+            )
         for index, statement in enumerate(self.statements or ()):
             statement.check(mesh, f"{path}.statements.{index}")
 
@@ -112,9 +195,8 @@ class Template(Shape):
             return [Opinion(super().log_density(mesh), np.ones(mesh.x.points, dtype=bool))]
         stated = []
         for each in self.statements:
-            stated.append(
-                Opinion.within(mesh, each.log_density(mesh), each.covers(mesh), each.weight)
-            )
+            logs = each.log_density_within(mesh, self.limits)
+            stated.append(Opinion.within(mesh, logs, each.covers(mesh), each.weight))
             checkpoint()
         return stated if stated and self.join == "or" else [logarithmic_pool(mesh, stated)]
 

@@ -84,3 +84,13 @@ def cell_edges(mesh: Mesh) -> Array:
 def with_surprise(shares: Array) -> Array:
     """The probability of each cell, [x, y], with the uniform share blended in."""
     return (1 - SURPRISE) * np.maximum(shares, 0) + SURPRISE / shares.shape[1]
+
+
+def cut_to(mesh: Mesh, shares: Array, limits: tuple[float, float]) -> Array:
+    """The shares with only the uniform part left beyond the limits."""
+    ends = np.clip(mesh.y.fractions(np.clip(limits, *mesh.y.edges)), 0, 1) * mesh.y.points
+    inside = np.diff(np.clip(np.arange(mesh.y.points + 1), *ends))
+    kept = np.maximum(shares - SURPRISE / mesh.y.points, 1e-200) * inside
+    if not kept.any():
+        raise InputError("the plausible limits lie off the mesh; widen the range of y")
+    return with_surprise(kept / kept.sum(axis=1, keepdims=True))

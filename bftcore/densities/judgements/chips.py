@@ -3,7 +3,7 @@
 from typing import Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from ...arrays import Array
 from ...lattice.mesh import Mesh
@@ -18,7 +18,7 @@ class Chips(Spec):
     """`counts[i][k]` chips lie between `edges[k]` and `edges[k + 1]`, at `x[i]`."""
 
     edges: Vector
-    x: Vector
+    x: Vector = Field(default_factory=lambda: np.zeros(1))
     counts: Grid
 
     @model_validator(mode="after")

@@ -3,7 +3,7 @@
 from typing import Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import Field, model_validator
 from scipy.special import ndtr, ndtri
 
 from ...arrays import Array
@@ -22,13 +22,15 @@ from .base import (
 )
 
 _MAX_LEVELS, _CORRECTIONS = 25, 12
+# A logit that stands for infinity.
+_FAR = 1e4
 
 
 class Quantiles(Spec):
     """`y[i][k]` is the value that y stays below with probability `levels[k]`, at `x[i]`."""
 
     levels: Vector
-    x: Vector
+    x: Vector = Field(default_factory=lambda: np.zeros(1))
     y: Grid
 
     @model_validator(mode="after")
@@ -88,15 +90,22 @@ class Quantiles(Spec):
         at = ndtri(np.sort(np.append(others, self.levels)))
         return line.inverse(_monotone(np.broadcast_to(wanted, knots.shape), knots, at, cubic=False))
 
-    def shares(self, mesh: Mesh) -> Array:
+    def shares(self, mesh: Mesh, limits: tuple[float, float] | None = None) -> Array:
         """Φ⁻¹ of the distribution function is a monotone spline in the logit between the bounds.
 
         So it is smooth, nearly Gaussian far from the bounds, and nearly log-normal close to one.
-        On a plain axis, Φ⁻¹ of the place in the range stands for the logit.
+        On a plain axis, Φ⁻¹ of the place in the range stands for the logit. An expert's own
+        `limits` take the place of the bounds.
         """
         values, wanted = self.at(mesh.x.nodes, mesh), ndtri(self.levels)
         stated = mesh.y.fractions(values)
-        if mesh.y.is_plain:
+        if limits:
+            line = Transform("logit", *limits)
+            knots, inner_edges = (
+                np.clip(line(np.clip(each, *limits)), -_FAR, _FAR)
+                for each in (values, cell_edges(mesh)[1:-1])
+            )
+        elif mesh.y.is_plain:
             knots, inner_edges = ndtri(stated), ndtri(np.arange(1, mesh.y.points) / mesh.y.points)
         else:
             knots, inner_edges = map(self._line(mesh), (values, cell_edges(mesh)[1:-1]))

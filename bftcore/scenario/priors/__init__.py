@@ -72,7 +72,8 @@ class PriorSettings(GaussianSettings):
     @property
     def is_local(self) -> bool:
         """Whether K varies from place to place."""
-        ranges = any(each.x_range for t in self.templates for each in t.statements or ())
+        stated = (self.consensus,) if self.consensus and self.combine == "consensus" else self.templates
+        ranges = any(each.x_range for t in stated for each in t.statements or ())
         return ranges or bool(self.cuts) or any(part.is_local for part in self.parts)
 
     @property

@@ -32,6 +32,7 @@ class Builder(Build):
         super().__init__(scenario, likelihood)
         self._parts, self._mesh, self._checkpoint = parts, scenario.mesh, checkpoint
         self._is_density = scenario.model.is_density
+        self._weights = scenario.weights
 
     def whole(self) -> Prior:
         own = next(filter(None, (part.about_templates(self) for part in self._parts)), None)
@@ -39,18 +40,23 @@ class Builder(Build):
 
     def _about_templates(self) -> Prior:
         templates, combine = self.prior.templates, self.prior.combine
+        weights = self._weights.mean(axis=1).tolist()
+        if combine == "consensus" and (agreed := self.prior.consensus):
+            opinion, settings = agreed.opinion(self._mesh), agreed.smoothness or self.prior.smoothness
+            about = self._near(opinion, settings, agreed.stiffness, self._worth(agreed))
+            return Sum([about], [weight / sum(weights) for weight in weights])
         if not templates:
             return self._component(self.operator(self.prior.smoothness, 1.0), None)
         if combine in POOLS:
             return self._pooled()
         if combine == "and":
-            pulls = [template.weight * template.stiffness for template in templates]
+            pulls = [w * t.stiffness for w, t in zip(weights, templates, strict=True)]
             parts = [self._about(j, pull) for j, pull in enumerate(pulls)]
             return Sum(parts, [pull / sum(pulls) for pull in pulls])
         components = [self._about(j, t.stiffness, self._offset(t)) for j, t in enumerate(templates)]
         if len(components) == 1 and not isinstance(components[0], Mixture):
             return components[0]
-        return Mixture(components, [template.weight for template in templates])
+        return Mixture(components, weights)
 
     def _worth(self, template: Template) -> float | None:
         """Other models than the density store a confidence, but make no use of it."""
@@ -125,9 +131,9 @@ class Builder(Build):
         """One template, held with the weighted mean of the confidences."""
         templates = self.prior.templates
         pool = POOLS[self.prior.combine](
-            self._mesh, [t.opinion(self._mesh, self._checkpoint) for t in templates]
+            self._mesh, [t.opinion(self._mesh, self._checkpoint) for t in templates], self._weights
         )
-        shares = np.array([template.weight for template in templates])
+        shares = self._weights.mean(axis=1)
         shares /= shares.sum()
         worths = np.array([self._worth(template) or 0.0 for template in templates])
         stated = float(shares @ (worths > 0))

@@ -27,7 +27,9 @@ class GaussianSettings(OpenSpec):
     strength: WeightOrAuto = 1.0
     smoothness: Smoothness = Smoothness()
     templates: Annotated[tuple[Template, ...], at_most(MAX_TEMPLATES)] = ()
-    combine: Literal["or", "and", "linear", "log", "local"] = "or"
+    combine: Literal["or", "and", "linear", "log", "local", "consensus"] = "or"
+    # The group's own judgement. It is the prior if `combine` is "consensus".
+    consensus: Template | None = None
     switch_penalty: Annotated[Weight, Field(le=200)] = 5.0
     # Whether the draws about a template with a `worth` are made to average to it.
     calibrated: StrictBool = False
@@ -49,7 +51,7 @@ class GaussianSettings(OpenSpec):
 
     @property
     def is_pooled(self) -> bool:
-        return self.combine in POOLS and bool(self.templates)
+        return self.combine == "consensus" or (self.combine in POOLS and bool(self.templates))
 
     @property
     def experts(self) -> list[int]:
@@ -74,6 +76,8 @@ class Context(Protocol):
 
     @property
     def prior(self) -> GaussianSettings: ...
+    @property
+    def weights(self) -> Array: ...
 
 
 def field_of(shape: Shape, likelihood: Likelihood) -> Array:
