@@ -27,6 +27,7 @@ MOVED = {name: f"{to}.{name}" for to, names in _FOLDERS.items() for name in name
     "scenario.from_points:scenario_of": "autofit.scenarios",
     "scenario.from_points:with_fit": "autofit.scenarios",
     "scenario.from_points:wrapped": "autofit.scenarios",
+    "elicitation.setup:merge": "elicitation.merging",
     "lattice.mesh:BOUNDARIES": "lattice.axis",
     "lattice.mesh:MAX_NODES": "lattice.axis",
     "lattice.filters:cut": "lattice.cuts",

@@ -30,7 +30,9 @@ def linear_pool(mesh: Mesh, opinions: Sequence[Opinion], weights: Array | None =
     return Opinion.within(mesh, logsumexp(logs, axis=0, b=shares), covers)
 
 
-def logarithmic_pool(mesh: Mesh, opinions: Sequence[Opinion], weights: Array | None = None) -> Opinion:
+def logarithmic_pool(
+    mesh: Mesh, opinions: Sequence[Opinion], weights: Array | None = None
+) -> Opinion:
     """Π p_j^w_j, normalised, over those who speak of each x."""
     logs, shares, covers = _stacked(mesh, opinions, weights)
     return Opinion.within(
@@ -38,10 +40,14 @@ def logarithmic_pool(mesh: Mesh, opinions: Sequence[Opinion], weights: Array | N
     )
 
 
-def _stacked(mesh: Mesh, opinions: Sequence[Opinion], given: Array | None) -> tuple[Array, Array, np.ndarray]:
+def _stacked(
+    mesh: Mesh, opinions: Sequence[Opinion], given: Array | None
+) -> tuple[Array, Array, np.ndarray]:
     """The first of the stack is a uniform density, which stands in where all are silent."""
     own = [each.weight for each in opinions] if given is None else given
-    weights = np.reshape([w * each.covers for w, each in zip(own, opinions, strict=True)], (-1, mesh.x.points))
+    weights = np.reshape(
+        [w * each.covers for w, each in zip(own, opinions, strict=True)], (-1, mesh.x.points)
+    )
     covers = weights.sum(axis=0) > 0
     weights = np.vstack([~covers, weights])
     logs = np.array([mesh.flat, *(each.log_density for each in opinions)])

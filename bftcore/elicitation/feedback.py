@@ -46,7 +46,9 @@ def alone(scenario: Scenario, expert: int) -> Scenario:
     """The scenario with only this one of its templates."""
     template = scenario.prior.templates[expert].edit({"weight": 1.0})
     changes = {"prior.templates": (template,), "prior.combine": "or", "solver.start": "uniform"}
-    return scenario.edit(changes | ({"elicitation.weighting": "stated"} if scenario.elicitation else {}))
+    return scenario.edit(
+        changes | ({"elicitation.weighting": "stated"} if scenario.elicitation else {})
+    )
 
 
 def check_of(scenario: Scenario) -> tuple[float, float]:
@@ -165,8 +167,12 @@ class Feedback:
         digits = -np.floor(np.log10(self.mesh.y.widths[self.mesh.y.nearest(ends)])).astype(int)
         least, most = np.clip(list(map(round, ends, digits)), *self.mesh.y.support)
         return [
-            words.placed(scenario, x, f"{y} exceeds {words.amount(scenario, 'y', threshold)} "
-            f"{words.frequency(chance)} ({chance:.{int(abs(chance - 0.5) > 0.48)}%})."),
+            words.placed(
+                scenario,
+                x,
+                f"{y} exceeds {words.amount(scenario, 'y', threshold)} "
+                f"{words.frequency(chance)} ({chance:.{int(abs(chance - 0.5) > 0.48)}%}).",
+            ),
             f"At this confidence, that chance {words.between(low, high)}.",
             f"Nine times in ten, {y} lies between {written(least, 8)} and "
             f"{words.amount(scenario, 'y', most)}{' there' if words.has_x(scenario) else ''}.",

@@ -25,7 +25,10 @@ def merge(scenario: Scenario, other: Scenario) -> Scenario:
     scenario = _with_seeds(_widened(scenario, other), other)
     taken: set[int] = set()
     for index in other.prior.experts:
-        expert, templates = other.prior.templates[index].pinned(other.mesh), scenario.prior.templates
+        expert, templates = (
+            other.prior.templates[index].pinned(other.mesh),
+            scenario.prior.templates,
+        )
         has_past = len(history(other, index)) > 1
         known = (j for j in scenario.prior.experts if j not in taken)
         place = next((j for j in known if _is_same(templates[j], expert, has_past)), len(templates))

@@ -55,7 +55,9 @@ def next_round(scenario: Scenario) -> Scenario:
     return scenario.edit({"elicitation.rounds": rounds, "prior.templates": templates})
 
 
-def revise(scenario: Scenario, expert: int, answer: Template | None = None, **keys: Any) -> Scenario:
+def revise(
+    scenario: Scenario, expert: int, answer: Template | None = None, **keys: Any
+) -> Scenario:
     """Replace an expert's answer with another template's, or some `keys` of it.
 
     If that would lose a judgement which no ended round holds, the next round begins first.
@@ -153,5 +155,7 @@ def _change(scenario: Scenario, before: tuple[float, ...], after: tuple[float, .
         return f"kept the median at {now[1]}, and the 90% range at {now[0]} to {now[2]}."
     median = f"kept the median at {now[1]}"
     if old[1] != new[1]:
-        median = f"{'raised' if new[1] > old[1] else 'lowered'} the median from {was[1]} to {now[1]}"
+        median = (
+            f"{'raised' if new[1] > old[1] else 'lowered'} the median from {was[1]} to {now[1]}"
+        )
     return f"{median}. The 90% range was {was[0]} to {was[2]}, and is now {now[0]} to {now[2]}."

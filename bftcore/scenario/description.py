@@ -63,8 +63,6 @@ class Description(Spec):
     @property
     def weights(self) -> Array:
         """[template, x]: as stated, or as the elicitation's weighting has them."""
-        if self.prior.combine == "consensus":  # which needs no scores
-            return weights_of(self.mesh, self.prior.templates, None)
         return weights_of(self.mesh, self.prior.templates, self.elicitation)
 
     @property

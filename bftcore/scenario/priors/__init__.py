@@ -72,7 +72,9 @@ class PriorSettings(GaussianSettings):
     @property
     def is_local(self) -> bool:
         """Whether K varies from place to place."""
-        stated = (self.consensus,) if self.consensus and self.combine == "consensus" else self.templates
+        stated = (
+            (self.consensus,) if self.consensus and self.combine == "consensus" else self.templates
+        )
         ranges = any(each.x_range for t in stated for each in t.statements or ())
         return ranges or bool(self.cuts) or any(part.is_local for part in self.parts)
 

@@ -32,7 +32,7 @@ class Builder(Build):
         super().__init__(scenario, likelihood)
         self._parts, self._mesh, self._checkpoint = parts, scenario.mesh, checkpoint
         self._is_density = scenario.model.is_density
-        self._weights = scenario.weights
+        self._scenario = scenario
 
     def whole(self) -> Prior:
         own = next(filter(None, (part.about_templates(self) for part in self._parts)), None)
@@ -40,15 +40,18 @@ class Builder(Build):
 
     def _about_templates(self) -> Prior:
         templates, combine = self.prior.templates, self.prior.combine
-        weights = self._weights.mean(axis=1).tolist()
         if combine == "consensus" and (agreed := self.prior.consensus):
-            opinion, settings = agreed.opinion(self._mesh), agreed.smoothness or self.prior.smoothness
+            opinion, settings = (
+                agreed.opinion(self._mesh),
+                agreed.smoothness or self.prior.smoothness,
+            )
             about = self._near(opinion, settings, agreed.stiffness, self._worth(agreed))
-            return Sum([about], [weight / sum(weights) for weight in weights])
+            return Sum([about], [1 / len(templates) for _ in templates])
         if not templates:
             return self._component(self.operator(self.prior.smoothness, 1.0), None)
         if combine in POOLS:
             return self._pooled()
+        weights = self._scenario.weights.mean(axis=1).tolist()
         if combine == "and":
             pulls = [w * t.stiffness for w, t in zip(weights, templates, strict=True)]
             parts = [self._about(j, pull) for j, pull in enumerate(pulls)]
@@ -129,11 +132,11 @@ class Builder(Build):
 
     def _pooled(self) -> Prior:
         """One template, held with the weighted mean of the confidences."""
-        templates = self.prior.templates
+        templates, weights = self.prior.templates, self._scenario.weights
         pool = POOLS[self.prior.combine](
-            self._mesh, [t.opinion(self._mesh, self._checkpoint) for t in templates], self._weights
+            self._mesh, [t.opinion(self._mesh, self._checkpoint) for t in templates], weights
         )
-        shares = self._weights.mean(axis=1)
+        shares = weights.mean(axis=1)
         shares /= shares.sum()
         worths = np.array([self._worth(template) or 0.0 for template in templates])
         stated = float(shares @ (worths > 0))
