@@ -32,6 +32,7 @@ from .glyphs import POINTS_PER_PIXEL, Glyphs, colour_scale, line_look, rgba, tex
 _PIXELS_PER_INCH, _SHARPNESS = 96, 2
 _HANDLE_PIXELS, _LETTER_PIXELS = 65, 7
 _MARKS: dict[str, dict[str, Any]] = {
+    "": {"linestyle": ""},
     key.SOLID: {"linewidth": 2},
     key.DASHED: {"linestyle": "--"},
     key.AREA: {"linestyle": "", "marker": "s"},
