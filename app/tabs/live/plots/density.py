@@ -44,6 +44,7 @@ class DensityPlot(Picture):
         plot.multi_line(source=self._curve_draws, color="white", alpha=0.75)
         # The title and the top of the colours, which the draws replace for a while.
         self._estimate_look: tuple[str, float] = title, 1.0
+        self._shared_peak = 0.0
         self._curves = source("x", "mean", "low", "high", name="regression")
         self._band = source("x", "low", "high", name="regression-band")
         self._lines = source("xs", "ys", "colour", "width", name="density-lines")
@@ -151,7 +152,8 @@ class DensityPlot(Picture):
         scenario, step, ghost = snapshot.scenario, snapshot.step, snapshot.ghost
         assert step is not None
         mesh = step.mesh
-        self._paint(mesh, step.density, least=shared_peak(snapshot))
+        self._shared_peak = shared_peak(snapshot)
+        self._paint(mesh, step.density, least=self._shared_peak)
         x, curves = self._curves_of(scenario, step)
         if not scenario.model.several_curves:
             low, centre, high = curves
@@ -236,7 +238,8 @@ class DensityPlot(Picture):
                 shown = [each * mesh.y.spacing for each in bands.draws]
             else:
                 shown = [shown_density(mesh.y, each)[0] for each in bands.draws]
-                high = round_up(float(np.median([peak(mesh.y, each) for each in shown])))
+                typical = float(np.median([peak(mesh.y, each) for each in shown]))
+                high = round_up(max(typical, self._shared_peak))
             update(self._draws, **image_columns(mesh, shown, 0.0, high))
             title = f"{title}: one draw after another"
         self.plot.title.text, self._colours.high = title, high
