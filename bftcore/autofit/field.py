@@ -36,7 +36,7 @@ class SplineField(Member):
         tested: int,
         periodic: bool,
         checkpoint: Callable[[], None],
-        fade: float,
+        fade: float = 0.005,
     ) -> None:
         self._span, self._trend, self._periodic = span, trend, periodic
         x, y = points
@@ -185,7 +185,7 @@ def _range_around(values: Array, longest: float) -> tuple[float, float, Array]:
     first, second, third, fourth = np.quantile(values[:3000], [0.1, 0.2, 0.8, 0.9])
     outer = np.array([first - ends[0], ends[-1] - fourth])
     thinning = np.clip(outer - 0.5 * np.array([second - first, fourth - third]), 0, outer)
-    fades = np.clip(0.5 * thinning / (high - low), 1e-6, longest)
+    fades = np.clip(thinning / (high - low), 1e-6, longest)
     return float(low), float(high - low), fades
 
 

@@ -212,7 +212,7 @@ def _legend_above(plot: Any, _: Any) -> None:
             plot.state.center.remove(legend)
             plot.state.add_layout(legend, "above")
         legend.update(
-            orientation="horizontal", location="left", border_line_alpha=0, padding=0, margin=2
+            orientation="horizontal", location="left", border_line_alpha=0, padding=0, spacing=14
         )
 
 
