@@ -110,7 +110,7 @@ def with_harsh_variant():
 
 def inputs(widget):
     if widget.kind in ("select", "menu"):
-        sent = [value for _, value in widget.props["options"]]
+        sent = [option[1] for option in widget.props["options"]]
         return sent[::6] if widget.id == "lessons" else sent
     if widget.kind == "file":
         other = experts().edit({"prior.templates": [], "data": {}})
@@ -160,7 +160,7 @@ def gone(before, after):
 def test_every_action_says_what_it_takes_away(page, make):
     start, tables = make(), page.dashboard._files.tables
     # These only write a file or draw a plot, at length.
-    slow = ("Cannot write", "Sweep", "Race")
+    slow = ("Cannot write", "Offline lesson", "Sweep", "Race")
     page.do("upload", ("t.csv", TABLE))
     source, tried, losing, unwarned = tables.source, set(), set(), set()
 
