@@ -57,7 +57,9 @@ def test_every_glyph_of_every_lesson_can_be_drawn():
                 seen |= kinds
                 figure = figure_of(plot, 400, 300)
                 figure.draw_without_rendering()
-                assert figure.axes[0].has_data(), (path.name, name)
+                # Without templates, the mixture plot has only its key.
+                has_glyphs = any(r.visible and r.x_range_name != "key" for r in drawn)
+                assert figure.axes[0].has_data() == has_glyphs, (path.name, name)
     assert {"density", "field", "phases", "hyperfield"} <= {name for name, *_ in seen}
 
 
