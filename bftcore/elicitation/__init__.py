@@ -3,8 +3,11 @@
 An expert is a template with statements, so all of it lives in the scenario.
 """
 
+from .export import code
 from .feedback import Feedback
+from .frozen import distribution
 from .merging import merge
+from .named import Family, families
 from .questions import questions
 from .report import report
 from .rounds import history, moved, next_round, revise, set_consensus
@@ -16,6 +19,7 @@ from .verdict import Verdict
 from .zoom import zoomed
 
 __all__ = [
+    "Family",
     "Feedback",
     "Verdict",
     "add_expert",
@@ -23,9 +27,12 @@ __all__ = [
     "add_seed",
     "answer_seed",
     "begin",
+    "code",
     "densities_csv",
     "density_at",
     "density_of",
+    "distribution",
+    "families",
     "history",
     "merge",
     "moved",

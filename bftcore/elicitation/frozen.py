@@ -1,0 +1,92 @@
+"""A source's p(y) at one x, as a frozen scipy distribution."""
+
+from typing import Any
+
+import numpy as np
+from scipy.stats import rv_continuous
+
+from ..arrays import Array
+from ..lattice.axis import Axis
+from ..scenario import Scenario
+from .sources import density_at
+from .words import Source
+
+_GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(8)
+
+
+def distribution(scenario: Scenario, source: Source, x: float | None = None) -> Any:
+    """p(y) at any x, with `pdf`, `cdf`, `ppf`, `rvs` and all else that scipy's frozen ones have.
+
+    `source` is an expert's index, "pool", "consensus" or "posterior". A single quantity needs no x.
+    """
+    return frozen(scenario.mesh.y, density_at(scenario, source, x))
+
+
+def asked_at(scenario: Scenario) -> list[float]:
+    """The x within the range at which anyone has stated quantiles or placed chips."""
+    prior, axis = scenario.prior, scenario.mesh.x
+    places = {
+        x
+        for template in filter(None, (*prior.templates, prior.consensus))
+        for statement in template.statements or ()
+        if (stated := statement.stated_quantiles or statement.chips)
+        for x in stated.x.tolist()
+    }
+    return sorted(x for x in places if axis.start <= x <= axis.stop)
+
+
+def frozen(axis: Axis, density: Array) -> Any:
+    """The distribution of a density on the nodes of `axis`."""
+    low, high = axis.cell_edges[[0, -1]]
+    return _OnAxis(axis, density * axis.widths, a=low, b=high, name="elicited")()
+
+
+class _OnAxis(rv_continuous):
+    """Each cell's probability is spread evenly along the axis, as in `quantiles_of`."""
+
+    def __init__(self, axis: Axis, shares: Array, **options: Any) -> None:
+        self._axis, self._shares = axis, shares / shares.sum()
+        self._edges = np.linspace(*axis.uniform.edges, axis.points + 1)
+        self._below = np.append(0, np.cumsum(self._shares))
+        self._above = np.append(np.cumsum(self._shares[::-1])[::-1], 0)
+        super().__init__(**options)
+
+    def _updated_ctor_param(self) -> dict[str, Any]:
+        """scipy freezes a distribution by building it again from these."""
+        return {**super()._updated_ctor_param(), "axis": self._axis, "shares": self._shares}
+
+    def _pdf(self, y: Array) -> Array:
+        axis = self._axis
+        stretch = 0.0 if axis.is_plain else axis.mapping.log_jacobian(axis.coordinate(y))
+        return self._shares[axis.nearest(y)] / (axis.spacing * np.exp(stretch))
+
+    def _cdf(self, y: Array) -> Array:
+        return np.minimum(np.interp(self._axis.coordinate(y), self._edges, self._below), 1)
+
+    def _sf(self, y: Array) -> Array:
+        return np.minimum(np.interp(self._axis.coordinate(y), self._edges, self._above), 1)
+
+    def _ppf(self, level: Array) -> Array:
+        return self._axis.value(np.interp(level, self._below, self._edges))
+
+    def _isf(self, level: Array) -> Array:
+        return self._axis.value(np.interp(level, self._above[::-1], self._edges[::-1]))
+
+    def _quadrature(self) -> tuple[Array, Array]:
+        """Values of y and their probabilities, by Gauss's rule in each cell."""
+        u = self._edges[:-1, None] + self._axis.spacing * (1 + _GAUSS_NODES) / 2
+        return self._axis.value(u).ravel(), np.outer(self._shares, _GAUSS_WEIGHTS / 2).ravel()
+
+    def _munp(self, order: int) -> float:
+        y, weights = self._quadrature()
+        return float(weights @ y**order)
+
+    def _stats(self) -> tuple[Any, ...]:
+        y, weights = self._quadrature()
+        mean = weights @ y
+        second, third, fourth = (weights @ (y - mean) ** order for order in (2, 3, 4))
+        return mean, second, third / second**1.5, fourth / second**2 - 3
+
+    def _entropy(self) -> float:
+        y, weights = self._quadrature()
+        return -float(weights[weights > 0] @ np.log(self._pdf(y[weights > 0])))
