@@ -37,7 +37,8 @@ def sweep_plots(trials: Sequence[Trial], best: float) -> Any:
         mark = styled(hv.VLine(best), color=style.MUTED, line_dash="dotted", line_width=1.5)
         return rendered(
             hv.Overlay([*curves, mark]), name, logx=True, title=title, ylabel=y_label,
-            xlabel="prior strength λ", legend_position="bottom_right", padding=0.04,
+            xlabel="prior strength λ", legend_position="top", padding=0.04,
+            legend_opts={"orientation": "horizontal", "location": "left", "margin": 0},
         )  # fmt: skip
 
     errors = [part for label, (key, *look) in _ERRORS.items() for part in curve(key, label, *look)]

@@ -79,7 +79,7 @@ def test_an_error_keeps_the_points_and_the_next_edit_recovers(page):
 
 
 def test_an_unforeseen_failure_is_a_message_too(page, monkeypatch):
-    monkeypatch.setattr(Scenario, "problem", lambda _: np.linalg.inv(np.zeros((2, 2))))
+    monkeypatch.setattr(Scenario, "problem", lambda *_: np.linalg.inv(np.zeros((2, 2))))
     page.player.restart()
     assert "LinAlgError" in page.settled().error
 

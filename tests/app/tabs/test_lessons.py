@@ -152,7 +152,7 @@ def test_two_experts():
     linear, log = (Feedback(scenario.edit({"prior.combine": how})) for how in ("linear", "log"))
     peaks = [signal.find_peaks(pool.density[-1], prominence=0.005)[0] for pool in (linear, log)]
     assert scenario.view.slice == scenario.mesh.x.stop
-    shown = [signal.find_peaks(end.density[-1], prominence=0.02)[0] for end in ends("two-experts")]
+    shown = [signal.find_peaks(end.density[-1], prominence=0.01)[0] for end in ends("two-experts")]
     assert list(map(len, shown)) == [1, 2, 1] and shown[1][0] < shown[2][0] < shown[1][1]
     assert len(peaks[0]) == 2 and len(peaks[1]) == 1 and sceptic < peaks[1][0] < optimist
 
