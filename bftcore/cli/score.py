@@ -9,12 +9,18 @@ import numpy as np
 
 from ..elicitation.classical import KINDS, Panel
 from ..elicitation.excalibur import read_excalibur
+from ..elicitation.seeds import scores
 from ..errors import InputError
 from ..files import read_file
+from ..scenario import Scenario
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("judgements", metavar="JUDGEMENTS", help="EXCALIBUR's .dtt file")
+    parser.add_argument(
+        "judgements",
+        metavar="JUDGEMENTS",
+        help="EXCALIBUR's .dtt file, or a .json scenario with seeds",
+    )
     parser.add_argument(
         "realisations",
         metavar="REALISATIONS",
@@ -26,10 +32,22 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    judgements = read_file(options.judgements)
-    realisations = read_file(options.realisations or _beside(Path(options.judgements)))
-    result = _result(*read_excalibur(judgements, realisations, options.encoding))
+    result = _result(*_read(options))
     print(json.dumps(result, allow_nan=False) if options.json else _in_words(result))
+
+
+def _read(options: Namespace) -> tuple[Panel, list[str]]:
+    path = Path(options.judgements)
+    judgements = read_file(path)
+    if path.suffix.lower() != ".json":
+        realisations = read_file(options.realisations or _beside(path))
+        return read_excalibur(judgements, realisations, options.encoding)
+    if options.realisations:
+        raise InputError("a scenario holds its own true values, so give no second file")
+    scenario = Scenario.from_json(judgements)
+    panel = scores(scenario)
+    panel.experts = [template.name for template in scenario.prior.templates]
+    return panel, []
 
 
 def _beside(judgements: Path) -> Path:
@@ -79,15 +97,15 @@ def _in_words(result: dict[str, Any]) -> str:
     for index, expert in enumerate(result["experts"]):
         weights = [f"{pools[kind]['weights'][index]:.3f}" for kind in ("global", "optimised")]
         experts.append([expert["name"], str(expert["answered"]), *_scores(expert), *weights])
-    scores = [["Pool", "calibration", "information", "cut-off"]]
-    scores += [[kind, *_scores(pool), f"{pool['cutoff']:.3g}"] for kind, pool in pools.items()]
+    pooled = [["Pool", "calibration", "information", "cut-off"]]
+    pooled += [[kind, *_scores(pool), f"{pool['cutoff']:.3g}"] for kind, pool in pools.items()]
     targets = [["Target", "pool", *(f"{100 * level:g}%" for level in result["levels"])]]
     for index, item in enumerate(items):
         if item["truth"] is None:
             for kind, pool in pools.items():
                 cells = [f"{value:.6g}" for value in pool["quantiles"][index] or []]
                 targets.append([item["name"], kind, *(cells or ["-"] * len(result["levels"]))])
-    tables = [_table(rows) for rows in (experts, scores, targets) if len(rows) > 1]
+    tables = [_table(rows) for rows in (experts, pooled, targets) if len(rows) > 1]
     return "\n\n".join([*tables, *result["notes"]])
 
 

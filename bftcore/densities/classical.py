@@ -179,7 +179,7 @@ class Panel:
                 need = "finite" if np.isinf(truth) else "above 0 on a log scale"
                 raise InputError(f"the true value of item {item!r} must be {need}, not {truth:g}")
 
-    def _refuse(self, faulty: np.ndarray, reason: str) -> None:
+    def _refuse(self, faulty: np.ndarray | np.bool_, reason: str) -> None:
         if faulty.any():
             expert, item = np.argwhere(faulty)[0]
             values = ", ".join(f"{value:g}" for value in self.quantiles[expert, item])

@@ -1,6 +1,7 @@
 """EXCALIBUR's fixed-width files: .dtt holds the experts' quantiles, .rls the true values."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -53,7 +54,8 @@ class _Study:
             text = text.rstrip("\x1a\r\n\t ")  # DOS ends a file with Ctrl-Z
             if not text:
                 raise InputError("it is empty")
-            text = tidy_text(text)
+            # An accent that is stored apart from its letter would shift the columns.
+            text = unicodedata.normalize("NFC", tidy_text(text)).replace("\xa0", " ")
             if text.count("\n") > 2 * MAX_EXPERTS * MAX_ITEMS:
                 raise InputError(f"it has more than {2 * MAX_EXPERTS * MAX_ITEMS:,} lines")
         if guess:

@@ -1,8 +1,10 @@
 import json
+import unicodedata
 
 import pytest
 from numpy.testing import assert_allclose
 
+from bftcore import Scenario
 from bftcore.cli import main
 from bftcore.elicitation.classical import KINDS, Panel
 from bftcore.elicitation.excalibur import read_excalibur
@@ -39,6 +41,11 @@ def test_files_from_windows_are_read(encoding):
     for name in ("levels", "quantiles", "truths", "logarithmic"):
         assert_allclose(getattr(panel, name), getattr(EXPECTED, name))
     assert "left out: 1" in notes[-1]
+
+
+def test_pasted_spaces_and_separate_accents_keep_their_columns():
+    pasted = unicodedata.normalize("NFD", DTT).replace(" ", "\xa0")
+    assert read_excalibur(pasted.encode(), RLS.encode())[0].experts == ["Zoé 2 B", "A"]
 
 
 @pytest.mark.parametrize(
@@ -79,3 +86,18 @@ def test_the_command_prints_scores_and_the_targets_quantiles(tmp_path, capsys):
             assert result["pools"][kind][score] == getattr(EXPECTED.pool(kind), score)
     assert main(["score", str(dtt), "--encoding", "cp850"]) == 0
     assert "target equal 1 2 3" in " ".join(capsys.readouterr().out.split())
+
+
+def test_the_command_scores_a_scenario(tmp_path, capsys):
+    answer = {"seed": "depth", "values": [1, 2, 4]}
+    asked = {"seeds": [{"name": "depth", "truth": 3}]}
+    templates = [{"name": "Made up", "statements": [], "seeds": [answer]}]
+    mesh = {axis: {"start": 0, "stop": 1, "points": 5} for axis in "xy"}
+    Scenario(mesh=mesh, prior={"templates": templates}, elicitation=asked).save(
+        tmp_path / "saved.json"
+    )
+    assert main(["score", str(tmp_path / "saved.json"), "--json"]) == 0
+    (expert,) = json.loads(capsys.readouterr().out)["experts"]
+    expected = Panel([0.05, 0.5, 0.95], [[[1, 2, 4]]], [3])
+    assert expert["name"] == "Made up"
+    assert expert["information"] == pytest.approx(expected.information[0])

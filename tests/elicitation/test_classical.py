@@ -68,15 +68,15 @@ def test_missing_answers_set_the_sample_size_and_leave_the_item_to_the_others():
 
 
 def test_optimised_pools_drop_the_poorly_calibrated_and_item_weights_follow_the_item():
-    random = np.random.default_rng(6)
-    centres = random.normal(size=(5, 12, 1)) + np.array([0, 0, 0, 1, 2])[:, None, None]
-    spreads = random.uniform(1, 2, size=(5, 12, 1))
-    panel = Panel(LEVELS, centres + spreads * [-1, 0, 1], np.zeros(12))
+    # The first two are equally well calibrated, and each is the surer one on half of the items.
+    centres = np.array([[-0.1, 0.1] * 2, [-0.1, 0.1] * 2, [0.1, 9, 9, -0.1]])[..., None]
+    spreads = np.array([[1, 1, 2, 2], [2, 2, 1, 1], [5, 5, 5, 5]])[..., None]
+    panel = Panel(LEVELS, centres + spreads * [-1, 0, 1], np.zeros(4))
     best, everyone, by_item = (panel.pool(kind) for kind in ("optimised", "global", "item"))
     assert best.calibration * best.information > everyone.calibration * everyone.information
     assert ((best.weights > 0) == (panel.calibration >= best.cutoff)).all()
     kept = np.where(panel.calibration >= by_item.cutoff, panel.calibration, 0)
-    assert np.count_nonzero(kept) > 1
+    assert np.count_nonzero(kept) == 2
     products = kept[:, None] * panel.item_information
     assert_allclose(by_item.weights, products / products.sum(axis=0))
 
