@@ -14,6 +14,7 @@ from .rounds import history, moved, next_round, revise, set_consensus
 from .seeds import add_seed, answer_seed, remove_seed, scores, without_truths
 from .setup import add_expert, add_points, begin
 from .sources import density_at, density_of, sentences, sources_of
+from .spreadsheet import judgements_csv, read_judgements
 from .tables import densities_csv, quantiles_csv, samples_csv
 from .verdict import Verdict
 from .zoom import zoomed
@@ -34,11 +35,13 @@ __all__ = [
     "distribution",
     "families",
     "history",
+    "judgements_csv",
     "merge",
     "moved",
     "next_round",
     "quantiles_csv",
     "questions",
+    "read_judgements",
     "remove_seed",
     "report",
     "revise",

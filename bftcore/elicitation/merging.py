@@ -51,11 +51,13 @@ def _revised(scenario: Scenario, place: int, theirs: Template) -> Scenario:
 
 
 def _is_same(mine: Template, theirs: Template, has_past: bool) -> bool:
+    # A name that was taken here has had a number added.
+    is_namesake = re.fullmatch(rf"{re.escape(theirs.name)}( \d+)?", mine.name) is not None
     # One blank form may have gone to several experts, so an id alone does not settle it.
-    if mine.id and mine.id == theirs.id and (has_past or mine.name == theirs.name):
+    if mine.id and mine.id == theirs.id and (has_past or is_namesake):
         return True
     if mine.statements and mine.id == theirs.id and same_answer(mine, theirs):
-        return mine.name.startswith(theirs.name) or bool(mine.id)
+        return is_namesake or bool(mine.id)
     if mine.name.strip().casefold() != theirs.name.strip().casefold():
         return False
     return not _UNNAMED.fullmatch(mine.name) or same_answer(mine, theirs)

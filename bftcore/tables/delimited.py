@@ -94,6 +94,10 @@ def _blocks_of_lines(text: str) -> Iterator[list[str]]:
         start = end + 1
 
 
+def split_rows(text: str, delimiter: str) -> Iterator[tuple[int, Row]]:
+    return _rows(_lines(text), delimiter)
+
+
 def _rows(lines: Iterator[str], delimiter: str) -> Iterator[tuple[int, Row]]:
     """Yield each row with the number of the line it starts on."""
     if delimiter in _TOKENS:

@@ -6,7 +6,7 @@ import subprocess
 import sys
 import threading
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import closing, suppress
 from importlib.util import find_spec
 from pathlib import Path
@@ -48,6 +48,14 @@ def read_workbook(
         if place is None:
             raise InputError(f"There is no sheet {quote(sheet)}; there are {quote_all(names)}.")
         return build_raw_table(book.rows(place), header_row=header_row), names
+
+
+def rows_of_sheets(content: bytes) -> Generator[Iterator[NumberedRow], None, None]:
+    """Each sheet's rows, which must be read to their end before the next sheet's."""
+    unpacked = _unpacked_size(content) if content.startswith(ZIP_SIGNATURES) else len(content)
+    with closing(_Workbook(content, unpacked)) as book:
+        for place in range(min(len(book.open()), _MAX_SHEETS)):
+            yield book.rows(place)
 
 
 class _Workbook:

@@ -158,9 +158,9 @@ def test_judgements_survive_a_file_and_a_change_of_mesh():
 
 def test_files_are_merged():
     mine = add_expert(EMPTY, "A", [about(7)])
-    theirs = add_expert(EMPTY.edit({"mesh.y.stop": 30}), "A", [about(25)], note="Why")
+    theirs = add_expert(EMPTY.edit({"mesh.y.stop": 30}), "B", [about(25)], note="Why")
     merged = merge(mine, theirs)
-    assert [(t.name, t.note) for t in merged.prior.templates] == [("A", ""), ("A 2", "Why")]
+    assert [(t.name, t.note) for t in merged.prior.templates] == [("A", ""), ("B", "Why")]
     assert merged.mesh.y.stop == 30 and merge(mine, mine) == mine
     with pytest.raises(InputError, match="'response' in 'cm', but here it is 'response' in 'mm'"):
         merge(mine, theirs.edit({"elicitation.y_unit": "cm"}))

@@ -28,6 +28,7 @@ _COMBINATIONS = {
     "their average (linear pool)": "linear",
     "their geometric mean (logarithmic pool)": "log",
     "one here, another there (local)": "local",
+    "the group's consensus": "consensus",
 }
 _FITTED = "A template made from these points counts them twice, so there is no credible band."
 
