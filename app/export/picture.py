@@ -37,6 +37,7 @@ _MARKS: dict[str, dict[str, Any]] = {
     key.DASHED: {"linestyle": "--"},
     key.AREA: {"linestyle": "", "marker": "s"},
     key.RING: {"linestyle": "", "marker": "o", "fillstyle": "none"},
+    "●": {"linestyle": "", "marker": "o"},
 }
 _SETTINGS = {
     "text.parse_math": False,  # a user's $ is a dollar
