@@ -134,7 +134,10 @@ def test_the_pool_and_the_prior_use_the_scores_and_follow_edits():
     np.testing.assert_allclose(
         asked.edit({"prior.calibrated": False}).solve().density, expected, rtol=1e-5
     )
-    assert asked.edit({"elicitation.seeds.0.truth": 9}).weights[0, 0] < shares[0] - 0.05
+    # A's truths now lie in the third and the fourth bin, and B's both in the third.
+    later = shares * chi2.sf([2 * np.log(0.5 / 0.45 * 0.5 / 0.05), 4 * np.log(1 / 0.45)], 3)
+    edited = asked.edit({"elicitation.seeds.0.truth": 9})
+    np.testing.assert_allclose(edited.weights[:, 0], later / later.sum())
     assert el.add_expert(asked, "C", about(9)).weights[2, 0] == 0
     assert "truth" not in el.without_truths(asked).to_json()
 
@@ -188,6 +191,21 @@ def test_a_typed_sheet_revises_and_keeps_the_earlier_judgement():
         el.read_judgements(asked, "expert,round,x,25%,75%\nAnn,1,2,3,4")
 
 
+def test_a_seed_is_known_in_any_case_and_a_bare_name_adds_nobody():
+    typed = "expert,seed,5%,50%,95%,truth\n,Placebo,,,,2\nAnn,placebo,1,2,3\nEnd of table"
+    asked = el.read_judgements(ONE, typed)
+    assert el.scores(asked).answered.tolist() == [1] and len(asked.elicitation.seeds) == 1
+
+
+def test_experts_below_the_cut_off_have_no_say_in_a_mixture():
+    asked = el.add_expert(el.add_expert(ONE, "A", about(30)), "B", about(60))
+    for name, truth in (("one", 4), ("two", 6), ("three", 6)):
+        asked = el.answer_seed(el.add_seed(asked, name, truth), 0, name, [3, 5, 7])
+    seen = el.add_points(asked.edit({"elicitation.weighting": "optimised"}), y=[60])
+    assert el.Verdict.of(seen).probabilities == (1, 0)
+    assert below(seen, "posterior", 45) > 0.8
+
+
 @pytest.mark.parametrize(
     ("row", "cause"),
     [
@@ -198,6 +216,7 @@ def test_a_typed_sheet_revises_and_keeps_the_earlier_judgement():
         ("A,1,2,4,", "row 3: it fills other columns"),
         ("B,1,2,4,500", "row 3: .* outside the bounds"),
         ("A,1,2,4,500", "row 3: .* outside the bounds"),
+        ("A\ufffd,1,2,4,5", "row 3: a character of the name"),
         ("A,3,2,4,5", "row 3: the round must be from 1 to 2"),
         ("A,1,2,4,5,6", "row 3: a cell has no heading"),
     ],

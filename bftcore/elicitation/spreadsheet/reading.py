@@ -27,7 +27,7 @@ def read_judgements(
 
     An expert who is here already is revised. `decimal`, "." or ",", settles a doubtful mark.
     """
-    rows = rows_of(content, scenario, decimal)
+    rows = _with_seed_names(scenario, rows_of(content, scenario, decimal))
     scenario = _with_seeds(scenario if scenario.mesh.y.bounds else zoomed(scenario), rows)
     answers, present = _with_owners(rows), len(ended_rounds(scenario)) + 1
     rounds = _grouped(answers, lambda row: row.cells.get("round", present))
@@ -39,6 +39,8 @@ def read_judgements(
             if number > present:
                 scenario = next_round(scenario)
         for group in _grouped(own, lambda row: _plain(row.cells["expert"])).values():
+            if all(row.cells.keys() <= {"expert", "round"} for row in group):
+                continue
             if number < present:
                 _check_known(scenario, group, int(number))
             else:
@@ -95,6 +97,8 @@ def _with_owners(rows: list[Row]) -> list[Row]:
     for row in rows:
         if "seed" not in row.cells and (stray := _ABOUT_SEEDS & row.cells.keys()):
             raise InputError(f"row {row.line}: it has a {min(stray)}, but names no seed")
+        if "\ufffd" in row.cells.get("expert", "") + row.cells.get("seed", ""):
+            raise InputError(f"row {row.line}: a character of the name is unreadable; retype it")
         if "expert" in row.cells:
             owned.append(row)
         elif row.cells.keys() - _ABOUT_SEEDS - {"seed", "round"}:
@@ -103,6 +107,16 @@ def _with_owners(rows: list[Row]) -> list[Row]:
             above = {k: v for k, v in owned[-1].cells.items() if k in ("expert", "round")}
             owned.append(Row(row.line, above | row.cells))
     return owned
+
+
+def _with_seed_names(scenario: Scenario, rows: list[Row]) -> list[Row]:
+    """Each seed is spelt as it first was, so that another case does not make another seed."""
+    known = [seed.name for seed in (scenario.elicitation or Elicitation()).seeds]
+    spellings = {_plain(name): name for name in known}
+    for row in rows:
+        if (name := row.cells.get("seed")) and name not in known:
+            row.cells["seed"] = spellings.setdefault(_plain(name), name)
+    return rows
 
 
 def _with_seeds(scenario: Scenario, rows: list[Row]) -> Scenario:
