@@ -10,6 +10,7 @@ import numpy as np
 from ..elicitation.classical import KINDS, Panel
 from ..elicitation.excalibur import read_excalibur
 from ..elicitation.seeds import scores
+from ..elicitation.words import label
 from ..errors import InputError
 from ..files import read_file
 from ..scenario import Scenario
@@ -46,7 +47,7 @@ def _read(options: Namespace) -> tuple[Panel, list[str]]:
         raise InputError("a scenario holds its own true values, so give no second file")
     scenario = Scenario.from_json(judgements)
     panel = scores(scenario)
-    panel.experts = [template.name for template in scenario.prior.templates]
+    panel.experts = [label(scenario, j) for j in range(len(scenario.prior.templates))]
     return panel, []
 
 

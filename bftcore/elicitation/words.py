@@ -52,10 +52,15 @@ def label(scenario: Scenario, source: Source) -> str:
     """What to call a source on a page or in a file. It gives no name away under `by_letter`."""
     if isinstance(source, str):
         return source.capitalize()
-    template = scenario.prior.templates[source]
+    return shown_name(scenario, source) or name_of(scenario.prior.templates[source], source)
+
+
+def shown_name(scenario: Scenario, index: int) -> str:
+    """A template's name, which may be empty, or an expert's letter."""
+    template = scenario.prior.templates[index]
     if template.is_expert and scenario.elicitation and scenario.elicitation.by_letter:
-        return f"Expert {letter(source)}"
-    return name_of(template, source)
+        return f"Expert {letter(index)}"
+    return template.name
 
 
 def has_x(scenario: Scenario) -> bool:

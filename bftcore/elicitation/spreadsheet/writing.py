@@ -34,7 +34,7 @@ def judgements_csv(scenario: Scenario) -> str:
     if scenario.elicitation and scenario.elicitation.seeds:
         used |= set(scenario.elicitation.seed_levels)
     levels = sorted(key for key in used if isinstance(key, float))
-    keys = [key for key in (*BEFORE_LEVELS, *levels, *AFTER_LEVELS) if key in used]
+    keys: list[Any] = [key for key in (*BEFORE_LEVELS, *levels, *AFTER_LEVELS) if key in used]
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
     writer.writerow(key if isinstance(key, str) else level_name(key) for key in keys)

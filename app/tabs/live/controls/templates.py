@@ -1,6 +1,7 @@
 """The list of templates: add, weight, shape, preview and remove."""
 
 from bftcore import InputError, Scenario
+from bftcore.elicitation.words import shown_name
 from bftcore.scenario import Template, examples
 from bftcore.scenario.pairings import allows
 
@@ -77,7 +78,7 @@ def templates_section(form: Form, player: Player, board: Board) -> Widget:
 
 def _entry(form: Form, board: Board, index: int, template: Template) -> Widget:
     path, number, previewed = f"prior.templates.{index}", index + 1, board.previewed == index
-    name = f"{number}. {template.name or 'Template'}"
+    name = f"{number}. {shown_name(form.scenario, index) or 'Template'}"
     weight = Setting(
         f"{path}.weight", f"Weight {number}", "Its prior probability, relative to the others."
     )

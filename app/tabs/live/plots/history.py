@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from bokeh.models import AdaptiveTicker, Range1d
 
+from bftcore.elicitation import words
+
 from ....compute.worker import Snapshot
 from ....ui import style
 from ....ui.figures import Figure, empty, fitted_range, new_figure, short, source, update
@@ -138,7 +140,7 @@ class HistoryPlots:
             self._mixture_key.show([Entry("A mixture takes two templates.", style.MUTED, "")])
             return
         colours = [style.template_colour(j) for j in range(len(templates))]
-        names = [t.name or f"Template {j + 1}" for j, t in enumerate(templates)]
+        names = [words.label(snapshot.scenario, j) for j in range(len(templates))]
         self._shares.data = {
             "steps": [steps] * len(shares),
             "shares": [np.ascontiguousarray(row) for row in shares],

@@ -4,6 +4,7 @@ import numpy as np
 
 from bftcore import Scenario
 from bftcore.arrays import Array
+from bftcore.elicitation.words import shown_name
 from bftcore.reports.heights import peak, shown_density
 
 from ....compute.variants import Result
@@ -22,7 +23,9 @@ _MOST_NAMED_TEMPLATES = 4
 def template_entries(scenario: Scenario) -> list[Entry]:
     templates = scenario.prior.templates[:_MOST_NAMED_TEMPLATES]
     # What a name has in brackets is in the sidebar.
-    names = (each.name.split(" (")[0] or f"template {j + 1}" for j, each in enumerate(templates))
+    names = (
+        shown_name(scenario, j).split(" (")[0] or f"template {j + 1}" for j in range(len(templates))
+    )
     return [Entry(short(name, 16), style.template_colour(j)) for j, name in enumerate(names)]
 
 
