@@ -107,6 +107,7 @@ def test_doses_over_decades_and_a_quantile_on_the_bound():
 
 def test_the_axis_takes_in_other_experts_and_points():
     mine, theirs = stated(*CASES["skewed"]), stated(0, 1e4, [50], [[300, 500, 900]])
+    theirs = theirs.edit({"prior.templates.0.name": "Also made up"})
     both = zoomed(
         merge(mine, theirs).edit({"data": {"x": [30, 40], "y": [0, 9e3], "outside": "ignore"}})
     )
