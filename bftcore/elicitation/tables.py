@@ -1,4 +1,4 @@
-"""Tables for other programs: each expert, the pool and the posterior, in long form."""
+"""Tables for other programs: each expert, pool, consensus and posterior, in long form."""
 
 import csv
 import io
@@ -13,8 +13,7 @@ from ..inference.decisions import quantiles_of
 from ..reports.summary import LEVELS, as_cell_text
 from ..scenario import Scenario
 from . import words
-from .feedback import stated_density
-from .verdict import Verdict
+from .sources import density_of, sources_of
 
 _MAX_SAMPLES = 100_000
 
@@ -55,12 +54,20 @@ def _names(scenario: Scenario) -> list[str]:
 
 
 def _sources(scenario: Scenario) -> Iterator[tuple[tuple[str, str], Array]]:
-    for index, template in enumerate(scenario.prior.templates):
-        name = as_cell_text(words.name_of(template, index))
-        yield ("expert", name), stated_density(scenario, index)
-    yield ("pool", words.POOL_NAMES[scenario.prior.combine]), stated_density(scenario)
-    if scenario.training.any():
-        yield ("posterior", "Most probable density"), Verdict.of(scenario).posterior.density
+    if not (sources := sources_of(scenario)):
+        raise InputError("there is no expert yet")
+    combine = scenario.prior.combine
+    names = {
+        "pool": words.POOL_NAMES["linear" if combine == "consensus" else combine],
+        "consensus": words.POOL_NAMES["consensus"],
+        "posterior": "Predictive density",
+    }
+    for source in sources:
+        if isinstance(source, str):
+            yield (source, names[source]), density_of(scenario, source)
+        else:
+            name = as_cell_text(words.label(scenario, source))
+            yield ("expert", name), density_of(scenario, source)
 
 
 def _csv(columns: list[str], blocks: Iterable[tuple[tuple[str, str], Array]]) -> str:

@@ -267,11 +267,11 @@ def embedded(figure: Figure, name: str) -> str:
     return f'<div id="{name}"></div><script>Bokeh.embed.embed_item({item})</script>'
 
 
-def page_of(title: str, body: str) -> str:
+def page_of(title: str, body: str, style: str = "") -> str:
     """A page that carries its own copy of Bokeh. Bokeh's own pages would ask for Panel's files."""
     script = (static_path() / "js" / "bokeh.min.js").read_text(encoding="utf-8")
     return (
         f'<!DOCTYPE html><html lang="en"><head><meta charset="utf-8"><title>{html.escape(title)}'
-        f"</title><style>{_PAGE_STYLE}</style><script>{script}</script></head>"
+        f"</title><style>{_PAGE_STYLE}{style}</style><script>{script}</script></head>"
         f"<body><h1>{html.escape(title)}</h1>{body}</body></html>"
     )

@@ -19,7 +19,9 @@ from ..sources import density_at, density_of
 from ..words import Source, has_x
 
 _FARTHEST, _DECIMALS, _TOLERANCE = 6.0, 5, 0.001
-# z is far from linear in an end cell, and in any that holds much probability, so they are divided.
+# In z, which keeps the shape of tails that hold less probability than the tolerance.
+_TAIL_TOLERANCE = 0.05
+# z is far from linear in the two end cells, so they are divided.
 _END_PARTS = np.array([1 / 1024, 1 / 256, 1 / 64, 1 / 16, 1 / 8, 1 / 4, 1 / 2])
 
 
@@ -56,10 +58,10 @@ def table_of(scenario: Scenario, source: Source, x: float | None) -> Table:
     # Rounded, z must still rise, or the density would be 0 there.
     steps = np.arange(z.shape[1])
     z = np.maximum.accumulate(np.rint(z * 10**_DECIMALS) - steps, axis=1) + steps
-    kept = _needed(places, z / 10**_DECIMALS)
-    return Table(
-        _short(places[kept]), _short(axis.at_fractions(fractions)), z[kept] / 10**_DECIMALS
-    )
+    y, z = axis.at_fractions(fractions), z / 10**_DECIMALS
+    rows = _needed(places, z, _TOLERANCE)
+    columns = _needed(y, z[rows].T, _TOLERANCE / 2, _TAIL_TOLERANCE)
+    return Table(_short(places[rows]), _short(y[columns]), z[np.ix_(rows, columns)])
 
 
 def _below(shares: Array, fractions: Array) -> Array:
@@ -93,13 +95,14 @@ def _along_x(scenario: Scenario, source: Source) -> tuple[Array, Array]:
     return np.sort(places), density[np.argsort(places)]
 
 
-def _needed(places: Array, z: Array) -> list[int]:
-    """The rows from which all others follow within the tolerance, found worst first."""
+def _needed(places: Array, z: Array, in_probability: float, in_z: float = np.inf) -> list[int]:
+    """The rows from which all others follow within both tolerances, found worst first."""
     kept = sorted({0, len(places) - 1})
     while True:
         between = np.array([np.interp(places, places[kept], column) for column in z[kept].T]).T
-        misses = np.abs(ndtr(between) - ndtr(z)).max(axis=1)
-        if misses.max() <= _TOLERANCE:
+        gaps = np.abs(ndtr(between) - ndtr(z)) / in_probability, np.abs(between - z) / in_z
+        misses = np.maximum(*gaps).max(axis=1)
+        if misses.max() <= 1:
             return kept
         kept = sorted([*kept, int(misses.argmax())])
 
