@@ -112,12 +112,17 @@ class Feedback:
 
     def slice_at(self, x: float, density: Array | None = None) -> Array:
         """p(y) at any x, of the stated density or of a stack of draws."""
-        axis, widths = self.mesh.x, self.mesh.y.widths
-        row = int(axis.nearest(np.array([x]))[0])
-        stated = self._stated_at(x, row)
+        axis, place = self.mesh.x, np.array([x])
+        stated = self._stated_at(x, int(axis.nearest(place)[0]))
         if density is None:
             return stated
-        # What lies at the nearest node moves as the statement's quantiles do from there to x.
+        lower, upper, share = (each[0] for each in axis.neighbours(place))
+        below, above = (self._moved(density, int(row), stated) for row in (lower, upper))
+        return (1 - share) * below + share * above
+
+    def _moved(self, density: Array, row: int, stated: Array) -> Array:
+        """What lies at a node moves as the statement's quantiles do from there to `stated`."""
+        widths = self.mesh.y.widths
         there, here, own = (
             np.cumsum(np.insert(each * widths, 0, 0, axis=-1), axis=-1)
             for each in (self.density[row], stated, density[..., row, :])
