@@ -17,7 +17,7 @@ def blocks(page, language):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/python.md", "docs/export.md", "docs/scoring.md"]
+    "page", ["README.md", "docs/python.md", "docs/export.md", "docs/scoring.md", "docs/handover.md"]
 )
 def test_python_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

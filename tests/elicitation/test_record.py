@@ -87,6 +87,13 @@ def test_the_report_holds_the_workshop_and_agrees_with_the_tables():
             np.testing.assert_allclose(np.array(in_table[3:], float), quantiles, rtol=1e-9)
             np.testing.assert_allclose(np.array(in_report[2:], float), quantiles, rtol=0.005)
 
+    # The posterior has no jump halfway between two nodes, so the code can follow it there.
+    exec(el.code(scenario, "posterior", "scipy"), names := {})
+    halfway = scenario.mesh.x.nodes[:2].mean()
+    for x in (halfway - 1e-6, halfway + 1e-6, 17.5):
+        reached = el.distribution(scenario, "posterior", x).cdf(names["elicited"](x).ppf(LEVELS))
+        np.testing.assert_allclose(reached, LEVELS, atol=0.004)
+
 
 def test_a_single_quantity_by_letter_with_a_consensus():
     scenario = single()
