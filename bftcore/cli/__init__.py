@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from ..errors import InputError
-from . import export, fit, score, serve, solve
+from . import export, fit, room, score, serve, solve
 
 
 class _Parser(argparse.ArgumentParser):
@@ -19,7 +19,14 @@ class _Parser(argparse.ArgumentParser):
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = _Parser(prog="bft", description="Bayesian field theory for conditional densities.")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    modules = {"fit": fit, "solve": solve, "score": score, "export": export, "serve": serve}
+    modules = {
+        "fit": fit,
+        "solve": solve,
+        "score": score,
+        "export": export,
+        "room": room,
+        "serve": serve,
+    }
     for name, module in modules.items():
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         module.add_arguments(command)

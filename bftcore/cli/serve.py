@@ -8,13 +8,18 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..files import bundled
+from ..rooms.network import local_addresses
 from ..scenario import catalogue
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--port", type=int, default=5006, help="default: 5006")
-    parser.add_argument(
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument(
         "--address", default="127.0.0.1", help="where to listen; default: this computer only"
+    )
+    where.add_argument(
+        "--network", action="store_true", help="let in the local network, and print the address"
     )
     parser.add_argument(
         "--allow-websocket-origin",
@@ -32,6 +37,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
+    addresses = local_addresses() if options.network else []
+    if options.network:
+        if not addresses:
+            raise InputError("this computer is on no network; connect it, or leave out --network")
+        options.address = "0.0.0.0"
     _check_free(options.address, options.port)
     if not 1 <= options.num_procs <= 256 or (options.num_procs > 1 and os.name == "nt"):
         raise InputError("--num-procs must be from 1 to 256, and 1 on Windows")
@@ -41,6 +51,10 @@ def run(options: Namespace) -> None:
     if options.address not in ("", "0.0.0.0") and ":" not in options.address:
         hosts.add(options.address)
     origins = [f"{host}:{options.port}" for host in sorted(hosts)] + options.allow_websocket_origin
+    origins += [f"{address}:{options.port}" for address in addresses]
+    path = "/".join(filter(None, [options.prefix.strip("/"), "app"]))
+    for address in addresses:
+        print(f"On the local network: http://{address}:{options.port}/{path}", flush=True)
 
     from panel.command import main  # the library itself never imports Panel
 

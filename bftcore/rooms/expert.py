@@ -1,0 +1,97 @@
+"""One expert of a panel."""
+
+import time
+from dataclasses import dataclass
+from sqlite3 import Row
+from typing import Literal
+
+from ..errors import InputError
+from ..scenario import Scenario, Template
+from . import limits
+from .answers import ended_rounds, latest, own_part, panel_state
+from .blinding import own_form
+from .member import Access, Member, stored
+from .state import PanelState
+
+# "revising" has handed in, and has changed the draft since.
+Progress = Literal["waiting", "drafting", "handed in", "revising"]
+
+
+def progress_of(access: Access, expert: Row) -> tuple[Progress, float | None]:
+    """In the present round, with the time of the last change."""
+    query = "SELECT * FROM answers WHERE member = :expert AND round = :round"
+    rows = access.rows(query, expert=expert["id"], round=panel_state(access).round)
+    if not rows:
+        return "waiting", None
+    row = rows[0]
+    if row["handed_in"] is None:
+        return "drafting", row["changed"]
+    return "handed in" if row["handed_in"] == row["draft"] else "revising", row["changed"]
+
+
+@dataclass(frozen=True)
+class ExpertView:
+    """`identity` is the `id` of their template."""
+
+    name: str
+    identity: str
+    state: PanelState
+    progress: Progress
+
+
+class Expert(Member):
+    ROLE = "expert"
+
+    def view(self) -> ExpertView:
+        with self._open() as (access, me):
+            progress, _ = progress_of(access, me)
+            return ExpertView(me["name"], me["identity"], panel_state(access), progress)
+
+    def scenario(self) -> Scenario:
+        """The questions, with the expert's own latest draft as the only template."""
+        with self._open() as (access, me):
+            scenario, rounds = access.scenario(), ended_rounds(access)
+            answer = latest(access, me, scenario, drafts=True)
+        return own_form(scenario, answer, rounds)
+
+    def revealed(self) -> Scenario | None:
+        """The last revealed round, as it stood when it was revealed."""
+        with self._open() as (access, _):
+            body = access.document("revealed")
+        return Scenario.from_json(body) if body else None
+
+    def save_draft(self, answer: Template, round: int, *, action: str | None = None) -> None:
+        """Nobody else sees a draft. `round` is the one that the expert's page shows."""
+        self._act(action, lambda access: self._store(access, answer, round, final=False))
+
+    def hand_in(self, answer: Template, round: int, *, action: str | None = None) -> None:
+        """While the round is open, a later answer replaces this one."""
+        if not answer.statements:
+            raise InputError("give a judgement before you hand in")
+        self._act(action, lambda access: self._store(access, answer, round, final=True))
+
+    def _store(self, access: Access, answer: Template, round: int, final: bool) -> None:
+        state, scenario = panel_state(access), access.scenario()
+        if round != state.round or state.status != "open":
+            raise InputError(f"round {round} is not open")
+        if not answer.is_expert:
+            raise InputError("an expert's answer is made of statements")
+        stored(answer, limits.ANSWER_BYTES, "the answer")
+        [me] = access.rows("SELECT * FROM members WHERE id = :me", me=self.id)
+        before = latest(access, me, scenario)
+        answer = before.edit(own_part(answer))
+        for name in state.told:
+            old, new = ([a for a in each.seeds if a.seed == name] for each in (before, answer))
+            if old != new:
+                raise InputError(f"the seed {name!r} has been revealed, so its answer is final")
+        body = answer.pinned(own_form(scenario, answer).mesh).model_dump_json(exclude_none=True)
+        access.rows(
+            "INSERT INTO answers VALUES (:me, :round, :draft, :final, :now)"
+            " ON CONFLICT (member, round) DO UPDATE"
+            " SET draft = :draft, handed_in = coalesce(:final, handed_in), changed = :now",
+            me=self.id,
+            round=round,
+            draft=body,
+            final=body if final else None,
+            now=time.time(),
+        )

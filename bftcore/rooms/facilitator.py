@@ -1,0 +1,225 @@
+"""The facilitator of a panel."""
+
+import time
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from sqlite3 import Row
+
+from ..elicitation import next_round
+from ..elicitation.setup import new_id, unused_name
+from ..errors import InputError
+from ..scenario import Scenario, Template
+from ..scenario.elicitation import Elicitation
+from ..scenario.priors.gaussian import MAX_TEMPLATES
+from . import keys, limits
+from .answers import export_panel, latest, panel_state, put_rounds
+from .blinding import blank_form, disclosed, own_form
+from .expert import Progress, progress_of
+from .member import Access, Host, checked_name, stored
+from .state import PanelState
+
+_EXPERTS = "SELECT * FROM members WHERE room = :room AND role = 'expert' ORDER BY id"
+
+
+@dataclass(frozen=True)
+class Invitation:
+    """An expert, the `secret` of their link, and how far they are in the present round."""
+
+    identity: str
+    name: str
+    secret: str
+    progress: Progress
+    changed: datetime | None
+
+
+def set_up_panel(access: Access, secret: str, scenario: Scenario) -> None:
+    """The scenario's experts are invited, and what they have stated counts as handed in."""
+    asked = scenario.elicitation or Elicitation()
+    access.set_state(PanelState(round=asked.round))
+    put_rounds(access, asked.rounds)
+    templates: list[Template] = []
+    for each in scenario.prior.templates:
+        each = each.pinned(scenario.mesh)
+        if each.is_expert:
+            if not each.id or each.id in [other.id for other in templates]:
+                each = each.edit({"id": new_id()})
+            member = _add_expert(access, secret, each.name, each.id)
+            if each.statements or each.seeds:
+                access.rows(
+                    "INSERT INTO answers VALUES (:member, :round, :body, :body, :now)",
+                    member=member,
+                    round=asked.round,
+                    body=each.model_dump_json(exclude_none=True),
+                    now=time.time(),
+                )
+        templates.append(each)
+    _put_scenario(access, scenario.edit({"prior.templates": templates}))
+
+
+class Facilitator(Host):
+    """A round is open, then closed, then revealed. Only what was handed in is ever shown."""
+
+    ROLE = "facilitator"
+
+    def state(self) -> PanelState:
+        with self._open() as (access, _):
+            return panel_state(access)
+
+    def export(self) -> Scenario:
+        """The facilitator's scenario with the answers handed in, and the ended rounds."""
+        with self._open() as (access, _):
+            return export_panel(access)
+
+    def experts(self) -> list[Invitation]:
+        with self._open() as (access, _):
+            return [self._invitation(access, row) for row in access.rows(_EXPERTS)]
+
+    def invite(self, name: str, *, action: str | None = None) -> Invitation:
+        name, action = checked_name(name), action or keys.new_secret()
+        identity = keys.derived(self.secret, f"identity {action!a}")[:12]
+
+        def change(access: Access) -> None:
+            names = [row["name"] for row in access.rows(_EXPERTS)]
+            unused = unused_name(name or f"Expert {len(names) + 1}", names)
+            _add_expert(access, self.secret, unused, identity)
+            _check_count(access)
+
+        self._act(action, change)
+        with self._open() as (access, _):
+            return self._invitation(access, _expert(access, identity))
+
+    def renew_link(self, identity: str, *, action: str | None = None) -> None:
+        """The expert's old link stops working, and their answers stay."""
+
+        def change(access: Access) -> None:
+            salt = keys.new_secret()
+            access.rows(
+                "UPDATE members SET salt = :salt, digest = :digest WHERE id = :id",
+                salt=salt,
+                digest=keys.digest(keys.derived(self.secret, salt)),
+                id=_expert(access, identity)["id"],
+            )
+
+        self._act(action, change)
+
+    def remove(self, identity: str, *, action: str | None = None) -> None:
+        """Their link and their answer go. Ended rounds keep what they said then."""
+
+        def change(access: Access) -> None:
+            member = _expert(access, identity)["id"]
+            access.rows("UPDATE members SET role = 'removed' WHERE id = :id", id=member)
+            access.rows("DELETE FROM answers WHERE member = :id", id=member)
+
+        self._act(action, change)
+
+    def save(self, scenario: Scenario, *, action: str | None = None) -> None:
+        """Replace the questions, seeds, points, weights and consensus.
+
+        The invited experts' answers and the rounds stay as the room has them.
+        """
+        self._act(action, lambda access: _put_scenario(access, scenario))
+
+    def close_round(self, *, action: str | None = None) -> None:
+        self._act(action, lambda access: _set_status(access, "closed"))
+
+    def reopen_round(self, *, action: str | None = None) -> None:
+        self._act(action, lambda access: _set_status(access, "open"))
+
+    def reveal(
+        self, truths: bool = False, points: bool = False, *, action: str | None = None
+    ) -> None:
+        """Close the round and show the experts each other's answers. It may be done again.
+
+        With `truths` they see the seeds' true values, and their answers to those become final.
+        With `points` they see the points.
+        """
+
+        def change(access: Access) -> None:
+            state, scenario = panel_state(access), export_panel(access)
+            if not any(each.statements for each in scenario.prior.templates):
+                raise InputError("nobody has handed in an answer yet")
+            shown = disclosed(scenario, truths, points)
+            seeds = (shown.elicitation or Elicitation()).seeds
+            told = {*state.told, *(seed.name for seed in seeds if seed.truth is not None)}
+            access.put("revealed", shown.to_json().encode())
+            changes = {"status": "revealed", "revealed": state.round, "told": sorted(told)}
+            access.set_state(state.edit(changes))
+            if truths:  # a draft could otherwise differ, for good, from the final answer
+                _settle_seeds(access, scenario, told)
+
+        self._act(action, change)
+
+    def next_round(self, *, action: str | None = None) -> None:
+        """End this round, revealed or not, and open the next. Answers hold until revised."""
+
+        def change(access: Access) -> None:
+            asked = next_round(export_panel(access)).elicitation or Elicitation()
+            put_rounds(access, asked.rounds)
+            access.set_state(panel_state(access).edit({"round": asked.round, "status": "open"}))
+
+        self._act(action, change)
+
+    def _invitation(self, access: Access, expert: Row) -> Invitation:
+        progress, changed = progress_of(access, expert)
+        when = None if changed is None else datetime.fromtimestamp(changed, UTC)
+        secret = keys.derived(self.secret, expert["salt"])
+        return Invitation(expert["identity"], expert["name"], secret, progress, when)
+
+
+def _add_expert(access: Access, secret: str, name: str, identity: str) -> int | None:
+    salt = keys.new_secret()
+    return access.db.execute(
+        "INSERT INTO members (room, role, digest, name, identity, salt)"
+        " VALUES (?, 'expert', ?, ?, ?, ?)",
+        (access.room["id"], keys.digest(keys.derived(secret, salt)), name, identity, salt),
+    ).lastrowid
+
+
+def _expert(access: Access, identity: str) -> Row:
+    for row in access.rows(_EXPERTS):
+        if row["identity"] == identity:
+            return row
+    raise InputError("there is no such expert")
+
+
+def _check_count(access: Access) -> None:
+    known = {row[0] for row in access.rows("SELECT identity FROM members WHERE room = :room")}
+    others = [each for each in access.scenario().prior.templates if each.id not in known - {""}]
+    if len(others) + len(access.rows(_EXPERTS)) > MAX_TEMPLATES:
+        raise InputError(f"a panel takes at most {MAX_TEMPLATES} experts and other templates")
+
+
+def _put_scenario(access: Access, scenario: Scenario) -> None:
+    if scenario.elicitation is None:
+        raise InputError("a panel needs an elicitation; set up its question first")
+    access.put("scenario", stored(scenario, limits.SCENARIO_BYTES, "the scenario"))
+    _check_count(access)
+    blank_form(scenario)
+    export_panel(access)
+    for expert in access.rows(_EXPERTS):
+        try:
+            own_form(scenario, latest(access, expert, scenario, drafts=True))
+        except InputError:
+            raise InputError(f"the draft of {expert['name']!r} would no longer fit") from None
+
+
+def _set_status(access: Access, status: str) -> None:
+    state = panel_state(access)
+    if state.status == "revealed":
+        raise InputError(f"round {state.round} has been revealed; open the next one")
+    access.set_state(state.edit({"status": status}))
+
+
+def _settle_seeds(access: Access, scenario: Scenario, told: set[str]) -> None:
+    """In each draft, the answers to the revealed seeds become those that were handed in."""
+    for expert in access.rows(_EXPERTS):
+        final, draft = (latest(access, expert, scenario, drafts) for drafts in (False, True))
+        if final.seeds != draft.seeds:
+            seeds = [each for each in final.seeds if each.seed in told]
+            seeds += [each for each in draft.seeds if each.seed not in told]
+            access.rows(
+                "UPDATE answers SET draft = :draft WHERE member = :id"
+                " AND round = (SELECT max(round) FROM answers WHERE member = :id)",
+                draft=draft.edit({"seeds": seeds}).model_dump_json(exclude_none=True),
+                id=expert["id"],
+            )

@@ -1,0 +1,47 @@
+"""Codes, secrets and the links that carry them."""
+
+import hashlib
+import hmac
+import re
+import secrets
+from typing import Literal
+from urllib.parse import urlencode
+
+from .errors import NoEntry
+
+# Without 0, O, 1, I, L and U, which are mistaken for each other or for V.
+ALPHABET = "23456789ABCDEFGHJKMNPQRSTVWXYZ"
+CODE_LENGTH, KEY_LENGTH = 6, 10
+UNKNOWN = "this link opens no room; it may be incomplete, or the room has expired or was deleted"
+
+
+def new_code(length: int) -> str:
+    return "".join(secrets.choice(ALPHABET) for _ in range(length))
+
+
+def code_and_key(typed: str) -> tuple[str, str]:
+    """Case, spaces and hyphens do not count."""
+    plain = re.sub(r"[\s-]", "", str(typed)[:100]).upper().encode("ascii", "replace").decode()
+    return plain[:CODE_LENGTH], plain[CODE_LENGTH:]
+
+
+def new_secret() -> str:
+    """128 random bits."""
+    return secrets.token_hex(16)
+
+
+def derived(secret: str, salt: str) -> str:
+    """A secret that only the holder of `secret` can work out again."""
+    return hmac.new(secret.encode(), salt.encode(), "sha256").hexdigest()[:32]
+
+
+def digest(secret: str) -> str:
+    """What is stored of a secret. Secrets are random, so a fast hash is enough."""
+    if not isinstance(secret, str) or not re.fullmatch(r"[A-Za-z0-9_-]{22,100}", secret):
+        raise NoEntry(UNKNOWN)
+    return hashlib.sha256(secret.encode()).hexdigest()
+
+
+def link(app: str, role: Literal["room", "host", "expert"], value: str) -> str:
+    """`app` is the dashboard's address. "room" takes an invitation, and the others a secret."""
+    return f"{app}?{urlencode([(role, value)])}"

@@ -1,0 +1,145 @@
+"""One person in a class."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from ..densities.judgements.sketch import Stroke
+from ..errors import InputError
+from ..spec import Number, Spec
+from . import limits
+from .member import Access, Member, checked_name
+from .state import ClassState, Task
+
+MARK_OF = {"points": "point", "sketch": "stroke", "question": "choice"}
+_parsed = lru_cache(maxsize=64)(ClassState.model_validate_json)
+
+
+def class_state(access: Access) -> ClassState:
+    return _parsed(access.room["state"])
+
+
+class _Point(Spec):
+    x: Number
+    y: Number
+
+
+@dataclass(frozen=True)
+class Marks:
+    """A participant's own name and marks, the oldest first."""
+
+    name: str
+    points: tuple[tuple[float, float], ...]
+    strokes: tuple[Stroke, ...]
+    choice: int | None
+
+
+class Participant(Member):
+    """Coordinates are in the data's own units."""
+
+    ROLE = "participant"
+
+    def state(self) -> ClassState:
+        with self._open() as (access, _):
+            return class_state(access)
+
+    def marks(self) -> Marks:
+        with self._open() as (access, me):
+            rows = access.rows("SELECT * FROM marks WHERE member = :me ORDER BY id", me=self.id)
+        return Marks(
+            me["name"],
+            tuple((row["x"], row["y"]) for row in rows if row["kind"] == "point"),
+            tuple(Stroke.model_validate_json(r["body"]) for r in rows if r["kind"] == "stroke"),
+            next((int(row["body"]) for row in rows if row["kind"] == "choice"), None),
+        )
+
+    def picture(self) -> bytes | None:
+        """What the host last published, for as long as the host shows the density."""
+        with self._open() as (access, _):
+            return access.document("picture") if class_state(access).shows_density else None
+
+    def rename(self, name: str, *, action: str | None = None) -> None:
+        name, query = checked_name(name), "UPDATE members SET name = :name WHERE id = :me"
+        self._act(action, lambda access: access.rows(query, name=name, me=self.id))
+
+    def add_point(self, x: float, y: float, *, action: str | None = None) -> None:
+        point = _Point(x=x, y=y)
+
+        def change(access: Access) -> None:
+            state = _asking_for(access, "points")
+            if not state.mesh.covers(point.x, point.y):  # type: ignore[arg-type]
+                raise InputError(f"the point ({point.x:g}, {point.y:g}) lies outside the plot")
+            self._add(access, "point", state.points_each, x=point.x, y=point.y)
+
+        self._act(action, change)
+
+    def add_stroke(
+        self,
+        x: Sequence[float],
+        y: Sequence[float],
+        spread: float = 0.08,
+        *,
+        action: str | None = None,
+    ) -> None:
+        """`spread` is the standard deviation about the curve, as a share of the y axis."""
+        stroke = Stroke(x=x, y=y, spread=spread)
+        if len(stroke.x) > limits.STROKE_POINTS:
+            raise InputError(f"a stroke may have at most {limits.STROKE_POINTS} points")
+        if not 0.01 <= stroke.spread <= 1:
+            raise InputError("a stroke's spread must be from 0.01 to 1")
+
+        def change(access: Access) -> None:
+            if not _asking_for(access, "sketch").mesh.covers(stroke.x, stroke.y).all():
+                raise InputError("the stroke leaves the plot")
+            self._add(access, "stroke", limits.STROKES_PER_PERSON, body=stroke.model_dump_json())
+
+        self._act(action, change)
+
+    def answer(self, choice: int, number: int, *, action: str | None = None) -> None:
+        """`number` is that of the state which showed the question. A new answer replaces one."""
+
+        def change(access: Access) -> None:
+            state = _asking_for(access, "question")
+            if number != state.number:
+                raise InputError("the host has moved on to another question")
+            if type(choice) is not int or not 0 <= choice < len(state.choices):
+                raise InputError("that is not one of the choices")
+            self._remove_last(access, "choice")
+            self._add(access, "choice", 1, body=str(choice))
+
+        self._act(action, change)
+
+    def undo(self, *, action: str | None = None) -> None:
+        """Take back one's own last mark of the kind that is asked for, if there is one."""
+
+        def change(access: Access) -> None:
+            task = _asking_for(access, class_state(access).task).task
+            self._remove_last(access, MARK_OF[task])
+
+        self._act(action, change)
+
+    def _add(self, access: Access, kind: str, most: int, **values: float | str) -> None:
+        query = "SELECT count(*) FROM marks WHERE member = :me AND kind = :kind"
+        if access.rows(query, me=self.id, kind=kind)[0][0] >= most:
+            raise InputError(f"you have reached the limit of {most:,}; undo one to add another")
+        if access.room["marks"] >= limits.MARKS:
+            raise InputError(f"the room has reached its limit of {limits.MARKS:,} marks")
+        access.rows(
+            "INSERT INTO marks VALUES (NULL, :room, :me, :kind, :x, :y, :body)",
+            **{"me": self.id, "kind": kind, "x": None, "y": None, "body": None, **values},
+        )
+
+    def _remove_last(self, access: Access, kind: str) -> None:
+        last = "SELECT max(id) FROM marks WHERE member = :me AND kind = :kind"
+        access.rows(f"DELETE FROM marks WHERE id = ({last})", me=self.id, kind=kind)
+
+
+def _asking_for(access: Access, task: Task) -> ClassState:
+    state = class_state(access)
+    if state.paused:
+        raise InputError("the host has paused the room")
+    if state.task != task:
+        raise InputError("the host is now asking for something else")
+    if state.right is not None:
+        raise InputError("the right answer has been revealed")
+    return state
