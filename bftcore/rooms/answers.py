@@ -47,7 +47,7 @@ def latest(access: Access, expert: Row, scenario: Scenario, drafts: bool = False
     return blank.edit(own_part(answer) | {"seeds": seeds})
 
 
-def export_panel(access: Access, drafts: bool = False) -> Scenario:
+def export_panel(access: Access) -> Scenario:
     """Experts who have handed in nothing are left out, so that they do not dilute a pool."""
     scenario = access.scenario()
     members = access.rows("SELECT * FROM members WHERE room = :room AND identity != '' ORDER BY id")
@@ -56,7 +56,7 @@ def export_panel(access: Access, drafts: bool = False) -> Scenario:
     templates = [each for each in scenario.prior.templates if each.id not in identities]
     for member in members:
         if member["role"] == "expert":
-            answer = latest(access, member, scenario, drafts)
+            answer = latest(access, member, scenario)
             if answer.statements or answer.seeds:
                 templates.append(listed.get(answer.id, answer).edit(own_part(answer)))
     changes: dict[str, Any] = {

@@ -8,7 +8,7 @@ from typing import Literal
 from ..errors import InputError
 from ..scenario import Scenario, Template
 from . import limits
-from .answers import ended_rounds, latest, own_part, panel_state
+from .answers import ended_rounds, export_panel, latest, own_part, panel_state
 from .blinding import own_form
 from .member import Access, Member, stored
 from .state import PanelState
@@ -95,3 +95,10 @@ class Expert(Member):
             final=body if final else None,
             now=time.time(),
         )
+        if final:
+            try:
+                export_panel(access)
+            except InputError:  # its cause may quote another expert
+                raise InputError(
+                    "this answer does not go with the facilitator's settings; ask them about it"
+                ) from None

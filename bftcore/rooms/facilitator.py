@@ -109,6 +109,7 @@ class Facilitator(Host):
             member = _expert(access, identity)["id"]
             access.rows("UPDATE members SET role = 'removed' WHERE id = :id", id=member)
             access.rows("DELETE FROM answers WHERE member = :id", id=member)
+            export_panel(access)  # refuses if the rest would make no scenario
 
         self._act(action, change)
 

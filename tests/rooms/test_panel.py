@@ -109,3 +109,14 @@ def test_an_answer_out_of_range_is_refused_and_the_draft_stays(panel):
     with pytest.raises(InputError, match="3000"):
         a.save_draft(answer(a, 10, 20, 3000), 1)
     assert a.scenario() == before
+
+
+def test_the_last_expert_with_a_weight_cannot_be_removed(rooms, asked):
+    facilitator = rooms.new_panel(elicitation.add_expert(elicitation.add_expert(asked, "A"), "B"))
+    a, b = (rooms.expert(each.secret) for each in facilitator.experts())
+    for expert in (a, b):
+        expert.hand_in(answer(expert, 10, 20, 30), 1)
+    facilitator.save(facilitator.export().edit({"prior.templates.0.weight": 0}))
+    with pytest.raises(InputError, match="weight"):
+        facilitator.remove(b.view().identity)
+    assert len(facilitator.export().prior.templates) == 2

@@ -32,6 +32,7 @@ def restored(folder, more=""):
     return Rooms(folder)
 
 
+@pytest.mark.slow
 def test_what_was_acknowledged_outlives_killed_processes(rooms, host, monkeypatch):
     monkeypatch.setattr("bftcore.rooms.limits.BURST", 10_000)
     tokens = [new_secret(), new_secret()]
