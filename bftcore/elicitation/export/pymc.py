@@ -27,10 +27,13 @@ def _scores(j, x):
 
 
 def _draw(x, rng=None, size=None):
-    def one(x, score):
-        return np.interp(score, [np.interp(x, X, column) for column in Z.T], Y)
-
-    return np.vectorize(one, otypes=[float])(x, rng.standard_normal(size or np.shape(x)))
+    y = rng.standard_normal(size or np.shape(x))
+    places = np.unique(x)
+    rows = np.array([np.interp(places, X, column) for column in Z.T]).T
+    for place, z in zip(places, rows):
+        here = np.broadcast_to(x == place, y.shape)
+        y[here] = np.interp(y[here], z, Y)
+    return y
 
 
 def _median(y, size, x):
