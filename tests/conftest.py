@@ -11,6 +11,7 @@ threadpool_limits(1)
 TESTS = Path(__file__).parent
 # Files that mostly fit or solve many cases. Elsewhere, a slow test carries the mark itself.
 SLOW_FILES = {
+    "app/session/test_losses.py",
     "app/tabs/test_lessons.py",
     "autofit/test_estimator.py",
     "autofit/test_real_quantities.py",

@@ -1,7 +1,6 @@
 """The frozen distribution, the named families, and the code for other programs."""
 
 import ast
-import importlib.util
 import re
 import shutil
 import subprocess
@@ -136,9 +135,8 @@ def test_the_r_code_gives_the_distribution(doses, divided, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.skipif(not importlib.util.find_spec("pymc"), reason="PyMC is not installed")
 def test_the_pymc_code_gives_the_distribution(doses, divided):
-    import pymc as pm
+    pm = pytest.importorskip("pymc")
 
     for source, options, x, truth in cases(doses, divided):
         elicited, at = run(code(*source, "pymc", **options)), () if x is None else (x,)
