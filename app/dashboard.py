@@ -30,6 +30,8 @@ from .tabs.live.controls.solver import solver_section
 from .tabs.live.controls.templates import templates_section
 from .tabs.live.controls.toolbar import Toolbar
 from .tabs.live.plots import Board
+from .tabs.room.hosting import Hosting
+from .tabs.room.tab import RoomTab
 from .tabs.tune.tab import TuningTab, fit_automatically
 from .ui import style
 from .ui.form import Form
@@ -67,8 +69,11 @@ class Dashboard:
                 "elicit": partial(ElicitTab, visit, self._files.tables),
                 "compare": partial(CompareTab, visit),
                 "tune": partial(TuningTab, visit),
+                "room": lambda: RoomTab(self._hosting),
             },
         )
+        self._hosting: Hosting = Hosting(visit, workspace)
+        document.on_session_destroyed(lambda _: self._hosting.close())
         self._board.in_sight = lambda: workspace.tab is None
         self._follower = follower = ViewFollower(visit, self._board, workspace)
         self._board.show_view(visit.scenario.view)
@@ -80,7 +85,7 @@ class Dashboard:
                 partial(
                     header, visit.state, self._files, sharing, workspace, follower.apply, hidden
                 ),
-                Recovery(visit.state, workspace, self._read_later),
+                Recovery(visit.state, workspace, self._read_later, self._hosting),
             ),
             "sidebar": Region(visit, self._sidebar),
             "lesson": Region(visit, toolbar.card),

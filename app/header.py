@@ -16,7 +16,7 @@ from .ui.widgets import Widget, button, dialog, file_picker, grouped_menu, own_m
 from .ui.workspace import LIVE, Workspace
 
 TITLE = "Bayesian field theory"
-_TABS = {LIVE: "Live", "elicit": "Elicit", "compare": "Compare", "tune": "Tune"}
+_TABS = {LIVE: "Live", "elicit": "Elicit", "compare": "Compare", "tune": "Tune", "room": "Room"}
 _LESSONS_TIP = "A course in chapters. Each lesson replaces your work, and Undo brings that back."
 _OPEN_TIP = f"Open a scenario file, which replaces your work, or a table. {WHAT_A_TABLE_DOES}"
 _UNDO, _REDO = "Control+Z", "Control+Shift+Z Control+Y"

@@ -12,10 +12,10 @@ if PACKAGE not in sys.modules:
     spec = util.spec_from_file_location(PACKAGE, Path(__file__).with_name("__init__.py"))
     assert spec is not None
     sys.modules[PACKAGE] = util.module_from_spec(spec)
-dashboard = import_module(f"{PACKAGE}.dashboard")
+pages = import_module(f"{PACKAGE}.pages")
 
 if "--own-process" in sys.argv:  # from `bft serve`
     import_module(f"{PACKAGE}.server.process").note_visitor()
 # A warm-up has no server and no visitor, and needs only the imports.
 if pn.state.curdoc and pn.state.curdoc.session_context.server_context:
-    dashboard.Dashboard().serve()
+    pages.serve()

@@ -5,7 +5,7 @@ from bftcore.scenario.view import View
 from .compute.visit import Visit
 from .session.state import Change
 from .tabs.live.plots import Board
-from .ui.workspace import Workspace
+from .ui.workspace import LIVE, Workspace
 
 
 class ViewFollower:
@@ -29,7 +29,7 @@ class ViewFollower:
             plots=board.arrangement.chosen or None,
             slice=float(x) if board.has_slice else None,
             tool="add" if board.gestures.tool == "cut" else board.gestures.tool,
-            tab=self._workspace.shown,
+            tab=LIVE if self._workspace.shown == "room" else self._workspace.shown,
             uncertainty=board.uncertainty,
         )
         # No control sets the shared scales, so they stay as they are.

@@ -46,3 +46,11 @@ def pytest_terminal_summary(terminalreporter):
     for test, total in seconds.items():
         if total > QUICK_SECONDS:
             terminalreporter.write_line(f"{test} took {total:.0f} s: consider @pytest.mark.slow")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def rooms_folder(tmp_path_factory):
+    """No test, nor a server that it starts, touches the user's own rooms."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("BFTCORE_DATA", str(tmp_path_factory.mktemp("rooms")))
+        yield

@@ -33,12 +33,24 @@ class Tabs(Protocol):
     def show(self, name: str) -> None: ...
 
 
+class Room(Protocol):
+    @property
+    def secret(self) -> str: ...
+
+    def resume(self, secret: str) -> None: ...
+
+
 class Recovery:
     """`read_later` takes a function that reads a scenario, one that shows it, and a subject."""
 
     def __init__(
-        self, state: State, workspace: Tabs, read_later: Callable[..., None] | None = None
+        self,
+        state: State,
+        workspace: Tabs,
+        read_later: Callable[..., None] | None = None,
+        room: Room | None = None,
     ) -> None:
+        self._room, self._secret = room, ""
         self._read_later = read_later
         self._state, self._workspace, self._store = state, workspace, RecoveryStore()
         self._arrived_with, self._tab = state.scenario, workspace.shown
@@ -49,6 +61,10 @@ class Recovery:
         now, kept, parts = self._state.scenario, self._kept, {}
         if self._tab != self._workspace.shown:
             self._tab = parts["tab"] = self._workspace.shown
+        if self._room and self._secret != self._room.secret:
+            self._secret = parts["host"] = self._room.secret
+        if self._secret:  # the room holds the work
+            return parts
         if now is (kept or self._arrived_with):
             return parts
         self._kept = now
@@ -100,6 +116,12 @@ class Recovery:
             if stored.get("tab") in self._workspace.names:
                 self._workspace.show(stored["tab"])
 
+        if self._room and stored.get("host"):
+            with self._state.reporting("Cannot open the room"):
+                self._secret = str(stored["host"])
+                self._room.resume(self._secret)
+                show_tab()
+                return
         texts = [str(stored.get(part)) for part in ("rest", "templates", "data")]
         slow = sum(map(len, texts)) > QUICK_JSON or any(t.startswith(_IN_STORE) for t in texts)
         subject = "Your earlier work could not be restored"

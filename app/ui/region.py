@@ -42,12 +42,13 @@ class Region(OrderedComponent):
             "typing",
             "widgets",
             "lesson",
+            "room",
             "recovery",
             "pictures",
             "region",
         )
     )
-    _stylesheets = [page_asset("widgets.css"), page_asset("lesson.css")]  # noqa: RUF012
+    _stylesheets = [page_asset(f"{name}.css") for name in ("widgets", "lesson", "room")]  # noqa: RUF012
 
     def __init__(
         self, visit: Visit, build: Callable[[], Widget], recovery: Recovery | None = None

@@ -1,0 +1,16 @@
+"""Which page an address asks for. All of them are served by `/app`."""
+
+import panel as pn
+from jinja2 import Template
+
+from .dashboard import Dashboard
+from .ui.region import page_asset
+
+
+def serve() -> None:
+    asked = pn.state.session_args
+    if "host" in asked:
+        # It moves the secret from the address to the tab's storage, and opens the dashboard.
+        pn.state.curdoc.template = Template(page_asset("host.html"))
+    else:
+        Dashboard().serve()

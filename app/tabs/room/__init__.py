@@ -1,0 +1,1 @@
+"""Rooms: the host's tab, and the pages of those who join."""

@@ -1,0 +1,120 @@
+"""The room that a visitor hosts, if any: how it starts, resumes and ends."""
+
+from collections.abc import Callable
+from functools import partial
+from ipaddress import ip_address
+
+import panel as pn
+from panel.io.location import Location
+
+from bftcore.rooms import ClassHost, Facilitator, Revision, Rooms, public_host
+
+from ...compute.visit import Download, Visit
+from ...ui.widgets import Widget
+from ...ui.workspace import Workspace
+from .watch import watch
+
+
+class RoomControls:
+    """What the host of one kind of room sees and does. It lives for as long as they host it."""
+
+    def view(self) -> Widget | None:
+        """Its part of the Room tab."""
+        return None
+
+    def resumed(self) -> None:
+        """The page is new and the room is not, so the room's scenario should come on screen."""
+
+    def changed(self) -> None:
+        """Something in the room has changed. A refresh of the page follows."""
+
+    def close(self) -> None:
+        """The room is gone, or the host has left it."""
+
+
+class Hosting:
+    def __init__(self, visit: Visit, workspace: Workspace) -> None:
+        self.visit, self.workspace = visit, workspace
+        self.host: ClassHost | Facilitator | None = None
+        self.controls = RoomControls()
+        self._stop_watching: Callable[[], object] = lambda: None
+        self._location = pn.state.location or Location()
+        context = pn.state.curdoc and pn.state.curdoc.session_context
+        self._visitor: str | None = context.request.remote_ip if context else None
+
+    @property
+    def secret(self) -> str:
+        return self.host.secret if self.host else ""
+
+    @property
+    def is_local(self) -> bool:
+        """Whether the room's links work on this computer only."""
+        return _is_loopback(self._location.hostname) and not public_host()
+
+    @property
+    def address(self) -> str:
+        """The dashboard's, as other devices should open it."""
+        at = self._location
+        host = f"{at.hostname}:{at.port}" if at.port else at.hostname
+        if _is_loopback(at.hostname):
+            host = public_host() or host
+        return f"{at.protocol}//{host}{at.pathname}"
+
+    def start_class(self) -> None:
+        self._enter(Rooms().new_class(self.visit.scenario, self._visitor))
+
+    def start_panel(self) -> None:
+        self._enter(Rooms().new_panel(self.visit.scenario, self._visitor))
+
+    def resume(self, secret: str) -> None:
+        self._enter(Rooms().host(secret))
+        self.controls.resumed()
+
+    def export(self) -> None:
+        if host := self.host:
+            self.visit.downloads.append(Download(f"room-{host.code}.json", host.export().to_json()))
+
+    def delete(self) -> None:
+        if self.host:
+            self.host.delete()
+            self.leave()
+            self.visit.state.say("The room is deleted. What is on the screen stays.")
+
+    def leave(self) -> None:
+        self._stop_watching()
+        self.controls.close()
+        self.host, self.controls = None, RoomControls()
+
+    def close(self) -> None:
+        self._stop_watching()
+
+    def _enter(self, host: ClassHost | Facilitator) -> None:
+        self.leave()
+        self.host = host
+        self.controls = self._controls_for(host)
+        self._stop_watching = watch(
+            host, lambda revision: self.visit.schedule(partial(self._follow, host, revision))
+        )
+
+    def _controls_for(self, host: ClassHost | Facilitator) -> RoomControls:
+        if isinstance(host, ClassHost):
+            return RoomControls()
+
+        return RoomControls()
+
+    def _follow(self, host: ClassHost | Facilitator, revision: Revision | None) -> None:
+        if host is not self.host:
+            return
+        if revision is None:
+            self.leave()
+            self.visit.state.say("The room has expired or was deleted.", is_error=True)
+        else:
+            with self.visit.state.reporting():
+                self.controls.changed()
+
+
+def _is_loopback(hostname: str) -> bool:
+    try:
+        return ip_address(hostname.strip("[]")).is_loopback
+    except ValueError:
+        return hostname == "localhost"

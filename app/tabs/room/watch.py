@@ -1,0 +1,59 @@
+"""Notices changes to a room, whichever process made them."""
+
+from collections.abc import Callable
+
+from tornado.ioloop import IOLoop
+
+from bftcore import InputError
+from bftcore.rooms import NoEntry, Revision
+from bftcore.rooms.member import Member
+
+_POLL_SECONDS = 0.05
+# It is given None once its member has no entry any more.
+Listener = Callable[[Revision | None], None]
+
+
+class Watch:
+    """One poll for each room and process. It is used on the server's own thread only."""
+
+    def __init__(self, code: str) -> None:
+        self._code, self._loop = code, IOLoop.current()
+        self._members: dict[Listener, Member] = {}
+        self._seen: Revision | None = None
+        self._loop.call_later(_POLL_SECONDS, self._poll)
+
+    def _poll(self) -> None:
+        if not self._members:
+            del _watches[self._code]
+            return
+        self._loop.call_later(_POLL_SECONDS, self._poll)
+        self.check()
+
+    def check(self) -> None:
+        while self._members:
+            listener, member = next(iter(self._members.items()))
+            try:
+                revision = member.revision()
+            except NoEntry:
+                del self._members[listener]
+                listener(None)
+                continue
+            except InputError:  # the store is busy, and the next poll asks again
+                return
+            if revision != self._seen:
+                self._seen = revision
+                for listener in list(self._members):
+                    listener(revision)
+            return
+
+
+_watches: dict[str, Watch] = {}
+
+
+def watch(member: Member, listener: Listener) -> Callable[[], object]:
+    """Call `listener` when the member's room changes. The result stops that."""
+    if member.code not in _watches:
+        _watches[member.code] = Watch(member.code)
+    members = _watches[member.code]._members
+    members[listener] = member
+    return lambda: members.pop(listener, None)
