@@ -17,7 +17,7 @@ from .session.recovery import Recovery
 from .tabs.compare.tab import CompareTab
 from .tabs.elicit import ElicitTab
 from .tabs.lessons.card import LessonCard
-from .tabs.lessons.catalogue import is_example
+from .tabs.lessons.catalogue import is_example, without_given_templates
 from .tabs.lessons.editor import LessonEditor
 from .tabs.live.controls.advanced import advanced_section
 from .tabs.live.controls.data import DataSection
@@ -53,7 +53,8 @@ class Dashboard:
         self.state = visit.state
         self._hidden = hidden = arrived.hidden
         visit.state.say(arrived.error, is_error=bool(arrived.error))
-        visit.on_refresh(LossNotice(visit.state, is_example).announce, first=True)
+        notice = LossNotice(visit.state, is_example, without_given_templates)
+        visit.on_refresh(notice.announce, first=True)
         document.on_session_destroyed(lambda _: visit.close())
 
         self._form, self._board, self._files = Form(visit.state), Board(visit), Files(visit)

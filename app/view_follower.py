@@ -32,9 +32,9 @@ class ViewFollower:
             tab=LIVE if self._workspace.shown == "room" else self._workspace.shown,
             uncertainty=board.uncertainty,
         )
-        # No control sets the shared scales, so they stay as they are.
+        # No control sets these, so they stay as they are.
         view = self._visit.scenario.view
-        return shown.edit({"peak": view.peak, "steps": view.steps})
+        return shown.edit({"peak": view.peak, "steps": view.steps, "controls": view.controls})
 
     def apply(self) -> None:
         view = self._visit.scenario.view

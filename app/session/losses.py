@@ -1,6 +1,7 @@
 """What a change takes away of the user's work, and the message that says so."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,8 +17,13 @@ class LossNotice:
     `announce` is for after the action, which may have had a message of its own.
     """
 
-    def __init__(self, state: State, is_example: Callable[[Scenario], bool]) -> None:
-        self._state, self._is_example = state, is_example
+    def __init__(
+        self,
+        state: State,
+        is_example: Callable[[Scenario], bool],
+        own_work: Callable[[Scenario], Scenario] = lambda scenario: scenario,
+    ) -> None:
+        self._state, self._is_example, self._own_work = state, is_example, own_work
         self._lost: list[str] = []
         state.on_change(self._note)
 
@@ -26,6 +32,8 @@ class LossNotice:
         self._lost = [] if self._state.can_redo else losses(change)
         if self._lost and self._is_example(change.before):
             self._lost = []
+        elif self._lost:
+            self._lost = losses(replace(change, before=self._own_work(change.before)))
 
     def announce(self) -> None:
         lost, self._lost, own = self._lost, [], self._state.message

@@ -2,7 +2,7 @@
 
 from bokeh.models import CDSView, CustomJSFilter
 
-# The clock picks the row, so that all plots show the same draw.
+# The clock picks the row, so that all plots show the same draw. Pause stops that clock.
 _ROW_OF_THE_MOMENT = """
 const count = source.get_length() ?? 0, beat = 700, now = Date.now();
 clearTimeout(this.timer);
@@ -10,7 +10,7 @@ this.timer = null;
 if (count === 0) return [];
 if (matchMedia("(prefers-reduced-motion: reduce)").matches) return [0];
 this.timer = setTimeout(() => this.document && this.change.emit(), beat - (now % beat) + 5);
-return [Math.floor(now / beat) % count];
+return [Math.floor((window.pausedAt ?? now) / beat) % count];
 """
 
 

@@ -84,7 +84,7 @@ function wrap({ prototype }, name, around) {
   prefersDark.addEventListener("change", () => ((isDark = prefersDark.matches), redrawPlots()));
 }
 
-// Text on a canvas, and its offsets in pixels, grow with the page's type.
+// Text on a canvas, its offsets in pixels, and points and lines grow with the page's type.
 let typeScale = 1;
 {
   const { TextBox } = Bokeh.require("core/graphics");
@@ -98,6 +98,17 @@ let typeScale = 1;
   wrap(Bokeh.require("models/glyphs/text").TextView, "_paint", function (paint, ctx, indices, data) {
     const scaled = (name) => ({ get: (i) => typeScale * (data?.[name] ?? this[name]).get(i) });
     paint(ctx, indices, { ...data, x_offset: scaled("x_offset"), y_offset: scaled("y_offset") });
+  });
+  wrap(Bokeh.require("models/glyphs/scatter").ScatterView, "_paint", function (paint, ctx, indices, data) {
+    const size = data?.size ?? this.size;
+    paint(ctx, indices, typeScale === 1 ? data : { ...data, size: { get: (i) => typeScale * size.get(i) } });
+  });
+  const width = Object.getOwnPropertyDescriptor(CanvasRenderingContext2D.prototype, "lineWidth");
+  Object.defineProperty(CanvasRenderingContext2D.prototype, "lineWidth", {
+    get: width.get,
+    set(pixels) {
+      width.set.call(this, this.canvas.isConnected ? typeScale * pixels : pixels);
+    },
   });
 }
 

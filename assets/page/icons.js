@@ -3,7 +3,7 @@ const ICONS = {
   play: "M8 5v14l11-7z",
   pause: "M9 5v14M15 5v14",
   step: "M6 6v12l9-6zM18 6v12",
-  restart: "M5 12a7 7 0 1 0 2.5-5.4M7 3v4h4",
+  restart: "M5 6v12M13 7l-5 5 5 5M19 7l-5 5 5 5",
   undo: "M8 6 4 10l4 4M4 10h11a4.5 4.5 0 0 1 0 9h-4",
   redo: "m16 6 4 4-4 4M20 10H9a4.5 4.5 0 0 0 0 9h4",
   eye: "M3 12q9-12 18 0-9 12-18 0zM12 10a2 2 0 1 0 .01 0",

@@ -28,3 +28,14 @@ MAKERS.formula = () => {
   el.onkeydown = (event) => void (event.key === "Escape" && explain(null));
   return { el, update: ({ html }) => (explain(null), (line.innerHTML = html)) };
 };
+
+// It shows nothing itself. page.css shapes the page by it, and app/ui/playing.py reads `pausedAt`.
+MAKERS.pageForm = () => {
+  const el = Object.assign(make("div"), { hidden: true });
+  const update = ({ few, plots, paused }) => {
+    document.documentElement.classList.toggle("few", few);
+    document.documentElement.style.setProperty("--plot-count", plots);
+    window.pausedAt = paused ? (window.pausedAt ?? Date.now()) : null;
+  };
+  return { el, update };
+};

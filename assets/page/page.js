@@ -3,7 +3,7 @@
 const forms = document.documentElement.classList;
 
 function fit() {
-  forms.toggle("folded", forms.contains("presenting") || innerWidth <= 1000);
+  forms.toggle("folded", forms.contains("presenting") || matchMedia("(max-width: 1000px)").matches);
   scalePlotType(Number(getComputedStyle(document.documentElement).getPropertyValue("--zoom")));
 }
 
@@ -14,12 +14,23 @@ for (const [id, form] of Object.entries({ more: "more", controls: "controls", pr
     fit();
     // On a phone the controls cover the lower half, so the plots move to the upper one.
     if (id === "controls" && forms.contains(form) && onPhone.matches) {
-      scrollBy(0, Math.max(0, document.getElementById("workspace").getBoundingClientRect().top));
+      const first = document.getElementById(forms.contains("few") ? "toolbar" : "workspace");
+      scrollBy(0, Math.max(0, first.getBoundingClientRect().top));
     }
   };
 }
 addEventListener("resize", fit);
 fit();
+
+// On a phone, a lesson's plots share the height that its text leaves.
+{
+  const above = ["bar", "lesson", "toolbar"].map((id) => document.getElementById(id));
+  const observer = new ResizeObserver(() => {
+    const height = above.reduce((sum, el) => sum + el.offsetHeight, 0);
+    requestAnimationFrame(() => document.documentElement.style.setProperty("--above", `${height}px`));
+  });
+  for (const el of above) observer.observe(el);
+}
 
 // The address stays as it is, since the page may be embedded or shared.
 document.getElementById("skip").onclick = (event) => {

@@ -88,7 +88,10 @@ const MAKERS = {
   text() {
     const el = make("div");
     const update = ({ text, look, tip, colour }) => {
-      const role = look.includes("error") ? "alert" : null;
+      const role = look.includes("error") ? "alert" : look.includes("announced") ? "status" : null;
+      if (look.includes("hint") && matchMedia("(pointer: coarse)").matches) {
+        text = text.replace(/^Click/, "Tap").replace(", or click", ", or tap");
+      }
       set(el, { textContent: text, className: `text ${look}`, title: tip, role });
       el.style.borderColor = colour;
     };

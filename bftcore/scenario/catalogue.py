@@ -18,6 +18,7 @@ CHAPTERS: dict[str, tuple[str, ...]] = {
         "many-points",
         "what-lambda-does",
         "first-guess",
+        "summing-up",
     ),
     "Smoothness": ("two-points", "overfitting", "parzen", "regression", "outliers"),
     "Templates and experts": ("mixture", "two-experts", "symmetry", "periodicity"),

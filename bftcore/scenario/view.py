@@ -10,13 +10,15 @@ PlotName = Literal[
     "density", "slice", "log-density", "field", "phases", "hyperfield",
     "energy", "errors", "mixture",
 ]  # fmt: skip
+ControlName = Literal["points", "play", "solver", "slice", "doubt", "plots"]
 
 
 class View(Spec):
     """What is left out stays as on the opening page. `slice` is an x, in its own units.
 
     So that variants share their scales, the density's colours and axis reach at least `peak`,
-    and the plots against the step end at `steps`.
+    and the plots against the step end at `steps`. With `controls`, the toolbar has only those,
+    and the rest and the side bar wait behind the Controls button.
     """
 
     plots: Annotated[tuple[PlotName, ...], at_most(9)] | None = None
@@ -26,3 +28,4 @@ class View(Spec):
     uncertainty: Literal["band", "draws", "off"] = "band"
     peak: Positive | None = None
     steps: Annotated[Whole, Field(ge=1, le=100_000)] | None = None
+    controls: Annotated[tuple[ControlName, ...], at_most(6)] | None = None

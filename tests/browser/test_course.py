@@ -6,10 +6,14 @@ from bftcore.scenario.catalogue import CHAPTERS, lesson
 
 from .server import bft_serve, free_port, running
 
+PHONE = {"width": 390, "height": 844, "has_touch": True, "is_mobile": True}
 
-def test_the_first_chapter_on_a_phone(arrive, server):
-    visitor = arrive(f"{server.url}?lesson=what-is-p", width=390, height=844, has_touch=True)
-    card = visitor.page.locator(".lesson")
+
+def test_the_first_chapter_on_a_phone(arrive):
+    visitor = arrive(**PHONE)
+    expect(visitor.message).to_contain_text("Tap the density")
+    visitor.press("New? Start here")
+    page, card = visitor.page, visitor.page.locator(".lesson")
     for name in CHAPTERS["First steps"]:
         scenario = lesson(name)
         for index, step in enumerate(scenario.lesson.steps):
@@ -18,11 +22,21 @@ def test_the_first_chapter_on_a_phone(arrive, server):
                 expect(visitor.button("Next")).to_be_disabled()
                 expect(card).not_to_contain_text(question.explanation)
                 visitor.press(question.choices[0])
-                expect(card).to_contain_text(question.explanation)
+                expect(card.get_by_role("status")).to_contain_text(question.explanation)
                 if (reached := teaching.revealed(scenario, index)).view.uncertainty != "draws":
                     visitor.shows(reached.solve())
-            visitor.until(lambda: visitor.box("density").get("bottom", 999) < 844)
+            view = teaching.revealed(scenario, index).view
+            visitor.until(lambda v=view: 400 < visitor.box(v.plots[-1]).get("bottom", 0) <= 844)
+            expect(page.get_by_role("slider")).to_have_count(view.controls.count("slice"))
+            if (name, index) == ("many-points", 0):
+                page.set_viewport_size({"width": 844, "height": 390})
+                visitor.until(lambda: 300 < visitor.box("slice")["bottom"] <= 390)
+            if (name, index) == ("many-points", 1):
+                assert page.evaluate("[innerWidth, document.body.scrollWidth]") == [390, 390]
             visitor.press("Next")
+            if (name, index) == ("many-points", 0):
+                expect(card).to_contain_text("step 2/")
+                page.set_viewport_size({"width": 390, "height": 844})
 
     meaning = card.locator(".meaning")
     card.locator("[data-meaning]", has_text="λ").tap()
@@ -38,6 +52,8 @@ def test_the_first_chapter_on_a_phone(arrive, server):
 def test_a_lecturer_makes_a_lesson_and_serves_it(arrive, server, tmp_path):
     visitor, title = arrive(f"{server.url}?lesson=one-point"), "<b>Tides</b> & <img src=x>"
     card = visitor.page.locator(".lesson")
+    expect(visitor.field("Prior strength λ")).to_be_hidden()
+    visitor.press("Controls")
     visitor.unfold("Make a lesson")
     visitor.press("New lesson")
     visitor.type("Title", title)

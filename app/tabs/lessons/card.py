@@ -9,6 +9,8 @@ from bftcore.scenario import teaching
 from bftcore.scenario.lesson import Changes, Lesson, Question
 
 from ...compute.visit import Visit
+from ...session.opening import opening_scenario
+from ...session.state import Change
 from ...ui.widgets import Widget, button, column, row, text
 from . import catalogue, scores
 from .formula import formula
@@ -25,6 +27,21 @@ class LessonCard:
         self._state, self._worker = visit.state, visit.player.worker
         self._on_leaving, self._offers_others = on_leaving, offers_others
         self._scores = scores.Scores(visit.state)
+        self._answers: dict[Question, int] = {}
+        visit.state.on_change(self._forget_answers)
+
+    def _forget_answers(self, change: Change) -> None:
+        """A lesson that is picked from the menu asks afresh."""
+        if any(change.after is each for each in catalogue.lessons().values()):
+            self._answers.clear()
+
+    def invitation(self) -> Widget | None:
+        """On the opening page, the way to the first lesson."""
+        if not self._offers_others or self._state.scenario != opening_scenario():
+            return None
+        first = next(iter(catalogue.lessons().values()))
+        begin = partial(self._begin, first)
+        return button("first", "New? Start here", begin, f"The first lesson: {first.title}")
 
     def view(self) -> Widget | None:
         scenario = self._state.scenario
@@ -70,7 +87,8 @@ class LessonCard:
             if leads_on:
                 tip = _warning(lesson.steps[max(index, lesson.step)].changes)
             elif other:
-                action, tip, leads_on = partial(self._begin, other), f"Lesson: {other.title}", True
+                action = partial(self._enter, other, at_end=by < 0)
+                tip, leads_on = f"Lesson: {other.title}", True
             if by == 1 and lesson.awaits_answer:
                 tip, leads_on = "Choose an answer first.", False
             look = "main" if by == 1 else ""
@@ -89,7 +107,8 @@ class LessonCard:
             verdict = f"The answer is “{question.choices[question.right]}”."
         return column(
             row(text(question.prompt, "prompt"), row(*choices, look="choices"), look="asked"),
-            answer is not None and text(f"{verdict} {question.explanation}", "told"),
+            # It is there before the answer, since a screen reader announces only a change.
+            text("" if answer is None else f"{verdict} {question.explanation}", "told announced"),
             id=f"question {lesson.step}",
             look="close",
         )
@@ -118,15 +137,27 @@ class LessonCard:
         )
 
     def _go(self, index: int) -> None:
-        self._state.set(teaching.at_step(self._state.scenario, index), afresh=True)
+        self._state.set(self._as_answered(self._state.scenario, index), afresh=True)
+
+    def _as_answered(self, scenario: Scenario, index: int) -> Scenario:
+        steps = teaching.lesson_of(scenario).steps
+        question = steps[index].question if steps else None
+        return teaching.at_step(scenario, index, self._answers.get(question) if question else None)
+
+    def _enter(self, other: Scenario, at_end: bool) -> None:
+        last = max(len(teaching.lesson_of(other).steps) - 1, 0)
+        self._begin(self._as_answered(other, last if at_end else 0))
 
     def _answer(self, choice: int) -> None:
         scenario = self._state.scenario
-        if scenario.lesson and scenario.lesson.awaits_answer:
+        if scenario.lesson and scenario.lesson.question and scenario.lesson.awaits_answer:
+            self._answers[scenario.lesson.question] = choice
             self._state.set(teaching.at_step(scenario, scenario.lesson.step, choice), afresh=True)
 
     def _choose(self, index: int) -> None:
         self._state.set(teaching.with_variant(self._state.scenario, index), afresh=True)
+        if self._state.scenario.view.controls is not None:
+            self._worker.play()  # a paused solver would show only its start
 
     def _begin(self, other: Scenario) -> None:
         note = "" if catalogue.is_example(self._state.scenario) else "Undo brings your work back."

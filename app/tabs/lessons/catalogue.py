@@ -71,5 +71,19 @@ def is_example(scenario: Scenario) -> bool:
     )
 
 
+def without_given_templates(scenario: Scenario) -> Scenario:
+    """Those that an offered lesson sets, at a step or by a variant, are not the visitor's work."""
+    if (place := place_of(scenario)) is None:
+        return scenario
+    start = lesson(place.name)
+    told, end = teaching.lesson_of(start), teaching.at_end(start)
+    stages = [start, *(teaching.revealed(start, k) for k in range(len(told.steps)))]
+    stages += [teaching.with_variant(end, k) for k in range(len(told.variants))]
+    given = [template for stage in stages for template in stage.prior.templates]
+    own = tuple(each for each in scenario.prior.templates if each not in given)
+    prior = scenario.prior.model_copy(update={"templates": own})
+    return scenario.model_copy(update={"prior": prior})
+
+
 def _content(scenario: Scenario) -> Lesson | None:
     return scenario.lesson and scenario.lesson.model_copy(update={"step": 0, "answer": None})

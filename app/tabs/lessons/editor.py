@@ -129,7 +129,8 @@ class LessonEditor:
     def _begin_new(self) -> None:
         scenario = self._state.scenario
         note = "Undo brings the earlier lesson back." if scenario.lesson else ""
-        begun = scenario.edit({"title": "My lesson", "lesson": Lesson(view=self._shown())})
+        view = self._shown().edit({"controls": None})
+        begun = scenario.edit({"title": "My lesson", "lesson": Lesson(view=view)})
         self._state.set(begun, note=note)
         self._begin()
 

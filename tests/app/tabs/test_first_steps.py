@@ -53,7 +53,7 @@ def test_what_is_p():
     cool, warm = shown_curve(at("what-is-p", 1)), shown_curve(at("what-is-p", 2))
     assert [Y[cool.argmax()], Y[warm.argmax()]] == pytest.approx([75, 125], abs=5)
     assert [4 * cool.sum(), 4 * warm.sum()] == pytest.approx([1, 1])
-    assert [right_choice(at("what-is-p", k)) for k in (2, 3)] == ["Near 125", "The same"]
+    assert [right_choice(at("what-is-p", k)) for k in (2, 3)] == ["Near 125", "Exactly 1"]
 
 
 def test_prior_draws():
@@ -71,6 +71,7 @@ def test_one_point():
     assert np.allclose(at("one-point", 0).solve().density, FLAT)
     step = at("one-point", 1).solve()
     assert step.density[27:34, 32:39].min() > 1.3 * FLAT  # within 1.5 °C and 12 ice creams
+    assert step.density[30, :15].max() < FLAT
     unseen = shown_curve(at("one-point", 2))
     assert Y[unseen.argmax()] == 140 and unseen.max() > 2 * unseen.min()
     assert [right_choice(at("one-point", k)) for k in (1, 2)] == [
@@ -95,6 +96,8 @@ def test_what_lambda_does():
     middle, strict, loose = (at(name, k).solve() for k in range(3))
     assert np.allclose(strict.density, FLAT, rtol=0.25)
     assert loose.test_error > middle.test_error + 1
+    told = at(name, 2).lesson.question.explanation
+    assert f"from {middle.test_error:.1f} to {loose.test_error:.1f}" in told
     in_gaps = 4 * stats.norm(5 * X[:, None], 18).pdf(Y) * (loose.density < loose.density.max() / 10)
     assert in_gaps.sum(axis=1).mean() > 0.4
     assert [right_choice(at(name, k)) for k in (1, 2)] == ["An almost flat picture", "Worse"]
@@ -110,5 +113,6 @@ def test_first_guess():
     change = apart(guessed.density, without.density)
     assert change[X >= 24].min() > 1.5 * change[X <= 16].max()
     assert right_choice(at("first-guess", 1)) == "On hot days"
+    assert shown_curve(at("first-guess", 2)).max() > 1.1 * stats.norm(72, 25).pdf(72)
     none, good, bad = (step.test_error for step in variants("first-guess"))
     assert good + 0.3 < none < bad - 0.3

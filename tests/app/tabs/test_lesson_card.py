@@ -4,7 +4,7 @@ import pytest
 
 from app.session.losses import LossNotice
 from app.tabs.lessons.card import LessonCard
-from app.tabs.lessons.catalogue import is_example, lesson, lessons
+from app.tabs.lessons.catalogue import is_example, lesson, lessons, without_given_templates
 from app.tabs.lessons.formula import formula
 from app.ui.controls import describe
 
@@ -13,7 +13,7 @@ class Student:
     def __init__(self, page, name):
         self.page, self.card = page, LessonCard(page.visit, lambda: None)
         page.state.set(lesson(name), afresh=True)
-        self.notice = LossNotice(page.state, is_example)
+        self.notice = LossNotice(page.state, is_example, without_given_templates)
 
     def press(self, *labels):
         for label in labels:
@@ -71,3 +71,26 @@ def test_every_letter_of_a_formula_is_explained(name):
     scenario = lesson(name)
     for each in (scenario, *(scenario.edit(v.changes) for v in scenario.lesson.variants)):
         assert unexplained(ElementTree.fromstring(formula(each))) == []
+
+
+def test_previous_retraces_the_steps_with_their_answers(page):
+    student = Student(page, "many-points")
+    student.press("Next", "Stay wide", "Next", "Next", "Previous")
+    assert (page.state.scenario.title, page.state.scenario.lesson.step) == ("Many points", 2)
+    student.press("Previous")
+    assert page.state.scenario.lesson.answer == 0
+    page.state.set(lesson("many-points"), afresh=True)
+    student.press("Next")
+    assert page.state.scenario.lesson.awaits_answer
+
+
+@pytest.mark.parametrize(
+    ("changes", "said"),
+    [({}, ""), ({"prior.templates.0.ridge.width": 9}, "Removed 1 template. Undo brings it back.")],
+)
+def test_only_a_students_own_template_is_announced_as_lost(page, changes, said):
+    student = Student(page, "first-guess")
+    student.press("Next", "On hot days", "Next", "Next", "Bad guess")
+    page.state.set(page.state.scenario.edit({"data": {"x": [11], "y": [60]}} | changes))
+    student.press("Previous")
+    assert page.state.message.text == said

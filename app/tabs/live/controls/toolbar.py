@@ -3,6 +3,7 @@
 from functools import partial
 
 from bftcore import Scenario, Status
+from bftcore.scenario.view import ControlName
 
 from ....compute.bands import can_have_bands
 from ....compute.visit import Visit
@@ -32,51 +33,80 @@ class Toolbar:
 
     def view(self, form: Form, tab: Tab | None, hidden: frozenset[str]) -> Widget:
         if tab:
-            return column(self._message(tab), look="toolbar")
-        board, player, worker = self._board, self._player, self._player.worker
+            below = row(self._message(tab), self._undo(), look="wrap below")
+            return column(below, self._page_form(is_live=False), look="toolbar")
+        board, worker, look = self._board, self._player.worker, self._look
         choose, chosen = board.gestures.choose, board.gestures.tool
         tools = (
             button(tool, tool.capitalize(), partial(choose, tool), hint, pressed=tool == chosen)
             for tool, hint in TOOLS.items()
             if tool != "cut"
         )
-        runs = worker.playing and not worker.finished
-        controls = row(
-            row(*tools, look="tight"),
-            button("clear", "Clear", form.change(edits.clear_points), "Remove all points."),
-            "player" not in hidden
-            and row(
-                button("play", "Play", player.play, icon="play", keys="" if runs else "P"),
-                button(
-                    "pause",
-                    "Pause",
-                    worker.pause,
-                    icon="pause",
-                    pressed=not worker.playing,
-                    keys="P" if runs else "",
-                ),
-                button("step", "Single step", player.step, icon="step", keys="S"),
-                button("restart", "Restart", player.restart, icon="restart", keys="R"),
-                look="tight player",
-            ),
-            "player" not in hidden
-            and row(
-                select("speed", "Speed", _SPEEDS, worker.delay, worker.set_delay, _SPEED_TIP),
-                look="speed",
-            ),
-            board.has_slice
-            and slider(
-                "slice", "Slice", board.slice_fraction, (0, 1, 0.002), board.move_slice, "Its x."
-            ),
-            can_have_bands(form.scenario)
-            and select(
-                "bands", "Doubt", _BANDS, board.uncertainty, board.show_uncertainty, _BANDS_TIP
-            ),
-            self._status(),
-            look="wrap",
+        clear = form.change(edits.clear_points)
+        speed = select("speed", "Speed", _SPEEDS, worker.delay, worker.set_delay, _SPEED_TIP)
+        place = slider(
+            "slice", "Slice", board.slice_fraction, (0, 1, 0.002), board.move_slice, "Its x."
         )
-        below = row(self._message(tab), self._plot_choice(), look="wrap below")
-        return column(controls, below, look="toolbar")
+        doubt = select(
+            "bands", "Doubt", _BANDS, board.uncertainty, board.show_uncertainty, _BANDS_TIP
+        )
+        controls = row(
+            row(*tools, look=f"tight {look('points')}"),
+            button("clear", "Clear", clear, "Remove all points.", look=look("points")),
+            "player" not in hidden and self._player_buttons(),
+            "player" not in hidden and row(speed, look=f"speed {look('solver')}"),
+            "slice" in board.arrangement.shown and row(place, look=f"wrap {look('slice')}"),
+            can_have_bands(form.scenario) and row(doubt, look=f"wrap {look('doubt')}"),
+            row(self._status(), look=f"progress {look('solver')}"),
+            look="wrap tools",
+        )
+        below = row(
+            self._message(tab),
+            self._undo(),
+            self._card.invitation(),
+            row(self._plot_choice(), look=f"wrap plots {look('plots')}"),
+            look="wrap below",
+        )
+        kind = "compact" if form.scenario.lesson else ""
+        return column(controls, below, self._page_form(is_live=True), look=f"toolbar {kind}")
+
+    def _look(self, control: ControlName) -> str:
+        """A spare control is out of sight until Controls is pressed."""
+        wanted = self._state.scenario.view.controls
+        return "" if wanted is None or control in wanted else "spare"
+
+    def _page_form(self, is_live: bool) -> Widget:
+        """What the page outside this region needs to know."""
+        facts = {
+            "few": is_live and self._state.scenario.view.controls is not None,
+            "plots": len(self._board.arrangement.shown),
+            "paused": not self._player.worker.playing,
+        }
+        return Widget("pageForm", "", facts)
+
+    def _player_buttons(self) -> Widget:
+        player, worker, solver = self._player, self._player.worker, self._look("solver")
+        runs = worker.playing and (not worker.finished or self._board.uncertainty == "draws")
+        return row(
+            button("play", "Play", player.play, icon="play", keys="" if runs else "P"),
+            button(
+                "pause",
+                "Pause",
+                worker.pause,
+                icon="pause",
+                pressed=not worker.playing,
+                keys="P" if runs else "",
+            ),
+            button("step", "Single step", player.step, icon="step", keys="S", look=solver),
+            button("restart", "Restart", player.restart, icon="restart", keys="R", look=solver),
+            look=f"tight player {solver and self._look('play')}",
+        )
+
+    def _undo(self) -> Widget | None:
+        """For a phone, whose top bar keeps its Undo behind More."""
+        if "Undo" not in self._state.message.text or not self._state.can_undo:
+            return None
+        return button("undo-here", "Undo", self._state.undo, look="undo-here")
 
     def _plot_choice(self) -> Widget:
         arrangement = self._board.arrangement
@@ -133,7 +163,10 @@ class Toolbar:
         hint = f"{TOOLS[self._board.gestures.tool]} {self._counts[1]}"
         if tab:
             hint = tab.hint() or self._counts[1]
-        return text(message.text or hint, "message one-line", tip=message.text)
+        if message.text and message.text not in TOOLS.values():
+            return text(message.text, "message one-line", tip=message.text)
+        look = "" if tab else f"hint {self._look('points')}"
+        return text(message.text or hint, f"message one-line {look}")
 
 
 def _counted(count: int, noun: str) -> str:

@@ -80,6 +80,8 @@ class SlicePlot:
 
     def set_axis(self, axis: Axis) -> None:
         lay_out(self.plot, "y" if self._upright else "x", axis)
+        if self._upright and (axis.label or self.plot.yaxis[0].axis_label):
+            label_axis(self.plot.yaxis[0], axis.label)
         label = "p(y|x)" if self._upright else "p(y)"
         if not axis.is_linear:
             label = shown_density(axis, np.ones(axis.points))[1]
