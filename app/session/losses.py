@@ -32,7 +32,7 @@ class LossNotice:
         self._lost = [] if self._state.can_redo else losses(change)
         if self._lost and self._is_example(change.before):
             self._lost = []
-        elif self._lost:
+        elif self._lost and change.afresh:
             self._lost = losses(replace(change, before=self._own_work(change.before)))
 
     def announce(self) -> None:

@@ -72,8 +72,8 @@ def is_example(scenario: Scenario) -> bool:
 
 
 def without_given_templates(scenario: Scenario) -> Scenario:
-    """Those that an offered lesson sets, at a step or by a variant, are not the visitor's work."""
-    if (place := place_of(scenario)) is None:
+    """Those that come and go with an offered lesson's steps are not the visitor's work."""
+    if not (scenario.lesson and scenario.lesson.steps and (place := place_of(scenario))):
         return scenario
     start = lesson(place.name)
     told, end = teaching.lesson_of(start), teaching.at_end(start)

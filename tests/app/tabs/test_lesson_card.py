@@ -38,6 +38,7 @@ def test_only_a_students_own_points_are_announced_as_lost(page):
     student = Student(page, "many-points")
     student.press("Next", "Stay wide", "Next", "5 days", "30 days", "Previous", "Previous")
     assert page.state.scenario == lesson("many-points") and not page.state.message.text
+    page.state.set(lesson("many-points"), afresh=True)  # so that it asks again
     data = page.state.scenario.data
     page.state.set(page.state.scenario.edit({"data": {"x": [*data.x, 11], "y": [*data.y, 190]}}))
     student.press("Next")
