@@ -88,7 +88,7 @@ class LessonCard:
                 tip = _warning(lesson.steps[max(index, lesson.step)].changes)
             elif other:
                 action = partial(self._enter, other, at_end=by < 0)
-                tip, leads_on = f"Lesson: {other.title}", True
+                tip, leads_on = f"Lesson: {other.title}. It replaces your work.", True
             if by == 1 and lesson.awaits_answer:
                 tip, leads_on = "Choose an answer first.", False
             look = "main" if by == 1 else ""

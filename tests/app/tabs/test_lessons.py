@@ -44,9 +44,15 @@ def test_a_lesson_is_a_scenario_file_with_a_text(name, capsys):
     assert ElementTree.fromstring(formula(scenario)).tag == "math"
 
 
-@pytest.mark.parametrize("name", [name for name in NAMES if lesson(name).view.peak])
-def test_the_stated_scale_holds_every_variant(name):
-    highest = max(step.density.max() for step in ends(name))
+# The draws' scale is not the estimate's, and that of λ's lesson leaves out an overfit's spikes.
+SCALED = [n for n in NAMES if lesson(n).view.peak and n not in ("prior-draws", "what-lambda-does")]
+
+
+@pytest.mark.parametrize("name", SCALED)
+def test_the_stated_scale_holds_every_step_and_variant(name):
+    stages = range(len(lesson(name).lesson.steps))
+    shown = ends(name) + [teaching.revealed(lesson(name), k).solve() for k in stages]
+    highest = max(step.density.max() for step in shown)
     assert highest <= lesson(name).view.peak < 1.5 * highest
 
 
