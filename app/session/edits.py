@@ -8,7 +8,8 @@ import numpy as np
 from bftcore import InputError, Scenario, Shape, Step
 from bftcore.densities.shapes import Frame
 from bftcore.elicitation import zoomed
-from bftcore.elicitation.setup import add_expert, begin, unused_name
+from bftcore.elicitation.setup import NO_X, add_expert, begin, unused_name, x_axis
+from bftcore.elicitation.words import Source
 from bftcore.scenario import Data, Template
 from bftcore.scenario import change_mesh as meshes
 from bftcore.scenario.from_points import every_fifth
@@ -119,8 +120,35 @@ def combine_templates(scenario: Scenario, how: str) -> Scenario:
     return with_prior(scenario, {"prior.combine": how})
 
 
-def with_statements(scenario: Scenario, expert: int, statements: Sequence[Any]) -> Scenario:
-    return with_prior(scenario, {f"prior.templates.{expert}.statements": statements})
+def with_statements(scenario: Scenario, expert: Source, statements: Sequence[Any]) -> Scenario:
+    """A consensus becomes the prior with its first statement, and ceases to be with its last."""
+    if isinstance(expert, int):
+        return with_prior(scenario, {f"prior.templates.{expert}.statements": statements})
+    combine: str = scenario.prior.combine
+    if not statements:
+        combine = _without_consensus(combine)
+    elif not scenario.get("prior.consensus.statements"):
+        combine = "consensus"
+    return with_prior(
+        scenario, {"prior.consensus.statements": statements, "prior.combine": combine}
+    )
+
+
+def without_consensus(scenario: Scenario) -> Scenario:
+    combine = _without_consensus(scenario.prior.combine)
+    return with_prior(scenario, {"prior.consensus": None, "prior.combine": combine})
+
+
+def _without_consensus(combine: str) -> str:
+    return "linear" if combine == "consensus" else combine
+
+
+def with_single_quantity(scenario: Scenario, single: bool) -> Scenario:
+    prior, asked = scenario.prior, scenario.elicitation
+    judged = any(each and each.statements for each in (*prior.templates, prior.consensus))
+    if judged or len(scenario.data.x) or (asked and asked.rounds):
+        raise InputError("this can only change while there are no judgements and no points")
+    return scenario.edit({"mesh.x": NO_X if single else x_axis("", 0, 10), "elicitation.at": None})
 
 
 def with_prior(scenario: Scenario, changes: dict[str, Any]) -> Scenario:

@@ -58,6 +58,9 @@ def losses(change: Change) -> list[str]:
         "template": sum(not each.is_expert for each in gone),
         "judgement": sum(max(_judgements(old) - _judgements(new), 0) for old, new in kept),
         "stated confidence": sum(bool(old.worth and not new.worth) for old, new in kept),
+        "consensus statement": _fewer(before, after, "prior.consensus", "statements"),
+        "seed question": _fewer(before, after, "elicitation", "seeds"),
+        "earlier round": _fewer(before, after, "elicitation", "rounds"),
         "point": _points_lost(before.data, after.data, change.afresh),
     }
     lost = [counted(count, noun) for noun, count in counts.items() if count]
@@ -65,6 +68,11 @@ def losses(change: Change) -> list[str]:
     if asked and asked.question and not (now and (is_edit or now.question == asked.question)):
         lost.append("the question")
     return lost
+
+
+def _fewer(before: Scenario, after: Scenario, path: str, key: str) -> int:
+    old, new = (len(getattr(each.get(path), key, None) or ()) for each in (before, after))
+    return max(old - new, 0)
 
 
 def counted(count: int, noun: str) -> str:
@@ -100,7 +108,7 @@ def _judgements(template: Template) -> int:
     """A stroke, or the quantiles or chips at one x, count as one."""
     count = 0
     for each in template.statements or ():
-        placed = each.quantiles or each.chips
+        placed = each.stated_quantiles or each.chips
         count += len(placed.x) if placed else len(each.sketch.strokes) if each.sketch else 1
     return count
 

@@ -73,6 +73,8 @@ def usual_columns(table: Table, scenario: Scenario) -> tuple[str | None, str]:
         if table.labels and (scenario.model.has_classes or x is None):
             return x or y, table.labels[0]
         return x, y
+    if not words.has_x(scenario):
+        return None, _column_called(words.quantity(scenario, "y"), table.usable, None) or y
     if x is None:
         return x, y
     named_x = _column_called(words.quantity(scenario, "x"), table.usable, None)

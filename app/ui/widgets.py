@@ -66,6 +66,11 @@ def link(label: str, query: str) -> Widget:
     return Widget("link", "", {"label": label, "query": query})
 
 
+def listing(label: str, code: str) -> Widget:
+    """Code, with a button that copies it."""
+    return Widget("listing", "", {"label": label, "code": code})
+
+
 def text(content: str, look: str = "note", tip: str = "", colour: str = "") -> Widget:
     return Widget("text", "", {"text": content, "look": look, "tip": tip, "colour": colour})
 

@@ -85,6 +85,21 @@ const MAKERS = {
     return { el: make("div", "row", input, button), update };
   },
 
+  listing() {
+    const [area, button] = [make("textarea", "listing"), make("button", "", "Copy the code")];
+    set(area, { readOnly: true, rows: 7, wrap: "off" });
+    button.onclick = async () => {
+      area.select();
+      await (navigator.clipboard?.writeText(area.value) ?? document.execCommand("copy"));
+      button.textContent = "Copied";
+    };
+    const update = ({ label, code }) => {
+      set(area, { ariaLabel: label, value: code });
+      button.textContent = "Copy the code";
+    };
+    return { el: make("div", "column", area, button), update };
+  },
+
   text() {
     const el = make("div");
     const update = ({ text, look, tip, colour }) => {

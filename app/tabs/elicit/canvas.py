@@ -13,13 +13,14 @@ from bftcore.elicitation import words
 from bftcore.scenario import Template
 
 from ...compute.visit import Visit
-from ...ui.figures import empty, label_axis, round_up, shown_density, source
+from ...ui.figures import empty, label_axis, round_up, short, shown_density, source
 from ...ui.images import Picture
+from .curves import with_unit
 from .editor import STACK_WIDTH, Editor
 from .judgements import drawn, ends
 from .result import BackgroundResult
 
-_MARK = "#ff7f50"
+MARK = "#ff7f50"
 
 
 def _density(template: Template, mesh: Mesh, checkpoint: Callable[[], None]) -> Array:
@@ -35,34 +36,36 @@ class Canvas(Picture):
         self._path = source("x", "y")
         plot = self.plot
         plot.multi_line(source=self._lines, color="white", line_width="width", alpha="alpha")
-        plot.quad(source=self._chips, color=_MARK, line_color="white")
-        plot.scatter("x", "y", source=self._dots, size=13, color=_MARK, line_color="white")
-        plot.line("x", "y", source=self._path, color=_MARK, line_width=3)
+        plot.quad(source=self._chips, color=MARK, line_color="white")
+        plot.scatter("x", "y", source=self._dots, size=13, color=MARK, line_color="white")
+        plot.line("x", "y", source=self._path, color=MARK, line_width=3)
         self._marker = Span(dimension="height", line_color="white", line_dash=[2, 3])
         plot.add_layout(self._marker)
         self._shown: tuple[object, ...] = ()
         self._stated, self._painted = BackgroundResult(visit, _density), np.empty(0)
 
-    def show(self, editor: Editor, at: float) -> None:
+    def show(self, editor: Editor, at: float | None) -> None:
         if editor.path:
             self._path.data = dict(zip("xy", np.array(editor.path).T.copy(), strict=True))
         else:
             empty(self._path)
-        scenario, template, stated = editor.scenario, editor.template, editor.judgement
-        self._stated.update((template, scenario.mesh) if editor.statements else None)
+        scenario, stated = editor.view, editor.judgement
+        answer = (scenario.prior.templates[0], scenario.mesh) if editor.statements else None
+        self._stated.update(answer)
         if not editor.statements:
             empty(self.image)
         elif (density := self._stated.value) is not None and density is not self._painted:
-            self._painted, unit = density, shown_density(scenario.mesh.y, density[0])[1]
-            title = "" if scenario.mesh.y.is_linear else f"{self.title}, as {unit}"
-            self.paint(scenario.mesh, density, 0.0, round_up(density.max()), title)
-        if self._shown == (shown := (scenario, editor.expert, editor.index, stated)):
+            self._painted = density
+            self.paint(scenario.mesh, density, 0.0, round_up(density.max()))
+        self.plot.title.text = with_unit(f"Stated by {short(editor.label)}", scenario.mesh.y)
+        self._marker.visible = at is not None
+        if self._shown == (shown := (scenario, editor.index, stated, at)):
             return
         self._shown, mesh = shown, scenario.mesh
         self.set_axes(mesh)
         label_axis(self.plot.xaxis[0], words.axis_title(scenario, "x"))
         label_axis(self.plot.yaxis[0], words.axis_title(scenario, "y"))
-        self._marker.location = float(drawn(mesh.x, at))
+        self._marker.location = float(drawn(mesh.x, mesh.x.start if at is None else at))
         if mesh.x.points > 1:  # nothing is shown beyond the stated range
             self.plot.x_range.update(start=ends(mesh.x)[0], end=ends(mesh.x)[1])
         empty(self._dots, self._chips, self._lines)

@@ -5,17 +5,21 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from bftcore import Axis, InputError, Mesh
+from bftcore import Axis, InputError, Mesh, Scenario
 from bftcore.arrays import Array
 from bftcore.densities.judgements import Chips, Quantiles
 from bftcore.densities.judgements.base import MAX_PLACES
 
+from .rows import Stated
+
 Keys = dict[str, Any]
+Limits = tuple[float, float] | None
 LEVELS = {
     "Quartiles": (0.25, 0.5, 0.75),
     "Tertiles": (1 / 3, 0.5, 2 / 3),
     "5%, 50%, 95%": (0.05, 0.5, 0.95),
 }
+STEPS = ("lowest", "highest", "best", "sure")
 _BINS, _STROKE_POINTS = 10, 24
 
 
@@ -51,14 +55,28 @@ def along(axis: Axis, shares: Any, parts: int = 500) -> list[float]:
     return [tidy(axis, u, parts) for u in np.interp(shares, [0, 1], ends(axis))]
 
 
-def first_quantiles(mesh: Mesh) -> Keys:
-    x = np.unique(along(mesh.x, [0.1, 0.5, 0.9], 50))
-    return {"levels": LEVELS["Quartiles"], "x": x, "y": [along(mesh.y, [0.4, 0.5, 0.6])] * len(x)}
+def first_places(scenario: Scenario) -> list[float]:
+    """Where an earlier expert was asked, so that the answers can be compared. Or else three."""
+    if scenario.mesh.x.points == 1:
+        return [scenario.mesh.x.start]
+    for template in scenario.prior.templates:
+        for statement in template.statements or ():
+            if (stated := statement.stated_quantiles) and len(stated.x) > 1:
+                return list(stated.x.tolist())
+    return sorted(set(along(scenario.mesh.x, [0.1, 0.5, 0.9], 50)))
 
 
-def with_levels(stated: Quantiles, levels: tuple[float, ...], mesh: Mesh) -> Keys:
+def keys_of(levels: tuple[float, ...] | None, stated: Stated) -> Keys:
+    """Of quantiles, or without levels of the four steps."""
+    x, rows = zip(*stated, strict=True)
+    if levels:
+        return {"levels": levels, "x": x, "y": rows}
+    return {"x": x, **dict(zip(STEPS, zip(*rows, strict=True), strict=True))}
+
+
+def with_levels(stated: Quantiles, levels: tuple[float, ...], mesh: Mesh, limits: Limits) -> Keys:
     """About the same density, stated at other levels."""
-    below = np.cumsum(stated.shares(mesh), axis=1)[mesh.x.nearest(stated.x), :-1]
+    below = np.cumsum(stated.shares(mesh, limits), axis=1)[mesh.x.nearest(stated.x), :-1]
     edges = mesh.y.uniform.cell_edges[1:-1]
     rows = [np.interp(ndtri(levels), ndtri(each), edges) for each in below]
     return {"levels": levels, "x": stated.x, "y": [[tidy(mesh.y, u) for u in row] for row in rows]}
@@ -84,12 +102,12 @@ def with_value(stated: Quantiles | Chips, key: str, where: Any, value: Any) -> K
     return dict(stated) | {key: values}
 
 
-def free_place(stated: Quantiles | Chips, mesh: Mesh) -> float:
+def free_place(taken: Any, mesh: Mesh) -> float:
     """The middle of the widest gap between the x's."""
-    if len(stated.x) >= MAX_PLACES:
+    if len(taken) >= MAX_PLACES:
         raise InputError(f"a statement takes at most {MAX_PLACES} values of x")
     low, high = ends(mesh.x)
-    places = np.sort(np.clip([low, *drawn(mesh.x, stated.x), high], low, high))
+    places = np.sort(np.clip([low, *drawn(mesh.x, taken), high], low, high))
     widest = int(np.diff(places).argmax())
     return tidy(mesh.x, places[widest : widest + 2].mean())
 
@@ -104,15 +122,18 @@ def centred(row: Array, v: float, axis: Axis) -> list[float]:
     return [tidy(axis, u, 5000 if squeeze < 1 else 500) for u in v + squeeze * offsets]
 
 
-def bin_edges(axis: Axis, bins: int) -> Array:
-    """Bins of one height on the plot."""
+def bin_edges(axis: Axis, bins: int, limits: Limits) -> Array:
+    """Bins of one height on the plot, between the expert's limits if there are any."""
     if axis.is_linear:
-        return np.linspace(axis.start, axis.stop, bins + 1)
-    return np.array(along(axis, np.linspace(0, 1, bins + 1), 4 * max(bins, 1)))
+        return np.linspace(*limits or (axis.start, axis.stop), bins + 1)
+    if limits is None:
+        return np.array(along(axis, np.linspace(0, 1, bins + 1), 4 * max(bins, 1)))
+    inner = np.linspace(*drawn(axis, limits), bins + 1)[1:-1]
+    return np.array([limits[0], *(tidy(axis, u, 5000) for u in inner), limits[1]])
 
 
-def first_chips(mesh: Mesh, x: float, y: float, bins: int = _BINS) -> Keys:
-    edges = bin_edges(mesh.y, bins)
+def first_chips(mesh: Mesh, x: float, y: float, limits: Limits, bins: int = _BINS) -> Keys:
+    edges = bin_edges(mesh.y, bins, limits)
     return {"edges": edges, "x": [x], "counts": [np.eye(bins)[bin_of(edges, y)].tolist()]}
 
 

@@ -28,18 +28,16 @@ from ...ui.widgets import (
 )
 from . import judgements as edit
 from .editor import Editor
+from .quantile_table import CONVERTED, quantile_table
 
 _JOINS = {"here OR there: one of them holds": "or", "both: all of them hold": "and"}
-_CONVERTED = (
-    "These are worked out from the stated numbers, which are kept. "
-    "If you change one here, all of these take their place."
-)
+_NAMES = {"steps": "Four steps"}
 
 
 def statements_list(editor: Editor, form: Form) -> list[Child]:
     several = len(editor.statements) > 1
     join = Setting(
-        f"prior.templates.{editor.expert}.join",
+        f"{editor.path_to_answer}.join",
         "The statements mean",
         "With OR the data will choose among them. Both gives a compromise where they overlap.",
     )
@@ -49,6 +47,8 @@ def statements_list(editor: Editor, form: Form) -> list[Child]:
     ]
     return [
         *entries,
+        # Outside its statement, as it is there before the statement is.
+        (table := editor.table) and quantile_table(editor, table),
         editor.pending == "sketch" and _typed_stroke(editor),
         editor.pending == "chips" and _typed_chips(editor),
         several and form.select(join, _JOINS),
@@ -56,14 +56,14 @@ def statements_list(editor: Editor, form: Form) -> list[Child]:
 
 
 def _entry(editor: Editor, form: Form, index: int, statement: Statement, several: bool) -> Widget:
-    path, number = f"prior.templates.{editor.expert}.statements.{index}", index + 1
+    path, number = f"{editor.path_to_answer}.statements.{index}", index + 1
     kind = next(name for name in statement.SOURCES if getattr(statement, name) is not None)
     chosen, tip = index == editor.index, "How much this statement counts beside the others."
     weight = Setting(f"{path}.weight", f"Weight of statement {number}", tip)
     line = row(
         button(
             "choose",
-            f"{number}. {kind.capitalize()}",
+            f"{number}. {_NAMES.get(kind, kind.capitalize())}",
             partial(editor.choose, editor.expert or 0, index),
             "Edit this statement.",
             pressed=chosen,
@@ -84,11 +84,9 @@ def _entry(editor: Editor, form: Form, index: int, statement: Statement, several
 
 def _details(editor: Editor) -> list[Widget]:
     stated = editor.judgement
-    if isinstance(stated, Quantiles):
-        return _quantiles(editor, stated)
     if isinstance(stated, Chips):
         return _chips(editor, stated)
-    return _strokes(editor, stated) if stated else []
+    return _strokes(editor, stated) if isinstance(stated, Sketch) else []
 
 
 def _range(form: Form, path: str, statement: Statement) -> list[Widget]:
@@ -115,58 +113,19 @@ def _place(editor: Editor, stated: Quantiles | Chips, key: str, i: int, *cells: 
     def remove() -> None:
         editor.write(edit.without_place(stated, key, i))
 
+    has_x = words.has_x(editor.scenario)
     return row(
-        number_box("x", f"x {i + 1}", stated.x[i], move, look="tiny unlabelled"),
+        has_x and number_box("x", f"x {i + 1}", stated.x[i], move, look="tiny unlabelled"),
         *cells,
-        button("remove", f"Remove x {i + 1}", remove, icon="close"),
+        has_x and button("remove", f"Remove x {i + 1}", remove, icon="close"),
         id=f"{editor.path_to_statement}.{editor.kind}.x.{i}",
         look="tight",
     )
 
 
 def _head(editor: Editor, *titles: str) -> Widget:
-    first = text(words.quantity(editor.scenario, "x"), "note one-line cell tiny")
+    first = words.has_x(editor.scenario) and text(words.quantity(editor.scenario, "x"), "note one-line cell tiny")
     return row(first, *(text(title, "note one-line cell") for title in titles), look="tight head")
-
-
-def _quantiles(editor: Editor, stated: Quantiles) -> list[Widget]:
-    mesh, names = editor.scenario.mesh, [f"{100 * level:.2g}%" for level in stated.levels]
-
-    def cells(i: int) -> Widget:
-        return number_cells(
-            f"y at {stated.levels.tolist()}",
-            f"Quantiles at x {i + 1}",
-            [
-                (f"{name} at x {i + 1}", f"There is a chance of {name} that y is below this.", y)
-                for name, y in zip(names, stated.y[i], strict=True)
-            ],
-            lambda values: editor.write(edit.with_value(stated, "y", i, values)),
-        )
-
-    def add() -> None:
-        x = edit.free_place(stated, mesh)
-        values = [
-            edit.tidy(mesh.y, u) for u in mesh.y.coordinate(stated.at(np.array([x]), mesh)[0])
-        ]
-        editor.write(edit.with_place(stated, "y", x, values))
-
-    stored = editor.stored
-    assert isinstance(stored, Quantiles)
-    levels = edit.LEVELS
-    if tuple(stored.levels) not in levels.values():
-        levels = levels | {"As stated": tuple(stored.levels.tolist())}
-    return [
-        row(
-            select("levels", "Levels", levels, tuple(stated.levels), editor.show_levels),
-            button("add-x", "Add an x", add),
-        ),
-        column(
-            _head(editor, *names),
-            *(_place(editor, stated, "y", i, cells(i)) for i in range(len(stated.x))),
-            editor.judgement is not editor.stored and text(_CONVERTED),
-            look="close",
-        ),
-    ]
 
 
 def _chips(editor: Editor, chips: Chips) -> list[Widget]:
@@ -185,40 +144,38 @@ def _chips(editor: Editor, chips: Chips) -> list[Widget]:
             "unlabelled",
         )
 
-    def add() -> None:
-        x = edit.free_place(chips, editor.scenario.mesh)
-        editor.write(
-            edit.with_place(chips, "counts", x, chips.counts[np.abs(chips.x - x).argmin()])
-        )
+    def add(typed: str) -> None:
+        x, *counts = _counted(typed, chips.counts.shape[1] + 1, "the x and one for each bin")
+        editor.write(edit.with_place(chips, "counts", x, counts))
 
+    another = "Add an x: type it, then its chips"
     return [
-        row(
-            number_box("bins", "Bins", chips.counts.shape[1], editor.show_bins, whole=True),
-            button("add-x", "Add an x", add),
-        ),
+        number_box("bins", "Bins", chips.counts.shape[1], editor.show_bins, whole=True),
         column(
             _head(editor, "chips, from the lowest bin up"),
             *(_place(editor, chips, "counts", i, counts(i)) for i in range(len(chips.x))),
-            editor.judgement is not editor.stored and text(_CONVERTED),
+            editor.judgement is not editor.stored and text(CONVERTED),
+            words.has_x(editor.scenario)
+            and command_box(f"{editor.path_to_answer}.more-chips", another, add, "Or click there."),
             look="close",
         ),
     ]
 
 
-def _counted(typed: str, bins: int) -> list[float]:
+def _counted(typed: str, bins: int, which: str = "one for each bin") -> list[float]:
     if len(values := parse_numbers(typed)) != bins:
-        raise InputError(f"write {bins} numbers, one for each bin, not {len(values)}")
+        raise InputError(f"write {bins} numbers, {which}, not {len(values)}")
     return values
 
 
 def _typed_chips(editor: Editor) -> Widget:
     def write(typed: str) -> None:
-        mesh, counts = editor.scenario.mesh, parse_numbers(typed)
-        edges, middle = edit.bin_edges(mesh.y, len(counts)), edit.along(mesh.x, [0.5])[0]
+        mesh, counts = editor.mesh, parse_numbers(typed)
+        edges, middle = edit.bin_edges(mesh.y, len(counts), editor.limits), edit.along(mesh.x, [0.5])[0]
         editor.write({"edges": edges, "x": [middle], "counts": [counts]})
 
     return command_box(
-        f"prior.templates.{editor.expert}.chips",
+        f"{editor.path_to_answer}.chips",
         "Or type chips, from the lowest bin up",
         write,
         "Such as 0 1 4 3 1 0.",
@@ -265,13 +222,13 @@ def _typed_stroke(editor: Editor) -> Widget:
         if len(values := parse_numbers(typed)) % 2 or not values:
             raise InputError("write pairs of numbers, such as 1 5 4 8")
         path = np.reshape(values, (-1, 2))
-        if len(outside := path[~editor.scenario.mesh.covers(*path.T)]):
+        if len(outside := path[~editor.mesh.covers(*path.T)]):
             x, y = outside[0]
             raise InputError(f"({x:g}, {y:g}) is off the plot; change it, or widen the ranges")
         editor.add_curve(*path.T)
 
     return command_box(
-        f"prior.templates.{editor.expert}.curve",
+        f"{editor.path_to_answer}.curve",
         "Or type a curve: x y x y …",
         write,
         "The points that it goes through.",

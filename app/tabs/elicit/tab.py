@@ -1,54 +1,43 @@
-"""The Elicit tab's main area."""
+"""The Elicit tab: a row of stages, and the controls and plots of the one in sight."""
 
 from functools import partial
+from typing import Any
 
 import panel as pn
-from bokeh.layouts import column as stack
 
-from bftcore.elicitation import Verdict, words
-from bftcore.elicitation.feedback import check_of
-from bftcore.elicitation.verdict import CONTRADICTED, WHY_THEY_DIFFER
+from bftcore.elicitation import words
+from bftcore.elicitation.words import Source
 
 from ...compute.visit import Visit
+from ...session import edits
 from ...ui import style
-from ...ui.figures import line_of, pixels_of
-from ...ui.form import Form, Setting
-from ...ui.pointer import listen
+from ...ui.figures import short
 from ...ui.region import Region
-from ...ui.widgets import Child, Widget, button, checkbox, column, row, text
+from ...ui.widgets import Child, Widget, button, column, row, text
 from ...ui.workspace import Tab
-from ..live.controls.table_controls import source_controls
 from ..live.controls.table_import import TableImport
-from .canvas import Canvas
-from .editor import HINTS, Editor
-from .feedback import FeedbackPlots, Implied
-from .result import BackgroundResult
-from .sidebar import sidebar, take_aways
+from .asking import Asking
+from .combining import Combining
+from .data import DataStage
+from .editor import Editor
+from .handover import Handover
+from .set_up import SetUp, welcome
+from .stage import STAGES, Stage, is_judged
 
 
 class ElicitTab(Tab):
     def __init__(self, visit: Visit, tables: TableImport) -> None:
         self._visit, self._tables, self._open = visit, tables, False
-        self._editor = editor = Editor(visit.state)
-        self._canvas = canvas = Canvas(visit)
-        self._plots = plots = FeedbackPlots(canvas.plot)
-        editor.pixels = partial(pixels_of, canvas.plot)
-        listen(canvas.plot, visit, editor)
-        self._implied = BackgroundResult(visit, Implied.of)
-        self._verdict = BackgroundResult(visit, Verdict.of)
-        self._drawn: tuple[Implied | None, bool] = None, False
-        # Experts should judge before they see the data; a lesson is there to show it.
-        self._shows_data = visit.scenario.lesson is not None
-        layout = stack(
-            line_of(1.75, canvas.plot, plots.draws),
-            line_of(1, *plots.lower),
-            sizing_mode="stretch_both",
-        )
-        pane = pn.pane.Bokeh(layout, theme=style.PLOT_THEME, sizing_mode="stretch_both", margin=0)
-        visit.on_refresh(self._update_results, first=True)
+        self._editor = Editor(visit.state)
+        self._chosen = ""
+        # Each is built when it is first needed.
+        self._stages: dict[str, Stage] = {}
+        self._panes: dict[Stage, Any] = {}
+        self._plots = pn.Column(sizing_mode="stretch_both", margin=0)
+        visit.on_refresh(self._update, first=True)
         self.view = pn.Column(
             Region(visit, self._tools),
-            pane,
+            self._plots,
             Region(visit, self._findings),
             sizing_mode="stretch_both",
         )
@@ -59,120 +48,102 @@ class ElicitTab(Tab):
     def closed(self) -> None:
         self._open = False
 
-    def sidebar(self) -> Widget:
-        return sidebar(self._visit, self._editor, source_controls(self._tables))
+    def go(self, name: str) -> None:
+        self._chosen = name
+        self._visit.state.say("")
 
-    def hint(self) -> str:
-        if self._visit.scenario.elicitation is None:
-            return "Start in the controls, open a saved elicitation, or see the lesson Two experts."
-        return "Click what you want to erase." if self._editor.erasing else HINTS[self._editor.kind]
+    def _ask(self, whom: Source) -> None:
+        self._editor.choose(whom)
+        self.go("judgements")
 
-    def _update_results(self) -> None:
-        scenario, editor = self._visit.scenario, self._editor
-        stating = self._open and bool(editor.statements)
-        self._implied.update((scenario, editor.expert or 0) if stating else None)
-        weighing = stating and self._shows_data and len(scenario.data.x)
-        self._verdict.update((scenario,) if weighing else None)
+    def _start(self, keep: bool) -> None:
+        visit = self._visit
+        if not keep:
+            self._tables.close()
+        visit.state.set(edits.begin_elicitation(visit.scenario, keep), afresh=True)
+        self._editor.choose(0)
+        self.go("set-up")
+
+    @property
+    def _stage(self) -> Stage | None:
+        """The one in sight, if an elicitation has begun."""
+        visit = self._visit
+        if visit.scenario.elicitation is None:
+            self._chosen = ""
+            return None
+        self._chosen = self._chosen or ("judgements" if is_judged(visit.scenario) else "set-up")
+        name = "judgements" if self._chosen == "feedback" else self._chosen
+        if name not in self._stages:
+            self._stages[name] = self._build(name)
+        if isinstance(stage := self._stages[name], Asking):
+            stage.gives_feedback = self._chosen == "feedback"
+        return stage
+
+    def _build(self, name: str) -> Stage:
+        if name == "judgements":
+            return Asking(self._visit, self._editor)
+        if name == "combining":
+            return Combining(self._visit, self._ask)
+        if name == "data":
+            return DataStage(self._visit, self._tables)
+        return Handover(self._visit) if name == "report" else SetUp(self._visit)
+
+    def _update(self) -> None:
+        shown = self._stage if self._open else None
+        for stage in self._stages.values():
+            stage.update(stage is shown)
         if not self._open:
             return
-        self._canvas.show(editor, check_of(scenario)[0])
-        implied = self._implied.value
-        if not stating or self._implied.error:
-            self._plots.clear()
-        elif implied and (implied is not self._drawn[0] or self._shows_data != self._drawn[1]):
-            self._plots.show(scenario, implied)
-            self._plots.show_points(scenario if self._shows_data else None)
-            self._drawn = implied, self._shows_data
+        if shown and shown.layout and shown not in self._panes:
+            self._panes[shown] = pn.pane.Bokeh(
+                shown.layout, theme=style.PLOT_THEME, sizing_mode="stretch_both", margin=0
+            )
+            self._plots.append(self._panes[shown])
+        for stage, pane in self._panes.items():
+            pane.visible = stage is shown
+
+    def sidebar(self) -> Widget:
+        stage = self._stage
+        return column(*stage.controls() if stage else [welcome(self._start)], look="sidebar")
+
+    def hint(self) -> str:
+        if stage := self._stage:
+            return stage.hint()
+        return "Start in the controls, open a saved elicitation, or see the lesson Two experts."
 
     def _tools(self) -> Widget:
-        editor, asked = self._editor, self._visit.scenario.elicitation
-        if asked is None:
+        stage, asked = self._stage, self._visit.scenario.elicitation
+        if stage is None or asked is None:
             return column(look="toolbar")
-        ways = (
-            button(
-                f"new.{kind}",
-                f"New {kind}",
-                partial(editor.begin, kind),
-                HINTS[kind],
-                pressed=kind == editor.pending,
-            )
-            for kind in ("sketch", "quantiles", "chips")
+        steps = (
+            button(f"stage.{name}", label, partial(self.go, name), pressed=name == self._chosen)
+            for name, label in STAGES.items()
         )
-
-        def erase() -> None:
-            editor.erasing = not editor.erasing
-
-        show_data = partial(setattr, self, "_shows_data")
         return column(
             row(
-                row(*ways, look="tight"),
-                button(
-                    "erase", "Erase", erase, pressed=editor.erasing, enabled=bool(editor.judgement)
-                ),
-                text(asked.question, "task question grow", asked.question),
-                bool(len(self._visit.scenario.data.x))
-                and checkbox(
-                    "show-the-data",
-                    "Show the data",
-                    self._shows_data,
-                    show_data,
-                    "After the judgements.",
-                ),
-                take_aways(self._visit),
+                row(*steps, look="tight stages", label="Stages"),
+                text(f"Round {asked.round}" if asked.rounds else "", "heading grow"),
+                self._next(),
                 look="wrap",
             ),
+            *stage.tools(),
             look="toolbar",
         )
 
-    def _findings(self) -> Widget:
-        scenario, implied = self._visit.scenario, self._implied
-        if scenario.elicitation is None or not self._editor.statements:
-            return column(look="toolbar findings")
-        form, x, y = (
-            Form(self._visit.state),
-            *(words.quantity(scenario, axis)[:14] for axis in "xy"),
-        )
-        at = Setting(
-            "elicitation.at", f"Check at {x}", "The dotted line.", lambda s: check_of(s)[0]
-        )
-        above = Setting(
-            "elicitation.threshold",
-            f"Threshold of {y}",
-            "The dashed line.",
-            lambda s: check_of(s)[1],
-        )
-        # The last sentences stay, greyed, so that the plots above them do not jump.
-        last = implied.value or self._drawn[0]
-        look = "sentences" if last is implied.value else "sentences note"
-        said = text("\n".join(last.sentences) if last else "", look)
-        return column(
-            row(
-                form.number(at, look="medium"),
-                form.number(above, look="medium"),
-                text(f"No feedback: {implied.error}.", "error") if implied.error else said,
-                look="centred",
-            ),
-            *(text(warning, "notice warning") for warning in (last.warnings if last else ())),
-            *(self._weighing() if self._shows_data and len(scenario.data.x) else ()),
-            look="toolbar findings",
-        )
+    def _next(self) -> Child:
+        scenario, names = self._visit.scenario, list(STAGES)
+        experts, asked = scenario.prior.experts, self._editor.expert
+        if self._chosen == names[-1]:
+            return None
+        following = names[names.index(self._chosen) + 1]
+        if self._chosen == "feedback" and isinstance(asked, int):
+            if later := [j for j in experts if j > asked]:
+                label = f"Next: ask {short(words.label(scenario, later[0]))}"
+                return button("next.expert", label, partial(self._ask, later[0]))
+            if len(experts) == 1:
+                following = "data"
+        return button(f"next.{following}", f"Next: {STAGES[following]}", partial(self.go, following))
 
-    def _weighing(self) -> list[Child]:
-        templates, verdict = self._visit.scenario.prior.templates, self._verdict.value
-        if verdict is None:
-            error = self._verdict.error
-            return [
-                text(f"No verdict: {error}." if error else "Weighing the experts…", "note verdict")
-            ]
-        entries = (
-            text(
-                f"{words.name_of(template, j)[:30]}: probability {verdict.probabilities[j]:.3f}, "
-                f"aⱼ {verdict.coefficients[j]:.3f}",
-                "swatch",
-                colour=style.template_colour(j),
-            )
-            for j, template in enumerate(templates)
-        )
-        shares = column(row(*entries, look="wrap"), text(WHY_THEY_DIFFER), look="close verdict")
-        warning = text(CONTRADICTED, "notice warning")
-        return [shares if len(templates) > 1 else None, warning if verdict.contradicted else None]
+    def _findings(self) -> Widget:
+        stage = self._stage
+        return column(*stage.findings() if stage else (), look="toolbar findings")

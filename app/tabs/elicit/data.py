@@ -1,0 +1,166 @@
+"""The stage in which the judgements meet the data."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from bokeh.layouts import column as stack
+
+from bftcore import InputError, Scenario, elicitation
+from bftcore.elicitation import Verdict, words
+from bftcore.elicitation.feedback import check_of
+from bftcore.elicitation.sources import prior_source
+from bftcore.elicitation.verdict import CONTRADICTED, WHY_THEY_DIFFER
+
+from ...compute.visit import Visit
+from ...session import edits
+from ...session.losses import counted
+from ...ui import style
+from ...ui.figures import line_of
+from ...ui.widgets import (
+    Child,
+    button,
+    column,
+    command_box,
+    file_picker,
+    heading,
+    parse_numbers,
+    paste_box,
+    row,
+    text,
+)
+from ..live.controls.table_controls import source_controls
+from ..live.controls.table_import import TableImport
+from .curves import Curves, at_place
+from .result import BackgroundResult
+from .source_plots import DensityPicture, Summary, colour_of, without_check
+from .stage import NO_JUDGEMENT, Stage
+
+
+@dataclass(frozen=True)
+class Updated:
+    scenario: Scenario
+    prior: Summary
+    posterior: Summary | None
+
+    @classmethod
+    def of(cls, scenario: Scenario, checkpoint: Callable[[], None]) -> Self:
+        prior = Summary.of(scenario, prior_source(scenario), checkpoint, "Prior")
+        has_points = scenario.training.any()
+        return cls(
+            scenario, prior, Summary.of(scenario, "posterior", checkpoint) if has_points else None
+        )
+
+
+class DataStage(Stage):
+    def __init__(self, visit: Visit, tables: TableImport) -> None:
+        super().__init__(visit)
+        self._tables = tables
+        self._updated = BackgroundResult(visit, Updated.of)
+        self._verdict = BackgroundResult(visit, Verdict.of)
+        self._drawn: Updated | None = None
+        self._prior, self._posterior = DensityPicture("prior"), DensityPicture("posterior")
+        self._slices = Curves("updated")
+        self._upper = line_of(1.3, self._prior.plot, self._posterior.plot)
+        lower = line_of(1, self._slices.plot)
+        self.layout = stack(self._upper, lower, sizing_mode="stretch_both", visible=False)
+
+    def update(self, in_sight: bool) -> None:
+        now, wanted = self.visit.scenario, in_sight and self.is_judged
+        self._updated.update((now,) if wanted else None)
+        self._verdict.update((without_check(now),) if wanted and now.training.any() else None)
+        if not self.is_judged or self._updated.error:
+            self._drawn, self.layout.visible = None, False
+        if (found := self._updated.value) is None or found is self._drawn:
+            return
+        self._drawn, scenario, prior, posterior = found, found.scenario, found.prior, found.posterior
+        has_x, (x, threshold) = words.has_x(scenario), check_of(scenario)
+        self._upper.visible, self._posterior.plot.visible = has_x, posterior is not None
+        self.layout.visible = True
+        curves = [prior.curve._replace(colour=style.TEST_COLOUR)]
+        if has_x:
+            self._prior.show(scenario, prior, posterior, points=True)
+        if posterior:
+            curves.append(posterior.curve)
+            if has_x:
+                self._posterior.show(scenario, posterior, prior, points=True)
+        title = at_place("Prior and posterior" if posterior else "Prior", scenario, x)
+        self._slices.show(scenario, title, curves, threshold, None if has_x else scenario.data.y)
+
+    def hint(self) -> str:
+        return "Open, paste or type observations in the controls. Without any, go on to Report."
+
+    def controls(self) -> list[Child]:
+        form, tables, scenario = self.form, self._tables, self.visit.scenario
+        has_x, count = words.has_x(scenario), len(scenario.data.x)
+
+        def paste(name: str, content: bytes) -> None:
+            if content.strip():
+                tables.open(name, content)
+
+        def add(typed: str) -> None:
+            values = np.array(parse_numbers(typed))
+            if not len(values) or (has_x and len(values) % 2):
+                raise InputError(f"write {'pairs of ' if has_x else ''}numbers, such as 1 5 4 8")
+            points = (values[::2], values[1::2]) if has_x else (None, values)
+            form.change(elicitation.add_points, *points)()
+
+        def clear() -> None:
+            tables.close()
+            form.change(edits.clear_points)()
+
+        joins, outside = "Its points join those that are here.", int((~scenario.inside).sum())
+        return [
+            column(
+                row(
+                    heading(counted(count, "point")),
+                    button("clear", "Clear", clear, "Removes the points.", enabled=count > 0),
+                    look="spread",
+                ),
+                outside > 0
+                and text(f"Outside the ranges, and not used: {outside:,}.", "notice warning"),
+                file_picker("upload", "Upload a table", tables.open, joins),
+                paste_box("paste", "Or paste columns", paste, joins),
+                command_box("type", f"Or type points: {'x y x y' if has_x else 'y y'} …", add),
+                source_controls(tables),
+                look="section",
+                id="observations",
+            ),
+            *(self._weighing() if self.is_judged and scenario.training.any() else ()),
+        ]
+
+    def findings(self) -> list[Child]:
+        error, found, verdict = self._updated.error, self._drawn, self._verdict.value
+        if not self.is_judged or error:
+            return [text(f"No result: {error}.", "error") if error else text(NO_JUDGEMENT, "plain")]
+        look = "sentences" if self._updated.value else "sentences note"
+        shown = [each for each in (found.prior, found.posterior) if each] if found else []
+        return [
+            row(
+                self.place_box(),
+                self.threshold_box(self.visit.scenario),
+                self._updated.value is None and text("Working…"),
+                look="checks",
+            ),
+            row(*(text(each.sentences, look) for each in shown), look="halves"),
+            verdict is not None and verdict.contradicted and text(CONTRADICTED, "notice warning"),
+        ]
+
+    def _weighing(self) -> list[Child]:
+        scenario, verdict, error = self.visit.scenario, self._verdict.value, self._verdict.error
+        if len(scenario.prior.templates) < 2:
+            return []
+        if verdict is None:
+            return [text(f"No verdict: {error}." if error else "Weighing the experts…")]
+        entries = (
+            text(
+                f"{words.label(scenario, j)[:30]}: probability {probability:.3f}, "
+                f"aⱼ {verdict.coefficients[j]:.3f}",
+                "swatch",
+                colour=colour_of(j),
+            )
+            for j, probability in enumerate(verdict.probabilities)
+        )
+        title = heading("Whom the points favour")
+        return [column(title, *entries, text(WHY_THEY_DIFFER), look="section verdict")]

@@ -1,0 +1,84 @@
+"""The table in which quantiles or the four steps are typed. Only its full rows are stated."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import count
+
+from bftcore import InputError
+
+Values = tuple[float | None, ...]
+Stated = list[tuple[float, Values]]
+
+
+@dataclass(frozen=True)
+class Row:
+    """Its `serial` lasts while it is filled in, so that typing which is on its way finds it."""
+
+    serial: int
+    x: float
+    values: Values
+
+    @property
+    def is_full(self) -> bool:
+        return None not in self.values
+
+    @property
+    def is_begun(self) -> bool:
+        return not self.is_full and any(value is not None for value in self.values)
+
+
+def stated_in(rows: Sequence[Row]) -> Stated:
+    return sorted(((row.x, row.values) for row in rows if row.is_full), key=lambda each: each[0])
+
+
+class Rows:
+    """`levels` is None for the four steps."""
+
+    def __init__(self, serial: int, levels: tuple[float, ...] | None, places: Sequence[float]):
+        self.serial, self.levels, self._serials = serial, levels, count()
+        self.rows = [self.blank(x) for x in places]
+        self.has_own_levels = False
+
+    def blank(self, x: float) -> Row:
+        return Row(next(self._serials), x, (None,) * (len(self.levels) if self.levels else 4))
+
+    def insert(self, new: Row) -> None:
+        self.rows.insert(sum(row.x < new.x for row in self.rows), new)
+
+    def set_levels(self, levels: tuple[float, ...] | None) -> None:
+        if levels != self.levels:
+            self.levels = levels
+            self.rows = [
+                row if row.is_full else replace(self.blank(row.x), serial=row.serial)
+                for row in self.rows
+            ]
+
+    def follow(self, stated: Stated) -> None:
+        """Take over what the scenario says, after a drag or an Undo."""
+        if stated == stated_in(self.rows):
+            return
+        full = sorted((row for row in self.rows if row.is_full), key=lambda row: row.x)
+        if not stated:
+            self.rows = [self.blank(row.x) if row.is_full else row for row in self.rows]
+            return
+        serials = {row.x: row.serial for row in self.rows}
+        if len(full) == len(stated):
+            serials = {x: row.serial for (x, _), row in zip(stated, full, strict=True)}
+        self.rows = [row for row in self.rows if not row.is_full and row.x not in dict(stated)]
+        for x, values in stated:
+            self.insert(Row(serials[x] if x in serials else next(self._serials), x, values))
+
+    def changed(self, old: Row, new: Row | None) -> list[Row]:
+        """The rows as they would be with this one replaced or removed."""
+        others = [row for row in self.rows if row is not old]
+        if new is None:
+            if not others or (old.is_full and not stated_in(others)):
+                raise InputError(
+                    "a statement needs at least one x; remove the whole statement instead"
+                )
+            return others
+        if old.is_full and not new.is_full:
+            raise InputError("a stated row needs all its numbers")
+        if any(row.x == new.x for row in others):
+            raise InputError(f"there is a row for {new.x:g} already")
+        return [new if row is old else row for row in self.rows]

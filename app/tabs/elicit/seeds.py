@@ -1,0 +1,91 @@
+"""The facilitator's controls for the seeds: their questions, their true values and the scores."""
+
+from functools import partial
+
+import numpy as np
+
+from bftcore import InputError, Scenario, elicitation
+from bftcore.elicitation import words
+from bftcore.elicitation.setup import unused_name
+from bftcore.scenario.elicitation import Seed
+
+from ...ui.form import Form, Setting
+from ...ui.widgets import Child, Widget, button, column, command_box, fold, row, text, text_box
+from .cells import optional_number, shown_number
+
+_LOGARITHMIC = "For an amount that is uncertain by a factor, such as ten times either way."
+
+
+def _seeds(scenario: Scenario) -> tuple[Seed, ...]:
+    return scenario.elicitation.seeds if scenario.elicitation else ()
+
+
+def seed_questions(form: Form) -> Widget:
+    seeds = _seeds(form.scenario)
+
+    def add(question: str) -> None:
+        if not question.strip():
+            raise InputError("write the question")
+        name = unused_name(f"Seed {len(seeds) + 1}", [seed.name for seed in seeds])
+        form.change(partial(elicitation.add_seed, name=name, question=question.strip()))()
+
+    def entry(index: int, seed: Seed) -> Widget:
+        path, remove = f"elicitation.seeds.{index}", form.change(elicitation.remove_seed, seed.name)
+        return column(
+            row(
+                form.text(Setting(f"{path}.question", seed.name, "As it is put to the experts.")),
+                button(f"{path}.remove", f"Remove {seed.name}", remove, icon="close"),
+            ),
+            row(
+                form.text(Setting(f"{path}.unit", f"Unit of {seed.name}", "Such as kg.")),
+                form.checkbox(Setting(f"{path}.logarithmic", "Logarithmic", _LOGARITHMIC)),
+            ),
+            look="close",
+        )
+
+    return fold(
+        "seeds",
+        "Seed questions",
+        text("Questions whose answers you know, to score the experts by. You enter the true values "
+             "under Combining."),
+        *(entry(index, seed) for index, seed in enumerate(seeds)),
+        command_box("add-seed", "Add a seed question", add, "Type it and press Enter."),
+    )
+
+
+def true_values(form: Form) -> Child:
+    def entry(index: int, seed: Seed) -> Widget:
+        path = f"elicitation.seeds.{index}.truth"
+
+        def write(typed: str) -> None:
+            form.change(Scenario.edit, {path: optional_number(typed)})()
+
+        label = f"True value of {seed.name}"
+        return row(
+            text(seed.question or seed.name, "note grow"),
+            text_box(path, label, shown_number(seed.truth), write, seed.unit, "short unlabelled"),
+            look="centred",
+        )
+
+    seeds = _seeds(form.scenario)
+    known = sum(seed.truth is not None for seed in seeds)
+    entries = (entry(index, seed) for index, seed in enumerate(seeds))
+    return bool(seeds) and fold("truths", f"True values: {known} of {len(seeds)}", *entries)
+
+
+def score_rows(scenario: Scenario) -> list[list[str]]:
+    """Each expert's calibration, information and share of the weight, averaged over x."""
+    known = {seed.name for seed in _seeds(scenario) if seed.truth is not None}
+    templates = scenario.prior.templates
+    if not any(answer.seed in known for each in templates for answer in each.seeds):
+        return []
+    panel, weights = elicitation.scores(scenario), np.mean(scenario.weights, axis=1)
+    return [
+        [
+            words.label(scenario, j),
+            f"{panel.calibration[j]:.3g}",
+            f"{panel.information[j]:.3g}",
+            f"{weights[j] / weights.sum():.3f}",
+        ]
+        for j in scenario.prior.experts
+    ]

@@ -1,0 +1,139 @@
+"""Plots of several sources: the experts side by side, a whole density, and what moved."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from bokeh.models import Range1d
+from bokeh.palettes import Viridis256
+
+from bftcore import Scenario
+from bftcore.arrays import Array
+from bftcore.elicitation import density_of, words
+from bftcore.elicitation.feedback import check_of
+from bftcore.elicitation.rounds import Move
+from bftcore.elicitation.sources import feedback_of
+from bftcore.elicitation.words import Source
+from bftcore.inference.decisions import quantiles_of
+
+from ...ui import style
+from ...ui.figures import Figure, label_axis, lay_out, new_figure, round_up, short, shown_density, source
+from ...ui.images import Picture, drawn_points
+from ...ui.key import Entry, Key
+from .curves import Curve, with_unit
+from .judgements import drawn
+
+_BAND = np.array([0.05, 0.5, 0.95])
+
+
+def colour_of(whose: Source) -> str:
+    if isinstance(whose, int):
+        return style.template_colour(whose)
+    return style.INK if whose == "pool" else style.PRIMARY
+
+
+def without_check(scenario: Scenario) -> Scenario:
+    """The library remembers the last posterior, which another x or threshold does not change."""
+    return scenario.edit({"elicitation.at": None, "elicitation.threshold": None})
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Of one source. `curve` is its density at the x to check. An expert gets no sentences."""
+
+    density: Array
+    curve: Curve
+    sentences: str
+
+    @classmethod
+    def of(
+        cls, scenario: Scenario, whose: Source, checkpoint: Callable[[], None], label: str = ""
+    ) -> Self:
+        (x, threshold), plain = check_of(scenario), without_check(scenario)
+        feedback, label = feedback_of(plain, whose, checkpoint), label or words.label(plain, whose)
+        is_expert = isinstance(whose, int)
+        curve = Curve(label, feedback.slice_at(x), colour_of(whose), 2 if is_expert else 3.5)
+        said = "" if is_expert else f"{label}: " + "\n".join(feedback.sentences(x, threshold))
+        checkpoint()
+        return cls(density_of(plain, whose, checkpoint), curve, said)
+
+
+def _label_axes(plot: Figure, scenario: Scenario) -> None:
+    label_axis(plot.xaxis[0], words.axis_title(scenario, "x"))
+    label_axis(plot.yaxis[0], words.axis_title(scenario, "y"))
+
+
+class Bands:
+    def __init__(self) -> None:
+        title = "Each expert's median and 90% range"
+        self.plot = new_figure("experts", title, x_range=Range1d(), y_range=Range1d())
+        self._bands = source("xs", "ys", "colour", name="expert-bands")
+        self._medians = source("xs", "ys", "colour")
+        self.plot.patches(source=self._bands, color="colour", alpha=0.2, line_color=None)
+        self.plot.multi_line(source=self._medians, color="colour", line_width=2.5)
+        self._key = Key(self.plot)
+
+    def show(self, scenario: Scenario, experts: Sequence[Summary]) -> None:
+        mesh, x = scenario.mesh, scenario.mesh.x.uniform.nodes
+        lay_out(self.plot, "x", mesh.x, 4)
+        lay_out(self.plot, "y", mesh.y, 5)
+        _label_axes(self.plot, scenario)
+        bands = [drawn(mesh.y, quantiles_of(mesh, each.density, _BAND)) for each in experts]
+        colours = [each.curve.colour for each in experts]
+        self._bands.data = {
+            "xs": [np.append(x, x[::-1])] * len(bands),
+            "ys": [np.append(band[:, 0], band[::-1, 2]) for band in bands],
+            "colour": colours,
+        }
+        medians = [band[:, 1].copy() for band in bands]
+        self._medians.data = {"xs": [x] * len(bands), "ys": medians, "colour": colours}
+        self._key.show([Entry(short(each.curve.label), each.curve.colour) for each in experts])
+
+
+class DensityPicture(Picture):
+    def __init__(self, name: str) -> None:
+        super().__init__(name, " ", Viridis256, share=1.0)
+        self._points = source("x", "y", name=f"{name}-points")
+        self.plot.scatter("x", "y", source=self._points, size=7, color="white", line_color="black")
+
+    def show(
+        self, scenario: Scenario, shown: Summary, beside: Summary | None = None, points: bool = False
+    ) -> None:
+        """It has the same colours as the one `beside` it."""
+        mesh, data = scenario.mesh, scenario.data
+        own, other = (shown_density(mesh.y, each.density)[0] for each in (shown, beside or shown))
+        self.set_axes(mesh)
+        _label_axes(self.plot, scenario)
+        top = round_up(max(own.max(), other.max()))
+        self.paint(mesh, own, 0.0, top, with_unit(shown.curve.label, mesh.y))
+        picked = drawn_points(len(data.x) if points else 0)
+        self._points.data = {"x": drawn(mesh.x, data.x[picked]), "y": drawn(mesh.y, data.y[picked])}
+
+
+class Moves:
+    def __init__(self) -> None:
+        self.plot = plot = new_figure("moves", " ", x_range=Range1d(), y_range=Range1d())
+        plot.yaxis.visible = plot.ygrid.visible = False
+        self._ranges = source("low", "median", "high", "row", "colour", "alpha", name="moved")
+        look = {"source": self._ranges, "color": "colour", "alpha": "alpha"}
+        plot.segment("low", "row", "high", "row", line_width=4, **look)
+        plot.scatter("median", "row", size=10, **look)
+        self._key = Key(plot)
+
+    def show(self, scenario: Scenario, moves: Sequence[Move]) -> None:
+        y, number = scenario.mesh.y, moves[0].round
+        values = np.array([each for move in moves for each in (move.before, move.after)])
+        self.plot.title.text = f"90% ranges: round {number - 1} (pale) and {number}"
+        lay_out(self.plot, "x", y, span=(min(y.start, values.min()), max(y.stop, values.max())))
+        label_axis(self.plot.xaxis[0], words.axis_title(scenario, "y"))
+        self.plot.y_range.update(start=len(moves) - 0.3, end=-0.4)
+        self._ranges.data = {
+            **dict(zip(("low", "median", "high"), drawn(y, values).T.copy(), strict=True)),
+            "row": [k + shift for k in range(len(moves)) for shift in (0, 0.3)],
+            "colour": [colour_of(move.expert) for move in moves for _ in range(2)],
+            "alpha": [0.35, 1] * len(moves),
+        }
+        labels = (short(words.label(scenario, move.expert)) for move in moves)
+        colours = (colour_of(move.expert) for move in moves)
+        self._key.show(list(map(Entry, labels, colours)))
