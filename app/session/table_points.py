@@ -1,7 +1,7 @@
 """How the points of a table enter a scenario."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -103,6 +103,10 @@ def place(
 
     `is_own` is false for an untouched example, whose templates are not worth keeping.
     """
+    if is_elicitation(scenario) and not words.has_x(scenario) and y not in table.labels:
+        pairs = table.pairs(y, y)  # so that a gap in another column costs no point
+        at = np.full(len(pairs.y), scenario.mesh.x.start)
+        return _joined(scenario, replace(pairs, x=at, x_label=None), so_far)
     pairs = table.classes(x or table.usable[0], y) if y in table.labels else table.pairs(x, y)
     if is_elicitation(scenario):
         return _joined(scenario, pairs, so_far)
@@ -156,4 +160,6 @@ def _joined(scenario: Scenario, pairs: Pairs, so_far: Contribution) -> Placed:
     remarks.append(f"They join the judgements{there}.")
     if pairs.x_label:
         remarks.append(f"{x_name} is {pairs.x_label!r}, and {y_name} is {pairs.y_label!r}.")
+    else:
+        remarks.append(f"{y_name} is {pairs.y_label!r}.")
     return Placed(joined, pairs, tuple(remarks), so_far.with_reading(earlier, pairs))

@@ -109,15 +109,16 @@ def test_ordinary_text_that_looks_hostile_stays_text(arrive, tmp_path):
     for tab, shown in (("Compare", "Run the race"), ("Elicit", "New sketch")):
         visitor.press(tab)
         expect(visitor.button(shown)).to_be_visible()
-    expect(visitor.page.locator(".sentences")).to_contain_text(f"At {text} = 180")
+    for stage in ("Feedback", "Combining"):
+        visitor.press(stage)
+        whose = text if stage == "Feedback" else "Pool"
+        expect(visitor.page.locator(".sentences")).to_contain_text(f"{whose}: At {text} = 180")
+    visitor.press("Report")
     expect(visitor.page.locator("img")).to_have_count(0)
     assert (
-        visitor.download("Take away", "Quantiles (CSV)")
-        .decode()
-        .split(",")[2]
-        .startswith("\"'=1+1")
+        visitor.download("Tables", "Quantiles (CSV)").decode().split(",")[2].startswith("\"'=1+1")
     )
-    (tmp_path / "report.html").write_bytes(visitor.download("Take away", "Report (HTML)"))
+    (tmp_path / "report.html").write_bytes(visitor.download("Download the report"))
     visitor.page.goto((tmp_path / "report.html").as_uri())
     expect(visitor.page.get_by_role("heading", name=text, exact=True)).to_be_visible()
     visitor.page.wait_for_function("Bokeh.documents.filter((each) => each.is_idle).length === 6")

@@ -73,7 +73,8 @@ def test_on_a_phone(arrive):
 
     visitor.press("Elicit")
     expect(page.get_by_role("group", name="Lesson", exact=True)).to_be_visible()
-    visitor.until(lambda: visitor.box("experts")["width"] or visitor.box("simulation-0")["width"])
+    visitor.press("Combining")
+    visitor.until(lambda: visitor.box("experts")["width"])
     assert not scrolls_sideways(visitor)
 
 
@@ -143,7 +144,8 @@ def test_colours_follow_the_preference_and_axe_finds_nothing_serious(arrive, sch
     visitor.choose("Lessons", lesson("two-experts").title)
     expect(visitor.page.get_by_role("group", name="Lesson", exact=True)).to_be_visible()
     visitor.press("Elicit")
-    visitor.until(lambda: visitor.box("experts")["width"] or visitor.box("simulation-0")["width"])
+    visitor.press("Combining")
+    visitor.until(lambda: visitor.box("experts")["width"])
     assert serious_findings(visitor) == []
     visitor.press("Help")
     assert serious_findings(visitor) == []

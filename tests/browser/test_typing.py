@@ -109,9 +109,9 @@ def work_on_the_live_tab(visitor, unanswered):
 
 def state_quantiles(visitor, unanswered):
     page, keyboard = visitor.page, visitor.page.keyboard
-    for name in ("Elicit", "Start with an empty page", "New quantiles"):
+    for name in ("Elicit", "Start with an empty page", "Judgements"):
         visitor.press(name)
-    expect(visitor.field("25% at x 1")).to_have_value("8")
+    expect(visitor.field("25% at x 1")).to_have_value("")
     with unanswered():
         for row, keys in ((1, "2.3\t3.3\t6.3"), (2, "13\t14\t15")):
             visitor.field(f"25% at x {row}").select_text()
@@ -119,6 +119,8 @@ def state_quantiles(visitor, unanswered):
                 keyboard.press("Tab" if key == "\t" else key)
         visitor.field("Name").fill("Made up")
         visitor.field("Reasoning").fill("Two\nlines")
+        visitor.field("25% at x 3").fill("8")
+        visitor.field("75% at x 3").fill("12")
         visitor.field("50% at x 3").fill("10.")
     # The answers arrive in the middle of a number.
     expect(visitor.button("Made up")).to_be_visible()
@@ -143,6 +145,7 @@ def state_quantiles(visitor, unanswered):
     expect(page.locator(".refusal")).to_have_count(0)
     (expert,) = Scenario(**visitor.saved()).prior.templates
     assert expert.statements[0].quantiles.y.tolist() == [[13, 14, 16], [11, 11.5, 12]]
+    visitor.press("Feedback")
     expect(page.locator(".sentences")).to_contain_text("At x = 5")
 
 
@@ -181,6 +184,7 @@ def type_after_clicks(visitor, unanswered):
     assert first.statements[0].quantiles.y[0].tolist() == [5, 6, 7.5]
     assert first.statements[0].quantiles.levels[0] == 1 / 3
 
+    visitor.press("Judgements")
     visitor.press("New sketch")
     visitor.field("Or type a curve: x y x y …").click()
     with unanswered():

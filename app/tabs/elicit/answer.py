@@ -54,7 +54,9 @@ def ways_of_stating(editor: Editor) -> Widget:
     )
     erasable = editor.kind in HINTS and bool(editor.judgement) and editor.kind != "steps"
     return row(
-        *ways, button("erase", "Erase", erase, pressed=editor.erasing, enabled=erasable), look="tight"
+        *ways,
+        button("erase", "Erase", erase, pressed=editor.erasing, enabled=erasable),
+        look="tight",
     )
 
 

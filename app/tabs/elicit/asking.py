@@ -55,7 +55,9 @@ class Asking(Stage):
             self._canvas.show(editor, check_of(editor.view)[0] if self.gives_feedback else None)
         else:
             self._single.show_answer(editor)
-        if self._drawn and (not wanted or self._implied.error or self._drawn_for != editor.identity):
+        if self._drawn and (
+            not wanted or self._implied.error or self._drawn_for != editor.identity
+        ):
             plots.clear()
             self._drawn = None
         if (implied := self._implied.value) and implied is not self._drawn:
@@ -73,7 +75,9 @@ class Asking(Stage):
         asked = self.visit.scenario.elicitation
         assert asked
         question = text(asked.question, "task question grow", asked.question)
-        return [row(not self.gives_feedback and ways_of_stating(self._editor), question, look="wrap")]
+        return [
+            row(not self.gives_feedback and ways_of_stating(self._editor), question, look="wrap")
+        ]
 
     def findings(self) -> list[Child]:
         editor, implied = self._editor, self._implied
@@ -129,7 +133,7 @@ class Asking(Stage):
             ),
             column(
                 *map(entry, scenario.prior.experts),
-                scenario.prior.consensus and entry("consensus"),
+                scenario.prior.consensus is not None and entry("consensus"),
                 look="close",
             ),
             look="section",
@@ -139,7 +143,10 @@ class Asking(Stage):
 
     def _expert(self) -> Widget:
         editor, form, path = self._editor, self.form, self._editor.path_to_answer
-        is_group, by_letter = editor.expert == "consensus", form.scenario.get("elicitation.by_letter")
+        is_group, by_letter = (
+            editor.expert == "consensus",
+            form.scenario.get("elicitation.by_letter"),
+        )
         name = Setting(f"{path}.name", "Name", "The expert's name.")
         remove = "Remove the consensus" if is_group else "Remove this expert"
         return column(

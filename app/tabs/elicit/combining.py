@@ -30,7 +30,9 @@ _POOL = Setting(
     "A pool averages them once and for all. Otherwise the data choose among them.",
     write=edits.combine_templates,
 )
-_WEIGHTS = Setting("elicitation.weighting", "Weights", "Global and item weights come from the seeds.")
+_WEIGHTS = Setting(
+    "elicitation.weighting", "Weights", "Global and item weights come from the seeds."
+)
 _LETTERS = Setting("elicitation.by_letter", "Show experts by letter", "Here and in the report.")
 
 
@@ -141,7 +143,8 @@ class Combining(Stage):
         return column(
             form.select(_POOL, pools),
             form.select(_WEIGHTS, weightings),
-            asked.weighting == "stated" and column(*map(weight, scenario.prior.experts), look="close"),
+            asked.weighting == "stated"
+            and column(*map(weight, scenario.prior.experts), look="close"),
             bool(scores) and table(["Expert", "Calibration", "Information", "Weight"], scores),
             form.checkbox(_LETTERS),
             look="section",

@@ -74,7 +74,12 @@ class DataStage(Stage):
             self._drawn, self.layout.visible = None, False
         if (found := self._updated.value) is None or found is self._drawn:
             return
-        self._drawn, scenario, prior, posterior = found, found.scenario, found.prior, found.posterior
+        self._drawn, scenario, prior, posterior = (
+            found,
+            found.scenario,
+            found.prior,
+            found.posterior,
+        )
         has_x, (x, threshold) = words.has_x(scenario), check_of(scenario)
         self._upper.visible, self._posterior.plot.visible = has_x, posterior is not None
         self.layout.visible = True

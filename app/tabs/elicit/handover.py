@@ -42,7 +42,9 @@ class Fitted:
     families: list[Family]
 
     @classmethod
-    def of(cls, scenario: Scenario, whose: Source, x: float, checkpoint: Callable[[], None]) -> Self:
+    def of(
+        cls, scenario: Scenario, whose: Source, x: float, checkpoint: Callable[[], None]
+    ) -> Self:
         y, stated = scenario.mesh.y, feedback_of(scenario, whose, checkpoint).slice_at(x)
         curves = [Curve(words.label(scenario, whose), stated, style.INK, 4)]
         families = elicitation.families(scenario, whose, x)
@@ -70,7 +72,10 @@ def _code(
 class Handover(Stage):
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
-        self._fitted, self._code = BackgroundResult(visit, Fitted.of), BackgroundResult(visit, _code)
+        self._fitted, self._code = (
+            BackgroundResult(visit, Fitted.of),
+            BackgroundResult(visit, _code),
+        )
         self._drawn: Fitted | None = None
         self._chosen: Source | None = None
         self._language, self._form = "pymc", _EVERY_X
@@ -107,7 +112,9 @@ class Handover(Stage):
             self._plot.show(found.scenario, at_place(title, plain, found.x), found.curves)
         # The code waits for the fit, so that a posterior is worked out only once.
         is_ready = found or self._fitted.error
-        self._code.update((plain, self._source, self._language, x, self._form) if is_ready else None)
+        self._code.update(
+            (plain, self._source, self._language, x, self._form) if is_ready else None
+        )
 
     def hint(self) -> str:
         return "Download the report and the code in the controls. Save keeps the whole workshop."
@@ -175,7 +182,10 @@ class Handover(Stage):
 
         return column(
             heading("Hand over"),
-            row(select("source", "Whose", sources, self._source, choice("_chosen")), self.place_box("At")),
+            row(
+                select("source", "Whose", sources, self._source, choice("_chosen")),
+                self.place_box("At"),
+            ),
             select("language", "Language", _LANGUAGES, self._language, choice("_language")),
             select("form", "Code for", forms, self._form, choice("_form")),
             listing("Code", code.value)

@@ -14,7 +14,7 @@ from .rows import Stated
 
 Keys = dict[str, Any]
 Limits = tuple[float, float] | None
-LEVELS = {
+LEVELS: dict[str, tuple[float, ...]] = {
     "Quartiles": (0.25, 0.5, 0.75),
     "Tertiles": (1 / 3, 0.5, 2 / 3),
     "5%, 50%, 95%": (0.05, 0.5, 0.95),
@@ -128,7 +128,8 @@ def bin_edges(axis: Axis, bins: int, limits: Limits) -> Array:
         return np.linspace(*limits or (axis.start, axis.stop), bins + 1)
     if limits is None:
         return np.array(along(axis, np.linspace(0, 1, bins + 1), 4 * max(bins, 1)))
-    inner = np.linspace(*drawn(axis, limits), bins + 1)[1:-1]
+    low, high = drawn(axis, limits)
+    inner = np.linspace(low, high, bins + 1)[1:-1]
     return np.array([limits[0], *(tidy(axis, u, 5000) for u in inner), limits[1]])
 
 

@@ -69,10 +69,10 @@ def quantile_table(editor: Editor, table: Rows) -> Widget:
 def _levels(editor: Editor, table: Rows) -> list[Child]:
     if table.levels is None:
         return []
-    offered: dict[str, tuple[float, ...]] = dict(edit.LEVELS)
-    if isinstance(stored := editor.stored, Quantiles):
-        if (own := tuple(stored.levels.tolist())) not in offered.values():
-            offered["As stated"] = own
+    offered = dict(edit.LEVELS)
+    stored = editor.stored
+    if isinstance(stored, Quantiles) and tuple(stored.levels) not in offered.values():
+        offered["As stated"] = tuple(stored.levels.tolist())
     is_other = table.has_own_levels or table.levels not in edit.LEVELS.values()
 
     def choose(levels: tuple[float, ...]) -> None:
@@ -82,22 +82,19 @@ def _levels(editor: Editor, table: Rows) -> list[Child]:
 
     def enter(typed: str) -> None:
         levels = tuple(round(each / 100, 12) for each in parse_numbers(typed.replace("%", " ")))
+        if not all(0 < level < 1 for level in levels):
+            raise InputError("write percentages between 0 and 100, such as 10 50 90")
         Quantiles(levels=levels, y=[list(range(len(levels)))])  # which refuses unusable levels
         if len(set(map(percent, levels))) < len(levels):
             raise InputError("the levels must differ within their first three digits")
         editor.show_levels(levels)
-
-    def enter_percentages(typed: str) -> None:
-        if not all(0 < each < 100 for each in parse_numbers(typed.replace("%", " "))):
-            raise InputError("write percentages between 0 and 100, such as 10 50 90")
-        enter(typed)
 
     chosen = table.levels if table.levels in offered.values() and not table.has_own_levels else ()
     shown = " ".join(f"{100 * level:.6g}" for level in table.levels)
     return [
         row(
             select("levels", "Levels", offered | {"Other levels": ()}, chosen, choose),
-            is_other and text_box("own", "Levels in %", shown, enter_percentages, "As 10 50 90."),
+            is_other and text_box("own", "Levels in %", shown, enter, "As 10 50 90."),
         )
     ]
 

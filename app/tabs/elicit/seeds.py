@@ -46,8 +46,10 @@ def seed_questions(form: Form) -> Widget:
     return fold(
         "seeds",
         "Seed questions",
-        text("Questions whose answers you know, to score the experts by. You enter the true values "
-             "under Combining."),
+        text(
+            "Questions whose answers you know, to score the experts by. You enter the true values "
+            "under Combining."
+        ),
         *(entry(index, seed) for index, seed in enumerate(seeds)),
         command_box("add-seed", "Add a seed question", add, "Type it and press Enter."),
     )

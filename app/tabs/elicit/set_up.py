@@ -65,7 +65,9 @@ class SetUp(Stage):
         form = self.form
         question = Setting("elicitation.question", "Question", "As it is put to the experts.")
         definitions = Setting(
-            "elicitation.definitions", "Definitions", "What exactly is meant, and how it is measured."
+            "elicitation.definitions",
+            "Definitions",
+            "What exactly is meant, and how it is measured.",
         )
         return [
             column(
@@ -133,5 +135,3 @@ def welcome(start: Callable[[bool], None]) -> Widget:
         ),
         look="section",
     )
-
-

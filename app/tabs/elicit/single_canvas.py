@@ -44,7 +44,9 @@ class SingleCanvas(Curves):
             self._curve = None
         self._shown, self._curve = shown, self._stated.value or self._curve
         fits = self._curve and self._curve[0].mesh.y == y
-        curves = [Curve(editor.label, self._curve[1], style.PRIMARY)] if self._curve and fits else []
+        curves = (
+            [Curve(editor.label, self._curve[1], style.PRIMARY)] if self._curve and fits else []
+        )
         self.show(view, f"Stated by {short(editor.label)}", curves)
         empty(self._dots, self._chips)
         top = self.plot.y_range.end

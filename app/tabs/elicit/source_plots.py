@@ -18,7 +18,16 @@ from bftcore.elicitation.words import Source
 from bftcore.inference.decisions import quantiles_of
 
 from ...ui import style
-from ...ui.figures import Figure, label_axis, lay_out, new_figure, round_up, short, shown_density, source
+from ...ui.figures import (
+    Figure,
+    label_axis,
+    lay_out,
+    new_figure,
+    round_up,
+    short,
+    shown_density,
+    source,
+)
 from ...ui.images import Picture, drawn_points
 from ...ui.key import Entry, Key
 from .curves import Curve, with_unit
@@ -98,7 +107,11 @@ class DensityPicture(Picture):
         self.plot.scatter("x", "y", source=self._points, size=7, color="white", line_color="black")
 
     def show(
-        self, scenario: Scenario, shown: Summary, beside: Summary | None = None, points: bool = False
+        self,
+        scenario: Scenario,
+        shown: Summary,
+        beside: Summary | None = None,
+        points: bool = False,
     ) -> None:
         """It has the same colours as the one `beside` it."""
         mesh, data = scenario.mesh, scenario.data

@@ -19,10 +19,8 @@ from ...ui.widgets import (
     column,
     command_box,
     number_box,
-    number_cells,
     parse_numbers,
     row,
-    select,
     text,
     text_box,
 )
@@ -48,7 +46,7 @@ def statements_list(editor: Editor, form: Form) -> list[Child]:
     return [
         *entries,
         # Outside its statement, as it is there before the statement is.
-        (table := editor.table) and quantile_table(editor, table),
+        (table := editor.table) is not None and quantile_table(editor, table),
         editor.pending == "sketch" and _typed_stroke(editor),
         editor.pending == "chips" and _typed_chips(editor),
         several and form.select(join, _JOINS),
@@ -124,7 +122,9 @@ def _place(editor: Editor, stated: Quantiles | Chips, key: str, i: int, *cells: 
 
 
 def _head(editor: Editor, *titles: str) -> Widget:
-    first = words.has_x(editor.scenario) and text(words.quantity(editor.scenario, "x"), "note one-line cell tiny")
+    first = words.has_x(editor.scenario) and text(
+        words.quantity(editor.scenario, "x"), "note one-line cell tiny"
+    )
     return row(first, *(text(title, "note one-line cell") for title in titles), look="tight head")
 
 
@@ -171,7 +171,10 @@ def _counted(typed: str, bins: int, which: str = "one for each bin") -> list[flo
 def _typed_chips(editor: Editor) -> Widget:
     def write(typed: str) -> None:
         mesh, counts = editor.mesh, parse_numbers(typed)
-        edges, middle = edit.bin_edges(mesh.y, len(counts), editor.limits), edit.along(mesh.x, [0.5])[0]
+        edges, middle = (
+            edit.bin_edges(mesh.y, len(counts), editor.limits),
+            edit.along(mesh.x, [0.5])[0],
+        )
         editor.write({"edges": edges, "x": [middle], "counts": [counts]})
 
     return command_box(

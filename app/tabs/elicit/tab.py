@@ -142,7 +142,9 @@ class ElicitTab(Tab):
                 return button("next.expert", label, partial(self._ask, later[0]))
             if len(experts) == 1:
                 following = "data"
-        return button(f"next.{following}", f"Next: {STAGES[following]}", partial(self.go, following))
+        return button(
+            f"next.{following}", f"Next: {STAGES[following]}", partial(self.go, following)
+        )
 
     def _findings(self) -> Widget:
         stage = self._stage

@@ -15,6 +15,7 @@ from app.compute.worker import Worker
 from app.session import edits
 from app.session.opening import opening_scenario
 from app.tabs.elicit.result import BackgroundResult
+from app.tabs.elicit.stage import STAGES
 from app.tabs.lessons.catalogue import lesson
 from app.ui.controls import describe
 from app.ui.region import Region
@@ -120,7 +121,7 @@ def inputs(widget):
         "paste": [("the pasted text", b"1000 5\n2000 6\n")],
         "box": ["3", "4 5"],
         "area": ["3"],
-        "cells": [["3", "4", "5"]],
+        "cells": [[str(3 + k) for k in range(len(widget.props.get("labels", ())))]],
         "slider": [0.5],
         "checkbox": [not widget.props.get("value")],
     }.get(widget.kind, [True])
@@ -170,19 +171,22 @@ def test_every_action_says_what_it_takes_away(page, make):
         page.state.say("")
         tables.source = source
 
-    def untried(tab):
+    def untried(tab, stage):
         """From fresh trees, so that controls which an action reveals get their turn."""
         reset()
         if page.workspace.shown != tab:
             page.workspace.show(tab)
+        if stage:
+            page.workspace.tab.go(stage)
         for key, widget in reversed(page.widgets().items()):
             if widget.action and key not in tried and widget.id not in ("undo", "redo"):
                 tried.add(key)
                 return widget
         return None
 
-    for tab in page.workspace.names:
-        while widget := untried(tab):
+    places = [(tab, None) for tab in page.workspace.names]
+    for tab, stage in places + [("elicit", stage) for stage in STAGES]:
+        while widget := untried(tab, stage):
             key = widget.id
             for value in inputs(widget):
                 reset()
@@ -241,6 +245,19 @@ def test_own_templates_survive_a_table_of_the_same_quantities(page):
     assert [each.name for each in kept.prior.templates] == ["Picked", "Mine"]
     assert not page.do("paste", ("text", b"1000 500\n2000 600\n")).prior.templates
     assert page.state.message.text.startswith("Removed 2 templates and 4 points. Undo brings them")
+
+
+def test_an_empty_page_forgets_the_last_table_and_a_single_quantity_takes_one_column(page):
+    page.do("upload", ("t.csv", TABLE))
+    page.workspace.show("elicit")
+    page.do("start-empty")
+    page.do("single", True)
+    page.do("mesh.y.label", "Rain")
+    page.do("stage.data")
+    assert "y-column" not in {each.id for each in page.widgets().values()}
+    data = page.do("upload", ("t.csv", TABLE)).data
+    assert (data.x.tolist(), data.y.tolist()) == ([0] * 4, [7, 8, 9, 2])
+    assert page.do("y-column", "'plot'").data.y.tolist() == [1, 2, 3, 4]
 
 
 def test_only_edited_work_is_made_a_fuss_of(page):

@@ -1,5 +1,6 @@
 """Messages from a browser that has not yet seen the answers to its earlier ones."""
 
+from dataclasses import replace
 from itertools import count
 from types import SimpleNamespace
 
@@ -51,8 +52,14 @@ def state():
 def editor(state):
     state.set(edits.begin_elicitation(state.scenario, False))
     editor = Editor(state)
-    editor.begin("quantiles")
+    fill_in(editor)
     return editor
+
+
+def fill_in(editor):
+    editor.begin("quantiles")
+    for blank in editor.table.rows:
+        editor.set_row(blank, replace(blank, values=(8, 10, 12)))
 
 
 @pytest.fixture
@@ -67,6 +74,11 @@ def test_quick_edits_of_a_statement_all_count(browser, editor):
     browser.send("x 3", "9.5")
     browser.send("Remove x 2")
     browser.send("Quantiles at x 3", ["1", None, None])
+    browser.look()
+    assert browser.node("Quantiles at x 2")["value"] == ["", "", ""]
+    browser.send("Quantiles at x 2", ["7.5", None, None])
+    assert editor.stored.x.tolist() == [1, 9.5]
+    browser.send("Quantiles at x 2", [None, "9.25", "10.5"])
     assert editor.stored.x.tolist() == [1, 3, 9.5]
     assert editor.stored.y.tolist() == [[7, 8.5, 9], [7.5, 9.25, 10.5], [1, 10, 12]]
 
@@ -85,7 +97,7 @@ def test_edits_follow_their_template_even_among_equal_ones(state):
 
 def test_text_for_another_experts_box_is_shown_until_it_is_dismissed(browser, editor, state):
     editor.add_expert()
-    editor.begin("quantiles")
+    fill_in(editor)
     before = state.scenario
     browser.send("x 1", "2.75")
     assert state.scenario is before and "had gone: 2.75" in browser.look()

@@ -2,8 +2,8 @@ import pytest
 
 from app import header
 from app.session.state import State
+from app.tabs.elicit.answer import answer_controls
 from app.tabs.elicit.editor import Editor
-from app.tabs.elicit.sidebar import sidebar
 from app.tabs.lessons.card import LessonCard
 from app.tabs.live.controls import prior, solver
 from app.tabs.live.controls.advanced import advanced_section
@@ -29,7 +29,7 @@ def keyed(tree):
 
 
 def controls(visit, board):
-    form, files = Form(visit.state), Files(visit)
+    form, files, editor = Form(visit.state), Files(visit), Editor(visit.state)
     top = header.header(visit.state, files, Sharing(files), Workspace("", {}), print, frozenset())
     return column(
         column(top, id="header"),
@@ -41,7 +41,7 @@ def controls(visit, board):
         solver.solver_section(form, visit.player),
         mesh_section(form),
         advanced_section(visit, board.gestures),
-        sidebar(visit, Editor(visit.state)),
+        *(answer_controls(editor, form) if editor.template else ()),
     )
 
 
