@@ -155,7 +155,7 @@ def test_two_rounds_with_three_experts_five_seeds_and_data(visitor):
     visitor.choose("Weights", "Global weights")
     page.get_by_role("checkbox", name="Show experts by letter").check()
     # All five truths lie below Cy's 5% quantile.
-    expect(page.get_by_role("row", name="Expert C")).to_contain_text(re.compile(r"0\.000$"))
+    expect(page.get_by_role("row", name="Expert C ").last).to_contain_text(re.compile(r"0\.000$"))
     visitor.press("Begin a new round")
     expect(visitor.field("50% at x 2")).to_have_value("0.4")
     expect(page.get_by_text("True value")).to_have_count(0)

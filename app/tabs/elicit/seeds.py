@@ -10,7 +10,18 @@ from bftcore.elicitation.setup import unused_name
 from bftcore.scenario.elicitation import Seed
 
 from ...ui.form import Form, Setting
-from ...ui.widgets import Child, Widget, button, column, command_box, fold, row, text, text_box
+from ...ui.widgets import (
+    Child,
+    Widget,
+    button,
+    column,
+    command_box,
+    fold,
+    parse_numbers,
+    row,
+    text,
+    text_box,
+)
 from .cells import optional_number, shown_number
 
 _LOGARITHMIC = "For an amount that is uncertain by a factor, such as ten times either way."
@@ -18,6 +29,13 @@ _LOGARITHMIC = "For an amount that is uncertain by a factor, such as ten times e
 
 def _seeds(scenario: Scenario) -> tuple[Seed, ...]:
     return scenario.elicitation.seeds if scenario.elicitation else ()
+
+
+def _with_levels(scenario: Scenario, typed: str) -> Scenario:
+    if any(each.seeds for each in scenario.prior.templates):
+        raise InputError("seeds have been answered at these levels already")
+    levels = [round(each / 100, 12) for each in parse_numbers(typed.replace("%", " "))]
+    return scenario.edit({"elicitation.seed_levels": levels})
 
 
 def seed_questions(form: Form) -> Widget:
@@ -28,6 +46,14 @@ def seed_questions(form: Form) -> Widget:
             raise InputError("write the question")
         name = unused_name(f"Seed {len(seeds) + 1}", [seed.name for seed in seeds])
         form.change(partial(elicitation.add_seed, name=name, question=question.strip()))()
+
+    levels = Setting(
+        "elicitation.seed_levels",
+        "Seed levels in %",
+        "The quantiles that each expert gives. Choose them before the first answer.",
+        lambda s: " ".join(f"{100 * level:.6g}" for level in s.get("elicitation.seed_levels")),
+        _with_levels,
+    )
 
     def entry(index: int, seed: Seed) -> Widget:
         path, remove = f"elicitation.seeds.{index}", form.change(elicitation.remove_seed, seed.name)
@@ -52,6 +78,7 @@ def seed_questions(form: Form) -> Widget:
         ),
         *(entry(index, seed) for index, seed in enumerate(seeds)),
         command_box("add-seed", "Add a seed question", add, "Type it and press Enter."),
+        bool(seeds) and form.text(levels),
     )
 
 
