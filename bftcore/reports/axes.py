@@ -61,5 +61,6 @@ def _labels(
     if count <= 4 and any(len(written(value)) > 5 for value in values):  # a narrow plot
         values = ticks(axis, 1)
         values = values[::2] if count <= 3 and len(values) > 2 else values
-    places = np.clip(axis.coordinate(values), low + inset, high - inset).tolist()
+    # BokehJS keeps the label of a former tick, so none may lie on a linear axis's round numbers.
+    places = np.clip(axis.coordinate(values) + inset / 7, low + inset, high - inset).tolist()
     return tuple(zip(places, map(written, values), strict=True))
