@@ -19,7 +19,10 @@ class ViewFollower:
         before, after = change.before, change.after
         # Typing a lesson's text is no reason to move anything.
         if (change.afresh and before.lesson != after.lesson) or before.view != after.view:
+            shown = self._workspace.shown
             self.apply()
+            if shown == "elicit" and after.elicitation and not after.lesson:
+                self._workspace.show(shown)  # whoever leaves a lesson to ask experts stays there
 
     def shown(self) -> View:
         """The view that would bring back what is on the screen."""

@@ -184,3 +184,6 @@ def test_two_rounds_with_three_experts_five_seeds_and_data(visitor):
     report = visitor.download("Download the report").decode()
     assert all(each in report for each in ("A made-up facilitator", "Round 2", "Posterior"))
     assert "Ann (made up)" not in report
+    visitor.press("Judgements")
+    visitor.until(lambda: visitor.box("stated")["width"])
+    expect(page.locator(".bk-Figure:visible")).to_have_count(1)

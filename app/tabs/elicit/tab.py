@@ -95,9 +95,11 @@ class ElicitTab(Tab):
         if not self._open:
             return
         if shown and shown.layout and shown not in self._panes:
-            self._panes[shown] = pn.pane.Bokeh(
+            plots = pn.pane.Bokeh(
                 shown.layout, theme=style.PLOT_THEME, sizing_mode="stretch_both", margin=0
             )
+            # A pane shares `visible` with its layout, which the stage sets for its own reasons.
+            self._panes[shown] = pn.Column(plots, sizing_mode="stretch_both", margin=0)
             self._plots.append(self._panes[shown])
         for stage, pane in self._panes.items():
             pane.visible = stage is shown

@@ -248,7 +248,12 @@ def test_own_templates_survive_a_table_of_the_same_quantities(page):
 
 
 def test_an_empty_page_forgets_the_last_table_and_a_single_quantity_takes_one_column(page):
-    page.do("upload", ("t.csv", TABLE))
+    page.do("lessons", "'mixture'")
+    page.workspace.show("elicit")
+    page.do("start-empty")
+    assert page.workspace.shown == "elicit"
+    page.state.undo()
+    page.do("open", ("t.csv", TABLE))
     page.workspace.show("elicit")
     page.do("start-empty")
     page.do("single", True)
