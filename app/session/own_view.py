@@ -1,8 +1,13 @@
 """The scenario as one expert may see it."""
 
+import numpy as np
+
 from bftcore import Axis, Scenario
+from bftcore.arrays import Array
 from bftcore.elicitation import zoomed
+from bftcore.elicitation.zoom import bounds_of
 from bftcore.scenario import Data, Template
+from bftcore.scenario.templates import Statement
 
 
 def own_view(scenario: Scenario, answer: Template | None, axis: Axis | None = None) -> Scenario:
@@ -23,4 +28,34 @@ def own_view(scenario: Scenario, answer: Template | None, axis: Axis | None = No
         changes["elicitation"] = asked.edit({"weighting": "stated", "rounds": (), "seeds": ()})
     if axis:
         return scenario.edit(changes | {"mesh.y": axis})
-    return zoomed(scenario.edit(changes), afresh=True)
+    return closed_in(scenario.edit(changes), afresh=True)
+
+
+def closed_in(view: Scenario, afresh: bool = False) -> Scenario:
+    """As `zoomed`, but the axis holds still while chips are placed and strokes are drawn."""
+    answers = view.prior.templates
+    stand_ins = [answer.edit({"statements": _room_for(view, answer)}) for answer in answers]
+    mesh = zoomed(view.edit({"prior.templates": stand_ins}), afresh=afresh).mesh
+    pinned = [answer.pinned(view.mesh) for answer in answers]
+    return view if mesh == view.mesh else view.edit({"mesh": mesh, "prior.templates": pinned})
+
+
+def _room_for(view: Scenario, answer: Template) -> list[Statement]:
+    """Chips need all their bins. A sketch, or no statement, needs all that is plausible."""
+    low, high = answer.limits or bounds_of(view)
+
+    def even(edges: Array) -> Statement:
+        within = np.unique(np.clip(edges, low, high))
+        if len(within) < 3:
+            within = np.linspace(within[0], within[-1], 3)
+        counts = [np.ones(len(within) - 1)]
+        return Statement(chips={"edges": within, "x": [view.mesh.x.start], "counts": counts})
+
+    plausible = [even(np.linspace(low, high, 11))] if answer.limits else []
+    room = []
+    for each in answer.statements or ():
+        if each.sketch:
+            room.append(even(np.linspace(low, high, 11)))
+        else:
+            room.append(even(each.chips.edges) if each.chips else each)
+    return room or plausible

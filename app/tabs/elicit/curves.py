@@ -47,6 +47,16 @@ def at_place(title: str, scenario: Scenario, x: float) -> str:
     return f"{title} at {short(words.quantity(scenario, 'x'))} = {words.amount(scenario, 'x', x)}"
 
 
+class PaddedKey(Key):
+    """Its list never shrinks. BokehJS fails if that happens while it is setting the last text."""
+
+    _most = 0
+
+    def show(self, entries: Sequence[Entry]) -> None:
+        self._most = max(self._most, len(entries))
+        super().show([*entries, *[Entry("", style.INK, "")] * (self._most - len(entries))])
+
+
 class Curves:
     def __init__(self, name: str, share: float = 1.0) -> None:
         self.plot = plot = new_figure(name, " ", share, x_range=Range1d(), y_range=Range1d())
@@ -58,7 +68,7 @@ class Curves:
         )
         self._threshold = Span(dimension="height", line_color=style.INK, line_dash=[5, 4])
         plot.add_layout(self._threshold)
-        self._key = Key(plot)
+        self._key = PaddedKey(plot)
 
     def show(
         self,

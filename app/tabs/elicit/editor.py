@@ -18,7 +18,7 @@ from bftcore.scenario import Template
 from bftcore.scenario.templates import Statement
 
 from ...session import edits
-from ...session.own_view import own_view
+from ...session.own_view import closed_in, own_view
 from ...session.state import State
 from . import judgements as edit
 from .rows import Row, Rows, Values, stated_in
@@ -72,7 +72,7 @@ class Editor:
         steady = last and scenario is self._steady
         view = own_view(scenario, self.template, last.mesh.y if last and steady else None)
         if steady and not self._held:
-            view = zoomed(view)
+            view = closed_in(view)
         self._viewed = scenario, expert, view
         return view
 
@@ -301,7 +301,7 @@ class Editor:
             if (closer := zoomed(self.scenario)) is not self.scenario:
                 self._set(closer, self._drag)
             view = self.view
-            self._viewed = self.scenario, self.expert, zoomed(view)
+            self._viewed = self.scenario, self.expert, closed_in(view)
         if len(path):
             with self._state.reporting():
                 self.add_stroke(path)

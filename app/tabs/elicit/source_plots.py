@@ -29,8 +29,8 @@ from ...ui.figures import (
     source,
 )
 from ...ui.images import Picture, drawn_points
-from ...ui.key import Entry, Key
-from .curves import Curve, with_unit
+from ...ui.key import Entry
+from .curves import Curve, PaddedKey, with_unit
 from .judgements import drawn
 
 _BAND = np.array([0.05, 0.5, 0.95])
@@ -81,7 +81,7 @@ class Bands:
         self._medians = source("xs", "ys", "colour")
         self.plot.patches(source=self._bands, color="colour", alpha=0.2, line_color=None)
         self.plot.multi_line(source=self._medians, color="colour", line_width=2.5)
-        self._key = Key(self.plot)
+        self._key = PaddedKey(self.plot)
 
     def show(self, scenario: Scenario, experts: Sequence[Summary]) -> None:
         mesh, x = scenario.mesh, scenario.mesh.x.uniform.nodes
@@ -132,7 +132,7 @@ class Moves:
         look = {"source": self._ranges, "color": "colour", "alpha": "alpha"}
         plot.segment("low", "row", "high", "row", line_width=4, **look)
         plot.scatter("median", "row", size=10, **look)
-        self._key = Key(plot)
+        self._key = PaddedKey(plot)
 
     def show(self, scenario: Scenario, moves: Sequence[Move]) -> None:
         y, number = scenario.mesh.y, moves[0].round

@@ -57,3 +57,21 @@ def test_a_consensus_is_the_prior_while_it_has_a_statement():
     assert editor.scenario.prior.combine == "linear"
     with pytest.raises(InputError, match="no judgements"):
         edits.with_single_quantity(agreed, False)
+
+
+def test_every_bin_stays_in_reach_after_the_first_chip():
+    editor = with_another([5, 20, 80])
+    editor.begin("chips")
+    for y in (5.5e5, 5.5e5, 0.5e5, 9.5e5):
+        editor.click(0, y)
+    assert editor.stored.counts.tolist() == [[1, 0, 0, 0, 0, 2, 0, 0, 0, 1]]
+
+
+def test_chips_lie_between_the_experts_limits_on_an_axis_that_holds_still():
+    editor = with_another([5, 20, 80])
+    editor.set_limits((100, 200))
+    editor.begin("chips")
+    axis = editor.mesh.y
+    assert axis.start <= 100 and 200 <= axis.stop < 300
+    editor.click(0, float(axis.coordinate(125)))
+    assert editor.stored.counts[0, 2] == 1 and editor.mesh.y == axis
