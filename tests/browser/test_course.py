@@ -12,6 +12,7 @@ PHONE = {"width": 390, "height": 844, "has_touch": True, "is_mobile": True}
 def test_the_first_chapter_on_a_phone(arrive):
     visitor = arrive(**PHONE)
     expect(visitor.message).to_contain_text("Tap the density")
+    assert visitor.page.locator("#bar").bounding_box()["height"] < 60  # one row
     visitor.press("New? Start here")
     page, card = visitor.page, visitor.page.locator(".lesson")
     for name in CHAPTERS["First steps"]:
