@@ -4,6 +4,7 @@ import panel as pn
 from jinja2 import Template
 
 from .dashboard import Dashboard
+from .tabs.room.phone import PhonePage
 from .ui.region import page_asset
 
 
@@ -12,5 +13,7 @@ def serve() -> None:
     if "host" in asked:
         # It moves the secret from the address to the tab's storage, and opens the dashboard.
         pn.state.curdoc.template = Template(page_asset("host.html"))
+    elif "room" in asked:
+        PhonePage(pn.state.curdoc).serve()
     else:
         Dashboard().serve()

@@ -11,7 +11,7 @@ from weakref import WeakSet
 
 from bftcore import Scenario, Status
 
-from ..session.state import State
+from ..session.state import Change, State
 from .jobs import Job, Slot
 from .player import Player
 from .scheduler import SCHEDULER
@@ -49,7 +49,7 @@ class Visit:
         self.player = Player(self.state, self.schedule)
         # The long job whose progress is on the page. After an edit its result would be stale.
         self.tasks = Slot[Job]()
-        self.state.on_change(lambda _: self.cancel_task("stopped by your edit"))
+        self.state.on_change(self._stop_stale_task)
         self._jobs, self._closed = WeakSet[Job](), False
         # Files that are being read, and what waits for them: whether it is due, and the action.
         self._readings: set[Slot[Job]] = set()
@@ -178,6 +178,10 @@ class Visit:
     def start_task(self, label: str, work: Callable[[Job], T], then: Callable[[T], None]) -> Job:
         self.state.say("")
         return self.in_background(work, then, label, self.tasks)
+
+    def _stop_stale_task(self, change: Change) -> None:
+        if not change.by_others:
+            self.cancel_task("stopped by your edit")
 
     def cancel_task(self, how: str = "cancelled") -> None:
         if job := self.tasks.running:

@@ -10,6 +10,7 @@ from bokeh.document.events import DocumentPatchedEvent
 from bokeh.model import util
 from panel.custom import JSComponent
 from panel.io import state
+from tornado.websocket import WebSocketClosedError, WebSocketHandler
 
 
 class OrderedComponent(JSComponent):
@@ -57,3 +58,13 @@ def visit_stored_references(value: Any, visitor: Callable[[Any], None]) -> None:
 def replace_reference_walk() -> None:
     """For the whole process. Bokeh walks the page a dozen times for each arrival."""
     util.visit_immediate_value_references = visit_stored_references
+
+
+def send_text(document: Document, text: str) -> None:
+    """One bare frame, for a page that does not run BokehJS. It needs no lock on the document."""
+    session = document.session_context and document.session_context.session
+    for connection in session._subscribed_connections if session else ():
+        with suppress(WebSocketClosedError, AssertionError):  # the socket has just closed
+            connection._socket.set_nodelay(True)
+            written = WebSocketHandler.write_message(connection._socket, text)
+            written.add_done_callback(lambda done: done.cancelled() or done.exception())

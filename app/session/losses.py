@@ -28,6 +28,8 @@ class LossNotice:
         state.on_change(self._note)
 
     def _note(self, change: Change) -> None:
+        if change.by_others:
+            return
         # Only a step through the history leaves something to redo.
         self._lost = [] if self._state.can_redo else losses(change)
         if self._lost and self._is_example(change.before):

@@ -118,10 +118,11 @@ class Recovery:
 
         if self._room and stored.get("host"):
             with self._state.reporting("Cannot open the room"):
-                self._secret = str(stored["host"])
-                self._room.resume(self._secret)
-                show_tab()
-                return
+                self._room.resume(str(stored["host"]))
+            show_tab()
+            if not self._room.secret:
+                self._secret = str(stored["host"])  # so that the tab is told to forget it
+            return
         texts = [str(stored.get(part)) for part in ("rest", "templates", "data")]
         slow = sum(map(len, texts)) > QUICK_JSON or any(t.startswith(_IN_STORE) for t in texts)
         subject = "Your earlier work could not be restored"

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Protocol
 
 from bftcore import InputError, Scenario
 
@@ -27,6 +28,16 @@ class Change:
     before: Scenario
     after: Scenario
     afresh: bool = False
+    by_others: bool = False
+
+
+class Overlay(Protocol):
+    """Other people's part in what is shown. It stays out of the undo history."""
+
+    def shown(self, own: Scenario) -> Scenario: ...
+
+    def own(self, edit: Change, own_before: Scenario) -> Scenario:
+        """The visitor's own scenario after an edit of the shown one."""
 
 
 def wording(error: InputError, subject: str = "") -> str:
@@ -36,7 +47,8 @@ def wording(error: InputError, subject: str = "") -> str:
 
 class State:
     def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario
+        self.scenario = self._own = scenario
+        self._overlay: Overlay | None = None
         self.message = Message()
         self._listeners: list[Callable[[Change], None]] = []
         self._past: list[Change] = []
@@ -44,6 +56,26 @@ class State:
         # The gesture that made the last change, and the one that is being carried out.
         self._gesture: Hashable = None
         self._under_way: Hashable = None
+
+    @property
+    def own(self) -> Scenario:
+        """The scenario without its overlay."""
+        return self._own if self._overlay else self.scenario
+
+    def overlay_with(self, overlay: Overlay | None) -> None:
+        """The history, the message and a gesture under way all stay."""
+        own, before = self.own, self.scenario
+        self.scenario = overlay.shown(own) if overlay else own
+        self._own, self._overlay = own, overlay
+        if self.scenario is not before:
+            for listener in self._listeners:
+                listener(Change(before, self.scenario, by_others=True))
+
+    def begin_with(self, own: Scenario) -> None:
+        """With nothing to undo."""
+        self._past.clear()
+        self._future.clear()
+        self._show(own, afresh=True)
 
     def on_change(self, listener: Callable[[Change], None]) -> None:
         self._listeners.append(listener)
@@ -74,13 +106,20 @@ class State:
         """Edits with the same `gesture` are undone together. `note` is shown with the change."""
         if gesture is None:
             gesture = self._under_way
-        if scenario == self.scenario:
+        if self._overlay:
+            try:
+                scenario = self._overlay.own(Change(self.scenario, scenario, afresh), self._own)
+                self._overlay.shown(scenario)  # it may not suit the others' part
+            except InputError as error:
+                self.say(wording(error), is_error=True)
+                return
+        if scenario == self.own:
             self.say(note)
             if afresh and gesture is None:
                 self._show(scenario, afresh, note)
             return
         goes_on = gesture is not None and gesture == self._gesture
-        before = self._past.pop().before if goes_on else self.scenario
+        before = self._past.pop().before if goes_on else self.own
         self._past.append(Change(before, scenario, afresh))
         self._future.clear()
         self._forget_the_oldest()
@@ -105,9 +144,10 @@ class State:
             self._past.append(change := self._future.pop())
             self._show(change.after, change.afresh)
 
-    def _show(self, scenario: Scenario, afresh: bool, note: str = "") -> None:
+    def _show(self, own: Scenario, afresh: bool, note: str = "") -> None:
+        scenario = self._overlay.shown(own) if self._overlay else own
         change = Change(self.scenario, scenario, afresh)
-        self.scenario, self._gesture = scenario, None
+        self.scenario, self._own, self._gesture = scenario, own, None
         self.say(note)
         for listener in self._listeners:
             listener(change)

@@ -11,6 +11,7 @@ LIVE = "live"
 # On a lower screen the page scrolls, as these tabs have controls above their plots.
 # It is a style, since Panel would pass `min_height` on to the live plots.
 _LEAST_HEIGHT = {"min-height": "480px"}
+_BESIDE = {"flex": "0 0 calc(250px * var(--zoom))", "min-width": "0", "overflow-y": "auto"}
 
 
 class Tab:
@@ -35,7 +36,7 @@ class Workspace:
     def __init__(self, live: Any, makers: Mapping[str, Callable[[], Tab]]) -> None:
         self.names: tuple[str, ...] = (LIVE, *makers)
         self.shown = LIVE
-        self._live, self._makers = pn.Column(live, sizing_mode="stretch_both", margin=0), makers
+        self._live, self._makers = pn.Row(live, sizing_mode="stretch_both", margin=0), makers
         self._tabs: dict[str, Tab] = {}
         self._other = pn.Column(
             sizing_mode="stretch_both", styles=_LEAST_HEIGHT, visible=False, margin=0
@@ -46,6 +47,11 @@ class Workspace:
     def tab(self) -> Tab | None:
         """The one in sight, unless that is the live one."""
         return self._tabs.get(self.shown)
+
+    def show_beside_live(self, region: Any | None) -> None:
+        """A narrow column to the right of the live plots, or none."""
+        beside = [pn.Column(region, styles=_BESIDE, sizing_mode="stretch_height", margin=0)]
+        self._live.objects = [self._live[0], *beside] if region else [self._live[0]]
 
     def show(self, name: str) -> None:
         if self.shown in self._tabs:

@@ -165,6 +165,10 @@ class ClassHost(Host):
 
         self._act(action, change)
 
+    def reveal_data(self, *, action: str | None = None) -> None:
+        """The host's screen hides the points during a sketch. This shows them, and pauses."""
+        self._act(action, lambda access: _edit(access, hides_data=False, paused=True))
+
     def pause(self, paused: bool = True, *, action: str | None = None) -> None:
         self._act(action, lambda access: _edit(access, paused=paused))
 
@@ -207,7 +211,7 @@ def _edit(access: Access, **changes: Any) -> None:
 
 def _ask(access: Access, task: Task, prompt: str, choices: tuple[str, ...] = ()) -> None:
     number = class_state(access).number + 1
-    unrevealed = {"right": None, "explanation": ""}
+    unrevealed = {"right": None, "explanation": "", "hides_data": task == "sketch"}
     _edit(access, task=task, number=number, prompt=prompt, choices=choices, **unrevealed)
 
 

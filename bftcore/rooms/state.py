@@ -23,6 +23,7 @@ class ClassState(Spec):
     right: Whole | None = None
     explanation: Text = ""
     paused: StrictBool = False
+    hides_data: StrictBool = False
     shows_density: StrictBool = False
     points_each: Annotated[Whole, Field(ge=1, le=limits.POINTS_PER_PERSON)] = (
         limits.POINTS_PER_PERSON

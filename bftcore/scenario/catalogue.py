@@ -25,6 +25,7 @@ CHAPTERS: dict[str, tuple[str, ...]] = {
     "Finding the minimum": ("fifty-points", "metastable", "phase-transition", "trial-spaces"),
     "Priors that adapt": ("moving-template", "edges", "regimes"),
     "Other models": ("clusters", "classification", "quantum"),
+    "With a class": ("whole-class",),
 }
 NAMES = tuple(name for names in CHAPTERS.values() for name in names)
 # The environment variable that names a lecturer's folder to the dashboard.

@@ -98,7 +98,9 @@ class Hosting:
 
     def _controls_for(self, host: ClassHost | Facilitator) -> RoomControls:
         if isinstance(host, ClassHost):
-            return RoomControls()
+            from .class_controls import ClassControls
+
+            return ClassControls(self, host)
 
         return RoomControls()
 

@@ -8,7 +8,9 @@ from bftcore import InputError
 from bftcore.rooms import NoEntry, Revision
 from bftcore.rooms.member import Member
 
-_POLL_SECONDS = 0.05
+from .throttle import Throttle
+
+_POLL_SECONDS, _SOON_SECONDS = 0.1, 0.015
 # It is given None once its member has no entry any more.
 Listener = Callable[[Revision | None], None]
 
@@ -20,6 +22,7 @@ class Watch:
         self._code, self._loop = code, IOLoop.current()
         self._members: dict[Listener, Member] = {}
         self._seen: Revision | None = None
+        self.check_soon = Throttle(_SOON_SECONDS, self.check)
         self._loop.call_later(_POLL_SECONDS, self._poll)
 
     def _poll(self) -> None:
@@ -48,6 +51,12 @@ class Watch:
 
 
 _watches: dict[str, Watch] = {}
+
+
+def check_soon(member: Member) -> None:
+    """This process has changed the room, so its listeners need not wait for the next poll."""
+    if member.code in _watches:
+        _watches[member.code].check_soon()
 
 
 def watch(member: Member, listener: Listener) -> Callable[[], object]:

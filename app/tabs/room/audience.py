@@ -1,0 +1,99 @@
+"""What one process sends to all of a class's phones. It is read and written out once for all."""
+
+import json
+from collections.abc import Callable
+from contextlib import suppress
+from functools import lru_cache
+from typing import Any, Protocol
+
+import numpy as np
+
+from bftcore import Axis, InputError
+from bftcore.lattice.ticks import ticks
+from bftcore.rooms import ClassState, NoEntry, Participant, Revision
+
+from .throttle import Throttle
+from .watch import watch
+
+# A host who drags a slider changes the room many times a second.
+_UPDATE_SECONDS = 0.3
+
+
+class Phone(Protocol):
+    def send(self, message: str) -> None: ...
+
+    def send_marks(self) -> None: ...
+
+
+class Audience:
+    def __init__(self, first: Participant) -> None:
+        self._phones: dict[Phone, None] = {}
+        self._member, self._seen = first, first.revision()
+        self._shared = self._read()
+        self._update_later = Throttle(_UPDATE_SECONDS, self._update)
+        self._stop_watching = watch(first, self._follow)
+
+    def add(self, phone: Phone) -> None:
+        self._phones[phone] = None
+        for message in self._shared:
+            phone.send(message)
+
+    def remove(self, phone: Phone) -> None:
+        self._phones.pop(phone, None)
+        if not self._phones:
+            self._stop_watching()
+            _audiences.pop(self._member.code, None)
+
+    def _read(self) -> tuple[str, str]:
+        picture = (self._member.picture() or b"").decode(errors="replace")
+        state = _described(self._member.state())
+        return json.dumps({"state": state}), json.dumps({"picture": picture})
+
+    def _follow(self, revision: Revision | None) -> None:
+        if revision is None:
+            for phone in self._phones:
+                phone.send(json.dumps({"refused": "This room has expired or was deleted."}))
+        elif (revision.state, revision.picture) != (self._seen.state, self._seen.picture):
+            self._update_later()
+
+    def _update(self) -> None:
+        try:
+            with suppress(NoEntry):  # the next poll tells the phones
+                revision, shared = self._member.revision(), self._read()
+                news = [new for new, old in zip(shared, self._shared, strict=True) if new != old]
+                for phone in self._phones:
+                    for message in news:
+                        phone.send(message)
+                    if revision.state != self._seen.state:  # the host may have removed some
+                        phone.send_marks()
+                self._seen, self._shared = revision, shared
+        except InputError:  # the store is busy
+            self._update_later()
+
+
+_audiences: dict[str, Audience] = {}
+
+
+def attend(participant: Participant, phone: Phone) -> Callable[[], None]:
+    """Keep the phone up to date. The result stops that."""
+    if participant.code not in _audiences:
+        _audiences[participant.code] = Audience(participant)
+    audience = _audiences[participant.code]
+    audience.add(phone)
+    return lambda: audience.remove(phone)
+
+
+def _described(state: ClassState) -> dict[str, Any]:
+    axes = {"x": _axis(state.mesh.x, "x"), "y": _axis(state.mesh.y, "y")}
+    return state.model_dump(exclude={"mesh"}) | axes
+
+
+@lru_cache(maxsize=32)
+def _axis(axis: Axis, name: str) -> dict[str, Any]:
+    """`values` lie at even steps from edge to edge, so the phone needs no formula for a scale."""
+    steps = 1 if axis.is_plain else 256
+    values = axis.at_fractions(np.linspace(1e-6, 1 - 1e-6, steps + 1)).tolist()
+    if axis.points == 1:
+        return {"label": "", "values": values, "ticks": []}
+    marked = ticks(axis, 5)
+    return {"label": axis.label or name, "values": values, "ticks": marked}

@@ -1,0 +1,95 @@
+// A participant's page: the host's request, their own marks, and what is not saved yet.
+
+const PROMPTS = { points: "Tap the plot to add a point.", sketch: "Draw the curve that you expect." };
+const STROKE_POINTS = 100;
+const part = (id) => document.getElementById(id);
+const code = new URLSearchParams(location.search).get("room")?.trim();
+let state, saved, picture, isRefused;
+
+// The saved marks, as they will be once the waiting actions have arrived.
+function ownMarks() {
+  const marks = structuredClone(saved);
+  for (const action of link.waiting()) {
+    if (action.do === "point") marks.points.push([action.x, action.y]);
+    if (action.do === "stroke") marks.strokes.push([action.x, action.y, action.spread]);
+    if (action.do === "answer" && action.number === state.number) marks.choice = action.choice;
+    if (action.do === "rename") marks.name = action.name;
+    if (action.do === "undo" && state.task === "question") marks.choice = null;
+    else if (action.do === "undo") marks[state.task === "points" ? "points" : "strokes"].pop();
+  }
+  return marks;
+}
+
+function act(action) {
+  part("error").textContent = "";
+  link.act(action);
+}
+
+function finish(path) {
+  if (state.paused) return;
+  const every = Math.ceil(path.length / STROKE_POINTS);
+  const kept = path.filter((_, k) => k % every === 0 || k === path.length - 1);
+  const [x, y] = [state.x, state.y].map((axis, k) => kept.map((place) => valueAt(axis, place[k])));
+  if (state.task === "points") act({ do: "point", x: x[0], y: y[0] });
+  else act({ do: "stroke", x, y, spread: part("spread").valueAsNumber });
+}
+
+function showState() {
+  document.title = part("title").textContent = state.title || "Bayesian field theory";
+  part("prompt").textContent = state.paused ? "The host has paused the room." : state.prompt || PROMPTS[state.task];
+  part("plot").hidden = state.task === "question";
+  part("width").hidden = state.task !== "sketch";
+  part("choices").hidden = state.task !== "question";
+  part("pad").classList.toggle("closed", state.paused);
+  showAxis(state.x, part("x-ticks"), part("x-label"), "left");
+  showAxis(state.y, part("y-ticks"), part("y-label"), "bottom");
+  const buttons = state.choices.map((textContent, choice) => {
+    const onclick = () => act({ do: "answer", choice, number: state.number });
+    const disabled = state.paused || state.right !== null;
+    return Object.assign(document.createElement("button"), { textContent, onclick, disabled });
+  });
+  part("choices").replaceChildren(...buttons);
+}
+
+function show() {
+  const [isIn, waiting] = [state && saved && !isRefused, link.waiting().length];
+  part("room").hidden = !isIn;
+  part("entry").hidden = !isRefused;
+  const offline = waiting ? `Connecting… Waiting to be sent: ${waiting}.` : "Connecting…";
+  part("status").textContent = isRefused ? "" : !link.isOnline() ? offline : waiting ? "Sending…" : "All saved.";
+  if (!isIn) return;
+  const { name, points, strokes, choice } = ownMarks();
+  const count = { points: points.length, sketch: strokes.length, question: choice === null ? 0 : 1 }[state.task];
+  part("undo").disabled = !count || state.paused || state.right !== null;
+  if (document.activeElement !== part("name")) part("name").value = name;
+  [...part("choices").children].forEach((button, k) => (button.ariaPressed = k === choice));
+  const verdict = choice === state.right ? "Right." : `The answer is “${state.choices[state.right]}”.`;
+  part("verdict").textContent = state.right === null ? "" : `${verdict} ${state.explanation}`;
+  const isSketch = state.task === "sketch";
+  draw(state, isSketch ? [] : points, isSketch ? strokes : [], part("spread").valueAsNumber, picture);
+}
+
+let newestPicture;
+function hear(message) {
+  if (message.state) (state = message.state), showState();
+  if (message.marks) saved = message.marks;
+  if (message.picture === "") picture = newestPicture = null;
+  if (message.picture) {
+    const image = (newestPicture = new Image());
+    image.onload = () => newestPicture && ((picture = image), show());
+    image.src = `data:image/png;base64,${message.picture}`;
+  }
+  if (message.refused) isRefused = true;
+  const problem = message.refused ?? message.error ?? message.later;
+  if (problem) part("error").textContent = problem;
+  show();
+}
+
+const draw = makePad(part("pad"), () => state.task === "sketch", finish, show);
+const link = code && connect(code, hear);
+if (link) {
+  part("undo").onclick = () => act({ do: "undo" });
+  part("name").onchange = () => act({ do: "rename", name: part("name").value });
+  addEventListener("resize", show);
+  show();
+} else part("entry").hidden = false;

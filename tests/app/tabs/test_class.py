@@ -1,0 +1,108 @@
+"""The host's screen with a class's points on it, and what a phone is sent."""
+
+import base64
+import io
+import json
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from app.session import edits
+from app.session.state import State
+from app.tabs.room import phone
+from app.tabs.room.audience import _axis
+from app.tabs.room.class_link import picture_of
+from app.tabs.room.class_points import ClassPoints
+from bftcore import Axis, Scenario
+from bftcore.rooms import Rooms, new_secret
+
+AXIS = {"start": 0, "stop": 10, "points": 11}
+OWN = Scenario(mesh={"x": AXIS, "y": AXIS}, data={"x": [1, 2], "y": [1, 2]})
+
+
+@pytest.fixture
+def room(tmp_path, monkeypatch):
+    monkeypatch.setenv("BFTCORE_DATA", str(tmp_path))
+    host, state = Rooms().new_class(OWN), State(OWN)
+    student = Rooms().join(host.code, new_secret())
+
+    def tap(x, y):
+        student.add_point(x, y)
+        state.overlay_with(ClassPoints(host.points(), hides_data=False))
+
+    return SimpleNamespace(host=host, state=state, tap=tap)
+
+
+def test_the_hosts_edits_and_undo_leave_the_participants_points(room):
+    state = room.state
+    room.tap(2, 2)  # where the host has one too
+    state.set(edits.add_point(state.scenario, 3, 3))
+    room.tap(8, 8)
+    assert state.scenario.data.x.tolist() == [1, 2, 3, 2, 8]
+    assert state.own.data.x.tolist() == [1, 2, 3]
+    state.undo()
+    assert state.scenario.data.x.tolist() == [1, 2, 2, 8] and not state.can_undo
+    state.set(edits.clear_points(state.scenario))
+    assert state.scenario.data.x.tolist() == [2, 8]
+
+
+def test_a_participants_point_cannot_be_moved_or_erased_by_hand(room):
+    room.tap(8, 8)
+    state, shown = room.state, room.state.scenario
+    for edited in (edits.move_point(shown, 2, 5, 5), edits.erase_point(shown, 2)):
+        state.set(edited)
+        assert state.scenario is shown and "participant's" in state.message.text
+    state.set(edits.erase_point(shown, 0))
+    assert state.scenario.data.x.tolist() == [2, 8]
+
+
+def test_a_drag_stays_one_undo_while_points_arrive(room):
+    for x in (4, 5, 6):
+        room.state.set(edits.move_point(room.state.scenario, 0, x, 1), gesture="drag")
+        room.tap(x + 0.5, 7)
+    room.state.undo()
+    assert room.state.own == OWN and len(room.state.scenario.data.x) == 5
+
+
+def test_hidden_points_outlast_edits(room):
+    state = room.state
+    state.overlay_with(ClassPoints(room.host.points(), hides_data=True))
+    state.set(state.scenario.edit({"prior.strength": 7}))
+    state.set(edits.add_point(state.scenario, 3, 3))
+    assert len(state.scenario.data.x) == 0 and state.message.is_error
+    assert state.own == OWN.edit({"prior.strength": 7})
+
+
+def test_the_phones_picture_is_upright():
+    step = OWN.edit({"data": {"x": [2] * 9, "y": [9] * 9}}).solve()
+    levels = np.array(Image.open(io.BytesIO(base64.b64decode(picture_of(step)))))
+    assert np.unravel_index(levels.argmax(), levels.shape) == (1, 2)
+
+
+def test_the_middle_of_a_logarithmic_pad_is_the_geometric_mean():
+    values = _axis(Axis(start=1, stop=10_000, points=41, transform="log"), "y")["values"]
+    assert values[len(values) // 2] == pytest.approx(100)
+
+
+def test_a_phones_bad_messages_get_a_reason_and_change_nothing(room, monkeypatch):
+    sent = []
+    monkeypatch.setattr(phone, "send_text", lambda _, text: sent.append(json.loads(text)))
+    monkeypatch.setattr(phone, "attend", lambda *_: lambda: None)
+    context = SimpleNamespace(request=SimpleNamespace(remote_ip="127.0.0.1"))
+    page = phone.PhonePage(SimpleNamespace(session_context=context))
+    for early in (None, "{", "[]", '{"do": "undo"}', '{"do": "join"}'):
+        page._receive(early)
+        assert sent.pop()["refused"]
+    page._receive(json.dumps({"do": "join", "code": room.host.code, "token": new_secret()}))
+    for bad in (
+        {"do": "point", "x": "a", "y": None},
+        {"do": "point", "x": 99, "y": 1},
+        {"do": "stroke", "x": 1, "y": {}, "spread": []},
+        {"do": "rename", "name": 5},
+        {"do": "clear"},
+    ):
+        page._receive(json.dumps(bad | {"id": "a"}))
+        assert sent[-1]["done"] == "a" and sent.pop()["error"]
+    assert room.host.export() == OWN
