@@ -31,7 +31,7 @@ from .tabs.live.controls.templates import templates_section
 from .tabs.live.controls.toolbar import Toolbar
 from .tabs.live.plots import Board
 from .tabs.room.hosting import Hosting
-from .tabs.room.tab import RoomTab
+from .tabs.room.tab import RoomTab, controls_for
 from .tabs.tune.tab import TuningTab, fit_automatically
 from .ui import style
 from .ui.form import Form
@@ -73,7 +73,7 @@ class Dashboard:
                 "room": lambda: RoomTab(self._hosting),
             },
         )
-        self._hosting: Hosting = Hosting(visit, workspace)
+        self._hosting: Hosting = Hosting(visit, workspace, controls_for)
         document.on_session_destroyed(lambda _: self._hosting.close())
         self._board.in_sight = lambda: workspace.tab is None
         self._follower = follower = ViewFollower(visit, self._board, workspace)

@@ -9,11 +9,12 @@ from .ui.region import page_asset
 
 
 def serve() -> None:
-    asked = pn.state.session_args
+    asked, document = pn.state.session_args, pn.state.curdoc
+    assert document is not None
     if "host" in asked:
         # It moves the secret from the address to the tab's storage, and opens the dashboard.
-        pn.state.curdoc.template = Template(page_asset("host.html"))
+        document.template = Template(page_asset("host.html"))
     elif "room" in asked:
-        PhonePage(pn.state.curdoc).serve()
+        PhonePage(document).serve()
     else:
         Dashboard().serve()

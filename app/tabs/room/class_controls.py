@@ -85,7 +85,8 @@ class ClassControls(RoomControls):
                 look="wrap",
             ),
             row(
-                menu(
+                bool(marked)
+                and menu(
                     "remove", "Remove one person's marks", marked, self._taking(host.remove_marks)
                 ),
                 dialog(

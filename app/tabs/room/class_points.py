@@ -11,6 +11,8 @@ from bftcore.scenario import Data
 
 from ...session.state import Change
 
+_NOT_OWN = "a participant's point can be removed only in the Room tab"
+
 
 @dataclass(frozen=True)
 class ClassPoints:
@@ -38,7 +40,9 @@ class ClassPoints:
             is_one_missing = (~is_own).sum() == len(self.points.x) - 1
             is_gesture = not edit.afresh and after.edit({"data": before.data}) == before
             if is_one_missing and is_gesture and len(before.data.x) - len(data.x) in (0, 1):
-                raise InputError("that point is a participant's; remove their marks under Room")
+                raise InputError(_NOT_OWN)
+            if is_gesture and not len(data.x) and not len(own_before.data.x):
+                raise InputError(_NOT_OWN)
         held_out = np.flatnonzero(data.is_held_out[is_own])
         own = data.edit({"x": data.x[is_own], "y": data.y[is_own], "held_out": held_out})
         return after.edit({"data": own_before.data if own == own_before.data else own})

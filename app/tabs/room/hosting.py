@@ -33,7 +33,13 @@ class RoomControls:
 
 
 class Hosting:
-    def __init__(self, visit: Visit, workspace: Workspace) -> None:
+    def __init__(
+        self,
+        visit: Visit,
+        workspace: Workspace,
+        controls_for: Callable[["Hosting", ClassHost | Facilitator], RoomControls],
+    ) -> None:
+        self._controls_for = controls_for
         self.visit, self.workspace = visit, workspace
         self.host: ClassHost | Facilitator | None = None
         self.controls = RoomControls()
@@ -91,18 +97,10 @@ class Hosting:
     def _enter(self, host: ClassHost | Facilitator) -> None:
         self.leave()
         self.host = host
-        self.controls = self._controls_for(host)
+        self.controls = self._controls_for(self, host)
         self._stop_watching = watch(
             host, lambda revision: self.visit.schedule(partial(self._follow, host, revision))
         )
-
-    def _controls_for(self, host: ClassHost | Facilitator) -> RoomControls:
-        if isinstance(host, ClassHost):
-            from .class_controls import ClassControls
-
-            return ClassControls(self, host)
-
-        return RoomControls()
 
     def _follow(self, host: ClassHost | Facilitator, revision: Revision | None) -> None:
         if host is not self.host:

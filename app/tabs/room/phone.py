@@ -5,6 +5,7 @@ assets/page/phone.js sends JSON as a custom message of the session, and gets pla
 
 import json
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -54,9 +55,7 @@ class PhonePage:
 
     def _receive(self, text: Any) -> None:
         try:
-            is_text = isinstance(text, str) and len(text) <= _MOST_CHARACTERS
-            if not (is_text and isinstance(message := parse_json(text), dict)):
-                raise InputError("the server cannot read this page's message; reload the page")
+            message = _read(text)
             if message.get("do") == "join":
                 self._join(message)
             else:
@@ -87,6 +86,14 @@ class PhonePage:
         else:
             check_soon(participant)
             self.send_marks(done=action)
+
+
+def _read(text: Any) -> dict[str, Any]:
+    if isinstance(text, str) and len(text) <= _MOST_CHARACTERS:
+        with suppress(ValueError, RecursionError):
+            if isinstance(message := parse_json(text), dict):
+                return message
+    raise InputError("the server cannot read this page's message; reload the page")
 
 
 def _carry_out(participant: Participant, message: dict[str, Any], action: str) -> None:

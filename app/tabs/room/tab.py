@@ -7,7 +7,8 @@ from bftcore.rooms import ClassHost, Facilitator, link
 from ...ui.region import Region
 from ...ui.widgets import Widget, button, column, dialog, heading, row, text
 from ...ui.workspace import Tab
-from .hosting import Hosting
+from .class_controls import ClassControls
+from .hosting import Hosting, RoomControls
 from .invitation import copy_button, invitation
 
 _LOCAL = (
@@ -15,6 +16,12 @@ _LOCAL = (
     "in, stop the server and start it with: bft serve --network. The room will still be there."
 )
 _HOST_TIP = "Whoever has this link controls the room. Keep it to come back from another tab."
+
+
+def controls_for(hosting: Hosting, host: ClassHost | Facilitator) -> RoomControls:
+    if isinstance(host, ClassHost):
+        return ClassControls(hosting, host)
+    return RoomControls()
 
 
 class RoomTab(Tab):
