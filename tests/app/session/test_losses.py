@@ -24,6 +24,7 @@ from bftcore.scenario import Template, examples
 from bftcore.scenario.change_model import with_classes, with_clusters, with_model
 
 TABLE = b"plot,Yield (t/ha),rain,nitrogen_kg\n1,3.5,7,2\n2,6.5,8,6\n3,7.5,9,8\n4,14,2,9\n"
+SERIAL = re.compile(r"/(table|row)-\d+")
 WARNS = re.compile(r"remove|replace", re.IGNORECASE)
 
 
@@ -179,6 +180,9 @@ def test_every_action_says_what_it_takes_away(page, make):
         if stage:
             page.workspace.tab.go(stage)
         for key, widget in reversed(page.widgets().items()):
+            # A row of quantiles that comes back has a new serial number.
+            if SERIAL.search(key):
+                key = SERIAL.sub("", key) + widget.props.get("label", "")
             if widget.action and key not in tried and widget.id not in ("undo", "redo"):
                 tried.add(key)
                 return widget
