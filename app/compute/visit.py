@@ -56,6 +56,8 @@ class Visit:
         self._deferred: deque[tuple[Callable[[], bool], Callable[[], None]]] = deque()
         # Files for the browser, which the next refresh hands over.
         self.downloads: list[Download | PictureChoice] = []
+        # The page's, without its query, once the browser has sent a message.
+        self.address = ""
         self._on_page = on_page
         self._actions: deque[Callable[[], None]] = deque()
         self.actions_done = 0

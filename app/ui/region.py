@@ -76,6 +76,8 @@ class Region(OrderedComponent):
         self._visit.schedule(partial(self._answer, data))
 
     def _answer(self, message: dict[str, Any]) -> None:
+        if "address" in message:
+            self._visit.address = str(message["address"])[:500]
         if self._recovery and "restore" in message:
             self._recovery.restore(message["restore"])
         if "cannot_keep" in message:

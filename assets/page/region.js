@@ -12,6 +12,9 @@ function save(name, content) {
 // Any of these may replace boxes.
 const CLICKED = ["button", "select", "menu", "checkbox"];
 
+// Behind a proxy, only the browser knows it.
+const address = location.origin + location.pathname;
+
 const firstKey = (node) => node.key ?? node.children.map(firstKey).find(Boolean);
 
 export function render({ model }) {
@@ -22,7 +25,7 @@ export function render({ model }) {
 
   function post(view, message) {
     view.awaits = ++sent;
-    model.send_msg({ ...message, number: sent });
+    model.send_msg({ ...message, number: sent, address });
     if (CLICKED.includes(message.kind)) queue.clicked(region, sent);
   }
 
@@ -118,7 +121,7 @@ export function render({ model }) {
     else if (!keep(message.keep)) model.send_msg({ cannot_keep: true });
   });
   if (model.recovers) {
-    if (kept()) model.send_msg({ restore: kept() });
+    if (kept()) model.send_msg({ restore: kept(), address });
     reloadWhenBack(Bokeh.documents[0]);
   }
   return root.el;

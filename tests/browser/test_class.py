@@ -59,6 +59,7 @@ def test_a_class_runs_its_lesson_across_a_killed_server(browser):
         secret = json.loads(host.page.evaluate("Object.values(sessionStorage)[0]"))["host"]
         host.page.goto(f"{server.url}?host={secret}")
         counts(host, "0 joined, 0 points")
+        expect(host.page.locator(".room-link")).to_have_text(f"localhost:{port}/app?room={code}")
         assert host.page.url == server.url and secret not in host.page.content()
         host.page.get_by_label("Show the density on phones").check()
         host.press("Go to the plots")

@@ -95,5 +95,13 @@ def _axis(axis: Axis, name: str) -> dict[str, Any]:
     values = axis.at_fractions(np.linspace(1e-6, 1 - 1e-6, steps + 1)).tolist()
     if axis.points == 1:
         return {"label": "", "values": values, "ticks": []}
-    marked = ticks(axis, 5)
+    marked = _even_ticks(*axis.edges) if axis.is_linear else ticks(axis, 5)
     return {"label": axis.label or name, "values": values, "ticks": marked}
+
+
+def _even_ticks(low: float, high: float) -> list[float]:
+    """At most seven multiples of 1, 2 or 5 times a power of ten."""
+    least = (high - low) / 7
+    decade = 10 ** np.floor(np.log10(least))
+    step = next(decade * k for k in (1, 2, 5, 10) if decade * k > least)
+    return [float(k * step) for k in np.arange(np.ceil(low / step), np.floor(high / step) + 1)]

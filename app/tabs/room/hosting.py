@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 from ipaddress import ip_address
+from urllib.parse import urlsplit
 
 import panel as pn
-from panel.io.location import Location
 
 from bftcore.rooms import ClassHost, Facilitator, Revision, Rooms, public_host
 
@@ -44,7 +44,6 @@ class Hosting:
         self.host: ClassHost | Facilitator | None = None
         self.controls = RoomControls()
         self._stop_watching: Callable[[], object] = lambda: None
-        self._location = pn.state.location or Location()
         context = pn.state.curdoc and pn.state.curdoc.session_context
         self._visitor: str | None = context.request.remote_ip if context else None
 
@@ -55,16 +54,15 @@ class Hosting:
     @property
     def is_local(self) -> bool:
         """Whether the room's links work on this computer only."""
-        return _is_loopback(self._location.hostname) and not public_host()
+        return _is_loopback(urlsplit(self.address).hostname or "")
 
     @property
     def address(self) -> str:
         """The dashboard's, as other devices should open it."""
-        at = self._location
-        host = f"{at.hostname}:{at.port}" if at.port else at.hostname
-        if _is_loopback(at.hostname):
-            host = public_host() or host
-        return f"{at.protocol}//{host}{at.pathname}"
+        at = urlsplit(self.visit.address)
+        if _is_loopback(at.hostname or "") and (public := public_host()):
+            at = at._replace(netloc=public)
+        return at.geturl()
 
     def start_class(self) -> None:
         self._enter(Rooms().new_class(self.visit.scenario, self._visitor))
@@ -115,6 +113,6 @@ class Hosting:
 
 def _is_loopback(hostname: str) -> bool:
     try:
-        return ip_address(hostname.strip("[]")).is_loopback
+        return ip_address(hostname).is_loopback
     except ValueError:
         return hostname == "localhost"

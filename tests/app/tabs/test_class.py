@@ -11,7 +11,7 @@ from PIL import Image
 
 from app.session import edits
 from app.session.state import State
-from app.tabs.room import phone
+from app.tabs.room import hosting, phone
 from app.tabs.room.audience import _axis
 from app.tabs.room.class_link import picture_of
 from app.tabs.room.class_points import ClassPoints
@@ -106,3 +106,17 @@ def test_a_phones_bad_messages_get_a_reason_and_change_nothing(room, monkeypatch
         page._receive(json.dumps(bad | {"id": "a"}))
         assert sent[-1]["done"] == "a" and sent.pop()["error"]
     assert room.host.export() == OWN
+
+
+@pytest.mark.parametrize(
+    ("seen", "public", "given", "is_local"),
+    [
+        ("http://localhost:5006/app", None, "http://localhost:5006/app", True),
+        ("http://[::1]:5006/app", "192.0.2.7:5006", "http://192.0.2.7:5006/app", False),
+        ("https://example.org/bft/app", "other.example", "https://example.org/bft/app", False),
+    ],
+)
+def test_links_use_an_address_that_others_can_reach(monkeypatch, seen, public, given, is_local):
+    monkeypatch.setattr(hosting, "public_host", lambda: public)
+    room = hosting.Hosting(SimpleNamespace(address=seen), None, None)
+    assert (room.address, room.is_local) == (given, is_local)
