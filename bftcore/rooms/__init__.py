@@ -16,6 +16,7 @@ when its call returns. Changes take an `action`, an id that the client makes up,
 repeated does nothing. Every refusal is an InputError whose message can be shown as it is.
 """
 
+from .answers import Record
 from .classroom import ClassHost, Person, Points
 from .errors import NoEntry, TryLater
 from .expert import Expert, ExpertView
@@ -41,6 +42,7 @@ __all__ = [
     "Participant",
     "Person",
     "Points",
+    "Record",
     "Revision",
     "Rooms",
     "Score",

@@ -1,5 +1,6 @@
 """A panel's stored answers, and the scenario that they make with the facilitator's own."""
 
+from dataclasses import dataclass
 from sqlite3 import Row
 from typing import Any
 
@@ -7,6 +8,7 @@ from ..elicitation import zoomed
 from ..elicitation.setup import USUAL_WORTH
 from ..scenario import Scenario, Template
 from ..scenario.elicitation import Elicitation, Round
+from ..scenario.templates import SeedAnswer
 from .member import Access
 from .state import PanelState
 
@@ -42,27 +44,53 @@ def latest(access: Access, expert: Row, scenario: Scenario, drafts: bool = False
     if not rows:
         return blank
     answer = Template.model_validate_json(rows[0][0])
+    return blank.edit(own_part(answer) | {"seeds": seeds_asked(answer, scenario)})
+
+
+def seeds_asked(answer: Template, scenario: Scenario) -> tuple[SeedAnswer, ...]:
+    """The answers to those seeds that the scenario still has."""
     asked = {seed.name for seed in (scenario.elicitation or Elicitation()).seeds}
-    seeds = [each for each in answer.seeds if each.seed in asked]
-    return blank.edit(own_part(answer) | {"seeds": seeds})
+    return tuple(each for each in answer.seeds if each.seed in asked)
+
+
+@dataclass(frozen=True)
+class Record:
+    """The invited experts' `answers` by identity, who was `removed`, and the ended `rounds`."""
+
+    invited: tuple[str, ...]
+    removed: tuple[str, ...]
+    answers: dict[str, Template]
+    rounds: tuple[Round, ...]
+
+    def added_to(self, scenario: Scenario) -> Scenario:
+        """Experts who have given nothing are left out, so that they do not dilute a pool."""
+        listed = {each.id: each for each in scenario.prior.templates}
+        members = {*self.invited, *self.removed}
+        templates = [each for each in scenario.prior.templates if each.id not in members]
+        for identity in self.invited:
+            if answer := self.answers.get(identity) or listed.get(identity):
+                own = own_part(answer) | {"seeds": seeds_asked(answer, scenario)}
+                if own["statements"] or own["seeds"]:
+                    templates.append(listed.get(identity, answer).edit(own))
+        changes: dict[str, Any] = {"prior.templates": templates, "elicitation.rounds": self.rounds}
+        if (scenario.solver.start_template or 0) >= len(templates):
+            changes["solver.start"] = "uniform"
+        return zoomed(scenario.edit(changes))
+
+
+def record_of(access: Access, scenario: Scenario, blind: bool = False) -> Record:
+    """With `blind`, the answers are those of the last ended round."""
+    members = access.rows("SELECT * FROM members WHERE room = :room AND identity != '' ORDER BY id")
+    experts = {each["identity"]: each for each in members if each["role"] == "expert"}
+    removed = tuple(each["identity"] for each in members if each["role"] != "expert")
+    rounds = ended_rounds(access)
+    if blind:
+        answers = {each.id: each for ended in rounds[-1:] for each in ended.experts}
+    else:
+        answers = {identity: latest(access, each, scenario) for identity, each in experts.items()}
+    return Record(tuple(experts), removed, answers, rounds)
 
 
 def export_panel(access: Access) -> Scenario:
-    """Experts who have handed in nothing are left out, so that they do not dilute a pool."""
     scenario = access.scenario()
-    members = access.rows("SELECT * FROM members WHERE room = :room AND identity != '' ORDER BY id")
-    listed = {each.id: each for each in scenario.prior.templates}
-    identities = {member["identity"] for member in members}
-    templates = [each for each in scenario.prior.templates if each.id not in identities]
-    for member in members:
-        if member["role"] == "expert":
-            answer = latest(access, member, scenario)
-            if answer.statements or answer.seeds:
-                templates.append(listed.get(answer.id, answer).edit(own_part(answer)))
-    changes: dict[str, Any] = {
-        "prior.templates": templates,
-        "elicitation.rounds": ended_rounds(access),
-    }
-    if (scenario.solver.start_template or 0) >= len(templates):
-        changes["solver.start"] = "uniform"
-    return zoomed(scenario.edit(changes))
+    return record_of(access, scenario).added_to(scenario)

@@ -12,7 +12,7 @@ from ..scenario import Scenario, Template
 from ..scenario.elicitation import Elicitation
 from ..scenario.priors.gaussian import MAX_TEMPLATES
 from . import keys, limits
-from .answers import export_panel, latest, panel_state, put_rounds
+from .answers import Record, export_panel, latest, panel_state, put_rounds, record_of
 from .blinding import blank_form, disclosed, own_form
 from .expert import Progress, progress_of
 from .member import Access, Host, checked_name, stored
@@ -64,6 +64,17 @@ class Facilitator(Host):
     def state(self) -> PanelState:
         with self._open() as (access, _):
             return panel_state(access)
+
+    def scenario(self) -> Scenario:
+        """The facilitator's own, as it was last saved."""
+        with self._open() as (access, _):
+            return access.scenario()
+
+    def record(self) -> Record:
+        """What a shared screen may show. The present round enters it when it is revealed."""
+        with self._open() as (access, _):
+            blind = panel_state(access).status != "revealed"
+            return record_of(access, access.scenario(), blind)
 
     def export(self) -> Scenario:
         """The facilitator's scenario with the answers handed in, and the ended rounds."""
