@@ -12,12 +12,13 @@ Schedule = Callable[[Callable[[], None]], object]
 
 
 class Player:
-    def __init__(self, state: State, schedule: Schedule) -> None:
+    def __init__(self, state: State, schedule: Schedule, solves: bool = True) -> None:
         self._state, self._schedule = state, schedule
         self._scheduled = threading.Lock()
         self._listeners: list[Callable[[Snapshot], None]] = []
         self.worker = Worker(self._request_drawing)
-        state.on_change(self._follow)
+        if solves:
+            state.on_change(self._follow)
 
     def on_snapshot(self, listener: Callable[[Snapshot], None]) -> None:
         self._listeners.append(listener)

@@ -39,14 +39,17 @@ class PictureChoice:
 class Visit:
     """`on_page` runs a function on the visitor's own document, after some seconds.
 
-    Any thread may call it.
+    Any thread may call it. A page that shows no solution turns `solves` off.
     """
 
     def __init__(
-        self, scenario: Scenario, on_page: Callable[[Callable[[], None], float], object]
+        self,
+        scenario: Scenario,
+        on_page: Callable[[Callable[[], None], float], object],
+        solves: bool = True,
     ) -> None:
         self.state = State(scenario)
-        self.player = Player(self.state, self.schedule)
+        self.player = Player(self.state, self.schedule, solves)
         # The long job whose progress is on the page. After an edit its result would be stale.
         self.tasks = Slot[Job]()
         self.state.on_change(self._stop_stale_task)
