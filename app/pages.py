@@ -4,6 +4,7 @@ import panel as pn
 from jinja2 import Template
 
 from .dashboard import Dashboard
+from .tabs.room.expert_page import serve_expert
 from .tabs.room.phone import PhonePage
 from .ui.region import page_asset
 
@@ -16,5 +17,7 @@ def serve() -> None:
         document.template = Template(page_asset("host.html"))
     elif "room" in asked:
         PhonePage(document).serve()
+    elif "expert" in asked:
+        serve_expert(document, asked["expert"][0].decode(errors="replace"))
     else:
         Dashboard().serve()

@@ -10,6 +10,7 @@ from ...ui.workspace import Tab
 from .class_controls import ClassControls
 from .hosting import Hosting, RoomControls
 from .invitation import copy_button, invitation
+from .panel_controls import PanelControls
 
 _LOCAL = (
     "This page's address works only on this computer, so other devices cannot join. To let them "
@@ -21,7 +22,7 @@ _HOST_TIP = "Whoever has this link controls the room. Keep it to come back from 
 def controls_for(hosting: Hosting, host: ClassHost | Facilitator) -> RoomControls:
     if isinstance(host, ClassHost):
         return ClassControls(hosting, host)
-    return RoomControls()
+    return PanelControls(hosting, host)
 
 
 class RoomTab(Tab):

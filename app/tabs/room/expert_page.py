@@ -1,0 +1,185 @@
+"""An expert's private page. All that it knows comes from their own role in the room."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import panel as pn
+from bokeh.document import Document
+from jinja2 import Template
+from panel.io.resources import LOCAL_DIST
+
+from bftcore import InputError
+from bftcore.elicitation import words
+from bftcore.elicitation.zoom import bounds_of
+from bftcore.rooms import Expert, Rooms
+
+from ...compute.visit import Visit
+from ...server.transport import connect
+from ...session.state import wording
+from ...ui import style
+from ...ui.region import Region, page_asset
+from ...ui.widgets import Widget, button, column, fold, row, text
+from ..elicit.stage import Stage
+from .expert_draft import Draft
+from .expert_steps import OwnAnswer, WhatThePanelSaid
+from .watch import watch
+
+_STEPS = {"answer": "Your answer", "feedback": "Feedback", "panel": "What the panel said"}
+_TITLE = "Your judgement"
+
+
+def serve_expert(document: Document, secret: str) -> None:
+    try:
+        page = ExpertPage(document, Rooms().expert(secret))
+    except InputError as error:
+        document.template = Template(page_asset("no_entry.html"))
+        document.template_variables["cause"] = wording(error)
+    else:
+        page.serve()
+
+
+class ExpertPage:
+    def __init__(self, document: Document, expert: Expert) -> None:
+        self._document = document
+        self._on_page = connect(document)
+        self._visit = visit = Visit(expert.scenario(), self._on_page, solves=False)
+        self._draft = draft = Draft(expert, visit.state, self._later)
+        self._own = OwnAnswer(visit, draft)
+        self._panel: WhatThePanelSaid | None = None
+        self._step, self._phase = "answer", (0, "")
+        self._panes: dict[Stage, Any] = {}
+        self._plots = pn.Column(sizing_mode="stretch_both", margin=0)
+        self._update()
+        visit.on_refresh(self._update, first=True)
+        stop_watching = watch(expert, lambda _: visit.schedule(draft.follow))
+
+        def close(_: object) -> None:
+            stop_watching()
+            visit.close()
+
+        document.on_session_destroyed(close)
+
+    def serve(self) -> None:
+        builders: dict[str, Callable[[], Widget]] = {
+            "bar": self._bar,
+            "question": self._question,
+            "controls": lambda: column(*self._stage.controls(), look="toolbar"),
+            "findings": lambda: column(*self._stage.findings(), look="toolbar"),
+        }
+        regions = {name: Region(self._visit, build) for name, build in builders.items()}
+        regions["bar"].recovers = True  # it reloads the page when a lost server is back
+        page = pn.Template(page_asset("expert.html"), items={**regions, "plots": self._plots})
+        page.add_variable("style", style)
+        page.add_variable("asset", page_asset)
+        page.add_variable("app_favicon", f"{LOCAL_DIST}images/favicon.ico")
+        self._document.template_variables["dist_url"] = LOCAL_DIST
+        self._document.theme = style.PLOT_THEME
+        page.servable(title=_TITLE)
+
+    def _later(self, action: Callable[[], None], seconds: float) -> None:
+        self._on_page(partial(self._visit.schedule, action), seconds)
+
+    @property
+    def _stage(self) -> Stage:
+        if self._step != "panel":
+            return self._own
+        self._panel = self._panel or WhatThePanelSaid(self._visit, self._draft)
+        return self._panel
+
+    def _go(self, step: str) -> None:
+        self._step = step
+        self._visit.state.say("")
+
+    def _update(self) -> None:
+        now = self._draft.view.state
+        if self._phase != (now.round, now.status):
+            self._phase = now.round, now.status
+            self._step = {"open": "answer", "closed": "feedback", "revealed": "panel"}[now.status]
+        self._own.gives_feedback, shown = self._step == "feedback", self._stage
+        if shown not in self._panes:
+            plots = pn.pane.Bokeh(
+                shown.layout, theme=style.PLOT_THEME, sizing_mode="stretch_both", margin=0
+            )
+            self._panes[shown] = pn.Column(plots, sizing_mode="stretch_both", margin=0)
+            self._plots.append(self._panes[shown])
+        for stage, pane in self._panes.items():
+            stage.update(stage is shown)
+            pane.visible = stage is shown
+
+    def _bar(self) -> Widget:
+        draft, state = self._draft, self._visit.state
+        failed = bool(draft.failure) and not draft.is_saved
+        return column(
+            row(
+                text(f"{draft.view.name}, round {draft.view.state.round}", "heading one-line"),
+                text(self._saving(), "status"),
+                draft.is_open
+                and button("undo", "Undo", state.undo, icon="undo", enabled=state.can_undo),
+                draft.is_open and button("hand-in", "Hand in", draft.hand_in, look="main"),
+                look="centred saving",
+            ),
+            failed and text(f"Not saved: {draft.failure}.", "notice error"),
+            bool(state.message.text)
+            and text(state.message.text, "message error" if state.message.is_error else "message"),
+            look="toolbar",
+        )
+
+    def _saving(self) -> str:
+        draft = self._draft
+        if not draft.is_saved:
+            return "Not saved" if draft.failure or draft.shut_out else "Saving…"
+        return {
+            "waiting": "Not handed in",
+            "drafting": "Saved, not handed in",
+            "handed in": "Handed in",
+            "revising": "Saved, changes not handed in",
+        }[draft.view.progress]
+
+    def _situation(self) -> str:
+        draft = self._draft
+        now, progress = draft.view.state, draft.view.progress
+        if draft.shut_out:
+            return "This link no longer works. Ask the facilitator for a new one."
+        if now.status == "revealed":
+            return f"Round {now.round} is revealed. Come back here if there is another round."
+        if now.status == "closed":
+            counts = "" if progress == "handed in" else " Only what you handed in counts."
+            return f"Round {now.round} is closed, and not yet revealed.{counts}"
+        if progress == "handed in":
+            return "Thank you. Until the round closes, you can change this and hand it in again."
+        if now.round > 1 and draft.answer.statements:
+            return (
+                f"Round {now.round} has begun, and you start from your earlier answer. "
+                "Revise it or keep it, then press Hand in."
+            )
+        return (
+            "Each change is saved, so you can come back to this link on any device. "
+            "Nobody sees your answer until you press Hand in."
+        )
+
+    def _question(self) -> Widget:
+        scenario, draft, stage = self._visit.scenario, self._draft, self._stage
+        asked = scenario.elicitation
+        assert asked
+        low, high = (words.amount(scenario, "y", end) for end in bounds_of(scenario))
+        bounds = f"{words.quantity(scenario, 'y')} lies between {low} and {high}."
+        offered = {"answer": draft.is_open, "feedback": True, "panel": bool(draft.revealed)}
+        steps = (
+            button(f"step.{name}", label, partial(self._go, name), pressed=name == self._step)
+            for name, label in _STEPS.items()
+            if offered[name]
+        )
+        return column(
+            text(asked.question or scenario.title or _TITLE, "asked"),
+            fold(
+                "definitions",
+                "Definitions",
+                text(f"{asked.definitions}\n{bounds}".strip(), "plain"),
+                begins_open=draft.is_open and draft.view.state.round == 1,
+            ),
+            text(self._situation(), f"situation notice {'' if draft.is_open else 'warning'}"),
+            row(row(*steps, look="tight stages", label="Steps"), *stage.tools(), look="wrap"),
+            bool(stage.hint()) and text(stage.hint()),
+            look="toolbar",
+        )

@@ -1,0 +1,42 @@
+"""The panel's revealed answers and ended rounds on the facilitator's screen."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from bftcore import InputError, Scenario
+from bftcore.elicitation import words
+from bftcore.elicitation.rounds import ended_rounds, same_answer
+from bftcore.rooms import Record
+from bftcore.rooms.answers import seeds_asked
+
+from ...session.state import Change
+
+
+@dataclass(frozen=True)
+class PanelAnswers:
+    """An overlay for `State`. An edit that `save` refuses is not made."""
+
+    record: Record
+    save: Callable[[Scenario], None]
+
+    def shown(self, own: Scenario) -> Scenario:
+        return self.record.added_to(own)
+
+    def own(self, edit: Change, own_before: Scenario) -> Scenario:
+        before, after = edit.before, edit.after
+        if after.elicitation is None or (after.lesson and after.lesson != before.lesson):
+            raise InputError("this would replace the panel's question; first leave it, under Room")
+        if len(ended_rounds(after)) != len(ended_rounds(before)):
+            raise InputError("a panel's rounds are begun under Room")
+        edited = {each.id: each for each in after.prior.templates}
+        for index, old in enumerate(before.prior.templates):
+            if old.id not in self.record.invited:
+                continue
+            name = words.label(before, index)
+            if old.id not in edited:
+                raise InputError(f"{name} is on the panel; remove them, or leave it, under Room")
+            kept = old.pinned(before.mesh).edit({"seeds": seeds_asked(old, after)})
+            if not same_answer(kept, edited[old.id].pinned(after.mesh)):
+                raise InputError(f"only {name} can change this answer, through their own link")
+        self.save(after)
+        return after
