@@ -70,7 +70,7 @@ def test_from_an_empty_page_to_the_report_and_back(arrive, tmp_path):
     (tmp_path / "report.html").write_bytes(visitor.download("Download the report"))
     visitor.page.goto((tmp_path / "report.html").as_uri())
     expect(visitor.page.get_by_text(NOTE)).to_be_visible()
-    visitor.page.wait_for_function("Bokeh.documents.filter((each) => each.is_idle).length === 5")
+    visitor.draws_every_figure(at_least=5)
 
     later = arrive()
     later.open("scenario.json", saved)

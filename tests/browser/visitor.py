@@ -57,6 +57,13 @@ class Visitor:
             )
             self.page.wait_for_timeout(30)
 
+    def draws_every_figure(self, at_least):
+        """Of a report."""
+        count = self.page.content().count("<script>Bokeh.embed.embed_item(")
+        assert count >= at_least
+        idle = f"Bokeh.documents.filter((each) => each.is_idle).length === {count}"
+        self.page.wait_for_function(idle, timeout=90_000)
+
     def column(self, source, name):
         script = f"Array.from({_MODEL}({source!r})?.data[{name!r}] ?? [])"
         return np.array(self.page.evaluate(script))
