@@ -71,6 +71,7 @@ def test_on_a_phone(arrive):
     visitor.until(lambda: 200 < visitor.box("density")["y"] < PHONE["height"] - 100)
     assert not scrolls_sideways(visitor) and serious_findings(visitor) == []
 
+    visitor.choose("Lessons", lesson("two-experts").title)
     visitor.press("Elicit")
     expect(page.get_by_role("group", name="Lesson", exact=True)).to_be_visible()
     visitor.press("Combining")
