@@ -126,10 +126,16 @@ def place(
 
 
 def scales_in_words(scenario: Scenario) -> list[str]:
+    """The axes, and what they leave out. Unlike a table's remarks, an edit can outdate this."""
     axes = {name: getattr(scenario.mesh, name) for name in "xy"}
     said = [in_words(axis, axis.label or name) for name, axis in axes.items() if not axis.is_plain]
     if set(cuts_at_bounds(scenario.mesh, scenario.data.y)) & set(scenario.prior.cuts):
         said.append("A cut sets apart the many points exactly on a bound.")
+    if is_elicitation(scenario) and (outside := int((~scenario.inside).sum())):
+        said.append(
+            f"Outside the stated ranges: {counted(outside, 'point')}, kept but not used "
+            "until you widen the ranges."
+        )
     return said
 
 
@@ -150,14 +156,8 @@ def _joined(scenario: Scenario, pairs: Pairs, so_far: Contribution) -> Placed:
         raise InputError(f"it has one column of numbers, but {x_name} and {y_name} need two")
     earlier = so_far.removed_from(scenario.data)
     joined = add_points(scenario.edit({"data": earlier}), pairs.x, pairs.y)
-    remarks = []
-    if outside := int((~joined.mesh.covers(pairs.x, pairs.y)).sum()):
-        remarks.append(
-            f"Outside the stated ranges: {counted(outside, 'point')}, kept but not used "
-            "until you widen the ranges."
-        )
     there = f" and the {counted(len(earlier.x), 'point')} already here" if len(earlier.x) else ""
-    remarks.append(f"They join the judgements{there}.")
+    remarks = [f"The points within the ranges join the judgements{there}."]
     if pairs.x_label:
         remarks.append(f"{x_name} is {pairs.x_label!r}, and {y_name} is {pairs.y_label!r}.")
     else:

@@ -14,7 +14,10 @@ def range_of(scenario: Scenario, axis: str) -> tuple[float, float]:
 
 
 def with_range(scenario: Scenario, axis: str, end: str, value: float) -> Scenario:
-    """A new "start" or "stop". An end that passes the other takes it along."""
+    """A new "start" or "stop". An end that passes the other takes it along.
+
+    A logarithmic x that has been judged on stays logarithmic when its range comes to include 0.
+    """
     low, high = range_of(scenario, axis)
     start, stop = (value, high) if end == "start" else (low, value)
     if start >= stop:
@@ -22,11 +25,15 @@ def with_range(scenario: Scenario, axis: str, end: str, value: float) -> Scenari
     if axis == "y" and scenario.get("elicitation.y_scale"):
         return zoomed(scenario, (start, stop))
     old = getattr(scenario.mesh, axis)
-    kind = old.transform
+    kind, knee = old.transform, old.knee
+    if axis == "x" and kind == "log" and start <= 0 < old.start and _is_judged(scenario):
+        # From ten knees on, asinh differs from a logarithm by less than 0.003.
+        kind, knee = "asinh", old.start / 10
     # The scale of x follows its range, until somebody has judged on it.
     if axis == "x" and kind != "asinh" and (start <= 0 or not _is_judged(scenario)):
         kind = x_axis("", start, stop).transform
-    new = old.edit({"start": start, "stop": stop, "transform": kind, "scale": 1.0}).ten_long()
+    keys = {"start": start, "stop": stop, "transform": kind, "knee": knee, "scale": 1.0}
+    new = old.edit(keys).ten_long()
     return _on(scenario, {f"mesh.{axis}": new})
 
 
@@ -45,7 +52,8 @@ def with_y_scale(scenario: Scenario, transform: str) -> Scenario:
 
 
 def _is_judged(scenario: Scenario) -> bool:
-    return any(template.statements for template in scenario.prior.templates)
+    prior = scenario.prior
+    return any(each and each.statements for each in (*prior.templates, prior.consensus))
 
 
 def _on(scenario: Scenario, changes: dict[str, object]) -> Scenario:

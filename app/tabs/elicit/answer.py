@@ -16,6 +16,10 @@ from .rows import Values
 from .statements import statements_list
 
 _WAYS = {"quantiles": "quantiles", "steps": "four steps", "sketch": "sketch", "chips": "chips"}
+_TRUTH_IS_IN = (
+    "True values have been entered. Leave this answer as it is: "
+    "a change now alters the scores and the weights."
+)
 
 
 def answer_controls(editor: Editor, form: Form) -> list[Child]:
@@ -117,6 +121,7 @@ def _seeds(editor: Editor, form: Form) -> Child:
         return None
     answers = {each.seed: each.values for each in editor.template.seeds}
     names = list(map(percent, given.seed_levels))
+    truths_are_in = any(seed.truth is not None for seed in given.seeds)
 
     def line(seed: Seed) -> Widget:
         def write(values: tuple[float, ...] | None) -> None:
@@ -130,6 +135,7 @@ def _seeds(editor: Editor, form: Form) -> Child:
         label, stored = f"Answer to {seed.name}", answers.get(seed.name)
         return column(
             text(f"{seed.question or seed.name}{unit}", "plain"),
+            truths_are_in and stored is not None and text(_TRUTH_IS_IN, "notice warning"),
             titles(*names),
             _all_or_none(editor, f"seed {seed.name}", label, tips, stored, write),
             look="close",

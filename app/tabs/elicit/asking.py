@@ -22,7 +22,7 @@ from .feedback import FeedbackPlots, Implied
 from .result import BackgroundResult
 from .single_canvas import SingleCanvas
 from .source_plots import colour_of
-from .stage import Stage
+from .stage import WORKING, Stage
 
 
 class Asking(Stage):
@@ -36,7 +36,6 @@ class Asking(Stage):
         listen(single.plot, visit, editor, lambda y, _: (float(editor.mesh.x.uniform.start), y))
         self._implied = BackgroundResult(visit, Implied.of)
         self._drawn: Implied | None = None
-        self._drawn_for = ""
         self._lower = line_of(1, *plots.lower)
         upper = line_of(1.6, canvas.plot, plots.draws, single.plot, plots.single.plot)
         self.layout = stack(upper, self._lower, sizing_mode="stretch_both")
@@ -55,14 +54,12 @@ class Asking(Stage):
             self._canvas.show(editor, check_of(editor.view)[0] if self.gives_feedback else None)
         else:
             self._single.show_answer(editor)
-        if self._drawn and (
-            not wanted or self._implied.error or self._drawn_for != editor.identity
-        ):
+        if self._drawn and self._implied.value is None:
             plots.clear()
             self._drawn = None
         if (implied := self._implied.value) and implied is not self._drawn:
             plots.show(implied, colour_of(editor.expert or 0))
-            self._drawn, self._drawn_for = implied, editor.identity
+            self._drawn = implied
 
     def hint(self) -> str:
         if self._editor.erasing:
@@ -87,10 +84,8 @@ class Asking(Stage):
             return [questions_in_words(editor)]
         if not editor.statements:
             return [text(f"{editor.label} has given no judgement yet.", "plain")]
-        # The last sentences stay, greyed, so that the plots above them do not jump.
-        last = implied.value or self._drawn
-        look = "sentences" if last is implied.value else "sentences note"
-        said = text("\n".join(last.sentences) if last else "", look)
+        found = implied.value
+        said = text("\n".join(found.sentences) if found else WORKING, "sentences")
         return [
             row(
                 self.place_box(),
@@ -98,7 +93,7 @@ class Asking(Stage):
                 text(f"No feedback: {implied.error}.", "error") if implied.error else said,
                 look="checks",
             ),
-            *(text(warning, "notice warning") for warning in (last.warnings if last else ())),
+            *(text(warning, "notice warning") for warning in (found.warnings if found else ())),
         ]
 
     def controls(self) -> list[Child]:

@@ -52,7 +52,8 @@ class Canvas(Picture):
         scenario, stated = editor.view, editor.judgement
         answer = (scenario.prior.templates[0], scenario.mesh) if editor.statements else None
         self._stated.update(answer)
-        if not editor.statements:
+        # Under a dragged dot the last density stays, or the plot would flicker.
+        if self._stated.value is None and not editor.is_dragging:
             empty(self.image)
         elif (density := self._stated.value) is not None and density is not self._painted:
             self._painted = density

@@ -22,7 +22,7 @@ from .curves import Curves, at_place
 from .result import BackgroundResult
 from .seeds import score_rows, true_values
 from .source_plots import Bands, DensityPicture, Moves, Summary, colour_of
-from .stage import NO_JUDGEMENT, Stage
+from .stage import NO_JUDGEMENT, WORKING, Stage
 
 _POOL = Setting(
     "prior.combine",
@@ -74,7 +74,7 @@ class Combining(Stage):
 
     def update(self, in_sight: bool) -> None:
         self._combined.update((self.visit.scenario,) if in_sight and self.is_judged else None)
-        if not self.is_judged or self._combined.error:
+        if self._combined.value is None:
             self._drawn, self.layout.visible = None, False
         if (found := self._combined.value) is None or found is self._drawn:
             return
@@ -100,15 +100,19 @@ class Combining(Stage):
         scenario, error, found = self.visit.scenario, self._combined.error, self._drawn
         if not self.is_judged or error:
             return [text(f"No pool: {error}.", "error") if error else text(NO_JUDGEMENT, "plain")]
-        look = "sentences" if self._combined.value else "sentences note"
-        said = "\n".join(each.sentences for each in found.groups) if found else "Working…"
+        said = "\n".join(each.sentences for each in found.groups) if found else WORKING
         silent = [
             words.label(scenario, j)
             for j in scenario.prior.experts
             if not scenario.prior.templates[j].statements
         ]
         return [
-            row(self.place_box(), self.threshold_box(scenario), text(said, look), look="checks"),
+            row(
+                self.place_box(),
+                self.threshold_box(scenario),
+                text(said, "sentences"),
+                look="checks",
+            ),
             bool(silent) and text(f"No judgement yet from {', '.join(silent)}.", "notice warning"),
         ]
 

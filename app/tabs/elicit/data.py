@@ -8,7 +8,7 @@ import numpy as np
 from bokeh.layouts import column as stack
 
 from bftcore import InputError, Scenario, elicitation
-from bftcore.elicitation import Verdict, words
+from bftcore.elicitation import Feedback, Verdict, words
 from bftcore.elicitation.feedback import check_of
 from bftcore.elicitation.sources import prior_source
 from bftcore.elicitation.verdict import CONTRADICTED, WHY_THEY_DIFFER
@@ -35,7 +35,12 @@ from ..live.controls.table_import import TableImport
 from .curves import Curves, at_place
 from .result import BackgroundResult
 from .source_plots import DensityPicture, Summary, colour_of, without_check
-from .stage import NO_JUDGEMENT, Stage
+from .stage import NO_JUDGEMENT, WORKING, Stage
+
+_WEIGHTED = (
+    "These probabilities include the experts' weights from Combining. "
+    "With equal weights they show what the points alone say."
+)
 
 
 @dataclass(frozen=True)
@@ -43,14 +48,15 @@ class Updated:
     scenario: Scenario
     prior: Summary
     posterior: Summary | None
+    warnings: list[str]
 
     @classmethod
     def of(cls, scenario: Scenario, checkpoint: Callable[[], None]) -> Self:
         prior = Summary.of(scenario, prior_source(scenario), checkpoint, "Prior")
-        has_points = scenario.training.any()
-        return cls(
-            scenario, prior, Summary.of(scenario, "posterior", checkpoint) if has_points else None
-        )
+        if not scenario.training.any():
+            return cls(scenario, prior, None, [])
+        posterior = Summary.of(scenario, "posterior", checkpoint)
+        return cls(scenario, prior, posterior, Feedback(scenario, count=2).warnings())
 
 
 class DataStage(Stage):
@@ -70,7 +76,7 @@ class DataStage(Stage):
         now, wanted = self.visit.scenario, in_sight and self.is_judged
         self._updated.update((now,) if wanted else None)
         self._verdict.update((without_check(now),) if wanted and now.training.any() else None)
-        if not self.is_judged or self._updated.error:
+        if self._updated.value is None:
             self._drawn, self.layout.visible = None, False
         if (found := self._updated.value) is None or found is self._drawn:
             return
@@ -91,7 +97,8 @@ class DataStage(Stage):
             if has_x:
                 self._posterior.show(scenario, posterior, prior, points=True)
         title = at_place("Prior and posterior" if posterior else "Prior", scenario, x)
-        self._slices.show(scenario, title, curves, threshold, None if has_x else scenario.data.y)
+        points = None if has_x else scenario.data.y[scenario.inside]
+        self._slices.show(scenario, title, curves, threshold, points)
 
     def hint(self) -> str:
         return "Open, paste or type observations in the controls. Without any, go on to Report."
@@ -124,7 +131,9 @@ class DataStage(Stage):
                     look="spread",
                 ),
                 outside > 0
-                and text(f"Outside the ranges, and not used: {outside:,}.", "notice warning"),
+                and text(
+                    f"Outside the ranges, so not used or drawn: {outside:,}.", "notice warning"
+                ),
                 file_picker("upload", "Upload a table", tables.open, joins),
                 paste_box("paste", "Or paste columns", paste, joins),
                 command_box("type", f"Or type points: {'x y x y' if has_x else 'y y'} …", add),
@@ -139,16 +148,16 @@ class DataStage(Stage):
         error, found, verdict = self._updated.error, self._drawn, self._verdict.value
         if not self.is_judged or error:
             return [text(f"No result: {error}.", "error") if error else text(NO_JUDGEMENT, "plain")]
-        look = "sentences" if self._updated.value else "sentences note"
         shown = [each for each in (found.prior, found.posterior) if each] if found else []
         return [
             row(
                 self.place_box(),
                 self.threshold_box(self.visit.scenario),
-                self._updated.value is None and text("Working…"),
+                found is None and text(WORKING, "sentences"),
                 look="checks",
             ),
-            row(*(text(each.sentences, look) for each in shown), look="halves"),
+            row(*(text(each.sentences, "sentences") for each in shown), look="halves"),
+            *(text(warning, "notice warning") for warning in (found.warnings if found else ())),
             verdict is not None and verdict.contradicted and text(CONTRADICTED, "notice warning"),
         ]
 
@@ -168,4 +177,6 @@ class DataStage(Stage):
             for j, probability in enumerate(verdict.probabilities)
         )
         title = heading("Whom the points favour")
-        return [column(title, *entries, text(WHY_THEY_DIFFER), look="section verdict")]
+        return [
+            column(title, *entries, text(_WEIGHTED), text(WHY_THEY_DIFFER), look="section verdict")
+        ]

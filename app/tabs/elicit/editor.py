@@ -130,9 +130,17 @@ class Editor:
     @property
     def judgement(self) -> Quantiles | Chips | Sketch | None:
         """As it is shown. A conversion takes the stored one's place only when it is edited."""
-        if self._converted and self._converted[0] is self.stored:
+        if self._converted and self.is_converted:
             return self._converted[1]
         return self.stored
+
+    @property
+    def is_converted(self) -> bool:
+        return self._converted is not None and self._converted[0] is self.stored
+
+    @property
+    def is_dragging(self) -> bool:
+        return self._held is not None
 
     @property
     def table(self) -> Rows | None:

@@ -20,7 +20,7 @@ from ...ui.widgets import Child, Widget, button, column, heading, listing, menu,
 from .curves import Curve, Curves, at_place
 from .result import BackgroundResult
 from .source_plots import without_check
-from .stage import NO_JUDGEMENT, Stage
+from .stage import NO_JUDGEMENT, WORKING, Stage
 
 _TABLES: dict[str, tuple[str, Callable[[Scenario], str]]] = {
     "densities.csv": ("Densities (CSV)", elicitation.densities_csv),
@@ -103,8 +103,9 @@ class Handover(Stage):
         plain, x = without_check(self.visit.scenario), check_of(self.visit.scenario)[0]
         self.layout.visible = True
         self._fitted.update((plain, self._source, x))
-        if self._fitted.error:
+        if self._drawn and self._fitted.value is None:
             self._plot.clear()
+            self._plot.plot.title.text = " "
             self._drawn = None
         if (found := self._fitted.value) and found is not self._drawn:
             self._drawn = found
@@ -130,7 +131,7 @@ class Handover(Stage):
             for each in (self._drawn.families if self._drawn else ())
         )
         return [
-            text("\n".join(lines) or "Working…", "families" if self._fitted.value else "note"),
+            text("\n".join(lines) or WORKING, "families" if self._drawn else "sentences"),
             text("The misfit is the largest gap in probability at the fitted quantiles."),
         ]
 

@@ -44,7 +44,8 @@ def quantile_table(editor: Editor, table: Rows) -> Widget:
     names = list(map(percent, table.levels)) if table.levels else list(_STEP_TITLES.values())
 
     def add() -> None:
-        table.insert(table.blank(edit.free_place([each.x for each in table.rows], editor.mesh)))
+        x = edit.free_place([each.x for each in table.rows], editor.mesh)
+        table.rows.append(table.blank(x))
 
     head = row(
         has_x and text(words.quantity(editor.scenario, "x"), "note one-line cell tiny"),
@@ -56,13 +57,25 @@ def quantile_table(editor: Editor, table: Rows) -> Widget:
         column(
             head,
             *(_line(editor, table, each, names, k) for k, each in enumerate(table.rows, 1)),
-            editor.judgement is not editor.stored and text(CONVERTED),
+            editor.is_converted and text(CONVERTED),
+            _about_the_dots(table),
             any(each.is_begun for each in table.rows)
             and text("A row counts, and is saved, once all its boxes are filled."),
             look="close",
         ),
         has_x and row(button("add-x", "Add an x", add)),
         id=f"table-{table.serial}",
+    )
+
+
+def _about_the_dots(table: Rows) -> Child:
+    """Four steps are drawn as quantiles, which have the same levels at every x."""
+    if table.levels is not None:
+        return None
+    sure = {each.values[-1] for each in table.rows if each.is_full}
+    return len(sure) > 1 and text(
+        f"The dots show the {min(filter(None, sure)):g}% range at every x, so they lie inside the "
+        "lowest and highest values of a surer row. Your numbers are kept as typed."
     )
 
 

@@ -2,16 +2,16 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
-from bftcore import Scenario
+from bftcore import Axis
 from bftcore.elicitation import words
 from bftcore.elicitation.ranges import range_of, with_range, with_x_scale, with_y_scale
 from bftcore.lattice.transforms import TRANSFORMS
 
 from ...session import edits
+from ...session.state import State
 from ...ui.form import Form, Setting
-from ...ui.widgets import Child, Widget, button, column, fold, heading, row, text
+from ...ui.widgets import Child, Widget, button, column, fold, heading, number_box, row, text
 from .seeds import seed_questions
 from .stage import Stage
 
@@ -62,7 +62,7 @@ class SetUp(Stage):
         return [heading("The stages of a workshop"), text(_OUTLINE, "outline")]
 
     def controls(self) -> list[Child]:
-        form = self.form
+        form, state = self.form, self.visit.state
         question = Setting("elicitation.question", "Question", "As it is put to the experts.")
         definitions = Setting(
             "elicitation.definitions",
@@ -73,8 +73,8 @@ class SetUp(Stage):
             column(
                 form.text(question, lines=2),
                 form.checkbox(_SINGLE),
-                *(_axis(form, "x", "What is given.") if words.has_x(form.scenario) else ()),
-                *_axis(form, "y", "What is uncertain."),
+                *(_axis(state, "x", "What is given.") if words.has_x(form.scenario) else ()),
+                *_axis(state, "y", "What is uncertain."),
                 look="section",
                 id="set-up",
             ),
@@ -91,16 +91,17 @@ class SetUp(Stage):
         ]
 
 
-def _axis(form: Form, name: str, role: str) -> list[Widget]:
-    def end(key: str, label: str) -> Widget:
-        def read(scenario: Scenario) -> float:
-            return range_of(scenario, name)[key == "stop"]
+def _axis(state: State, name: str, role: str) -> list[Widget]:
+    form = Form(state, afresh=True)
 
-        def write(scenario: Scenario, value: Any) -> Scenario:
-            return with_range(scenario, name, key, value)
+    def end(key: str, label: str) -> Widget:
+        def write(value: float) -> None:
+            changed = with_range(state.scenario, name, key, value)
+            state.set(changed, afresh=True, note=_new_scale(state.scenario.mesh.x, changed.mesh.x))
 
         tip = "All that can happen must lie within the range."
-        return form.number(Setting(f"mesh.{name}.{key}", f"{name} {label}", tip, read, write))
+        value = range_of(state.scenario, name)[key == "stop"]
+        return number_box(f"mesh.{name}.{key}", f"{name} {label}", value, write, tip)
 
     return [
         row(
@@ -109,6 +110,15 @@ def _axis(form: Form, name: str, role: str) -> list[Widget]:
         ),
         row(end("start", "from"), end("stop", "to"), form.select(*_SCALES[name])),
     ]
+
+
+def _new_scale(old: Axis, new: Axis) -> str:
+    if new.transform == old.transform:
+        return ""
+    said = f'The x scale is now "{TRANSFORMS[new.transform]}".'
+    if new.transform == "asinh":
+        said += f" It is linear below about {new.knee:g}, and as before from {old.start:g} up."
+    return said
 
 
 def welcome(start: Callable[[bool], None]) -> Widget:

@@ -39,8 +39,8 @@ class SingleCanvas(Curves):
         self._stated.update((view,) if editor.statements else None)
         if self._shown == (shown := (view, stated, editor.label, self._stated.value is None)):
             return
-        # The last curve stays until the next is ready, unless it is another expert's.
-        if not editor.statements or editor.label not in self._shown:
+        # Under a dragged dot the last curve stays, or the plot would flicker.
+        if not editor.is_dragging:
             self._curve = None
         self._shown, self._curve = shown, self._stated.value or self._curve
         fits = self._curve and self._curve[0].mesh.y == y

@@ -120,7 +120,8 @@ class DensityPicture(Picture):
         _label_axes(self.plot, scenario)
         top = round_up(max(own.max(), other.max()))
         self.paint(mesh, own, 0.0, top, with_unit(shown.curve.label, mesh.y))
-        picked = drawn_points(len(data.x) if points else 0)
+        used = np.flatnonzero(scenario.inside)
+        picked = used[drawn_points(len(used) if points else 0)]
         self._points.data = {"x": drawn(mesh.x, data.x[picked]), "y": drawn(mesh.y, data.y[picked])}
 
 

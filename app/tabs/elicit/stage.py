@@ -20,6 +20,7 @@ STAGES = {
     "report": "Report",
 }
 NO_JUDGEMENT = "Nobody has given a judgement yet. Go to Judgements."
+WORKING = "Working…"
 
 
 class Stage:

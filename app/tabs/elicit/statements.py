@@ -154,7 +154,7 @@ def _chips(editor: Editor, chips: Chips) -> list[Widget]:
         column(
             _head(editor, "chips, from the lowest bin up"),
             *(_place(editor, chips, "counts", i, counts(i)) for i in range(len(chips.x))),
-            editor.judgement is not editor.stored and text(CONVERTED),
+            editor.is_converted and text(CONVERTED),
             words.has_x(editor.scenario)
             and command_box(f"{editor.path_to_answer}.more-chips", another, add, "Or click there."),
             look="close",

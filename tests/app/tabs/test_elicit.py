@@ -1,11 +1,23 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
+from bokeh.models import ColumnDataSource
 
 from app.session import edits
 from app.session.state import State
+from app.tabs.elicit.asking import Asking
+from app.tabs.elicit.combining import Combining
+from app.tabs.elicit.data import DataStage
 from app.tabs.elicit.editor import Editor
+from app.tabs.elicit.handover import Handover
+from app.tabs.elicit.set_up import SetUp
+from app.tabs.live.controls.table_import import TableImport
+from app.ui.widgets import column
 from bftcore import InputError, elicitation
+from bftcore.elicitation.ranges import with_y_scale
+
+from ..ui.test_controls import Browser
 
 
 def with_another(quartiles):
@@ -75,3 +87,105 @@ def test_chips_lie_between_the_experts_limits_on_an_axis_that_holds_still():
     assert axis.start <= 100 and 200 <= axis.stop < 300
     editor.click(0, float(axis.coordinate(125)))
     assert editor.stored.counts[0, 2] == 1 and editor.mesh.y == axis
+
+
+QUARTILES = {"levels": [0.25, 0.5, 0.75], "x": [10, 500], "y": [[0.1, 0.15, 0.2], [0.5, 0.6, 0.7]]}
+
+
+def doses(statement=None):
+    scenario = elicitation.begin(("Dose", 5, 600), ("Response", 0, 1))
+    return elicitation.add_expert(scenario, "Ann", [statement or {"quantiles": QUARTILES}])
+
+
+@pytest.fixture
+def visit(page):
+    page.player.worker.close()
+    return page.visit
+
+
+def shown(stage):
+    return Browser(stage.visit.state, lambda: column(*stage.controls(), *stage.findings()))
+
+
+def worked_out(page, stage):
+    page.until(lambda: stage.update(True) or "Working…" not in shown(stage).look())
+    return shown(stage).look()
+
+
+def feedback(visit):
+    stage = Asking(visit, Editor(visit.state))
+    stage.gives_feedback = True
+    return stage
+
+
+@pytest.mark.parametrize(
+    ("build", "result"),
+    [
+        (feedback, "Nine times in ten"),
+        (lambda visit: Combining(visit, print), "Nine times in ten"),
+        (lambda visit: DataStage(visit, TableImport(visit)), "Nine times in ten"),
+        (Handover, "Misfit"),
+    ],
+)
+def test_an_edit_hides_the_last_results_at_once(page, visit, build, result):
+    visit.state.set(with_another([5, 20, 80]).scenario)
+    stage = build(visit)
+
+    def curves():
+        found = stage.layout.select({"type": ColumnDataSource})
+        return stage.layout.visible and any(len(each.data.get("xs", ())) for each in found)
+
+    assert result in worked_out(page, stage) and curves()
+    visit.state.set(visit.scenario.edit({"elicitation.by_letter": True}))
+    stage.update(True)
+    said = shown(stage).look()
+    assert "Working…" in said and result not in said and "Other" not in said
+    assert not curves()
+    assert result in worked_out(page, stage) and curves()
+
+
+def test_an_answered_seed_warns_once_a_true_value_is_in(visit):
+    scenario = elicitation.add_seed(elicitation.add_seed(doses(), name="A"), name="B")
+    visit.state.set(elicitation.answer_seed(scenario, 0, "A", (1, 2, 3)))
+    stage = Asking(visit, Editor(visit.state))
+    assert "True values have" not in shown(stage).look()
+    visit.state.set(visit.scenario.edit({"elicitation.seeds.1.truth": 4.321}))
+    said = shown(stage).look()
+    assert said.count("True values have") == 1 and "4.321" not in said
+
+
+def test_a_placebo_arm_keeps_the_prior_between_stated_doses(visit):
+    visit.state.set(doses())
+    shown(SetUp(visit)).send("x from", "0")
+    assert visit.scenario.mesh.x.start == 0
+    assert "Logarithmic, reaching 0" in visit.state.message.text
+    middle = np.sqrt(10 * 500)
+    before, after = (
+        elicitation.Feedback(each).quantiles_at(middle, np.array([0.25, 0.5, 0.75]))
+        for each in (doses(), visit.scenario)
+    )
+    assert after == pytest.approx(before, abs=0.002)
+
+
+def test_data_draws_only_used_points_and_warns_of_one_on_a_bound(page, visit):
+    visit.state.set(doses().edit({"mesh.x.points": 7}))
+    visit.state.set(with_y_scale(visit.scenario, "log"))
+    tables = TableImport(visit)
+    stage = DataStage(visit, tables)
+    tables.open("trial.csv", b"Dose,Response\n10,0\n50,0.3\n900,0.8\n")
+    page.until(lambda: tables.tables_read)
+    assert "1 point, kept but not used" in visit.state.message.text
+    said = worked_out(page, stage)
+    assert "Points at exactly 0: 1" in said and "not used or drawn: 1" in said
+    assert len(stage.layout.select_one({"name": "posterior-points"}).data["x"]) == 2
+    shown(SetUp(visit)).send("x to", "1000")
+    assert "not used" not in shown(stage).look()
+
+
+@pytest.mark.parametrize("sure", [80, 95])
+def test_four_steps_explain_dots_that_are_not_at_the_typed_values(visit, sure):
+    steps = {"x": [10, 500], "lowest": [0.1, 0.4], "highest": [0.4, 0.8], "best": [0.2, 0.6]}
+    visit.state.set(doses({"steps": steps | {"sure": [80, sure]}}))
+    said = shown(Asking(visit, Editor(visit.state))).look()
+    assert "worked out" not in said
+    assert ("The dots show the 80% range" in said) == (sure == 95)

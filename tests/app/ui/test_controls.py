@@ -75,10 +75,10 @@ def test_quick_edits_of_a_statement_all_count(browser, editor):
     browser.send("Remove x 2")
     browser.send("Quantiles at x 3", ["1", None, None])
     browser.look()
-    assert browser.node("Quantiles at x 2")["value"] == ["", "", ""]
-    browser.send("Quantiles at x 2", ["7.5", None, None])
+    assert browser.node("Quantiles at x 3")["value"] == ["", "", ""]
+    browser.send("Quantiles at x 3", ["7.5", None, None])
     assert editor.stored.x.tolist() == [1, 9.5]
-    browser.send("Quantiles at x 2", [None, "9.25", "10.5"])
+    browser.send("Quantiles at x 3", [None, "9.25", "10.5"])
     assert editor.stored.x.tolist() == [1, 3, 9.5]
     assert editor.stored.y.tolist() == [[7, 8.5, 9], [7.5, 9.25, 10.5], [1, 10, 12]]
 
