@@ -143,6 +143,10 @@ def test_the_pymc_code_gives_the_distribution(doses, divided):
         with pm.Model():
             draws = pm.draw(elicited("y", *at, size=20_000), random_seed=1)
         np.testing.assert_allclose(truth.cdf(np.quantile(draws, LEVELS)), LEVELS, atol=0.012)
+        if "family" not in options:  # the sampler sees a standard normal
+            with pm.Model() as model:
+                elicited("y", *at)
+            assert model.compile_logp()({"y_score": 0.3}) == pytest.approx(stats.norm.logpdf(0.3))
         y = np.linspace(*truth.ppf([0.05, 0.95]), 2000)
         with pm.Model() as model:
             elicited("y", *(np.full(len(y), each) for each in at), observed=y)

@@ -19,11 +19,23 @@ def _cell(grid, value):
     index = pt.sum(grid[1:-1] < value[..., None], axis=-1)
     return index, pt.clip((value - grid[index]) / (grid[index + 1] - grid[index]), 0, 1)
 
+
+def _within(j, score, low, high):
+    share = pt.clip((score - low) / (high - low), 0, 1)
+    return (1 - share) * pt.as_tensor(Y)[j] + share * pt.as_tensor(Y)[j + 1]
+
 """
 _AT_ANY_X = """
 def _scores(j, x):
     i, share = _cell(X, x)
     return (1 - share) * pt.as_tensor(Z)[i, j] + share * pt.as_tensor(Z)[i + 1, j]
+
+
+def _quantile(score, x):
+    i, share = _cell(X, x)
+    table, share = pt.as_tensor(Z[:, 1:-1]), share[..., None]
+    j = pt.sum((1 - share) * table[i] + share * table[i + 1] < score[..., None], axis=-1)
+    return _within(j, score, _scores(j, x), _scores(j + 1, x))
 
 
 def _draw(x, rng=None, size=None):
@@ -47,6 +59,11 @@ def _scores(j):
     return pt.as_tensor(Z)[j]
 
 
+def _quantile(score):
+    j, _ = _cell(Z, score)
+    return _within(j, score, _scores(j), _scores(j + 1))
+
+
 def _draw(rng=None, size=None):
     return np.interp(rng.standard_normal(size), Z, Y)
 
@@ -66,10 +83,16 @@ def _logp(y$x):
 
 def elicited(name$x, **options):
     \"\"\"In a model: elicited("y"$x) is sampled, and elicited("y"$x, observed=y) is observed.\"\"\"
-    if options.get("observed") is None:
-        options.setdefault("default_transform", pm.distributions.transforms.Interval(Y[0], Y[-1]))
-    return pm.CustomDist(name$x, logp=_logp, random=_draw, support_point=_median, **options)
+    if options.get("observed") is not None:
+        return pm.CustomDist(name$x, logp=_logp, random=_draw, support_point=_median, **options)
+$shape    # The density has steps, which stall NUTS. So it samples a normal score, and y follows.
+    score = pm.Normal(name + "_score", **options)
+    return pm.Deterministic(name, _quantile(score$x), dims=options.get("dims"))
 """)
+_SHAPE_OF_X = """    x = pt.as_tensor(x)
+    if not {"shape", "size", "dims"} & set(options):
+        options["shape"] = tuple(x.shape[k] for k in range(x.ndim))
+"""
 _NAMED = """import pymc as pm
 
 
@@ -87,7 +110,8 @@ _MEMBERS = {
 
 def tabulated(table: Table) -> str:
     own, x = (_AT_ANY_X, ", x") if table.has_x else (_AT_ONE_X, "")
-    return _IMPORTS + arrays(table) + _CELL + own + _DISTRIBUTION.substitute(x=x)
+    last = _DISTRIBUTION.substitute(x=x, shape=_SHAPE_OF_X if table.has_x else "")
+    return _IMPORTS + arrays(table) + _CELL + own + last
 
 
 def named(family: Family) -> str:
