@@ -17,7 +17,7 @@ from ..inference.laplace import laplace_at
 from ..inference.posterior import MAX_NUMBERS
 from ..lattice.axis import Axis
 from ..lattice.ticks import written
-from ..scenario import Scenario
+from ..scenario import Scenario, Template
 from ..scenario.elicitation import Elicitation
 from ..scenario.limits import check_size
 from . import words
@@ -51,10 +51,30 @@ def alone(scenario: Scenario, expert: int) -> Scenario:
     )
 
 
+def stated_places(answer: Template, axis: Axis) -> list[float]:
+    """The x within the range at which this answer states quantiles or places chips."""
+    places = {
+        x
+        for statement in answer.statements or ()
+        if (stated := statement.stated_quantiles or statement.chips)
+        for x in stated.x.tolist()
+    }
+    return sorted(x for x in places if axis.start <= x <= axis.stop)
+
+
+def asked_at(scenario: Scenario) -> list[float]:
+    """The stated places of all the experts and of the consensus."""
+    answers = filter(None, (*scenario.prior.templates, scenario.prior.consensus))
+    return sorted({x for each in answers for x in stated_places(each, scenario.mesh.x)})
+
+
 def check_of(scenario: Scenario) -> tuple[float, float]:
-    """The x and the threshold of the sentence to check; the middle of each range by default."""
-    asked, mesh = scenario.elicitation or Elicitation(), scenario.mesh
-    x, y = _middle(mesh.x), _middle(mesh.y)
+    """The x and the threshold of the sentence to check.
+
+    By default these are the middle one of the stated x, or else the middle of each range.
+    """
+    asked, mesh, places = scenario.elicitation or Elicitation(), scenario.mesh, asked_at(scenario)
+    x, y = places[len(places) // 2] if places else _middle(mesh.x), _middle(mesh.y)
     return x if asked.at is None else asked.at, y if asked.threshold is None else asked.threshold
 
 
@@ -198,23 +218,34 @@ class Feedback:
                         "Some quantiles are too close for this mesh, which misses them by "
                         f"{miss.max():.3f} in probability. Narrow the range of y, or add y nodes."
                     )
-        return found[:1] + _on_bounds(self.scenario)
+        return found[:1] + _quantiles_on_bounds(self.scenario) + points_on_bounds(self.scenario)
 
 
-def _on_bounds(scenario: Scenario) -> list[str]:
-    y, found = scenario.mesh.y, []
+def _quantiles_on_bounds(scenario: Scenario) -> list[str]:
     statements = (each for t in scenario.prior.templates for each in t.statements or ())
     stated = [each.values for each in statements if each.stated_quantiles]
+    return [
+        f"A quantile of exactly {words.amount(scenario, 'y', bound)} is taken to lie just inside "
+        "that bound, as a density gives no value a chance of its own."
+        for bound in scenario.mesh.y.support
+        if any((each == bound).any() for each in stated)
+    ]
+
+
+def points_on_bounds(scenario: Scenario) -> list[str]:
+    """A warning for each bound of y that has points exactly on it, on any scale."""
+    y, found = scenario.mesh.y, []
     for bound, node in zip(y.support, y.nodes[[0, -1]], strict=True):
-        at = words.amount(scenario, "y", bound) if np.isfinite(bound) else ""
-        if any((each == bound).any() for each in stated):
-            found.append(
-                f"A quantile of exactly {at} is taken to lie just inside that bound, as a density "
-                "gives no value a chance of its own."
-            )
-        if (count := int((scenario.data.y == bound).sum())) and np.isinf(y.coordinate(bound)):
-            found.append(
-                f"Points at exactly {at}: {count:,}. This scale never reaches that, so they count "
-                f"as {written(node, 3)} and pull hard. If they mean 'none', leave them out."
-            )
+        if not (count := int((scenario.data.y == bound).sum())):
+            continue
+        effect = (
+            f"This scale never reaches that, so they count as {written(node, 3)} and pull hard."
+            if np.isinf(y.coordinate(bound))
+            else "That is a bound, and a density gives it no chance of its own, so they count as "
+            "values just inside it and may pull hard."
+        )
+        found.append(
+            f"Points at exactly {words.amount(scenario, 'y', bound)}: {count:,}. {effect} "
+            "If they mean 'none', leave them out."
+        )
     return found

@@ -22,19 +22,6 @@ def distribution(scenario: Scenario, source: Source, x: float | None = None) -> 
     return frozen(scenario.mesh.y, density_at(scenario, source, x))
 
 
-def asked_at(scenario: Scenario) -> list[float]:
-    """The x within the range at which anyone has stated quantiles or placed chips."""
-    prior, axis = scenario.prior, scenario.mesh.x
-    places = {
-        x
-        for template in filter(None, (*prior.templates, prior.consensus))
-        for statement in template.statements or ()
-        if (stated := statement.stated_quantiles or statement.chips)
-        for x in stated.x.tolist()
-    }
-    return sorted(x for x in places if axis.start <= x <= axis.stop)
-
-
 def frozen(axis: Axis, density: Array) -> Any:
     """The distribution of a density on the nodes of `axis`."""
     low, high = axis.cell_edges[[0, -1]]

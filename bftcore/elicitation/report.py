@@ -7,9 +7,8 @@ from ..lattice.choosing import in_words
 from ..scenario import Scenario
 from ..scenario.elicitation import Elicitation
 from . import words
-from .feedback import check_of
-from .frozen import asked_at
-from .record import judgements, scoring
+from .feedback import asked_at, check_of
+from .record import judgements, points, scoring
 from .record.markup import STYLE, Row, table, tag
 from .rounds import ended_rounds
 from .sources import sources_of
@@ -31,7 +30,7 @@ def report(scenario: Scenario) -> str:
     parts = [
         _set_up(scenario),
         *results.quantiles(scenario, sorted({*places, x})),
-        *judgements.rounds(scenario, places),
+        *judgements.rounds(scenario),
         *scoring.seeds(scenario),
     ]
     for index in range(count):
@@ -40,7 +39,8 @@ def report(scenario: Scenario) -> str:
         parts += results.pool(scenario, x)
     if "consensus" in sources:
         parts += results.consensus(scenario, x)
-    parts += [*results.posterior(scenario, x), tag("h2", "Settings"), _settings(scenario)]
+    parts += [*points.listed(scenario), *results.posterior(scenario, x)]
+    parts += [tag("h2", "Settings"), _settings(scenario)]
     title = f"Elicitation of {words.quantity(scenario, 'y')}"
     if words.has_x(scenario):
         title += f" given {words.quantity(scenario, 'x')}"

@@ -1,7 +1,7 @@
 """Rounds of judgement: revisions, what moved between them, and the group's consensus."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..inference.decisions import quantiles_of
 from ..scenario import Scenario, Template
 from ..scenario.elicitation import Elicitation, Round
-from . import words
+from . import changes, words
 from .feedback import check_of
 from .setup import USUAL_WORTH, new_id
 from .sources import density_at
@@ -120,9 +120,13 @@ def as_stated(scenario: Scenario, answer: Template) -> Scenario:
 
 
 def moved(scenario: Scenario, x: float | None = None, round: int | None = None) -> list[Move]:
-    """What changed at x from the round before to `round`, by default the present one."""
+    """What changed from the round before to `round`, by default the present one.
+
+    Without `x`, each expert is shown at an x that they stated: if possible one that they revised,
+    and of those the nearest to the x of the feedback.
+    """
     last = len(ended_rounds(scenario)) + 1
-    number, x = last if round is None else round, check_of(scenario)[0] if x is None else x
+    number, check = last if round is None else round, check_of(scenario)[0]
     if not 1 <= number <= last:
         raise InputError(f"the round must be from 1 to {last}, not {number}")
     moves = []
@@ -130,32 +134,25 @@ def moved(scenario: Scenario, x: float | None = None, round: int | None = None) 
         answers = history(scenario, expert)
         old, new = answers.get(number - 1), answers.get(number)
         if old and new and old.statements and new.statements:
-            before, after = (_quantiles(as_stated(scenario, each), x) for each in (old, new))
-            said = f"{words.label(scenario, expert)} {_change(scenario, before, after)}"
-            if old.worth and new.worth and old.worth != new.worth:
-                said += f" Their confidence went from {old.worth:g} to {new.worth:g} observations."
-            sentence = words.placed(scenario, x, said) if words.has_x(scenario) else said
-            moves.append(Move(expert, number, x, before, after, sentence))
+            places = changes.revised_places(scenario, old, new) or changes.places(scenario, new)
+            at = min(places, key=lambda each: abs(each - check)) if x is None else x
+            move = move_at(scenario, expert, number, at)
+            said = [move.sentence, *changes.besides(scenario, expert, old, new)]
+            moves.append(replace(move, sentence=" ".join(said)))
     return moves
+
+
+def move_at(scenario: Scenario, expert: int, number: int, x: float) -> Move:
+    """Its sentence leaves out what holds for every x."""
+    old, new = (history(scenario, expert)[each] for each in (number - 1, number))
+    before, after = (_quantiles(as_stated(scenario, each), x) for each in (old, new))
+    change = changes.in_own_numbers(scenario, old, new, x) or changes.in_quantiles(
+        scenario, before, after
+    )
+    said = f"{words.label(scenario, expert)} {change}"
+    sentence = words.placed(scenario, x, said) if words.has_x(scenario) else said
+    return Move(expert, number, x, before, after, sentence)
 
 
 def _quantiles(only: Scenario, x: float) -> tuple[float, ...]:
     return tuple(quantiles_of(only.mesh, density_at(only, 0, x)[None], _LEVELS)[0].tolist())
-
-
-def _change(scenario: Scenario, before: tuple[float, ...], after: tuple[float, ...]) -> str:
-    """Quantiles are shown to about a hundredth of the narrower range, or to three digits."""
-    span = min(before[2] - before[0], after[2] - after[0])
-    old, new = (
-        [round(v, 1 - int(np.floor(np.log10(min(span, abs(v) or span))))) for v in each]
-        for each in (before, after)
-    )
-    was, now = ([words.amount(scenario, "y", value) for value in each] for each in (old, new))
-    if was == now:
-        return f"kept the median at {now[1]}, and the 90% range at {now[0]} to {now[2]}."
-    median = f"kept the median at {now[1]}"
-    if old[1] != new[1]:
-        median = (
-            f"{'raised' if new[1] > old[1] else 'lowered'} the median from {was[1]} to {now[1]}"
-        )
-    return f"{median}. The 90% range was {was[0]} to {was[2]}, and is now {now[0]} to {now[2]}."

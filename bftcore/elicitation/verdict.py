@@ -16,7 +16,10 @@ from .feedback import Feedback
 
 WHY_THEY_DIFFER = (
     "aⱼ compares the experts at the one most probable density, so it is nearly always 0 or 1. The "
-    "probability averages over all the densities that each expert allows; it is the one to report."
+    "probability averages over all the densities that each expert allows; it is the one to report. "
+    "Both multiply in the expert's weight before the points, whether stated or from the seeds. So "
+    "an expert with a high weight can stay the most probable although the points surprise them. "
+    "A p-value takes no account of the weights."
 )
 CONTRADICTED = (
     "The points contradict every expert: none would expect such data one time in a hundred. "

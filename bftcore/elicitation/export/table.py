@@ -14,7 +14,7 @@ from ...arrays import Array
 from ...densities.judgements.quantiles import probability_below
 from ...lattice.axis import Axis
 from ...scenario import Scenario
-from ..frozen import asked_at
+from ..feedback import asked_at
 from ..sources import density_at, density_of
 from ..words import Source, has_x
 

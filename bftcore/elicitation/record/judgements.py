@@ -4,14 +4,15 @@ from itertools import pairwise
 
 from ...scenario import Scenario, Template
 from ...scenario.templates import Statement
-from .. import words
-from ..rounds import ended_rounds, history, moved
+from .. import changes, words
+from ..rounds import ended_rounds, history, move_at
 from .markup import Row, percents, table, tag, text
 
 _JUDGEMENT = ("statements", "join", "limits", "worth", "note")
+_MOST_MOVES = 12
 
 
-def rounds(scenario: Scenario, places: list[float]) -> list[str]:
+def rounds(scenario: Scenario) -> list[str]:
     ended, parts = ended_rounds(scenario), []
     histories = {j: history(scenario, j) for j in range(len(scenario.prior.templates))}
     agreed = dict(enumerate([*(each.consensus for each in ended), scenario.prior.consensus], 1))
@@ -26,7 +27,7 @@ def rounds(scenario: Scenario, places: list[float]) -> list[str]:
         if consensus := agreed[number]:
             parts += [tag("h3", "Consensus"), *_answer(scenario, consensus, agreed.get(number - 1))]
         if number > 1:
-            parts += _moves(scenario, number, places)
+            parts += _moves(scenario, number)
     return parts
 
 
@@ -44,7 +45,7 @@ def _answer(scenario: Scenario, answer: Template, earlier: Template | None = Non
     if answer.statements == ():
         return [text("No judgement was given."), text(answer.note)]
     if earlier and all(getattr(answer, key) == getattr(earlier, key) for key in _JUDGEMENT):
-        return [text("As in the round before.")]
+        return [text("The judgement is as in the round before.")]
     facts, statements = [], answer.statements or ()
     if answer.limits:
         low, high = (words.amount(scenario, "y", end) for end in answer.limits)
@@ -91,13 +92,14 @@ def _statement(scenario: Scenario, statement: Statement) -> str:
     return table(head, (row[1:] for row in rows))
 
 
-def _moves(scenario: Scenario, number: int, places: list[float]) -> list[str]:
-    moves = [move for x in places for move in moved(scenario, x, number)]
-    answers = {move.expert: history(scenario, move.expert) for move in moves}
-    revised = [
-        text(move.sentence)
-        for move in sorted(moves, key=lambda each: each.expert)
-        if move.before != move.after
-        or answers[move.expert][number].worth != answers[move.expert][number - 1].worth
-    ]
-    return [tag("h3", f"What moved in round {number}"), *(revised or [text("Nothing moved.")])]
+def _moves(scenario: Scenario, number: int) -> list[str]:
+    said = []
+    for j in scenario.prior.experts:
+        answers = history(scenario, j)
+        if (old := answers.get(number - 1)) and (new := answers.get(number)):
+            places = changes.revised_places(scenario, old, new)
+            said += [move_at(scenario, j, number, x).sentence for x in places[:_MOST_MOVES]]
+            if (more := len(places) - _MOST_MOVES) > 0:
+                said.append(f"The tables above give the other {more:,} values of x.")
+            said += changes.besides(scenario, j, old, new)
+    return [tag("h3", f"What moved in round {number}"), *map(text, said or ["Nothing moved."])]

@@ -8,7 +8,7 @@ from ...reports.figures import draws_figure, embedded, styled
 from ...reports.summary import LEVELS
 from ...scenario import Scenario
 from .. import words
-from ..feedback import check_of
+from ..feedback import check_of, points_on_bounds
 from ..frozen import distribution
 from ..named import families, stated_quantiles
 from ..sources import density_at, density_of, feedback_of, prior_source
@@ -84,6 +84,7 @@ def _group(scenario: Scenario, source: str, x: float) -> list[str]:
         text(words.placed(scenario, x, f"the {source} beside the experts.")),
         curves(scenario, own, experts, f"{source}-and-experts"),
         text(" ".join(feedback_of(scenario, source).sentences(x))),
+        *map(text, points_on_bounds(scenario)),
         *_fits(scenario, source, x),
     ]
 
@@ -122,6 +123,7 @@ def posterior(scenario: Scenario, x: float) -> list[str]:
         text(words.placed(scenario, x, "the posterior beside the prior.")),
         curves(scenario, before, [after], "prior-and-posterior"),
         text(" ".join(feedback_of(scenario, "posterior").sentences(x))),
+        *map(text, points_on_bounds(scenario)),
         *_fits(scenario, "posterior", x),
     ]
     return [*parts, *_verdict(scenario)] if scenario.prior.templates else parts
@@ -129,13 +131,16 @@ def posterior(scenario: Scenario, x: float) -> list[str]:
 
 def _verdict(scenario: Scenario) -> list[str]:
     verdict, count = Verdict.of(scenario), len(scenario.prior.templates)
-    figures = verdict.coefficients, verdict.probabilities, verdict.plausibilities
+    given = scenario.weights.mean(axis=1)
+    before = given / given.sum()
+    figures = before, verdict.probabilities, verdict.coefficients, verdict.plausibilities
+    head = ["Weight before the points", "Probability after them", "aⱼ", "p-value of the points"]
     rows: list[Row] = [
         [words.label(scenario, j), *(f"{each[j]:.3f}" for each in figures)] for j in range(count)
     ]
     return [
         tag("h3", "What the points say of the experts"),
-        table(["Expert", "aⱼ", "Probability", "p-value of the points"], rows),
+        table(["Expert", *head], rows),
         text(WHY_THEY_DIFFER) if count > 1 else "",
         tag("strong", CONTRADICTED) if verdict.contradicted else "",
     ]
