@@ -74,7 +74,10 @@ def check_of(scenario: Scenario) -> tuple[float, float]:
     By default these are the middle one of the stated x, or else the middle of each range.
     """
     asked, mesh, places = scenario.elicitation or Elicitation(), scenario.mesh, asked_at(scenario)
-    x, y = places[len(places) // 2] if places else _middle(mesh.x), _middle(mesh.y)
+    centre, y = _middle(mesh.x), _middle(mesh.y)
+    # An even count has two in the middle.
+    middles = places[(len(places) - 1) // 2 : len(places) // 2 + 1]
+    x = min(middles, key=lambda each: abs(each - centre), default=centre)
     return x if asked.at is None else asked.at, y if asked.threshold is None else asked.threshold
 
 

@@ -81,3 +81,9 @@ def test_a_new_x_is_not_compared_with_what_nobody_said(first):
         "At dose = 0, A added a judgement, with the median at 0.04 "
         "and the 50% range at 0.02 to 0.07."
     )
+
+
+@pytest.mark.parametrize("places", [[1, 6], [6, 9]])
+def test_of_two_middle_x_the_more_central_is_taken(places):
+    empty = el.begin(("x", 0, 10), ("y", 0, 10))
+    assert check_of(el.add_expert(empty, "A", said([[3, 4, 5]] * 2, places)))[0] == 6
