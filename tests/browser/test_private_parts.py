@@ -23,6 +23,7 @@ PARTS = [
     ("models/annotations/color_bar", "ColorBarView.prototype", "paint"),
     ("models/glyphs/text", "TextView.prototype", "_paint"),
     ("models/glyphs/text", "TextView.prototype", "after_visuals"),
+    ("models/glyphs/scatter", "ScatterView.prototype", "_paint"),
     ("core/graphics", "TextBox.prototype", "visuals"),
     ("core/util/color", "valueOf()", "color2rgba"),
 ]
