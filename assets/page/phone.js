@@ -34,9 +34,15 @@ function finish(path) {
   else act({ do: "stroke", x, y, spread: part("spread").valueAsNumber });
 }
 
+function promptText() {
+  if (!state.paused) return state.prompt || PROMPTS[state.task];
+  if (state.task === "sketch" && !state.hides_data) return "The data have been revealed. Look at the screen.";
+  return "The host has paused the room.";
+}
+
 function showState() {
   document.title = part("title").textContent = state.title || "Bayesian field theory";
-  part("prompt").textContent = state.paused ? "The host has paused the room." : state.prompt || PROMPTS[state.task];
+  part("prompt").textContent = promptText();
   part("plot").hidden = state.task === "question";
   part("width").hidden = state.task !== "sketch";
   part("choices").hidden = state.task !== "question";

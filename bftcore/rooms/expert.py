@@ -29,14 +29,25 @@ def progress_of(access: Access, expert: Row) -> tuple[Progress, float | None]:
     return "handed in" if row["handed_in"] == row["draft"] else "revising", row["changed"]
 
 
+def _began_with_draft(access: Access, expert: Row) -> bool:
+    query = "SELECT * FROM answers WHERE member = :expert AND round < :round ORDER BY round DESC"
+    rows = access.rows(query, expert=expert["id"], round=panel_state(access).round)
+    handed_in = next((row["handed_in"] for row in rows if row["handed_in"]), None)
+    return bool(rows) and rows[0]["draft"] != handed_in
+
+
 @dataclass(frozen=True)
 class ExpertView:
-    """`identity` is the `id` of their template."""
+    """`identity` is the `id` of their template.
+
+    `began_with_draft` says that they came into this round with changes that were never handed in.
+    """
 
     name: str
     identity: str
     state: PanelState
     progress: Progress
+    began_with_draft: bool = False
 
 
 class Expert(Member):
@@ -45,7 +56,8 @@ class Expert(Member):
     def view(self) -> ExpertView:
         with self._open() as (access, me):
             progress, _ = progress_of(access, me)
-            return ExpertView(me["name"], me["identity"], panel_state(access), progress)
+            state, unsent = panel_state(access), _began_with_draft(access, me)
+            return ExpertView(me["name"], me["identity"], state, progress, unsent)
 
     def scenario(self) -> Scenario:
         """The questions, with the expert's own latest draft as the only template."""

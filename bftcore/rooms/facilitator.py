@@ -1,5 +1,6 @@
 """The facilitator of a panel."""
 
+import re
 import time
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -33,12 +34,18 @@ class Invitation:
 
 
 def set_up_panel(access: Access, secret: str, scenario: Scenario) -> None:
-    """The scenario's experts are invited, and what they have stated counts as handed in."""
+    """The scenario's experts are invited, and what they have stated counts as handed in.
+
+    One who has a default name and has said nothing is left out.
+    """
+    kept = [each for each in scenario.prior.templates if not _is_placeholder(each)]
+    if len(kept) < len(scenario.prior.templates) and scenario.solver.start_template is not None:
+        scenario = scenario.edit({"solver.start": "uniform"})  # it names a template by its place
     asked = scenario.elicitation or Elicitation()
     access.set_state(PanelState(round=asked.round))
     put_rounds(access, asked.rounds)
     templates: list[Template] = []
-    for each in scenario.prior.templates:
+    for each in kept:
         each = each.pinned(scenario.mesh)
         if each.is_expert:
             if not each.id or each.id in [other.id for other in templates]:
@@ -176,6 +183,12 @@ class Facilitator(Host):
         when = None if changed is None else datetime.fromtimestamp(changed, UTC)
         secret = keys.derived(self.secret, expert["salt"])
         return Invitation(expert["identity"], expert["name"], secret, progress, when)
+
+
+def _is_placeholder(template: Template) -> bool:
+    has_spoken = template.statements or template.seeds or template.limits or template.note
+    has_default_name = re.fullmatch(r"Expert \d+", template.name) is not None
+    return template.is_expert and has_default_name and not has_spoken
 
 
 def _add_expert(access: Access, secret: str, name: str, identity: str) -> int | None:

@@ -136,6 +136,8 @@ class Participant(Member):
 
 def _asking_for(access: Access, task: Task) -> ClassState:
     state = class_state(access)
+    if state.paused and state.task == "sketch" and not state.hides_data:
+        raise InputError("the data have been revealed; look at the screen")
     if state.paused:
         raise InputError("the host has paused the room")
     if state.task != task:

@@ -91,3 +91,14 @@ def test_two_hundred_sketches_are_pooled_and_ranked(rooms, host, scenario):
     average = norm.pdf(scenario.mesh.y.nodes, heights[:, None], 2).mean(axis=0)
     assert pool.prior.templates[0].density[3] == pytest.approx(average, abs=0.003)
     assert pool.solve().converged
+
+
+def test_revealing_the_data_is_told_apart_from_a_pause(rooms, host):
+    student = rooms.join(host.code, new_secret())
+    host.ask_for_sketch()
+    host.pause()
+    with pytest.raises(InputError, match="paused"):
+        student.add_stroke([1, 2], [3, 4])
+    host.reveal_data()
+    with pytest.raises(InputError, match="look at the screen"):
+        student.add_stroke([1, 2], [3, 4])

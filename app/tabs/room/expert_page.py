@@ -23,6 +23,7 @@ from ...ui.widgets import Widget, button, column, fold, row, text
 from ..elicit.stage import Stage
 from .expert_draft import Draft
 from .expert_steps import OwnAnswer, WhatThePanelSaid
+from .unfinished import unfinished_typing
 from .watch import watch
 
 _STEPS = {"answer": "Your answer", "feedback": "Feedback", "panel": "What the panel said"}
@@ -52,6 +53,13 @@ class ExpertPage:
         self._plots = pn.Column(sizing_mode="stretch_both", margin=0)
         self._update()
         visit.on_refresh(self._update, first=True)
+        builders: dict[str, Callable[[], Widget]] = {
+            "bar": self._bar,
+            "question": self._question,
+            "controls": lambda: column(*self._stage.controls(), look="toolbar"),
+            "findings": lambda: column(*self._stage.findings(), look="toolbar"),
+        }
+        self.regions = {name: Region(visit, build) for name, build in builders.items()}
         stop_watching = watch(expert, lambda _: visit.schedule(draft.follow))
 
         def close(_: object) -> None:
@@ -61,13 +69,7 @@ class ExpertPage:
         document.on_session_destroyed(close)
 
     def serve(self) -> None:
-        builders: dict[str, Callable[[], Widget]] = {
-            "bar": self._bar,
-            "question": self._question,
-            "controls": lambda: column(*self._stage.controls(), look="toolbar"),
-            "findings": lambda: column(*self._stage.findings(), look="toolbar"),
-        }
-        regions = {name: Region(self._visit, build) for name, build in builders.items()}
+        regions = self.regions
         regions["bar"].recovers = True  # it reloads the page when a lost server is back
         page = pn.Template(page_asset("expert.html"), items={**regions, "plots": self._plots})
         page.add_variable("style", style)
@@ -90,6 +92,14 @@ class ExpertPage:
     def _go(self, step: str) -> None:
         self._step = step
         self._visit.state.say("")
+
+    def _hand_in(self) -> None:
+        if self._step == "panel":  # which hides the expert's own boxes
+            self._step = "answer"
+        if cause := unfinished_typing(self.regions["controls"]):
+            self._visit.state.say(f"This was not handed in. {cause}", is_error=True)
+        else:
+            self._draft.hand_in()
 
     def _update(self) -> None:
         now = self._draft.view.state
@@ -116,7 +126,7 @@ class ExpertPage:
                 text(self._saving(), "status"),
                 draft.is_open
                 and button("undo", "Undo", state.undo, icon="undo", enabled=state.can_undo),
-                draft.is_open and button("hand-in", "Hand in", draft.hand_in, look="main"),
+                draft.is_open and button("hand-in", "Hand in", self._hand_in, look="main"),
                 look="centred saving",
             ),
             failed and text(f"Not saved: {draft.failure}.", "notice error"),
@@ -148,6 +158,11 @@ class ExpertPage:
             return f"Round {now.round} is closed, and not yet revealed.{counts}"
         if progress == "handed in":
             return "Thank you. Until the round closes, you can change this and hand it in again."
+        if draft.view.began_with_draft:
+            return (
+                f"Round {now.round} has begun, and you start from your unsent draft, which has "
+                "changes that you never handed in. Check it, then press Hand in."
+            )
         if now.round > 1 and draft.answer.statements:
             return (
                 f"Round {now.round} has begun, and you start from your earlier answer. "

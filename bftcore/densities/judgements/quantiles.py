@@ -42,14 +42,16 @@ class Quantiles(Spec):
         if self.y.shape[1] != len(levels):
             raise ValueError(f"each x needs {len(levels)} quantiles, not {self.y.shape[1]}")
         for i, k in np.argwhere(np.diff(self.y) <= 0)[:1]:
+            # A single quantity has the default x, which its expert never sees.
+            place = "" if self.x.tolist() == [0] else f" at x = {self.x[i]:g}"
             if self.y[i, k] == self.y[i, k + 1] == 0:
                 raise ValueError(
-                    f"the quantiles cross at x = {self.x[i]:g}: two are 0, but a density gives no "
+                    f"the quantiles cross{place}: two are 0, but a density gives no "
                     "value a chance of its own; ask for the chance of 0 as one question, and for "
                     "the amount when it is not 0 as another"
                 )
             raise ValueError(
-                f"the quantiles cross at x = {self.x[i]:g}: the {100 * levels[k]:.3g}% value, "
+                f"the quantiles cross{place}: the {100 * levels[k]:.3g}% value, "
                 f"{self.y[i, k]:g}, must be below the {100 * levels[k + 1]:.3g}% value, "
                 f"{self.y[i, k + 1]:g}; lower the one or raise the other"
             )

@@ -1,11 +1,14 @@
 """The expert's draft and the facilitator's screen, against a real store."""
 
+import json
 from types import SimpleNamespace
 
 import pytest
+from bokeh.document import Document
 
 from app.session.opening import opening_scenario
 from app.session.state import State
+from app.tabs.room import expert_page
 from app.tabs.room.expert_draft import Draft
 from app.tabs.room.panel_controls import PanelControls
 from bftcore import elicitation
@@ -97,3 +100,75 @@ def test_the_facilitator_sees_only_revealed_answers_and_cannot_change_them(room)
     room.remove(invited.identity)
     controls.changed()
     assert state.scenario.prior.templates == ()
+
+
+class Page:
+    """The expert's page, with messages as a browser sends them."""
+
+    def __init__(self, secret, monkeypatch):
+        self.due = []
+        monkeypatch.setattr(expert_page, "connect", lambda _: lambda f, _: self.due.append(f))
+        monkeypatch.setattr(expert_page, "watch", lambda *_: lambda: None)
+        self.regions = expert_page.ExpertPage(Document(), Rooms().expert(secret)).regions
+
+    def nodes(self, region):
+        found = [json.loads(self.regions[region].shown)["tree"]]
+        for node in found:
+            found.extend(node["children"])
+        return found
+
+    def send(self, region, label, value=None):
+        node = next(n for n in self.nodes(region) if n.get("label") == label and "key" in n)
+        self.regions[region]._handle_msg({"key": node["key"], "value": value, "number": 1})
+
+    def says(self, region):
+        while self.due:
+            self.due.pop(0)()
+        return "\n".join(node.get("text", "") for node in self.nodes(region))
+
+
+@pytest.mark.parametrize(
+    ("label", "typed", "cause", "mended"),
+    [
+        ("Quantiles", [None, "70", None], "the quantiles cross: the 50%", [None, "50", None]),
+        ("Quantiles", [None, None, ""], "needs all its numbers", [None, None, "70"]),
+        ("Plausible limits", ["5", None], "“Upper plausible limit” is empty", [None, "95"]),
+        ("Answer to Depth", ["1", "2", None], "for Depth” is empty", ["", "", None]),
+    ],
+)
+def test_hand_in_refuses_unfinished_typing(room, monkeypatch, label, typed, cause, mended):
+    page = Page(room.invite("Made-up").secret, monkeypatch)
+    page.send("controls", "Quantiles", ["41.25", "47.75", "63.25"])
+    assert "Saved, not handed in" in page.says("bar")
+    page.send("controls", label, typed)
+    page.send("bar", "Hand in")
+    assert "This was not handed in" in page.says("bar") and cause in page.says("bar")
+    assert room.experts()[0].progress == "drafting"
+    page.send("controls", label, mended)
+    page.send("bar", "Hand in")
+    assert "Thank you" in page.says("question") and room.experts()[0].progress == "handed in"
+
+
+def test_the_next_round_tells_an_unsent_draft_from_an_earlier_answer(room, monkeypatch):
+    secret = room.invite("Made-up").secret
+    device = Device(secret)
+    device.hand_in()
+    room.next_round()
+    assert "your earlier answer" in Page(secret, monkeypatch).says("question")
+    device.draft.follow()
+    device.edit({NOTE: "Second thoughts"})
+    device.wait()
+    room.next_round()
+    assert "your unsent draft" in Page(secret, monkeypatch).says("question")
+    Device(secret).hand_in()
+    room.next_round()
+    assert "your earlier answer" in Page(secret, monkeypatch).says("question")
+
+
+def test_an_untouched_placeholder_is_not_invited(room):
+    asked = elicitation.add_expert(room.scenario(), "Expert 1")
+    alone = Rooms().new_panel(asked)
+    assert alone.experts() == [] and alone.export().prior.templates == ()
+    asked = elicitation.add_expert(asked, "Expert 2", note="Dry")
+    asked = elicitation.add_expert(asked, "Made-up")
+    assert [each.name for each in Rooms().new_panel(asked).experts()] == ["Expert 2", "Made-up"]
