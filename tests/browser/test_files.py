@@ -120,6 +120,6 @@ def test_ordinary_text_that_looks_hostile_stays_text(arrive, tmp_path):
     )
     (tmp_path / "report.html").write_bytes(visitor.download("Download the report"))
     visitor.page.goto((tmp_path / "report.html").as_uri())
-    expect(visitor.page.get_by_role("heading", name=text, exact=True)).to_be_visible()
+    expect(visitor.page.get_by_role("heading", name=text, exact=True, level=2)).to_be_visible()
     visitor.draws_every_figure(at_least=6)
     expect(visitor.page.locator("img")).to_have_count(0)
