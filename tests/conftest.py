@@ -23,6 +23,7 @@ SLOW_FILES = {
     "scenario/test_damage.py",
     "scenario/test_pairings.py",
     "solvers/test_paper.py",
+    "test_docs.py",
 }
 QUICK_SECONDS = 5
 

@@ -50,7 +50,9 @@ class Player:
         before, after = change.before.solver, change.after.solver
         new_start = after.start_settings != before.start_settings
         # From the minimum, another solver would have nothing to show.
-        new_path = self.worker.finished and after.path_settings != before.path_settings
+        solution = self.worker.solution  # of the edit before, if this one has made no step yet
+        at_rest = self.worker.finished or (solution is not None and solution.converged)
+        new_path = at_rest and after.path_settings != before.path_settings
         if (new_start or new_path) and not change.afresh:
             self.restart()
         else:

@@ -151,3 +151,10 @@ def test_a_job_ends_when_the_visitor_leaves(page):
     assert begun.wait(60)
     page.visit.close()
     assert ended.wait(60)
+
+
+def test_another_method_starts_afresh_even_right_after_an_edit(page):
+    with page.player.worker._changed:  # the first edit's solve cannot begin meanwhile
+        page.state.set(page.state.scenario.edit({"solver.max_steps": 3}))
+        page.state.set(page.state.scenario.edit({"solver.method": "gradient"}))
+    assert page.settled().step.index == 3
