@@ -122,3 +122,11 @@ def test_a_first_picture_of_very_few_points(x, y):
 def test_the_library_imports_no_plotting():
     check = "import sys, bftcore.cli; print({'panel', 'bokeh', 'holoviews'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", check], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize("name", ["workshop", "steps"])
+def test_files_with_scales_rounds_and_steps_open_whole(name):
+    path = FORMATS / f"version-1-{name}.json"
+    scenario = Scenario.load(path)
+    assert contains(json.loads(scenario.to_json()), json.loads(path.read_bytes()))
+    assert scenario.solve().converged
