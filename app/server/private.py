@@ -24,8 +24,6 @@ def send_held_changes(document: Document) -> None:
     held = document.callbacks._held_events
     patches = [event for event in held if isinstance(event, DocumentPatchedEvent)]
     held[:] = [event for event in held if not isinstance(event, DocumentPatchedEvent)]
-    # A model that came and went within the action was never sent, so neither may its changes be.
-    patches = [e for e in patches if not hasattr(e, "model") or e.model.document is document]
     session = document.session_context.session
     for connection in session._subscribed_connections if patches else ():
         message = connection.protocol.create("PATCH-DOC", patches)
