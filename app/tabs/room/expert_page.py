@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import panel as pn
 from bokeh.document import Document
+from bokeh.models import Column
 from jinja2 import Template
 from panel.io.resources import LOCAL_DIST
 
@@ -49,8 +49,9 @@ class ExpertPage:
         self._own = OwnAnswer(visit, draft)
         self._panel: WhatThePanelSaid | None = None
         self._step, self._phase = "answer", (0, "")
-        self._panes: dict[Stage, Any] = {}
-        self._plots = pn.Column(sizing_mode="stretch_both", margin=0)
+        self._panes: dict[Stage, Column] = {}
+        # Bokeh's column, since Panel's sends a new child late, after changes made to that child.
+        self._plots = Column(sizing_mode="stretch_both")
         self._update()
         visit.on_refresh(self._update, first=True)
         builders: dict[str, Callable[[], Widget]] = {
@@ -71,7 +72,10 @@ class ExpertPage:
     def serve(self) -> None:
         regions = self.regions
         regions["bar"].recovers = True  # it reloads the page when a lost server is back
-        page = pn.Template(page_asset("expert.html"), items={**regions, "plots": self._plots})
+        plots = pn.pane.Bokeh(
+            self._plots, theme=style.PLOT_THEME, sizing_mode="stretch_both", margin=0
+        )
+        page = pn.Template(page_asset("expert.html"), items={**regions, "plots": plots})
         page.add_variable("style", style)
         page.add_variable("asset", page_asset)
         page.add_variable("app_favicon", f"{LOCAL_DIST}images/favicon.ico")
@@ -108,11 +112,8 @@ class ExpertPage:
             self._step = {"open": "answer", "closed": "feedback", "revealed": "panel"}[now.status]
         self._own.gives_feedback, shown = self._step == "feedback", self._stage
         if shown not in self._panes:
-            plots = pn.pane.Bokeh(
-                shown.layout, theme=style.PLOT_THEME, sizing_mode="stretch_both", margin=0
-            )
-            self._panes[shown] = pn.Column(plots, sizing_mode="stretch_both", margin=0)
-            self._plots.append(self._panes[shown])
+            self._panes[shown] = Column(children=[shown.layout], sizing_mode="stretch_both")
+            self._plots.children = list(self._panes.values())
         for stage, pane in self._panes.items():
             stage.update(stage is shown)
             pane.visible = stage is shown
