@@ -82,11 +82,6 @@ class ClassHost(Host):
         with self._open() as (access, _):
             return class_state(access)
 
-    def scenario(self) -> Scenario:
-        """The host's own, without the participants' points."""
-        with self._open() as (access, _):
-            return access.scenario()
-
     def export(self) -> Scenario:
         """The host's scenario with the participants' points."""
         with self._open() as (access, _):

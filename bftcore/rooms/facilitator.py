@@ -72,11 +72,6 @@ class Facilitator(Host):
         with self._open() as (access, _):
             return panel_state(access)
 
-    def scenario(self) -> Scenario:
-        """The facilitator's own, as it was last saved."""
-        with self._open() as (access, _):
-            return access.scenario()
-
     def record(self) -> Record:
         """What a shared screen may show. The present round enters it when it is revealed."""
         with self._open() as (access, _):

@@ -142,6 +142,11 @@ def _after_one_more(busy_until: float) -> float:
 class Host(Member):
     """What the host of a class and the facilitator of a panel can both do."""
 
+    def scenario(self) -> Scenario:
+        """The host's own, as it was last saved. A class's points are not in it."""
+        with self._open() as (access, _):
+            return access.scenario()
+
     def extend(self, *, action: str | None = None) -> None:
         """The room's whole lifetime begins again."""
 
