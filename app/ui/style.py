@@ -12,6 +12,7 @@ _CURVE_COLOURS = (
 )  # fmt: skip
 TEST_COLOUR = "#D55E00"
 FONT = "Helvetica, Arial, sans-serif"
+CSS_VARIABLES = f":root {{ --font: {FONT}; --ink: {INK}; --muted: {MUTED}; --primary: {PRIMARY}; }}"
 
 
 def _text(prefix: str, size: int, colour: str = INK, weight: str = "normal") -> dict[str, str]:
