@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import panel as pn
 
-from bftcore import ConditionalDensity, Scenario
+from bftcore import Scenario
 from bftcore.autofit.description import describe
 from bftcore.autofit.scenarios import FIT_NAME, with_fit
 from bftcore.lattice.mesh import Axis
@@ -30,6 +30,8 @@ def fit_automatically(visit: Visit) -> None:
     kept = [each for each in own if not (each.fitted and each.name == FIT_NAME)]
 
     def work(job: Job) -> tuple[Scenario, list[str]]:
+        from bftcore import ConditionalDensity  # scikit-learn is slow to import
+
         mesh, train = scenario.mesh, scenario.training
         x, y = scenario.data.x[train], scenario.data.y[train]
         if mesh.x.points == 1:
