@@ -2,6 +2,7 @@
 
 from .limits import MAX_BYTES, MAX_ROWS
 from .reader import read_table
+from .records import Records
 from .table import Pairs, Preview, Table
 
-__all__ = ["MAX_BYTES", "MAX_ROWS", "Pairs", "Preview", "Table", "read_table"]
+__all__ = ["MAX_BYTES", "MAX_ROWS", "Pairs", "Preview", "Records", "Table", "read_table"]

@@ -142,7 +142,12 @@ def _seconds_of_any_form(
     return np.fromiter(map(seconds.__getitem__, cells), np.float64, len(cells))
 
 
-def _choose_order(column: Column, cells: list[str], notes: list[str]) -> str:
+def proven_orders(cells: list[str]) -> dict[str, int]:
+    """The orders of day and month that some cell allows no doubt about, with the first such row."""
+    return _orders(cells)[0]
+
+
+def _orders(cells: list[str]) -> tuple[dict[str, int], dict[str, int]]:
     proven: dict[str, int] = {}
     doubtful: dict[str, int] = {}
     for row, match in enumerate(map(_FORMS[1].fullmatch, cells)):
@@ -154,6 +159,11 @@ def _choose_order(column: Column, cells: list[str], notes: list[str]) -> str:
                 proven.setdefault("mdy", row)
             elif first != second:
                 doubtful.setdefault(match["gap"], row)
+    return proven, doubtful
+
+
+def _choose_order(column: Column, cells: list[str], notes: list[str]) -> str:
+    proven, doubtful = _orders(cells)
     fix = "set the date order to 'dmy' or 'mdy'."
     if len(proven) == 2:
         raise InputError(
@@ -200,3 +210,15 @@ def decimal_years(seconds: Floats) -> Floats:
     start = years.astype("datetime64[s]").astype(np.int64)
     end = (years + np.timedelta64(1, "Y")).astype("datetime64[s]").astype(np.int64)
     return 1970 + years.astype(np.float64) + (seconds - start) / (end - start)
+
+
+def moments_of(years: Floats) -> np.ndarray:
+    """The inverse of `decimal_years`, to the millisecond, with NaT for NaN."""
+    known = np.isfinite(years)
+    whole, share = np.divmod(np.where(known, years, 1970), 1)
+    start, end = (
+        (whole - since).astype(np.int64).astype("datetime64[Y]").astype("datetime64[ms]")
+        for since in (1970, 1969)
+    )
+    elapsed = np.rint(share * (end - start).astype(np.int64)).astype("timedelta64[ms]")
+    return np.where(known, start + elapsed, np.datetime64("NaT", "ms"))

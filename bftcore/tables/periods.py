@@ -40,6 +40,9 @@ class Periods:
         example = column.cite(int(np.isfinite(values).argmax()))
         return values, [f"Took {quote(column.name)} to hold {meaning}; the first is {example}."]
 
+    def fits(self, cells: list[str]) -> bool:
+        return any(math.isfinite(self._start(cell)) for cell in set(cells))
+
     def _start(self, cell: str) -> float:
         if not (match := _PERIOD.fullmatch(cell)):
             return math.nan

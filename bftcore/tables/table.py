@@ -1,6 +1,7 @@
 """A table that has been read, and the (x, y) pairs taken from it."""
 
 import re
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,33 +16,21 @@ from .cells import (
     STORED,
     Column,
     Floats,
-    count_of,
     is_missing,
-    join_cells,
     quote,
     quote_all,
     shorten,
 )
-from .clock import read_minutes, read_times
 from .codes import (
-    Codes,
-    describe_doubtful,
-    find_codes,
-    given_codes,
-    may_hold_codes,
     number_text,
-    without_words,
 )
-from .compass import with_signs
-from .dates import is_date, may_be_day_counts, read_dates
-from .flags import is_beyond_limit, is_flagged, without_flags
-from .kinds import Kind, kind_of, sample_cells
+from .conversion import Converter
+from .flags import is_beyond_limit
+from .kinds import sample_cells
 from .layout import is_value
-from .names import find_name, fold
-from .numbers import is_infinite, is_number, proven_marks, read_numbers
-from .periods import Periods, describe_period_codes, find_periods
+from .names import fold
 from .raw import ROW_NAMES, NoValuesError, RawTable
-from .timestamps import holds_zones, join_date_and_time, with_zones
+from .records import CovariateKind, Records, covariate_kinds, take_records
 
 _INDEX_NAMES = {"id", "index", "idx", "row", "rowid", "rownames", "obs", "no", "no.", "nr", "#"}
 _INDEX_NAMES |= {"unnamed:0", "...1", fold(ROW_NAMES)}
@@ -50,8 +39,6 @@ _IDENTIFIER = re.compile(
     r"(?:site|station|sensor|logger|serial|agency)[ _]?(?:no|id|code|number)", re.I
 )
 _MAX_CLASSES = 12
-_BEYOND_LIMIT = "marked as beyond a detection limit"
-_BIAS = ". Leaving such rows out biases the fit; to keep them, write the limit, as in <0.5."
 
 
 @dataclass(frozen=True)
@@ -91,56 +78,25 @@ class Table:
         guessed_encoding: str | None = None,
         missing: tuple[str, ...] | None = None,
     ) -> None:
-        raw = replace(raw, columns=[without_words(each, missing or ()) for each in raw.columns])
+        self._converter = Converter(raw, decimal, date_order, guessed_encoding, missing)
         self._missing = missing
-        self._found_codes: dict[str, Codes] = {}
+        self._raw = self._converter.raw
+        self._columns = self._converter.columns
+        self._kinds = self._converter.kinds
+        self._joined = self._converter.joined
         self.header_row: int = raw.header_row
-        self._raw = raw
-        self._decimal = decimal
-        self._date_order = date_order
-        self._guessed_encoding = guessed_encoding
-        self._columns = {column.name: column for column in raw.columns}
-        self._kinds: dict[str, Kind] = {}
-        self._marks: set[str] = set()
-        self._periods: dict[str, Periods] = {}
-        self._zones: list[str] = []
-        for column in raw.columns:
-            sample = sample_cells(column, max(20, min(400, 20_000 // len(raw.columns))))
-            self._kinds[column.name] = kind_of(column.name, sample, raw.units.get(column.name, ""))
-            if periods := find_periods(column, sample):
-                self._periods[column.name] = periods
-                self._kinds[column.name] = "dates"
-            if holds_zones(column.name, sample):
-                self._zones.append(column.name)
-            if self._kinds[column.name] == "numbers":
-                self._marks.update(proven_marks(join_cells(sample)))
-        self.names: tuple[str, ...] = tuple(self._columns)
-        # The names of the date and the time from which each joined column is made.
-        self._joined: dict[str, tuple[str, str]] = {}
-        self._join_dates_and_times()
+        self.names: tuple[str, ...] = self._converter.names
         self.usable: tuple[str, ...] = tuple(n for n in self._columns if self._kinds[n] != "text")
         self.sheets: tuple[str, ...] = sheets
         if not self.usable:
             raise NoValuesError
-
-    def _join_dates_and_times(self) -> None:
-        for left, right in pairwise(self.names):
-            day, time = (left, right) if self._kinds[left] == "dates" else (right, left)
-            taken = any({day, time} & set(parts) for parts in self._joined.values())
-            if taken or (self._kinds[day], self._kinds[time]) != ("dates", "times"):
-                continue
-            joined = join_date_and_time(self._columns[day], self._columns[time])
-            if joined.name not in self._columns and any(map(is_date, sample_cells(joined, 20))):
-                self._columns[joined.name] = joined
-                self._kinds[joined.name] = "dates"
-                self._joined[joined.name] = day, time
 
     @property
     def missing(self) -> tuple[str, ...]:
         """The codes that were given, else those found in any column."""
         if self._missing is not None:
             return self._missing
-        found = {code for name in self.usable for code in self._codes(name).sure}
+        found = {code for name in self.usable for code in self._converter.codes(name).sure}
         return tuple(map(number_text, sorted(found)))
 
     def top(self, lines: int = 12) -> tuple[tuple[int, str], ...]:
@@ -163,31 +119,14 @@ class Table:
         cells = ["" if is_missing(cell) else shorten(cell) for cell in head.cells()[:rows]]
         if self._kinds[column.name] == "numbers":
             with suppress(InputError):
-                values = self._numbers(head)[0][:rows]
-                kept = np.isfinite(values) & ~np.isin(values, self._codes(column.name).sure)
+                values = self._converter.numbers(head)[0][:rows]
+                kept = np.isfinite(values) & ~np.isin(
+                    values, self._converter.codes(column.name).sure
+                )
                 return [
                     number_text(float(v)) if k else "" for v, k in zip(values, kept, strict=True)
                 ]
         return cells
-
-    def _numbers(self, column: Column) -> tuple[Floats, list[str]]:
-        signed, compass_notes = with_signs(column)
-        plain, flags = without_flags(signed)
-        values, notes = read_numbers(plain, self._decimal, self._marks, self._raw.delimiter)
-        flags.apply(values)
-        return values, notes + compass_notes + flags.notes
-
-    def _codes(self, name: str) -> Codes:
-        if self._missing is not None:
-            return given_codes(self._missing)
-        if name not in self._found_codes:
-            codes = Codes()
-            if self._kinds[name] == "numbers" and may_hold_codes(self._columns[name]):
-                # A column that cannot be converted fails when it is chosen.
-                with suppress(InputError):
-                    codes = find_codes(self._numbers(self._columns[name])[0])
-            self._found_codes[name] = codes
-        return self._found_codes[name]
 
     def default_columns(self) -> tuple[str | None, str]:
         """The columns called x and y, else the first two usable ones that are no row numbers."""
@@ -224,50 +163,56 @@ class Table:
         defaults = [name for name, given in zip(chosen, (x, y), strict=True) if name and not given]
         return replace(pairs, notes=(*pairs.notes, *self._describe_passed_over(defaults)))
 
+    def covariate_kinds(self) -> dict[str, CovariateKind]:
+        """Each column that can be a covariate, as "number", "category" or "date"."""
+        return covariate_kinds(self._converter)
+
+    def records(
+        self, x: Sequence[str], y: str | None, *, like: Mapping[str, str] | Records | None = None
+    ) -> Records:
+        """Take several covariates, and y unless it is None. Only rows that lack y are skipped.
+
+        `like` forces the kinds of some columns. Given the records of another table, it also
+        settles decimal marks, date orders, missing codes and spellings as they were there.
+        """
+        return take_records(self._converter, x, y, like or {})
+
     def _pairs(self, x: str | None, y: str, known: dict[str, Floats]) -> Pairs:
         notes = self._raw.notes + ([] if known else self._describe_unusable(x))
-        ragged = self._raw.ragged_lines
-        if ragged:
-            notes.append(
-                f"Skipped {count_of(len(ragged), 'row')} with too many or too few cells, "
-                f"first on line {ragged[0]}."
-            )
+        notes += self._converter.describe_ragged()
         keep = np.ones(len(self._columns[y].lines), dtype=bool)
         values: dict[str, Floats] = {}
         for name in (x, y):
             if name is not None and name not in values:
                 values[name] = (
-                    known[name] if name in known else self._read(self._columns[name], notes)
+                    known[name]
+                    if name in known
+                    else self._converter.read(self._columns[name], notes)
                 )
                 finite = np.isfinite(values[name])
-                notes += self._describe_skipped(self._columns[name], keep & ~finite)
+                notes += self._converter.describe_skipped(self._columns[name], keep & ~finite)
                 keep &= finite
         if not keep.any():
             raise InputError(f"No row has a value in {' and '.join(map(quote, values))}.")
         return Pairs(
             x=np.zeros(int(keep.sum())) if x is None else values[x][keep],
             y=values[y][keep],
-            x_label=None if x is None else self._label(x),
-            y_label=self._label(y),
-            skipped=len(ragged) + int((~keep).sum()),
+            x_label=None if x is None else self._converter.label(x),
+            y_label=self._converter.label(y),
+            skipped=len(self._raw.ragged_lines) + int((~keep).sum()),
             notes=tuple(dict.fromkeys(notes)),
         )
 
     def _resolve(self, wanted: str | None) -> str | None:
         if wanted is None:
             return None
-        names = tuple(self._columns)
-        place = find_name(wanted, names)
-        if place is None:
+        name = self._converter.resolve(wanted)
+        if name not in self.usable:
             raise InputError(
-                f"There is no column {quote(wanted)}; the columns are {quote_all(names)}."
-            )
-        if names[place] not in self.usable:
-            raise InputError(
-                f"Column {quote(names[place])} does not hold numbers or dates; "
+                f"Column {quote(name)} does not hold numbers or dates; "
                 f"choose from {quote_all(self.usable)}."
             )
-        return names[place]
+        return name
 
     def _complete(self, x: str | None, y: str | None) -> tuple[str | None, str]:
         if len(self.usable) == 1 and x is None:
@@ -320,7 +265,7 @@ class Table:
 
     def _is_bookkeeping(self, name: str) -> bool:
         """A station's number, a time zone or a logger's count of records, wherever it stands."""
-        if _IDENTIFIER.fullmatch(name) or name in self._zones:
+        if _IDENTIFIER.fullmatch(name) or name in self._converter.zones:
             return True
         if fold(name) not in _COUNTER_NAMES:
             return False
@@ -360,91 +305,4 @@ class Table:
         return [
             f"Passed over {quote(name)}, which holds too few numbers; {advice}."
             for name in names[:5]
-        ]
-
-    def _label(self, name: str) -> str:
-        units = {"dates": " (year)", "times": " (hour)", "minutes": " (minute)"}
-        return name + units.get(self._kinds[name], "")
-
-    def _with_zones(self, column: Column, notes: list[str]) -> Column:
-        """Of several columns of zones, the first to the right belongs to the times."""
-        parts = self._joined.get(column.name, (column.name,))
-        place = self.names.index(parts[-1])
-        others = [name for name in self._zones if name not in parts]
-        zones = [name for name in others if self.names.index(name) > place] or others[-1:]
-        heading = f"{column.name} {self._raw.units.get(parts[-1], '')}"
-        column, more = with_zones(column, heading, self._columns[zones[0]] if zones else None)
-        notes += more
-        return column
-
-    def _describe_joined(self, column: Column) -> list[str]:
-        return [
-            f"Dates repeat in {quote(day)}; choose {quote(name)} to include the time of day."
-            for name, (day, _) in self._joined.items()
-            if day == column.name and len(set(column.cells())) < len(column.lines)
-        ]
-
-    def _read(self, column: Column, notes: list[str]) -> Floats:
-        if column.name in self._periods:
-            values, more = self._periods[column.name].read(column)
-        elif self._kinds[column.name] == "dates":
-            values, more = read_dates(self._with_zones(column, notes), self._date_order)
-            more += self._describe_joined(column)
-        elif self._kinds[column.name] == "minutes":
-            values, more = read_minutes(column)
-        elif self._kinds[column.name] == "times":
-            values, more = read_times(self._with_zones(column, notes))
-        else:
-            values, more = self._numbers(column)
-            codes = find_codes(values) if self._missing is None else given_codes(self._missing)
-            self._found_codes[column.name] = codes
-            more += describe_doubtful(column, values, codes)
-            for code in codes.sure:
-                if (coded := values == code).any():
-                    values[coded] = np.nan
-                    more.append(
-                        f"Took {number_text(code)} in {quote(column.name)} to mean no value; "
-                        "set the missing codes if that is wrong."
-                    )
-            more += describe_period_codes(column, values)
-            if may_be_day_counts(column.name, values):
-                more.append(
-                    f"Column {quote(column.name)} stays numbers; if they are a spreadsheet's "
-                    "day counts, format the cells as dates and save the table again."
-                )
-        notes += more
-        return values
-
-    def _describe_skipped(self, column: Column, skipped: np.ndarray) -> list[str]:
-        if not skipped.any():
-            return []
-        cells = column.cells()
-        unreadable = {"dates": "not a date", "times": "not a time", "minutes": "not a time"}.get(
-            self._kinds[column.name], "not a number"
-        )
-        coded = bool(self._found_codes.get(column.name, Codes()).sure)
-        rows_by_reason: dict[str, list[int]] = {}
-        for row in np.flatnonzero(skipped).tolist():
-            cell = cells[row]
-            if self._kinds[column.name] == "numbers" and is_beyond_limit(cell):
-                reason = _BEYOND_LIMIT
-            elif is_missing(cell):
-                reason = "missing"
-            elif is_infinite(cell) or re.fullmatch(r"[-+\d.,]+[eE]\+?\d{3,}", cell):
-                reason = "not finite"
-            elif coded and (is_number(cell) or is_flagged(cell)):
-                reason = "a missing code"
-            else:
-                reason = unreadable
-                if self._guessed_encoding and re.search(r"[^\0-\x7f]\d|\d[^\0-\x7f]", cell):
-                    raise InputError(
-                        f"{column.cite(row)} is {reason} in the guessed encoding "
-                        f"{self._guessed_encoding}; set the encoding."
-                    )
-            rows_by_reason.setdefault(reason, []).append(row)
-        return [
-            f"Skipped {count_of(len(rows), 'row')} where {quote(column.name)} is {reason}, first "
-            + (f"on line {column.lines[rows[0]]}" if reason == "missing" else column.cite(rows[0]))
-            + (_BIAS if reason == _BEYOND_LIMIT else ".")
-            for reason, rows in rows_by_reason.items()
         ]
