@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from bokeh.document import Document
+from panel.io.state import set_curdoc
 from threadpoolctl import threadpool_limits
 
 from .private import count_as_connected, is_only_app, send_held_changes
@@ -35,7 +36,10 @@ class Transport:
         count_as_connected(document)
         document.hold("combine")
         try:
-            action()
+            # A callback inherits Panel's current document from its cause, which in a room may be
+            # another visitor. Panel would then put its changes off until after this message.
+            with set_curdoc(document):
+                action()
         finally:
             send_held_changes(document)
             document.unhold()
