@@ -35,6 +35,8 @@ def pytest_collection_modifyitems(items):
             item.add_marker("browser")
         elif item.path.relative_to(TESTS).as_posix() in SLOW_FILES:
             item.add_marker("slow")
+    # Long tests go first, so that no worker is left with one while the other has nothing to do.
+    items.sort(key=lambda item: [not item.get_closest_marker(mark) for mark in ("browser", "slow")])
 
 
 def pytest_terminal_summary(terminalreporter):

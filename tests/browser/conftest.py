@@ -4,16 +4,19 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from .server import free_port, panel_serve, running
-from .visitor import Visitor, find_chromium, launch
+from .visitor import WHOLE_BROWSERS, Visitor, find_chromium, launch
+
+# The shell draws the same pages, and saves a second for each visitor by building no toolbar.
+BROWSERS = ("chromium-headless-shell", *WHOLE_BROWSERS)
 
 
 @pytest.fixture(scope="session")
 def browser():
-    if not find_chromium():
+    if not find_chromium(BROWSERS):
         stop = pytest.fail if os.environ.get("CI") else pytest.skip
         stop("the browser tests need Chromium on the PATH")
     with sync_playwright() as playwright:
-        yield launch(playwright)
+        yield launch(playwright, BROWSERS)
 
 
 @pytest.fixture(scope="session")

@@ -13,16 +13,16 @@ from bftcore.reports.heights import peak, shown_density
 
 expect.set_options(timeout=30_000)
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+WHOLE_BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 _MODEL = "Bokeh.documents[0].get_model_by_name"
 
 
-def find_chromium():
-    names = ("chromium", "chromium-browser", "google-chrome")
+def find_chromium(names=WHOLE_BROWSERS):
     return next(filter(None, map(shutil.which, names)), None)
 
 
-def launch(playwright):
-    return playwright.chromium.launch(executable_path=find_chromium(), args=_QUIET)
+def launch(playwright, names=WHOLE_BROWSERS):
+    return playwright.chromium.launch(executable_path=find_chromium(names), args=_QUIET)
 
 
 class Visitor:
