@@ -14,35 +14,55 @@ from .coordinates import Period, Standard
 from .curves import COARSE
 from .mixture import Group, Mixture, stacked
 from .outcome import Outcome
-from .repeats import Repeats, wild_values
+from .repeats import Repeats
 from .scales import (
-    UNBOUNDED,
     Bounds,
     Coordinate,
     candidates,
     declared_support,
     evident_bounds,
-    possible_bounds,
 )
 from .screening import screen, worth_fitting
+from .separation import REPEATS_SAMPLE, Separation
 from .shares import Shares
-from .support import density_bounds, support_of
 
 # The fields see every point. The trend, the arcs and the weights see at most this many.
 _SAMPLE = 3000
-# Repeated values are told apart in at most this many.
-_REPEATS_SAMPLE = 20_000
 Progress = Callable[[float], None]
 
 
-class Ensemble:
-    """p(y|x) in the data's units. `progress` hears the share done, and may raise to cancel.
+class FitAlongX:
+    """p(y|x) along one x, in the data's units, as the tables, plots and scenarios need it.
 
     `scales` are those of x and y with the most weight. `wild` are values left to the far tails,
     and `season` is the period that the trend found in x, or 0. It has `splines` splines.
     """
 
+    x: Standard
+    y: Standard
+    scales: tuple[Scale, Scale]
+    outcome: Outcome
+    wild: Array
+    rounding: float
     season, splines = 0.0, COARSE.splines
+
+    def log_density(self, x: Array, y: Array) -> Array:
+        return self.outcome.log_density(x, y)
+
+    def cumulative(self, x: Array, y: Array) -> Array:
+        """A periodic y is counted from the start of its period, and is not wrapped."""
+        return self.outcome.cumulative(x, y)
+
+    def mean(self, x: Array) -> Array:
+        return self.outcome.mean(x)
+
+    def quantile(self, x: Array, levels: Array) -> Array:
+        """Levels lie strictly between 0 and 1."""
+        return self.outcome.quantile(x, levels)
+
+
+class Ensemble(FitAlongX):
+    """The fit for one numeric x. `progress` hears the share done, and may raise to cancel."""
 
     def __init__(
         self,
@@ -62,63 +82,42 @@ class Ensemble:
             raise InputError(f"a {x_scale} scale never reaches x = {x[np.isin(x, x_support)][0]:g}")
         rng = own_generator()
         if len(x) > _SAMPLE:
-            order = _sample_first(len(x), min(len(x), _REPEATS_SAMPLE), rng)
+            order = _sample_first(len(x), min(len(x), REPEATS_SAMPLE), rng)
             x, y = x[order], y[order]
         self.x, self.y = Standard(x[:_SAMPLE], x_period), Standard(y[:_SAMPLE], y_period)
         x_scales = _x_scales(x, "linear" if x_period else x_scale, x_support)
         self.scales = x_scales[0], Scale()
-        self.weights, self.left_out_error, self.wild = {"point masses": 1.0}, 0.0, np.array([])
+        self.weights, self.left_out_error = {"point masses": 1.0}, 0.0
+        parts = Separation(y, y_scale, declared, bool(y_period), rng)
+        self.rounding, self.wild = parts.repeats.step, parts.wild
 
-        # No logarithm reaches its bound, so values on one can only be masses.
-        repeats = Repeats.of(y[:_REPEATS_SAMPLE], declared if y_scale in ("log", "logit") else ())
-        if len(y) > _REPEATS_SAMPLE and not repeats.holds_for(y, declared):
-            repeats = Repeats.of(y, declared if y_scale in ("log", "logit") else ())
-        if y_period:
-            repeats = Repeats(repeats.step)
-        self.rounding = repeats.step
-        classes = repeats.classes(y, rng)
-        others = classes == len(repeats.masses)
-
-        density = None
-        if others.any():
-            at, values = x[others], y[others]
-            if not y_period and (wild := wild_values(values)).any():
-                self.wild, at, values = values[wild], at[~wild], values[~wild]
-            known = density_bounds(repeats, y, values, declared)
-            values = repeats.spread(values, *known, rng)
-            density = self._fit_density(
-                at, values, x_scales, y_scale, known, (x_period, y_period), progress
+        density = shares = None
+        if len(parts.kept):
+            periods = x_period, y_period
+            density = self._fit_density(x[parts.kept], parts, x_scales, periods, progress)
+            self.left_out_error *= float(parts.others.mean())
+        if parts.repeats.masses:
+            checkpoint = partial(progress, 0.95)
+            shares = _best_shares(
+                x, parts.classes, parts.class_count, x_scales, x_period, checkpoint
             )
-            self.left_out_error *= float(others.mean())
-        shares = None
-        if repeats.masses:
-            count = len(repeats.masses) + (density is not None)
-            shares = _best_shares(x, classes, count, x_scales, x_period, partial(progress, 0.95))
             self.left_out_error -= shares.left_out
-        support = support_of(repeats, density.bounds if density else None, declared)
-        self.outcome = Outcome(repeats, shares, density, self.y, support, declared)
+        self.outcome = parts.outcome(shares, density, density.bounds if density else None, self.y)
 
     def _fit_density(
         self,
         x: Array,
-        y: Array,
+        parts: Separation,
         x_scales: list[Scale],
-        y_scale: str,
-        known: Bounds,
         periods: tuple[Period | None, Period | None],
         progress: Progress,
     ) -> Mixture:
-        sample, extremes = (x[:_SAMPLE], y[:_SAMPLE]), (float(y.min()), float(y.max()))
-        with_wild = self.wild.min(initial=extremes[0]), self.wild.max(initial=extremes[1])
-        possible = UNBOUNDED if periods[1] else possible_bounds(with_wild, known)
-        # A logarithm counts from 0 also where the first count, 1, begins at ½.
-        origin = 0.0 if self.rounding == 1 and possible[0] == 0.5 else possible[0]
-        ends = (origin, possible[1] if y_scale == "auto" else known[1])
-        y_scales = [Scale()] if periods[1] else candidates(sample[1], extremes, y_scale, ends)
+        y, y_scales = parts.values, parts.scales(_SAMPLE)
+        sample = x[:_SAMPLE], y[:_SAMPLE]
         x_extremes = np.array([x.min(), x.max()])
         pairs = screen(x_scales, y_scales, sample, x_extremes, periods, partial(progress, 0.1))
         plain = next((pair for pair in pairs if pair.y.is_linear), pairs[0])
-        bounds = evident_bounds(known, possible, pairs[0].scales[1], plain.below)
+        bounds = evident_bounds(parts.known, parts.possible, pairs[0].scales[1], plain.below)
 
         found = stacked(worth_fitting(pairs), x, y, bounds, progress)
         self.weights, self.scales, self.left_out_error = (
@@ -139,20 +138,6 @@ class Ensemble:
             group = Group(x, y, vars(self).pop("_experts"), np.array([*self.weights.values()]))
             self.outcome = Outcome(Repeats(self.rounding), None, Mixture([group]), self.y)
             self.scales, self.wild = (Scale(), Scale()), np.array([])
-
-    def log_density(self, x: Array, y: Array) -> Array:
-        return self.outcome.log_density(x, y)
-
-    def cumulative(self, x: Array, y: Array) -> Array:
-        """A periodic y is counted from the start of its period, and is not wrapped."""
-        return self.outcome.cumulative(x, y)
-
-    def mean(self, x: Array) -> Array:
-        return self.outcome.mean(x)
-
-    def quantile(self, x: Array, levels: Array) -> Array:
-        """Levels lie strictly between 0 and 1."""
-        return self.outcome.quantile(x, levels)
 
 
 def _x_scales(x: Array, declared: str, support: Bounds) -> list[Scale]:

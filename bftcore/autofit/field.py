@@ -37,6 +37,7 @@ class SplineField(Member):
         periodic: bool,
         checkpoint: Callable[[], None],
         fade: float = 0.005,
+        point_weights: Array | None = None,
     ) -> None:
         self._span, self._trend, self._periodic = span, trend, periodic
         x, y = points
@@ -54,7 +55,8 @@ class SplineField(Member):
         across = Splines(round((7 if trend else 12) * growth), span.periodic)
         up = Splines(round(22 * growth**0.7), periodic)
         self._bases = across, up
-        space = self._space(u, v)
+        counted = np.ones(len(x)) if point_weights is None else point_weights
+        space = self._space(u, v, counted)
         weights = np.array([1e-3, 1e-3, 1e-2, 1e-2]) * ([1, 100, 100, 100] if trend else 1)
         bell = 0 if periodic else -((space.mesh.y.nodes - v.mean()) ** 2) / (4.5 * v.var())
         start = space.field_of(np.broadcast_to(bell + space.template, space.mesh.shape))
@@ -70,7 +72,7 @@ class SplineField(Member):
         whitened = scores.reshape(tested, -1) @ root.T
         # Leaving a point out lowers its log-density by about its score's squared length under H⁻¹.
         self.left_out = self._log_density(u, self._height(z), z, scale)
-        self.left_out -= np.vecdot(whitened, whitened)
+        self.left_out -= counted[:tested] * np.vecdot(whitened, whitened)
 
     def _x_modes(self, u: Array) -> Array:
         return self._bases[0].at(u) @ self._bases[0].modes(2)[1]
@@ -79,7 +81,7 @@ class SplineField(Member):
         """Without the constant, which normalising removes."""
         return self._bases[1].at(v) @ self._bases[1].modes(3)[1][:, 1:]
 
-    def _space(self, u: Array, v: Array) -> ProductSpace:
+    def _space(self, u: Array, v: Array, counted: Array) -> ProductSpace:
         across, up = self._bases
         mesh = Mesh(
             x=Axis(start=0, stop=1, points=4 * across.count),
@@ -88,7 +90,7 @@ class SplineField(Member):
         # The end nodes stand for half a cell.
         template = np.zeros(mesh.y.points)
         template[[0, -1]] = np.log(0.5)
-        likelihood = FreeLogDensity(mesh, mesh.counts(u, v))
+        likelihood = FreeLogDensity(mesh, mesh.counts(u, v, counted))
         return ProductSpace(
             likelihood, self._x_modes(mesh.x.nodes), self._y_modes(mesh.y.nodes), template
         )

@@ -40,7 +40,7 @@ class Group:
     members: list[Member]
     weights: Array
     bounds: Bounds = UNBOUNDED
-    ceiling: "Ceiling | None" = None
+    ceiling: Callable[[Array, int], Array] | None = None
 
     def _window(self, x: Array) -> tuple[Array | None, Array | None]:
         """In the members' coordinate. None stands for an end that cuts nothing off."""
@@ -49,7 +49,7 @@ class Group:
             for end in self.bounds
         )
         if self.ceiling:
-            high = self.ceiling(x) if high is None else np.minimum(self.ceiling(x), high)
+            high = self.ceiling(x, 1) if high is None else np.minimum(self.ceiling(x, 1), high)
         if low is None and self.ceiling and self.y.mapping.kind == "asinh":
             low = self.ceiling(x, -1)
         return low, high if low is None or high is None else np.maximum(low, high)
@@ -103,25 +103,31 @@ class Group:
         return (means * self.cut(x)[1]) @ self.weights
 
 
-class Ceiling:
+class Reach:
     """Where members on a logarithmic scale end, since exp would make their far tails absurd."""
 
-    def __init__(self, pair: Pair, y: Array) -> None:
-        self._span, self._trend = pair.span, pair.trend
-        residuals, scale = pair.trend.left_out
+    def __init__(self, z: Array, y: Array, unit: float) -> None:
+        """From the left-out residuals in scales, and y in a coordinate of this unit."""
         # For either side: the farthest residual in scales, and the farthest y, with margins.
         self._farthest = {
-            side: (
-                max(4.5, np.max(side * residuals / scale) + 1.5),
-                np.max(side * y) + np.log(2) / pair.y.standard.unit,
-            )
+            side: (max(4.5, np.max(side * z) + 1.5), np.max(side * y) + np.log(2) / unit)
             for side in (1, -1)
         }
 
-    def __call__(self, x: Array, side: int = 1) -> Array:
-        centre, scale = self._trend(x, self._span(x))
+    def __call__(self, centre: Array, scale: Array, side: int) -> Array:
         residual, value = self._farthest[side]
         return centre + side * np.clip(value - side * centre, 2.5 * scale, residual * scale)
+
+
+class Ceiling:
+    """The reach about a pair's trend."""
+
+    def __init__(self, pair: Pair, y: Array) -> None:
+        self._span, self._trend = pair.span, pair.trend
+        self._reach = Reach(np.divide(*pair.trend.left_out), y, pair.y.standard.unit)
+
+    def __call__(self, x: Array, side: int) -> Array:
+        return self._reach(*self._trend(x, self._span(x)), side)
 
 
 class _UnscaledTrend:
@@ -258,7 +264,7 @@ def stacked(
         names += members
 
     logs = np.logaddexp(left_out, tails.log_density(*sample))
-    weights = _stack(logs)
+    weights = stack(logs)
     for group, own in zip(
         groups, np.split(weights * (1 - share), [len(groups[0].members)]), strict=False
     ):
@@ -344,16 +350,17 @@ def _columns(functions: list[Callable[..., Array]], *arguments: Array) -> Array:
     return np.concatenate([np.column_stack([f(*batch) for f in functions]) for batch in batches])
 
 
-def _stack(left_out: Array) -> Array:
+def stack(left_out: Array, counted: Array | float = 1.0) -> Array:
     """The weights under which the left-out points are most probable, after a few made-up ones.
 
-    A member gets up to one, which keeps the weights steady when points are few.
+    A member gets up to one, which keeps the weights steady when points are few. `left_out` is
+    [member, point], and `counted` has the points' own weights.
     """
-    totals = left_out.sum(axis=1)
+    totals = (left_out * counted).sum(axis=1)
     extra = np.maximum(np.exp((totals - totals.max()) / _PATIENCE), 0.1)
     densities = np.exp(left_out - left_out.max(axis=0))
     weights = np.full(len(densities), 1 / len(densities))
     for _ in range(100):
-        weights = weights * (densities @ (1 / (weights @ densities))) + extra
+        weights = weights * (densities @ (counted / (weights @ densities))) + extra
         weights /= weights.sum()
     return weights

@@ -16,6 +16,7 @@ from .scales import UNBOUNDED, Bounds
 
 # What the fit takes to be impossible, without being told so, keeps this weight in `log_density`.
 _DOUBT = 1e-6
+SharesAt = Callable[[Array], Array]
 
 
 class Density(Protocol):
@@ -37,7 +38,7 @@ class Outcome:
     """
 
     repeats: Repeats
-    shares: Callable[[Array], Array] | None
+    shares: SharesAt | None
     density: Density | None
     standard: Standard
     support: Bounds = UNBOUNDED
@@ -84,6 +85,14 @@ class Outcome:
         shares, rest = self.split(x)
         found = np.vecdot(shares, y[:, None] >= self.masses) + rest * self._others_below(x, y)
         return np.where(y >= self.support[1], 1.0, np.clip(found, 0, 1))
+
+    def levels(self, x: Array, y: Array) -> Array:
+        """[2, point]: the probabilities of less than y and of at most y, as it was rounded."""
+        half = np.where(np.isin(y, self.masses) | self.repeats.whole, 0, self.repeats.step / 2)
+        ends = np.nextafter(y - half, -np.inf), y + half
+        if self.standard.periodic:
+            ends = self.standard.back(self.standard(y)), self.standard.back(self.standard(y))
+        return np.array([self.cumulative(x, end) for end in ends])
 
     def mean(self, x: Array) -> Array:
         shares, rest = self.split(x)

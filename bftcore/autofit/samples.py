@@ -1,5 +1,6 @@
 """Lists, arrays and pandas objects, turned into the numbers that the estimator works on."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,14 +10,27 @@ from ..errors import InputError
 from ..spec import LARGEST
 
 
+def _floats(values: Any) -> Array:
+    raw = np.ma.filled(values.astype(float), np.nan) if np.ma.isMA(values) else np.asarray(values)
+    if raw.dtype.kind in "USMmc":
+        raise TypeError(
+            "Complex data not supported" if raw.dtype.kind == "c" else f"not {raw.dtype}"
+        )
+    return raw.astype(float)
+
+
+def are_numbers(values: Any) -> bool:
+    try:
+        _floats(values)
+    except (TypeError, ValueError, OverflowError):
+        return False
+    return True
+
+
 def numbers(values: Any, name: str, infinite: bool = False) -> Array:
     """An array of any shape. Missing values are refused, and infinite ones unless allowed."""
     try:
-        masked = np.ma.isMA(values)
-        raw = np.ma.filled(values.astype(float), np.nan) if masked else np.asarray(values)
-        if raw.dtype.kind in "USMmc":
-            raise TypeError(f"not {raw.dtype}")
-        array = raw.astype(float)
+        array = _floats(values)
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} must hold real numbers: {str(error)[:100]}") from None
     usable = ~np.isnan(array) if infinite else np.abs(array) <= LARGEST
@@ -55,9 +69,9 @@ def paired(x: Any, y: Any, y_name: str = "y") -> tuple[Array, Array, tuple[int, 
 
 
 def label_of(values: Any, default: str) -> str:
-    """The name of a pandas series, or of a frame's one column."""
-    if hasattr(values, "columns"):
-        name = next(iter(values.columns), None)
+    """The name of a series, or of a table's first column."""
+    if isinstance(values, Mapping) or hasattr(values, "columns"):
+        name = next(iter(getattr(values, "columns", values)), None)
     else:
         name = getattr(values, "name", None)
     return name[:200] if isinstance(name, str) and name else default

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from ..arrays import Array
 from ..errors import InputError
@@ -117,6 +118,11 @@ def possible_bounds(extremes: Bounds, known: Bounds) -> Bounds:
     if np.isinf(high) and most <= 0:
         high = 0.0
     return low, high
+
+
+def share_below(z: Array, heavy: bool) -> Array:
+    """The probability below z scales from a trend, for Gaussian or for heavy tails."""
+    return special.stdtr(4, z) if heavy else special.ndtr(z / 1.2)
 
 
 def evident_bounds(

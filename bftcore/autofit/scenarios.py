@@ -14,7 +14,7 @@ from ..scenario.from_points import axis_around
 from ..scenario.priors import PriorSettings
 from ..scenario.sections import SolverSettings
 from .coordinates import Standard
-from .ensemble import Ensemble
+from .ensemble import FitAlongX
 from .scales import UNBOUNDED, within
 
 FIT_NAME = "Automatic fit"
@@ -22,7 +22,7 @@ FIT_NAME = "Automatic fit"
 _MOST_COUNTS = 200
 
 
-def mesh_of(fit: Ensemble, x: Array, y: Array, x_label: str, y_label: str) -> Mesh:
+def mesh_of(fit: FitAlongX, x: Array, y: Array, x_label: str, y_label: str) -> Mesh:
     """On the fit's scales, fine enough to show it, and wide enough to hold all the points."""
 
     def axis(
@@ -50,7 +50,7 @@ def mesh_of(fit: Ensemble, x: Array, y: Array, x_label: str, y_label: str) -> Me
     return Mesh(x=across, y=axis(y, fit.y, _y_scale(fit, y), 0.1, y_label, 160))
 
 
-def _y_scale(fit: Ensemble, y: Array) -> Scale:
+def _y_scale(fit: FitAlongX, y: Array) -> Scale:
     """The fit's scale within its bounds, or the nearest to it that reaches every point."""
     scale, support = fit.scales[1], fit.outcome.support
     kept = within(scale.transform, support, scale.knee)
@@ -64,14 +64,14 @@ def _y_scale(fit: Ensemble, y: Array) -> Scale:
     return within("asinh", support, usual_knee(y))
 
 
-def _axis_of_counts(fit: Ensemble, y: Array, label: str) -> Axis:
+def _axis_of_counts(fit: FitAlongX, y: Array, label: str) -> Axis:
     """A node for each count, so that a density on it is the count's probability."""
     room = np.ceil(0.1 * np.ptp(y))
     start, stop = np.clip([y.min() - room, y.max() + room], *fit.outcome.support).tolist()
     return axis_around(np.array([start, stop]), 0, label, round(stop - start) + 1)
 
 
-def _cell_densities(fit: Ensemble, mesh: Mesh) -> Array:
+def _cell_densities(fit: FitAlongX, mesh: Mesh) -> Array:
     """Each cell's probability over its width. Masses are shared among nodes as points are."""
     outcome, across, edges = fit.outcome, mesh.x.nodes, mesh.y.cell_edges
     shares, rest = outcome.split(across)
@@ -91,19 +91,19 @@ def _cell_densities(fit: Ensemble, mesh: Mesh) -> Array:
     ) / mesh.y.widths
 
 
-def wrapped(fit: Ensemble, x: Array, y: Array) -> tuple[Array, Array]:
+def wrapped(fit: FitAlongX, x: Array, y: Array) -> tuple[Array, Array]:
     """The points, with periodic values brought into their period."""
     x, y = (s.back(s(values)) if s.periodic else values for values, s in ((x, fit.x), (y, fit.y)))
     return x, y
 
 
-def scenario_of(fit: Ensemble, x: Array, y: Array, x_label: str, y_label: str) -> Scenario:
+def scenario_of(fit: FitAlongX, x: Array, y: Array, x_label: str, y_label: str) -> Scenario:
     x, y = wrapped(fit, x, y)
     return with_fit(Scenario(mesh=mesh_of(fit, x, y, x_label, y_label), data=Data(x=x, y=y)), fit)
 
 
 def with_fit(
-    scenario: Scenario, fit: Ensemble, checkpoint: Callable[[], None] = lambda: None
+    scenario: Scenario, fit: FitAlongX, checkpoint: Callable[[], None] = lambda: None
 ) -> Scenario:
     """The fit becomes the one template, and evidence says how far the points may move it."""
     mesh = scenario.mesh

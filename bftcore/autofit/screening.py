@@ -4,17 +4,16 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from scipy import special
 
 from ..arrays import Array
 from ..lattice.axis import Scale
 from .coordinates import Period, Span
 from .curves import COARSE, Resolution, refined
-from .scales import Coordinate
+from .scales import Coordinate, share_below
 from .trend import Trend
 
 # The left-out log-likelihood by which a scale must beat the linear one.
-_PRICES = {"linear": 0.0, "log": 1.5, "asinh": 3.0, "logit": 3.0}
+PRICES = {"linear": 0.0, "log": 1.5, "asinh": 3.0, "logit": 3.0}
 # A pair this far behind in all is fitted in full too.
 _CLOSE = 6.0
 # The trend misjudges shapes with several peaks, so the linear pair may be this far behind for
@@ -39,7 +38,7 @@ class Pair:
         self.span = Span(self.x(x_extremes), x, self.x.periodic)
         self.trend = self.fit_trend()
         self.misfit = self.trend.misfit
-        price = sum(_PRICES[scale.transform] for scale in scales)
+        price = sum(PRICES[scale.transform] for scale in scales)
         if self.y.is_linear and not self.x.is_linear:
             price += 2  # the splines can bend x by themselves
         self.score = self.trend.score - float(self.y.log_stretch(y).sum()) - price
@@ -58,8 +57,7 @@ class Pair:
         """Each point's probability of lying below the value, for Gaussian or heavy tails."""
         residuals, scale = self.trend.left_out
         centre = self.sample[1] - residuals
-        z = (self.y(np.array(value)) - centre) / scale
-        return special.stdtr(4, z) if heavy else special.ndtr(z / 1.2)
+        return share_below((self.y(np.array(value)) - centre) / scale, heavy)
 
 
 def screen(

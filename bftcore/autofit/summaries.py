@@ -6,23 +6,40 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
-from .ensemble import Ensemble
+from ..lattice.mesh import Mesh
+from .ensemble import FitAlongX
 from .scenarios import mesh_of, wrapped
 
 
-def tabulated(
-    fit: Ensemble, points: tuple[Array, Array], labels: tuple[str, str], levels: Array
-) -> dict[str, Any]:
-    """The fields of a summary, with quantiles at these levels."""
-    (x, y), outcome = wrapped(fit, *points), fit.outcome
-    # One far outlier must not squeeze the picture into a line.
+def picture_mesh(fit: FitAlongX, x: Array, y: Array, labels: tuple[str, str]) -> Mesh:
+    """Around the points, except that one far outlier must not squeeze the picture into a line."""
     scaled = fit.scales[1].mapping(y)
-    others = np.isfinite(scaled) & ~np.isin(y, outcome.masses)
+    others = np.isfinite(scaled) & ~np.isin(y, fit.outcome.masses)
     usual = np.ones(len(y), dtype=bool)
     if others.any():
         low, high = np.quantile(scaled[others], [0.02, 0.98])
         usual = ~others | (np.abs(scaled - (low + high) / 2) <= 2 * (high - low)) | (high == low)
-    mesh = mesh_of(fit, x, y[usual], *labels)
+    return mesh_of(fit, x, y[usual], *labels)
+
+
+def tabulated(
+    fit: FitAlongX, points: tuple[Array, Array], labels: tuple[str, str], levels: Array
+) -> dict[str, Any]:
+    """The fields of a summary, with quantiles at these levels."""
+    points = wrapped(fit, *points)
+    return tabulated_on(picture_mesh(fit, *points, labels), fit, points, labels, levels)
+
+
+def tabulated_on(
+    mesh: Mesh,
+    fit: FitAlongX,
+    points: tuple[Array, Array],
+    labels: tuple[str, str],
+    levels: Array,
+    averaged: bool = False,
+) -> dict[str, Any]:
+    """If `averaged`, each cell has its mean density, so that no thin ridge slips between nodes."""
+    (x, y), outcome = points, fit.outcome
     across, up = mesh.x.nodes if mesh.x.points > 1 else x[:1], mesh.y.nodes
 
     def on_grid(function: Callable[[Array, Array], Array], values: Array) -> Array:
@@ -36,7 +53,7 @@ def tabulated(
     if discrete:
         up, masses = np.rint(up), {}
         density = np.exp(on_grid(fit.log_density, up))
-    elif outcome.density and outcome.support == (-np.inf, np.inf):
+    elif outcome.density and outcome.support == (-np.inf, np.inf) and not averaged:
         density = rest[:, None] * np.exp(on_grid(outcome.density.log_density, up))
     elif outcome.density:  # it may be steep at a bound, so each cell gets its average
         cells = np.diff(on_grid(outcome.density.cumulative, mesh.y.cell_edges))

@@ -61,8 +61,8 @@ class Mesh(Spec):
     def covers(self, x: Array, y: Array) -> NDArray[np.bool_]:
         return self.x.covers(x) & self.y.covers(y)
 
-    def counts(self, x: Array, y: Array) -> Array:
-        """N: each point shared bilinearly among its four neighbours."""
+    def counts(self, x: Array, y: Array, weights: Array | float = 1.0) -> Array:
+        """N: each point's weight shared bilinearly among its four neighbours."""
         outside = np.flatnonzero(~self.covers(x, y))
         if outside.size:
             first = outside[0]
@@ -70,7 +70,7 @@ class Mesh(Spec):
         left, right, across = self.x.neighbours(x)
         below, above, up = self.y.neighbours(y)
         counts = np.zeros(self.cells)
-        for row, row_share in ((left, 1 - across), (right, across)):
+        for row, row_share in ((left, weights * (1 - across)), (right, weights * across)):
             for column, share in ((below, 1 - up), (above, up)):
                 counts += np.bincount(row * self.y.points + column, row_share * share, self.cells)
         return counts.reshape(self.shape)
