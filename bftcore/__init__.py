@@ -1,9 +1,11 @@
 """Bayesian field theory: conditional densities p(y|x) on a mesh, after J. C. Lemm."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from . import moved  # first, so that every module is found by its old name too
 from .densities.shapes import Shape
 from .errors import InputError
-from .estimator import ConditionalDensity
 from .export import save_lesson, save_plot
 from .inference.exact import ExactRegression
 from .inference.posterior import Posterior
@@ -27,6 +29,9 @@ from .priors import Gaussian, Mixture, Sum
 from .problem import Problem
 from .scenario import Scenario
 from .solvers import Solver, Status, Step
+
+if TYPE_CHECKING:
+    from .estimator import ConditionalDensity
 
 __all__ = [
     "Axis",
@@ -66,4 +71,13 @@ __all__ = [
 
 
 def __getattr__(name: str) -> object:
+    # The estimator imports scikit-learn, which would double the time to start.
+    if name == "ConditionalDensity":
+        return import_module("bftcore.estimator").ConditionalDensity
+    if name in ("estimator", "autofit", "reports"):
+        return import_module(f"bftcore.{name}")
     return moved.find("", name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

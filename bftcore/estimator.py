@@ -1,198 +1,380 @@
 """p(y|x) from points, with no settings."""
 
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Mapping
 from typing import Any, Self
 
 import numpy as np
+from sklearn.base import BaseEstimator, RegressorMixin, clone
+from sklearn.exceptions import DataConversionWarning, NotFittedError
+from sklearn.utils.metadata_routing import UNUSED
 
-from .arrays import Array
+from .arrays import Array, own_generator
 from .autofit import Ensemble, samples
 from .autofit.description import describe
+from .autofit.outcome import Outcome
 from .autofit.peaks import modes, shortest_region
 from .autofit.scenarios import scenario_of
 from .autofit.summaries import tabulated
+from .covariates import columns as reading
+from .covariates.description import describe_table
+from .covariates.encoding import Covariate, covariate_of
+from .covariates.fit import TableFit
+from .covariates.matching import matched
+from .covariates.relevance import relevance
+from .covariates.rows import checked_weights
+from .covariates.section import Section
 from .errors import InputError
+from .reports.calibration import Calibration
 from .reports.summary import LEVELS, Summary
 from .scenario import Scenario
 
 MIN_POINTS = 5
 Period = float | tuple[float, float] | None
-_DEFAULTS = {
-    "x_period": None,
-    "y_period": None,
-    "x_scale": "auto",
-    "y_scale": "auto",
-    "y_bounds": None,
-}
+Held = Mapping[str, Any] | None
 
 
-class ConditionalDensity:
-    """Learns p(y|x) for one x and one y. It follows scikit-learn's conventions for estimators.
+class _NotFitted(InputError, NotFittedError):
+    pass
 
-    An axis is periodic if it is given a period: a length, such as 24, or a pair (start, end).
-    A scale is `auto`, `linear`, `log`, `logit` or `asinh`. `y_bounds` is (low, high), where None
-    means no bound; a declared bound is exact, and data outside it are refused.
+
+class ConditionalDensity(RegressorMixin, BaseEstimator):
+    """Learns the whole distribution of y given x. It is a scikit-learn regressor.
+
+    x is one column or a table: a matrix, a pandas or polars frame, or a dictionary of columns,
+    with numbers, categories, dates and missing values.
+
+    Args:
+        x_period: makes x periodic. It is a length, such as 24, or a pair (start, end). For a
+            table it is a dictionary by column name.
+        y_period: the same for y. It needs one numeric x.
+        x_scale: `auto`, `linear`, `log`, `logit` or `asinh`; for a table also a dictionary.
+        y_scale: the same for y.
+        y_bounds: (low, high), where None means no bound. Data outside them are refused.
+        template: a scikit-learn regressor that gives the centre of y, in place of our own.
+
+    After `fit`, `description_` says in sentences what was found, and `covariates_` lists the
+    columns of x.
+
+    >>> rng = np.random.default_rng(0)
+    >>> x = {"size": rng.uniform(1, 3, 80), "cut": rng.choice(["fair", "good"], 80)}
+    >>> y = 10 * x["size"] + 5 * (x["cut"] == "good") + rng.normal(size=80)
+    >>> model = ConditionalDensity().fit(x, y)
+    >>> model.quantile({"size": 2, "cut": "good"}, [0.05, 0.5, 0.95]).round()
+    array([23., 25., 27.])
     """
 
     # For estimators that 0.1.0 pickled.
-    x_scale = y_scale = "auto"
+    x_scale: str | Mapping[str, str] = "auto"
+    y_scale, template = "auto", None
     y_bounds: tuple[float | None, float | None] | None = None
+    # scikit-learn would take an argument that is not called X or y for metadata.
+    __metadata_request__fit = {"x": UNUSED, "progress": UNUSED}  # noqa: RUF012
+    __metadata_request__predict = {"x": UNUSED, "kind": UNUSED}  # noqa: RUF012
+    __metadata_request__score = {"x": UNUSED}  # noqa: RUF012
 
     def __init__(
         self,
-        x_period: Period = None,
+        x_period: Period | Mapping[str, Period] = None,
         y_period: Period = None,
         *,
-        x_scale: str = "auto",
+        x_scale: str | Mapping[str, str] = "auto",
         y_scale: str = "auto",
         y_bounds: tuple[float | None, float | None] | None = None,
+        template: Any = None,
     ) -> None:
         self.x_period = x_period
         self.y_period = y_period
         self.x_scale = x_scale
         self.y_scale = y_scale
         self.y_bounds = y_bounds
+        self.template = template
 
-    def fit(self, x: Any, y: Any, *, progress: Callable[[float], None] = lambda _: None) -> Self:
-        """`progress` hears the share that is done; an exception from it cancels the fit."""
-        xs, ys = samples.column(x, "x"), samples.column(y, "y")
-        if len(xs) != len(ys):
-            raise InputError(f"x has {len(xs)} values but y has {len(ys)}")
-        if len(ys) < MIN_POINTS:
-            raise InputError(f"an automatic fit needs at least {MIN_POINTS} points, not {len(ys)}")
-        if not np.ptp(ys):
-            raise InputError(f"y is {ys[0]:g} at every point, so it has no density")
-        self.periods_ = (
-            samples.period_of(self.x_period, xs, "x_period"),
-            samples.period_of(self.y_period, ys, "y_period"),
+    def fit(
+        self,
+        x: Any,
+        y: Any,
+        sample_weight: Any = None,
+        *,
+        progress: Callable[[float], None] = lambda _: None,
+    ) -> Self:
+        """Learn from at least five points, and return the estimator.
+
+        Args:
+            x: one column, or a table with a row for each point.
+            y: one finite number for each point.
+            sample_weight: how much each point counts beside the others.
+            progress: hears the share that is done. An exception from it cancels the fit.
+        """
+        if y is None:
+            raise InputError("ConditionalDensity requires y to be passed, but the target y is None")
+        label = samples.label_of(x, "x")
+        raw = reading.raw_columns(x) if reading.is_table(x) else {label: x}
+        raw = {label: next(iter(raw.values()))} if len(raw) == 1 else raw
+        ys = samples.column(y, "y")
+        weights = checked_weights(sample_weight, len(ys))
+        scales, periods = (
+            _by_name(self.x_scale, raw, "x_scale"),
+            _by_name(self.x_period, raw, "x_period"),
         )
-        self.ensemble_ = Ensemble(
-            xs,
-            ys,
-            *self.periods_,
-            progress,
-            x_scale=self.x_scale,
-            y_scale=self.y_scale,
-            y_bounds=self.y_bounds,
-        )
-        self.points_ = xs, ys
-        self.labels_ = samples.label_of(x, "x"), samples.label_of(y, "y")
-        self.n_features_in_ = 1
+        plain = self.template is None and len(set(weights)) <= 1
+        if plain and len(raw) == 1 and samples.are_numbers(raw[label]):
+            xs = samples.column(raw[label], "x")
+            _check_points(len(xs), ys, weights)
+            self._fit_one(xs, ys, scales.get(label, "auto"), periods.get(label), progress)
+        else:
+            if self.y_period is not None:
+                raise InputError("a periodic y needs one numeric x, and no weights or template")
+            columns = reading.columns_of(raw)
+            _check_points(len(next(iter(columns.values()))), ys, weights)
+            if len(raw) > 1 and np.asarray(y).ndim == 2:
+                message = "A column-vector y was passed when a 1d array was expected"
+                warnings.warn(message, DataConversionWarning, stacklevel=2)
+            self.ensemble_: Any = TableFit(
+                columns, ys, weights, progress, x_scales=scales, x_periods=periods,
+                y_scale=self.y_scale, y_bounds=self.y_bounds, regressor=self.template,
+            )  # fmt: skip
+        self.labels_ = label if len(raw) == 1 else ", ".join(raw), samples.label_of(y, "y")
+        self.n_features_in_ = len(raw)
+        if reading.has_names(x):
+            self.feature_names_in_ = np.array(list(raw), dtype=object)
+        elif hasattr(self, "feature_names_in_"):
+            del self.feature_names_in_
         return self
 
+    def _fit_one(
+        self, x: Array, y: Array, scale: str, period: Period, progress: Callable[[float], None]
+    ) -> None:
+        periods = (
+            samples.period_of(period, x, "x_period"),
+            samples.period_of(self.y_period, y, "y_period"),
+        )
+        self.ensemble_ = Ensemble(
+            x, y, *periods, progress, x_scale=scale, y_scale=self.y_scale, y_bounds=self.y_bounds
+        )
+        self.periods_, self.points_ = periods, (x, y)
+
     @property
-    def _fitted(self) -> Ensemble:
+    def _fitted(self) -> Ensemble | TableFit:
         if not hasattr(self, "ensemble_"):
-            raise InputError("this ConditionalDensity is not fitted yet: call fit(x, y) first")
+            raise _NotFitted("this ConditionalDensity is not fitted yet: call fit(x, y) first")
         return self.ensemble_
 
     @property
     def description_(self) -> list[str]:
         """What was detected, in sentences: scales, bounds, rounding, counts and point masses."""
-        if not hasattr(self, "ensemble_"):
-            raise AttributeError("description_ exists only after fit(x, y)")
-        return describe(self.ensemble_, self.points_[1], *self.labels_)
+        if isinstance(fit := self._fitted, TableFit):
+            return describe_table(fit, self.labels_[1])
+        return describe(fit, self.points_[1], *self.labels_)
+
+    @property
+    def covariates_(self) -> tuple[Covariate, ...]:
+        """Each column of x, with its `name`, its `kind`, and its range or its levels."""
+        if isinstance(fit := self._fitted, TableFit):
+            return fit.encoding.covariates
+        return (covariate_of(self.labels_[0], self.points_[0], "auto", self.periods_[0]),)
+
+    def _paired(
+        self, x: Any, other: Any, name: str = "y"
+    ) -> tuple[Outcome, Array, Array, tuple[int, ...]]:
+        """The distribution, its own x and the other values, both flat, and the result's shape."""
+        if isinstance(fit := self._fitted, Ensemble):
+            if isinstance(x, Mapping):
+                x = matched(x, self.covariates_, len(x) > 1)[0][self.labels_[0]]
+            return fit.outcome, *samples.paired(x, other, name)
+        columns, shape = matched(x, self.covariates_, hasattr(self, "feature_names_in_"))
+        rows = np.arange(len(next(iter(columns.values())))).reshape(shape)
+        return fit.at(columns), *samples.paired(rows, other, name)
 
     def logpdf(self, x: Any, y: Any) -> Array:
         """ln p(y|x) for each pair, in the data's units. It is finite within the declared bounds.
 
         At a point mass it is ln P(y|x), and for counts that of the nearest count.
         """
-        xs, ys, shape = samples.paired(x, y)
+        outcome, xs, ys, shape = self._paired(x, y)
         finite = np.isfinite(ys)
-        logs = self._fitted.log_density(xs, np.where(finite, ys, 0))
+        logs = outcome.log_density(xs, np.where(finite, ys, 0))
         return _shaped(np.where(finite, logs, -np.inf), shape)
 
     def pdf(self, x: Any, y: Any) -> Array:
+        """p(y|x) for each pair. At a point mass or a count it is the probability."""
         return np.exp(self.logpdf(x, y))
 
     def cdf(self, x: Any, y: Any) -> Array:
-        xs, ys, shape = samples.paired(x, y)
-        return _shaped(self._fitted.cumulative(xs, ys), shape)
+        """For each pair, the probability of a value that is at most y."""
+        outcome, xs, ys, shape = self._paired(x, y)
+        return _shaped(outcome.cumulative(xs, ys), shape)
 
     def quantile(self, x: Any, level: Any) -> Array:
         """The least y with cdf(x, y) ≥ level.
 
-        `quantile(x[:, None], [[0.1, 0.9]])` gives [x, level].
+        With a table or a column as x, `quantile(x, [[0.1, 0.9]])` gives [row, level]. A flat list
+        that is as long as x gives each row a level of its own.
         """
-        xs, levels, shape = samples.paired(x, level, "level")
+        outcome, xs, levels, shape = self._paired(x, level, "level")
         if ((levels < 0) | (levels > 1)).any():
             raise InputError("a quantile's level must lie between 0 and 1")
-        found = self._fitted.quantile(xs, levels)
-        low, high = self.periods_[1] or self._fitted.outcome.support
+        one_each = np.shape(level) == shape == (len(np.unique(xs)),) and 1 < len(levels) < 12
+        if self.n_features_in_ > 1 and one_each and (np.diff(levels) > 0).all():
+            message = "each row got one of the levels; write [[…]] to get all of them for each row"
+            warnings.warn(message, UserWarning, stacklevel=2)
+        found = outcome.quantile(xs, levels)
+        period = self.periods_[1] if isinstance(self._fitted, Ensemble) else None
+        low, high = period or outcome.support
         return _shaped(np.select([levels == 0, levels == 1], [low, high], found), shape)
 
     def sample(self, x: Any, size: int | None = None, random_state: Any = None) -> Array:
         """One y for each x, or [x, size] of them. `random_state` is a seed or a numpy generator."""
-        xs, _, shape = samples.paired(x, 0)
+        outcome, xs, _, shape = self._paired(x, 0)
         if size is not None and (not isinstance(size, int | np.integer) or size < 0):
             raise InputError(f"size must be a whole number that is not negative, not {size!r}")
         xs = xs if size is None else np.repeat(xs, size)
-        drawn = self._fitted.quantile(xs, np.random.default_rng(random_state).random(len(xs)))
+        drawn = outcome.quantile(xs, np.random.default_rng(random_state).random(len(xs)))
         return _shaped(drawn, shape if size is None else (*shape, size))
 
     def predict(self, x: Any, kind: str = "mean") -> Array:
         """The `mean`, `median` or `mode`: best under squared, absolute and 0–1 loss in turn."""
-        xs, _, shape = samples.paired(x, 0)
-        if kind == "mean":
-            return _shaped(self._fitted.mean(xs), shape)
         if kind == "median":
             return self.quantile(x, 0.5)
+        outcome, xs, _, shape = self._paired(x, 0)
+        if kind == "mean":
+            return _shaped(outcome.mean(xs), shape)
         if kind != "mode":
             raise InputError(f"kind must be mean, median or mode, not {kind!r}")
         distinct, which = np.unique(xs, return_inverse=True)
         pieces = np.array_split(distinct, len(distinct) // 1000 + 1)
-        return _shaped(
-            np.concatenate([modes(self._fitted.outcome, piece) for piece in pieces])[which], shape
-        )
+        return _shaped(np.concatenate([modes(outcome, piece) for piece in pieces])[which], shape)
 
-    def highest_density_region(self, x: float, level: float = 0.9) -> Array:
+    def highest_density_region(self, x: Any, level: float = 0.9) -> Array:
         """[interval, 2]: the shortest set of y that holds the probability `level` at one x."""
-        if np.ndim(x) or not 0 < level <= 0.999:
+        outcome, xs, _, _ = self._paired(x, 0)
+        if len(xs) != 1 or not 0 < level <= 0.999:
             raise InputError("a highest-density region takes one x, and a level in (0, 0.999]")
-        return shortest_region(self._fitted.outcome, float(samples.numbers(x, "x")), level)
+        return shortest_region(outcome, float(xs[0]), level)
 
-    def score(self, x: Any, y: Any) -> float:
-        """The mean of ln p(y|x). Higher is better."""
-        return float(np.mean(self.logpdf(samples.column(x, "x"), samples.column(y, "y"))))
+    def score(self, x: Any, y: Any, sample_weight: Any = None) -> float:
+        """The mean of ln p(y|x) over the points. Higher is better. It is not R²."""
+        logs = self.logpdf(self._as_rows(x), samples.column(y, "y"))
+        weights = checked_weights(sample_weight, len(logs))
+        return float(np.average(logs[weights > 0], weights=weights[weights > 0]))
 
-    def scenario(self) -> Scenario:
-        """The points, with this fit as the template of a scenario that the dashboard can open."""
-        return scenario_of(self._fitted, *self.points_, *self.labels_)
+    def _as_rows(self, x: Any) -> Any:
+        is_column = isinstance(self._fitted, Ensemble) and not isinstance(x, Mapping)
+        return samples.column(x, "x") if is_column else x
 
-    def plot(self) -> Any:
-        """A HoloViews overlay of the density, its quantiles and the points."""
+    def relevance(self) -> dict[str, float]:
+        """How much each covariate matters, by name, the most relevant first.
+
+        It is how far the quantiles move when the covariate takes another row's value: 0 if not at
+        all, and about 1 if the covariate alone decides y.
+        """
+        if isinstance(fit := self._fitted, Ensemble):
+            x, y = self.points_
+            sample = {self.labels_[0]: x}, y, np.ones(len(y))
+            return relevance(lambda x, at: self.quantile(x[self.labels_[0]][:, None], at), *sample)
+        return dict(fit.relevance)
+
+    def calibration(self, x: Any = None, y: Any = None) -> Calibration:
+        """How often y falls below its predicted quantiles. The result has `coverage` and `plot`.
+
+        Give points that were not fitted. Without any, the fitted points are held out in turn.
+        """
+        if (x is None) != (y is None):
+            raise InputError("calibration takes both x and y, or neither")
+        if x is not None:
+            outcome, xs, ys, _ = self._paired(self._as_rows(x), samples.column(y, "y"))
+            if not len(ys):
+                raise InputError("calibration needs at least one point")
+            return Calibration(outcome.levels(xs, ys), np.ones(len(ys)))
+        if isinstance(fit := self._fitted, TableFit):
+            return Calibration(fit.sample_levels, fit.sample[2])
+        (x, y), parts = self.points_, []
+        if len(y) < 2 * MIN_POINTS:
+            raise InputError(f"holding points out needs at least {2 * MIN_POINTS}, not {len(y)}")
+        for held in np.array_split(own_generator().permutation(len(y))[:5000], 5):
+            rest = clone(self).fit({self.labels_[0]: np.delete(x, held)}, np.delete(y, held))
+            parts.append(rest.ensemble_.outcome.levels(x[held], y[held]))
+        return Calibration(np.hstack(parts), np.ones(min(len(y), 5000)))
+
+    def _section(self, along: str | None, held: Held) -> Section | Ensemble:
+        if isinstance(fit := self._fitted, Ensemble):
+            if held or along not in (None, self.labels_[0]):
+                raise InputError(f"{self.labels_[0]!r} is the only covariate")
+            return fit
+        if along is None:
+            names = fit.relevance if self.n_features_in_ > 1 else [self.covariates_[0].name]
+            along = min(names, key=lambda name: name in (held or {}))
+        return Section(fit, along, held or {})
+
+    def scenario(self, along: str | None = None, held: Held = None) -> Scenario:
+        """The points, with this fit as the template of a scenario that the dashboard can open.
+
+        `along` and `held` are as for `summary`.
+        """
+        if isinstance(fit := self._section(along, held), Section):
+            return fit.scenario(self.labels_[1])
+        return scenario_of(fit, *self.points_, *self.labels_)
+
+    def plot(self, along: str | None = None, held: Held = None) -> Any:
+        """A HoloViews overlay of the density, its quantiles and the points. See `summary`."""
         from .reports.figures import summary_figure
 
-        return summary_figure(self.summary())
+        return summary_figure(self.summary(along, held))
 
-    def summary(self) -> Summary:
-        """The density, mean and quantiles on a grid, with `to_csv()` and `to_html()`."""
-        fields = tabulated(self._fitted, self.points_, self.labels_, LEVELS)
+    def summary(self, along: str | None = None, held: Held = None) -> Summary:
+        """The density, mean and quantiles on a grid, with `to_csv()` and `to_html()`.
+
+        Args:
+            along: the covariate that runs along the grid; by default the most relevant.
+            held: values for the other covariates, by name. None means missing. Those left out
+                are held at their median, or at their commonest level.
+        """
+        if isinstance(fit := self._section(along, held), Section):
+            return fit.summary(self.labels_[1], self.description_)
+        fields = tabulated(fit, self.points_, self.labels_, LEVELS)
         return Summary(**fields, notes=tuple(self.description_))
 
-    def get_params(self, deep: bool = True) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in _DEFAULTS}
-
     def set_params(self, **settings: Any) -> Self:
-        for name, value in settings.items():
-            if name not in _DEFAULTS:
-                raise InputError(f"{name!r} is not one of {', '.join(_DEFAULTS)}")
-            setattr(self, name, value)
-        return self
+        """Change arguments of the constructor by name, and return the estimator."""
+        known = self.get_params(deep=False)
+        for name in settings:
+            if name.partition("__")[0] not in known:
+                raise InputError(f"{name!r} is not one of {', '.join(known)}")
+        return super().set_params(**settings)
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "ensemble_")
 
     def __sklearn_tags__(self) -> Any:
-        from sklearn.utils import InputTags, Tags, TargetTags  # only scikit-learn calls this
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        return tags
 
-        return Tags(None, TargetTags(required=True), input_tags=InputTags(one_d_array=True))
 
-    def __repr__(self) -> str:
-        given = (
-            f"{name}={value!r}"
-            for name, value in self.get_params().items()
-            if repr(value) != repr(_DEFAULTS[name])
+def _check_points(count: int, y: Array, weights: Array) -> None:
+    if count != len(y):
+        raise InputError(f"x has {count} values but y has {len(y)}")
+    if len(y := y[weights > 0]) < MIN_POINTS:
+        raise InputError(
+            f"an automatic fit needs at least {MIN_POINTS} points, but n_samples={len(y)}"
         )
-        return f"ConditionalDensity({', '.join(given)})"
+    if not np.ptp(y):
+        raise InputError(f"y is {y[0]:g} at every point, so it has no density")
+
+
+def _by_name(setting: Any, names: Mapping[str, Any], what: str) -> Mapping[str, Any]:
+    """A setting of x, for each column that it applies to."""
+    if isinstance(setting, Mapping):
+        if unknown := [name for name in setting if name not in names]:
+            raise InputError(f"{what} names {unknown[0]!r}, which is not one of {', '.join(names)}")
+        return setting
+    if len(names) == 1:
+        return dict.fromkeys(names, setting)
+    if setting is None or (isinstance(setting, str) and setting == "auto"):
+        return {}
+    raise InputError(
+        f"with several x, {what} must say which: {{{next(iter(names))!r}: {setting!r}}}"
+    )
 
 
 def _shaped(values: Array, shape: tuple[int, ...]) -> Array:

@@ -10,7 +10,7 @@ import holoviews.plotting.bokeh  # registers the backend, without a notebook's s
 import numpy as np
 from bokeh.document import Document
 from bokeh.embed import json_item
-from bokeh.models import BasicTicker, ColorBar, HoverTool, PlainText
+from bokeh.models import BasicTicker, ColorBar, FixedTicker, HoverTool, PlainText
 from bokeh.util.paths import static_path
 
 from ..lattice.axis import Axis
@@ -102,7 +102,21 @@ def _some_points(summary: Tabulation) -> tuple[np.ndarray, np.ndarray]:
         _drawn(axis, values[::stride])
         for axis, values in zip(_axes(summary), summary.points, strict=True)
     )
+    if summary.categories:  # side by side, so that they can be seen
+        x = x + 0.25 * np.sin(1e3 * np.arange(len(x)))
     return x, y
+
+
+def _category_ticks(names: tuple[str, ...]) -> Callable[[Any, Any], None]:
+    def hook(plot: Any, _: Any) -> None:
+        if names:
+            plot.state.xaxis[0].update(
+                ticker=FixedTicker(ticks=list(range(len(names)))),
+                major_label_overrides={k: PlainText(text=n[:24]) for k, n in enumerate(names)},
+                major_label_orientation=0.8 if sum(map(len, names)) > 50 else "horizontal",
+            )
+
+    return hook
 
 
 def _whole_ticks(side: str) -> Callable[[Any, Any], None]:
@@ -175,10 +189,17 @@ def _picture(summary: Tabulation, frame: dict[str, Any]) -> Figure:
         styled(hv.Scatter(points), color="white", size=size, alpha=0.3 + size / 10),
     ]
     quantiles = _drawn(y_axis, summary.quantiles)
+    if summary.categories:  # nothing lies between two categories
+        across = np.add.outer(across, [-0.4, 0.4, np.nan]).ravel()
+        quantiles = np.repeat(quantiles, 3, axis=0)
     for name, levels, dash in (("median", [2], "solid"), ("5% and 95%", [0, 4], "dashed")):
         path = hv.Path([(across, quantiles[:, k]) for k in levels], label=name)
         layers.append(styled(path, color=_CURVES, line_dash=dash, line_width=2, show_legend=True))
-    hooks = [plain_labels(*summary.labels), own_units(x_axis, y_axis)]
+    hooks = [
+        plain_labels(*summary.labels),
+        own_units(x_axis, y_axis),
+        _category_ticks(summary.categories),
+    ]
     title = "Density p(y|x)" if label == "density" else f"Density p(y|x), as {label}"
     if summary.discrete:
         title = "Probability P(y|x), relative to the likeliest count at each x"
@@ -198,7 +219,7 @@ def _masses_figure(summary: Tabulation) -> Figure:
     ]
     values = " or ".join(map(written, summary.masses))
     hooks = [plain_labels(summary.labels[0], "probability"), own_units(axis, None), _borders]
-    hooks.append(_legend_above)
+    hooks += [_legend_above, _category_ticks(summary.categories)]
     return styled(
         hv.Overlay(curves), title=f"Probability that y is exactly {values}", ylim=(0, 1),
         xlim=tuple(_cell_edges(across, axis)[[0, -1]]), width=820, height=200, hooks=hooks,

@@ -44,7 +44,12 @@ class Summary(Tabulation):
             np.column_stack([self.mean, self.quantiles, *self.masses.values()]), len(self.y), axis=0
         )
         rows = np.column_stack([x.ravel(), y.ravel(), self.density.ravel(), per_x])
-        np.savetxt(out, rows, fmt="%.12g", delimiter=",")
+        if self.categories:
+            levels = [as_cell_text(level) for level in self.categories]
+            cells = ([levels[round(x)], *(f"{v:.12g}" for v in rest)] for x, *rest in rows)
+            csv.writer(out, lineterminator="\n").writerows(cells)
+        else:
+            np.savetxt(out, rows, fmt="%.12g", delimiter=",")
         return out.getvalue()
 
     def to_html(self) -> str:

@@ -11,7 +11,8 @@ class Tabulation:
     """All in own units. `axes` give the scales, and `notes` say in words what was found.
 
     `masses` has, for each value that occurs exactly, its probability at each x.
-    If `discrete`, `y` holds counts and `density` their probabilities.
+    If `discrete`, `y` holds counts and `density` their probabilities. If there are
+    `categories`, x numbers them from 0.
     """
 
     labels: tuple[str, str]
@@ -25,3 +26,4 @@ class Tabulation:
     notes: tuple[str, ...] = ()
     masses: dict[float, Array] = field(default_factory=dict)
     discrete: bool = False
+    categories: tuple[str, ...] = ()

@@ -179,8 +179,9 @@ def test_many_points_are_all_used():
         (range(6), [2] * 6, "y is 2 at every point"),
         (range(6), [1, 2, 3, np.nan, 5, 6], "nan at position 3"),
         (range(6), pd.Series([1, 2, None, 4, 5, 6], dtype="Int64"), "y must hold"),
-        (np.ones((6, 2)), range(6), "one column"),
-        (list("abcdef"), range(6), "real numbers"),
+        (np.ones((6, 2, 2)), range(6), "one column"),
+        (range(6), list("abcdef"), "real numbers"),
+        ([1, 2, 3, np.nan, 5, 6], range(6), "nan at position 3"),
     ],
 )
 def test_bad_points_are_refused(x, y, cause):
@@ -232,6 +233,7 @@ def test_scikit_learn_can_drive_it():
         "x_scale": "auto",
         "y_scale": "auto",
         "y_bounds": None,
+        "template": None,
     }
     scores = cross_val_score(ConditionalDensity(), x, y, cv=2)
     assert scores[1] == ConditionalDensity().fit(x[:100], y[:100]).score(x[100:], y[100:])
@@ -239,9 +241,10 @@ def test_scikit_learn_can_drive_it():
     assert search.best_params_ == {"x_period": 3}
 
 
-def test_fitting_imports_no_peer():
+def test_only_the_estimator_imports_scikit_learn():
     code = (
-        "import sys, bftcore; bftcore.ConditionalDensity().fit(range(9), range(9)).predict(1);"
-        "print({'sklearn', 'pandas', 'holoviews'} & set(sys.modules))"
+        "import sys, bftcore; early = {'sklearn', 'pandas'} & set(sys.modules);"
+        "bftcore.ConditionalDensity().fit(range(9), range(9)).predict(1);"
+        "print(early | {'holoviews', 'bokeh'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

@@ -1,0 +1,125 @@
+"""Two or three additive centres with Gaussian noise, for a y that has several modes.
+
+No single centre can follow modes that move apart. Each row's share in each branch is found by
+expectation-maximisation, from the residuals that the row has when it is left out.
+"""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from scipy import special
+
+from ..arrays import Array
+from .additive import Basis, Regression, dependence
+from .classes import AdditiveShares
+
+_ROWS, _ROWS_FOR_STARTS, _ROWS_PER_BRANCH = 3000, 600, 25
+_MOST_FEATURES = 16
+
+
+class _Mixture:
+    def __init__(self, basis: Basis, shares: Array) -> None:
+        """`shares` is [row, branch]."""
+        self.shares, self.gate = shares, shares.mean(axis=0)
+        self.regressions = [Regression(basis) for _ in shares.T]
+        self.noise, self.score = np.full(len(self.gate), 0.1), -np.inf
+
+    def expect(self, y: Array, centres: Array, variances: Array, weights: Array) -> None:
+        logs = np.log(self.gate + 1e-9) - ((y[:, None] - centres) ** 2 / variances) / 2
+        logs -= np.log(2 * np.pi * variances) / 2
+        self.score = float(weights @ special.logsumexp(logs, axis=1))
+        self.shares = special.softmax(logs, axis=1)
+
+    def improve(self, design: Array, y: Array, weights: Array, steps: int) -> None:
+        for _ in range(steps):
+            own, fits = weights[:, None] * self.shares + 1e-9, []
+            for regression, precision in zip(self.regressions, (own / self.noise).T, strict=True):
+                regression.fit(design, y, precision)
+                fits.append(regression.left_out(design, y, precision))
+            self.centres, doubts = np.transpose(fits, (1, 2, 0))
+            squares = (y[:, None] - self.centres) ** 2 * self.noise / (self.noise + doubts)
+            self.noise = np.sum(own * squares, axis=0) / own.sum(axis=0) + 1e-6
+            self.variances = self.noise + doubts
+            if self.gate.ndim == 1:
+                self.gate = own.sum(axis=0) / own.sum()
+            self.expect(y, self.centres, self.variances, weights)
+
+
+def _starts(features: Array, residuals: Array) -> Iterator[Array]:
+    """Branches above one another, or crossing along a feature on which the scatter depends."""
+    sides = [residuals > 0]
+    for j in np.argsort([-dependence(each, np.abs(residuals)) for each in features.T])[:2]:
+        # Branches cross where they are nearest to each other.
+        parts = np.array_split(np.argsort(features[:, j]), 9)
+        nearest = min(parts, key=lambda part: np.abs(residuals[part]).mean())
+        sides.append((residuals > 0) == (features[:, j] > features[nearest, j].mean()))
+    for side in sides:
+        yield 0.02 + 0.96 * np.eye(2)[side.astype(int)]
+    if len(residuals) >= 4 * _ROWS_PER_BRANCH:
+        yield 0.02 + 0.94 * np.eye(3)[np.digitize(residuals, np.quantile(residuals, [0.33, 0.67]))]
+
+
+class Branches:
+    """Gives [3, row, branch]: the probabilities, the centres and the standard deviations."""
+
+    def __init__(
+        self, chosen: np.ndarray, basis: Basis, mixture: _Mixture, gate: AdditiveShares
+    ) -> None:
+        self._chosen, self._basis, self._gate = chosen, basis, gate
+        self._regressions, self._noise = mixture.regressions, mixture.noise
+        self._left_out = np.array([gate.left_out, mixture.centres, np.sqrt(mixture.variances)])
+
+    def __call__(self, features: Array) -> Array:
+        design = self._basis(features := features[:, self._chosen])
+        centres = np.column_stack([design @ each.coefficients for each in self._regressions])
+        doubts = np.column_stack([each.variance(design) for each in self._regressions])
+        return np.array([self._gate(features), centres, np.sqrt(self._noise + doubts)])
+
+    def left_out(self, features: Array) -> Array:
+        """For all the rows that were given, of which only the first were fitted."""
+        return np.hstack([self._left_out, self(features[self._left_out.shape[1] :])])
+
+
+def find_branches(
+    features: Array,
+    groups: np.ndarray,
+    y: Array,
+    weights: Array,
+    residuals: Array,
+    rival: Array,
+    checkpoint: Callable[[], None],
+) -> Branches | None:
+    """None unless they predict clearly better than the `rival`'s left-out log-densities.
+
+    `residuals` are those from a single additive centre.
+    """
+    if len(y) < 2 * _ROWS_PER_BRANCH:
+        return None
+    features, y, weights, residuals, rival = (
+        each[:_ROWS] for each in (features, y, weights, residuals, rival)
+    )
+    sizes = [dependence(each, y) + 3 * dependence(each, np.abs(residuals)) for each in features.T]
+    chosen = np.sort(np.argsort(sizes)[-_MOST_FEATURES:])
+    features = features[:, chosen]
+    basis = Basis(features, np.unique(groups[chosen], return_inverse=True)[1], y)
+    design, few = basis(features), slice(_ROWS_FOR_STARTS)
+
+    mixtures = [_Mixture(basis, shares) for shares in _starts(features[few], residuals[few])]
+    for steps, kept in ((6, 2), (10, 1)):
+        for mixture in mixtures:
+            checkpoint()
+            mixture.improve(design[few], y[few], weights[few], steps)
+        # A third branch must earn its place.
+        mixtures = sorted(mixtures, key=lambda each: 8 * len(each.noise) - each.score)[:kept]
+    best = mixtures[0]
+    if best.score < weights[few] @ (rival[few] - 0.4):
+        return None
+    centres = np.column_stack([design @ each.coefficients for each in best.regressions])
+    best.expect(y, centres, best.noise, weights)
+    for _ in range(3):
+        checkpoint()
+        gate = AdditiveShares(basis, design, best.shares, weights)
+        best.gate = gate.left_out
+        best.improve(design, y, weights, 3)
+    found = Branches(chosen, basis, best, gate)
+    return found if best.score > weights @ rival + 4 * len(best.noise) else None

@@ -1,0 +1,171 @@
+"""The density of y about the template: one-x fields along a few summaries of each row, stacked."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from ..arrays import Array
+from ..autofit.coordinates import Span
+from ..autofit.field import SplineField
+from ..autofit.member import Member
+from ..autofit.mixture import Group, Mixture, Reach, stack
+from ..autofit.scales import Bounds, Coordinate, evident_bounds, share_below
+from ..lattice.axis import Scale
+from .additive import dependence
+from .branches import Branches, find_branches
+from .members import Bells, Placed, Student
+from .template import Template
+
+# The weights of the members are judged on at most this many rows.
+_TESTED = 5000
+_BELLS = {"bell": 200.0, "heavy bell": 4.0}
+# With fewer rows, a field has too little to learn from.
+_FEWEST_FOR_FIELDS = 30
+_ROW_NUMBERS = Coordinate.of(np.zeros(1), Scale())
+
+
+@dataclass(frozen=True)
+class Places:
+    """What the members need of some rows. `along` is [row, summary]; see `Branches` for `bells`."""
+
+    centre: Array
+    scale: Array
+    along: Array
+    bells: Array | None
+
+
+@dataclass(frozen=True)
+class _Shape:
+    """A member along one of the summaries: of the residuals, or if not `relative` of y itself."""
+
+    name: str
+    member: Member
+    along: int = 0
+    relative: bool = True
+
+    def placed(self, places: Places) -> Member:
+        along = places.along[:, self.along]
+        if self.relative:
+            return Placed(self.member, along, places.centre, places.scale)
+        return Placed(self.member, along, np.zeros(1), np.ones(1))
+
+
+class TableDensity:
+    """It is fitted to the rows of the template's `left_out`. `y` is in its own units.
+
+    `weights` has each kind of member's, and `left_out_error` is the mixture's log-loss.
+    """
+
+    def __init__(
+        self,
+        template: Template,
+        features: Array,
+        groups: np.ndarray,
+        y: Array,
+        weights: Array,
+        known_and_possible: tuple[Bounds, Bounds],
+        checkpoint: Callable[[], None],
+    ) -> None:
+        self._y, self._linear = template.y, Coordinate.of(y, Scale())
+        self._branches: Branches | None = None
+        (centre, scale), standard = template.left_out, np.clip(template.y(y), -1e4, 1e4)
+        z, few = (standard - centre) / scale, slice(_TESTED)
+        self.bounds = evident_bounds(
+            *known_and_possible,
+            template.scale,
+            lambda value, heavy: share_below((self._y(np.array(value)) - centre) / scale, heavy),
+        )
+        is_logarithm = template.scale.transform in ("log", "asinh")
+        self._reach = Reach(z, standard, self._y.standard.unit) if is_logarithm else None
+        self._share = 0.5 / (len(y) + 1)
+        self._chosen = _telling_features(
+            features[few], standard[few], (standard - centre)[few], z[few]
+        )
+        places = self.places(features, template.left_out)
+
+        self._shapes, logs = [], []
+        for name, freedom in _BELLS.items():
+            self._shapes.append(_Shape(name, bell := Student.fitted(freedom, z, weights)))
+            logs.append((bell.log_density(z, z) - np.log(scale))[few])
+        summaries = range(places.along.shape[1] if len(y) >= _FEWEST_FOR_FIELDS else 0)
+        for number, relative in [(k, True) for k in summaries] + [
+            (k, False) for k in summaries[:3:2]
+        ]:
+            along = places.along[:, number]
+            field = SplineField(
+                Span(along, along[few], False), None, (along, z if relative else standard),
+                len(y[few]), False, checkpoint, 0.06, weights,
+            )  # fmt: skip
+            self._shapes.append(
+                _Shape("field about the template" if relative else "field", field, number, relative)
+            )
+            logs.append(field.left_out - relative * np.log(scale[few]))
+        names = [shape.name for shape in self._shapes]
+
+        if not template.regressor:
+            rival = special.logsumexp(np.transpose(logs), 1, stack(np.array(logs), weights[few]))
+            residuals = standard - template.additive.left_out
+            self._branches = find_branches(
+                features, groups, standard, weights, residuals, rival, checkpoint
+            )
+        rows = np.arange(len(y[few]), dtype=float)
+        self.left_out_bells = self._branches.left_out(features) if self._branches else None
+        if self.left_out_bells is not None:
+            logs.append(Bells(self.left_out_bells).log_density(rows, standard[few]))
+            names.append("branches")
+
+        self._weights = np.ones(len(names))
+        group, tails = self._groups(Places(centre, scale, places.along, self.left_out_bells))
+        within = np.maximum(group.cut(rows)[1].T, 0.05)
+        in_units = np.array(logs) - np.log(within) - self._y.log_stretch(standard[few])
+        in_units = np.logaddexp(in_units, tails.log_density(rows, y[few]))
+        self._weights = stack(in_units, weights[few])
+        each = special.logsumexp(in_units.T, 1, self._weights)
+        self.left_out_error = -float(np.average(each, weights=weights[few]))
+        self._weights *= 1 - self._share
+        self.weights = {name: float(self._weights[np.equal(names, name)].sum()) for name in names}
+        self.weights["tails"] = self._share
+
+    def places(self, features: Array, template: Array) -> Places:
+        """`template` has the rows' centres and scales."""
+        centre, scale = template
+        along = np.column_stack([centre, np.log(scale), features[:, self._chosen]])
+        return Places(centre, scale, along, self._branches(features) if self._branches else None)
+
+    def _groups(self, places: Places) -> list[Group]:
+        members = [shape.placed(places) for shape in self._shapes]
+        if places.bells is not None:
+            members.append(Bells(places.bells))
+        reach, centre, scale = self._reach, places.centre, places.scale
+        limits = {side: reach(centre, scale, side) for side in (1, -1)} if reach else {}
+
+        def ceiling(rows: Array, side: int) -> Array:
+            return limits[side][rows.astype(np.intp)]
+
+        # The far tails are on the linear scale, where their mean is finite.
+        below, middle, above = (self._linear(self._y.back(centre + k * scale)) for k in (-1, 0, 1))
+        tails = Placed(Student(3, 3), centre, middle, np.maximum((above - below) / 2, 1e-12))
+        return [
+            Group(
+                _ROW_NUMBERS,
+                self._y,
+                members,
+                self._weights,
+                self.bounds,
+                ceiling if reach else None,
+            ),
+            Group(_ROW_NUMBERS, self._linear, [tails], np.array([self._share]), self.bounds),
+        ]
+
+    def at(self, places: Places) -> Mixture:
+        """The density for these rows. Its x is the number of a row."""
+        return Mixture(self._groups(places), self.bounds)
+
+
+def _telling_features(features: Array, y: Array, residuals: Array, z: Array) -> list[int]:
+    """Those on which y, its scatter, its skewness and its flatness depend most, in that order."""
+    signs = (y, np.abs(residuals), np.sin(np.clip(2 * z, -5, 5)), np.exp(-2 * z**2))
+    best = [int(np.argmax([dependence(each, sign) for each in features.T])) for sign in signs]
+    return list(dict.fromkeys(best))

@@ -1,0 +1,63 @@
+"""How often held-out points fall below the quantiles that were predicted for them."""
+
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError
+
+
+class Calibration:
+    """The result of `ConditionalDensity.calibration`.
+
+    `observed` is the share of the `count` points that lie below their predicted quantile, at each
+    of the `levels`. The two are equal for a calibrated fit. A count or a point mass that straddles
+    a quantile lies below it in part.
+
+    Args:
+        intervals: [2, point], the predicted probabilities of less than each y, and of at most y.
+        weights: the points' weights.
+
+    >>> exact = np.linspace(0.005, 0.995, 100)
+    >>> round(Calibration(np.array([exact, exact]), np.ones(100)).coverage(0.9), 2)
+    0.9
+    """
+
+    def __init__(self, intervals: Array, weights: Array) -> None:
+        self._intervals, self._weights, self.count = intervals, weights, len(weights)
+        self.levels = np.linspace(0, 1, 101)
+        self.observed = np.array([0, *map(self._below, self.levels[1:-1]), 1])
+
+    def _below(self, level: float) -> float:
+        low, high = self._intervals
+        shares = np.clip((level - low) / np.maximum(high - low, 1e-12), 0, 1)
+        return float(np.average(shares, weights=self._weights))
+
+    def coverage(self, level: float = 0.9) -> float:
+        """The share of the points within their central interval of this probability."""
+        if not 0 < level < 1:
+            raise InputError(f"an interval's level must lie between 0 and 1, not {level!r}")
+        return self._below((1 + level) / 2) - self._below((1 - level) / 2)
+
+    def plot(self) -> Any:
+        """A HoloViews overlay of `observed` against `levels`, and the band of mere chance."""
+        import holoviews as hv
+
+        from .figures import styled
+
+        levels, names = self.levels, ("predicted level", "share of points below")
+        effective = self._weights.sum() ** 2 / (self._weights @ self._weights)
+        chance = 2 * np.sqrt(levels * (1 - levels) / effective)
+        band = hv.Area(
+            (levels, levels - chance, levels + chance), names[0], [names[1], "top"], label="chance"
+        )
+        curve = hv.Curve((levels, self.observed), *names, label=f"{self.count:,} held-out points")
+        return styled(
+            styled(band, color="#999999", alpha=0.35, line_alpha=0) * styled(curve, line_width=2),
+            title=f"Calibration: 90% intervals hold {self.coverage():.0%}", width=420, height=400,
+            xlim=(0, 1), ylim=(0, 1), legend_position="top_left",
+        )  # fmt: skip
+
+    def __repr__(self) -> str:
+        return f"<Calibration on {self.count:,} points: 90% intervals hold {self.coverage():.1%}>"
