@@ -32,6 +32,8 @@ from .tabs.live.controls.toolbar import Toolbar
 from .tabs.live.plots import Board
 from .tabs.room.hosting import Hosting
 from .tabs.room.tab import RoomTab, controls_for
+from .tabs.several.columns import ColumnChoice
+from .tabs.several.tab import SEVERAL, SeveralTab
 from .tabs.tune.tab import TuningTab, fit_automatically
 from .ui import style
 from .ui.form import Form
@@ -59,6 +61,8 @@ class Dashboard:
 
         self._form, self._board, self._files = Form(visit.state), Board(visit), Files(visit)
         self._data = DataSection(visit.state, self._files)
+        self._columns = ColumnChoice(self._files.tables)
+        self._several: SeveralTab | None = None
         card = LessonCard(visit, self._files.tables.close, offers_others="files" not in hidden)
         toolbar = Toolbar(visit, self._board, card)
         live = pn.pane.Bokeh(
@@ -71,6 +75,7 @@ class Dashboard:
                 "compare": partial(CompareTab, visit),
                 "tune": partial(TuningTab, visit),
                 "room": lambda: RoomTab(self._hosting),
+                SEVERAL: self._several_tab,
             },
         )
         self._hosting: Hosting = Hosting(visit, workspace, controls_for)
@@ -80,12 +85,11 @@ class Dashboard:
         self._board.show_view(visit.scenario.view)
         self._editor = LessonEditor(visit, follower.shown)
         sharing = Sharing(self._files)
+        top = partial(header, visit.state, self._files, sharing, workspace, follower.apply)
         regions = {
             "header": Region(
                 visit,
-                partial(
-                    header, visit.state, self._files, sharing, workspace, follower.apply, hidden
-                ),
+                lambda: top(hidden if self._several else hidden | {SEVERAL}),
                 Recovery(visit.state, workspace, self._read_later, self._hosting),
             ),
             "sidebar": Region(visit, self._sidebar),
@@ -130,13 +134,25 @@ class Dashboard:
         self._visit.state.say("Opening…")
         self._visit.read(lambda _: read(), show, subject, self._reading)
 
+    def _several_tab(self) -> SeveralTab:
+        self._several = SeveralTab(self._visit, self._columns, partial(self._workspace.show, LIVE))
+        return self._several
+
+    def _fit_several(self) -> None:
+        self._workspace.show(SEVERAL)
+        assert self._several
+        self._several.fit()
+
     def _sidebar(self) -> Widget:
         if (tab := self._workspace.tab) and (own := tab.sidebar()):
             return own
         form, player, hidden = self._form, self._visit.player, self._hidden
         fit = partial(fit_automatically, self._visit)
+        several = "tabs" not in hidden and self._columns.view(
+            self._fit_several, "Several x columns"
+        )
         return column(
-            "data" not in hidden and self._data.view(form),
+            "data" not in hidden and self._data.view(form, several),
             "prior" not in hidden and model_section(form, player.worker.tuned or form.scenario),
             prior_section(form, fit, player.worker, hidden),
             "templates" not in hidden and templates_section(form, player, self._board),

@@ -11,12 +11,14 @@ from .tabs.live.controls.files import Files
 from .tabs.live.controls.model import model_menu
 from .tabs.live.controls.sharing import Sharing
 from .tabs.live.controls.table_controls import WHAT_A_TABLE_DOES
+from .tabs.several.tab import SEVERAL
 from .ui.region import page_asset
 from .ui.widgets import Widget, button, dialog, file_picker, grouped_menu, own_markup, row, text
 from .ui.workspace import LIVE, Workspace
 
 TITLE = "Bayesian field theory"
 _TABS = {LIVE: "Live", "elicit": "Elicit", "compare": "Compare", "tune": "Tune", "room": "Room"}
+_TABS[SEVERAL] = "Several x"
 _LESSONS_TIP = "A course in chapters. Each lesson replaces your work, and Undo brings that back."
 _OPEN_TIP = f"Open a scenario file, which replaces your work, or a table. {WHAT_A_TABLE_DOES}"
 _UNDO, _REDO = "Control+Z", "Control+Shift+Z Control+Y"
@@ -41,6 +43,7 @@ def header(
     tabs = (
         button(name, _TABS[name], partial(workspace.show, name), pressed=name == workspace.shown)
         for name in workspace.names
+        if name not in hidden
     )
     offered: dict[str, dict[str, str | None]] = {
         chapter: {lesson.title or name: name for name, lesson in lessons.items()}

@@ -5,6 +5,7 @@ from bftcore.scenario.view import View
 from .compute.visit import Visit
 from .session.state import Change
 from .tabs.live.plots import Board
+from .tabs.several.tab import SEVERAL
 from .ui.workspace import LIVE, Workspace
 
 
@@ -32,7 +33,7 @@ class ViewFollower:
             plots=board.arrangement.chosen or None,
             slice=float(x) if board.has_slice else None,
             tool="add" if board.gestures.tool == "cut" else board.gestures.tool,
-            tab=LIVE if self._workspace.shown == "room" else self._workspace.shown,
+            tab=LIVE if self._workspace.shown in ("room", SEVERAL) else self._workspace.shown,
             uncertainty=board.uncertainty,
         )
         # No control sets these, so they stay as they are.

@@ -53,6 +53,8 @@ class Scheduler:
         self._edits: deque[tuple[float, int]] = deque(maxlen=500)
         # Bands hold megabytes of draws, and a whole class would want them at the same moment.
         self.room_for_bands = threading.BoundedSemaphore(3)
+        # The fit of a table with several x holds far more.
+        self.room_for_fits = threading.BoundedSemaphore(2)
 
     def note_edit(self, visitor: object) -> None:
         self._edits.append((time.monotonic(), id(visitor)))

@@ -13,6 +13,7 @@ from ....session import edits
 from ....session.state import State
 from ....ui.form import Form, Setting
 from ....ui.widgets import (
+    Child,
     Widget,
     button,
     command_box,
@@ -40,15 +41,15 @@ class DataSection:
         self._state, self._files = state, files
         self.truth, self.count, self.seed = "", 80, 1
 
-    def view(self, form: Form) -> Widget:
+    def view(self, form: Form, several: Child = None) -> Widget:
         def keep(name: str) -> partial[None]:
             return partial(setattr, self, name)
 
-        truths = self._truths()
+        truths, scales = self._truths(), scale_menus(form, of_table=True)
         return fold(
             "data",
             "Data: upload or draw",
-            *table_controls(self._files.tables, self._files.open, scale_menus(form, of_table=True)),
+            *table_controls(self._files.tables, self._files.open, scales, several),
             form.scenario.truth is None and form.checkbox(HOLD_OUT),
             select(
                 "truth",

@@ -52,7 +52,10 @@ _READING_OPTIONS = {
 
 
 def table_controls(
-    tables: TableImport, open_file: Callable[[str, bytes], None], scales: Child = None
+    tables: TableImport,
+    open_file: Callable[[str, bytes], None],
+    scales: Child = None,
+    several: Child = None,
 ) -> list[Child]:
     def open_example(name: str) -> None:
         file = _EXAMPLES_FOLDER / f"{name}.csv"
@@ -80,11 +83,13 @@ def table_controls(
         paste_box(
             "paste", "Or paste columns", paste, f"From a spreadsheet, say. {WHAT_A_TABLE_DOES}"
         ),
-        source_controls(tables, scales),
+        source_controls(tables, scales, several),
     ]
 
 
-def source_controls(tables: TableImport, scales: Child = None) -> Widget | None:
+def source_controls(
+    tables: TableImport, scales: Child = None, several: Child = None
+) -> Widget | None:
     """For the table that was opened last."""
     if (source := tables.source) is None:
         return None
@@ -92,6 +97,7 @@ def source_controls(tables: TableImport, scales: Child = None) -> Widget | None:
     return column(
         reading is not None and _columns(tables, source, reading),
         reading is not None and scales,
+        reading is not None and several,
         reading is not None and _preview(source, reading),
         *map(text, source.notes),
         fold(

@@ -23,10 +23,13 @@ class Reading:
     labels: tuple[str, ...]
     preview: Preview
     missing: tuple[str, ...]
+    # Of each column that can be one of several x.
+    kinds: dict[str, str]
 
     @classmethod
     def of(cls, table: Table) -> "Reading":
-        return cls(table, table.labels, table.preview(_PREVIEW_ROWS), table.missing)
+        preview, kinds = table.preview(_PREVIEW_ROWS), dict(table.covariate_kinds())
+        return cls(table, table.labels, preview, table.missing, kinds)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,114 @@
+"""Which columns of the newest table are to be fitted."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from hashlib import blake2s
+
+from bftcore.tables import Table
+
+from ...session.losses import counted
+from ...ui.widgets import Widget, button, checkbox, column, fold, row, select, text
+from ..live.controls.table_import import Source, TableImport
+
+_KINDS = {"number": "", "category": " (category)", "date": " (date)"}
+
+
+@dataclass(frozen=True)
+class Columns:
+    """`x` is in the table's order, so that the order of ticking cannot change the fit."""
+
+    file: str
+    table: Table
+    x: tuple[str, ...]
+    y: str
+
+
+def column_id(name: str) -> str:
+    """A name itself may hold the dots and slashes of which a widget's key is made."""
+    return "column-" + blake2s(ascii(name).encode(), digest_size=8).hexdigest()
+
+
+class ColumnChoice:
+    """It keeps the last table that could be read, also once a lesson has taken its place."""
+
+    def __init__(self, tables: TableImport) -> None:
+        self._tables = tables
+        self._source: Source | None = None
+        # Until the user chooses here, both follow the two columns that Live shows.
+        self._ticked: set[str] | None = None
+        self._y: str | None = None
+
+    @property
+    def _kinds(self) -> dict[str, str]:
+        return self._source.reading.kinds if self._source and self._source.reading else {}
+
+    @property
+    def chosen(self) -> Columns | None:
+        self._follow()
+        if not (source := self._source) or not source.reading or len(self._kinds) < 2:
+            return None
+        table = source.reading.table
+        y = next(
+            each for each in (self._y, source.columns.get("y"), table.usable[-1])
+            if each is not None and each in table.usable
+        )  # fmt: skip
+        ticked = {source.columns.get("x")} if self._ticked is None else self._ticked
+        x = tuple(name for name in self._kinds if name in ticked and name != y)
+        return Columns(source.name, table, x, y)
+
+    def _follow(self) -> None:
+        """Choices stand for a table with the same columns, such as a corrected file."""
+        before, source = self._source, self._tables.source
+        if source is None or source.reading is None or source is before:
+            return
+        if before and source.chosen.get("y") not in (None, before.chosen.get("y")):
+            self._y = None
+        if list(source.reading.kinds) != list(self._kinds):
+            self._ticked = self._y = None
+        self._source = source
+
+    def view(self, fit: Callable[[], None], label: str, begins_open: bool = False) -> Widget | None:
+        if (chosen := self.chosen) is None:
+            return None
+        kinds = {name: kind for name, kind in self._kinds.items() if name != chosen.y}
+
+        def tick(names: set[str], ticked: bool) -> None:
+            now = set(chosen.x) if self._ticked is None else self._ticked
+            self._ticked = now | names if ticked else now - names
+
+        boxes = (
+            checkbox(column_id(name), name + _KINDS[kind], name in chosen.x, partial(tick, {name}))
+            for name, kind in kinds.items()
+        )
+        outcomes = {name: name for name in chosen.table.usable}
+        can_fit = self.can_fit(chosen)
+        return fold(
+            "several",
+            label,
+            select(
+                "outcome", "Column to predict", outcomes, chosen.y, partial(setattr, self, "_y")
+            ),
+            column(*boxes, look="close ticks", label="x columns"),
+            row(
+                button("all", "Tick all", partial(tick, set(kinds), True)),
+                button("none", "Untick all", partial(tick, set(self._kinds), False)),
+            ),
+            button(
+                "fit",
+                f"Fit {counted(len(chosen.x), 'column')}",
+                fit,
+                "The result gets a tab of its own, and Live stays as it is.",
+                enabled=can_fit,
+                look="main",
+            ),
+            not can_fit
+            and text(
+                "Tick at least two columns, or one of categories or dates. "
+                "For one column of numbers, press Fit automatically in Live."
+            ),
+            begins_open=begins_open,
+        )
+
+    def can_fit(self, chosen: Columns) -> bool:
+        return len(chosen.x) > 1 or any(self._kinds[name] != "number" for name in chosen.x)

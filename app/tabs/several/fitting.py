@@ -1,0 +1,125 @@
+"""The fit of a table's columns, and its slices. All of this runs off the page's thread."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from bftcore import InputError, Scenario
+from bftcore.reports.summary import Summary
+
+from ...compute.jobs import CancelledError, Job
+from ...compute.scheduler import SCHEDULER
+from .columns import Columns
+
+if TYPE_CHECKING:
+    from bftcore import ConditionalDensity
+
+# All visitors share the server. The library itself has no such limits.
+MAX_COLUMNS, MAX_ROWS, MAX_CELLS = 50, 50_000, 500_000
+_SLIDER_STOPS = 101
+
+
+@dataclass(frozen=True)
+class Slice:
+    """p(y|x) along one covariate, with each other one at a value. None stands for missing."""
+
+    along: str
+    held: dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class TableFit:
+    """A fitted model, with all about it that the page shows, so that the page computes nothing.
+
+    `covariates` come most relevant first. `stops` are the values that each slider offers.
+    """
+
+    columns: Columns
+    model: "ConditionalDensity"
+    covariates: dict[str, Any]
+    relevance: dict[str, float]
+    stops: dict[str, np.ndarray]
+    calibration: Any
+    notes: tuple[str, ...]
+
+    def summary(self, wanted: Slice) -> Summary:
+        with _one_thread():
+            return self.model.summary(wanted.along, wanted.held)
+
+    def scenario(self, wanted: Slice) -> Scenario:
+        with _one_thread():
+            return self.model.scenario(wanted.along, wanted.held)
+
+
+def fit_table(columns: Columns, job: Job) -> TableFit:
+    from bftcore import ConditionalDensity  # scikit-learn is slow to import
+
+    _check_size(len(columns.x), MAX_COLUMNS, "x columns", "untick some")
+    with _room_to_fit(job), _one_thread():
+        records = columns.table.records(columns.x, columns.y)
+        assert records.y is not None
+        rows = len(records.y)
+        _check_size(rows, MAX_ROWS, "rows", "upload a sample")
+        most = f"untick all but {MAX_CELLS // rows}"
+        _check_size(rows * len(columns.x), MAX_CELLS, "values of x", most)
+        job.report(0.0)
+        model = ConditionalDensity()
+        model.fit(records.x, records.y, progress=lambda done: job.report(0.9 * done))
+        model.labels_ = model.labels_[0], records.y_label
+        relevance = model.relevance()
+        job.report(0.97)
+        calibration = model.calibration()
+    by_name = {each.name: each for each in model.covariates_}
+    covariates = {name: by_name[name] for name in relevance}
+    stops = {
+        name: _stops(records.x[name], each.typical)
+        for name, each in covariates.items()
+        if each.kind != "category"
+    }
+    notes = (*model.description_, *records.notes)
+    return TableFit(columns, model, covariates, relevance, stops, calibration, notes)
+
+
+def _check_size(count: int, limit: int, what: str, remedy: str) -> None:
+    if count > limit:
+        raise InputError(
+            f"the dashboard fits at most {limit:,} {what}, not {count:,}; {remedy}, "
+            "or use bft fit, which takes more"
+        )
+
+
+def _stops(values: np.ndarray, typical: Any) -> np.ndarray:
+    """Percentiles that occur in the column, which suits skewed values, counts and zeros alike."""
+    known = np.sort(values[np.isfinite(values)])
+    if not len(known):
+        return known
+    places = np.linspace(0, len(known) - 1, _SLIDER_STOPS).round().astype(int)
+    return np.unique(np.append(known[places], typical))
+
+
+@contextmanager
+def _room_to_fit(job: Job) -> Iterator[None]:
+    """The job has no progress while it waits."""
+    while not SCHEDULER.room_for_fits.acquire(timeout=0.1):
+        if job.cancelled:
+            raise CancelledError
+    try:
+        yield
+    finally:
+        SCHEDULER.room_for_fits.release()
+
+
+@cache
+def _openmp() -> ThreadpoolController:
+    """Call it only once scikit-learn is loaded."""
+    return ThreadpoolController().select(user_api="openmp")
+
+
+def _one_thread() -> Any:
+    """Boosting would take every core. This limit holds for the calling thread alone."""
+    return _openmp().limit(limits=1)

@@ -1,0 +1,215 @@
+"""The density along one covariate, each covariate's relevance, and the calibration."""
+
+from collections.abc import Sequence
+from datetime import date, datetime, timedelta
+from typing import Any
+
+import numpy as np
+from bokeh.layouts import column, row
+from bokeh.models import BasicTicker, FixedTicker, NumeralTickFormatter, PlainText, Range1d
+from bokeh.palettes import Viridis256
+
+from bftcore import Axis, Mesh
+from bftcore.lattice.ticks import written
+from bftcore.reports.heights import peak, shown_density
+from bftcore.reports.summary import Summary
+
+from ...ui import style
+from ...ui.figures import (
+    Figure,
+    label_axis,
+    lay_out,
+    new_figure,
+    round_up,
+    short,
+    source,
+    without_spare_glyphs,
+)
+from ...ui.images import Picture, drawn_points
+from ...ui.key import DASHED, RING, Entry, Key
+from ...ui.scales import drawn_at, kept_inside
+from .fitting import TableFit
+
+_MOST_BARS = 10
+_CURVE = "#ff7f50"
+_MOST_NAMES = 30
+
+
+class SlicePlots:
+    """For one fit and one covariate to go along. New held values only change their sources."""
+
+    def __init__(self, fit: TableFit, along: str, summary: Summary) -> None:
+        self._kind = fit.covariates[along].kind
+        self._picture = Picture("several-density", "", Viridis256, share=2.5)
+        plot = self._picture.plot
+        self._points = source("x", "y", name="several-points")
+        self._dots = plot.scatter("x", "y", source=self._points, color="white", line_color=None)
+        self._curves = source("x", "low", "median", "high", name="several-quantiles")
+        for side in ("low", "high"):
+            plot.line("x", side, source=self._curves, color=_CURVE, width=1.5, line_dash=[5, 4])
+        plot.line("x", "median", source=self._curves, color=_CURVE, width=2.5)
+        points = Entry("rows, moved" if len(fit.covariates) > 1 else "rows", style.MUTED, RING)
+        Key(plot).show([Entry("median", _CURVE), Entry("5% and 95%", _CURVE, DASHED), points])
+        self._masses = source("xs", "ys", "colour", name="several-masses")
+        self._along = [plot, *([self._masses_plot(summary)] if summary.masses else [])]
+        self._mark_x(summary)
+        self.show(summary)
+        beside = [_relevance_plot(fit.relevance, along), _calibration_plot(fit.calibration)]
+        self.layout = row(
+            _stack(2, self._along), _stack(1, beside), sizing_mode="stretch_both", spacing=8
+        )
+
+    def _masses_plot(self, summary: Summary) -> Figure:
+        plot = new_figure(
+            "several-exact", "Probability of an exact value", x_range=Range1d(), y_range=(0, 1)
+        )
+        plot.min_border_right = self._picture.plot.min_border_right
+        plot.yaxis.update(ticker=[0, 0.5, 1], formatter=NumeralTickFormatter(format="0%"))
+        plot.multi_line(source=self._masses, color="colour", line_width=2.5)
+        named = enumerate(map(written, summary.masses))
+        Key(plot).show([Entry(f"exactly {value}", style.curve_colour(k)) for k, value in named])
+        return plot
+
+    def _mark_x(self, summary: Summary) -> None:
+        axis = self._mesh(summary).x
+        for plot in self._along:
+            lay_out(plot, "x", axis)
+            label = summary.labels[0]
+            if self._kind == "category":
+                names = summary.categories
+                stride = -(-len(names) // _MOST_NAMES)
+                _name_ticks(plot.xaxis[0], dict(list(enumerate(names))[::stride]))
+                if len(names) * max(map(len, names)) > 40:  # they would overlap on a phone
+                    plot.xaxis.major_label_orientation = 0.7 if len(names) <= 12 else "vertical"
+            elif self._kind == "date" and (dates := date_ticks(*axis.edges)):
+                _name_ticks(plot.xaxis[0], {float(axis.coordinate(at)): dates[at] for at in dates})
+                label = label.removesuffix(" (year)")
+            label_axis(plot.xaxis[0], short(label, 50))
+
+    def _mesh(self, summary: Summary) -> Mesh:
+        """Each category and each count has a cell of its own."""
+        assert summary.axes
+        x, y = summary.axes
+        return Mesh.model_construct(
+            x=_cells(summary.x) if self._kind == "category" else x,
+            y=_cells(summary.y) if summary.discrete else y,
+        )
+
+    def show(self, summary: Summary) -> None:
+        mesh, plot = self._mesh(summary), self._picture.plot
+        lay_out(plot, "y", mesh.y)
+        label_axis(plot.yaxis[0], short(summary.labels[1], 40))
+        if summary.discrete:
+            top = np.maximum(summary.density.max(axis=1, keepdims=True), 1e-300)
+            self._picture.paint(mesh, summary.density / top, 0, 1, "P(y|x), relative to its peak")
+            if isinstance(plot.yaxis[0].ticker, BasicTicker):
+                plot.yaxis[0].ticker.min_interval = 1
+        else:
+            shown, label = shown_density(mesh.y, summary.density)
+            title = "Density p(y|x)" if mesh.y.is_linear else f"p(y|x), as {label}"
+            self._picture.paint(mesh, shown, 0, round_up(peak(mesh.y, shown) or 1), title)
+
+        across, repeats = mesh.x.uniform.nodes, 1
+        some = drawn_points(len(summary.points[0]))
+        x, y = drawn_at(mesh.x, summary.points[0][some]), drawn_at(mesh.y, summary.points[1][some])
+        if self._kind == "category" or mesh.x.points == 1:  # nothing lies between two of them
+            edges = np.linspace(*mesh.x.uniform.edges, mesh.x.points + 1)
+            across, repeats = np.repeat(edges, 2)[1:-1], 2
+            x = x + np.random.default_rng(0).uniform(-0.3, 0.3, len(x))
+        self._points.data = {"x": x, "y": y}
+        crowd = max(len(x), 1)
+        self._dots.glyph.update(
+            size=float(np.clip(30 / crowd**0.33, 2.5, 6)),
+            fill_alpha=float(np.clip(12 / crowd**0.45, 0.35, 0.9)),
+        )
+        low, median, high = np.repeat(kept_inside(mesh.y, summary.quantiles.T[::2]), repeats, 1)
+        self._curves.data = {"x": across, "low": low, "median": median, "high": high}
+        shares = [np.repeat(each, repeats) for each in summary.masses.values()]
+        colours = [style.curve_colour(k) for k in range(len(shares))]
+        self._masses.data = {"xs": [across] * len(shares), "ys": shares, "colour": colours}
+
+
+def _cells(values: np.ndarray) -> Axis:
+    return Axis(start=values[0], stop=values[-1], points=len(values))
+
+
+def _stack(share: float, plots: Sequence[Figure]) -> Any:
+    look = {"flex": f"{share} 1 0", "min-width": "0"}
+    return column(*without_spare_glyphs(plots), sizing_mode="stretch_both", styles=look)
+
+
+def _name_ticks(axis: Any, names: dict[Any, str]) -> None:
+    """A bare string would be typeset as TeX if it began with $$."""
+    labels = {place: PlainText(text=short(name, 18)) for place, name in names.items()}
+    axis.update(ticker=FixedTicker(ticks=list(names)), major_label_overrides=labels)
+
+
+def date_ticks(first: float, last: float, most: int = 4) -> dict[float, str]:
+    """Round dates between two decimal years. There are none where years themselves will do."""
+    if last - first > most or not 2 <= first < last < 9998:
+        return {}
+    start, stop = _moment(first), _moment(last)
+    years = range(start.year, stop.year + 1)
+    midnight = datetime.combine(start, datetime.min.time())
+    offers = [
+        ([datetime(year, month, 1) for year in years for month in range(1, 13, step)], "%b %Y")
+        for step in (12, 6, 4, 3, 2, 1)
+    ]
+    for hours in (24 * 14, 24 * 7, 24 * 4, 48, 24, 12, 6, 3, 1, 1 / 4, 1 / 12, 1 / 60):
+        step = timedelta(hours=hours)
+        skipped = (start - midnight) // step
+        moments = [midnight + (skipped + k) * step for k in range(most + 2)]
+        offers.append((moments, "%Y-%m-%d" if hours >= 24 else "%d %b %H:%M"))
+    ticks: dict[float, str] = {}
+    for moments, form in offers:
+        within = [each for each in moments if start <= each <= stop]
+        if len(within) > most:
+            break
+        ticks = {_decimal_year(each): each.strftime(form) for each in within}
+    return ticks
+
+
+def _year_length(year: int) -> timedelta:
+    return date(year + 1, 1, 1) - date(year, 1, 1)
+
+
+def _moment(year: float) -> datetime:
+    return datetime(int(year), 1, 1) + (year % 1) * _year_length(int(year))
+
+
+def _decimal_year(moment: datetime) -> float:
+    return moment.year + (moment - datetime(moment.year, 1, 1)) / _year_length(moment.year)
+
+
+def _relevance_plot(relevance: dict[str, float], along: str) -> Figure:
+    names = list(relevance)[:_MOST_BARS]
+    values = [relevance[name] for name in names]
+    title = "Relevance" if len(relevance) <= _MOST_BARS else f"Relevance: the top {_MOST_BARS}"
+    plot = new_figure(
+        "several-relevance",
+        title,
+        x_range=(0, max(1.05 * values[0], 0.1)),
+        y_range=(len(names) - 0.5, -0.5),
+    )
+    bars = source(name="several-bars")
+    colours = [_CURVE if name == along else style.PRIMARY for name in names]
+    bars.data = {"y": list(range(len(names))), "right": values, "colour": colours}
+    plot.hbar(y="y", right="right", height=0.7, color="colour", source=bars)
+    _name_ticks(plot.yaxis[0], dict(enumerate(names)))
+    plot.xaxis.ticker = plot.xgrid.ticker = BasicTicker(desired_num_ticks=4)
+    plot.ygrid.visible = False
+    return plot
+
+
+def _calibration_plot(calibration: Any) -> Figure:
+    plot = new_figure("several-calibration", "Calibration", x_range=(0, 1), y_range=(0, 1))
+    plot.line([0, 1], [0, 1], color=style.MUTED, line_dash=[4, 3])
+    shares = source(name="several-shares")
+    shares.data = {"level": calibration.levels, "observed": calibration.observed}
+    plot.line("level", "observed", source=shares, color=style.PRIMARY, width=2.5)
+    plot.axis.update(ticker=[0, 0.25, 0.5, 0.75, 1], formatter=NumeralTickFormatter(format="0%"))
+    plot.grid.ticker = plot.xaxis[0].ticker
+    plot.min_border_right = 20
+    label_axis(plot.xaxis[0], "predicted quantile")
+    label_axis(plot.yaxis[0], "held-out y below it")
+    return plot
