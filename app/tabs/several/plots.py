@@ -33,6 +33,8 @@ from .fitting import TableFit
 _MOST_BARS = 10
 _CURVE = "#ff7f50"
 _MOST_NAMES = 30
+# Its multiples spread a category's points evenly, and in the same way each time.
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
 class SlicePlots:
@@ -48,8 +50,9 @@ class SlicePlots:
         for side in ("low", "high"):
             plot.line("x", side, source=self._curves, color=_CURVE, width=1.5, line_dash=[5, 4])
         plot.line("x", "median", source=self._curves, color=_CURVE, width=2.5)
-        points = Entry("rows, moved" if len(fit.covariates) > 1 else "rows", style.MUTED, RING)
-        Key(plot).show([Entry("median", _CURVE), Entry("5% and 95%", _CURVE, DASHED), points])
+        rows = "rows, moved to the held values" if len(fit.covariates) > 1 else "rows"
+        curves = [Entry("median", _CURVE), Entry("5% and 95% ", _CURVE, DASHED)]
+        Key(plot).show([*curves, Entry(rows, style.MUTED, RING)])
         self._masses = source("xs", "ys", "colour", name="several-masses")
         self._along = [plot, *([self._masses_plot(summary)] if summary.masses else [])]
         self._mark_x(summary)
@@ -64,7 +67,7 @@ class SlicePlots:
             "several-exact", "Probability of an exact value", x_range=Range1d(), y_range=(0, 1)
         )
         plot.min_border_right = self._picture.plot.min_border_right
-        plot.yaxis.update(ticker=[0, 0.5, 1], formatter=NumeralTickFormatter(format="0%"))
+        plot.yaxis[0].update(ticker=[0, 0.5, 1], formatter=NumeralTickFormatter(format="0%"))
         plot.multi_line(source=self._masses, color="colour", line_width=2.5)
         named = enumerate(map(written, summary.masses))
         Key(plot).show([Entry(f"exactly {value}", style.curve_colour(k)) for k, value in named])
@@ -109,24 +112,25 @@ class SlicePlots:
             title = "Density p(y|x)" if mesh.y.is_linear else f"p(y|x), as {label}"
             self._picture.paint(mesh, shown, 0, round_up(peak(mesh.y, shown) or 1), title)
 
-        across, repeats = mesh.x.uniform.nodes, 1
+        across = mesh.x.uniform.nodes
+        curves = kept_inside(mesh.y, summary.quantiles.T[::2])
+        shares = np.reshape(list(summary.masses.values()), (-1, len(across)))
         some = drawn_points(len(summary.points[0]))
         x, y = drawn_at(mesh.x, summary.points[0][some]), drawn_at(mesh.y, summary.points[1][some])
         if self._kind == "category" or mesh.x.points == 1:  # nothing lies between two of them
-            edges = np.linspace(*mesh.x.uniform.edges, mesh.x.points + 1)
-            across, repeats = np.repeat(edges, 2)[1:-1], 2
-            x = x + np.random.default_rng(0).uniform(-0.3, 0.3, len(x))
+            across = np.add.outer(across, [-0.45, 0.45, np.nan]).ravel()
+            curves, shares = np.repeat(curves, 3, axis=1), np.repeat(shares, 3, axis=1)
+            x = x + 0.7 * (np.arange(len(x)) * _GOLDEN_RATIO % 1 - 0.5)
         self._points.data = {"x": x, "y": y}
         crowd = max(len(x), 1)
         self._dots.glyph.update(
             size=float(np.clip(30 / crowd**0.33, 2.5, 6)),
             fill_alpha=float(np.clip(12 / crowd**0.45, 0.35, 0.9)),
         )
-        low, median, high = np.repeat(kept_inside(mesh.y, summary.quantiles.T[::2]), repeats, 1)
+        low, median, high = curves
         self._curves.data = {"x": across, "low": low, "median": median, "high": high}
-        shares = [np.repeat(each, repeats) for each in summary.masses.values()]
         colours = [style.curve_colour(k) for k in range(len(shares))]
-        self._masses.data = {"xs": [across] * len(shares), "ys": shares, "colour": colours}
+        self._masses.data = {"xs": [across] * len(shares), "ys": list(shares), "colour": colours}
 
 
 def _cells(values: np.ndarray) -> Axis:
@@ -207,8 +211,8 @@ def _calibration_plot(calibration: Any) -> Figure:
     shares = source(name="several-shares")
     shares.data = {"level": calibration.levels, "observed": calibration.observed}
     plot.line("level", "observed", source=shares, color=style.PRIMARY, width=2.5)
-    plot.axis.update(ticker=[0, 0.25, 0.5, 0.75, 1], formatter=NumeralTickFormatter(format="0%"))
-    plot.grid.ticker = plot.xaxis[0].ticker
+    plot.axis.ticker = plot.grid.ticker = FixedTicker(ticks=[0, 0.25, 0.5, 0.75, 1])
+    plot.axis.formatter = NumeralTickFormatter(format="0%")
     plot.min_border_right = 20
     label_axis(plot.xaxis[0], "predicted quantile")
     label_axis(plot.yaxis[0], "held-out y below it")

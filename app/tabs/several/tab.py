@@ -35,6 +35,8 @@ from .held import held_control, in_words, slice_csv
 from .plots import SlicePlots
 
 SEVERAL = "several"
+# The text below must not squeeze the plots, nor move them as its length changes.
+_PLOT_HEIGHT = "max(400px, 100dvh - 290px * var(--zoom))"
 _NO_FIT = (
     "There is no fit here. A reload keeps your work in Live, but neither a table nor its fit. "
     "Open the table again, tick its x columns and press Fit."
@@ -65,7 +67,7 @@ class SeveralTab(Tab):
             theme=style.PLOT_THEME,
             sizing_mode="stretch_both",
             margin=0,
-            styles={"min-height": "400px"},
+            styles={"min-height": _PLOT_HEIGHT},
         )
         visit.on_refresh(self._catch_up, first=True)
         self.view = pn.Column(
@@ -134,7 +136,7 @@ class SeveralTab(Tab):
     def hint(self) -> str:
         if (fit := self._fit) is None:
             return "The fit goes on if you work in another tab." if self._fitting.running else " "
-        return f"This is the fit of {fit.columns.y} in {fit.columns.file}. {_RELOAD}"
+        return f"This is the fit of {fit.columns.y} in {fit.columns.file}."
 
     def sidebar(self) -> Widget:
         fit, chosen = self._fit, self._choice.chosen
@@ -207,6 +209,7 @@ class SeveralTab(Tab):
         return column(
             text(_about_points(fit, shown), "sentences"),
             text(_about_coverage(fit), "sentences"),
+            text(_RELOAD),
             fold("found", "What the fit found", *map(text, fit.notes), begins_open=True),
             fold(
                 "relevance",

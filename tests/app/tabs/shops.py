@@ -1,4 +1,4 @@
-"""A made-up table with a known truth: sales are 3 × size, plus a shift for each kind, plus noise."""
+"""A made-up table whose sales are 3 × size, plus a shift for each kind, plus noise."""
 
 import numpy as np
 
