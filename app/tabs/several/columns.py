@@ -1,6 +1,6 @@
 """Which columns of the newest table are to be fitted."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from hashlib import blake2s
@@ -40,7 +40,7 @@ class ColumnChoice:
         self._y: str | None = None
 
     @property
-    def _kinds(self) -> dict[str, str]:
+    def _kinds(self) -> Mapping[str, str]:
         return self._source.reading.kinds if self._source and self._source.reading else {}
 
     @property

@@ -62,7 +62,7 @@ def fit_table(columns: Columns, job: Job) -> TableFit:
     _check_size(len(columns.x), MAX_COLUMNS, "x columns", "untick some")
     with _room_to_fit(job), _one_thread():
         records = columns.table.records(columns.x, columns.y)
-        assert records.y is not None
+        assert records.y is not None and records.y_label is not None
         rows = len(records.y)
         _check_size(rows, MAX_ROWS, "rows", "upload a sample")
         most = f"untick all but {MAX_CELLS // rows}"

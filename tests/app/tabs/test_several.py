@@ -192,7 +192,8 @@ ARRIVAL = """
 import sys
 from bokeh.document import Document
 from panel.io.state import set_curdoc
-from app import pages
+from app import dashboard, pages
+dashboard.connect = lambda _: lambda *_: None
 with set_curdoc(Document()):
     pages.Dashboard()
 print([name for name in ("sklearn", "bftcore.estimator", "holoviews") if name in sys.modules])

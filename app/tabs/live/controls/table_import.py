@@ -1,5 +1,6 @@
 """Reading a table off the page's thread, and again whenever a choice about it changes."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -24,11 +25,11 @@ class Reading:
     preview: Preview
     missing: tuple[str, ...]
     # Of each column that can be one of several x.
-    kinds: dict[str, str]
+    kinds: Mapping[str, str]
 
     @classmethod
     def of(cls, table: Table) -> "Reading":
-        preview, kinds = table.preview(_PREVIEW_ROWS), dict(table.covariate_kinds())
+        preview, kinds = table.preview(_PREVIEW_ROWS), table.covariate_kinds()
         return cls(table, table.labels, preview, table.missing, kinds)
 
 
