@@ -10,6 +10,7 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from bftcore import InputError, Scenario
+from bftcore.reports.calibration import Calibration
 from bftcore.reports.summary import Summary
 
 from ...compute.jobs import CancelledError, Job
@@ -44,7 +45,7 @@ class TableFit:
     covariates: dict[str, Any]
     relevance: dict[str, float]
     stops: dict[str, np.ndarray]
-    calibration: Any
+    calibration: Calibration
     notes: tuple[str, ...]
 
     def summary(self, wanted: Slice) -> Summary:

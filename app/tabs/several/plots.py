@@ -11,6 +11,7 @@ from bokeh.palettes import Viridis256
 
 from bftcore import Axis, Mesh
 from bftcore.lattice.ticks import written
+from bftcore.reports.calibration import Calibration
 from bftcore.reports.heights import peak, shown_density
 from bftcore.reports.summary import Summary
 
@@ -205,11 +206,14 @@ def _relevance_plot(relevance: dict[str, float], along: str) -> Figure:
     return plot
 
 
-def _calibration_plot(calibration: Any) -> Figure:
+def _calibration_plot(calibration: Calibration) -> Figure:
     plot = new_figure("several-calibration", "Calibration", x_range=(0, 1), y_range=(0, 1))
+    levels = calibration.levels
+    chance = 2 * np.sqrt(levels * (1 - levels) / calibration.count)
+    plot.varea(levels, levels - chance, levels + chance, color=style.MUTED, alpha=0.2)
     plot.line([0, 1], [0, 1], color=style.MUTED, line_dash=[4, 3])
     shares = source(name="several-shares")
-    shares.data = {"level": calibration.levels, "observed": calibration.observed}
+    shares.data = {"level": levels, "observed": calibration.observed}
     plot.line("level", "observed", source=shares, color=style.PRIMARY, width=2.5)
     plot.axis.ticker = plot.grid.ticker = FixedTicker(ticks=[0, 0.25, 0.5, 0.75, 1])
     plot.axis.formatter = NumeralTickFormatter(format="0%")

@@ -263,5 +263,6 @@ def _about_coverage(fit: TableFit) -> str:
     half, most = (fit.calibration.coverage(level) for level in (0.5, 0.9))
     return (
         f"Of {fit.calibration.count:,} held-out rows, {most:.0%} lie in their 90% interval and "
-        f"{half:.0%} in their 50% interval. A calibrated fit follows the dashed diagonal."
+        f"{half:.0%} in their 50% interval. A calibrated fit follows the dashed diagonal, "
+        "and chance alone seldom takes it out of the grey band."
     )

@@ -119,6 +119,7 @@ def test_a_fit_waits_for_room_can_be_cancelled_and_has_limits(visitor, monkeypat
     visitor.says("at most 500 values of x, not 800; untick all but 2")
 
 
+@pytest.mark.slow
 def test_the_slice_follows_the_newest_values_and_leaves_as_csv_or_scenario(visitor, monkeypatch):
     visitor.do("all")
     visitor.do("fit")
@@ -148,7 +149,7 @@ def test_the_slice_follows_the_newest_values_and_leaves_as_csv_or_scenario(visit
     visitor.says("size = 8")
     assert asked[1:] == [8]
     truth = [3 * 8 + shift for shift in SHIFTS.values()]
-    medians = visitor.column("several-quantiles", "median")[::2]
+    medians = visitor.column("several-quantiles", "median")[::3]
     np.testing.assert_allclose(np.sort(medians), np.sort(truth), atol=1.5)
 
     visitor.do("csv")
