@@ -12,7 +12,7 @@ from .layout import COMMENT_MARKS, is_comment, is_text, is_value
 
 _CHUNK_CELLS = 20_000
 _FOOTER_ROWS = 50
-_SUMMARY = re.compile(r"(?:grand )?(?:totals?|sum|summe|gesamt|mean|average|median):?", re.I)
+SUMMARY = re.compile(r"(?:grand )?(?:totals?|sum|summe|gesamt|mean|average|median):?", re.I)
 
 
 class Body:
@@ -60,7 +60,7 @@ class Body:
 
     def _is_footer(self, row: Row, earlier_row: Row) -> bool:
         cells = [cell.strip() for cell in row if cell.strip()]
-        if _SUMMARY.fullmatch(cells[0]) and not _SUMMARY.fullmatch(earlier_row[0].strip()):
+        if SUMMARY.fullmatch(cells[0]) and not SUMMARY.fullmatch(earlier_row[0].strip()):
             return True
         return is_text(cells[0]) and (len(row) != self.width or not any(map(is_value, cells)))
 

@@ -74,7 +74,8 @@ def read_categories(
 def _level(cell: str) -> str | None:
     if is_missing(cell) and cell.lower() not in _ALSO_NAMES:
         return None
-    text = " ".join(cell.removeprefix(STORED).split())
+    # Decoding leaves this mark for the NULs that pad a text of fixed width.
+    text = " ".join(cell.removeprefix(STORED).rstrip("\ufffd").split())
     # A program writes whole codes as 3.0 once their column has a gap.
     return whole[1] if (whole := _WHOLE.fullmatch(text)) else text
 

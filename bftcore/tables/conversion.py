@@ -76,7 +76,7 @@ class Converter:
         self._guessed_encoding = guessed_encoding
         self.columns = {column.name: column for column in raw.columns}
         self.kinds: dict[str, Kind] = {}
-        self._marks: set[str] = set()
+        self.marks: set[str] = set()
         self._periods: dict[str, Periods] = {}
         self.zones: list[str] = []
         for column in raw.columns:
@@ -88,7 +88,7 @@ class Converter:
             if holds_zones(column.name, sample):
                 self.zones.append(column.name)
             if self.kinds[column.name] == "numbers":
-                self._marks.update(proven_marks(join_cells(sample)))
+                self.marks.update(proven_marks(join_cells(sample)))
         self.names: tuple[str, ...] = tuple(self.columns)
         # The names of the date and the time from which each joined column is made.
         self.joined: dict[str, tuple[str, str]] = {}
@@ -125,7 +125,7 @@ class Converter:
             values,
             self._found_codes.get(name, Codes()).sure,
             self._periods.get(name),
-            frozenset(proven_marks(column.text) or self._marks),
+            frozenset(proven_marks(column.text) or self.marks),
             self.raw.delimiter,
             next(iter(orders), None),
         )
@@ -148,14 +148,14 @@ class Converter:
         if kind == "dates" and not proven_orders(cells):
             other._date_order = self._date_order or precedent.date_order
         # Another delimiter is a sign of another program, with its own decimal mark.
-        if not self._marks and (len(self.names) == 1 or precedent.delimiter == self.raw.delimiter):
-            other._marks = set(precedent.marks)
+        if not self.marks and (len(self.names) == 1 or precedent.delimiter == self.raw.delimiter):
+            other.marks = set(precedent.marks)
         return other
 
     def numbers(self, column: Column) -> tuple[Floats, list[str]]:
         signed, compass_notes = with_signs(column)
         plain, flags = without_flags(signed)
-        values, notes = read_numbers(plain, self._decimal, self._marks, self.raw.delimiter)
+        values, notes = read_numbers(plain, self._decimal, self.marks, self.raw.delimiter)
         flags.apply(values)
         return values, notes + compass_notes + flags.notes
 

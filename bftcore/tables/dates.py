@@ -76,7 +76,7 @@ def may_be_day_counts(name: str, values: Floats) -> bool:
 def read_dates(column: Column, date_order: str | None) -> tuple[Floats, list[str]]:
     """Return decimal years, with NaN for cells that are no dates, and notes for the user."""
     cells = column.cells()
-    notes = [f"Dates in {quote(column.name)} became decimal years (2024.5 is mid-2024)."]
+    notes = [describe_years(column.name)]
     if re.search(r":\d\d(?:[.,]\d+)? ?(?:UTC|GMT)?[+-]\d", column.text):
         notes.append("Times with an offset were converted to UTC.")
     if re.search(r"\0([A-Za-z]{3,9})[-/']([0-3]\d)\0\1[-/'](?!\2)[0-3]\d\0", column.text):
@@ -92,6 +92,10 @@ def read_dates(column: Column, date_order: str | None) -> tuple[Floats, list[str
     if seconds is None:
         seconds = _seconds_of_any_form(column, cells, date_order, notes)
     return decimal_years(seconds), notes
+
+
+def describe_years(name: str) -> str:
+    return f"Dates in {quote(name)} became decimal years (2024.5 is mid-2024)."
 
 
 def _iso_seconds(cell: str) -> float:

@@ -12,7 +12,7 @@ from .clock import CLOCK_PATTERN
 from .layout import filled_width, find_layout, is_comment, is_value
 from .raw import HEAD_ROWS, RawTable, build_raw_table
 
-_ONE_COLUMN = "\x1f"
+ONE_COLUMN = "\x1f"
 _SPACES, _SPACES_KEEPING_TIMES, _WIDE_SPACES = "spaces", "spaces keeping times", "wide spaces"
 _TIME = re.sub(r"\?P<\w+>", "?:", CLOCK_PATTERN)
 _QUARTER = r"\d{4} Q[1-4]|Q[1-4] \d{4}"
@@ -32,8 +32,9 @@ _PREFERENCE = {
     _SPACES_KEEPING_TIMES: 0.04,
     _SPACES: 0.03,
     _WIDE_SPACES: 0.02,
-    _ONE_COLUMN: 0.0,
+    ONE_COLUMN: 0.0,
 }
+SPACED = (_SPACES_KEEPING_TIMES, _WIDE_SPACES, _SPACES)
 _BLOCK = 1 << 20
 _SAMPLE_SIZE = 30_000
 
@@ -63,7 +64,7 @@ def read_text(text: str, decimal: str | None, header_row: int | None = None) -> 
             "Read the commas as separating two columns; "
             "set the decimal mark to ',' if they mark decimals."
         )
-    if delimiter == _ONE_COLUMN and not decimal and re.search(r"(?m)^-?\d+,\d+$", text[:1000]):
+    if delimiter == ONE_COLUMN and not decimal and re.search(r"(?m)^-?\d+,\d+$", text[:1000]):
         raw.notes.append("Read one column; if the commas separate two, add a header such as x,y.")
     return raw
 
@@ -163,19 +164,19 @@ def _sample(text: str) -> list[str]:
 def _detect_delimiter(text: str, decimal: str | None) -> str:
     sample = _sample(text)
     characters = set(BREAK.join(sample))
-    scores = {_ONE_COLUMN: 0.0}
+    scores = {ONE_COLUMN: 0.0}
     for delimiter, preference in _PREFERENCE.items():
         if delimiter == _SPACES_KEEPING_TIMES and not characters & {":", "Q"}:
             continue
         needs = {" ", "\t"} if delimiter in _TOKENS else {delimiter}
-        if delimiter == _ONE_COLUMN or needs & characters:
+        if delimiter == ONE_COLUMN or needs & characters:
             rows = [[cell.strip() for cell in _split_line(line, delimiter)] for line in sample]
             if fit := _fit(rows, delimiter):
                 if delimiter in _TOKENS and _is_evenly_delimited(sample):
                     fit /= 2
                 scores[delimiter] = fit + preference
     if decimal == "," and _integer_pairs(text):
-        return _ONE_COLUMN
+        return ONE_COLUMN
     return max(scores, key=scores.__getitem__)
 
 
@@ -192,7 +193,7 @@ def _is_evenly_delimited(sample: list[str]) -> bool:
 def _fit(rows: list[Row], delimiter: str) -> float:
     """The right delimiter leaves the digits in readable cells, under a header of equal width."""
     layout = find_layout(rows)
-    if layout is None or (layout.width == 1 and delimiter != _ONE_COLUMN):
+    if layout is None or (layout.width == 1 and delimiter != ONE_COLUMN):
         return 0.0
     shares = []
     for row in rows:
@@ -204,6 +205,6 @@ def _fit(rows: list[Row], delimiter: str) -> float:
     bonus = 0.6 if layout.names and layout.width in widths else 0
     readable_share = sum(shares) / max(len(shares), 1)
     # Any line of text passes for the header of one column, so it counts only with its values.
-    if delimiter == _ONE_COLUMN:
+    if delimiter == ONE_COLUMN:
         return readable_share * (1 + bonus) if readable_share > 0.5 else readable_share
     return readable_share + bonus

@@ -101,7 +101,7 @@ def build_raw_table(
     kept = [
         (name, text) for name, text in zip(names, texts, strict=True) if name or text.strip("\0")
     ]
-    unique = _unique_names([name for name, _ in kept])
+    unique = unique_names([name for name, _ in kept])
     columns = [Column(name, text, lines) for name, (_, text) in zip(unique, kept, strict=True)]
     return RawTable(
         columns,
@@ -162,7 +162,7 @@ def _settle_spaced_names(
         lone_mark = names[0] in COMMENT_MARKS and not counted
         if len(names) == width and not lone_mark and not (late and in_comment):
             return layout
-        if len(names) == width - 1 and not in_comment and _like_row_names(rows):
+        if len(names) == width - 1 and not in_comment and like_row_names(rows):
             return layout
     top = [
         line
@@ -209,7 +209,7 @@ def _describe_doubt(head: list[NumberedRow], layout: Layout) -> list[str]:
     return [f"Took the names from line {line}, {reason}; set the header row if that is wrong."]
 
 
-def _like_row_names(rows: list[Row]) -> bool:
+def like_row_names(rows: list[Row]) -> bool:
     labels = [row[0] for row in rows]
     counted = all(label.isdigit() for label in labels)
     return len(set(labels)) == len(labels) and (counted or all(map(is_text, labels)))
@@ -269,14 +269,14 @@ def _fit_names(
             f"Line {line} ({quote(','.join(row))}) has more cells than the header; if its "
             "numbers hold commas, quote them or separate the columns with semicolons."
         )
-    if len(names) == width - 1 and _like_row_names(rows) and any(is_value(row[-1]) for row in rows):
+    if len(names) == width - 1 and like_row_names(rows) and any(is_value(row[-1]) for row in rows):
         notes.append("The header is one cell short, so the first column was taken as row names.")
         return [ROW_NAMES, *names]
     notes.append(f"The header names only the first {len(names)} of {width} columns.")
     return names + [""] * (width - len(names))
 
 
-def _unique_names(names: Row) -> Row:
+def unique_names(names: Row) -> Row:
     given = [one_line(name[:200]) or f"column {place}" for place, name in enumerate(names, 1)]
     taken = set(given)
     unique: dict[str, None] = {}

@@ -10,7 +10,7 @@ from ..errors import InputError
 from . import categories
 from .cells import Floats, Integers, count_of, quote, quote_all
 from .conversion import Converter, Precedent
-from .dates import moments_of
+from .dates import describe_years, moments_of
 from .kinds import Kind, sample_cells
 from .names import fold
 
@@ -22,7 +22,7 @@ class Records:
     """Columns of covariates and of y, with sentences that tell the user how they were read.
 
     A column of `x` holds floats, strings or datetime64, with NaN, None or NaT for a missing value.
-    `rows` holds each record's place among the table's rows, counted from 0.
+    `rows` holds each record's place among the table's rows, counted from 0, and `lines` its line.
     """
 
     x: dict[str, np.ndarray]
@@ -32,6 +32,7 @@ class Records:
     notes: tuple[str, ...]
     kinds: dict[str, CovariateKind]
     rows: Integers
+    lines: Integers
     y_name: str | None
     precedents: dict[str, Precedent] = field(repr=False)
 
@@ -65,6 +66,7 @@ def take_records(
         notes=tuple(dict.fromkeys(reader.notes)),
         kinds=kinds,
         rows=rows,
+        lines=table.raw.columns[0].lines[rows],
         y_name=None if y is None else keys[-1],
         precedents=reader.precedents,
     )
@@ -160,13 +162,21 @@ class _Reader:
             count, line = count_of(int(gaps.sum()), "row"), column.lines[gaps.argmax()]
             self.notes.append(f"Kept {count} where {quote(name)} is missing, first on line {line}.")
         elif gaps.any():
+            phrases = table.describe_gaps(column, gaps)
+            if lacking.all() and (phrase := phrases.get(f"not a {kind}")):
+                raise InputError(
+                    f"Column {quote(name)} must hold {kind}s, but has none; it has {phrase}."
+                )
             self.notes += [
                 f"Kept {phrase}" + ("." if reason == "missing" else "; it counts as missing.")
-                for reason, phrase in table.describe_gaps(column, gaps).items()
+                for reason, phrase in phrases.items()
             ]
         if not self.first:
             self.notes += _describe_useless(name, kind, values[rows][~lacking[rows]])
-        return (moments_of(values) if kind == "date" else values)[rows]
+        if kind != "date":
+            return values[rows]
+        self.notes = [note for note in self.notes if note != describe_years(name)]
+        return moments_of(values[rows])
 
     def _values(self, key: str, name: str, kind: Kind) -> tuple[Floats, Converter]:
         precedent = self.first.precedents.get(key) if self.first else None

@@ -128,9 +128,13 @@ class Table:
                 ]
         return cells
 
-    def default_columns(self) -> tuple[str | None, str]:
-        """The columns called x and y, else the first two usable ones that are no row numbers."""
-        return self._complete(None, None)
+    def default_columns(self, x: str | None = None, y: str | None = None) -> tuple[str | None, str]:
+        """Those given, else the columns called x and y, else the first that are no row numbers."""
+        return self._complete(self._resolve(x), self._resolve(y))
+
+    def find(self, wanted: str) -> str:
+        """The exact name of a column that is given by name or number."""
+        return self._converter.resolve(wanted)
 
     @cached_property
     def labels(self) -> tuple[str, ...]:
@@ -158,7 +162,7 @@ class Table:
 
     def pairs(self, x: str | None = None, y: str | None = None) -> Pairs:
         """Take two columns by name or number; None stands for the default."""
-        chosen = self._complete(self._resolve(x), self._resolve(y))
+        chosen = self.default_columns(x, y)
         pairs = self._pairs(*chosen, {})
         defaults = [name for name, given in zip(chosen, (x, y), strict=True) if name and not given]
         return replace(pairs, notes=(*pairs.notes, *self._describe_passed_over(defaults)))

@@ -6,7 +6,7 @@ import subprocess
 import sys
 import threading
 import zipfile
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing, suppress
 from importlib.util import find_spec
 from pathlib import Path
@@ -44,18 +44,25 @@ def read_workbook(
         names = tuple(name for name, _ in sheets)
         if sheet is None:
             return _first_table(book, sheets, header_row), names
-        place = find_name(sheet, names)
-        if place is None:
-            raise InputError(f"There is no sheet {quote(sheet)}; there are {quote_all(names)}.")
-        return build_raw_table(book.rows(place), header_row=header_row), names
+        return build_raw_table(book.rows(_find_sheet(sheet, names)), header_row=header_row), names
 
 
-def rows_of_sheets(content: bytes) -> Generator[Iterator[NumberedRow], None, None]:
-    """Each sheet's rows, which must be read to their end before the next sheet's."""
+def rows_of_sheets(
+    content: bytes, sheet: str | None = None
+) -> Generator[Iterator[NumberedRow], None, None]:
+    """The rows of one sheet or of each, which must be read to their end before the next's."""
     unpacked = _unpacked_size(content) if content.startswith(ZIP_SIGNATURES) else len(content)
     with closing(_Workbook(content, unpacked)) as book:
-        for place in range(min(len(book.open()), _MAX_SHEETS)):
+        names = [name for name, _ in book.open()[:_MAX_SHEETS]]
+        for place in range(len(names)) if sheet is None else [_find_sheet(sheet, names)]:
             yield book.rows(place)
+
+
+def _find_sheet(sheet: str, names: Sequence[str]) -> int:
+    place = find_name(sheet, names)
+    if place is None:
+        raise InputError(f"There is no sheet {quote(sheet)}; there are {quote_all(names)}.")
+    return place
 
 
 class _Workbook:

@@ -1,0 +1,115 @@
+"""The rows to learn from, as the flags choose them, and the fit to them."""
+
+from argparse import Namespace
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...arrays import Array
+from ...errors import InputError
+from ...files import read_file
+from ...tables import Pairs, Records, Table, read_table
+from ...tables.cells import count_of, quote, quote_all
+
+if TYPE_CHECKING:
+    from ...estimator import ConditionalDensity
+
+
+@dataclass(frozen=True)
+class Training:
+    """`rows` are `Pairs` for one x of numbers or dates with no weights, and `Records` otherwise."""
+
+    table: Table
+    x_names: tuple[str, ...]
+    y_name: str
+    rows: Pairs | Records
+    weights: Array | None = None
+    weight_name: str | None = None
+
+    def covariate(self, wanted: str, flag: str) -> str:
+        name = self.table.find(wanted)
+        if name not in self.x_names:
+            raise InputError(
+                f"{flag} names {quote(name)}, which is not an x; "
+                f"choose from {quote_all(self.x_names)}"
+            )
+        return name
+
+    def fit(self, options: Namespace, progress: Callable[[float], None]) -> "ConditionalDensity":
+        period = self._setting(options.x_period, "--x-period")
+        scale = self._setting(options.x_scale, "--x-scale")
+        progress(0)
+        from ...estimator import ConditionalDensity  # no other command needs scikit-learn
+
+        model = ConditionalDensity(
+            period,
+            options.y_period,
+            x_scale=scale or "auto",
+            y_scale=options.y_scale,
+            y_bounds=(options.y_min, options.y_max),
+        ).fit(self.rows.x, self.rows.y, self.weights, progress=progress)
+        x_label = (self.rows.x_label or "x") if isinstance(self.rows, Pairs) else model.labels_[0]
+        model.labels_ = x_label, self.rows.y_label or self.y_name
+        return model
+
+    def _setting(self, given: list[tuple[str, Any]], flag: str) -> Any:
+        """One value for one x, else a value for each x that is named."""
+        values = {}
+        for name, value in given:
+            if not name and len(self.x_names) > 1:
+                raise InputError(f"with several x, name the column, as in {flag} NAME={value}")
+            values[self.covariate(name, flag) if name else "".join(self.x_names)] = value
+        return next(iter(values.values()), None) if len(self.x_names) < 2 else values or None
+
+
+def read_training(options: Namespace) -> Training:
+    table = read_table(
+        read_file(options.table),
+        encoding=options.encoding,
+        decimal=options.decimal,
+        date_order=options.date_order,
+        sheet=options.sheet,
+        header_row=options.header_row,
+        missing=options.missing,
+    )
+    codes = dict.fromkeys(map(table.find, options.category), "category")
+    names = [table.find(each) for each in options.x]
+    names += [name for name in codes if name not in names]
+    y = options.y
+    if len(names) < 2 and not codes and all(name in table.usable for name in names):
+        given = next(iter(names), None)
+        x, y = table.default_columns(given, y)
+        if options.weight is None:
+            return Training(table, (x,) if x else (), y, table.pairs(given, options.y))
+        if x is None or (not names and table.find(options.weight) == x):
+            raise InputError("--weight needs an x; name one with --x")
+        names = [x]
+    elif y is None:
+        if not (called := [name for name in table.usable if name in ("y", "Y")]):
+            others = [name for name in table.usable if name not in names]
+            raise InputError(f"name the column to predict with --y, from {quote_all(others)}")
+        y = called[0]
+    y = table.find(y)
+    records = table.records(names, y, like=codes)
+    if options.weight is None:
+        return Training(table, tuple(names), y, records)
+    weight = table.find(options.weight)
+    return Training(table, tuple(names), y, records, _read_weights(table, weight, y), weight)
+
+
+def _read_weights(table: Table, name: str, y: str) -> Array:
+    if name == y:
+        raise InputError(f"column {quote(name)} cannot be both y and the weight")
+    if table.covariate_kinds().get(name) != "number":
+        raise InputError(f"the weight {quote(name)} must hold numbers")
+    records = table.records([name], y)
+    weights = records.x[name]
+    for fault, rows in (("no number", np.isnan(weights)), ("negative", weights < 0)):
+        if rows.any():
+            raise InputError(
+                f"the weight {quote(name)} is {fault} in {count_of(int(rows.sum()), 'row')}, "
+                f"first on line {records.lines[rows.argmax()]}; a weight of 0 leaves a row out"
+            )
+    return weights

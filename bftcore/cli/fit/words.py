@@ -1,0 +1,105 @@
+"""The result of a fit, for a terminal."""
+
+from typing import Any
+
+import numpy as np
+
+from ...tables.cells import count_of
+
+Result = dict[str, Any]
+
+
+def in_words(result: Result) -> str:
+    given = ", ".join(result.get("covariates", ())) or result["x"]
+    subject = result["y"] + (f" given {given}" if given else "")
+    weighted = f", weighted by {result['weight']}" if result.get("weight") else ""
+    skipped = count_of(result["skipped"], "row")
+    lines = [f"{subject}: {result['points']:,} points{weighted}, {skipped} skipped"]
+    lines += [*result["notes"], *result["description"]]
+    lines += _of_several_x(result) if "covariates" in result else _of_one_x(result)
+    if "predictions" in result:
+        lines += ["", *_of_predictions(result["predictions"])]
+    # A name from the file must not steer the terminal.
+    return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
+
+
+def _of_one_x(result: Result) -> list[str]:
+    rows = _quantile_rows(result, "x", in_full=False)
+    width = max(len(cell) for row in rows for cell in row) + 2
+    shown = rows if result["x"] else [row[1:] for row in rows]
+    return [
+        f"Log-loss per point: {result['train_error']:.4f} fitted, "
+        f"about {result['left_out_error']:.4f} left out",
+        "",
+        *("".join(cell.rjust(width) for cell in row) for row in shown),
+    ]
+
+
+def _of_several_x(result: Result) -> list[str]:
+    relevance = [
+        [name, result["covariates"][name], f"{value:.2f}"]
+        for name, value in result["relevance"].items()
+    ]
+    held = ", ".join(f"{name} = {_written(value, 6)}" for name, value in result["held"].items())
+    return [
+        f"Log-loss per point: about {result['left_out_error']:.4f} left out",
+        f"Of left-out points, {_coverage(result['coverage'])}.",
+        "",
+        "Relevance is 0 for no effect, and about 1 for an x that decides y alone.",
+        *_table([["x", "kind", "relevance"], *relevance]),
+        "",
+        f"{result['y']} along {result['x']}" + (f", with {held}:" if held else ":"),
+        *_table(_quantile_rows(result, result["x"])),
+    ]
+
+
+def _of_predictions(result: Result) -> list[str]:
+    lines = [
+        f"Wrote {count_of(result['rows'], 'row')} to {result['file']}, "
+        f"with the new columns {', '.join(result['columns'])}.",
+        *result["notes"],
+    ]
+    if result["scored"]:
+        loss = "infinite" if result["error"] is None else f"{result['error']:.4f} per point"
+        lines.append(
+            f"On its {count_of(result['scored'], 'row')} with a y, the log-loss is {loss}, "
+            f"{_coverage(result['coverage'], ', and ')}."
+        )
+    return lines
+
+
+def _coverage(shares: dict[str, float], joint: str = " and ") -> str:
+    return joint.join(
+        f"the {float(level):.0%} interval holds {share:.1%}" for level, share in shares.items()
+    )
+
+
+def _quantile_rows(result: Result, heading: str, in_full: bool = True) -> list[list[str]]:
+    rows = [[heading, "mean", *(f"{level:.0%}" for level in result["levels"])]]
+    x_digits = _digits([x for x in result["at"] if isinstance(x, float)])
+    y_digits = _digits(result["quantiles"])
+    for x, mean, quantiles in zip(result["at"], result["mean"], result["quantiles"], strict=True):
+        ys = (_written(y, y_digits, in_full) for y in (mean, *quantiles))
+        rows.append([_written(x, x_digits, in_full), *ys])
+    for mass in result["masses"]:
+        cells = [f"P({mass['value']:g})", *(f"{p:.3f}" for p in mass["probability"])]
+        rows = [[*row, cell] for row, cell in zip(rows, cells, strict=True)]
+    return rows
+
+
+def _table(rows: list[list[str]]) -> list[str]:
+    first, *widths = (max(map(len, column)) + 2 for column in zip(*rows, strict=True))
+    return [f"  {name:{first}}" + "".join(map(str.rjust, cells, widths)) for name, *cells in rows]
+
+
+def _written(value: float | str | None, digits: int, in_full: bool = True) -> str:
+    if value is None or isinstance(value, str):
+        return value or "missing"
+    # A price reads better as 12345 than as 1.234e+04.
+    return f"{value:.0f}" if in_full and 10**digits <= abs(value) < 1e12 else f"{value:.{digits}g}"
+
+
+def _digits(values: list[Any]) -> int:
+    """Enough to tell the values apart, however far they are from 0."""
+    spread = np.ptp(values) if values else 0
+    return 4 + int(np.log10(max(np.abs(values).max() / spread, 1))) if spread else 6
