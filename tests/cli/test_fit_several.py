@@ -91,6 +91,15 @@ def test_weights_count_and_one_category_is_enough(tmp_path):
     assert means == pytest.approx({"a": 0, "b": 10}, abs=0.7)
 
 
+def test_equal_weights_change_nothing(table):
+    header, *rows = table.read_text().splitlines()
+    table.write_text("\n".join([f"{header},w", *(f"{row},2" for row in rows)]))
+    plain, weighted = (
+        json.loads(fit(table, "--x=size", "--json", *more)) for more in ([], ["--weight=w"])
+    )
+    assert weighted["left_out_error"] == pytest.approx(plain["left_out_error"])
+
+
 def test_one_x_of_dates_predicts_as_the_library_does(tmp_path):
     rng = np.random.default_rng(0)
     days = np.arange(0, 360, 3)

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ...autofit import Ensemble
 from ...reports.summary import LEVELS
 from ...tables import Pairs
 from .section import Section
@@ -55,6 +56,9 @@ def masses_of(model: "ConditionalDensity") -> list[float]:
 
 def predicted(model: "ConditionalDensity", rows: Any, levels: np.ndarray) -> np.ndarray:
     """For each row its mean, its quantiles, and the probability of each point mass."""
+    if isinstance(rows, dict) and isinstance(model.ensemble_, Ensemble):
+        # Equal weights leave one plain x, which gives [row, level] for a column.
+        rows = np.column_stack(list(rows.values()))
     mean = model.predict(rows)
     quantiles = model.quantile(rows, levels[None]).reshape(len(mean), len(levels))
     masses = (model.pdf(rows, np.full(len(mean), mass)) for mass in masses_of(model))
