@@ -143,7 +143,7 @@ wrap(PlotView, "_update_layout", function (update) {
 });
 {
   const { ColorBarView } = Bokeh.require("models/annotations/color_bar");
-  const givesWay = (bar) => onPhone.matches && bar.plot_view.model.name === "density";
+  const givesWay = (bar) => onPhone.matches && ["density", "several-density"].includes(bar.plot_view.model.name);
   wrap(ColorBarView, "update_layout", function (update) {
     update();
     if (givesWay(this)) this.layout = undefined;

@@ -57,6 +57,13 @@ class ColumnChoice:
         x = tuple(name for name in self._kinds if name in ticked and name != y)
         return Columns(source.name, table, x, y)
 
+    def set_aside(self, table: Table) -> None:
+        """Live no longer shows this table's points, so Data must not name two of its columns."""
+        self._follow()
+        source = self._tables.source
+        if source and source.reading and source.reading.table is table:
+            self._tables.close()
+
     def _follow(self) -> None:
         """Choices stand for a table with the same columns, such as a corrected file."""
         before, source = self._source, self._tables.source

@@ -45,6 +45,7 @@ class TableFit:
     covariates: dict[str, Any]
     relevance: dict[str, float]
     stops: dict[str, np.ndarray]
+    typical: dict[str, Any]
     calibration: Calibration
     notes: tuple[str, ...]
 
@@ -82,8 +83,10 @@ def fit_table(columns: Columns, job: Job) -> TableFit:
         for name, each in covariates.items()
         if each.kind != "category"
     }
+    typical = {name: each.typical for name, each in covariates.items()}
+    typical |= {k: v[np.abs(v - typical[k]).argmin()] for k, v in stops.items() if len(v)}
     notes = (*model.description_, *records.notes)
-    return TableFit(columns, model, covariates, relevance, stops, calibration, notes)
+    return TableFit(columns, model, covariates, relevance, stops, typical, calibration, notes)
 
 
 def _check_size(count: int, limit: int, what: str, remedy: str) -> None:
@@ -100,7 +103,14 @@ def _stops(values: np.ndarray, typical: Any) -> np.ndarray:
     if not len(known):
         return known
     places = np.linspace(0, len(known) - 1, _SLIDER_STOPS).round().astype(int)
-    return np.unique(np.append(known[places], typical))
+    stops = np.unique(np.append(known[places], typical))
+    if stops.dtype.kind == "M" or not (stops % 1).any():
+        return stops
+    for digits in range(4, 11):  # as few as tell them apart
+        rounded = np.clip([float(f"{each:.{digits}g}") for each in stops], known[0], known[-1])
+        if (np.diff(rounded) > 0).all():
+            return rounded
+    return stops
 
 
 @contextmanager

@@ -24,6 +24,7 @@ from ...ui.widgets import (
     text_box,
 )
 from .columns import column_id
+from .fitting import TableFit
 
 # A column of names or codes may have thousands.
 _MOST_LEVELS = 200
@@ -31,11 +32,9 @@ _DATE = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
 _BOX_LOOK = "unlabelled held"
 
 
-def held_control(
-    covariate: Any, stops: np.ndarray | None, value: Any, hold: Callable[[Any], None]
-) -> Widget:
-    """A menu for a category. A number or a date has a slider over `stops`, and a box."""
-    name = covariate.name
+def held_control(fit: TableFit, name: str, value: Any, hold: Callable[[Any], None]) -> Widget:
+    """A menu for a category. A number or a date has a slider and a box."""
+    covariate, stops = fit.covariates[name], fit.stops.get(name)
     if stops is None:
         options: dict[str, str | None] = {each: each for each in covariate.levels[:_MOST_LEVELS]}
         if covariate.has_missing:
@@ -46,20 +45,21 @@ def held_control(
     span = f"The table has {in_words(covariate.low)} to {in_words(covariate.high)}."
     missing = covariate.has_missing and checkbox(
         "missing",
-        f"{name} is missing",
+        "missing",
         value is None,
-        lambda ticked: hold(None if ticked else covariate.typical),
+        lambda ticked: hold(None if ticked else fit.typical[name]),
         "Predict as for a row that lacks this value.",
     )
     if value is None:
-        return column(missing, id=column_id(name), look="held")
+        return column(text(name, "plain"), missing, id=column_id(name), look="close", label=name)
 
     def slide(place: float) -> None:
         hold(stops[round(place)])
 
     if covariate.kind == "date":
         tip = f"Year-month-day. {span}"
-        box = text_box("typed", name, in_words(value), lambda t: hold(_date(t)), tip, _BOX_LOOK)
+        look = _BOX_LOOK + " wide" * bool((stops != stops.astype("datetime64[D]")).any())
+        box = text_box("typed", name, in_words(value), lambda t: hold(_date(t)), tip, look)
     else:
         box = number_box("typed", name, value, hold, span, _BOX_LOOK)
     last = len(stops) - 1
@@ -71,6 +71,7 @@ def held_control(
         missing,
         id=column_id(name),
         look="close held",
+        label=name,
     )
 
 
@@ -89,8 +90,14 @@ def in_words(value: Any) -> str:
         return "missing"
     if isinstance(value, np.datetime64):
         whole = str(value.astype("datetime64[s]")).replace("T", " ")
-        return whole.removesuffix(" 00:00:00") if whole.endswith(" 00:00:00") else whole
+        return whole.removesuffix(":00").removesuffix(" 00:00")
     return value if isinstance(value, str) else written(value, 10)
+
+
+def abridged(name: str, most: int = 24) -> str:
+    """Long names of columns often differ only at their ends."""
+    name, tail = " ".join(name.split()), most // 3
+    return name if len(name) <= most else f"{name[: most - tail - 1]}…{name[-tail:]}"
 
 
 def slice_csv(summary: Summary, held: dict[str, Any]) -> str:

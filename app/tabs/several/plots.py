@@ -6,7 +6,13 @@ from typing import Any
 
 import numpy as np
 from bokeh.layouts import column, row
-from bokeh.models import BasicTicker, FixedTicker, NumeralTickFormatter, PlainText, Range1d
+from bokeh.models import (
+    BasicTicker,
+    FixedTicker,
+    NoOverlap,
+    NumeralTickFormatter,
+    PlainText,
+)
 from bokeh.palettes import Viridis256
 
 from bftcore import Axis, Mesh
@@ -22,7 +28,6 @@ from ...ui.figures import (
     lay_out,
     new_figure,
     round_up,
-    short,
     source,
     without_spare_glyphs,
 )
@@ -30,10 +35,10 @@ from ...ui.images import Picture, drawn_points
 from ...ui.key import DASHED, RING, Entry, Key
 from ...ui.scales import drawn_at, kept_inside
 from .fitting import TableFit
+from .held import abridged
 
 _MOST_BARS = 10
 _CURVE = "#ff7f50"
-_MOST_NAMES = 30
 # Its multiples spread a category's points evenly, and in the same way each time.
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
 
@@ -42,7 +47,7 @@ class SlicePlots:
     """For one fit and one covariate to go along. New held values only change their sources."""
 
     def __init__(self, fit: TableFit, along: str, summary: Summary) -> None:
-        self._kind = fit.covariates[along].kind
+        self._kind, self._levels = fit.covariates[along].kind, len(fit.covariates[along].levels)
         self._picture = Picture("several-density", "", Viridis256, share=2.5)
         plot = self._picture.plot
         self._points = source("x", "y", name="several-points")
@@ -55,18 +60,20 @@ class SlicePlots:
         curves = [Entry("median", _CURVE), Entry("5% and 95% ", _CURVE, DASHED)]
         Key(plot).show([*curves, Entry(rows, style.MUTED, RING)])
         self._masses = source("xs", "ys", "colour", name="several-masses")
-        self._along = [plot, *([self._masses_plot(summary)] if summary.masses else [])]
         self._mark_x(summary)
+        above = [self._masses_plot(summary)] if summary.masses else []
         self.show(summary)
         beside = [_relevance_plot(fit.relevance, along), _calibration_plot(fit.calibration)]
         self.layout = row(
-            _stack(2, self._along), _stack(1, beside), sizing_mode="stretch_both", spacing=8
+            _stack(2, [*above, plot]), _stack(1, beside), sizing_mode="stretch_both", spacing=8
         )
 
     def _masses_plot(self, summary: Summary) -> Figure:
-        plot = new_figure(
-            "several-exact", "Probability of an exact value", x_range=Range1d(), y_range=(0, 1)
-        )
+        """It stands above the density, and shares its x axis."""
+        ranges: dict[str, Any] = {"x_range": self._picture.plot.x_range, "y_range": (0, 1)}
+        plot = new_figure("several-exact", "Probability of an exact value", **ranges)
+        plot.xaxis.visible = plot.xgrid.visible = False
+        plot.styles = {**plot.styles, "--plot-height": "140px"}  # on a phone
         plot.min_border_right = self._picture.plot.min_border_right
         plot.yaxis[0].update(ticker=[0, 0.5, 1], formatter=NumeralTickFormatter(format="0%"))
         plot.multi_line(source=self._masses, color="colour", line_width=2.5)
@@ -75,20 +82,21 @@ class SlicePlots:
         return plot
 
     def _mark_x(self, summary: Summary) -> None:
-        axis = self._mesh(summary).x
-        for plot in self._along:
-            lay_out(plot, "x", axis)
-            label = summary.labels[0]
-            if self._kind == "category":
-                names = summary.categories
-                stride = -(-len(names) // _MOST_NAMES)
-                _name_ticks(plot.xaxis[0], dict(list(enumerate(names))[::stride]))
-                if len(names) * max(map(len, names)) > 40:  # they would overlap on a phone
-                    plot.xaxis.major_label_orientation = 0.7 if len(names) <= 12 else "vertical"
-            elif self._kind == "date" and (dates := date_ticks(*axis.edges)):
-                _name_ticks(plot.xaxis[0], {float(axis.coordinate(at)): dates[at] for at in dates})
-                label = label.removesuffix(" (year)")
-            label_axis(plot.xaxis[0], short(label, 50))
+        axis, plot = self._mesh(summary).x, self._picture.plot
+        lay_out(plot, "x", axis)
+        label = summary.labels[0]
+        if self._kind == "category":
+            names = summary.categories
+            _name_ticks(plot.xaxis[0], dict(enumerate(names)))
+            plot.xaxis.major_label_policy = NoOverlap(padding=0)
+            if len(names) < self._levels:
+                label = f"{abridged(label)}: the {len(names)} commonest of {self._levels:,}"
+            if len(names) * max(map(len, names)) > 40:  # they would overlap on a phone
+                plot.xaxis.major_label_orientation = 0.7 if len(names) <= 12 else "vertical"
+        elif self._kind == "date" and (dates := date_ticks(*axis.edges)):
+            _name_ticks(plot.xaxis[0], {float(axis.coordinate(at)): dates[at] for at in dates})
+            label = label.removesuffix(" (year)")
+        label_axis(plot.xaxis[0], abridged(label, 60))
 
     def _mesh(self, summary: Summary) -> Mesh:
         """Each category and each count has a cell of its own."""
@@ -102,7 +110,7 @@ class SlicePlots:
     def show(self, summary: Summary) -> None:
         mesh, plot = self._mesh(summary), self._picture.plot
         lay_out(plot, "y", mesh.y)
-        label_axis(plot.yaxis[0], short(summary.labels[1], 40))
+        label_axis(plot.yaxis[0], abridged(summary.labels[1], 40))
         if summary.discrete:
             top = np.maximum(summary.density.max(axis=1, keepdims=True), 1e-300)
             self._picture.paint(mesh, summary.density / top, 0, 1, "P(y|x), relative to its peak")
@@ -145,7 +153,7 @@ def _stack(share: float, plots: Sequence[Figure]) -> Any:
 
 def _name_ticks(axis: Any, names: dict[Any, str]) -> None:
     """A bare string would be typeset as TeX if it began with $$."""
-    labels = {place: PlainText(text=short(name, 18)) for place, name in names.items()}
+    labels = {place: PlainText(text=abridged(name, 18)) for place, name in names.items()}
     axis.update(ticker=FixedTicker(ticks=list(names)), major_label_overrides=labels)
 
 

@@ -14,7 +14,6 @@ from ...compute.visit import Download, Visit
 from ...session.losses import counted
 from ...session.table_points import is_elicitation
 from ...ui import style
-from ...ui.figures import short
 from ...ui.region import Region
 from ...ui.widgets import (
     Widget,
@@ -31,7 +30,7 @@ from ...ui.widgets import (
 from ...ui.workspace import Tab
 from .columns import ColumnChoice
 from .fitting import Slice, TableFit, fit_table
-from .held import held_control, in_words, slice_csv
+from .held import abridged, held_control, in_words, slice_csv
 from .plots import SlicePlots
 
 SEVERAL = "several"
@@ -103,7 +102,7 @@ class SeveralTab(Tab):
 
     def _hold_typical(self) -> None:
         assert self._fit
-        self._held = {name: each.typical for name, each in self._fit.covariates.items()}
+        self._held = dict(self._fit.typical)
 
     def _hold(self, name: str, value: Any) -> None:
         self._held[name] = value
@@ -141,10 +140,10 @@ class SeveralTab(Tab):
     def sidebar(self) -> Widget:
         fit, chosen = self._fit, self._choice.chosen
         is_new = bool(chosen and not (fit and fit.columns.table is chosen.table))
-        label = f"Columns of {short(chosen.file)}" if chosen else ""
+        label = f"Columns of {abridged(chosen.file)}" if chosen else ""
         controls = [
-            held_control(each, fit.stops.get(name), self._held[name], partial(self._hold, name))
-            for name, each in (fit.covariates.items() if fit else ())
+            held_control(fit, name, self._held[name], partial(self._hold, name))
+            for name in self._held
             if fit and name != self._along
         ]
         tip = "The median of each number and date, and the commonest of each category."
@@ -235,14 +234,20 @@ class SeveralTab(Tab):
             note.append("Its points are rows moved to the held values, and not observations.")
 
         def work(_: Job) -> Scenario:
-            if fit.covariates[wanted.along].kind == "category":
-                names = enumerate(fit.summary(wanted).categories)
+            scenario = fit.scenario(wanted)
+            # A mesh has only numbers, so the names go into the message and, if few, the label.
+            names = list(enumerate(fit.covariates[wanted.along].levels[: scenario.mesh.x.points]))
+            if names:
                 note.append(f"On the x axis, {', '.join(f'{k} is {name}' for k, name in names)}.")
-            return fit.scenario(wanted)
+            key = ", ".join(f"{k} {abridged(name, 10)}" for k, name in names)
+            if names and len(label := f"{abridged(wanted.along)}: {key}") <= 70:
+                return scenario.edit({"mesh.x.label": label})
+            return scenario
 
         def show(scenario: Scenario) -> None:
-            state.set(scenario, afresh=True, note=" ".join(["Undo goes back.", *note]))
+            state.set(scenario, afresh=True, note=" ".join([*note, "Undo goes back."]))
             if not state.message.is_error:  # a room may refuse it
+                self._choice.set_aside(fit.columns.table)
                 self._show_live()
 
         self._visit.start_task("Slice for Live", work, show)
@@ -251,11 +256,11 @@ class SeveralTab(Tab):
 def _about_points(fit: TableFit, shown: Slice) -> str:
     if not shown.held:
         return "The points are rows of the table."
-    held = [f"{short(name)} = {short(in_words(value))}" for name, value in shown.held.items()]
-    listed = ", ".join(held[:6]) + (f" and {len(held) - 6} more" if len(held) > 6 else "")
+    held = [f"{abridged(name)} = {abridged(in_words(value))}" for name, value in shown.held.items()]
+    listed = ", ".join(held[:4]) + (f" and {len(held) - 4} more" if len(held) > 4 else "")
     return (
         f"Held at {listed}. The points are not observations: they are rows moved to these "
-        f"values, each keeping its {short(fit.columns.y)} at the quantile that it had."
+        f"values, each keeping its {abridged(fit.columns.y)} at the quantile that it had."
     )
 
 
