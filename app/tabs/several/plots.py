@@ -88,7 +88,7 @@ class SlicePlots:
         if self._kind == "category":
             names = summary.categories
             _name_ticks(plot.xaxis[0], dict(enumerate(names)))
-            plot.xaxis.major_label_policy = NoOverlap(padding=0)
+            plot.xaxis.major_label_policy = NoOverlap(min_distance=0)
             if len(names) < self._levels:
                 label = f"{abridged(label)}: the {len(names)} commonest of {self._levels:,}"
             if len(names) * max(map(len, names)) > 40:  # they would overlap on a phone
