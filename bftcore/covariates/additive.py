@@ -7,6 +7,7 @@ from ..arrays import Array
 from ..autofit.coordinates import Span
 from ..autofit.space import fellner_schall
 from ..lattice.splines import Splines
+from .folds import folds
 
 # The noise is Student's t with this many degrees of freedom, so that outliers pull little.
 _FREEDOM = 5.0
@@ -103,19 +104,17 @@ class Regression:
 
 
 class Additive:
-    """A centre of y. `left_out` does not know a row, not even through the strengths.
+    """A centre of y. `left_out` does not know a row; if `honest`, not even through the strengths.
 
     `importance` has the standard deviation that each group of features accounts for.
     """
 
     def __init__(
-        self, features: Array, groups: np.ndarray, y: Array, weights: Array, folds: int
+        self, features: Array, groups: np.ndarray, y: Array, weights: Array, honest: bool = True
     ) -> None:
         self._basis = basis = Basis(features, groups, y)
         design, self.left_out, fitted = basis(features), np.empty(len(y)), []
-        for fold in range(folds):
-            held = np.arange(len(y)) % folds == fold
-            taught = ~held if folds > 1 else held
+        for taught, held in folds(len(y), honest):
             regression, rows = Regression(basis), design[taught]
             precision, noise = np.ones(taught.sum()), 0.3
             for _ in range(5):

@@ -12,6 +12,8 @@ from scipy import special
 from ..arrays import Array
 from .additive import Basis, Regression, dependence
 from .classes import AdditiveShares
+from .folds import FEW_ROWS, folds
+from .members import Bells
 
 _ROWS, _ROWS_FOR_STARTS, _ROWS_PER_BRANCH = 3000, 600, 25
 _MOST_FEATURES = 16
@@ -60,14 +62,30 @@ def _starts(features: Array, residuals: Array) -> Iterator[Array]:
 
 
 class Branches:
-    """Gives [3, row, branch]: the probabilities, the centres and the standard deviations."""
+    """Gives [3, row, branch]: the probabilities, the centres and the standard deviations.
+
+    `held_out` is the same for the rows that were fitted.
+    """
 
     def __init__(
-        self, chosen: np.ndarray, basis: Basis, mixture: _Mixture, gate: AdditiveShares
+        self,
+        chosen: np.ndarray,
+        basis: Basis,
+        mixture: _Mixture,
+        design: Array,
+        y: Array,
+        weights: Array,
     ) -> None:
-        self._chosen, self._basis, self._gate = chosen, basis, gate
+        """Carries a mixture that was begun on some of the rows to all of them."""
+        self._chosen, self._basis = chosen, basis
+        centres = np.column_stack([design @ each.coefficients for each in mixture.regressions])
+        mixture.expect(y, centres, mixture.noise, weights)
+        for _ in range(2):
+            self._gate = AdditiveShares(basis, design, mixture.shares, weights)
+            mixture.gate = self._gate.left_out
+            mixture.improve(design, y, weights, 4)
         self._regressions, self._noise = mixture.regressions, mixture.noise
-        self._left_out = np.array([gate.left_out, mixture.centres, np.sqrt(mixture.variances)])
+        self.held_out = np.array([mixture.gate, mixture.centres, np.sqrt(mixture.variances)])
 
     def __call__(self, features: Array) -> Array:
         design = self._basis(features := features[:, self._chosen])
@@ -77,7 +95,7 @@ class Branches:
 
     def left_out(self, features: Array) -> Array:
         """For all the rows that were given, of which only the first were fitted."""
-        return np.hstack([self._left_out, self(features[self._left_out.shape[1] :])])
+        return np.hstack([self.held_out, self(features[self.held_out.shape[1] :])])
 
 
 def find_branches(
@@ -89,7 +107,7 @@ def find_branches(
     rival: Array,
     checkpoint: Callable[[], None],
 ) -> Branches | None:
-    """None unless they predict clearly better than the `rival`'s left-out log-densities.
+    """None unless they can stand beside the `rival`'s left-out log-densities.
 
     `residuals` are those from a single additive centre.
     """
@@ -100,26 +118,34 @@ def find_branches(
     )
     sizes = [dependence(each, y) + 3 * dependence(each, np.abs(residuals)) for each in features.T]
     chosen = np.sort(np.argsort(sizes)[-_MOST_FEATURES:])
-    features = features[:, chosen]
-    basis = Basis(features, np.unique(groups[chosen], return_inverse=True)[1], y)
-    design, few = basis(features), slice(_ROWS_FOR_STARTS)
+    basis = Basis(features[:, chosen], np.unique(groups[chosen], return_inverse=True)[1], y)
+    design, few = basis(features[:, chosen]), slice(_ROWS_FOR_STARTS)
 
-    mixtures = [_Mixture(basis, shares) for shares in _starts(features[few], residuals[few])]
+    starts = list(_starts(features[few, chosen], residuals[few]))
+    mixtures = [_Mixture(basis, shares) for shares in starts]
+    leading = list(range(len(starts)))
     for steps, kept in ((6, 2), (10, 1)):
-        for mixture in mixtures:
+        for number in leading:
             checkpoint()
-            mixture.improve(design[few], y[few], weights[few], steps)
+            mixtures[number].improve(design[few], y[few], weights[few], steps)
         # A third branch must earn its place.
-        mixtures = sorted(mixtures, key=lambda each: 8 * len(each.noise) - each.score)[:kept]
-    best = mixtures[0]
+        leading = sorted(leading, key=lambda k: 12 * len(mixtures[k].noise) - mixtures[k].score)[
+            :kept
+        ]
+    best, start = mixtures[leading[0]], starts[leading[0]]
     if best.score < weights[few] @ (rival[few] - 0.4):
         return None
-    centres = np.column_stack([design @ each.coefficients for each in best.regressions])
-    best.expect(y, centres, best.noise, weights)
-    for _ in range(3):
+    found = Branches(chosen, basis, best, design, y, weights)
+    if best.score < weights @ rival + 4 * len(best.noise):
+        return None
+    if len(y) > FEW_ROWS:
+        return found
+    # Few rows can be split into branches by chance, so each is judged by a fit that never saw it.
+    for taught, held in folds(len(y)):
         checkpoint()
-        gate = AdditiveShares(basis, design, best.shares, weights)
-        best.gate = gate.left_out
-        best.improve(design, y, weights, 3)
-    found = Branches(chosen, basis, best, gate)
-    return found if best.score > weights @ rival + 4 * len(best.noise) else None
+        rows, again = np.flatnonzero(taught[few]), _Mixture(basis, start[taught[few]])
+        again.improve(design[rows], y[rows], weights[rows], 14)
+        again_found = Branches(chosen, basis, again, design[taught], y[taught], weights[taught])
+        found.held_out[:, held] = again_found(features[held])
+    logs = Bells(found.held_out).log_density(np.arange(len(y)) + 0.0, y)
+    return found if weights @ (np.logaddexp(logs, rival) - np.log(2) - rival) > 6 else None

@@ -16,11 +16,6 @@ SAMPLE = 15_000
 _FEW_LEVELS = 12
 
 
-def folds_for(count: int) -> int:
-    """With many rows, the few smoothing parameters need not be chosen without each of them."""
-    return 4 if count <= 1000 else 1
-
-
 def for_trees(features: Array, groups: np.ndarray) -> Array:
     wide = np.flatnonzero(np.bincount(groups) > _FEW_LEVELS)
     codes = [features[:, groups == g] @ np.arange(1.0, np.sum(groups == g) + 1) for g in wide]
@@ -68,7 +63,7 @@ class Centre:
         tame = start + reach * np.tanh((y - start) / reach / 2) * 2
         self._field = field = GaussianField(
             features[:count], groups, tame[:count], weights[:count], additive.importance,
-            folds_for(count), lambda: progress(0.1),
+            lambda: progress(0.1),
         )  # fmt: skip
         y, sample_weights, rounds = y[:count], weights[:count], iter(np.linspace(0.5, 1, 31))
 

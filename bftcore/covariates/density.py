@@ -15,6 +15,7 @@ from ..autofit.scales import Bounds, Coordinate, evident_bounds, share_below
 from ..lattice.axis import Scale
 from .additive import dependence
 from .branches import Branches, find_branches
+from .folds import blurred
 from .members import Bells, Placed, Student
 from .template import Template
 
@@ -84,10 +85,13 @@ class TableDensity:
             features[few], standard[few], (standard - centre)[few], z[few]
         )
         places = self.places(features, template.left_out)
+        places.along[:, 0] = blurred(centre, standard - centre)
 
         self._shapes, logs = [], []
         for name, freedom in _BELLS.items():
-            self._shapes.append(_Shape(name, bell := Student.fitted(freedom, z, weights)))
+            self._shapes.append(
+                _Shape(name, bell := Student.fitted(min(freedom, len(y) / 2 + 1), z, weights))
+            )
             logs.append((bell.log_density(z, z) - np.log(scale))[few])
         summaries = range(places.along.shape[1] if len(y) >= _FEWEST_FOR_FIELDS else 0)
         for number, relative in [(k, True) for k in summaries] + [

@@ -19,6 +19,7 @@ from .classes import ClassShares
 from .columns import Columns
 from .density import Places, TableDensity
 from .encoding import Encoding
+from .folds import blurred
 from .relevance import relevance
 from .rows import arranged, taken
 from .template import Template
@@ -86,7 +87,8 @@ class TableFit:
         if parts.class_count > 1:
             progress(0.95)
             membership = np.eye(parts.class_count)[parts.classes[:SAMPLE]]
-            self._shares = ClassShares(features, encoding.groups, held_out[0], membership, weights)
+            centre = blurred(held_out[0], held_out[1])
+            self._shares = ClassShares(features, encoding.groups, centre, membership, weights)
             shares = self._shares.left_out
             self.left_out_error -= np.average(
                 np.log(np.vecdot(shares, membership)), weights=weights

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import linalg, optimize
 
 from ..arrays import Array
+from .folds import FEW_ROWS, folds
 
 _BATCH, _NEIGHBOURS = 128, 12
 _EVALUATIONS = 30
@@ -104,7 +105,6 @@ class GaussianField:
         y: Array,
         weights: Array,
         importance: Array,
-        folds: int,
         checkpoint: Callable[[], None],
     ) -> None:
         # Few dimensions are filled by few points.
@@ -115,13 +115,9 @@ class GaussianField:
         rates = np.log(shares / 1.5) / 2
         start = np.concatenate([rates, rates, [0, -3, -3]])
         self._solutions, self.left_out = [], np.empty(count)
-        for fold in range(folds):
-            held = np.arange(count) % folds == fold
-            taught = (
-                np.roll(np.flatnonzero(~held), fold * count // folds)[:400]
-                if folds > 1
-                else slice(int(np.clip(count / 3, 600, 1000)))
-            )
+        most = 400 if count <= FEW_ROWS else int(np.clip(count / 4, 600, 1000))
+        for fold, (rows, held) in enumerate(folds(count)):
+            taught = np.roll(np.flatnonzero(rows), 100 * fold)[:most]
             kernel = _likeliest_kernel(
                 start, groups, (x[taught], y[taught], self._weights[taught]), checkpoint
             )

@@ -6,6 +6,7 @@ from scipy import optimize
 from ..arrays import Array
 from .additive import Basis, Regression
 from .centre import for_trees
+from .folds import blurred, folds
 from .trees import Forest
 
 _FREEDOM = 6.0
@@ -26,16 +27,27 @@ class SmoothSpread:
     ) -> None:
         self._basis = Basis(features, groups, np.abs(residuals))
         self._level = np.log(np.mean(np.abs(residuals)) + 1e-6)
-        design, regression = self._basis(features), Regression(self._basis)
+        design, fitted, self.left_out = self._basis(features), [], np.empty(len(residuals))
         information = 2 * _FREEDOM / (_FREEDOM + 3)
-        gram, logs = (design.T * weights * information) @ design, np.zeros(len(residuals))
-        for _ in range(12):
-            working = logs - student_loss(residuals, self._level + logs)[1] / information
-            regression.step(gram, (weights * information * working) @ design)
-            logs = np.clip(design @ regression.coefficients, -7, 7)
-        self._coefficients = regression.coefficients
-        left_out = regression.left_out(design, working, weights * information)[0]
-        self.left_out = self._level + np.clip(left_out, -7, 7)
+        precision = weights * information
+
+        def working(logs: Array) -> Array:
+            logs = np.clip(logs, -7, 7)
+            return logs - student_loss(residuals, self._level + logs)[1] / information
+
+        for taught, held in folds(len(residuals)):
+            regression, weighted = Regression(self._basis), design.T * (precision * taught)
+            gram = weighted @ design
+            for _ in range(9):
+                regression.step(gram, weighted @ working(design @ regression.coefficients))
+            target = working(design @ regression.coefficients)
+            regression.fit(design, target, precision, 0)
+            self.left_out[held] = regression.left_out(design[held], target[held], precision[held])[
+                0
+            ]
+            fitted.append(regression.coefficients)
+        self._coefficients = np.mean(fitted, axis=0)
+        self.left_out = self._level + np.clip(self.left_out, -7, 7)
 
     def __call__(self, features: Array) -> Array:
         return self._level + np.clip(self._basis(features) @ self._coefficients, -7, 7)
@@ -52,6 +64,7 @@ class Spread:
     ) -> None:
         self._groups, self._unit = groups, float(np.mean(np.abs(residuals))) + 1e-6
         self._limits = hints.min(axis=0), hints.max(axis=0)
+        hints = np.column_stack([blurred(hints[:, 0], residuals), hints[:, 1:]])
         smooth, coarse = self._inputs(features, hints)
         own = groups.max(initial=-1) + 1 + np.arange(hints.shape[1])
         self._smooth = SmoothSpread(smooth, np.concatenate([groups, own]), residuals, weights)

@@ -10,9 +10,10 @@ from ..autofit.scales import Coordinate
 from ..autofit.screening import PRICES
 from ..lattice.axis import Scale
 from .additive import Additive
-from .centre import SAMPLE, Centre, folds_for
+from .centre import SAMPLE, Centre
 from .columns import Columns
 from .encoding import Encoding
+from .folds import blurred
 from .rows import taken
 from .spread import SmoothSpread, Spread, student_loss
 
@@ -56,7 +57,7 @@ class Template:
         self.y = Coordinate.of(y[first], self.scale)
         y, sample = np.clip(self.y(y), -1e4, 1e4), features[first]
         progress(0.05)
-        self.additive = Additive(sample, groups, y[first], weights[first], folds_for(len(y)))
+        self.additive = Additive(sample, groups, y[first], weights[first])
         if self.regressor:
             hints = self._on_scale(self.y, self.regressor.left_out[first])[:, None]
         else:
@@ -86,8 +87,10 @@ class Template:
         if self.regressor:
             centre = self._on_scale(coordinate, self.regressor.left_out[: len(y)])
         else:
-            centre = Additive(features, self._encoding.groups, y, weights, 1).left_out
-        spread = SmoothSpread(centre[:, None], np.zeros(1, int), y - centre, weights)
+            centre = Additive(features, self._encoding.groups, y, weights, False).left_out
+        spread = SmoothSpread(
+            blurred(centre, y - centre)[:, None], np.zeros(1, int), y - centre, weights
+        )
         losses = student_loss(y - centre, spread.left_out)[0] + coordinate.log_stretch(y)
         return float(weights @ losses) + 2 * PRICES[scale.transform]
 
