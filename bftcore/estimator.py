@@ -180,7 +180,8 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
         """The distribution, its own x and the other values, both flat, and the result's shape."""
         if isinstance(fit := self._fitted, Ensemble):
             if isinstance(x, Mapping):
-                x = matched(x, self.covariates_, len(x) > 1)[0][self.labels_[0]]
+                columns, shape = matched(x, self.covariates_, len(x) > 1)
+                x = columns[self.labels_[0]].reshape(shape)
             return fit.outcome, *samples.paired(x, other, name)
         columns, shape = matched(x, self.covariates_, hasattr(self, "feature_names_in_"))
         rows = np.arange(len(next(iter(columns.values())))).reshape(shape)
@@ -271,7 +272,7 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
         if isinstance(fit := self._fitted, Ensemble):
             x, y = self.points_
             sample = {self.labels_[0]: x}, y, np.ones(len(y))
-            return relevance(lambda x, at: self.quantile(x[self.labels_[0]][:, None], at), *sample)
+            return relevance(self.quantile, *sample)
         return dict(fit.relevance)
 
     def calibration(self, x: Any = None, y: Any = None) -> Calibration:

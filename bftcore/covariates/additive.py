@@ -44,6 +44,7 @@ class Basis:
             roughness.append(splines.modes(2)[0][2:])
         self.terms, self.roughness = np.concatenate(terms), np.concatenate(roughness)
         self.groups = np.concatenate([[-1], np.arange(straight), groups[curved]])
+        self.is_bend = np.arange(len(self.groups)) > straight
 
     def __call__(self, features: Array) -> Array:
         """[row, column]. Beyond the data only the straight parts go on."""
@@ -64,9 +65,10 @@ def dependence(feature: Array, y: Array) -> float:
 class Regression:
     """Weighted least squares in a basis. Each step also improves the evidence of the strengths."""
 
-    def __init__(self, basis: Basis) -> None:
+    def __init__(self, basis: Basis, stiffness: float = 10.0) -> None:
+        """`stiffness` is the strength of the bends at the start."""
         self._terms, self._roughness = basis.terms, basis.roughness
-        self.strengths = np.full(len(basis.groups), 10.0)
+        self.strengths = np.where(basis.is_bend, stiffness, 10.0)
         self.coefficients = np.zeros(len(basis.terms))
 
     def step(self, gram: Array, target: Array, learn: bool = True) -> float:

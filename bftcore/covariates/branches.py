@@ -23,7 +23,8 @@ class _Mixture:
     def __init__(self, basis: Basis, shares: Array) -> None:
         """`shares` is [row, branch]."""
         self.shares, self.gate = shares, shares.mean(axis=0)
-        self.regressions = [Regression(basis) for _ in shares.T]
+        # Branches that bent at once could swap where they cross.
+        self.regressions = [Regression(basis, 1e5) for _ in shares.T]
         self.noise, self.score = np.full(len(self.gate), 0.1), -np.inf
 
     def expect(self, y: Array, centres: Array, variances: Array, weights: Array) -> None:

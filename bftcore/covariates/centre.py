@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy import optimize
+from scipy import optimize, special
 
 from ..arrays import Array
 from .additive import Additive
@@ -14,6 +14,8 @@ from .trees import Boosting
 SAMPLE = 15_000
 # Trees take a category with more levels than this as one column of codes.
 _FEW_LEVELS = 12
+# In left-out log-likelihood. Less can be chance.
+_LEAST_GAIN = 2.5
 
 
 def for_trees(features: Array, groups: np.ndarray) -> Array:
@@ -23,7 +25,10 @@ def for_trees(features: Array, groups: np.ndarray) -> Array:
 
 
 def stacking_weights(predictions: Array, y: Array, weights: Array) -> Array:
-    """Shares that sum to 1, by non-negative least squares in which large residuals count less."""
+    """Shares that sum to 1, by non-negative least squares in which large residuals count less.
+
+    The first prediction is the plainest. The others get their shares only as far as they beat it.
+    """
     errors, damping = predictions - y[:, None], np.ones(len(y))
     for _ in range(3):
         rows = errors * np.sqrt(weights * damping)[:, None]
@@ -33,7 +38,11 @@ def stacking_weights(predictions: Array, y: Array, weights: Array) -> Array:
         found /= found.sum()
         sizes = np.abs(errors @ found)
         damping = 1 / (1 + (sizes / (3 * np.median(sizes) + 1e-12)) ** 2) ** 0.5
-    return found
+    plain, mixed = (
+        (weights * damping) @ each**2 + 1e-300 for each in (errors[:, 0], errors @ found)
+    )
+    trust = special.expit(weights.sum() / 2 * np.log(plain / mixed) - _LEAST_GAIN)
+    return trust * found + (1 - trust) * np.eye(len(found))[0]
 
 
 class Centre:

@@ -15,7 +15,7 @@ from ..autofit.scales import Bounds, Coordinate, evident_bounds, share_below
 from ..lattice.axis import Scale
 from .additive import dependence
 from .branches import Branches, find_branches
-from .folds import blurred
+from .folds import blurred, blurred_logs
 from .members import Bells, Placed, Student
 from .template import Template
 
@@ -24,6 +24,8 @@ _TESTED = 5000
 _BELLS = {"bell": 200.0, "heavy bell": 4.0}
 # With fewer rows, a field has too little to learn from.
 _FEWEST_FOR_FIELDS = 30
+# The left-out log-likelihood that the fields must add to the bells'.
+_LEAST_GAIN = 1.5
 _ROW_NUMBERS = Coordinate.of(np.zeros(1), Scale())
 
 
@@ -86,6 +88,7 @@ class TableDensity:
         )
         places = self.places(features, template.left_out)
         places.along[:, 0] = blurred(centre, standard - centre)
+        places.along[:, 1] = blurred_logs(places.along[:, 1])
 
         self._shapes, logs = [], []
         for name, freedom in _BELLS.items():
@@ -106,10 +109,15 @@ class TableDensity:
                 _Shape("field about the template" if relative else "field", field, number, relative)
             )
             logs.append(field.left_out - relative * np.log(scale[few]))
+        if (
+            _stacked(logs, weights[few]) @ weights[few]
+            < _stacked(logs[: len(_BELLS)], weights[few]) @ weights[few] + _LEAST_GAIN
+        ):
+            del self._shapes[len(_BELLS) :], logs[len(_BELLS) :]
         names = [shape.name for shape in self._shapes]
 
         if not template.regressor:
-            rival = special.logsumexp(np.transpose(logs), 1, stack(np.array(logs), weights[few]))
+            rival = _stacked(logs, weights[few])
             residuals = standard - template.additive.left_out
             self._branches = find_branches(
                 features, groups, standard, weights, residuals, rival, checkpoint
@@ -166,6 +174,11 @@ class TableDensity:
     def at(self, places: Places) -> Mixture:
         """The density for these rows. Its x is the number of a row."""
         return Mixture(self._groups(places), self.bounds)
+
+
+def _stacked(logs: list[Array], weights: Array) -> Array:
+    """Each row's log-density under the best mixture of the members."""
+    return special.logsumexp(np.transpose(logs), 1, stack(np.array(logs), weights))
 
 
 def _telling_features(features: Array, y: Array, residuals: Array, z: Array) -> list[int]:

@@ -6,7 +6,7 @@ from .fit import TableFit
 
 def describe_table(fit: TableFit, y_name: str) -> list[str]:
     lines = describe_y(fit.outcome, fit.template.scale, fit.wild, fit.sample[1], y_name)
-    if fit.weights.get("branches", 0) > 0.3:
+    if fit.weights.get("branches", 0) > 0.7:
         lines.append(f"{y_name} is fitted as a mixture of branches, so it may have several modes.")
     for number, covariate in enumerate(fit.encoding.covariates):
         name, used = covariate.name, fit.encoding.levels_used(number)

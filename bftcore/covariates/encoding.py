@@ -76,9 +76,11 @@ def _scale_for(values: Array) -> Scale:
     """Logarithmic if the values are not negative and have a long upper tail."""
     middle, high = np.quantile(values, [0.5, 0.98])
     low = np.quantile(values, 0.02)
-    if values.min() < 0 or high - middle <= 3 * (middle - low) or len(np.unique(values)) < 4:
+    if values.min() < 0 or high - middle <= 1.8 * (middle - low) or len(np.unique(values)) < 4:
         return Scale()
-    return Scale(transform="asinh", knee=max(float(np.median(values[values > 0])) / 5, 1e-99))
+    # Unlike a logarithm, this takes a 0 in a new row too.
+    usual = float(np.median(values[values > 0]))
+    return Scale(transform="asinh", knee=max(low / 3, usual / (20 if low else 5), 1e-99))
 
 
 def years(dates: Column) -> Array:

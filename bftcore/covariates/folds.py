@@ -24,3 +24,8 @@ def blurred(centre: Array, residuals: Array) -> Array:
     Each lies a little away from its own y. Where the centre hardly varies, that would tell y.
     """
     return centre + 0.4 * np.median(np.abs(residuals)) * own_generator().normal(size=len(centre))
+
+
+def blurred_logs(log_sizes: Array) -> Array:
+    """The same for logarithms of left-out sizes, which would tell the size of the residual."""
+    return log_sizes + 0.12 * own_generator().spawn(1)[0].normal(size=log_sizes.shape)

@@ -6,7 +6,7 @@ from scipy import optimize
 from ..arrays import Array
 from .additive import Basis, Regression
 from .centre import for_trees
-from .folds import blurred, folds
+from .folds import blurred, blurred_logs, folds
 from .trees import Forest
 
 _FREEDOM = 6.0
@@ -64,7 +64,8 @@ class Spread:
     ) -> None:
         self._groups, self._unit = groups, float(np.mean(np.abs(residuals))) + 1e-6
         self._limits = hints.min(axis=0), hints.max(axis=0)
-        hints = np.column_stack([blurred(hints[:, 0], residuals), hints[:, 1:]])
+        hints = self._logarithmic(hints)
+        hints = np.column_stack([blurred(hints[:, 0], residuals), blurred_logs(hints[:, 1:])])
         smooth, coarse = self._inputs(features, hints)
         own = groups.max(initial=-1) + 1 + np.arange(hints.shape[1])
         self._smooth = SmoothSpread(smooth, np.concatenate([groups, own]), residuals, weights)
@@ -85,9 +86,11 @@ class Spread:
         self._shares = optimize.minimize(loss, start, jac=True, method="L-BFGS-B", bounds=bounds).x
         self.left_out = np.exp(logs @ self._shares)
 
-    def _inputs(self, features: Array, hints: Array) -> tuple[Array, Array]:
+    def _logarithmic(self, hints: Array) -> Array:
         hints = np.clip(hints, *self._limits)
-        hints = np.column_stack([hints[:, 0], np.log(hints[:, 1:] / self._unit + 0.3)])
+        return np.column_stack([hints[:, 0], np.log(hints[:, 1:] / self._unit + 0.3)])
+
+    def _inputs(self, features: Array, hints: Array) -> tuple[Array, Array]:
         return np.hstack([features, hints]), np.hstack([for_trees(features, self._groups), hints])
 
     def _estimates(self, smooth: Array, sizes: Array) -> Array:
@@ -96,5 +99,5 @@ class Spread:
         )
 
     def __call__(self, features: Array, hints: Array) -> Array:
-        smooth, coarse = self._inputs(features, hints)
+        smooth, coarse = self._inputs(features, self._logarithmic(hints))
         return np.exp(self._estimates(self._smooth(smooth), self._forest(coarse)) @ self._shares)

@@ -69,7 +69,7 @@ class Boosting:
         self, features: Array, y: Array, weights: Array, useful: Callable[[Array], bool]
     ) -> None:
         x, count = features.astype(np.float32), len(y)
-        folds = 5 if count < 20_000 else 3
+        folds = 10 if 200 < count <= 1000 else 5 if count < 20_000 else 3
         rows, rng, seeds = np.arange(count), own_generator(), np.random.RandomState(0)
         depth = int(np.clip(1.5 * np.log2(count) - 8, 3, 12))
         share = min(1.0 if count < 1500 else 0.7, 1.5 * _MOST_ROWS / count)
