@@ -165,7 +165,7 @@ class SeveralTab(Tab):
         )
 
     def _controls(self) -> Widget:
-        job, fit = self._fitting.running, self._fit
+        job, fit, chosen = self._fitting.running, self._fit, self._choice.chosen
         return column(
             job is not None
             and row(
@@ -179,6 +179,12 @@ class SeveralTab(Tab):
             and is_elicitation(self._visit.scenario)
             and text(
                 "Show in Live replaces the elicitation. Save it first.", "note notice warning"
+            ),
+            fit is not None
+            and chosen is not None
+            and chosen.table is not fit.columns.table
+            and text(
+                f"This is still the earlier fit, of {fit.columns.file}.", "note notice warning"
             ),
             fit is None and job is None and text(self._why_empty(), "sentences"),
             look="toolbar",

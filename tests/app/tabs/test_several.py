@@ -128,6 +128,7 @@ def test_the_slice_follows_the_newest_values_and_leaves_as_csv_or_scenario(visit
     experts = visitor.state.scenario
     assert experts.prior.experts == lesson("two-experts").prior.experts
     visitor.says("Held at")
+    visitor.says("This is still the earlier fit, of shops.csv.")
 
     summary, may_go, asked = fitting.TableFit.summary, threading.Event(), []
 
