@@ -1,4 +1,5 @@
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -17,9 +18,18 @@ def blocks(page, language):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/python.md", "docs/export.md", "docs/scoring.md", "docs/handover.md"]
+    "page",
+    [
+        "README.md",
+        "docs/python.md",
+        "docs/several-x.md",
+        "docs/export.md",
+        "docs/scoring.md",
+        "docs/handover.md",
+    ],
 )
 def test_python_examples_run(page, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "assets/examples", tmp_path / "assets/examples")
     monkeypatch.chdir(tmp_path)
     names = {}
     for block in blocks(page, "python"):

@@ -148,5 +148,5 @@ def find_branches(
         again.improve(design[rows], y[rows], weights[rows], 14)
         again_found = Branches(chosen, basis, again, design[taught], y[taught], weights[taught])
         found.held_out[:, held] = again_found(features[held])
-    logs = Bells(found.held_out).log_density(np.arange(len(y)) + 0.0, y)
+    logs = Bells(found.held_out).log_density(np.arange(len(y), dtype=float), y)
     return found if weights @ (np.logaddexp(logs, rival) - np.log(2) - rival) > 6 else None
