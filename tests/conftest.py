@@ -1,3 +1,5 @@
+import gc
+import os
 from pathlib import Path
 
 import pytest
@@ -7,6 +9,9 @@ import bftcore  # noqa: F401  (loads the BLAS libraries that are limited below)
 
 # The matrices are small, and a second thread would only take a core from the browser.
 threadpool_limits(1)
+os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")  # for subprocesses
+# With the libraries' many objects, the usual collections take a sixth of a plotting test's time.
+gc.set_threshold(50_000, 20, 20)
 
 TESTS = Path(__file__).parent
 # Files that mostly fit or solve many cases. Elsewhere, a slow test carries the mark itself.

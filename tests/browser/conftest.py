@@ -3,7 +3,7 @@ import os
 import pytest
 from playwright.sync_api import sync_playwright
 
-from .server import free_port, panel_serve, running
+from .server import bft_serve, free_port, running
 from .visitor import WHOLE_BROWSERS, Visitor, find_chromium, launch
 
 # The shell draws the same pages, and saves a second for each visitor by building no toolbar.
@@ -21,8 +21,9 @@ def browser():
 
 @pytest.fixture(scope="session")
 def server(browser):
+    """`bft serve` builds plots sooner. Most tests with a server of their own use `panel serve`."""
     port = free_port()
-    with running(panel_serve(port), port) as server:
+    with running(bft_serve(port), port) as server:
         yield server
 
 

@@ -68,11 +68,12 @@ def test_a_table_joins_the_experts_and_its_reading_is_corrected(visitor):
     expect(visitor.message).to_contain_text("Removed 14 points. Undo brings them back.")
 
 
-def test_a_table_larger_than_one_message_arrives_whole(visitor):
+def test_a_table_larger_than_one_message_arrives_whole(visitor, tmp_path):
     columns = table(400_000)
     content = csv("abc", columns)
     assert len(content) > 21 * 2**20
-    visitor.open("large.csv", content)
+    (tmp_path / "large.csv").write_text(content)  # Playwright takes seconds to pass on a buffer
+    visitor.page.locator("input[aria-label=Open]").set_input_files(tmp_path / "large.csv")
     expect(visitor.message).to_contain_text("Read 400,000 points")
     visitor.shows(from_points(*columns[:2]).solve())
     assert 2000 < len(visitor.points) <= 5000
