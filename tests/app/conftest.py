@@ -17,7 +17,7 @@ class Page:
         self.player.on_snapshot(self.frames.append)
 
     def until(self, condition):
-        deadline = time.monotonic() + 60
+        deadline = time.monotonic() + 180
         while not condition():
             assert time.monotonic() < deadline
             try:

@@ -46,7 +46,7 @@ def running(command, port, cwd=ROOT, env=None):
         )
         server = Server(process, port, Path(log.name))
         try:
-            deadline = time.monotonic() + 90
+            deadline = time.monotonic() + 180
             while "app running at" not in server.log:
                 assert process.poll() is None and time.monotonic() < deadline, server.log
                 time.sleep(0.1)

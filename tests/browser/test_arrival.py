@@ -28,6 +28,6 @@ def test_a_link_is_solved_only_for_a_browser_and_within_limits(arrive, tmp_path)
         visitor = arrive(f"{server.url}?s={seen}")
         assert "solving seen" in server.log and "solving GET" not in server.log
         visitor.page.goto(f"{server.url}?s={to_link(panel_of(64, 512))}")
-        expect(visitor.message).to_contain_text("use a coarser mesh", timeout=60_000)
+        expect(visitor.message).to_contain_text("use a coarser mesh")
         assert Scenario(**visitor.saved()) == panel_of(64, 512)
         visitor.page.close()

@@ -23,7 +23,7 @@ class Phone(Visitor):
         self.page.goto(url)
 
     def says(self, text):
-        expect(self.page.locator("main")).to_contain_text(text, use_inner_text=True, timeout=60_000)
+        expect(self.page.locator("main")).to_contain_text(text, use_inner_text=True)
 
     def pixel(self, x, y, figure=None):
         box = self.page.get_by_test_id("pad").bounding_box()
@@ -41,7 +41,7 @@ class Phone(Visitor):
 
 
 def counts(host, text):
-    expect(host.page.locator(".class-count")).to_have_text(text, timeout=60_000)
+    expect(host.page.locator(".class-count")).to_have_text(text)
 
 
 def has_points(host, count):

@@ -167,7 +167,7 @@ def test_two_rounds_with_three_experts_five_seeds_and_data(visitor):
 
     visitor.press("Next: Data")
     visitor.type("Or type points: x y x y …", "10 0.12 50 0.33 50 0.38 90 0.55")
-    expect(sentences.last).to_contain_text("Posterior: At Dose = 50", timeout=90_000)
+    expect(sentences.last).to_contain_text("Posterior: At Dose = 50")
     assert visitor.column("posterior-points", "x").tolist() == [10, 50, 50, 90]
 
     visitor.press("Next: Report")

@@ -84,7 +84,7 @@ def test_two_experts_complete_two_blind_rounds_over_a_killed_server(browser):
         expect(two.page.locator("#lost")).to_be_visible()
         restarted = stack.enter_context(running(panel_serve(port), port))
         for each in (host, one, two):
-            expect(each.page.locator("#lost")).to_be_hidden(timeout=90_000)
+            expect(each.page.locator("#lost")).to_be_hidden()
         expect(two.field("25%")).to_have_value("52.7361")
         expect(host.page.locator(".round")).to_have_text("Round 1 is open. 1 of 2 handed in.")
         two.hand_in()

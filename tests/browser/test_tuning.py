@@ -31,10 +31,13 @@ def test_the_automatic_fit_is_an_editable_scenario_with_downloads(visitor, tmp_p
 
 
 def test_the_sweep_shows_progress_can_be_cancelled_and_offers_its_best(visitor):
+    visitor.unfold("Mesh")
+    visitor.type("y nodes", 512)  # so that the sweep cannot end before it is cancelled
     visitor.press("Tune")
     expect(visitor.page.get_by_role("progressbar")).to_be_visible()
     visitor.press("Cancel")
     expect(visitor.message).to_have_text("Sweep of λ: cancelled.")
+    visitor.press("Undo")
     visitor.press("Sweep λ")
     best = opening_scenario().edit({"prior.strength": "auto"}).tuned()
     visitor.press(f"Use λ = {best.prior.strength:g}")

@@ -11,7 +11,9 @@ from playwright.sync_api import expect
 
 from bftcore.reports.heights import peak, shown_density
 
-expect.set_options(timeout=30_000)
+# Only a failing test waits this long, so it is generous enough for a slow and busy machine.
+PATIENCE_SECONDS = 120
+expect.set_options(timeout=1000 * PATIENCE_SECONDS)
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 WHOLE_BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 _MODEL = "Bokeh.documents[0].get_model_by_name"
@@ -28,6 +30,7 @@ def launch(playwright, names=WHOLE_BROWSERS):
 class Visitor:
     def __init__(self, browser, url, width=1366, height=768, wait=True, **options):
         self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
+        self.context.set_default_timeout(1000 * PATIENCE_SECONDS)
         self.page = self.context.new_page()
         self.errors, self.outside_requests = [], []
         self.page.on("console", lambda m: m.type == "error" and self.errors.append(m.text))
@@ -48,21 +51,22 @@ class Visitor:
         if address.scheme not in ("data", "blob", "file") and address.hostname != "localhost":
             self.outside_requests.append(request.url)
 
-    def until(self, condition, seconds=30):
-        deadline = time.monotonic() + seconds
+    def until(self, condition):
+        deadline, pause = time.monotonic() + PATIENCE_SECONDS, 30
         while not condition():
             assert time.monotonic() < deadline, (
                 f"timed out; status {self.status.inner_text()!r}, "
                 f"message {self.message.inner_text()!r}"
             )
-            self.page.wait_for_timeout(30)
+            self.page.wait_for_timeout(pause)
+            pause = min(1.3 * pause, 200)  # asking takes processor time from the page
 
     def draws_every_figure(self, at_least):
         """Of a report."""
         count = self.page.content().count("<script>Bokeh.embed.embed_item(")
         assert count >= at_least
         idle = f"Bokeh.documents.filter((each) => each.is_idle).length === {count}"
-        self.page.wait_for_function(idle, timeout=90_000)
+        self.page.wait_for_function(idle)
 
     def column(self, source, name):
         script = f"Array.from({_MODEL}({source!r})?.data[{name!r}] ?? [])"
@@ -108,6 +112,15 @@ class Visitor:
             return {{x: outer.x + frame.x0, y: outer.y + frame.y0, width: frame.width,
                      height: frame.height, right: outer.right, bottom: outer.bottom}};
         }}""")
+
+    def is_laid_out(self, figure):
+        """Whether it stays in place while Bokeh finishes its work and the page is painted."""
+        before = self.box(figure)
+        self.page.evaluate("""async () => {
+            await Promise.all([...Bokeh.index.all_views()].map((view) => view.ready));
+            for (const _ of [1, 2]) await new Promise(requestAnimationFrame);
+        }""")
+        return before["width"] > 100 and self.box(figure) == before
 
     def pixel(self, x, y, figure="density"):
         box = self.box(figure)

@@ -93,7 +93,7 @@ def test_dev_picks_up_an_edit_and_a_lone_dashboard_limits_only_blas(checkout):
     with running(panel_serve(port, "--dev"), port, cwd=checkout, env=TWO_THREADS) as server:
         click_once(port)
         edited = source.read_text(encoding="utf-8") + '\nTITLE = "An edited title"\n'
-        deadline = time.monotonic() + 90
+        deadline = time.monotonic() + 180
         while "An edited title" not in fetch(server.url):
             assert time.monotonic() < deadline, server.log
             source.write_text(edited, encoding="utf-8")  # again, in case the watcher started late

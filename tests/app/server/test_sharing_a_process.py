@@ -20,10 +20,9 @@ from app.tabs.live.plots import Board
 def test_only_one_slow_job_works_at_a_time_and_all_get_turns(monkeypatch):
     monkeypatch.setattr(turns, "_STUCK_SECONDS", {"quick": 600, "slow": 600})
     monkeypatch.setattr(turns, "_TURN_SECONDS", 0)
-    shared, working, seen, together = Scheduler(), set(), [], threading.Barrier(4)
+    shared, working, seen = Scheduler(), set(), []
 
     def job(name):
-        together.wait()
         with shared.taking() as look_up:
             for _ in range(30):
                 working.add(name)
@@ -33,8 +32,12 @@ def test_only_one_slow_job_works_at_a_time_and_all_get_turns(monkeypatch):
                 look_up()
 
     threads = [threading.Thread(target=job, args=(name,)) for name in range(4)]
-    for thread in threads:
-        thread.start()
+    with shared.taking():  # until all four wait for their turn
+        for thread in threads:
+            thread.start()
+        while len(shared._slow.queue) < 5:
+            assert all(thread.is_alive() for thread in threads)
+            time.sleep(0.002)
     for thread in threads:
         thread.join()
     assert {count for _, count in seen} == {1} and len({name for name, _ in seen[:60]}) > 2
