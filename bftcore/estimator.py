@@ -356,9 +356,8 @@ def _check_points(count: int, y: Array, weights: Array) -> None:
     if count != len(y):
         raise InputError(f"x has {count} values but y has {len(y)}")
     if len(y := y[weights > 0]) < MIN_POINTS:
-        raise InputError(
-            f"an automatic fit needs at least {MIN_POINTS} points, but n_samples={len(y)}"
-        )
+        found = "1 sample" if len(y) == 1 else len(y)  # scikit-learn looks for these words
+        raise InputError(f"an automatic fit needs at least {MIN_POINTS} points, not {found}")
     if not np.ptp(y):
         raise InputError(f"y is {y[0]:g} at every point, so it has no density")
 

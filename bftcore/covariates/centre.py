@@ -96,3 +96,12 @@ class Centre:
         start, (field, doubt) = self._additive(features), self._field(features)
         boosted = start + self._trees(for_trees(features, self._groups))
         return self._summed(np.column_stack([start, field, boosted]), doubt)
+
+    def unfamiliar(self, features: Array, doubt: Array, outside: np.ndarray) -> Array:
+        """The variance of y at rows that lie farther from all others than any fitted row did.
+
+        `doubt` must be right for all but the rows `outside`.
+        """
+        doubt = doubt.copy()
+        doubt[outside] = self._field(features[outside])[1]
+        return np.maximum(doubt**2 - self.left_out[:, 1].max() ** 2, 0)

@@ -133,8 +133,8 @@ def missing(column: Column) -> np.ndarray:
 def _checked(numbers: np.ndarray, name: str) -> Column:
     if (wrong := np.abs(numbers) > LARGEST).any():
         raise InputError(
-            f"{name!r} must hold finite numbers of size at most {LARGEST:g}, or NaN for a missing "
-            f"one, but has {numbers[wrong][0]} at position {wrong.argmax()}"
+            f"{name!r} must hold finite numbers of size at most {LARGEST:g}, "
+            f"not {numbers[wrong][0]}" + f" as at position {wrong.argmax()}" * (len(numbers) > 1)
         )
     return numbers.astype(float)
 

@@ -13,7 +13,7 @@ from scipy import linalg, optimize
 from ..arrays import Array
 from .folds import FEW_ROWS, folds
 
-_BATCH, _NEIGHBOURS = 128, 12
+_BATCH, _BLOCK, _NEIGHBOURS = 128, 384, 12
 _EVALUATIONS = 30
 # The prior standard deviation of the logarithm of a length or a variance.
 _DOUBT = 2.5
@@ -91,6 +91,27 @@ def _likeliest_kernel(
     return Kernel.of(found.x, groups)
 
 
+def inverse_root(matrix: Array, checkpoint: Callable[[], None]) -> Array:
+    """L⁻¹, where LLᵀ is the matrix. It reads the lower triangle, and overwrites the matrix.
+
+    It works by blocks, since scipy's LAPACK would stop all other threads for seconds.
+    """
+    for start in range(0, len(matrix), _BLOCK):
+        checkpoint()
+        rows, earlier = slice(start, start + _BLOCK), range(0, start, _BLOCK)
+        left = np.empty_like(matrix[rows, :start])  # these rows of L, left of the diagonal block
+        for k in earlier:
+            end = k + _BLOCK
+            left[:, k:end] = matrix[rows, :end] @ matrix[k:end, :end].T
+        own = np.linalg.cholesky(matrix[rows, rows] - left @ left.T)
+        own = linalg.lapack.dtrtri(own, lower=True)[0]
+        left = -own @ left
+        for k in earlier:
+            matrix[rows, k : k + _BLOCK] = left[:, k:] @ matrix[k:start, k : k + _BLOCK]
+        matrix[rows, rows], matrix[rows, start + _BLOCK :] = own, 0
+    return matrix
+
+
 class GaussianField:
     """A centre of y, from at most a few thousand of the first rows.
 
@@ -124,9 +145,9 @@ class GaussianField:
             alpha, residuals = self._solve(kernel, y, checkpoint)
             self._solutions.append((kernel, alpha))
             self.left_out[held] = (self._mean + y - residuals)[held]
-        centre, doubt = self(rest)
+        centre, doubt = self(rest, checkpoint=checkpoint)
         self.left_out = np.concatenate([self.left_out, centre])
-        self.left_out_doubt = np.concatenate([self(x, own=True)[1], doubt])
+        self.left_out_doubt = np.concatenate([self(x, True, checkpoint)[1], doubt])
 
     def _solve(
         self, kernel: Kernel, y: Array, checkpoint: Callable[[], None]
@@ -134,22 +155,23 @@ class GaussianField:
         """K⁻¹y, and the leave-one-out residuals (K⁻¹y)_i / (K⁻¹)_ii."""
         x, matrix = self._x, np.zeros((len(y), len(y)))
         for start in range(0, len(y), _BATCH):
+            checkpoint()
             matrix[start : start + _BATCH, start:] = kernel(x[start : start + _BATCH], x[start:])
         matrix.flat[:: len(y) + 1] += kernel.variances[2] / self._weights
-        checkpoint()
-        lower = linalg.cholesky(matrix.T, lower=True, overwrite_a=True, check_finite=False)
-        checkpoint()
-        root = linalg.lapack.dtrtri(lower, lower=True, overwrite_c=True)[0]
+        root = inverse_root(matrix.T, checkpoint)
         alpha = root.T @ (root @ y)
         return alpha, alpha / np.einsum("ij,ij->j", root, root)
 
-    def __call__(self, features: Array, own: bool = False) -> tuple[Array, Array]:
+    def __call__(
+        self, features: Array, own: bool = False, checkpoint: Callable[[], None] = lambda: None
+    ) -> tuple[Array, Array]:
         """The centre, and the standard deviation that the nearest points leave of y.
 
         With `own` the rows are the field's own points, and none is its own neighbour.
         """
         centre, doubt = np.zeros((2, len(features)))
         for start in range(0, len(features), _BATCH):
+            checkpoint()
             rows = slice(start, start + _BATCH)
             for kernel, alpha in self._solutions:
                 covariances = kernel(features[rows], self._x)

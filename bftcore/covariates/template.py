@@ -105,14 +105,18 @@ class Template:
     def __call__(self, columns: Columns, features: Array) -> Array:
         """Beyond the data, the centre goes on as the additive model does, and the scale grows."""
         inside, unknown = np.clip(features, *self._box), self._encoding.unknown(columns)
+        shift = unfamiliar = np.zeros(len(features))
         if self.regressor:
-            hints, shift = self._on_scale(self.y, self.regressor(columns))[:, None], np.zeros(1)
+            hints = self._on_scale(self.y, self.regressor(columns))[:, None]
         else:
-            hints = self.centre(inside)
-            shift = self.additive(self.limited(features)) - self.additive(inside)
+            hints, limited = self.centre(inside), self.limited(features)
+            shift = self.additive(limited) - self.additive(inside)
+            unfamiliar = self.centre.unfamiliar(
+                limited, hints[:, 1], (limited != inside).any(axis=1)
+            )
         scale = self._spread(inside, np.column_stack([hints, self._unexplained(unknown)]))
         beyond = np.minimum(np.abs(features - inside) / (self._box[1] - self._box[0] + 1e-12), 1)
         doubt = beyond * self.additive.importance[self._encoding.groups]
         unexpected = self._unexplained(unknown & self._seldom_unknown)
-        scale = np.sqrt(scale**2 + unexpected**2 + np.vecdot(doubt, doubt))
+        scale = np.sqrt(scale**2 + unexpected**2 + unfamiliar + np.vecdot(doubt, doubt))
         return np.array([hints[:, 0] + shift, scale])

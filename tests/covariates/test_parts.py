@@ -7,7 +7,7 @@ from sklearn.gaussian_process.kernels import Matern
 from bftcore.covariates.additive import Basis, Regression
 from bftcore.covariates.columns import column_of
 from bftcore.covariates.encoding import dates_of, years
-from bftcore.covariates.kernel import GaussianField, Kernel, energy
+from bftcore.covariates.kernel import GaussianField, Kernel, energy, inverse_root
 from bftcore.covariates.rows import arranged
 from bftcore.covariates.trees import Trees
 
@@ -28,6 +28,13 @@ def test_the_evidence_is_a_gaussians_with_scikit_learns_kernels():
     assert value + 20 * np.log(2 * np.pi) == pytest.approx(-exact, abs=1e-4)
     differences = optimize.approx_fprime(logs, lambda p: energy(p, GROUPS, X, Y, WEIGHTS)[0], 1e-6)
     np.testing.assert_allclose(gradient, differences, atol=1e-3)
+
+
+def test_the_inverse_root_by_blocks_is_numpys():
+    points = rng.normal(size=(900, 2))
+    matrix = Matern()(points) + 0.01 * np.eye(900)
+    expected = np.linalg.inv(np.linalg.cholesky(matrix))
+    np.testing.assert_allclose(inverse_root(np.tril(matrix), lambda: None), expected, atol=1e-8)
 
 
 def test_the_fields_left_out_centre_is_that_of_a_solve_without_the_row():

@@ -124,6 +124,16 @@ def test_beyond_the_data_a_line_goes_on_and_widens():
     assert (np.diff(high - low) > 0.1).all()
 
 
+def test_the_forecast_of_a_random_walk_widens_as_it_should():
+    ahead, widths = np.array([4, 16, 64]), []
+    for rng in map(np.random.default_rng, range(3)):  # one walk says little about its far future
+        x = np.column_stack([np.arange(300), rng.normal(size=300)])
+        model = ConditionalDensity().fit(x, rng.normal(size=300).cumsum())
+        low, high = model.quantile(np.column_stack([299 + ahead, [0] * 3]), [[0.05, 0.95]]).T
+        widths.append(high - low)
+    assert np.mean(widths, axis=0) == pytest.approx(2 * 1.645 * np.sqrt(ahead), rel=0.25)
+
+
 @pytest.mark.slow
 def test_rows_beyond_the_samples_are_fitted_too(monkeypatch):
     for module in ("centre", "template", "fit"):
