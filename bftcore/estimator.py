@@ -185,6 +185,8 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
             return fit.outcome, *samples.paired(x, other, name)
         columns, shape = matched(x, self.covariates_, hasattr(self, "feature_names_in_"))
         rows = np.arange(len(next(iter(columns.values())))).reshape(shape)
+        if rows.ndim == 1 and np.ndim(other) == 2:
+            rows = rows[:, None]
         return fit.at(columns), *samples.paired(rows, other, name)
 
     def logpdf(self, x: Any, y: Any) -> Array:

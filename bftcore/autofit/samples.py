@@ -59,6 +59,8 @@ def paired(x: Any, y: Any, y_name: str = "y") -> tuple[Array, Array, tuple[int, 
         first, second = first.ravel(), second.ravel()
     elif first.shape[1:] == (1,) and second.ndim == 0:
         first = first.ravel()
+    elif first.ndim == 1 and second.ndim == 2 and second.shape[1] not in (1, len(first)):
+        first = first[:, None]  # they could not broadcast as they are
     try:
         first, second = np.broadcast_arrays(first, second)
     except ValueError:

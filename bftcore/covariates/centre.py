@@ -104,4 +104,4 @@ class Centre:
         """
         doubt = doubt.copy()
         doubt[outside] = self._field(features[outside])[1]
-        return np.maximum(doubt**2 - self.left_out[:, 1].max() ** 2, 0)
+        return (1 - self.shares[0]) * np.maximum(doubt**2 - self.left_out[:, 1].max() ** 2, 0)

@@ -1,6 +1,7 @@
 """Matrices, data frames and dictionaries, turned into columns of numbers, dates or text."""
 
 import datetime
+import re
 from collections.abc import Mapping
 from numbers import Number
 from typing import Any
@@ -16,6 +17,8 @@ from ..spec import LARGEST
 Column = np.ndarray
 Columns = dict[str, Column]
 DATES = "datetime64[us]"
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d.*)?")
+_OTHER_DATE = re.compile(r"\d{1,4}([./-])\w{1,3}\1\d{1,4}\b")
 
 
 class _CellError(InputError, TypeError):
@@ -118,7 +121,10 @@ def column_of(values: Any, name: str, kind: str | None = None) -> Column:
         try:
             converted.append(convert(cell))
         except (TypeError, ValueError, OverflowError):
-            raise InputError(f"{name!r} holds {kind}s, and {str(cell)[:40]!r} is not one") from None
+            form = " of the form 2024-12-31" * (kind == "date")
+            raise InputError(
+                f"{name!r} holds {kind}s, and {str(cell)[:40]!r} is not one{form}"
+            ) from None
     return np.array(converted, DATES) if kind == "date" else _checked(np.array(converted), name)
 
 
@@ -159,6 +165,13 @@ def _kind_of_cells(cells: list[Any], name: str) -> str:
         )
     # Measurements that were read as text would silently make a category with no use.
     levels = {_text(cell) for cell in cells}
+    if all(map(_ISO_DATE.fullmatch, levels)):
+        return "date"
+    if len(levels) > 20 and all(map(_OTHER_DATE.match, levels)):
+        raise InputError(
+            f"{name!r} holds dates as text, such as {min(levels)!r}: convert them, "
+            "for example with pandas.to_datetime"
+        )
     words = sorted(level for level in levels if not _is_number(level))
     if len(levels) - len(words) > max(20, 4 * len(words)):
         example = f" beside words such as {words[0][:40]!r}" if words else " as text"
@@ -194,6 +207,8 @@ def _number(cell: Any) -> float:
 def _date(cell: Any) -> np.datetime64:
     if isinstance(cell, Number):
         raise TypeError
+    if isinstance(cell, str) and _ISO_DATE.fullmatch(cell):
+        cell = datetime.datetime.fromisoformat(cell)
     if isinstance(cell, datetime.datetime):
         cell = cell.replace(tzinfo=None)
     return np.datetime64(cell, "us")

@@ -46,4 +46,14 @@ def matched(
             shown = ", ".join(repr(level[:40]) for level in unseen[:5]) + ", …" * (len(unseen) > 5)
             message = f"{each.name!r} was never {shown} in the fit; that is taken as missing"
             warnings.warn(message, UserWarning, stacklevel=4)
+        # Held-out rows lie among the others, so they say nothing of a far forecast.
+        if (
+            each.kind == "date"
+            and (columns[each.name] > each.high + (each.high - each.low) / 20).any()
+        ):
+            message = (
+                f"{each.name!r} goes well past the last date of the fit; the intervals assume that "
+                "the future is like the past, so check them on your latest rows"
+            )
+            warnings.warn(message, UserWarning, stacklevel=4)
     return equally_long(columns, repeat=True), shape

@@ -41,6 +41,11 @@ class Section(FitAlongX):
             for name, each in covariates.items()
         }
         self._categories = self._along.levels[:_MOST_LEVELS]
+        # A grid that is too coarse for a cycle would show a false one, so it keeps to one phase.
+        self._stride = 0
+        if self._along.kind == "date":
+            days = (self._along.high - self._along.low) / np.timedelta64(1, "D")
+            self._stride, self.splines = 7 if days > 200 else 1 if days > 20 else 0, 150
         self._latest: tuple[Array, Outcome] | None = None
         places = self._places(fit.sample[0][along])
         self._known = np.flatnonzero(~np.isnan(places))
@@ -61,6 +66,9 @@ class Section(FitAlongX):
 
     def _columns(self, x: Array) -> Columns:
         column = dates_of(x) if self._along.kind == "date" else x
+        if self._stride:
+            step, start = np.timedelta64(self._stride, "D"), self._along.typical
+            column = start + step * np.rint((column - start) / step).astype(int)
         if self._categories:
             column = np.array(self._categories, dtype=object)[np.rint(x).astype(int)]
         held = {name: np.repeat(value, len(x)) for name, value in self._held.items()}
@@ -90,10 +98,12 @@ class Section(FitAlongX):
         return Mesh(x=axis_around(np.array([0.0, count - 1]), 0, mesh.x.label, count), y=mesh.y)
 
     def held_in_words(self) -> list[str]:
-        if not self._held:
-            return []
-        values = ", ".join(f"{name} = {_in_words(each)}" for name, each in self._held.items())
-        return [f"Held: {values}. The points are rows that were moved to these values."]
+        values = [f"{name} = {_in_words(each)}" for name, each in self._held.items()]
+        if self._stride:
+            phase = "the weekday and time" if self._stride == 7 else "the time of day"
+            values.append(f"{phase} of {_in_words(np.array([self._along.typical]))}")
+        moved = "The points are rows that were moved to these values."
+        return [f"Held: {', '.join(values)}. {moved}"] if values else []
 
     def summary(self, y_label: str, notes: list[str]) -> Summary:
         """Its axes are the same whatever is held, so that pictures can be compared."""

@@ -109,7 +109,10 @@ def test_one_x_of_dates_predicts_as_the_library_does(tmp_path):
     first.write_text("day,rain\n" + "".join(map("{:%m/%d/%Y},{}\n".format, dates, y)))
     new.write_text("day\n02/01/2023\nNA\n")
     assert "Wrote 2 rows" in fit(first, "--predict", new, "--out", out)
-    model, x = ConditionalDensity().fit(2023 + days / 365, y), 2023 + 31 / 365
+    expected = ConditionalDensity().fit(dates, y).quantile(["2023-02-01", None], 0.95)
+    assert [float(row["q95"]) for row in read_csv(out)] == pytest.approx(expected, rel=1e-4)
+    fit(first, "--x-scale", "linear", "--predict", new, "--out", out)
+    model, x = ConditionalDensity(x_scale="linear").fit(2023 + days / 365, y), 2023 + 31 / 365
     known, unknown = read_csv(out)
     assert float(known["q95"]) == pytest.approx(model.quantile(x, 0.95), rel=1e-4)
     assert float(known["P(y=0)"]) == pytest.approx(model.pdf(x, 0), rel=1e-4)

@@ -142,6 +142,7 @@ def test_one_numeric_x_explains_itself_too():
     x, y = stones(200, 0)
     one = ConditionalDensity().fit({"carat": x.carat}, y)
     assert one.quantile({"carat": [1, 2, 3]}, [[0.1, 0.9]]).shape == (3, 2)
+    assert one.quantile(x.carat, [[0.1, 0.9]]).shape == (200, 2)
     assert one.calibration().coverage() == pytest.approx(0.9, abs=0.05)
     assert 0.6 < one.relevance()["carat"] < 1.1
 
@@ -170,6 +171,7 @@ def test_bad_questions_are_refused(model):
     [
         ({}, lambda x: x.assign(carat=[*x.carat[1:], "?"]), "numbers beside words such as '?'"),
         ({}, lambda x: x.set_axis(list("abca"), axis=1), "more than one column called 'a'"),
+        ({}, lambda x: x.assign(sold=x.sold.dt.strftime("%d.%m.%Y")), "holds dates as text"),
         ({}, lambda x: x[1:], "x has 29 values but y has 30"),
         ({"x_period": 24}, lambda x: x, "must say which"),
         ({"x_period": {"hour": 24}}, lambda x: x, "names 'hour'"),

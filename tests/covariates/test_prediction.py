@@ -111,7 +111,12 @@ def test_a_single_date_has_its_trend_season_and_weekdays():
     rng, mean = np.random.default_rng(0), sales(days)
     known = rng.choice(1100, 300, replace=False)
     model = ConditionalDensity().fit(days[known], rng.normal(mean[known], 0.3))
-    assert np.abs(model.predict(days[1100:]) - mean[1100:]).mean() < 0.2
+    with pytest.warns(UserWarning, match="past the last date"):
+        assert np.abs(model.predict(days[1100:]) - mean[1100:]).mean() < 0.2
+    assert model.quantile(days[:2], [[0.1, 0.9]]).shape == (2, 2)
+    assert np.abs(np.diff(model.summary().mean)).max() < 0.5  # no weekend shows as a false cycle
+    as_text = ConditionalDensity().fit(days[known[:30]].strftime("%Y-%m-%d"), mean[known[:30]])
+    assert as_text.covariates_[0].kind == "date"
     assert model.predict("2021-03-06") == pytest.approx(mean[430], abs=0.3)
     assert model.summary().x[[0, -1]] == pytest.approx([2020, 2023], abs=0.15)
 

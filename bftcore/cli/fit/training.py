@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -81,9 +81,12 @@ def read_training(options: Namespace) -> Training:
     if len(names) < 2 and not codes and all(name in table.usable for name in names):
         given = next(iter(names), None)
         x, y = table.default_columns(given, y)
-        if options.weight is None:
-            return Training(table, (x,) if x else (), y, table.pairs(given, options.y))
-        if x is None or (not names and table.find(options.weight) == x):
+        if options.weight is None and not _wants_calendar(options, table, x):
+            pairs = table.pairs(given, options.y)
+            if options.y and not given and x:
+                pairs = replace(pairs, notes=(*pairs.notes, *_describe_unused(table, x, y)))
+            return Training(table, (x,) if x else (), y, pairs)
+        if x is None or (options.weight and not names and table.find(options.weight) == x):
             raise InputError("--weight needs an x; name one with --x")
         names = [x]
     elif y is None:
@@ -97,6 +100,20 @@ def read_training(options: Namespace) -> Training:
         return Training(table, tuple(names), y, records)
     weight = table.find(options.weight)
     return Training(table, tuple(names), y, records, _read_weights(table, weight, y), weight)
+
+
+def _wants_calendar(options: Namespace, table: Table, x: str | None) -> bool:
+    """Whether one column of dates gets the table fit, which knows weekdays and forecasts better."""
+    as_years = options.x_period or options.x_scale or options.y_period
+    if as_years or not (x and (options.predict or options.along)):
+        return False
+    return table.covariate_kinds().get(x) == "date"
+
+
+def _describe_unused(table: Table, x: str, y: str) -> list[str]:
+    unused = [name for name in table.covariate_kinds() if name not in (x, y)]
+    advice = f"Only {quote(x)} is used. Name each column to use with --x, such as"
+    return [f"{advice} {quote_all(unused)}."] if unused else []
 
 
 def _read_weights(table: Table, name: str, y: str) -> Array:
