@@ -28,6 +28,7 @@ from .errors import InputError
 from .reports.calibration import Calibration
 from .reports.summary import LEVELS, Summary
 from .scenario import Scenario
+from .threads import one_thread
 
 MIN_POINTS = 5
 Period = float | tuple[float, float] | None
@@ -90,6 +91,7 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
         self.y_bounds = y_bounds
         self.template = template
 
+    @one_thread
     def fit(
         self,
         x: Any,
@@ -174,6 +176,7 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
             return fit.encoding.covariates
         return (covariate_of(self.labels_[0], self.points_[0], "auto", self.periods_[0]),)
 
+    @one_thread
     def _paired(
         self, x: Any, other: Any, name: str = "y"
     ) -> tuple[Outcome, Array, Array, tuple[int, ...]]:
@@ -265,6 +268,7 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
         is_column = isinstance(self._fitted, Ensemble) and not isinstance(x, Mapping)
         return samples.column(x, "x") if is_column else x
 
+    @one_thread
     def relevance(self) -> dict[str, float]:
         """How much each covariate matters, by name, the most relevant first.
 
@@ -309,6 +313,7 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
             along = min(names, key=lambda name: name in (held or {}))
         return Section(fit, along, held or {})
 
+    @one_thread
     def scenario(self, along: str | None = None, held: Held = None) -> Scenario:
         """The points, with this fit as the template of a scenario that the dashboard can open.
 
@@ -324,6 +329,7 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
 
         return summary_figure(self.summary(along, held))
 
+    @one_thread
     def summary(self, along: str | None = None, held: Held = None) -> Summary:
         """The density, mean and quantiles on a grid, with `to_csv()` and `to_html()`.
 

@@ -14,6 +14,7 @@ from scipy.special import ndtri
 from ..arrays import Array, own_generator, softmax
 from ..lattice.mesh import Mesh
 from ..lattice.operators import Operator, Spectrum, smoothness
+from ..threads import one_thread
 from .confidence import below_median, strength_for
 from .pools import Opinion
 
@@ -52,6 +53,7 @@ def _even_normals(count: int, size: int, rng: np.random.Generator) -> Array:
     return np.stack([normals, -normals], axis=1).reshape(-1, size)[:count]
 
 
+@one_thread
 def calibrated(
     mesh: Mesh,
     opinion: Opinion,

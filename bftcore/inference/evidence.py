@@ -8,6 +8,7 @@ import numpy as np
 from ..arrays import log_softmax, softmax
 from ..problem import Problem, Start
 from ..solvers import Solver, Step
+from ..threads import one_thread
 from .laplace import laplace_at
 
 _SOLVER = Solver(tolerance=1e-9, max_steps=200)
@@ -22,6 +23,7 @@ class Evidence:
     solutions: tuple[Step, ...]
 
 
+@one_thread
 def evidence(
     problem: Problem, near: Evidence | None = None, checkpoint: Callable[[], None] = lambda: None
 ) -> Evidence:

@@ -11,6 +11,7 @@ from ..lattice.mesh import Mesh
 from ..likelihoods import Fit, Quantum
 from ..problem import Point
 from ..solvers import Step
+from ..threads import one_thread
 from .laplace import Laplace, laplace_at
 
 MAX_NUMBERS = 30_000_000
@@ -20,6 +21,7 @@ _CENTRING_DRAWS, _CENTRING_ROUNDS = 48, 6
 class Posterior:
     """Draws of p(y|x) from Laplace's approximation at a converged step. `draws` is [draw, x, y]."""
 
+    @one_thread
     def __init__(
         self,
         step: Step,

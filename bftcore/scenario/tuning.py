@@ -14,6 +14,7 @@ from ..inference.laplace import NoMinimumError
 from ..likelihoods import Likelihood
 from ..problem import Start
 from ..solvers import Solver
+from ..threads import one_thread
 from . import build
 from .description import Description
 from .priors.gaussian import unscaled
@@ -121,6 +122,7 @@ def tuned(scenario: D, checkpoint: Checkpoint = lambda: None) -> D:
     return scenario.edit(changes) if changes else scenario
 
 
+@one_thread
 def automatic_values(scenario: Description, checkpoint: Checkpoint) -> dict[str, float]:
     """Numbers for whatever is "auto"."""
     rough = _with_some_noise(scenario)
@@ -176,6 +178,7 @@ def best_strength(scenario: Description, checkpoint: Checkpoint = lambda: None) 
     return float(f"{10.0 ** (found.x if -found.fun > scores[best] else best):.3g}")
 
 
+@one_thread
 def best_weights(scenario: Description, checkpoint: Checkpoint) -> dict[str, float]:
     """Relevance determination: λ and λ_x together. A large λ_x says that y does not depend on x."""
     settings = scenario.prior.smoothness

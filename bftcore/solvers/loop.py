@@ -12,6 +12,7 @@ from ..arrays import Array, dot
 from ..errors import InputError
 from ..problem import Point, Problem, Start
 from ..spec import Positive, Spec, Weight, Whole, one_of
+from ..threads import one_thread_per_item
 from .base import Context
 from .line_search import Line, backtrack, minimise
 from .methods import METHODS
@@ -49,6 +50,7 @@ class Solver(Spec):
         """The last of `steps`."""
         return deque(self.steps(problem, start, checkpoint), maxlen=1)[0]
 
+    @one_thread_per_item
     def steps(
         self,
         problem: Problem,
