@@ -40,8 +40,11 @@ def against_mcmc(chains: int, sweeps: int) -> dict[str, float]:
     }
 
 
-def coverage(scenario: Scenario, truths: Array, points: int) -> tuple[float, float]:
-    """How often the 90% bands hold the truth's density, and its mean, over nodes and data sets."""
+def coverage(scenario: Scenario, truths: Array, points: int) -> tuple[float, float, float]:
+    """How often the 90% bands hold the truth's density and its mean, over nodes and data sets.
+
+    The third figure is for the density again, with each node weighted by the true density.
+    """
     mesh, hits = scenario.mesh, []
     for seed, truth in enumerate(truths):
         x, y = Shape(density=truth).sample(mesh, points, seed, on_nodes=True)
@@ -50,12 +53,12 @@ def coverage(scenario: Scenario, truths: Array, points: int) -> tuple[float, flo
             (truth, posterior.band()),
             (truth @ mesh.y.nodes * mesh.y.spacing, posterior.regression_band()),
         )
-        hits.append([np.mean((low <= value) & (value <= high)) for value, (low, high) in pairs])
-    density, mean = np.mean(hits, axis=0)
-    return float(density), float(mean)
+        density, mean = ((low <= value) & (value <= high) for value, (low, high) in pairs)
+        hits.append([density.mean(), mean.mean(), np.average(density, weights=truth)])
+    return tuple(np.mean(hits, axis=0).tolist())
 
 
-def coverage_under_the_prior(sets: int, points: int) -> tuple[float, float]:
+def coverage_under_the_prior(sets: int, points: int) -> tuple[float, float, float]:
     reference = Reference(scenario := small_problem())
     fields = reference.prior_draws(sets, np.random.default_rng(1))
     return coverage(scenario, np.exp(reference.log_density(fields)), points)
@@ -64,10 +67,10 @@ def coverage_under_the_prior(sets: int, points: int) -> tuple[float, float]:
 def main() -> bool:
     for name, value in against_mcmc(200, 20_000).items():
         print(f"{name}: {value:.3f}")
-    print("\n| Truth | Points | Density | Mean |\n|---|---|---|---|")
+    print("\n| Truth | Points | Density | Weighted | Mean |\n|---|---|---|---|---|")
     calibrated = {points: coverage_under_the_prior(200, points) for points in (20, 100, 1000)}
-    for points, (density, mean) in calibrated.items():
-        print(f"| drawn from the prior | {points} | {density:.1%} | {mean:.1%} |")
+    for points, (density, mean, weighted) in calibrated.items():
+        print(f"| drawn from the prior | {points} | {density:.1%} | {weighted:.1%} | {mean:.1%} |")
     tuned = small_problem().edit(
         {"mesh.x.points": 24, "mesh.y.points": 32, "model.field": "L"}
         | {"prior": {"strength": "auto", "smoothness": {"orders": (0, 0, 1, 0)}}}
@@ -75,8 +78,8 @@ def main() -> bool:
     for formula in ("crossing-lines", "wave"):
         truths = np.exp([Shape(formula=formula).log_density(tuned.mesh)] * 30)
         for points in (100, 1000):
-            density, mean = coverage(tuned, truths, points)
-            print(f"| {formula}, λ by evidence | {points} | {density:.1%} | {mean:.1%} |")
+            density, mean, weighted = coverage(tuned, truths, points)
+            print(f"| {formula} | {points} | {density:.1%} | {weighted:.1%} | {mean:.1%} |")
     worst = float(np.abs(np.array(list(calibrated.values())) - 0.9).max())
     return verdict(
         f"under the prior, coverage is within {worst:.1%} of 90% (at most 5%)", worst <= 0.05

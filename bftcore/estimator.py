@@ -61,8 +61,17 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
     >>> x = {"size": rng.uniform(1, 3, 80), "cut": rng.choice(["fair", "good"], 80)}
     >>> y = 10 * x["size"] + 5 * (x["cut"] == "good") + rng.normal(size=80)
     >>> model = ConditionalDensity().fit(x, y)
-    >>> model.quantile({"size": 2, "cut": "good"}, [0.05, 0.5, 0.95]).round()
-    array([23., 25., 27.])
+    >>> row = {"size": 2, "cut": "good"}
+    >>> model.quantile(row, [0.05, 0.5, 0.95]).round().tolist()
+    [23.0, 25.0, 27.0]
+    >>> round(model.predict(row)), round(model.cdf(row, 30)), model.sample(row, 3).shape
+    (25, 1, (3,))
+    >>> model.highest_density_region(row, 0.9).round().tolist()
+    [[23.0, 27.0]]
+    >>> list(model.relevance()), round(model.calibration().coverage(0.9), 1)
+    (['size', 'cut'], 0.9)
+    >>> model.summary(along="cut", held={"size": 2}).mean.round().tolist()
+    [25.0, 20.0]
     """
 
     # For estimators that 0.1.0 pickled.
@@ -196,6 +205,13 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
         """ln p(y|x) for each pair, in the data's units. It is finite within the declared bounds.
 
         At a point mass it is ln P(y|x), and for counts that of the nearest count.
+
+        Args:
+            x: values of the one x, or rows of the table.
+            y: one value, one for each x, or a row `[[…]]` of values to try at every x.
+
+        Returns:
+            A number, an array [point], or an array [point, value].
         """
         outcome, xs, ys, shape = self._paired(x, y)
         finite = np.isfinite(ys)
@@ -203,19 +219,29 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
         return _shaped(np.where(finite, logs, -np.inf), shape)
 
     def pdf(self, x: Any, y: Any) -> Array:
-        """p(y|x) for each pair. At a point mass or a count it is the probability."""
+        """p(y|x) for each pair. At a point mass or a count it is the probability.
+
+        `x`, `y` and the shape of the result are as for `logpdf`.
+        """
         return np.exp(self.logpdf(x, y))
 
     def cdf(self, x: Any, y: Any) -> Array:
-        """For each pair, the probability of a value that is at most y."""
+        """For each pair, the probability of a value that is at most y.
+
+        `x`, `y` and the shape of the result are as for `logpdf`.
+        """
         outcome, xs, ys, shape = self._paired(x, y)
         return _shaped(outcome.cumulative(xs, ys), shape)
 
     def quantile(self, x: Any, level: Any) -> Array:
         """The least y with cdf(x, y) ≥ level.
 
-        With a table or a column as x, `quantile(x, [[0.1, 0.9]])` gives [row, level]. A flat list
-        that is as long as x gives each row a level of its own.
+        Args:
+            x: values of the one x, or rows of the table.
+            level: a probability, one for each x, or a row such as `[[0.1, 0.9]]` for every x.
+
+        Returns:
+            A number, an array [point], or an array [point, level].
         """
         outcome, xs, levels, shape = self._paired(x, level, "level")
         if ((levels < 0) | (levels > 1)).any():
@@ -230,7 +256,16 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
         return _shaped(np.select([levels == 0, levels == 1], [low, high], found), shape)
 
     def sample(self, x: Any, size: int | None = None, random_state: Any = None) -> Array:
-        """One y for each x, or [x, size] of them. `random_state` is a seed or a numpy generator."""
+        """Random values of y.
+
+        Args:
+            x: values of the one x, or rows of the table.
+            size: how many to draw at each x.
+            random_state: a seed or a numpy generator.
+
+        Returns:
+            One y for each x, or with a size an array [point, size].
+        """
         outcome, xs, _, shape = self._paired(x, 0)
         if size is not None and (not isinstance(size, int | np.integer) or size < 0):
             raise InputError(f"size must be a whole number that is not negative, not {size!r}")
@@ -239,7 +274,12 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
         return _shaped(drawn, shape if size is None else (*shape, size))
 
     def predict(self, x: Any, kind: str = "mean") -> Array:
-        """The `mean`, `median` or `mode`: best under squared, absolute and 0–1 loss in turn."""
+        """One value of y for each x.
+
+        Args:
+            x: values of the one x, or rows of the table.
+            kind: `mean`, `median` or `mode`, which are best under squared, absolute and 0–1 loss.
+        """
         if kind == "median":
             return self.quantile(x, 0.5)
         outcome, xs, _, shape = self._paired(x, 0)
@@ -252,14 +292,28 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
         return _shaped(np.concatenate([modes(outcome, piece) for piece in pieces])[which], shape)
 
     def highest_density_region(self, x: Any, level: float = 0.9) -> Array:
-        """[interval, 2]: the shortest set of y that holds the probability `level` at one x."""
+        """The shortest set of y that holds a given probability.
+
+        Args:
+            x: one value of x, or one row of the table.
+            level: the probability, at most 0.999.
+
+        Returns:
+            An array with the two ends of each interval as a row. Several modes give several rows.
+        """
         outcome, xs, _, _ = self._paired(x, 0)
         if len(xs) != 1 or not 0 < level <= 0.999:
             raise InputError("a highest-density region takes one x, and a level in (0, 0.999]")
         return shortest_region(outcome, float(xs[0]), level)
 
     def score(self, x: Any, y: Any, sample_weight: Any = None) -> float:
-        """The mean of ln p(y|x) over the points. Higher is better. It is not R²."""
+        """The mean of ln p(y|x) over some points. Higher is better. It is not R².
+
+        Args:
+            x: values of the one x, or rows of the table.
+            y: the value that was seen at each.
+            sample_weight: how much each point counts in the mean.
+        """
         logs = self.logpdf(self._as_rows(x), samples.column(y, "y"))
         weights = checked_weights(sample_weight, len(logs))
         return float(np.average(logs[weights > 0], weights=weights[weights > 0]))
@@ -284,7 +338,8 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
     def calibration(self, x: Any = None, y: Any = None) -> Calibration:
         """How often y falls below its predicted quantiles. The result has `coverage` and `plot`.
 
-        Give points that were not fitted. Without any, the fitted points are held out in turn.
+        `x` and `y` are points that were not fitted. Without any, the fitted points are held out
+        in turn.
         """
         if (x is None) != (y is None):
             raise InputError("calibration takes both x and y, or neither")
@@ -324,7 +379,10 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
         return scenario_of(fit, *self.points_, *self.labels_)
 
     def plot(self, along: str | None = None, held: Held = None) -> Any:
-        """A HoloViews overlay of the density, its quantiles and the points. See `summary`."""
+        """A HoloViews overlay of the density, its quantiles and the points.
+
+        `along` and `held` are as for `summary`.
+        """
         from .reports.figures import summary_figure
 
         return summary_figure(self.summary(along, held))
@@ -344,7 +402,11 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
         return Summary(**fields, notes=tuple(self.description_))
 
     def set_params(self, **settings: Any) -> Self:
-        """Change arguments of the constructor by name, and return the estimator."""
+        """Change arguments of the constructor, and return the estimator.
+
+        Args:
+            settings: new values by name. `template__alpha` is the template's `alpha`.
+        """
         known = self.get_params(deep=False)
         for name in settings:
             if name.partition("__")[0] not in known:

@@ -6,7 +6,7 @@ another than they save.
 
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import ContextDecorator
+from contextlib import ExitStack, contextmanager
 from functools import cache, wraps
 from typing import Any, ParamSpec, TypeVar
 
@@ -15,6 +15,7 @@ from threadpoolctl import ThreadpoolController
 
 P = ParamSpec("P")
 T = TypeVar("T")
+_LOCK = threading.Lock()
 
 
 @cache
@@ -22,26 +23,23 @@ def _blas() -> Any:
     return ThreadpoolController().select(user_api="blas")
 
 
-class _OneThread(ContextDecorator):
-    """The setting belongs to the process, so only the last call to end gives the caller's back."""
-
-    def __init__(self) -> None:
-        self._lock, self._calls = threading.Lock(), 0
-
-    def __enter__(self) -> None:
-        with self._lock:
-            if not self._calls:
-                self._limit = _blas().limit(limits=1)
-            self._calls += 1
-
-    def __exit__(self, *_: object) -> None:
-        with self._lock:
-            self._calls -= 1
-            if not self._calls:
-                self._limit.restore_original_limits()
+@contextmanager
+def _limited() -> Iterator[None]:
+    """The setting may be the whole process's, so only the call that lowered it gives it back."""
+    lowered = ExitStack()
+    with _LOCK:
+        if any(library.num_threads != 1 for library in _blas().lib_controllers):
+            lowered.enter_context(_blas().limit(limits=1))
+    try:
+        yield
+    finally:
+        with _LOCK:
+            lowered.close()
 
 
-one_thread = _OneThread()
+def one_thread(function: Callable[P, T]) -> Callable[P, T]:
+    """A decorator. Afterwards the caller has its own setting again."""
+    return _limited()(function)
 
 
 def one_thread_per_item(generate: Callable[P, Iterator[T]]) -> Callable[P, Iterator[T]]:
@@ -51,7 +49,7 @@ def one_thread_per_item(generate: Callable[P, Iterator[T]]) -> Callable[P, Itera
     def limited(*arguments: P.args, **keywords: P.kwargs) -> Iterator[T]:
         items = generate(*arguments, **keywords)
         while True:
-            with one_thread:
+            with _limited():
                 try:
                     item = next(items)
                 except StopIteration:

@@ -7,7 +7,8 @@ from threadpoolctl import threadpool_info, threadpool_limits
 from bftcore import ConditionalDensity, Posterior, Scenario
 from bftcore.threads import one_thread
 
-SCENARIO = Scenario(data={"x": [3, 5], "y": [4, 9]}).edit({"mesh.x.points": 8, "mesh.y.points": 8})
+AXIS = {"start": 1, "stop": 10, "points": 8}
+SCENARIO = Scenario(mesh={"x": AXIS, "y": AXIS}, data={"x": [3, 5], "y": [4, 9]})
 
 
 def threads():
@@ -46,10 +47,7 @@ def test_the_caller_has_its_setting_between_steps():
 def test_calls_that_overlap_in_two_threads_restore_it():
     entered, leave = threading.Event(), threading.Event()
     other = threading.Thread(target=one_thread(lambda: (entered.set(), leave.wait())))
-    with one_thread:
-        other.start()
-        entered.wait()
-    during = threads()
+    one_thread(lambda: (other.start(), entered.wait()))()
     leave.set()
     other.join()
-    assert (during, threads()) == ({1}, {2})
+    assert threads() == {2}

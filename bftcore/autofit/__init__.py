@@ -1,5 +1,3 @@
 """The automatic fit: a few differently minded members, weighted by how well each predicts."""
 
-from .ensemble import Ensemble
-
-__all__ = ["Ensemble"]
+from .ensemble import Ensemble as Ensemble

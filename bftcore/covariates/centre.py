@@ -61,15 +61,11 @@ class Centre:
         progress: Callable[[float], None],
     ) -> None:
         self._groups, self._additive, count = groups, additive, len(additive.left_out)
-        start = np.concatenate(
-            [
-                additive.left_out,
-                *(additive(features[at : at + SAMPLE]) for at in range(count, len(y), SAMPLE)),
-            ]
-        )
+        rest = [additive(features[at : at + SAMPLE]) for at in range(count, len(y), SAMPLE)]
+        start = np.concatenate([additive.left_out, *rest])
         # Least squares would chase an outlier, so it is drawn in.
-        reach = 3 * np.quantile(np.abs(y - start), 0.9) + 1e-9
-        tame = start + reach * np.tanh((y - start) / reach / 2) * 2
+        reach = 6 * np.quantile(np.abs(y - start), 0.9) + 1e-9
+        tame = start + reach * np.tanh((y - start) / reach)
         self._field = field = GaussianField(
             features[:count], groups, tame[:count], weights[:count], additive.importance,
             lambda: progress(0.1),

@@ -1,7 +1,7 @@
 """The density of y about the template: one-x fields along a few summaries of each row, stacked."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -56,7 +56,7 @@ class _Shape:
 
 
 class TableDensity:
-    """It is fitted to the rows of the template's `left_out`. `y` is in its own units.
+    """The density of y, fitted to the rows of the template's `left_out`. `y` is in its own units.
 
     `weights` has each kind of member's, and `left_out_error` is the mixture's log-loss.
     """
@@ -90,30 +90,7 @@ class TableDensity:
         places.along[:, 0] = blurred(centre, standard - centre)
         places.along[:, 1] = blurred_logs(places.along[:, 1])
 
-        self._shapes, logs = [], []
-        for name, freedom in _BELLS.items():
-            self._shapes.append(
-                _Shape(name, bell := Student.fitted(min(freedom, len(y) / 2 + 1), z, weights))
-            )
-            logs.append((bell.log_density(z, z) - np.log(scale))[few])
-        summaries = range(places.along.shape[1] if len(y) >= _FEWEST_FOR_FIELDS else 0)
-        for number, relative in [(k, True) for k in summaries] + [
-            (k, False) for k in summaries[:3:2]
-        ]:
-            along = places.along[:, number]
-            field = SplineField(
-                Span(along, along[few], False), None, (along, z if relative else standard),
-                len(y[few]), False, checkpoint, 0.06, weights,
-            )  # fmt: skip
-            self._shapes.append(
-                _Shape("field about the template" if relative else "field", field, number, relative)
-            )
-            logs.append(field.left_out - relative * np.log(scale[few]))
-        if (
-            _stacked(logs, weights[few]) @ weights[few]
-            < _stacked(logs[: len(_BELLS)], weights[few]) @ weights[few] + _LEAST_GAIN
-        ):
-            del self._shapes[len(_BELLS) :], logs[len(_BELLS) :]
+        self._shapes, logs = _fitted_shapes(places, standard, weights, checkpoint)
         names = [shape.name for shape in self._shapes]
 
         if not template.regressor:
@@ -128,14 +105,20 @@ class TableDensity:
             logs.append(Bells(self.left_out_bells).log_density(rows, standard[few]))
             names.append("branches")
 
-        self._weights = np.ones(len(names))
-        group, tails = self._groups(Places(centre, scale, places.along, self.left_out_bells))
+        self._weigh(names, logs, replace(places, bells=self.left_out_bells), y[few], weights[few])
+
+    def _weigh(
+        self, names: list[str], logs: list[Array], places: Places, y: Array, weights: Array
+    ) -> None:
+        """By the members' left-out densities, once those are cut to the bounds and in y's units."""
+        self._weights, rows = np.ones(len(names)), np.arange(len(y), dtype=float)
+        group, tails = self._groups(places)
         within = np.maximum(group.cut(rows)[1].T, 0.05)
-        in_units = np.array(logs) - np.log(within) - self._y.log_stretch(standard[few])
-        in_units = np.logaddexp(in_units, tails.log_density(rows, y[few]))
-        self._weights = stack(in_units, weights[few])
+        in_units = np.array(logs) - np.log(within) - self._y.log_stretch(self._y(y))
+        in_units = np.logaddexp(in_units, tails.log_density(rows, y))
+        self._weights = stack(in_units, weights)
         each = special.logsumexp(in_units.T, 1, self._weights)
-        self.left_out_error = -float(np.average(each, weights=weights[few]))
+        self.left_out_error = -float(np.average(each, weights=weights))
         self._weights *= 1 - self._share
         self.weights = {name: float(self._weights[np.equal(names, name)].sum()) for name in names}
         self.weights["tails"] = self._share
@@ -174,6 +157,36 @@ class TableDensity:
     def at(self, places: Places) -> Mixture:
         """The density for these rows. Its x is the number of a row."""
         return Mixture(self._groups(places), self.bounds)
+
+
+def _fitted_shapes(
+    places: Places, y: Array, weights: Array, checkpoint: Callable[[], None]
+) -> tuple[list[_Shape], list[Array]]:
+    """The bells, and the fields if they add to them. Each has its left-out log-densities of y."""
+    z, few = (y - places.centre) / places.scale, slice(_TESTED)
+    shapes, logs, log_scale = [], [], np.log(places.scale[few])
+    for name, freedom in _BELLS.items():
+        # A width that few rows gave is unsure, and that makes the tails heavier.
+        bell = Student.fitted(min(freedom, len(y) / 2 + 1), z, weights)
+        shapes.append(_Shape(name, bell))
+        logs.append(bell.log_density(z[few], z[few]) - log_scale)
+    if len(y) < _FEWEST_FOR_FIELDS:
+        return shapes, logs
+
+    fields = [(number, True) for number in range(places.along.shape[1])]
+    # A hard edge stays in place as the centre moves, so y itself has fields too.
+    for number, relative in [*fields, (0, False), (2, False)]:
+        along = places.along[:, number]
+        span, points = Span(along, along[few], False), (along, z if relative else y)
+        field = SplineField(span, None, points, len(log_scale), False, checkpoint, 0.06, weights)
+        name = "field about the template" if relative else "field"
+        shapes.append(_Shape(name, field, number, relative))
+        logs.append(field.left_out - relative * log_scale)
+    gain = weights[few] @ (
+        _stacked(logs, weights[few]) - _stacked(logs[: len(_BELLS)], weights[few])
+    )
+    kept = slice(None if gain >= _LEAST_GAIN else len(_BELLS))
+    return shapes[kept], logs[kept]
 
 
 def _stacked(logs: list[Array], weights: Array) -> Array:

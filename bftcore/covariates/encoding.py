@@ -23,12 +23,20 @@ _DAY = np.timedelta64(1, "D")
 
 @dataclass(frozen=True)
 class Covariate:
-    """One column of x, as the fit saw it.
+    """One column of x, as the fit saw it. `ConditionalDensity.covariates_` lists them.
 
-    `kind` is `number`, `date` or `category`. Numbers and dates run from `low` to `high`, and their
-    median is `typical`. A category has `levels`, the commonest first, which is the typical one.
+    Args:
+        name: the column's name, or x0, x1 and so on if it had none.
+        kind: `number`, `date` or `category`.
+        typical: the median, or a category's commonest level.
+        low, high: the least and the greatest number or date.
+        levels: a category's levels, the commonest first.
+        has_missing: whether any fitted row lacked a value.
+        scale: the scale on which a number is seen.
+        period: the start and the end of a periodic number.
 
-    >>> Covariate("cut", "category", "good", levels=("good", "fair")).levels
+    >>> model = ConditionalDensity().fit(["good", "fair", "good"] * 3, np.sin(range(9)))
+    >>> model.covariates_[0].levels
     ('good', 'fair')
     """
 

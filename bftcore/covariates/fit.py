@@ -74,39 +74,46 @@ class TableFit:
                 weights[kept], (parts.known, parts.possible), lambda: progress(0.9),
             )  # fmt: skip
             self.weights = density.weights
-            self.left_out_error = density.left_out_error * np.average(parts.others, weights=weights)
+            self.left_out_error = density.left_out_error * float(
+                weights @ parts.others / weights.sum()
+            )
         bounds = self._density.bounds if self._density else None
         self.outcome = parts.outcome(None, None, bounds, self.y)
 
         columns, y, weights = taken(columns, slice(SAMPLE)), y[:SAMPLE], weights[:SAMPLE]
-        features, kept = encoding(columns), kept[kept < SAMPLE]
-        held_out, unseen = np.empty((2, len(y))), np.setdiff1d(np.arange(len(y)), kept)
+        progress(0.95)
+        held_out = self._fit_masses(columns, kept[kept < SAMPLE], parts, weights)
+        rows = np.arange(len(y))[:_KEPT]
+        self.sample = taken(columns, rows), y[rows], weights[rows]
+        self.sample_levels = held_out.levels(rows.astype(float), y[rows])
+
+    def _fit_masses(
+        self, columns: Columns, kept: np.ndarray, parts: Separation, weights: Array
+    ) -> Outcome:
+        """Returns the distribution of each row as if it were held out.
+
+        The template has seen the rows `kept`, and has never seen the others.
+        """
+        encoding, template, count = self.encoding, self.template, len(weights)
+        features = encoding(columns)
+        held_out, unseen = np.empty((2, count)), np.setdiff1d(np.arange(count), kept)
         held_out[:, kept] = template.left_out[:, : len(kept)]
         held_out[:, unseen] = template(taken(columns, unseen), features[unseen])
         shares = None
         if parts.class_count > 1:
-            progress(0.95)
             membership = np.eye(parts.class_count)[parts.classes[:SAMPLE]]
             centre = blurred(held_out[0], held_out[1])
             self._shares = ClassShares(features, encoding.groups, centre, membership, weights)
             shares = self._shares.left_out
-            self.left_out_error -= np.average(
-                np.log(np.vecdot(shares, membership)), weights=weights
-            )
-        self.left_out_error = float(self.left_out_error)
+            logs = np.log(np.vecdot(shares, membership))
+            self.left_out_error -= float(np.average(logs, weights=weights))
 
         places = None
         if self._density:
             places = self._density.places(template.limited(features), held_out)
             if places.bells is not None and self._density.left_out_bells is not None:
                 places.bells[:, kept] = self._density.left_out_bells[:, : len(kept)]
-        self.sample = (
-            taken(columns, np.arange(len(y))[:_KEPT]),
-            y[:_KEPT].copy(),
-            weights[:_KEPT].copy(),
-        )
-        rows = np.arange(len(y), dtype=float)[:_KEPT]
-        self.sample_levels = self._outcome(places, shares).levels(rows, y[:_KEPT])
+        return self._outcome(places, shares)
 
     def _outcome(self, places: Places | None, shares: Array | None) -> Outcome:
         def of_rows(rows: Array) -> Array:
@@ -126,10 +133,11 @@ class TableFit:
     @cached_property
     def relevance(self) -> dict[str, float]:
         def quantiles(columns: Columns, levels: Array) -> Array:
-            rows = np.arange(len(next(iter(columns.values()))), dtype=float)
-            grid = np.broadcast_arrays(rows[:, None], levels)
-            return (
-                self.at(columns).quantile(grid[0].ravel(), grid[1].ravel()).reshape(grid[0].shape)
+            outcome, rows = (
+                self.at(columns),
+                np.arange(len(next(iter(columns.values()))), dtype=float),
             )
+            found = outcome.quantile(np.repeat(rows, levels.size), np.tile(levels[0], len(rows)))
+            return found.reshape(len(rows), -1)
 
         return relevance(quantiles, *self.sample)

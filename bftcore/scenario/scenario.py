@@ -18,6 +18,7 @@ from ..files import MAX_FILE_BYTES, read_file, write_file
 from ..inference.evidence import Evidence, evidence
 from ..problem import Problem
 from ..solvers import STARTS, Step
+from ..threads import one_thread
 from . import build, pairings, tuning
 from .description import VERSION, Description
 from .limits import parse_json
@@ -131,6 +132,7 @@ class Scenario(Description):
             along.coordinate(x) + 0.5 * across * along.spacing
         ), y + 0.35 * up * self.mesh.y.spacing
 
+    @one_thread
     def problem(self, checkpoint: Callable[[], None] = lambda: None) -> Problem:
         return build.problem(self.tuned(checkpoint), checkpoint)
 

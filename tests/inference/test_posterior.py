@@ -144,7 +144,7 @@ def test_bands_and_predictive_density_against_mcmc():
 
 
 def test_bands_cover_truths_drawn_from_the_prior():
-    assert coverage_under_the_prior(60, 100) == pytest.approx((0.9, 0.9), abs=0.04)
+    assert coverage_under_the_prior(60, 100) == pytest.approx((0.9, 0.9, 0.9), abs=0.04)
 
 
 def test_a_mixtures_doubt_widens_the_draws_as_its_hessian_says():
