@@ -41,11 +41,11 @@ def made_up() -> Iterator[tuple[str, list[Split]]]:
 
 
 def measured(split: Split, peers: list[str]) -> dict[str, float]:
-    """Losses, the coverage of our 90% intervals, and the seconds that each fit took."""
+    """Losses, the coverage of our 90% intervals, and the processor seconds of each fit."""
     x, y, held = split
-    began = time.perf_counter()
+    began = time.process_time()
     model = ConditionalDensity().fit(x[~held], y[~held])
-    found = {"bftcore s": time.perf_counter() - began, "bftcore": -model.score(x[held], y[held])}
+    found = {"bftcore s": time.process_time() - began, "bftcore": -model.score(x[held], y[held])}
     if model.ensemble_.outcome.repeats.masses:
         raise SystemExit("a point mass's probability does not compare with a peer's density")
     low, high = model.quantile(x[held], [[0.05, 0.95]]).T
@@ -53,9 +53,9 @@ def measured(split: Split, peers: list[str]) -> dict[str, float]:
     matrix = as_matrix(x)
     for name in peers:
         if "ln y" not in name or y.min() > 0:
-            began = time.perf_counter()
+            began = time.process_time()
             log_density = PEERS[name](matrix[~held], y[~held])
-            found[f"{name} s"] = time.perf_counter() - began
+            found[f"{name} s"] = time.process_time() - began
             found[name] = np.minimum(-log_density(matrix[held], y[held]), _PEERS_WORST_LOSS).mean()
     return found
 
@@ -95,9 +95,9 @@ def growth() -> bool:
     for count in (10_000, 100_000):
         x, y, _ = draw("curved, 15 useless columns", count, 500)
         x = x.iloc[:, :8]
-        began = time.perf_counter()
+        began = time.process_time()
         ConditionalDensity().fit(x, y)
-        seconds = time.perf_counter() - began
+        seconds = time.process_time() - began
         tracemalloc.start()
         ConditionalDensity().fit(x, y)
         costs.append((seconds, tracemalloc.get_traced_memory()[1] / 1e6))

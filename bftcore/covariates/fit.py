@@ -67,7 +67,8 @@ class TableFit:
                 encoding, taken(columns, kept), values, weights[kept], scales, regressor,
                 lambda done: progress(0.85 * done),
             )  # fmt: skip
-        kept, self._density, self._shares = kept[:SAMPLE], None, None
+        self._shares: ClassShares | None = None
+        kept, self._density = kept[:SAMPLE], None
         if len(parts.kept):
             self._density = density = TableDensity(
                 template, encoding(taken(columns, kept)), encoding.groups, values[:SAMPLE],
