@@ -23,9 +23,8 @@ def blocks(page, language):
         "README.md",
         "docs/python.md",
         "docs/several-x.md",
-        "docs/export.md",
-        "docs/scoring.md",
-        "docs/handover.md",
+        "docs/dashboard.md",
+        "docs/elicitation.md",
     ],
 )
 def test_python_examples_run(page, tmp_path, monkeypatch):
