@@ -10,7 +10,7 @@ from bftcore.scenario.elicitation import Seed
 from ...ui.form import Form, Setting
 from ...ui.widgets import Child, Widget, button, column, fold, row, text
 from .cells import open_cells, percent, titles
-from .editor import HINTS, Editor
+from .editor import Editor
 from .quantile_table import asked
 from .rows import Values
 from .statements import statements_list
@@ -56,7 +56,7 @@ def ways_of_stating(editor: Editor) -> Widget:
         for kind, name in _WAYS.items()
         if has_x or kind != "sketch"
     )
-    erasable = editor.kind in HINTS and bool(editor.judgement) and editor.kind != "steps"
+    erasable = bool(editor.judgement) and editor.kind != "steps"
     return row(
         *ways,
         button("erase", "Erase", erase, pressed=editor.erasing, enabled=erasable),
@@ -84,8 +84,8 @@ def _all_or_none(
 ) -> Widget:
     """Boxes that are stored once all are filled, and withdrawn once all are empty."""
     key, blank = (editor.identity, id), (None,) * len(tips)
-    over, begun = editor.begun.get(key, (None, ()))
-    is_begun = over == stored and len(begun) == len(tips)
+    stored_then, begun = editor.begun.get(key, (None, ()))
+    is_begun = stored_then == stored and len(begun) == len(tips)
 
     def enter(values: Values) -> None:
         given = tuple(value for value in values if value is not None)

@@ -16,12 +16,13 @@ from ...ui.form import Setting
 from ...ui.pointer import listen
 from ...ui.widgets import Child, Widget, button, column, file_picker, fold, heading, row, text
 from .answer import answer_controls, questions_in_words, ways_of_stating
-from .canvas import Canvas
-from .editor import Editor
-from .feedback import FeedbackPlots, Implied
+from .editor import Editor, path_to
+from .gestures import Gestures
+from .plots.canvas import Canvas
+from .plots.feedback import FeedbackPlots, Implied
+from .plots.labels import colour_of
+from .plots.single_canvas import SingleCanvas
 from .result import BackgroundResult
-from .single_canvas import SingleCanvas
-from .source_plots import colour_of
 from .stage import WORKING, Stage
 
 
@@ -31,9 +32,10 @@ class Asking(Stage):
         self._editor, self.gives_feedback = editor, False
         self._canvas, self._single = canvas, single = Canvas(visit), SingleCanvas(visit)
         self._plots = plots = FeedbackPlots(canvas.plot)
-        editor.pixels = partial(pixels_of, canvas.plot)
-        listen(canvas.plot, visit, editor)
-        listen(single.plot, visit, editor, lambda y, _: (float(editor.mesh.x.uniform.start), y))
+        self._gestures = gestures = Gestures(visit.state, editor, partial(pixels_of, canvas.plot))
+        listen(canvas.plot, visit, gestures)
+        # For a single quantity, y runs across the plot.
+        listen(single.plot, visit, gestures, lambda y, _: (float(editor.mesh.x.uniform.start), y))
         self._implied = BackgroundResult(visit, Implied.of)
         self._drawn: Implied | None = None
         self._lower = line_of(1, *plots.lower)
@@ -51,7 +53,8 @@ class Asking(Stage):
         plots.draws.visible = self._lower.visible = has_x and self.gives_feedback
         plots.single.plot.visible = self.gives_feedback and not has_x
         if has_x:
-            self._canvas.show(editor, check_of(editor.view)[0] if self.gives_feedback else None)
+            at = check_of(editor.view)[0] if self.gives_feedback else None
+            self._canvas.show(editor, self._gestures.path, at)
         else:
             self._single.show_answer(editor)
         if self._drawn and self._implied.value is None:
@@ -107,11 +110,10 @@ class Asking(Stage):
         editor, scenario = self._editor, self.visit.scenario
 
         def entry(source: Source) -> Widget:
-            path = "prior.consensus" if source == "consensus" else f"prior.templates.{source}"
             return row(
                 text("", "swatch", colour=colour_of(source)),
                 button(
-                    f"{path}.choose",
+                    f"{path_to(source)}.choose",
                     words.label(scenario, source),
                     partial(editor.choose, source),
                     pressed=source == editor.expert,
@@ -138,10 +140,8 @@ class Asking(Stage):
 
     def _expert(self) -> Widget:
         editor, form, path = self._editor, self.form, self._editor.path_to_answer
-        is_group, by_letter = (
-            editor.expert == "consensus",
-            form.scenario.get("elicitation.by_letter"),
-        )
+        is_group = editor.expert == "consensus"
+        by_letter = form.scenario.get("elicitation.by_letter")
         name = Setting(f"{path}.name", "Name", "The expert's name.")
         remove = "Remove the consensus" if is_group else "Remove this expert"
         return column(

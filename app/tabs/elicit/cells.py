@@ -1,8 +1,11 @@
 """Boxes for numbers that start empty, since a number in a box would anchor the expert."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
-from ...ui.widgets import Widget, parse_number, row, text
+from bftcore import Scenario
+from bftcore.elicitation import words
+
+from ...ui.widgets import Child, Widget, parse_number, parse_numbers, row, text
 from .rows import Values
 
 
@@ -33,5 +36,19 @@ def titles(*names: str) -> Widget:
     return row(*(text(name, "note one-line cell") for name in names), look="tight")
 
 
+def x_title(scenario: Scenario) -> Child:
+    """The title of a table's column of x. A single quantity has none."""
+    return words.has_x(scenario) and text(words.quantity(scenario, "x"), "note one-line cell tiny")
+
+
 def percent(level: float) -> str:
     return f"{100 * level:.3g}%"
+
+
+def parse_levels(typed: str) -> tuple[float, ...]:
+    """Percentages such as "5 50 95", as probabilities."""
+    return tuple(round(each / 100, 12) for each in parse_numbers(typed.replace("%", " ")))
+
+
+def shown_levels(levels: Iterable[float]) -> str:
+    return " ".join(f"{100 * level:.6g}" for level in levels)

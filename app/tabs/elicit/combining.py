@@ -17,11 +17,13 @@ from ...compute.visit import Visit
 from ...session import edits
 from ...ui.figures import line_of
 from ...ui.form import Setting
-from ...ui.widgets import Child, Widget, button, column, heading, row, table, text
-from .curves import Curves, at_place
+from ...ui.widgets import Child, Widget, button, column, heading, row, text
+from .plots.curves import Curves
+from .plots.labels import at_place, colour_of
+from .plots.sources import Bands, DensityPicture, Moves
+from .plots.summary import Summary
 from .result import BackgroundResult
-from .seeds import score_rows, true_values
-from .source_plots import Bands, DensityPicture, Moves, Summary, colour_of
+from .seeds import score_rows, score_table, true_values
 from .stage import NO_JUDGEMENT, WORKING, Stage
 
 _POOL = Setting(
@@ -85,7 +87,8 @@ class Combining(Stage):
         experts, groups = ([each.curve for each in own] for own in (found.experts, found.groups))
         if has_x:
             self._bands.show(scenario, found.experts)
-            self._picture.show(scenario, found.groups[-(scenario.prior.combine == "consensus")])
+            prior = found.groups[-1 if scenario.prior.combine == "consensus" else 0]
+            self._picture.show(scenario, prior)
             self._slices.show(scenario, at_place("All", scenario, x), experts + groups, threshold)
         else:
             self._slices.show(scenario, "Each expert", experts, threshold)
@@ -149,7 +152,7 @@ class Combining(Stage):
             form.select(_WEIGHTS, weightings),
             asked.weighting == "stated"
             and column(*map(weight, scenario.prior.experts), look="close"),
-            bool(scores) and table(["Expert", "Calibration", "Information", "Weight"], scores),
+            score_table(scores),
             form.checkbox(_LETTERS),
             look="section",
             id="pooling",

@@ -32,9 +32,11 @@ from ...ui.widgets import (
 )
 from ..live.controls.table_controls import source_controls
 from ..live.controls.table_import import TableImport
-from .curves import Curves, at_place
+from .plots.curves import Curves
+from .plots.labels import at_place, colour_of
+from .plots.sources import DensityPicture
+from .plots.summary import Summary, without_check
 from .result import BackgroundResult
-from .source_plots import DensityPicture, Summary, colour_of, without_check
 from .stage import NO_JUDGEMENT, WORKING, Stage
 
 _WEIGHTED = (
@@ -80,12 +82,8 @@ class DataStage(Stage):
             self._drawn, self.layout.visible = None, False
         if (found := self._updated.value) is None or found is self._drawn:
             return
-        self._drawn, scenario, prior, posterior = (
-            found,
-            found.scenario,
-            found.prior,
-            found.posterior,
-        )
+        self._drawn = found
+        scenario, prior, posterior = found.scenario, found.prior, found.posterior
         has_x, (x, threshold) = words.has_x(scenario), check_of(scenario)
         self._upper.visible, self._posterior.plot.visible = has_x, posterior is not None
         self.layout.visible = True

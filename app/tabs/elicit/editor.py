@@ -1,11 +1,7 @@
-"""Whose statement is being edited, and what clicks and drags on the canvas do to it.
+"""Which expert and which statement are being edited, and the edits that can be made to them."""
 
-A pointer's place is in the plot's coordinates u, and a judgement in its quantities' own units.
-"""
-
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from itertools import count
-from typing import Any
 
 import numpy as np
 
@@ -20,7 +16,8 @@ from bftcore.scenario.templates import Statement
 from ...session import edits
 from ...session.own_view import closed_in, own_view
 from ...session.state import State
-from . import judgements as edit
+from . import judgement_edits as edit
+from .coordinates import length
 from .rows import Row, Rows, Values, stated_in
 
 HINTS = {
@@ -30,32 +27,33 @@ HINTS = {
     "chips": "Click to place a chip in that bin, at that x. More chips mean more likely.",
     "": "Choose a way to state a belief: quantiles, four steps, a sketch or chips.",
 }
-# A stack of chips takes up to this share of the x range.
-STACK_WIDTH = 0.16
-_REACH_PIXELS = 18
+
+
+def path_to(expert: Source | None) -> str:
+    """The dotted path of an expert's answer in the scenario."""
+    return "prior.consensus" if expert == "consensus" else f"prior.templates.{expert}"
 
 
 class Editor:
     def __init__(self, state: State) -> None:
         self._state = state
-        self.pixels: Callable[[], tuple[float, float]] = lambda: (1.0, 1.0)
         self._expert: Source = 0
         self._statement = 0
         # The kind of a new statement that waits for its first row, stroke or chip.
         self._pending = ""
         self.erasing = False
-        self.path: list[tuple[float, float]] = []
-        self._held: tuple[int, int] | None = None
-        self._drag: object = None
+        # While a quantile's dot is dragged, the y axis does not zoom.
+        self.is_dragging = False
         # A stored judgement, and the same at other levels or in other bins.
         self._converted: tuple[Quantiles | Chips, Quantiles | Chips] | None = None
-        # By whose they are and the statement's place.
+        # By the expert's identity and the statement's index.
         self._tables: dict[tuple[str, int], Rows] = {}
         self._serials = count()
-        # Other boxes that are partly filled: what was stored then, and what is typed.
+        # Limits and seed answers that are partly typed: the stored values, and the typed ones.
         self.begun: dict[tuple[str, str], tuple[Values | None, Values]] = {}
-        # The last view, with what it was made of, and a scenario whose view keeps its y axis.
+        # The last view, after the scenario and the expert that it was made for.
         self._viewed: tuple[Scenario, Source | None, Scenario] | None = None
+        # The result of the last edit, if the view is to keep its y axis after that edit.
         self._steady: Scenario | None = None
 
     @property
@@ -64,14 +62,14 @@ class Editor:
 
     @property
     def view(self) -> Scenario:
-        """All that is plotted or read back comes from here, so the others stay hidden."""
+        """The scenario without the other experts. Plots and feedback use only this."""
         scenario, expert = self.scenario, self.expert
         last = self._viewed[2] if self._viewed and self._viewed[1] == expert else None
         if last and self._viewed and self._viewed[0] is scenario:
             return last
         steady = last and scenario is self._steady
         view = own_view(scenario, self.template, last.mesh.y if last and steady else None)
-        if steady and not self._held:
+        if steady and not self.is_dragging:
             view = closed_in(view)
         self._viewed = scenario, expert, view
         return view
@@ -90,7 +88,7 @@ class Editor:
 
     @property
     def path_to_answer(self) -> str:
-        return "prior.consensus" if self.expert == "consensus" else f"prior.templates.{self.expert}"
+        return path_to(self.expert)
 
     @property
     def template(self) -> Template | None:
@@ -110,7 +108,7 @@ class Editor:
 
     @property
     def pending(self) -> str:
-        """Whoever has stated nothing finds an empty table of quartiles."""
+        """The kind of the statement that is about to be made. An expert begins with quantiles."""
         return self._pending or ("quantiles" if self.template and not self.statements else "")
 
     @property
@@ -129,7 +127,7 @@ class Editor:
 
     @property
     def judgement(self) -> Quantiles | Chips | Sketch | None:
-        """As it is shown. A conversion takes the stored one's place only when it is edited."""
+        """The judgement as shown. Other levels or bins replace the stored ones once edited."""
         if self._converted and self.is_converted:
             return self._converted[1]
         return self.stored
@@ -139,12 +137,8 @@ class Editor:
         return self._converted is not None and self._converted[0] is self.stored
 
     @property
-    def is_dragging(self) -> bool:
-        return self._held is not None
-
-    @property
     def table(self) -> Rows | None:
-        """For quantiles and the four steps."""
+        """The table of quantiles or of the four steps. Other kinds of statement have none."""
         if (kind := self.kind) not in ("quantiles", "steps"):
             return None
         key = self.identity, len(self.statements) if self.index is None else self.index
@@ -257,62 +251,20 @@ class Editor:
         self._statement, self._pending = place, ""
 
     def _set(self, scenario: Scenario, gesture: Hashable = None) -> None:
-        # From the last solution, a mixture would stay with the judgement that has just changed.
-        # The axis holds still under the pointer.
+        # The y axis zooms afresh after typing, but must hold still under the pointer.
         is_typed = self.kind in ("quantiles", "steps") and gesture is None
-        if not self._held:
+        if not self.is_dragging:
             scenario = zoomed(scenario, afresh=is_typed)
         self._steady = None if is_typed else scenario
+        # Started from the last solution, a mixture would stay with the judgement as it was.
         self._state.set(scenario, gesture, afresh=True)
 
-    def click(self, x: float, y: float) -> None:
-        self.grab(x, y)
-        self.drop(x, y)
-
-    def grab(self, x: float, y: float) -> None:
-        self._held, self._drag, self.path = None, object(), []
-        with self._state.reporting():
-            if not self.kind or self.expert is None:
-                raise InputError(HINTS[""].rstrip("."))
-            if self.kind == "steps" or self.pending == "quantiles":
-                raise InputError(HINTS[self.kind].rstrip("."))
-            if self.kind == "sketch" and not self.erasing:
-                self.path = [(x, y)]
-            elif self.mesh.uniform.covers(np.array([x]), np.array([y]))[0]:
-                self._touch(x, y)
-
-    def _touch(self, x: float, y: float) -> None:
-        stated = self.judgement
-        if isinstance(stated, Quantiles):
-            self._touch_quantiles(stated, x, y)
-        elif isinstance(stated, Chips):
-            self._touch_chips(stated, x, y)
-        elif self.kind == "chips":
-            mesh = self.mesh
-            place = edit.tidy(mesh.x, x, 10), float(mesh.y.value(y))
-            self.write(edit.first_chips(mesh, *place, self.limits))
-        else:
-            self._erase_stroke(stated, x, y)
-
-    def drag(self, x: float, y: float) -> None:
-        if self.path:
-            self.path.append((x, y))
-        elif self._held and isinstance(stated := self.judgement, Quantiles):
-            with self._state.reporting():
-                self._move(stated, *self._held, y)
-
-    def drop(self, x: float, y: float) -> None:
-        self.drag(x, y)
-        path, held = np.array(self.path), self._held
-        self.path, self._held = [], None
-        if held:
-            if (closer := zoomed(self.scenario)) is not self.scenario:
-                self._set(closer, self._drag)
-            view = self.view
-            self._viewed = self.scenario, self.expert, closed_in(view)
-        if len(path):
-            with self._state.reporting():
-                self.add_stroke(path)
+    def end_drag(self, gesture: Hashable) -> None:
+        """Make the zoom that was held back during the drag, as part of the same undo entry."""
+        self.is_dragging = False
+        if (closer := zoomed(self.scenario)) is not self.scenario:
+            self._set(closer, gesture)
+        self._viewed = self.scenario, self.expert, closed_in(self.view)
 
     def add_curve(self, x: np.ndarray, y: np.ndarray) -> None:
         """A stroke through just these points, with the spread of the one before."""
@@ -321,69 +273,11 @@ class Editor:
             stroke = {"x": x, "y": y, "spread": sketch.strokes[-1].spread}
             self.write(dict(sketch) | {"strokes": (*sketch.strokes, stroke)})
             return
-        stroke = {"x": x, "y": y, "spread": float(f"{edit.length(mesh.y) / 15:.2g}")}
+        stroke = {"x": x, "y": y, "spread": float(f"{length(mesh.y) / 15:.2g}")}
         self.write({"strokes": [stroke], "y_scale": Frame.of(mesh).y_scale})
-
-    def add_stroke(self, path: np.ndarray) -> None:
-        mesh = self.mesh
-        self.add_curve(*edit.stroke_through(path, mesh))
-        low, high = mesh.y.uniform.edges
-        if ((path[:, 1] < low) | (path[:, 1] > high)).any():
-            self._state.say("Part of the stroke was off the plot. Widen the range of y to use it.")
 
     def remove_stroke(self, sketch: Sketch, index: int) -> None:
         if kept := sketch.strokes[:index] + sketch.strokes[index + 1 :]:
             self.write(dict(sketch) | {"strokes": kept})
         else:
             self.remove_statement(self.index or 0)
-
-    def _distances(self, xs: Any, ys: Any, x: float, y: float) -> np.ndarray:
-        across, up = self.pixels()
-        mesh = self.mesh
-        return np.hypot((edit.drawn(mesh.x, xs) - x) * across, (edit.drawn(mesh.y, ys) - y) * up)
-
-    def _erase_stroke(self, sketch: Sketch | None, x: float, y: float) -> None:
-        gaps = [self._distances(s.x, s.y, x, y).min() for s in (sketch.strokes if sketch else ())]
-        if not sketch or min(gaps) > 2 * _REACH_PIXELS:
-            raise InputError("there is no stroke here to erase")
-        self.remove_stroke(sketch, int(np.argmin(gaps)))
-
-    def _touch_quantiles(self, stated: Quantiles, x: float, y: float) -> None:
-        mesh = self.mesh
-        gaps = np.abs(edit.drawn(mesh.x, stated.x) - x) * self.pixels()[0]
-        column = int(gaps.argmin())
-        if self.erasing:
-            self.write(edit.without_place(stated, "y", column))
-        elif gaps[column] <= _REACH_PIXELS or mesh.x.points == 1:
-            self._held = column, int(np.abs(edit.drawn(mesh.y, stated.y[column]) - y).argmin())
-        else:
-            row = edit.centred(stated.at(mesh.x.value([x]), mesh)[0], y, mesh.y)
-            self.write(edit.with_place(stated, "y", edit.tidy(mesh.x, x, 50), row))
-
-    def _move(self, stated: Quantiles, column: int, level: int, y: float) -> None:
-        """The middle dot takes the others along. An outer one stops short of its neighbour."""
-        if column >= len(stated.x) or level >= len(stated.levels):
-            return
-        mesh, row = self.mesh, stated.y[column].copy()
-        if len(row) % 2 and level == len(row) // 2:
-            row[:] = edit.centred(row, y, mesh.y)
-        else:
-            low, high = self.limits or (mesh.y.start, mesh.y.stop)
-            below, above = edit.drawn(mesh.y, [low, *row, high])[[level, level + 2]]
-            gap = min(edit.length(mesh.y) / 200, (above - below) / 2)
-            row[level] = edit.tidy(mesh.y, np.clip(y, below + gap, above - gap))
-        self.write(edit.with_value(stated, "y", column, row), self._drag)
-
-    def _touch_chips(self, chips: Chips, x: float, y: float) -> None:
-        mesh = self.mesh
-        width, gaps = edit.length(mesh.x), np.abs(edit.drawn(mesh.x, chips.x) - x)
-        level = edit.bin_of(chips.edges, float(mesh.y.value(y)))
-        column = int(gaps.argmin())
-        if gaps[column] > 0.6 * STACK_WIDTH * width and mesh.x.points > 1 and not self.erasing:
-            one = np.eye(len(chips.edges) - 1)[level]
-            self.write(edit.with_place(chips, "counts", edit.tidy(mesh.x, x, 10), one))
-            return
-        left = max(chips.counts[column, level] + (-1 if self.erasing else 1), 0)
-        keys = edit.with_value(chips, "counts", (column, level), left)
-        emptied = not keys["counts"][column].any()
-        self.write(edit.without_place(chips, "counts", column) if emptied else keys)

@@ -17,9 +17,10 @@ from ...compute.visit import Visit
 from ...ui import style
 from ...ui.figures import line_of, short
 from ...ui.widgets import Child, Widget, button, column, heading, listing, menu, row, select, text
-from .curves import Curve, Curves, at_place
+from .plots.curves import Curve, Curves
+from .plots.labels import at_place
+from .plots.summary import without_check
 from .result import BackgroundResult
-from .source_plots import without_check
 from .stage import NO_JUDGEMENT, WORKING, Stage
 
 _TABLES: dict[str, tuple[str, Callable[[Scenario], str]]] = {
@@ -72,10 +73,8 @@ def _code(
 class Handover(Stage):
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
-        self._fitted, self._code = (
-            BackgroundResult(visit, Fitted.of),
-            BackgroundResult(visit, _code),
-        )
+        self._fitted = BackgroundResult(visit, Fitted.of)
+        self._code = BackgroundResult(visit, _code)
         self._drawn: Fitted | None = None
         self._chosen: Source | None = None
         self._language, self._form = "pymc", _EVERY_X
@@ -83,7 +82,7 @@ class Handover(Stage):
         self.layout = line_of(1, self._plot.plot)
 
     def _sources(self) -> list[Source]:
-        """The prior comes first. A pool of one expert is that expert."""
+        """The sources on offer, with the prior first. The pool of a single expert is left out."""
         scenario = self.visit.scenario
         alone = len(scenario.prior.templates) == 1
         found = [each for each in elicitation.sources_of(scenario) if not alone or each != "pool"]
@@ -181,6 +180,12 @@ class Handover(Stage):
         def choice(name: str) -> Callable[[object], None]:
             return partial(setattr, self, name)
 
+        if code.value:
+            shown = listing("Code", code.value)
+        elif code.error:
+            shown = text(f"No code: {code.error}.", "error")
+        else:
+            shown = text("Writing the code…")
         return column(
             heading("Hand over"),
             row(
@@ -189,11 +194,7 @@ class Handover(Stage):
             ),
             select("language", "Language", _LANGUAGES, self._language, choice("_language")),
             select("form", "Code for", forms, self._form, choice("_form")),
-            listing("Code", code.value)
-            if code.value
-            else text(f"No code: {code.error}.", "error")
-            if code.error
-            else text("Writing the code…"),
+            shown,
             button("download-code", "Download the code", download),
             look="section",
             id="code",

@@ -13,14 +13,13 @@ from ...ui.widgets import (
     button,
     column,
     number_box,
-    parse_numbers,
     row,
     select,
     text,
     text_box,
 )
-from . import judgements as edit
-from .cells import open_cells, percent
+from . import judgement_edits as edit
+from .cells import open_cells, parse_levels, percent, shown_levels, x_title
 from .editor import Editor
 from .rows import Row, Rows, Values
 
@@ -48,7 +47,7 @@ def quantile_table(editor: Editor, table: Rows) -> Widget:
         table.rows.append(table.blank(x))
 
     head = row(
-        has_x and text(words.quantity(editor.scenario, "x"), "note one-line cell tiny"),
+        x_title(editor.scenario),
         *(text(name, "note one-line cell") for name in names),
         look="tight head" if has_x else "tight",
     )
@@ -94,16 +93,16 @@ def _levels(editor: Editor, table: Rows) -> list[Child]:
         table.has_own_levels = not levels
 
     def enter(typed: str) -> None:
-        levels = tuple(round(each / 100, 12) for each in parse_numbers(typed.replace("%", " ")))
+        levels = parse_levels(typed)
         if not all(0 < level < 1 for level in levels):
             raise InputError("write percentages between 0 and 100, such as 10 50 90")
-        Quantiles(levels=levels, y=[list(range(len(levels)))])  # which refuses unusable levels
+        Quantiles(levels=levels, y=[list(range(len(levels)))])  # raises if they are unusable
         if len(set(map(percent, levels))) < len(levels):
             raise InputError("the levels must differ within their first three digits")
         editor.show_levels(levels)
 
     chosen = table.levels if table.levels in offered.values() and not table.has_own_levels else ()
-    shown = " ".join(f"{100 * level:.6g}" for level in table.levels)
+    shown = shown_levels(table.levels)
     return [
         row(
             select("levels", "Levels", offered | {"Other levels": ()}, chosen, choose),

@@ -12,7 +12,7 @@ T = TypeVar("T")
 
 
 class BackgroundResult(Generic[T]):
-    """`work` takes the arguments and then a checkpoint."""
+    """`work` takes the arguments and then a checkpoint. `value` is None until it has finished."""
 
     def __init__(self, visit: Visit, work: Callable[..., T]) -> None:
         self._visit, self._work, self._slot = visit, work, Slot[Job]()
@@ -21,7 +21,7 @@ class BackgroundResult(Generic[T]):
         self.error = ""
 
     def update(self, arguments: tuple[Any, ...] | None) -> None:
-        """With None, there is nothing to work out."""
+        """Start again if the arguments have changed. None stops the work and drops the result."""
         if arguments == self._arguments:
             return
         self._arguments, self.value, self.error = arguments, None, ""

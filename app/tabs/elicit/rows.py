@@ -8,11 +8,12 @@ from bftcore import InputError
 
 Values = tuple[float | None, ...]
 Stated = list[tuple[float, Values]]
+ONE_X_NEEDED = "a statement needs at least one x; remove the whole statement instead"
 
 
 @dataclass(frozen=True)
 class Row:
-    """Its `serial` lasts while it is filled in, so that typing which is on its way finds it."""
+    """The values typed for one x. `serial` never changes, so a late message finds its row."""
 
     serial: int
     x: float
@@ -32,7 +33,7 @@ def stated_in(rows: Sequence[Row]) -> Stated:
 
 
 class Rows:
-    """`levels` is None for the four steps."""
+    """The rows of one table, full or not. `levels` is None for the four steps."""
 
     def __init__(self, serial: int, levels: tuple[float, ...] | None, places: Sequence[float]):
         self.serial, self.levels, self._serials = serial, levels, count()
@@ -73,9 +74,7 @@ class Rows:
         others = [row for row in self.rows if row is not old]
         if new is None:
             if not others or (old.is_full and not stated_in(others)):
-                raise InputError(
-                    "a statement needs at least one x; remove the whole statement instead"
-                )
+                raise InputError(ONE_X_NEEDED)
             return others
         if old.is_full and not new.is_full:
             raise InputError("a stated row needs all its numbers")

@@ -17,12 +17,12 @@ from ...ui.widgets import (
     column,
     command_box,
     fold,
-    parse_numbers,
     row,
+    table,
     text,
     text_box,
 )
-from .cells import optional_number, shown_number
+from .cells import optional_number, parse_levels, shown_levels, shown_number
 
 _LOGARITHMIC = "For an amount that is uncertain by a factor, such as ten times either way."
 
@@ -34,8 +34,7 @@ def _seeds(scenario: Scenario) -> tuple[Seed, ...]:
 def _with_levels(scenario: Scenario, typed: str) -> Scenario:
     if any(each.seeds for each in scenario.prior.templates):
         raise InputError("seeds have been answered at these levels already")
-    levels = [round(each / 100, 12) for each in parse_numbers(typed.replace("%", " "))]
-    return scenario.edit({"elicitation.seed_levels": levels})
+    return scenario.edit({"elicitation.seed_levels": parse_levels(typed)})
 
 
 def seed_questions(form: Form) -> Widget:
@@ -51,7 +50,7 @@ def seed_questions(form: Form) -> Widget:
         "elicitation.seed_levels",
         "Seed levels in %",
         "The quantiles that each expert gives. Choose them before the first answer.",
-        lambda s: " ".join(f"{100 * level:.6g}" for level in s.get("elicitation.seed_levels")),
+        lambda scenario: shown_levels(scenario.get("elicitation.seed_levels")),
         _with_levels,
     )
 
@@ -118,3 +117,7 @@ def score_rows(scenario: Scenario) -> list[list[str]]:
         ]
         for j in scenario.prior.experts
     ]
+
+
+def score_table(rows: list[list[str]]) -> Child:
+    return bool(rows) and table(["Expert", "Calibration", "Information", "Weight"], rows)

@@ -24,7 +24,7 @@ WORKING = "Working…"
 
 
 class Stage:
-    """`layout` has its plots. `tools` stand above them, and `findings` below."""
+    """One stage. `layout` has its plots, with `tools` above them and `findings` below."""
 
     layout: Any = None
 
@@ -69,7 +69,7 @@ class Stage:
         visit.after_reading(begin)
 
     def place_box(self, label: str = "Check at") -> Child:
-        """The x of the slices and sentences."""
+        """The box for the x at which the slices and sentences are taken."""
         scenario = self.visit.scenario
         name, axis = words.quantity(scenario, "x")[:14], scenario.mesh.x
 
@@ -83,7 +83,7 @@ class Stage:
         return words.has_x(scenario) and Form(self.visit.state).number(at, look="medium")
 
     def threshold_box(self, shown: Scenario) -> Widget:
-        """Until one is typed, it is the middle of the y axis that is `shown`."""
+        """The box for the threshold. Until one is typed, it has the middle of `shown`'s y axis."""
         label = f"Threshold of {words.quantity(shown, 'y')[:14]}"
         above = Setting(
             "elicitation.threshold", label, "The dashed line.", lambda _: check_of(shown)[1]

@@ -24,7 +24,9 @@ from ...ui.widgets import (
     text,
     text_box,
 )
-from . import judgements as edit
+from . import judgement_edits as edit
+from .cells import x_title
+from .coordinates import along
 from .editor import Editor
 from .quantile_table import CONVERTED, quantile_table
 
@@ -45,7 +47,7 @@ def statements_list(editor: Editor, form: Form) -> list[Child]:
     ]
     return [
         *entries,
-        # Outside its statement, as it is there before the statement is.
+        # The table is not part of a statement's entry, because it also shows for a pending one.
         (table := editor.table) is not None and quantile_table(editor, table),
         editor.pending == "sketch" and _typed_stroke(editor),
         editor.pending == "chips" and _typed_chips(editor),
@@ -93,7 +95,7 @@ def _range(form: Form, path: str, statement: Statement) -> list[Widget]:
         return []
 
     def limit(wanted: bool) -> None:
-        half = (axis.start, *edit.along(axis, [0.5]))
+        half = (axis.start, *along(axis, [0.5]))
         form.change(lambda scenario: scenario.edit({f"{path}.x_range": half if wanted else None}))()
 
     ends = (
@@ -121,13 +123,6 @@ def _place(editor: Editor, stated: Quantiles | Chips, key: str, i: int, *cells: 
     )
 
 
-def _head(editor: Editor, *titles: str) -> Widget:
-    first = words.has_x(editor.scenario) and text(
-        words.quantity(editor.scenario, "x"), "note one-line cell tiny"
-    )
-    return row(first, *(text(title, "note one-line cell") for title in titles), look="tight head")
-
-
 def _chips(editor: Editor, chips: Chips) -> list[Widget]:
     def counts(i: int) -> Widget:
         def write(typed: str) -> None:
@@ -148,11 +143,12 @@ def _chips(editor: Editor, chips: Chips) -> list[Widget]:
         x, *counts = _counted(typed, chips.counts.shape[1] + 1, "the x and one for each bin")
         editor.write(edit.with_place(chips, "counts", x, counts))
 
+    title = text("chips, from the lowest bin up", "note one-line cell")
     another = "Add an x: type it, then its chips"
     return [
         number_box("bins", "Bins", chips.counts.shape[1], editor.show_bins, whole=True),
         column(
-            _head(editor, "chips, from the lowest bin up"),
+            row(x_title(editor.scenario), title, look="tight head"),
             *(_place(editor, chips, "counts", i, counts(i)) for i in range(len(chips.x))),
             editor.is_converted and text(CONVERTED),
             words.has_x(editor.scenario)
@@ -171,11 +167,8 @@ def _counted(typed: str, bins: int, which: str = "one for each bin") -> list[flo
 def _typed_chips(editor: Editor) -> Widget:
     def write(typed: str) -> None:
         mesh, counts = editor.mesh, parse_numbers(typed)
-        edges, middle = (
-            edit.bin_edges(mesh.y, len(counts), editor.limits),
-            edit.along(mesh.x, [0.5])[0],
-        )
-        editor.write({"edges": edges, "x": [middle], "counts": [counts]})
+        edges = edit.bin_edges(mesh.y, len(counts), editor.limits)
+        editor.write({"edges": edges, "x": along(mesh.x, [0.5]), "counts": [counts]})
 
     return command_box(
         f"{editor.path_to_answer}.chips",

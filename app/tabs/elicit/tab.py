@@ -30,7 +30,7 @@ class ElicitTab(Tab):
         self._visit, self._tables, self._open = visit, tables, False
         self._editor = Editor(visit.state)
         self._chosen = ""
-        # Each is built when it is first needed.
+        # Each stage is built when it is first needed.
         self._stages: dict[str, Stage] = {}
         self._panes: dict[Stage, Any] = {}
         self._plots = pn.Column(sizing_mode="stretch_both", margin=0)
@@ -66,7 +66,7 @@ class ElicitTab(Tab):
 
     @property
     def _stage(self) -> Stage | None:
-        """The one in sight, if an elicitation has begun."""
+        """The stage in sight, or None if no elicitation has begun."""
         visit = self._visit
         if visit.scenario.elicitation is None:
             self._chosen = ""

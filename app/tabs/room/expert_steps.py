@@ -8,15 +8,17 @@ from bftcore.elicitation.feedback import check_of
 
 from ...compute.visit import Visit
 from ...ui.figures import line_of
-from ...ui.widgets import Child, column, heading, row, table, text
+from ...ui.widgets import Child, column, heading, row, text
 from ..elicit.answer import answer_controls, ways_of_stating
 from ..elicit.asking import Asking
 from ..elicit.combining import Combined
-from ..elicit.curves import Curves, at_place
 from ..elicit.editor import Editor
+from ..elicit.plots.curves import Curves
+from ..elicit.plots.labels import at_place, colour_of
+from ..elicit.plots.sources import Bands
 from ..elicit.result import BackgroundResult
-from ..elicit.source_plots import Bands, colour_of
-from ..elicit.stage import Stage
+from ..elicit.seeds import score_table
+from ..elicit.stage import WORKING, Stage
 from .expert_draft import Draft
 
 
@@ -69,7 +71,7 @@ class WhatThePanelSaid(Stage):
         if error := self._combined.error:
             return [text(f"No pool: {error}.", "error")]
         if (found := self._combined.value) is None:
-            return [text("Working…")]
+            return [text(WORKING)]
         said = [each.sentences for each in found.groups] + [each.sentence for each in found.moves]
         return [text("\n".join(said), "sentences")]
 
@@ -86,7 +88,7 @@ class WhatThePanelSaid(Stage):
             heading(f"Round {scenario.elicitation.round}: the experts' reasoning"),
             *(self._reasoning(scenario, j) for j in scenario.prior.experts),
             bool(truths) and column(heading("The seeds' true values"), *truths),
-            bool(scores) and table(["Expert", "Calibration", "Information", "Weight"], scores),
+            score_table(scores),
         ]
 
     def _reasoning(self, scenario: Scenario, expert: int) -> Child:

@@ -10,6 +10,7 @@ from app.tabs.elicit.asking import Asking
 from app.tabs.elicit.combining import Combining
 from app.tabs.elicit.data import DataStage
 from app.tabs.elicit.editor import Editor
+from app.tabs.elicit.gestures import Gestures
 from app.tabs.elicit.handover import Handover
 from app.tabs.elicit.set_up import SetUp
 from app.tabs.live.controls.table_import import TableImport
@@ -31,6 +32,10 @@ def with_another(quartiles):
 def state(editor, *values):
     (only,) = editor.table.rows
     editor.set_row(only, replace(only, values=values))
+
+
+def click(editor, x, y):
+    Gestures(editor._state, editor, lambda: (1.0, 1.0)).click(x, y)
 
 
 def test_what_an_expert_sees_does_not_depend_on_the_others():
@@ -75,7 +80,7 @@ def test_every_bin_stays_in_reach_after_the_first_chip():
     editor = with_another([5, 20, 80])
     editor.begin("chips")
     for y in (5.5e5, 5.5e5, 0.5e5, 9.5e5):
-        editor.click(0, y)
+        click(editor, 0, y)
     assert editor.stored.counts.tolist() == [[1, 0, 0, 0, 0, 2, 0, 0, 0, 1]]
 
 
@@ -85,7 +90,7 @@ def test_chips_lie_between_the_experts_limits_on_an_axis_that_holds_still():
     editor.begin("chips")
     axis = editor.mesh.y
     assert axis.start <= 100 and 200 <= axis.stop < 300
-    editor.click(0, float(axis.coordinate(125)))
+    click(editor, 0, float(axis.coordinate(125)))
     assert editor.stored.counts[0, 2] == 1 and editor.mesh.y == axis
 
 

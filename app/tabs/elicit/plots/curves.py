@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from bokeh.models import Range1d, Span
 
-from bftcore import Axis, Scenario
+from bftcore import Scenario
 from bftcore.arrays import Array
 from bftcore.elicitation import words
 from bftcore.reports.heights import peak
 
-from ...ui import style
-from ...ui.figures import (
+from ....ui import style
+from ....ui.figures import (
     empty,
     label_axis,
     lay_out,
@@ -22,13 +22,13 @@ from ...ui.figures import (
     shown_density,
     source,
 )
-from ...ui.images import drawn_points
-from ...ui.key import Entry, Key
-from .judgements import drawn
+from ....ui.images import drawn_points
+from ....ui.key import Entry, Key
+from ..coordinates import drawn
 
 
 class Curve(NamedTuple):
-    """One with no label is a draw: it is not in the key, and may leave the plot."""
+    """A curve with no label is a draw. It is not in the key, and may be higher than the plot."""
 
     label: str
     density: Array
@@ -36,19 +36,8 @@ class Curve(NamedTuple):
     width: float = 2.5
 
 
-def with_unit(title: str, y: Axis) -> str:
-    """The title of a picture, whose colours have no axis to say this."""
-    return title if y.is_linear else f"{title}, as {shown_density(y, np.ones(y.points))[1]}"
-
-
-def at_place(title: str, scenario: Scenario, x: float) -> str:
-    if not words.has_x(scenario):
-        return title
-    return f"{title} at {short(words.quantity(scenario, 'x'))} = {words.amount(scenario, 'x', x)}"
-
-
 class PaddedKey(Key):
-    """Its list never shrinks. BokehJS fails if that happens while it is setting the last text."""
+    """A key padded with blank entries, since BokehJS fails if its list shrinks mid-drawing."""
 
     _most = 0
 
@@ -58,8 +47,8 @@ class PaddedKey(Key):
 
 
 class Curves:
-    def __init__(self, name: str, share: float = 1.0) -> None:
-        self.plot = plot = new_figure(name, " ", share, x_range=Range1d(), y_range=Range1d())
+    def __init__(self, name: str) -> None:
+        self.plot = plot = new_figure(name, " ", x_range=Range1d(), y_range=Range1d())
         self._curves = source("xs", "ys", "colour", "width", "alpha", name=f"{name}-curves")
         self._points = source("y", name=f"{name}-points")
         plot.multi_line(source=self._curves, color="colour", line_width="width", alpha="alpha")

@@ -9,14 +9,14 @@ from bftcore.arrays import Array
 from bftcore.densities.judgements import Chips, Quantiles
 from bftcore.elicitation import density_of
 
-from ...compute.visit import Visit
-from ...ui import style
-from ...ui.figures import empty, short, source
-from .canvas import MARK
+from ....compute.visit import Visit
+from ....ui import style
+from ....ui.figures import empty, short, source
+from ..coordinates import drawn
+from ..editor import Editor
+from ..result import BackgroundResult
+from .canvas import MARK, drawn_counts
 from .curves import Curve, Curves
-from .editor import Editor
-from .judgements import drawn
-from .result import BackgroundResult
 
 
 def _density(view: Scenario, checkpoint: Callable[[], None]) -> tuple[Scenario, Array]:
@@ -53,8 +53,7 @@ class SingleCanvas(Curves):
         if isinstance(stated, Quantiles):
             self._dots.data = {"x": drawn(y, stated.y[0]), "y": [0.05 * top] * len(stated.levels)}
         elif isinstance(stated, Chips):
-            # Very many chips are drawn in proportion.
-            counts = np.ceil(stated.counts[0] * min(1, 25 / stated.counts.max())).astype(int)
+            counts = drawn_counts(stated)[0]
             edges, size = drawn(y, stated.edges), 0.9 * top / max(counts.max(), 8)
             bins = np.repeat(np.arange(len(counts)), counts)
             bottom = size * np.concatenate([np.arange(count) for count in counts])

@@ -12,8 +12,8 @@ from bftcore.arrays import Array
 from bftcore.elicitation import Feedback, words
 from bftcore.reports.axes import mark
 
-from ...ui import style
-from ...ui.figures import (
+from ....ui import style
+from ....ui.figures import (
     Figure,
     empty,
     label_axis,
@@ -23,8 +23,9 @@ from ...ui.figures import (
     shown_density,
     source,
 )
+from ..coordinates import drawn
 from .curves import Curve, Curves
-from .judgements import drawn
+from .labels import label_axes
 
 _DRAWS, _DRAWS_SHOWN, _POINTS = 120, 16, 60
 
@@ -60,7 +61,7 @@ class Implied:
 
 
 class FeedbackPlots:
-    """They share the canvas's ranges. A single quantity has only `single`."""
+    """The plots share the canvas's ranges. For a single quantity, only `single` is shown."""
 
     def __init__(self, canvas: Figure) -> None:
         both = {"x_range": canvas.x_range, "y_range": canvas.y_range}
@@ -98,8 +99,7 @@ class FeedbackPlots:
             plot.title.text = f"{title} that {whose} could expect"
             mark(plot.xaxis[0], mesh.x, 4)
             mark(plot.yaxis[0], mesh.y, 5)
-            label_axis(plot.xaxis[0], words.axis_title(view, "x"))
-            label_axis(plot.yaxis[0], words.axis_title(view, "y"))
+            label_axes(plot, view)
         self._curves.data = {
             "xs": list(curves),
             "ys": [mesh.y.uniform.nodes] * (count + 1),

@@ -1,4 +1,4 @@
-"""Edits of one judgement, as functions from its keys to new ones. The scenario validates them."""
+"""Edits of one judgement. Each gives the judgement's new keys, which the scenario validates."""
 
 from typing import Any
 
@@ -10,7 +10,8 @@ from bftcore.arrays import Array
 from bftcore.densities.judgements import Chips, Quantiles
 from bftcore.densities.judgements.base import MAX_PLACES
 
-from .rows import Stated
+from .coordinates import along, drawn, ends, length, round_value
+from .rows import ONE_X_NEEDED, Stated
 
 Keys = dict[str, Any]
 Limits = tuple[float, float] | None
@@ -23,40 +24,8 @@ STEPS = ("lowest", "highest", "best", "sure")
 _BINS, _STROKE_POINTS = 10, 24
 
 
-def tidy(axis: Axis, u: float, parts: int = 500) -> float:
-    """The quantity at u, rounded to the digits that a pointer can mean there."""
-    value = float(axis.value(u))
-    reach = float(np.ptp(axis.value([u, u + length(axis) / parts]))) or length(axis) / parts
-    rounded = round(value, -int(np.floor(np.log10(reach * 1.0001)))) + 0.0
-    return rounded if np.isfinite(axis.coordinate(rounded)) and _within(axis, rounded) else value
-
-
-def _within(axis: Axis, value: float) -> bool:
-    return axis.support[0] <= value <= axis.support[1]
-
-
-def ends(axis: Axis) -> tuple[float, float]:
-    """Its range, in u."""
-    low, high = axis.coordinate([axis.start, axis.stop]).tolist()
-    return low, high
-
-
-def length(axis: Axis) -> float:
-    return float(np.ptp(ends(axis))) or 1.0
-
-
-def drawn(axis: Axis, values: Any) -> Array:
-    """u, with values on a bound that the scale never reaches put on the plot's edge."""
-    return np.nan_to_num(axis.coordinate(values), neginf=ends(axis)[0], posinf=ends(axis)[1])
-
-
-def along(axis: Axis, shares: Any, parts: int = 500) -> list[float]:
-    """Round values at these shares of the range."""
-    return [tidy(axis, u, parts) for u in np.interp(shares, [0, 1], ends(axis))]
-
-
 def first_places(scenario: Scenario) -> list[float]:
-    """Where an earlier expert was asked, so that the answers can be compared. Or else three."""
+    """The x's of a new table: an earlier expert's, so that answers compare, or else three."""
     if scenario.mesh.x.points == 1:
         return [scenario.mesh.x.start]
     for template in scenario.prior.templates:
@@ -67,7 +36,7 @@ def first_places(scenario: Scenario) -> list[float]:
 
 
 def keys_of(levels: tuple[float, ...] | None, stated: Stated) -> Keys:
-    """Of quantiles, or without levels of the four steps."""
+    """The keys of quantiles at these levels, or of the four steps if `levels` is None."""
     x, rows = zip(*stated, strict=True)
     if levels:
         return {"levels": levels, "x": x, "y": rows}
@@ -79,7 +48,11 @@ def with_levels(stated: Quantiles, levels: tuple[float, ...], mesh: Mesh, limits
     below = np.cumsum(stated.shares(mesh, limits), axis=1)[mesh.x.nearest(stated.x), :-1]
     edges = mesh.y.uniform.cell_edges[1:-1]
     rows = [np.interp(ndtri(levels), ndtri(each), edges) for each in below]
-    return {"levels": levels, "x": stated.x, "y": [[tidy(mesh.y, u) for u in row] for row in rows]}
+    return {
+        "levels": levels,
+        "x": stated.x,
+        "y": [[round_value(mesh.y, u) for u in row] for row in rows],
+    }
 
 
 def with_place(stated: Quantiles | Chips, key: str, x: float, row: Any) -> Keys:
@@ -91,7 +64,7 @@ def with_place(stated: Quantiles | Chips, key: str, x: float, row: Any) -> Keys:
 
 def without_place(stated: Quantiles | Chips, key: str, index: int) -> Keys:
     if len(stated.x) == 1:
-        raise InputError("a statement needs at least one x; remove the whole statement instead")
+        raise InputError(ONE_X_NEEDED)
     kept = {name: np.delete(getattr(stated, name), index, axis=0) for name in ("x", key)}
     return dict(stated) | kept
 
@@ -109,7 +82,7 @@ def free_place(taken: Any, mesh: Mesh) -> float:
     low, high = ends(mesh.x)
     places = np.sort(np.clip([low, *drawn(mesh.x, taken), high], low, high))
     widest = int(np.diff(places).argmax())
-    return tidy(mesh.x, places[widest : widest + 2].mean())
+    return round_value(mesh.x, places[widest : widest + 2].mean())
 
 
 def centred(row: Array, v: float, axis: Axis) -> list[float]:
@@ -119,7 +92,7 @@ def centred(row: Array, v: float, axis: Axis) -> list[float]:
     v = float(np.clip(v, low + 0.02 * (high - low), high - 0.02 * (high - low)))
     room = 0.9 * np.where(offsets < 0, v - low, high - v)
     squeeze = (room / np.maximum(np.abs(offsets), room)).min()
-    return [tidy(axis, u, 5000 if squeeze < 1 else 500) for u in v + squeeze * offsets]
+    return [round_value(axis, u, 5000 if squeeze < 1 else 500) for u in v + squeeze * offsets]
 
 
 def bin_edges(axis: Axis, bins: int, limits: Limits) -> Array:
@@ -130,12 +103,13 @@ def bin_edges(axis: Axis, bins: int, limits: Limits) -> Array:
         return np.array(along(axis, np.linspace(0, 1, bins + 1), 4 * max(bins, 1)))
     low, high = drawn(axis, limits)
     inner = np.linspace(low, high, bins + 1)[1:-1]
-    return np.array([limits[0], *(tidy(axis, u, 5000) for u in inner), limits[1]])
+    return np.array([limits[0], *(round_value(axis, u, 5000) for u in inner), limits[1]])
 
 
-def first_chips(mesh: Mesh, x: float, y: float, limits: Limits, bins: int = _BINS) -> Keys:
-    edges = bin_edges(mesh.y, bins, limits)
-    return {"edges": edges, "x": [x], "counts": [np.eye(bins)[bin_of(edges, y)].tolist()]}
+def first_chips(mesh: Mesh, x: float, y: float, limits: Limits) -> Keys:
+    """A new statement that has one chip, at (x, y)."""
+    edges = bin_edges(mesh.y, _BINS, limits)
+    return {"edges": edges, "x": [x], "counts": [np.eye(_BINS)[bin_of(edges, y)].tolist()]}
 
 
 def bin_of(edges: Array, y: float) -> int:
@@ -163,6 +137,6 @@ def stroke_through(path: Array, mesh: Mesh) -> tuple[Array, Array]:
     places = np.linspace(0, covered[-1], int(min(covered[-1], 2.5) * _STROKE_POINTS) + 2)
     x, y = (np.interp(places, covered, values) for values in on.T)
     return (
-        np.array([tidy(mesh.x, each) for each in x]),
-        np.clip([tidy(mesh.y, each) for each in y], mesh.y.start, mesh.y.stop),
+        np.array([round_value(mesh.x, each) for each in x]),
+        np.clip([round_value(mesh.y, each) for each in y], mesh.y.start, mesh.y.stop),
     )

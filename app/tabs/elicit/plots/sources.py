@@ -1,25 +1,17 @@
 """Plots of several sources: the experts side by side, a whole density, and what moved."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Self
+from collections.abc import Sequence
 
 import numpy as np
 from bokeh.models import Range1d
 from bokeh.palettes import Viridis256
 
 from bftcore import Scenario
-from bftcore.arrays import Array
-from bftcore.elicitation import density_of, words
-from bftcore.elicitation.feedback import check_of
+from bftcore.elicitation import words
 from bftcore.elicitation.rounds import Move
-from bftcore.elicitation.sources import feedback_of
-from bftcore.elicitation.words import Source
 from bftcore.inference.decisions import quantiles_of
 
-from ...ui import style
-from ...ui.figures import (
-    Figure,
+from ....ui.figures import (
     label_axis,
     lay_out,
     new_figure,
@@ -28,49 +20,14 @@ from ...ui.figures import (
     shown_density,
     source,
 )
-from ...ui.images import Picture, drawn_points
-from ...ui.key import Entry
-from .curves import Curve, PaddedKey, with_unit
-from .judgements import drawn
+from ....ui.images import Picture, drawn_points
+from ....ui.key import Entry
+from ..coordinates import drawn
+from .curves import PaddedKey
+from .labels import colour_of, label_axes, with_unit
+from .summary import Summary
 
 _BAND = np.array([0.05, 0.5, 0.95])
-
-
-def colour_of(whose: Source) -> str:
-    if isinstance(whose, int):
-        return style.template_colour(whose)
-    return style.INK if whose == "pool" else style.PRIMARY
-
-
-def without_check(scenario: Scenario) -> Scenario:
-    """The library remembers the last posterior, which another x or threshold does not change."""
-    return scenario.edit({"elicitation.at": None, "elicitation.threshold": None})
-
-
-@dataclass(frozen=True)
-class Summary:
-    """Of one source. `curve` is its density at the x to check. An expert gets no sentences."""
-
-    density: Array
-    curve: Curve
-    sentences: str
-
-    @classmethod
-    def of(
-        cls, scenario: Scenario, whose: Source, checkpoint: Callable[[], None], label: str = ""
-    ) -> Self:
-        (x, threshold), plain = check_of(scenario), without_check(scenario)
-        feedback, label = feedback_of(plain, whose, checkpoint), label or words.label(plain, whose)
-        is_expert = isinstance(whose, int)
-        curve = Curve(label, feedback.slice_at(x), colour_of(whose), 2 if is_expert else 3.5)
-        said = "" if is_expert else f"{label}: " + "\n".join(feedback.sentences(x, threshold))
-        checkpoint()
-        return cls(density_of(plain, whose, checkpoint), curve, said)
-
-
-def _label_axes(plot: Figure, scenario: Scenario) -> None:
-    label_axis(plot.xaxis[0], words.axis_title(scenario, "x"))
-    label_axis(plot.yaxis[0], words.axis_title(scenario, "y"))
 
 
 class Bands:
@@ -87,7 +44,7 @@ class Bands:
         mesh, x = scenario.mesh, scenario.mesh.x.uniform.nodes
         lay_out(self.plot, "x", mesh.x, 4)
         lay_out(self.plot, "y", mesh.y, 5)
-        _label_axes(self.plot, scenario)
+        label_axes(self.plot, scenario)
         bands = [drawn(mesh.y, quantiles_of(mesh, each.density, _BAND)) for each in experts]
         colours = [each.curve.colour for each in experts]
         self._bands.data = {
@@ -113,11 +70,11 @@ class DensityPicture(Picture):
         beside: Summary | None = None,
         points: bool = False,
     ) -> None:
-        """It has the same colours as the one `beside` it."""
+        """With `beside`, the colour scale covers that density too, so the two can be compared."""
         mesh, data = scenario.mesh, scenario.data
         own, other = (shown_density(mesh.y, each.density)[0] for each in (shown, beside or shown))
         self.set_axes(mesh)
-        _label_axes(self.plot, scenario)
+        label_axes(self.plot, scenario)
         top = round_up(max(own.max(), other.max()))
         self.paint(mesh, own, 0.0, top, with_unit(shown.curve.label, mesh.y))
         used = np.flatnonzero(scenario.inside)

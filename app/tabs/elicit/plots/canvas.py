@@ -9,18 +9,24 @@ from bokeh.palettes import Viridis256
 from bftcore import Mesh
 from bftcore.arrays import Array
 from bftcore.densities.judgements import Chips, Quantiles, Sketch
-from bftcore.elicitation import words
 from bftcore.scenario import Template
 
-from ...compute.visit import Visit
-from ...ui.figures import empty, label_axis, round_up, short, shown_density, source
-from ...ui.images import Picture
-from .curves import with_unit
-from .editor import STACK_WIDTH, Editor
-from .judgements import drawn, ends
-from .result import BackgroundResult
+from ....compute.visit import Visit
+from ....ui.figures import empty, round_up, short, shown_density, source
+from ....ui.images import Picture
+from ..coordinates import drawn, ends
+from ..editor import Editor
+from ..gestures import STACK_WIDTH
+from ..result import BackgroundResult
+from .labels import label_axes, with_unit
 
 MARK = "#ff7f50"
+_MOST_CHIPS = 25
+
+
+def drawn_counts(chips: Chips) -> np.ndarray:
+    """How many chips to draw in each bin. Very many are scaled down in proportion."""
+    return np.ceil(chips.counts * min(1, _MOST_CHIPS / chips.counts.max())).astype(int)
 
 
 def _density(template: Template, mesh: Mesh, checkpoint: Callable[[], None]) -> Array:
@@ -44,9 +50,10 @@ class Canvas(Picture):
         self._shown: tuple[object, ...] = ()
         self._stated, self._painted = BackgroundResult(visit, _density), np.empty(0)
 
-    def show(self, editor: Editor, at: float | None) -> None:
-        if editor.path:
-            self._path.data = dict(zip("xy", np.array(editor.path).T.copy(), strict=True))
+    def show(self, editor: Editor, path: list[tuple[float, float]], at: float | None) -> None:
+        """`path` is the stroke that is being drawn, and `at` the x of the dotted line."""
+        if path:
+            self._path.data = dict(zip("xy", np.array(path).T.copy(), strict=True))
         else:
             empty(self._path)
         scenario, stated = editor.view, editor.judgement
@@ -64,8 +71,7 @@ class Canvas(Picture):
             return
         self._shown, mesh = shown, scenario.mesh
         self.set_axes(mesh)
-        label_axis(self.plot.xaxis[0], words.axis_title(scenario, "x"))
-        label_axis(self.plot.yaxis[0], words.axis_title(scenario, "y"))
+        label_axes(self.plot, scenario)
         self._marker.location = float(drawn(mesh.x, mesh.x.start if at is None else at))
         if mesh.x.points > 1:  # nothing is shown beyond the stated range
             self.plot.x_range.update(start=ends(mesh.x)[0], end=ends(mesh.x)[1])
@@ -97,8 +103,7 @@ class Canvas(Picture):
         self._show_lines([(mesh.x.edges, (edge, edge)) for edge in chips.edges], mesh, 1, 0.35)
         left, right = mesh.x.uniform.edges
         x, edges = drawn(mesh.x, chips.x), drawn(mesh.y, chips.edges)
-        # Very many chips are drawn in proportion.
-        counts = np.ceil(chips.counts * min(1, 25 / chips.counts.max())).astype(int)
+        counts = drawn_counts(chips)
         size = STACK_WIDTH * (right - left) / max(counts.max(), 8)
         i, k = (np.repeat(index.ravel(), counts.ravel()) for index in np.indices(counts.shape))
         slot = np.concatenate([np.arange(count) - count / 2 for count in counts.ravel()])
