@@ -77,7 +77,9 @@ class Glyphs:
 
     def __init__(self, axes: Any, plot: Any, renderer: Any) -> None:
         self._axes, self._glyph, self._data = axes, renderer.glyph, renderer.data_source.data
-        if isinstance(renderer.view.filter, CustomJSFilter):  # of rows that play, the first
+        if isinstance(
+            renderer.view.filter, CustomJSFilter
+        ):  # an animation: draw only its first row
             self._data = {name: column[:1] for name, column in self._data.items()}
         self._count = len(next(iter(self._data.values()), ()))
         across = self._transform(plot.extra_x_ranges.get(renderer.x_range_name))
@@ -88,7 +90,7 @@ class Glyphs:
         }
 
     def draw(self) -> Any:
-        """The artist that stands for it in a legend, if anything is drawn."""
+        """Call the method named after the glyph's class, and give its artist for a legend."""
         kind = type(self._glyph).__name__
         if (method := getattr(self, f"_{kind.lower()}", None)) is None:
             raise NotImplementedError(f"the glyph {kind} cannot be drawn into a picture")

@@ -24,7 +24,7 @@ _SCRIPTS = "page/dark", "page/enlarge", "page/bokeh", "offline/player", "offline
 
 
 class Scenes:
-    """The different things that a lesson's plots show. Each is solved once."""
+    """The distinct scenarios that a lesson's steps and variants show. Each is solved once."""
 
     def __init__(self) -> None:
         self._numbers: dict[tuple[str, object], int] = {}

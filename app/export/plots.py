@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 from bokeh.models import Legend, LegendItem, Line, Plot
 
 from bftcore import InputError, Scenario, Status, Step
-from bftcore.scenario.race import lap
 
 from ..compute.inline import InlineWorker
 from ..compute.jobs import Job
@@ -37,7 +36,7 @@ class LivePlots:
 
 
 def plots_in(layout: Figure) -> dict[str, Figure]:
-    """By name, in the order of the screen."""
+    """The layout's plots by name, in the order of the screen."""
     if isinstance(layout, Plot):
         return {layout.name: layout}
     return {name: plot for child in layout.children for name, plot in plots_in(child).items()}
@@ -51,19 +50,12 @@ def sweep(scenario: Scenario, job: Job) -> dict[str, Figure]:
 
 def race(scenario: Scenario, job: Job) -> dict[str, Figure]:
     from ..tabs.compare.plots import race_plots
-    from ..tabs.compare.race import PAPER_ENTRIES, PAPER_STEPS
+    from ..tabs.compare.race import PAPER_ENTRIES, PAPER_STEPS, run_entries
 
-    tuned = scenario.tuned(job.checkpoint).edit({"solver.max_steps": PAPER_STEPS})
-    laps, names, refusal = {}, [], None
-    for number, (method, start) in enumerate(PAPER_ENTRIES):
-        try:
-            entry = tuned.edit({"solver.method": method, "solver.start": start})
-            laps[number] = lap(entry, job.checkpoint)
-            names.append(f"{method} from {start}")
-        except InputError as error:  # as on the page, the others still run
-            refusal = error
-    if refusal and not laps:
-        raise refusal
+    laps, refusals = run_entries(scenario, PAPER_ENTRIES, PAPER_STEPS, job)
+    if not laps:
+        raise refusals[max(refusals)]
+    names = [" from ".join(PAPER_ENTRIES[number]) for number in laps]
     plots = plots_in(race_plots(laps))
     for plot in plots.values():
         _name_laps(plot, names)
@@ -71,7 +63,7 @@ def race(scenario: Scenario, job: Job) -> dict[str, Figure]:
 
 
 def _name_laps(plot: Figure, names: list[str]) -> None:
-    """On the page, the race's controls say which colour is which."""
+    """Add a legend. The page needs none, because its controls show the colours."""
     lines = [each for each in plot.renderers if isinstance(each.glyph, Line)]
     items = [
         LegendItem(label=name, renderers=[line]) for name, line in zip(names, lines, strict=True)

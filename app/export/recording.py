@@ -18,7 +18,7 @@ from ..compute.jobs import Job
 from ..ui import style
 from .plots import LivePlots, race, sweep
 
-# All the first steps, where most happens, and then ever fewer.
+# The steps to record: each of the first twelve, where most happens, and then ever fewer.
 _RECORDED = frozenset(range(12)) | {round(12 * 1.3**k) for k in range(50)}
 # Eleven bits of a number's mantissa are more than 256 colours can show.
 _KEPT_BITS = np.uint32(0xFFFFF000)
@@ -92,7 +92,7 @@ def _value(model: Any, name: str) -> Any:
 
 
 def _rounded(image: np.ndarray) -> np.ndarray:
-    """It then compresses to about half."""
+    """Drop the bits that no colour can show, so that the image compresses to about half."""
     if image.dtype != np.float32:
         return image
     return (image.view(np.uint32) & _KEPT_BITS).view(np.float32)

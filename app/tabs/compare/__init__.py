@@ -1,1 +1,1 @@
-"""The Compare tab: a race of solvers, a pinned result, and the truth and the points."""
+"""The Compare tab: solvers side by side, and a result beside an earlier one or the truth."""

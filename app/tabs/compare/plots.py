@@ -28,9 +28,10 @@ _TITLES = {
     "current": "Current",
     "difference": "Difference, current − pinned",
 }
-# They would flatten the others, so they do not set the common scale.
+# These do not set the common colour scale, because they would flatten the others.
 _NOT_FOR_SCALE = "empirical", "difference"
-# As shares of that scale: the least range of a difference's colours, and mere rounding.
+# As shares of that scale: the least range of a difference's colours, and the size below which
+# a difference is only rounding.
 _LEAST_DIFFERENCE, _NO_DIFFERENCE = 0.01, 1e-9
 
 

@@ -1,6 +1,6 @@
 """The Compare tab's race of solvers and starts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import count
 from typing import Any
@@ -28,11 +28,26 @@ PAPER_ENTRIES = (
 PAPER_STEPS = 50
 
 
+def run_entries(
+    scenario: Scenario, entries: Sequence[tuple[str, str]], steps: int, job: Job
+) -> tuple[dict[int, Lap], dict[int, InputError]]:
+    """Solve with each method and start. Both results are keyed by the entry's index."""
+    tuned, laps, refusals = scenario.tuned(job.checkpoint), {}, {}
+    for number, (method, start) in enumerate(entries):
+        job.report(number / len(entries))
+        changes = {"solver.method": method, "solver.start": start, "solver.max_steps": steps}
+        try:
+            laps[number] = lap(tuned.edit(changes), job.checkpoint)
+        except InputError as error:  # one entry's refusal need not stop the others
+            refusals[number] = error
+    return laps, refusals
+
+
 class Race:
     def __init__(self, visit: Visit, show: Callable[[Any], None]) -> None:
         self._visit, self._show = visit, show
         self._job: Job | None = None
-        # By serial, so that a late click never meets the entry that has moved into its place.
+        # Keyed by serial number, so that a click that arrives after a removal finds its entry.
         self._serials = count()
         self._entries = {next(self._serials): list(entry) for entry in PAPER_ENTRIES}
         self._steps = PAPER_STEPS
@@ -46,28 +61,15 @@ class Race:
         self._show(None)
 
     def run(self) -> None:
-        scenario, entries, steps = (
-            self._visit.scenario,
-            [*map(tuple, self._entries.values())],
-            self._steps,
-        )
+        scenario, steps = self._visit.scenario, self._steps
+        entries = [(method, start) for method, start in self._entries.values()]
 
         def work(job: Job) -> tuple[Any, dict[int, str]]:
             from .plots import race_plots  # HoloViews is slow to import
 
-            tuned, laps, outcomes = scenario.tuned(job.checkpoint), {}, {}
-            for number, (method, start) in enumerate(entries):
-                job.report(number / len(entries))
-                changes = {
-                    "solver.method": method,
-                    "solver.start": start,
-                    "solver.max_steps": steps,
-                }
-                try:
-                    laps[number] = lap(tuned.edit(changes), job.checkpoint)
-                    outcomes[number] = _outcome(laps[number])
-                except InputError as error:  # one entry's refusal need not stop the others
-                    outcomes[number] = str(error)
+            laps, refusals = run_entries(scenario, entries, steps, job)
+            outcomes = {number: _outcome(each) for number, each in laps.items()}
+            outcomes |= {number: str(error) for number, error in refusals.items()}
             return race_plots(laps) if laps else None, outcomes
 
         def finish(result: tuple[Any, dict[int, str]]) -> None:

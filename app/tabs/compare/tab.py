@@ -94,7 +94,9 @@ class CompareTab(Tab):
             )
         if self._pinned is None or current is None:
             return "Pin a result, then change the settings: it stays here beside the current one."
-        return f"Pinned: {_figures(self._pinned)}.   Current: {_figures(current)}."
+        return (
+            f"Pinned: {_energy_and_errors(self._pinned)}.   Current: {_energy_and_errors(current)}."
+        )
 
     def _picture(self, snapshot: Snapshot | None) -> None:
         if snapshot is None or not self._open or self._mode == RACE:
@@ -114,7 +116,9 @@ class CompareTab(Tab):
                 from .plots import density_plots  # HoloViews is slow to import
 
                 shown = (
-                    with_truth(snapshot.scenario, step) if mode == TRUTH else _with(pinned, step)
+                    with_truth(snapshot.scenario, step)
+                    if mode == TRUTH
+                    else _with_pinned(pinned, step)
                 )
                 return density_plots(step.mesh, shown)
 
@@ -128,13 +132,13 @@ def with_truth(scenario: Scenario, step: Step) -> dict[str, Array]:
     return known | {"estimate": step.density, "empirical": empirical}
 
 
-def _with(pinned: Step | None, step: Step) -> dict[str, Array]:
+def _with_pinned(pinned: Step | None, step: Step) -> dict[str, Array]:
     if pinned is None:
         return {"current": step.density}
     kept = np.exp(Shape(**edits.density_of(pinned)).log_density(step.mesh))
     return {"pinned": kept, "current": step.density, "difference": step.density - kept}
 
 
-def _figures(step: Step) -> str:
+def _energy_and_errors(step: Step) -> str:
     values = {"energy": step.energy, "train error": step.train_error, "test error": step.test_error}
     return ", ".join(f"{name} {value:.5g}" for name, value in values.items() if value is not None)

@@ -131,11 +131,8 @@ class Gestures:
         width, gaps = length(mesh.x), np.abs(drawn(mesh.x, chips.x) - x)
         level = edit.bin_of(chips.edges, float(mesh.y.value(y)))
         column = int(gaps.argmin())
-        if (
-            gaps[column] > 0.6 * STACK_WIDTH * width
-            and mesh.x.points > 1
-            and not self._editor.erasing
-        ):
+        is_new_x = gaps[column] > 0.6 * STACK_WIDTH * width and mesh.x.points > 1
+        if is_new_x and not self._editor.erasing:
             one = np.eye(len(chips.edges) - 1)[level]
             self._editor.write(edit.with_place(chips, "counts", round_value(mesh.x, x, 10), one))
             return

@@ -1,17 +1,14 @@
-"""What one process sends to all of a class's phones. It is read and written out once for all."""
+"""Keeps a class's phones up to date. Each process reads and encodes a change only once."""
 
 import json
 from collections.abc import Callable
 from contextlib import suppress
-from functools import lru_cache
 from typing import Any, Protocol
 
-import numpy as np
-
-from bftcore import Axis, InputError
-from bftcore.lattice.ticks import ticks
+from bftcore import InputError
 from bftcore.rooms import ClassState, NoEntry, Participant, Revision
 
+from .pad import pad_axis
 from .throttle import Throttle
 from .watch import watch
 
@@ -75,7 +72,7 @@ _audiences: dict[str, Audience] = {}
 
 
 def attend(participant: Participant, phone: Phone) -> Callable[[], None]:
-    """Keep the phone up to date. The result stops that."""
+    """Keep the phone up to date, until the function that is returned is called."""
     if participant.code not in _audiences:
         _audiences[participant.code] = Audience(participant)
     audience = _audiences[participant.code]
@@ -84,24 +81,5 @@ def attend(participant: Participant, phone: Phone) -> Callable[[], None]:
 
 
 def _described(state: ClassState) -> dict[str, Any]:
-    axes = {"x": _axis(state.mesh.x, "x"), "y": _axis(state.mesh.y, "y")}
+    axes = {"x": pad_axis(state.mesh.x, "x"), "y": pad_axis(state.mesh.y, "y")}
     return state.model_dump(exclude={"mesh"}) | axes
-
-
-@lru_cache(maxsize=32)
-def _axis(axis: Axis, name: str) -> dict[str, Any]:
-    """`values` lie at even steps from edge to edge, so the phone needs no formula for a scale."""
-    steps = 1 if axis.is_plain else 256
-    values = axis.at_fractions(np.linspace(1e-6, 1 - 1e-6, steps + 1)).tolist()
-    if axis.points == 1:
-        return {"label": "", "values": values, "ticks": []}
-    marked = _even_ticks(*axis.edges) if axis.is_linear else ticks(axis, 5)
-    return {"label": axis.label or name, "values": values, "ticks": marked}
-
-
-def _even_ticks(low: float, high: float) -> list[float]:
-    """At most seven multiples of 1, 2 or 5 times a power of ten."""
-    least = (high - low) / 7
-    decade = 10 ** np.floor(np.log10(least))
-    step = next(decade * k for k in (1, 2, 5, 10) if decade * k > least)
-    return [float(k * step) for k in np.arange(np.ceil(low / step), np.floor(high / step) + 1)]

@@ -29,7 +29,7 @@ from ...ui.widgets import (
     text_box,
 )
 from ...ui.workspace import LIVE
-from .class_link import ClassLink
+from .class_sync import ClassSync
 from .hosting import Hosting, RoomControls
 from .invitation import invitation
 
@@ -43,41 +43,43 @@ class ClassControls(RoomControls):
     def __init__(self, hosting: Hosting, host: ClassHost) -> None:
         self._hosting, self._host, self._invitation = hosting, host, host.invitation
         self._visit: Visit = hosting.visit
-        self._link = ClassLink(self._visit, host)
+        self._sync = ClassSync(self._visit, host)
         self._scores: list[Score] = []
         self._scoring, self._shows_code = Slot[Job](), True
         self._visit.state.on_change(self._follow_lesson)
         hosting.workspace.show_beside_live(Region(self._visit, self._beside_plots))
 
     def resumed(self) -> None:
-        self._link.resume()
+        self._sync.resume()
         if self._is_revealed:
             self._rank()
 
     def changed(self) -> None:
-        self._link.follow()
+        self._sync.follow()
 
     def close(self) -> None:
         self._scoring.clear()
         self._hosting.workspace.show_beside_live(None)
-        self._link.close()
+        self._sync.close()
 
     def view(self) -> Widget:
-        host, state, people = self._host, self._link.state, self._link.people
+        host, state, people = self._host, self._sync.state, self._sync.people
         marked = {
             f"{each.name} ({counted(each.points + each.strokes, 'mark')}, no. {number})": each.id
             for number, each in enumerate(people, 1)
             if each.points or each.strokes or each.has_answered
         }
         clearing = (
-            button(f"clear.{task}", f"Clear the {label.lower()}", self._doing(host.clear, task))
+            button(f"clear.{task}", f"Clear the {label.lower()}", self._action(host.clear, task))
             for label, task in _CLEARED.items()
         )
-        limit, show = self._taking(host.limit_points), self._taking(host.show_density)
+        limit, show = self._then_sync(host.limit_points), self._then_sync(host.show_density)
         return column(
             *self._asking(),
             state.task != "question"
-            and text_box("prompt", "What the phones ask", state.prompt, self._taking(self._reword)),
+            and text_box(
+                "prompt", "What the phones ask", state.prompt, self._then_sync(self._reword)
+            ),
             row(
                 checkbox("density", "Show the density on phones", state.shows_density, show),
                 checkbox("code", "Show the code beside the plots", self._shows_code, self._show),
@@ -87,7 +89,10 @@ class ClassControls(RoomControls):
             row(
                 bool(marked)
                 and menu(
-                    "remove", "Remove one person's marks", marked, self._taking(host.remove_marks)
+                    "remove",
+                    "Remove one person's marks",
+                    marked,
+                    self._then_sync(host.remove_marks),
                 ),
                 dialog(
                     "clear",
@@ -112,11 +117,11 @@ class ClassControls(RoomControls):
         )
 
     def _asking(self) -> list[Widget]:
-        host, state, people = self._host, self._link.state, self._link.people
+        host, state, people = self._host, self._sync.state, self._sync.people
         given = {
-            "points": counted(self._link.count, "point"),
+            "points": counted(self._sync.count, "point"),
             "sketch": f"{sum(bool(each.strokes) for each in people)} sketched",
-            "question": f"{sum(self._link.votes)} answered",
+            "question": f"{sum(self._sync.votes)} answered",
         }
         question = self._question
         question_tip = "Ask the lesson's question." if question else "This step has no question."
@@ -129,14 +134,14 @@ class ClassControls(RoomControls):
             button(
                 f"ask.{task}",
                 label,
-                self._doing(self._ask, ask),
+                self._action(self._ask, ask),
                 tip,
                 pressed=task == state.task,
                 enabled=task != "question" or question is not None,
             )
             for task, label, ask, tip in asks
         )
-        pause = self._doing(host.pause, not state.paused)
+        pause = self._action(host.pause, not state.paused)
         parts = [
             row(
                 text(f"{len(people):,} joined, {given[state.task]}", "heading class-count"),
@@ -156,7 +161,7 @@ class ClassControls(RoomControls):
         parts = [
             row(
                 button("pool", "Pool", self._pool, _POOL_TIP),
-                button("reveal", reveal, self._doing(self._reveal_data), "It ends the sketching."),
+                button("reveal", reveal, self._action(self._reveal_data), "It ends the sketching."),
                 look="tight",
             )
         ]
@@ -169,7 +174,7 @@ class ClassControls(RoomControls):
         return parts
 
     def _tally(self) -> list[Widget]:
-        state, votes = self._link.state, self._link.votes
+        state, votes = self._sync.state, self._sync.votes
         parts = [
             column(
                 text(f"{'✓ ' if index == state.right else ''}{choice}: {count}", "plain tally"),
@@ -179,7 +184,7 @@ class ClassControls(RoomControls):
             for index, (choice, count) in enumerate(zip(state.choices, votes, strict=False))
         ]
         if state.right is None:
-            parts.append(row(button("answer", "Reveal the answer", self._doing(self._answer))))
+            parts.append(row(button("answer", "Reveal the answer", self._action(self._answer))))
         return parts
 
     @property
@@ -190,25 +195,25 @@ class ClassControls(RoomControls):
     @property
     def _is_being_asked(self) -> bool:
         """Whether the question on the screen is open on the phones."""
-        state, question = self._link.state, self._question
+        state, question = self._sync.state, self._question
         is_open = state.task == "question" and state.right is None
         return is_open and question is not None and question.prompt == state.prompt
 
     @property
     def _is_revealed(self) -> bool:
-        return self._link.state.task == "sketch" and not self._link.state.hides_data
+        return self._sync.state.task == "sketch" and not self._sync.state.hides_data
 
-    def _taking(self, change: Callable[..., object]) -> Callable[..., None]:
-        """The change shows at once, without waiting for the next poll."""
+    def _then_sync(self, change: Callable[..., object]) -> Callable[..., None]:
+        """`change`, followed by reading the room, so that it shows before the next poll."""
 
         def act(*values: object) -> None:
             change(*values)
-            self._link.follow()
+            self._sync.follow()
 
         return act
 
-    def _doing(self, change: Callable[..., object], *values: object) -> Callable[[], None]:
-        return partial(self._taking(change), *values)
+    def _action(self, change: Callable[..., object], *values: object) -> Callable[[], None]:
+        return partial(self._then_sync(change), *values)
 
     def _show(self, shows_code: bool) -> None:
         self._shows_code = shows_code
@@ -219,7 +224,7 @@ class ClassControls(RoomControls):
 
     def _reword(self, prompt: str) -> None:
         host = self._host
-        (host.ask_for_sketch if self._link.state.task == "sketch" else host.ask_for_points)(prompt)
+        (host.ask_for_sketch if self._sync.state.task == "sketch" else host.ask_for_points)(prompt)
 
     def _ask_question(self) -> None:
         if (question := self._question) is None:

@@ -48,7 +48,7 @@ class ClassPoints:
         return after.edit({"data": own_before.data if own == own_before.data else own})
 
     def _among(self, data: Data) -> np.ndarray:
-        """Each counts once, so the host keeps a point of their own at the same place."""
+        """Which points are participants'. Each matches once, as the host may have its equal."""
         left = Counter(zip(self.points.x, self.points.y, strict=True))
         found = np.zeros(len(data.x), dtype=bool)
         for index in np.flatnonzero(np.isin(data.x, self.points.x))[::-1]:

@@ -1,4 +1,4 @@
-"""Keeps an expert's page and their draft in the room alike."""
+"""Keeps the answer on an expert's page in step with their draft in the room."""
 
 from collections.abc import Callable
 

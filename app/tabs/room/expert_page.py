@@ -1,4 +1,4 @@
-"""An expert's private page. All that it knows comes from their own role in the room."""
+"""An expert's private page. It reads the room only with that expert's own rights."""
 
 from collections.abc import Callable
 from functools import partial
@@ -98,7 +98,7 @@ class ExpertPage:
         self._visit.state.say("")
 
     def _hand_in(self) -> None:
-        if self._step == "panel":  # which hides the expert's own boxes
+        if self._step == "panel":  # this step hides the boxes that are checked next
             self._step = "answer"
         if cause := unfinished_typing(self.regions["controls"]):
             self._visit.state.say(f"This was not handed in. {cause}", is_error=True)

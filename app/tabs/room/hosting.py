@@ -23,7 +23,7 @@ class RoomControls:
         return None
 
     def resumed(self) -> None:
-        """The page is new and the room is not, so the room's scenario should come on screen."""
+        """The host has come back on a new page, which should now show the room's scenario."""
 
     def changed(self) -> None:
         """Something in the room has changed. A refresh of the page follows."""
@@ -58,7 +58,7 @@ class Hosting:
 
     @property
     def address(self) -> str:
-        """The dashboard's, as other devices should open it."""
+        """The dashboard's address, as other devices should open it."""
         at = urlsplit(self.visit.address)
         if _is_loopback(at.hostname or "") and (public := public_host()):
             at = at._replace(netloc=public)

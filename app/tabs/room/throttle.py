@@ -1,4 +1,4 @@
-"""Work that many changes ask for, done once for all of them."""
+"""Limits how often an action runs, however often it is asked for."""
 
 import time
 from collections.abc import Callable

@@ -11,7 +11,7 @@ from bftcore.rooms.member import Member
 from .throttle import Throttle
 
 _POLL_SECONDS, _SOON_SECONDS = 0.1, 0.015
-# It is given None once its member has no entry any more.
+# A listener is given None once its member can no longer enter the room.
 Listener = Callable[[Revision | None], None]
 
 
@@ -24,6 +24,10 @@ class Watch:
         self._seen: Revision | None = None
         self.check_soon = Throttle(_SOON_SECONDS, self.check)
         self._loop.call_later(_POLL_SECONDS, self._poll)
+
+    def add(self, member: Member, listener: Listener) -> Callable[[], object]:
+        self._members[listener] = member
+        return lambda: self._members.pop(listener, None)
 
     def _poll(self) -> None:
         if not self._members:
@@ -60,9 +64,7 @@ def check_soon(member: Member) -> None:
 
 
 def watch(member: Member, listener: Listener) -> Callable[[], object]:
-    """Call `listener` when the member's room changes. The result stops that."""
+    """Call `listener` when the member's room changes, until the returned function is called."""
     if member.code not in _watches:
         _watches[member.code] = Watch(member.code)
-    members = _watches[member.code]._members
-    members[listener] = member
-    return lambda: members.pop(listener, None)
+    return _watches[member.code].add(member, listener)

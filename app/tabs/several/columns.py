@@ -25,7 +25,7 @@ class Columns:
 
 
 def column_id(name: str) -> str:
-    """A name itself may hold the dots and slashes of which a widget's key is made."""
+    """A hash, since a name may contain the dots and slashes that structure a widget's key."""
     return "column-" + blake2s(ascii(name).encode(), digest_size=8).hexdigest()
 
 
@@ -65,7 +65,7 @@ class ColumnChoice:
             self._tables.close()
 
     def _follow(self) -> None:
-        """Choices stand for a table with the same columns, such as a corrected file."""
+        """Take the newest table. The choices are kept if it has the same columns."""
         before, source = self._source, self._tables.source
         if source is None or source.reading is None or source is before:
             return

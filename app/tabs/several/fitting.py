@@ -62,7 +62,7 @@ def fit_table(columns: Columns, job: Job) -> TableFit:
     from bftcore import ConditionalDensity  # scikit-learn is slow to import
 
     _check_size(len(columns.x), MAX_COLUMNS, "x columns", "untick some")
-    with _room_to_fit(job), _one_thread():
+    with _turn_to_fit(job), _one_thread():
         records = columns.table.records(columns.x, columns.y)
         assert records.y is not None and records.y_label is not None
         rows = len(records.y)
@@ -114,8 +114,8 @@ def _stops(values: np.ndarray, typical: Any) -> np.ndarray:
 
 
 @contextmanager
-def _room_to_fit(job: Job) -> Iterator[None]:
-    """The job has no progress while it waits."""
+def _turn_to_fit(job: Job) -> Iterator[None]:
+    """Wait until the server can take another fit. Until then the job reports no progress."""
     while not SCHEDULER.room_for_fits.acquire(timeout=0.1):
         if job.cancelled:
             raise CancelledError

@@ -1,7 +1,5 @@
-"""The values at which covariates are held: their controls, and how they are written."""
+"""The controls for the values at which the other covariates are held."""
 
-import csv
-import io
 import re
 from collections.abc import Callable
 from typing import Any
@@ -9,8 +7,6 @@ from typing import Any
 import numpy as np
 
 from bftcore import InputError
-from bftcore.lattice.ticks import written
-from bftcore.reports.summary import Summary, as_cell_text
 
 from ...ui.widgets import (
     Widget,
@@ -25,6 +21,7 @@ from ...ui.widgets import (
 )
 from .columns import column_id
 from .fitting import TableFit
+from .formatting import in_words
 
 # A column of names or codes may have thousands.
 _MOST_LEVELS = 200
@@ -83,36 +80,3 @@ def _date(typed: str) -> np.datetime64:
     except ValueError:
         raise InputError(f"the calendar has no {typed}") from None
     raise InputError(f"{typed[:30]!r} is not a date such as 2024-03-31 or 2024-03-31 14:30")
-
-
-def in_words(value: Any) -> str:
-    if value is None:
-        return "missing"
-    if isinstance(value, np.datetime64):
-        whole = str(value.astype("datetime64[s]")).replace("T", " ")
-        return whole.removesuffix(":00").removesuffix(" 00:00")
-    return value if isinstance(value, str) else written(value, 10)
-
-
-def abridged(name: str, most: int = 24) -> str:
-    """Long names of columns often differ only at their ends."""
-    name, tail = " ".join(name.split()), most // 3
-    return name if len(name) <= most else f"{name[: most - tail - 1]}…{name[-tail:]}"
-
-
-def slice_csv(summary: Summary, held: dict[str, Any]) -> str:
-    """The summary's table, with a further column for each held value. A missing one is empty."""
-
-    def cell(value: Any) -> str:
-        if isinstance(value, str):
-            return as_cell_text(value)
-        if isinstance(value, np.datetime64):
-            return in_words(value)
-        return "" if value is None else f"{value:.12g}"
-
-    head, *rows = csv.reader(io.StringIO(summary.to_csv()))
-    out, values = io.StringIO(), [cell(value) for value in held.values()]
-    writer = csv.writer(out, lineterminator="\n")
-    writer.writerow([*head, *map(as_cell_text, held)])
-    writer.writerows(each + values for each in rows)
-    return out.getvalue()

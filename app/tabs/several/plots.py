@@ -1,7 +1,6 @@
 """The density along one covariate, each covariate's relevance, and the calibration."""
 
 from collections.abc import Sequence
-from datetime import date, datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -34,8 +33,9 @@ from ...ui.figures import (
 from ...ui.images import Picture, drawn_points
 from ...ui.key import DASHED, RING, Entry, Key
 from ...ui.scales import drawn_at, kept_inside
+from .date_ticks import date_ticks
 from .fitting import TableFit
-from .held import abridged
+from .formatting import abridged
 
 _MOST_BARS = 10
 _CURVE = "#ff7f50"
@@ -44,7 +44,7 @@ _GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
 class SlicePlots:
-    """For one fit and one covariate to go along. New held values only change their sources."""
+    """The plots of one fit along one covariate. New held values change only their sources."""
 
     def __init__(self, fit: TableFit, along: str, summary: Summary) -> None:
         self._kind, self._levels = fit.covariates[along].kind, len(fit.covariates[along].levels)
@@ -155,43 +155,6 @@ def _name_ticks(axis: Any, names: dict[Any, str]) -> None:
     """A bare string would be typeset as TeX if it began with $$."""
     labels = {place: PlainText(text=abridged(name, 18)) for place, name in names.items()}
     axis.update(ticker=FixedTicker(ticks=list(names)), major_label_overrides=labels)
-
-
-def date_ticks(first: float, last: float, most: int = 4) -> dict[float, str]:
-    """Round dates between two decimal years. There are none where years themselves will do."""
-    if last - first > most or not 2 <= first < last < 9998:
-        return {}
-    start, stop = _moment(first), _moment(last)
-    years = range(start.year, stop.year + 1)
-    midnight = datetime.combine(start, datetime.min.time())
-    offers = [
-        ([datetime(year, month, 1) for year in years for month in range(1, 13, step)], "%b %Y")
-        for step in (12, 6, 4, 3, 2, 1)
-    ]
-    for hours in (24 * 14, 24 * 7, 24 * 4, 48, 24, 12, 6, 3, 1, 1 / 4, 1 / 12, 1 / 60):
-        step = timedelta(hours=hours)
-        skipped = (start - midnight) // step
-        moments = [midnight + (skipped + k) * step for k in range(most + 2)]
-        offers.append((moments, "%Y-%m-%d" if hours >= 24 else "%d %b %H:%M"))
-    ticks: dict[float, str] = {}
-    for moments, form in offers:
-        within = [each for each in moments if start <= each <= stop]
-        if len(within) > most:
-            break
-        ticks = {_decimal_year(each): each.strftime(form) for each in within}
-    return ticks
-
-
-def _year_length(year: int) -> timedelta:
-    return date(year + 1, 1, 1) - date(year, 1, 1)
-
-
-def _moment(year: float) -> datetime:
-    return datetime(int(year), 1, 1) + (year % 1) * _year_length(int(year))
-
-
-def _decimal_year(moment: datetime) -> float:
-    return moment.year + (moment - datetime(moment.year, 1, 1)) / _year_length(moment.year)
 
 
 def _relevance_plot(relevance: dict[str, float], along: str) -> Figure:

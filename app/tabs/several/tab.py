@@ -30,7 +30,8 @@ from ...ui.widgets import (
 from ...ui.workspace import Tab
 from .columns import ColumnChoice
 from .fitting import Slice, TableFit, fit_table
-from .held import abridged, held_control, in_words, slice_csv
+from .formatting import abridged, in_words, slice_csv
+from .held import held_control
 from .plots import SlicePlots
 
 SEVERAL = "several"
@@ -68,7 +69,7 @@ class SeveralTab(Tab):
             margin=0,
             styles={"min-height": _PLOT_HEIGHT},
         )
-        visit.on_refresh(self._catch_up, first=True)
+        visit.on_refresh(self._update_slice, first=True)
         self.view = pn.Column(
             Region(visit, self._controls),
             self._pane,
@@ -77,7 +78,7 @@ class SeveralTab(Tab):
         )
 
     def fit(self) -> None:
-        """Of the table that was given last, even if that is still being read."""
+        """Fit the table that was given last. If it is still being read, wait for it."""
         self._visit.after_reading(self._start_fit)
 
     def _start_fit(self) -> None:
@@ -112,7 +113,7 @@ class SeveralTab(Tab):
     def _wanted(self) -> Slice:
         return Slice(self._along, {k: v for k, v in self._held.items() if k != self._along})
 
-    def _catch_up(self) -> None:
+    def _update_slice(self) -> None:
         """A slice cannot be interrupted. So one runs at a time, and then only the newest."""
         if (fit := self._fit) is None or self._slicing.running or self._wanted == self._asked:
             return

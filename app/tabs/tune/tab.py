@@ -154,6 +154,7 @@ class TuningTab(Tab):
         )
 
     def _sweep_quietly(self) -> None:
+        """Sweep, but keep the message that starting a task would clear."""
         message = self._visit.state.message
         self._sweep()
         self._visit.state.message = message

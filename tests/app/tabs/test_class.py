@@ -12,9 +12,8 @@ from PIL import Image
 from app.session import edits
 from app.session.state import State
 from app.tabs.room import hosting, phone
-from app.tabs.room.audience import _axis
-from app.tabs.room.class_link import picture_of
 from app.tabs.room.class_points import ClassPoints
+from app.tabs.room.pad import pad_axis, picture_of
 from bftcore import Axis, Scenario
 from bftcore.rooms import Rooms, new_secret
 
@@ -82,7 +81,7 @@ def test_the_phones_picture_is_upright():
 
 
 def test_the_middle_of_a_logarithmic_pad_is_the_geometric_mean():
-    values = _axis(Axis(start=1, stop=10_000, points=41, transform="log"), "y")["values"]
+    values = pad_axis(Axis(start=1, stop=10_000, points=41, transform="log"), "y")["values"]
     assert values[len(values) // 2] == pytest.approx(100)
 
 

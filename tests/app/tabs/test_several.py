@@ -20,7 +20,7 @@ from app.compute.worker import Worker
 from app.tabs.lessons.catalogue import lesson
 from app.tabs.several import fitting
 from app.tabs.several.columns import column_id
-from app.tabs.several.plots import date_ticks
+from app.tabs.several.date_ticks import date_ticks
 from app.ui.controls import describe
 from app.ui.region import Region
 from bftcore import InputError

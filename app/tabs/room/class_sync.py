@@ -1,26 +1,20 @@
 """Keeps the host's screen and the stored class in step, in both directions."""
 
-import base64
-import io
 from collections.abc import Callable
 
-import numpy as np
-from bokeh.palettes import Viridis256
-
-from bftcore import Step
-from bftcore.reports.heights import shown_density
 from bftcore.rooms import ClassHost, Person
 
 from ...compute.visit import Visit
 from ...compute.worker import Snapshot
 from ...session.state import Change
 from .class_points import ClassPoints
+from .pad import picture_of
 from .throttle import Throttle
 
-_PEOPLE_SECONDS, _PICTURE_SECONDS, _PICTURE_PIXELS = 0.5, 0.7, 96
+_PEOPLE_SECONDS, _PICTURE_SECONDS = 0.5, 0.7
 
 
-class ClassLink:
+class ClassSync:
     """`state`, `people` and `votes` are the room's, as last read."""
 
     def __init__(self, visit: Visit, host: ClassHost) -> None:
@@ -31,7 +25,8 @@ class ClassLink:
         self._read_people()
         self._saved = visit.state.own
         self._overlay = ClassPoints(host.points(), self.state.hides_data)
-        # New points wait for the solve before them, which they would otherwise cancel for ever.
+        # New points wait until the running solve is drawn. Otherwise a steady stream of them
+        # would restart it again and again.
         self._is_solving = self._is_drawn = self._has_news = False
         self._people_later = self._throttled(_PEOPLE_SECONDS, self._read_people)
         self._picture_later = self._throttled(_PICTURE_SECONDS, self._publish)
@@ -42,7 +37,7 @@ class ClassLink:
 
     @property
     def count(self) -> int:
-        """Of the participants' points."""
+        """The number of the participants' points."""
         return len(self._overlay.points.x)
 
     def resume(self) -> None:
@@ -111,16 +106,3 @@ class ClassLink:
         if self._is_open:
             with self._visit.state.reporting():
                 action()
-
-
-def picture_of(step: Step) -> bytes:
-    """The density as a PNG of a few kilobytes, in Base64."""
-    from PIL import Image
-
-    density = shown_density(step.mesh.y, step.density)[0]
-    levels = np.rint(255 * np.clip(density / density.max(), 0, 1)).astype(np.uint8)
-    image = Image.fromarray(levels.T[::-1])
-    image = image.resize((min(image.width, _PICTURE_PIXELS), min(image.height, _PICTURE_PIXELS)))
-    image.putpalette(bytes.fromhex("".join(colour[1:] for colour in Viridis256)))
-    image.save(file := io.BytesIO(), "PNG")
-    return base64.b64encode(file.getvalue())
