@@ -55,8 +55,12 @@ class Race:
         self.plots: Any = None
 
     def forget(self) -> None:
+        """The entries have changed, so a running race stops too."""
         if self._job and self._job is self._visit.tasks.running:
             self._visit.cancel_task("stopped by your edit")
+        self.clear_results()
+
+    def clear_results(self) -> None:
         self._outcomes, self.plots = {}, None
         self._show(None)
 

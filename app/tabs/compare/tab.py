@@ -36,7 +36,8 @@ class CompareTab(Tab):
         self.view = pn.Column(
             Region(visit, self._controls), self._plots, sizing_mode="stretch_both"
         )
-        visit.state.on_change(lambda _: self._race.forget())
+        # The visit itself stops a running race at an edit, but not when a class adds points.
+        visit.state.on_change(lambda _: self._race.clear_results())
         visit.state.on_change(lambda _: self._drawing.clear())
         visit.player.on_snapshot(self._picture)
 

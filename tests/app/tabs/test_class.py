@@ -11,6 +11,7 @@ from PIL import Image
 
 from app.session import edits
 from app.session.state import State
+from app.tabs.compare.tab import CompareTab
 from app.tabs.room import hosting, phone
 from app.tabs.room.class_points import ClassPoints
 from app.tabs.room.pad import pad_axis, picture_of
@@ -72,6 +73,20 @@ def test_hidden_points_outlast_edits(room):
     state.set(edits.add_point(state.scenario, 3, 3))
     assert len(state.scenario.data.x) == 0 and state.message.is_error
     assert state.own == OWN.edit({"prior.strength": 7})
+
+
+def test_only_the_hosts_own_edit_stops_a_race(room, page, monkeypatch):
+    page.player.worker.close()
+    monkeypatch.setattr("app.tabs.compare.race.run_entries", lambda *_: ({}, {}))
+    page.state.set(OWN)
+    CompareTab(page.visit).opened()
+    race = page.visit.tasks.running
+    room.tap(8, 8)
+    page.state.overlay_with(ClassPoints(room.host.points(), hides_data=False))
+    assert len(page.state.scenario.data.x) == 3
+    assert not race.cancelled and not page.state.message.text
+    page.state.set(edits.add_point(page.state.scenario, 3, 3))
+    assert race.cancelled and page.state.message.text == "Race: stopped by your edit."
 
 
 def test_the_phones_picture_is_upright():
