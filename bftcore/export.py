@@ -16,10 +16,18 @@ def save_plot(
     width: int = 640,
     height: int = 440,
 ) -> None:
-    """Solve the scenario, and write one of the dashboard's plots to a .png or .svg file.
+    """Solve a scenario, and write one of the dashboard's plots to a file.
 
-    `scenario` may also be a file or a lesson's name. `plot` is a name such as "density" or "slice".
-    `width` and `height` are in pixels of a screen; a PNG has twice as many each way.
+    Args:
+        scenario: A `Scenario`, the path of a scenario file, or a lesson's name.
+        plot: The plot's name, such as "density" or "slice".
+        path: The file to write. It must end in .png or .svg.
+        width: The width in pixels of a screen. A PNG has twice as many each way.
+        height: The height, likewise.
+
+    >>> axis = {"start": 0, "stop": 4, "points": 5}
+    >>> scenario = Scenario(mesh={"x": axis, "y": axis}, data={"x": [1, 3], "y": [1, 3]})
+    >>> save_plot(scenario, "density", "density.png")  # doctest: +SKIP
     """
     kind = Path(path).suffix.lower().removeprefix(".")
     if kind not in ("png", "svg"):
@@ -33,9 +41,17 @@ def save_plot(
 
 
 def save_lesson(scenario: Scenario | str | Path, path: str | Path) -> None:
-    """Write one HTML file that needs no network, with every variant and step solved beforehand.
+    """Write a lesson as one HTML file that needs no network.
 
-    `scenario` may also be a file or a lesson's name.
+    Every variant and step is solved beforehand.
+
+    Args:
+        scenario: A `Scenario`, the path of a scenario file, or a lesson's name.
+        path: The file to write. It must end in .html.
+
+    >>> from bftcore.scenario.catalogue import lesson
+    >>> scenario = lesson("two-points").edit({"title": "Week 1"})
+    >>> save_lesson(scenario, "week-1.html")  # doctest: +SKIP
     """
     if Path(path).suffix.lower() not in (".html", ".htm"):
         raise InputError(f"a lesson's file must end in .html, not {Path(path).name!r}")

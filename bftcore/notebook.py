@@ -100,10 +100,21 @@ class DashboardView:
 
 
 def dashboard(scenario: Scenario | str | Path | None = None, height: int = 760) -> DashboardView:
-    """Start the dashboard for this computer only, on a scenario, a file or a lesson's name.
+    """Start the dashboard for this computer only. In a notebook it appears in the cell.
 
-    In a notebook it appears in the cell, `height` pixels high. The result's `scenario` is the
-    edited scenario, and its `close()` stops the server.
+    Args:
+        scenario: What to open: a `Scenario`, a file or a lesson's name. None opens the usual page.
+        height: The height of the view, in pixels.
+
+    Returns:
+        The running view. Its `url` is the page's address, its `scenario` is the scenario as last
+            edited there, and its `close()` stops the server.
+
+    >>> axis = {"start": 0, "stop": 4, "points": 5}
+    >>> scenario = Scenario(mesh={"x": axis, "y": axis}, data={"x": [1, 3], "y": [1, 3]})
+    >>> view = dashboard(scenario)  # doctest: +SKIP
+    >>> edited = view.scenario  # doctest: +SKIP
+    >>> view.close()  # doctest: +SKIP
     """
     if not isinstance(height, int) or height < 1:
         raise InputError(f"the height must be a whole number of pixels, not {height!r}")

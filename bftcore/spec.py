@@ -119,7 +119,23 @@ def at_most(count: int) -> BeforeValidator:
 
 
 def control(label: str, tip: str, **limits: Any) -> Any:
-    """Marks a setting for the dashboard to show. `limits` are pydantic's, such as `le=10`."""
+    """Mark a setting for the dashboard to show.
+
+    Args:
+        label: The control's name.
+        tip: Its tooltip.
+        limits: Limits on the value, by pydantic's names, such as `le=10`.
+
+    Returns:
+        A pydantic field, to be put in `Annotated`.
+
+    >>> from typing import Annotated
+    >>> from bftcore.spec import Positive, Spec, control
+    >>> class Settings(Spec):
+    ...     pull: Annotated[Positive, control("Pull", "The weight of the square.", le=100)] = 2.0
+    >>> Settings.model_fields["pull"].title
+    'Pull'
+    """
     return Field(title=label, description=tip, **limits)
 
 
@@ -174,7 +190,7 @@ class Spec(_Base):
         )
 
     def get(self, path: str) -> Any:
-        """The value at a dotted path, such as `prior.templates.0.weight`."""
+        """The value at the dotted `path`, such as `prior.templates.0.weight`."""
         value: Any = self
         for key in path.split("."):
             if isinstance(value, tuple) and key.isdecimal() and int(key) < len(value):
@@ -186,7 +202,11 @@ class Spec(_Base):
         return value
 
     def edit(self, changes: dict[str, Any]) -> Self:
-        """A validated copy with new values at dotted paths: `edit({"prior.strength": 2})`."""
+        """A validated copy with some values changed.
+
+        Args:
+            changes: New values by their dotted paths, such as `{"prior.strength": 2}`.
+        """
         values: Any = self
         for path, value in changes.items():
             try:

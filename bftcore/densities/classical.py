@@ -33,14 +33,27 @@ class Pool:
 
 
 class Panel:
-    """Experts' quantiles for a list of items, and their scores.
+    """Experts' quantiles for a list of items, and their scores under Cooke's classical model.
 
-    `levels` are probabilities. `quantiles` is [expert, item, level], and an answer with a NaN is
-    missing. `truths` is [item], with NaN for a target. `logarithmic` marks the items that are
-    measured against a log-uniform background. The names `experts` and `items` serve in messages.
+    Args:
+        levels: The probabilities that the quantiles belong to.
+        quantiles: The answers, [expert, item, level]. An answer with a NaN is missing.
+        truths: The true value of each seed, and NaN for any other item.
+        logarithmic: Which items are measured against a log-uniform background.
+        experts: The experts' names, for messages.
+        items: The items' names, for messages.
 
-    `calibration`, `information` and `answered` (a count) are [expert], on the seeds; an expert who
-    answered none scores 0. `item_information` is [expert, item], with NaN for a missing answer.
+    Attributes:
+        calibration: Each expert's calibration on the seeds. One who answered none scores 0.
+        information: Each expert's mean information on the seeds.
+        answered: How many seeds each expert answered.
+        item_information: [expert, item], with NaN for a missing answer.
+
+    >>> from bftcore.densities.classical import Panel
+    >>> right, wrong = [[1, 5, 9], [10, 20, 30]], [[7, 8, 9], [1, 2, 3]]
+    >>> panel = Panel([0.05, 0.5, 0.95], [right, wrong], truths=[4, 22])
+    >>> panel.calibration.round(2).tolist(), panel.pool("optimised").weights.tolist()
+    ([0.94, 0.03], [1.0, 0.0])
     """
 
     def __init__(
@@ -79,10 +92,12 @@ class Panel:
         self.calibration, self.information = scores.T
 
     def pool(self, kind: str) -> Pool:
-        """The pool with `equal`, `global`, `optimised` (global) or optimised `item` weights.
+        """The weighted average of the experts' distributions, with its own scores.
 
-        A global weight is calibration × information on the seeds, and an item weight takes the
-        information on that item. The optimised cut-off maximises the pool's own product.
+        Args:
+            kind: "equal", "global", "optimised" or "item". A global weight is calibration ×
+                information on the seeds, and an item weight takes the information on that item. The
+                last two kinds use the cut-off that maximises the pool's own product.
         """
         if kind not in KINDS:
             raise InputError(f"the weights must be one of {', '.join(KINDS)}, not {kind!r}")

@@ -132,9 +132,31 @@ class Curves(Spec):
 
 
 class Shape(Spec):
-    """A density given by exactly one of its `SOURCES`.
+    """A conditional density that can be laid on any mesh. It need not be normalised.
 
-    A grid ([x][y]) or a formula spans `frame`, or else the mesh that it is used on.
+    Give exactly one of the arguments other than `frame`.
+
+    Args:
+        density: A grid of values, [x][y].
+        formula: The name of a built-in density, such as "wave" or "two-ridges".
+        ridge: A Gaussian about a line, with a `centre`, `width`, `slope` and `pivot`.
+        quantiles: Stated `Quantiles`.
+        chips: Stated `Chips`.
+        sketch: A drawn `Sketch`.
+        curves: A model's own field, such as a regression function, with `at` and `values`.
+        frame: The ranges `x` and `y` that a grid or a formula spans. Without it, they span the mesh
+            that they are used on.
+
+    >>> axis = Axis(start=0, stop=4, points=5)
+    >>> mesh = Mesh(x=axis, y=axis)
+    >>> line = Shape(ridge={"centre": 0, "slope": 1, "width": 0.01})
+    >>> line.log_density(mesh).argmax(axis=1).tolist()
+    [0, 1, 2, 3, 4]
+    >>> x, y = line.sample(mesh, 20, on_nodes=True)
+    >>> bool((x == y).all())
+    True
+    >>> Shape(formula="wave").pinned(mesh).frame.x
+    (0.0, 4.0)
     """
 
     SOURCES: ClassVar[tuple[str, ...]] = (
@@ -168,9 +190,11 @@ class Shape(Spec):
 
     @property
     def judgement(self) -> Quantiles | Chips | Sketch | None:
+        """The quantiles, chips or sketch that state it, or None."""
         return self.quantiles or self.chips or self.sketch
 
     def check(self, mesh: Mesh, path: str) -> None:
+        """Raise InputError unless it fits the `mesh`. The message begins with `path`."""
         if self.density is not None and self.frame is None:
             mesh.check(self.density, f"{path}.density")
         if self.judgement:
@@ -180,12 +204,12 @@ class Shape(Spec):
                 raise InputError(f"{path}: {error}") from None
 
     def pinned(self, mesh: Mesh) -> Self:
-        """The same density, made to stay where it is on this mesh when the mesh changes."""
+        """The same density, framed so that it stays where it is on this `mesh` on any other."""
         spans_the_mesh = not self.frame and (self.formula or self.density is not None)
         return self.edit({"frame": Frame.of(mesh)}) if spans_the_mesh else self
 
     def log_density(self, mesh: Mesh) -> Array:
-        """ln p(y|x), normalised on the mesh."""
+        """ln p(y|x), [x, y], normalised on the `mesh`."""
         self.check(mesh, "shape")
         if self.curves:
             raise InputError("curves give a density only in a model other than density estimation")
@@ -208,7 +232,17 @@ class Shape(Spec):
     def sample(
         self, mesh: Mesh, count: int, seed: int = 0, on_nodes: bool = False
     ) -> tuple[Array, Array]:
-        """Draw x evenly along its axis and y from p(y|x), within the mesh or only on its nodes."""
+        """Draw points, with x uniform along its axis and y from p(y|x).
+
+        Args:
+            mesh: The mesh that they lie within.
+            count: The number of points.
+            seed: The seed of the random numbers.
+            on_nodes: Whether to draw only the mesh's nodes.
+
+        Returns:
+            The arrays x and y.
+        """
         if count < 0 or seed < 0:
             raise InputError("the number of points and the seed may not be negative")
         scaled = not (mesh.x.is_plain and mesh.y.is_plain)

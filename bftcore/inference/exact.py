@@ -31,7 +31,32 @@ class Stationary:
 
 
 class ExactRegression:
-    """`components` are the solutions t̄_j under each template alone, and `probabilities` the b_j."""
+    """The posterior of Gaussian regression in closed form, under one template or a mixture.
+
+    Args:
+        problem: A `Regression` with Gaussian noise, under a Gaussian prior or a mixture of them.
+
+    Attributes:
+        components: The solutions t̄_j under each template alone, [template, x].
+        probabilities: The templates' posterior probabilities b_j.
+        log_evidence: ln p(y of the points | their x).
+
+    >>> mesh = Mesh(x=Axis(start=0, stop=0, points=1), y=Axis(start=-4, stop=4, points=9))
+    >>> data = Regression(mesh, x=[0], y=[0.2], noise=1)
+    >>> priors = [Gaussian(mass(data.domain), np.array([[t]])) for t in (-1.0, 1.0)]
+    >>> exact = ExactRegression(Problem(data, priors[1]))
+    >>> exact.mean.round(2).tolist(), exact.predictive_variance.round(2).tolist()
+    ([0.6], [1.5])
+    >>> [round(end.item(), 2) for end in exact.band(0.9)]
+    [-0.56, 1.76]
+    >>> both = ExactRegression(Problem(data, Mixture(priors)))
+    >>> both.exact_coefficients().round(2).tolist(), round(both.splitting_beta, 2)
+    ([0.45, 0.55], 2.0)
+    >>> [each.stable for each in both.stationary(beta=20)], both.low_temperature_limits()
+    ([True, False, True], [1, 0])
+    >>> both.high_temperature_limit().round(2).tolist(), len(both.bifurcation(np.array([1, 20])))
+    ([0.1], 3)
+    """
 
     def __init__(self, problem: Problem) -> None:
         likelihood = problem.likelihood
@@ -67,7 +92,10 @@ class ExactRegression:
         return self.covariance.diagonal() + self._likelihood.loss.noise**2
 
     def band(self, level: float = 0.9) -> tuple[Array, Array]:
-        """The central interval of h at each node; for a mixture, that of a Gaussian like it."""
+        """The lower and upper ends, [x], between which h lies with the chance `level`.
+
+        For a mixture they are those of a Gaussian with the same mean and variance.
+        """
         if not 0 < level < 1:
             raise InputError(f"the level must lie between 0 and 1, not {level}")
         reach = ndtri((1 + level) / 2) * np.sqrt(self.covariance.diagonal())
@@ -95,6 +123,7 @@ class ExactRegression:
 
     @property
     def has_equal_covariances(self) -> bool:
+        """Whether every template has the same K, as `stationary` and `bifurcation` need."""
         first, probe = self._points[0], np.cos(np.arange(len(self.mean)) ** 2.0)[:, None]
         images = (point.belief.operator(probe) for point in self._points)
         return all(np.array_equal(image, first.belief.operator(probe)) for image in images)
@@ -109,7 +138,7 @@ class ExactRegression:
         return np.array([[dot(a, image) for a in apart] for image in map(first.hessian, apart)])
 
     def exact_coefficients(self, beta: float = 1.0) -> Array:
-        """The b_j at an inverse temperature, relative to the problem's own."""
+        """The b_j at the inverse temperature `beta`, where 1 is the problem's own."""
         return softmax(self._log_probabilities + (1 - beta) * self._energies)[0]
 
     @cached_property
@@ -118,9 +147,13 @@ class ExactRegression:
         return self._log_weights - self._energies - log_dets / 2
 
     def stationary(self, beta: float = 1.0) -> list[Stationary]:
-        """Solutions of a_j ∝ w_j exp(−β(½ a B_j a + V_j)), for equal K. h is then Σ a_j t̄_j.
+        """The solutions of a_j ∝ w_j exp(−β(½ a B_j a + V_j)), for equal K. h is Σ a_j t̄_j.
 
-        For two templates these are all of them; for more, the minima that are reached from each.
+        Args:
+            beta: The inverse temperature β, where 1 is the problem's own.
+
+        Returns:
+            For two templates, all solutions; for more, the minima that are reached from each.
         """
         overlaps = beta * self._overlaps
         bias = self._log_weights - beta * self._energies - overlaps.diagonal() / 2
@@ -142,7 +175,11 @@ class ExactRegression:
         return 4 / furthest if furthest > 0 else np.inf
 
     def bifurcation(self, betas: Array) -> list[tuple[bool, Array]]:
-        """The branches of a_1 over rising β: whether each is stable, and its rows of β and a_1."""
+        """The branches of the coefficient a_1 over the rising inverse temperatures `betas`.
+
+        Returns:
+            For each branch, whether it is stable, and an array with rows of β and a_1.
+        """
         branches: list[tuple[bool, list[tuple[float, float]]]] = []
         for beta in betas.tolist():
             found = [(each.stable, float(each.coefficients[0])) for each in self.stationary(beta)]

@@ -19,7 +19,24 @@ _CENTRING_DRAWS, _CENTRING_ROUNDS = 48, 6
 
 
 class Posterior:
-    """Draws of p(y|x) from Laplace's approximation at a converged step. `draws` is [draw, x, y]."""
+    """Draws of p(y|x) from Laplace's approximation. They are in `draws`, [draw, x, y].
+
+    Args:
+        step: A converged solution.
+        count: The number of draws.
+        seed: The seed of the random numbers.
+        checkpoint: A function that is called often, and may raise to stop the work.
+
+    >>> axis = {"start": 0, "stop": 4, "points": 5}
+    >>> scenario = Scenario(mesh={"x": axis, "y": axis}, data={"x": [1, 3], "y": [1, 3]})
+    >>> posterior = Posterior(scenario.edit({"model.field": "g"}).solve(), count=50)
+    >>> posterior.draws.shape, posterior.predictive.sum(axis=1).round(6).tolist()
+    ((50, 5, 5), [1.0, 1.0, 1.0, 1.0, 1.0])
+    >>> [end.shape for end in (*posterior.band(0.9), *posterior.regression_band(0.9))]
+    [(5, 5), (5, 5), (5,), (5,)]
+    >>> posterior.curves, posterior.curves_band()  # a density has no curves
+    (None, None)
+    """
 
     @one_thread
     def __init__(
@@ -72,15 +89,18 @@ class Posterior:
         return None if curves[0] is None else np.array(curves)
 
     def band(self, level: float = 0.9) -> tuple[Array, Array]:
-        """The lower and upper ends, [x, y], of the density's central interval at each node."""
+        """The lower and upper ends, [x, y], between which the density lies with chance `level`."""
         return _central(self.draws, level)
 
     def regression_band(self, level: float = 0.9) -> tuple[Array, Array]:
-        """The same for the regression function, at each x."""
+        """The lower and upper ends, [x], between which the mean of y lies with chance `level`."""
         return _central(self._means, level)
 
     def curves_band(self, level: float = 0.9) -> tuple[Array, Array] | None:
-        """The same for the model's own curves, [curve, node], if it has any."""
+        """The ends, [curve, node], between which the model's curves lie with chance `level`.
+
+        Returns None if the model has no curves.
+        """
         return None if self.curves is None else _central(self.curves, level)
 
 

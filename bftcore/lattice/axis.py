@@ -46,6 +46,7 @@ class Scale(Spec):
 
     @property
     def is_linear(self) -> bool:
+        """Whether the coordinate u is the quantity itself."""
         return self.transform == "linear"
 
     @property
@@ -60,16 +61,43 @@ class Scale(Spec):
 
     @property
     def mapping(self) -> Transform:
-        """From the quantity to u."""
+        """The map from the quantity to the coordinate u."""
         knee = self.knee or (1.0 if self.transform == "asinh" else None)
         return Transform(self.transform, *self.support, knee, self.centre or 0.0)
 
 
 class Axis(Scale):
-    """`points` nodes from `start` to `stop` inclusive, in the quantity's own units.
+    """One axis of a mesh. Its nodes are evenly spaced in a coordinate u, which `transform` defines.
 
     An end node whose cell would cross a bound moves in, so that the cell ends on the bound.
-    `scale` is the length in u that the prior counts as 1, so that λ need not depend on units.
+
+    Args:
+        start: The first node, in the quantity's own units.
+        stop: The last node.
+        points: The number of nodes, from 1 to 1,024.
+        boundary: "reflecting", "periodic", "free" or "dirichlet".
+        scale: The length in u that the prior counts as 1, so that λ need not depend on units.
+        label: The quantity's name.
+        transform: "linear", "log", "logit" or "asinh". The logarithm counts from the lower bound or
+            0, and the logit between the bounds or 0 and 1.
+        bounds: The least and the greatest possible value. Either may be None.
+        knee: The scale is even within this distance of `centre`, and logarithmic beyond. It is for
+            "asinh", and can bend "log" and "logit" too.
+        centre: The middle of that even part.
+
+    >>> axis = Axis(start=0, stop=4, points=3)
+    >>> axis.nodes.tolist(), axis.spacing, axis.edges, axis.cell_edges.tolist()
+    ([0.0, 2.0, 4.0], 2.0, (-1.0, 5.0), [-1.0, 1.0, 3.0, 5.0])
+    >>> values = np.array([0.5, 9.0])
+    >>> axis.covers(values).tolist(), axis.nearest(values).tolist()
+    ([True, False], [0, 2])
+    >>> [each.item() for each in axis.neighbours(values[:1])]
+    [0, 1, 0.25]
+    >>> float(axis.fractions(2)), float(axis.at_fractions(0.5)), axis.ten_long().step
+    (0.5, 2.0, 5.0)
+    >>> amounts = axis.edit({"start": 1, "stop": 100, "transform": "log"})
+    >>> amounts.nodes.round(6).tolist(), float(amounts.coordinate(1)), float(amounts.value(0))
+    ([1.0, 10.0, 100.0], 0.0, 1.0)
     """
 
     start: Number
@@ -110,6 +138,7 @@ class Axis(Scale):
 
     @property
     def periodic(self) -> bool:
+        """Whether the first node follows the last one."""
         return self.boundary == "periodic"
 
     @property
@@ -132,28 +161,29 @@ class Axis(Scale):
         )
 
     def coordinate(self, values: Any) -> Array:
-        """u of values in the quantity's own units."""
+        """The coordinates u of `values`, which are in the quantity's own units."""
         return np.asarray(values, dtype=float) if self.is_plain else self.mapping(values)
 
     def value(self, coordinates: Any) -> Array:
-        """The quantity at u. It is never outside the bounds."""
+        """The quantity at the `coordinates` u. It is never outside the bounds."""
         if self.is_plain:
             return np.asarray(coordinates, dtype=float)
         return np.clip(self.mapping.inverse(coordinates), *self.support)
 
     @property
     def spacing(self) -> float:
-        """h, in u."""
+        """The distance h between nodes, in u."""
         first, last = self._ends
         return (last - first) / (self.points - 1) if self.points > 1 else 1.0
 
     @property
     def step(self) -> float:
-        """h, in the prior's units."""
+        """The distance h between nodes in the prior's units, which is `spacing` / `scale`."""
         return self.spacing / self.scale if self.points > 1 else 1.0
 
     @property
     def nodes(self) -> Array:
+        """The nodes, in the quantity's own units."""
         return self.value(np.linspace(*self._ends, self.points))
 
     @property
@@ -179,13 +209,15 @@ class Axis(Scale):
 
     @property
     def cell_edges(self) -> Array:
+        """The edges of all cells in the quantity's own units, one more than there are nodes."""
         return self.at_fractions(np.linspace(0, 1, self.points + 1))
 
     def fractions(self, values: Any) -> Array:
-        """How far along the axis each value lies, from 0 at its lower edge to 1 at its upper."""
+        """How far along the axis the `values` lie, from 0 at its lower edge to 1 at its upper."""
         return (self._positions(values) + 0.5) / self.points
 
     def at_fractions(self, fractions: Any) -> Array:
+        """The values that lie at these `fractions` of the axis's length."""
         low, high = self.uniform.edges
         return self.value(low + np.asarray(fractions) * (high - low))
 
@@ -194,7 +226,7 @@ class Axis(Scale):
         return (self.coordinate(values) - self._ends[0]) / self.spacing
 
     def covers(self, values: Array) -> NDArray[np.bool_]:
-        """Which values lie on the axis: in a cell, in a periodic axis's seam, or on a bound."""
+        """Which `values` lie in a cell, on a bound, or between a periodic axis's ends."""
         if self.points == 1:
             return np.ones(len(values), dtype=bool)
         (first, last), u = self._ends, self.coordinate(values)
@@ -209,11 +241,11 @@ class Axis(Scale):
         return (inside | on_bound) & (values >= self.support[0]) & (values <= self.support[1])
 
     def nearest(self, values: Array) -> NDArray[np.intp]:
-        """The node whose cell each value lies in."""
+        """The index of the nearest node to each of the `values`."""
         return np.clip(np.rint(self._positions(values)), 0, self.points - 1).astype(np.intp)
 
     def neighbours(self, values: Array) -> tuple[NDArray[np.intp], NDArray[np.intp], Array]:
-        """The nodes below and above each value, and the share of the one above."""
+        """The indices of the nodes below and above the `values`, and the upper nodes' shares."""
         position = self._positions(values)
         if not self.periodic or self.points == 1:
             position = np.clip(position, 0, self.points - 1)

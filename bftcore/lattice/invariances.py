@@ -18,19 +18,52 @@ from .operators import Operator
 
 
 def mirror(mesh: Mesh, axis: str, centre: float | None = None) -> Operator:
-    """φ is about the same on either side of `centre` (the middle by default) along `axis`."""
+    """The operator K which says that φ is about the same on either side of a mirror.
+
+    Args:
+        mesh: The mesh that the field lives on.
+        axis: "x" or "y", the axis that is reversed.
+        centre: The mirror's place. By default it is the middle of the axis.
+
+    >>> mesh = Mesh(x=Axis(start=0, stop=0, points=1), y=Axis(start=0, stop=4, points=5))
+    >>> symmetric = np.array([[0.0, 1, 2, 1, 0]])
+    >>> float(np.vdot(symmetric, mirror(mesh, "y")(symmetric)))
+    0.0
+    """
     along = _axis(mesh, axis)
     centre = (along.start + along.stop) / 2 if centre is None else centre
     return _along(mesh, axis, 2 * centre - along.nodes, f"the mirror at {centre:g}")
 
 
 def periodicity(mesh: Mesh, axis: str, period: float) -> Operator:
-    """φ about repeats itself after `period` along `axis`."""
+    """The operator K which says that φ about repeats itself.
+
+    Args:
+        mesh: The mesh that the field lives on.
+        axis: "x" or "y".
+        period: The distance after which φ repeats, in the axis's units.
+
+    >>> mesh = Mesh(x=Axis(start=0, stop=0, points=1), y=Axis(start=0, stop=4, points=5))
+    >>> zigzag = np.array([[0.0, 1, 0, 1, 0]])
+    >>> [float(np.vdot(zigzag, periodicity(mesh, "y", p)(zigzag))) for p in (1, 2)]
+    [4.0, 0.0]
+    """
     return _along(mesh, axis, _axis(mesh, axis).nodes + period, f"the period {period:g}")
 
 
 def invariance(mesh: Mesh, transformation: Any) -> Operator:
-    """φ is about Sφ. Give S as a matrix on flattened fields, or as a map (x, y) → (x', y')."""
+    """The operator K = h_x h_y (I − S)ᵀ(I − S), which says that φ is about Sφ.
+
+    Args:
+        mesh: The mesh that the field lives on.
+        transformation: S, as a matrix on flattened fields or as a function (x, y) → (x', y').
+
+    >>> axis = Axis(start=0, stop=4, points=5)
+    >>> mesh = Mesh(x=axis, y=axis)
+    >>> swap = invariance(mesh, lambda x, y: (y, x))
+    >>> float(np.vdot(np.eye(5), swap(np.eye(5))))
+    0.0
+    """
     if callable(transformation):
         change = _change_under(mesh, transformation)
     else:

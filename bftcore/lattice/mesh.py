@@ -15,7 +15,22 @@ MAX_CELLS = 512 * 512
 
 
 class Mesh(Spec):
-    """The (x, y) lattice. Arrays on it are indexed [x, y]."""
+    """The (x, y) lattice, of at most 512 × 512 cells. Arrays on it are indexed [x, y].
+
+    Args:
+        x: The axis of the condition. With one node, the mesh is for a plain density of y.
+        y: The axis of the outcome, with at least two nodes.
+
+    >>> mesh = Mesh(x=Axis(start=0, stop=1, points=2), y=Axis(start=0, stop=3, points=4))
+    >>> mesh.shape, mesh.cells, mesh.cell
+    ((2, 4), 8, 1.0)
+    >>> x, y = np.array([0.0]), np.array([1.25])
+    >>> mesh.covers(x, y).tolist(), mesh.counts(x, y)[0].tolist()
+    ([True], [0.0, 0.75, 0.25, 0.0])
+    >>> np.exp(mesh.normalise(mesh.flat))[0].round(2).tolist()
+    [0.25, 0.25, 0.25, 0.25]
+    >>> mesh.check(np.zeros((2, 4)), "a template")
+    """
 
     x: Axis
     y: Axis
@@ -35,10 +50,12 @@ class Mesh(Spec):
 
     @property
     def shape(self) -> tuple[int, int]:
+        """The numbers of nodes along x and along y."""
         return self.x.points, self.y.points
 
     @property
     def cells(self) -> int:
+        """The number of nodes in all."""
         return self.x.points * self.y.points
 
     @property
@@ -59,10 +76,17 @@ class Mesh(Spec):
         return np.zeros(self.shape) - self.y.log_jacobian
 
     def covers(self, x: Array, y: Array) -> NDArray[np.bool_]:
+        """Which of the points with the coordinates `x` and `y` lie on the mesh."""
         return self.x.covers(x) & self.y.covers(y)
 
     def counts(self, x: Array, y: Array, weights: Array | float = 1.0) -> Array:
-        """N: each point's weight shared bilinearly among its four neighbours."""
+        """The counts N, [x, y], with each point shared bilinearly among its four neighbours.
+
+        Args:
+            x: The points' x. A point outside the mesh raises InputError.
+            y: Their y.
+            weights: How much each point counts.
+        """
         outside = np.flatnonzero(~self.covers(x, y))
         if outside.size:
             first = outside[0]
@@ -76,12 +100,13 @@ class Mesh(Spec):
         return counts.reshape(self.shape)
 
     def normalise(self, log_density: Array) -> Array:
-        """Shift each row so that ∫dy P = Σ_y widths · P = 1."""
+        """The `log_density`, [x, y], shifted at each x so that ∫dy P = Σ_y widths · P = 1."""
         self.check(log_density, "a density")
         log_widths = np.log(self.y.spacing) + (jacobian := self.y.log_jacobian)
         return log_softmax(log_density + jacobian)[1] - log_widths
 
     def check(self, values: Array, what: str) -> None:
+        """Raise InputError unless `values` has the mesh's shape. The message calls them `what`."""
         if np.shape(values) != self.shape:
             raise InputError(
                 f"{what} must have the mesh's shape {self.shape}, not {np.shape(values)}"

@@ -162,7 +162,21 @@ class Operator:
 def smoothness(
     mesh: Mesh, orders: Sequence[float] = (0, 1, 0, 0), x: float = 1.0, y: float = 1.0
 ) -> Operator:
-    """h_x h_y (x Σ_k orders[k] R_k ⊗ I + y I ⊗ Σ_k orders[k] R_k), where R_k stands for (−Δ)^k."""
+    """The operator K that measures roughness. Operators compose with `+` and `*`.
+
+    K = h_x h_y (x Σ_k orders[k] R_k ⊗ I + y I ⊗ Σ_k orders[k] R_k), where R_k stands for (−Δ)^k.
+
+    Args:
+        mesh: The mesh that the field lives on. Its axes give the boundary conditions.
+        orders: The weights of the squared field, slope, curvature and third derivative.
+        x: The weight of roughness along x.
+        y: The weight of roughness along y.
+
+    >>> mesh = Mesh(x=Axis(start=0, stop=0, points=1), y=Axis(start=0, stop=4, points=5))
+    >>> ramp = np.array([[0.0, 1, 2, 3, 4]])
+    >>> float(np.vdot(ramp, smoothness(mesh)(ramp)))  # four slopes of 1
+    4.0
+    """
     if len(orders) != 4 or not all(0 <= weight < np.inf for weight in (*orders, x, y)):
         raise InputError("smoothness takes four orders, and weights that are finite and ≥ 0")
 
@@ -173,12 +187,26 @@ def smoothness(
 
 
 def mass(mesh: Mesh) -> Operator:
-    """The identity of the lattice's scalar product, h_x h_y I."""
+    """The operator K = h_x h_y I on the `mesh`, for which φᵀKφ = ∫ φ².
+
+    >>> mesh = Mesh(x=Axis(start=0, stop=0, points=1), y=Axis(start=0, stop=4, points=5))
+    >>> (3 * mass(mesh))(np.ones(mesh.shape)).tolist()
+    [[3.0, 3.0, 3.0, 3.0, 3.0]]
+    """
     return Operator(mesh, x=(mesh.cell, 0.0, 0.0, 0.0))
 
 
 def diagonal(weights: Array, mesh: Mesh | None = None) -> Operator:
-    """K = diag(weights), on a mesh or else for coefficients of that shape."""
+    """The operator K = diag(weights).
+
+    Args:
+        weights: One weight for each node, [x, y]. None may be negative.
+        mesh: The mesh that the field lives on. Without one, K acts on any array of that shape.
+
+    >>> from bftcore.lattice.operators import diagonal
+    >>> diagonal(np.array([[1.0, 4.0]]))(np.ones((1, 2))).tolist()
+    [[1.0, 4.0]]
+    """
     if mesh is not None:
         identity = sparse.eye_array(mesh.cells, format="csr")
         return Operator(mesh, couplings=(Weighted(identity, weights.ravel()),))

@@ -14,7 +14,20 @@ MAX_CLASSES = 12
 
 
 class Classification(FreeLogDensity):
-    """−Σ_i ln P(class of i | x_i), with P_k = e^(g_k) / Σ_l e^(g_l)."""
+    """The data term −Σ_i ln P(class of i | x_i), with P_k = e^(g_k) / Σ_l e^(g_l).
+
+    Args:
+        mesh: The mesh, with one y node for each class.
+        counts: The number of points of each class at each x node, [x, class].
+
+    >>> axis = Axis(start=0, stop=1, points=2)
+    >>> likelihood = Classification(Mesh(x=axis, y=axis), np.array([[3.0, 1], [1, 3]]))
+    >>> field = likelihood.field_of_curves(np.array([[0.75, 0.25], [0.25, 0.75]]))
+    >>> likelihood.at(field).results["decision"].tolist()
+    [0, 1]
+    >>> likelihood.curves_of(field).round(2).tolist()
+    [[0.75, 0.25], [0.25, 0.75]]
+    """
 
     axes = "x"
 
@@ -26,16 +39,18 @@ class Classification(FreeLogDensity):
         return _ClassFit(self, field)
 
     def curves_of(self, field: Array) -> Array:
-        """The classes' probabilities."""
+        """The classes' probabilities under the `field`, [class, x]."""
         return softmax(field)[0].T
 
     def field_of_curves(self, curves: Array) -> Array:
+        """The field whose probabilities are in proportion to the `curves`, [class, x]."""
         check_curves(curves, self.mesh.y.points, "this classification")
         if (curves < 0).any() or not curves.any(axis=0).all():
             raise InputError("the curves of classes are probabilities: not negative, nor all 0")
         return np.log(np.maximum(curves / curves.sum(axis=0), 1e-12)).T
 
     def expected_error(self, fit: Fit, weights: Array) -> float | None:
+        """The mean −ln P(class | x) under a `fit`, over `weights` [x, class]. None if all are 0."""
         per_unit = super().expected_error(fit, weights)
         return None if per_unit is None else per_unit - float(np.log(self.mesh.y.spacing))
 

@@ -16,9 +16,24 @@ _TRIES, _ROUNDS, _MOST_POINTS = 24, 20, 400
 
 
 class Clusters(Regression):
-    """−Σ_i ln Σ_k π_k e^(−loss(h_k(x_i) − y_i)) − Σ_k ln(m π_k), at the best mixing weights π.
+    """The data term for points that each lie near one of m curves.
 
+    It is −Σ_i ln Σ_k π_k e^(−loss(h_k(x_i) − y_i)) − Σ_k ln(m π_k), at the best mixing weights π.
     The second term gives each curve one point's worth of weight, so that none dies out.
+
+    Args:
+        mesh: The mesh. Its y axis must be linear.
+        x: The points' x.
+        y: Their y.
+        noise: The standard deviation σ of Gaussian noise, or another `Loss`.
+        curves: The number of curves m, from 2 to 6.
+
+    >>> axis = Axis(start=0, stop=4, points=5)
+    >>> mesh = Mesh(x=axis, y=axis)
+    >>> likelihood = Clusters(mesh, x=[0, 2, 4, 2], y=[1, 1, 1, 3], noise=0.1)
+    >>> field = likelihood.field_of_curves(np.array([[1.0] * 5, [3.0] * 5]))
+    >>> likelihood.at(field).results["weights"].round(2).tolist()  # (3 + 1)/6 and (1 + 1)/6
+    [0.67, 0.33]
     """
 
     def __init__(
@@ -33,7 +48,7 @@ class Clusters(Regression):
         return ClusterFit(self, field)
 
     def field_of(self, log_density: Array) -> Array:
-        """Curves at evenly spaced quantiles."""
+        """The field whose curves lie at evenly spaced quantiles of the `log_density`."""
         y, levels = self.mesh.y, (np.arange(self.curves) + 0.5) / self.curves
         below = np.cumsum(np.pad(softmax(log_density)[0], ((0, 0), (1, 0))), axis=1)
         edges = np.linspace(*y.edges, y.points + 1)

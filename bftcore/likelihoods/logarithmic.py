@@ -10,7 +10,18 @@ from .density import Density
 
 
 class LogDensity(Density):
-    """The field L = ln P, under the constraint ∫dy e^L = 1. The data term is −Σ N L."""
+    """The data term −Σ N L in the field L = ln P, under the constraint ∫dy e^L = 1.
+
+    Args:
+        mesh: The mesh.
+        counts: The counts N, [x, y], as `Mesh.counts` gives them.
+
+    >>> mesh = Mesh(x=Axis(start=0, stop=0, points=1), y=Axis(start=0, stop=4, points=5))
+    >>> likelihood = LogDensity(mesh, np.array([[0.0, 1, 2, 1, 0]]))
+    >>> fit = likelihood.at(likelihood.field_of(mesh.flat))
+    >>> round(fit.energy, 3), round(likelihood.error(fit), 3)  # 4 ln 5 and ln 5
+    (6.438, 1.609)
+    """
 
     has_laplace = True
 
@@ -18,6 +29,7 @@ class LogDensity(Density):
         return _LogFit(self, field)
 
     def field_of(self, log_density: Array) -> Array:
+        """The normalised field of a `log_density`, kept finite where P is 0."""
         self.mesh.check(log_density, "a density")
         in_u = without_zeros(log_density + self.mesh.y.log_jacobian)
         return log_softmax(in_u)[1] - np.log(self.mesh.y.step)
@@ -44,7 +56,20 @@ class _LogFit(Fit):
 
 
 class FreeLogDensity(LogDensity):
-    """The field g, with P = e^g / ∫dy e^g. It has no constraint, and the prior acts on g itself."""
+    """The data term −Σ N ln P in the field g, with P = e^g / ∫dy e^g.
+
+    The field has no constraint, and the prior acts on g itself.
+
+    Args:
+        mesh: The mesh.
+        counts: The counts N, [x, y], as `Mesh.counts` gives them.
+
+    >>> mesh = Mesh(x=Axis(start=0, stop=0, points=1), y=Axis(start=0, stop=4, points=5))
+    >>> likelihood = FreeLogDensity(mesh, np.array([[0.0, 1, 2, 1, 0]]))
+    >>> fit = likelihood.at(np.zeros(mesh.shape))
+    >>> fit.gradient.round(2).tolist()  # the expected counts less the observed ones
+    [[0.8, -0.2, -1.2, -0.2, 0.8]]
+    """
 
     def at(self, field: Array) -> Fit:
         return FreeLogFit(self, field)

@@ -21,9 +21,22 @@ _COLDEST = 1e-10
 
 
 class Quantum(Density):
-    """p(y) = ⟨y|e^(−H/T)|y⟩ / tr e^(−H/T), with H = −Δ/2m + V and ħ = 1. T = 0 is the ground state.
+    """The data term for measured positions y of a particle, whose potential V(y) is the field.
 
-    Lengths count in `mesh.y.scale`. There are walls just beyond the ends, unless y is periodic.
+    p(y) = ⟨y|e^(−H/T)|y⟩ / tr e^(−H/T), with H = −Δ/2m + V and ħ = 1. Lengths count in
+    `mesh.y.scale`. There are walls just beyond the ends, unless y is periodic.
+
+    Args:
+        mesh: The mesh. Its y axis must be linear, and x is ignored.
+        counts: The counts N, [x, y], as `Mesh.counts` gives them.
+        mass: The particle's mass m.
+        temperature: T, where 0 is the ground state.
+
+    >>> mesh = Mesh(x=Axis(start=0, stop=0, points=1), y=Axis(start=0, stop=4, points=5))
+    >>> box = Quantum(mesh, np.zeros(mesh.shape))
+    >>> fit = box.at(box.field_of_curves(np.zeros((1, 5))))
+    >>> np.exp(fit.log_density).round(3).tolist()  # sin² between the walls
+    [[0.083, 0.25, 0.333, 0.25, 0.083]]
     """
 
     axes = "y"
@@ -56,7 +69,7 @@ class Quantum(Density):
         return _QuantumFit(self, field)
 
     def field_of(self, log_density: Array) -> Array:
-        """The potential whose ground state has this density, less the walls' own part."""
+        """The potential whose ground state has this `log_density`, less the walls' own part."""
         root = np.sqrt(np.maximum(softmax(without_zeros(log_density))[0].mean(axis=0), 1e-12))
         inside = self.kinetic - np.diag(self.kinetic.sum(axis=1))
         return -(inside @ root / root)[None]
@@ -68,6 +81,7 @@ class Quantum(Density):
         return field
 
     def field_of_curves(self, curves: Array) -> Array:
+        """The field of a potential, which `curves` holds as its one row."""
         check_curves(curves, 1, "a potential")
         return curves
 

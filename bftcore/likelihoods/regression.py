@@ -12,9 +12,24 @@ from .losses import Loss, SquaredLoss
 
 
 class Regression(Likelihood):
-    """Σ loss(h(x_i) − y_i). The field is h over `mesh.y.scale`, as one column.
+    """The data term Σ loss(h(x_i) − y_i). The field is h / `mesh.y.scale`, as one column.
 
-    `noise` is a loss, or the σ of the squared one.
+    Args:
+        mesh: The mesh. Its y axis must be linear.
+        x: The points' x.
+        y: Their y.
+        noise: The standard deviation σ of Gaussian noise, or another `Loss`.
+
+    >>> axis = Axis(start=0, stop=4, points=5)
+    >>> mesh = Mesh(x=axis, y=axis)
+    >>> likelihood = Regression(mesh, x=[1, 3], y=[1, 4], noise=0.5)
+    >>> field = likelihood.field_of_curves(np.array([[0.0, 1, 2, 3, 4]]))
+    >>> likelihood.residuals(field).tolist(), likelihood.at(field).energy
+    ([[0.0], [-1.0]], 2.0)
+    >>> likelihood.to_nodes(np.ones((2, 1)))[:, 0].tolist()
+    [0.0, 1.0, 0.0, 1.0, 0.0]
+    >>> likelihood.between_nodes(np.ones(2)).shape
+    (5, 5)
     """
 
     axes = "x"
@@ -41,7 +56,7 @@ class Regression(Likelihood):
         return RegressionFit(self, field)
 
     def field_of(self, log_density: Array) -> Array:
-        """The mean."""
+        """The field whose curve is the mean of y under the `log_density`."""
         self.mesh.check(log_density, "a density")
         return softmax(log_density)[0] @ self.mesh.y.nodes[:, None] / self.mesh.y.scale
 
@@ -52,6 +67,7 @@ class Regression(Likelihood):
         return self.mesh.y.scale * field.T
 
     def field_of_curves(self, curves: Array) -> Array:
+        """The field of the `curves`, [curve, x], which are in the units of y."""
         check_curves(curves, self.curves, "this model")
         return curves.T / self.mesh.y.scale
 
@@ -60,19 +76,19 @@ class Regression(Likelihood):
         return float(fit.costs(self.residuals(fit.field)).mean()) if len(self.y) else None
 
     def residuals(self, field: Array) -> Array:
-        """[point, curve]"""
+        """h(x_i) − y_i under the `field`, [point, curve]."""
         (left, right), across = self._nodes, self._shares[1][:, None]
         at_points = field[left] + across * (field[right] - field[left])
         return self.mesh.y.scale * at_points - self.y[:, None]
 
     def to_nodes(self, slopes: Array) -> Array:
-        """From derivatives by the residuals, [point, k], to those by the field, [node, k]."""
+        """Turn `slopes` by the residuals, [point, k], into those by the field, [node, k]."""
         size, pairs = self.mesh.x.points, list(zip(self._nodes, self._shares, strict=True))
         sums = [sum(np.bincount(n, s * column, size) for n, s in pairs) for column in slopes.T]
         return self.mesh.y.scale * np.column_stack(sums)
 
     def between_nodes(self, curvatures: Array) -> Array:
-        """The same for second derivatives: [point] to [node, node]."""
+        """Turn `curvatures` by the residuals, [point], into those by the field, [node, node]."""
         size, pairs = self.mesh.x.points, list(zip(self._nodes, self._shares, strict=True))
         flat = sum(
             np.bincount(a * size + b, s * t * curvatures, size**2)

@@ -16,10 +16,26 @@ _NAMES = ("shift", "scale", "amplitude")
 
 
 class AdaptiveTemplate(Profiled):
-    """t(u) = m + A (t₀(c + (u − c − s)/z) − m) along one axis, with c its middle and m t₀'s mean.
+    """A Gaussian prior whose template shifts, stretches and grows along one axis.
 
-    `shift`, `scale` and `amplitude` are the hyperprior's standard deviations of s, ln z and ln A;
-    0 holds that one fixed. Beyond the ends t₀ goes on straight, or round if the axis is periodic.
+    The template is t(u) = m + A (t₀(c + (u − c − s)/z) − m), where c is the middle of the axis and
+    m the mean of t₀. Beyond the ends t₀ goes on straight, or round if the axis is periodic.
+
+    Args:
+        operator: The inverse covariance K.
+        template: t₀, in the field's own terms.
+        axis: "x" or "y".
+        shift: The hyperprior's standard deviation of s. 0 holds s fixed.
+        scale: The same for ln z.
+        amplitude: The same for ln A.
+        offset: A constant added to the energy.
+
+    >>> from bftcore.priors import AdaptiveTemplate
+    >>> mesh = Mesh(x=Axis(start=0, stop=0, points=1), y=Axis(start=-5, stop=5, points=41))
+    >>> y = mesh.y.nodes[None]
+    >>> prior = AdaptiveTemplate(100 * mass(mesh), np.exp(-(y**2)), "y", shift=1)
+    >>> round(prior.at(np.exp(-((y - 1.5) ** 2))).learnt["shift"], 1)
+    1.5
     """
 
     def __init__(
@@ -58,14 +74,19 @@ class AdaptiveTemplate(Profiled):
         self.guesses = np.array(list(product(*ranges)))
 
     def values(self, hyper: Array) -> tuple[float, float, float]:
-        """s, z and A."""
+        """s, z and A, from `hyper`, which holds the free ones in standard deviations."""
         raw = np.zeros(3)
         raw[self.free] = hyper * self.deviations[self.free]
         scale, amplitude = np.exp(np.clip(raw[1:], -30, 30))
         return float(raw[0]), float(scale), float(amplitude)
 
     def shapes(self, hyper: Array, orders: int) -> tuple[list[Array], Array]:
-        """A (t₀ − m) and its derivatives at the moved places, and those places less c."""
+        """A (t₀ − m) and its derivatives at the moved places, and those places less c.
+
+        Args:
+            hyper: The free hyperparameters, in standard deviations.
+            orders: How many arrays are needed, counting the value as the first.
+        """
         (shift, scale, amplitude), axis = self.values(hyper), self._axis
         middle = (axis.start + axis.stop) / 2
         moved = (axis.nodes - middle - shift) / scale

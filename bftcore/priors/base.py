@@ -15,11 +15,25 @@ Misfit = Callable[[Array], Array]
 @renamed(doubts="downdates", slack="corrections")
 @dataclass(frozen=True, eq=False)
 class Belief:
-    """A prior at one field. Its Hessian is K − Σ d dᵀ − Σ S.
+    """A prior's energy and derivatives at one field. The Hessian is K − Σ d dᵀ − Σ S.
 
-    K is `operator`, the d are `downdates` and the linear maps S are `corrections`. `parts` are the
-    beliefs that it is made of. `hyper` holds hyperparameters as the prior counts them, and
-    `learnt` holds them by name, as a user would.
+    Args:
+        energy: The prior's energy.
+        gradient: Its gradient, in the field's shape.
+        operator: K, which is never negative.
+        downdates: The fields d.
+        mixture: The coefficients a_j, if the prior is a mixture.
+        corrections: The linear maps S, each a function from a field to a field.
+        parts: The beliefs of the priors that this one is made of.
+        hyper: The hyperparameters, in standard deviations of their hyperprior.
+        learnt: What this prior has learnt, by name and in the user's units.
+
+    >>> from bftcore.priors import Belief
+    >>> mesh = Mesh(x=Axis(start=0, stop=0, points=1), y=Axis(start=0, stop=4, points=5))
+    >>> field = np.ones(mesh.shape)
+    >>> belief = Belief(2.5, field, mass(mesh), corrections=(lambda change: change / 4,))
+    >>> belief.hessian(field).tolist(), belief.all_learnt()
+    ([[0.75, 0.75, 0.75, 0.75, 0.75]], {})
     """
 
     energy: float
@@ -33,6 +47,7 @@ class Belief:
     learnt: dict[str, Array | float] = field(default_factory=dict)
 
     def hessian(self, change: Array) -> Array:
+        """The Hessian times a `change` of the field."""
         result = self.operator(change)
         for downdate in self.downdates:
             result -= dot(downdate, change) * downdate
@@ -41,6 +56,7 @@ class Belief:
         return result
 
     def all_learnt(self) -> dict[str, Array | float]:
+        """What this prior and all its parts have learnt, by name."""
         found = dict(self.learnt)
         for part in self.parts:
             found |= part.all_learnt()
@@ -52,14 +68,28 @@ def parts_of(near: Belief | None, count: int) -> tuple[Belief | None, ...]:
 
 
 class Prior(ABC):
-    """The prior term of the energy."""
+    """The prior term of the energy. A subclass needs to define only `at`.
+
+    >>> from bftcore.priors import Belief, Prior
+    >>> mesh = Mesh(x=Axis(start=0, stop=0, points=1), y=Axis(start=0, stop=4, points=5))
+    >>> class Square(Prior):
+    ...     def at(self, field, near=None):
+    ...         return Belief(float((field**2).sum()) / 2, field, mass(mesh))
+    >>> Square().at(np.ones(mesh.shape)).energy
+    2.5
+    """
 
     # A constant in the energy that stands for the prior's normalisation.
     offset = 0.0
 
     @abstractmethod
     def at(self, field: Array, near: Belief | None = None) -> Belief:
-        """Hyperparameters are sought from those of `near`, the belief at a neighbouring field."""
+        """The energy and its derivatives at a field, as a `Belief`.
+
+        Args:
+            field: The field.
+            near: The belief at a neighbouring field. The search for hyperparameters starts there.
+        """
 
     @property
     def centre(self) -> Array | None:
@@ -67,7 +97,11 @@ class Prior(ABC):
         return None
 
     def centres(self, misfit: Misfit) -> Iterator[Array]:
-        """Such fields for each component, for a range of hyperparameters, or to suit the points."""
+        """Fields of low energy to start from, such as one for each component of a mixture.
+
+        Args:
+            misfit: A function from a field to what the points cost under it at each x.
+        """
         if self.centre is not None:
             yield self.centre
 
@@ -77,9 +111,9 @@ class Prior(ABC):
 
     @property
     def melting_point(self) -> float:
-        """A temperature above which its own minima have merged."""
+        """A temperature above which its minima have merged into one. Annealing starts there."""
         return 1.0
 
     def heated(self, temperature: float) -> "Prior":
-        """The same, with each choice between alternatives softened."""
+        """The prior at a `temperature` for annealing, with softer choices above 1."""
         return self

@@ -6,9 +6,17 @@ from .base import Belief, Prior
 
 
 class Gaussian(Prior):
-    """½ (φ − t)ᵀ K (φ − t), for the template t in the field's own terms, or zero.
+    """The Gaussian prior, with the energy ½ (φ − t)ᵀ K (φ − t).
 
-    `offset` is added to the energy. In a mixture of different K it holds −½ ln det K.
+    Args:
+        operator: The inverse covariance K, such as `smoothness(mesh)`.
+        template: The mean t, in the field's own terms. None stands for zero.
+        offset: A constant added to the energy. In a mixture of different K it is −½ ln det K.
+
+    >>> mesh = Mesh(x=Axis(start=0, stop=0, points=1), y=Axis(start=0, stop=4, points=5))
+    >>> prior = Gaussian(2 * mass(mesh), template=np.ones(mesh.shape))
+    >>> prior.at(np.zeros(mesh.shape)).energy, prior.at(prior.centre).energy
+    (5.0, 0.0)
     """
 
     def __init__(

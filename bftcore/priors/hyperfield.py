@@ -24,10 +24,27 @@ def normalisation(values: Array, information: float) -> float:
 
 
 class Hyperfield(Profiled):
-    """½ (φ − t)ᵀ K(θ) (φ − t) + `normalisation`, for a separable K.
+    """A Gaussian prior whose smoothness or mass varies along one axis, by a learnt factor e^θ.
 
-    `kind` is "smoothness" or "mass". θ has the standard deviation `size`, and its own smoothness
-    prior (1 − ℓ²Δ)², with ℓ the share `length` of the axis; its 24 longest waves are kept.
+    The energy is ½ (φ − t)ᵀ K(θ) (φ − t) + `normalisation`. θ has its own smoothness prior (1 −
+    ℓ²Δ)², of which the 24 longest waves are kept.
+
+    Args:
+        operator: K at θ = 0. It must be separable.
+        template: The mean t, or None for zero.
+        kind: "smoothness" or "mass", the part of K that varies.
+        axis: "x" or "y".
+        size: The prior standard deviation of θ.
+        length: ℓ, as a share of the axis.
+        information: The curvature that the points add for each node; see `normalisation`.
+        offset: A constant added to the energy.
+
+    >>> from bftcore.priors import Hyperfield
+    >>> mesh = Mesh(x=Axis(start=0, stop=0, points=1), y=Axis(start=0, stop=4, points=5))
+    >>> prior = Hyperfield(smoothness(mesh), None, "smoothness", "y")
+    >>> theta = prior.at(np.array([[0.0, 0, 0, 0, 9]])).learnt["local smoothness"]
+    >>> bool(theta[-1] < 0 < theta[0])  # the prior loosens at the jump
+    True
     """
 
     def __init__(

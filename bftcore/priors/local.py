@@ -20,28 +20,52 @@ _AGES = 4
 
 
 class Regime:
-    """K = Σ WᵀW about a template. `offset` is its normalisation, spread evenly over x."""
+    """One of the Gaussian priors of a `LocalMixture`, with K = Σ WᵀW about a template.
+
+    A regime's age at a node is the number of nodes since it began. A difference counts only if the
+    regime is old enough to hold all the nodes that it reads.
+
+    Args:
+        filters: The differences W, as `filters_of` gives them for a smoothness.
+        template: The mean t, in the field's own terms.
+        offset: Its normalisation, which is spread evenly over x.
+
+    >>> from bftcore.lattice.filters import filters_of
+    >>> from bftcore.priors import Regime
+    >>> axis = Axis(start=0, stop=4, points=5)
+    >>> mesh = Mesh(x=axis, y=axis)
+    >>> regime = Regime(filters_of(mass(mesh)), np.zeros(mesh.shape))
+    >>> field = np.ones(mesh.shape)
+    >>> regime.work(regime.pulls(field), field)[:, -1].tolist()  # twice the energy at each x
+    [5.0, 5.0, 5.0, 5.0, 5.0]
+    """
 
     def __init__(self, filters: Sequence[Filter], template: Array, offset: float = 0.0) -> None:
         self.filters, self.template, self.offset = filters, template, offset
         self._places = [_places(each) for each in filters]
 
     def pulls(self, field: Array) -> list[Array]:
+        """The weighted differences of the `field` less the template, for each filter."""
         return [each.weights * each(field - self.template) for each in self.filters]
 
     def work(self, pulls: list[Array], change: Array) -> Array:
-        """[x, age]: pull times change, over the differences that end at x and fit in that age."""
+        """The products of the `pulls` with the differences of a `change` of the field.
+
+        Returns:
+            Their sums, [x, age], over the differences that end at that x and fit in that age.
+        """
         total = np.zeros(len(change) * _AGES)
         for each, places, pull in zip(self.filters, self._places, pulls, strict=True):
             total += np.bincount(places, pull * each(change), len(total))
         return np.cumsum(total.reshape(-1, _AGES), axis=1)
 
     def activities(self, shares: Array) -> list[Array]:
-        """How much each difference counts, given the share of each [x, age]."""
+        """How much each filter's differences count, given the probabilities `shares`, [x, age]."""
         at_least = np.cumsum(shares[:, ::-1], axis=1)[:, ::-1].ravel()
         return [at_least[places] for places in self._places]
 
     def gradient(self, pulls: list[Array], shares: Array) -> Array:
+        """Its part of the gradient, from its `pulls` and the probabilities `shares`, [x, age]."""
         parts = zip(self.filters, pulls, self.activities(shares), strict=True)
         terms = ((activity * pull) @ each.matrix for each, pull, activity in parts)
         return sum(terms, np.zeros(self.template.size)).reshape(self.template.shape)
@@ -57,10 +81,25 @@ def _places(each: Filter) -> np.ndarray:
 
 
 class LocalMixture(Prior):
-    """−ln Σ p(θ) e^(−E(φ, θ)), summed exactly over all sequences θ(x) of regimes.
+    """A prior under which each stretch of x follows one of several regimes.
 
-    From one node to the next, a regime is drawn afresh by the weights with the chance e^(−penalty).
+    The energy is −ln Σ p(θ) e^(−E(φ, θ)), summed exactly over all sequences θ(x) of regimes.
     Differences across a switch are left out, so the field may jump from one template to the next.
+
+    Args:
+        mesh: The mesh that the field lives on.
+        regimes: The Gaussian priors to choose from.
+        weights: Their prior probabilities. By default they are equal.
+        penalty: From one node to the next, a regime is drawn afresh with the chance e^(−penalty).
+
+    >>> from bftcore.lattice.filters import filters_of
+    >>> from bftcore.priors import LocalMixture, Regime
+    >>> axis = Axis(start=0, stop=4, points=5)
+    >>> mesh = Mesh(x=axis, y=axis)
+    >>> regimes = [Regime(filters_of(mass(mesh)), np.full(mesh.shape, t)) for t in (0.0, 3.0)]
+    >>> field = np.outer([0, 0, 0, 3, 3], np.ones(5))
+    >>> LocalMixture(mesh, regimes).at(field).learnt["regimes"].argmax(axis=0).tolist()
+    [0, 0, 0, 1, 1]
     """
 
     def __init__(
@@ -116,7 +155,7 @@ class LocalMixture(Prior):
         return self._gradient(pulls, chain.covariances(np.hstack(work)))
 
     def centres(self, misfit: Misfit) -> Iterator[Array]:
-        """The templates, stitched together as the points alone would have it."""
+        """One field, with the template at each x that the points' `misfit` alone would choose."""
         templates = np.array([regime.template for regime in self._regimes])
         costs = np.repeat(np.transpose([misfit(each) for each in templates]), _AGES, axis=1)
         shares = Chain(costs, self._first, self._moves).shares.reshape(len(costs), -1, _AGES)
@@ -129,7 +168,7 @@ class LocalMixture(Prior):
         return 20 + float(max(gaps)) / 2
 
     def heated(self, temperature: float) -> Prior:
-        """A weaker K at the same penalty, so that the points choose the regimes, not the field."""
+        """The prior with K divided by the `temperature`, so the points choose the regimes."""
         hot = copy(self)
         hot._strength = 1 / temperature
         return hot

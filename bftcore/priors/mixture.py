@@ -25,7 +25,22 @@ def log_shares(weights: Sequence[float] | None, count: int) -> Array:
 
 
 class Mixture(Prior):
-    """−ln Σ_j w_j e^(−E_j), with the coefficients a_j = w_j e^(−E_j) / Σ_k w_k e^(−E_k)."""
+    """One prior OR another, with the energy −ln Σ_j w_j e^(−E_j).
+
+    Its mixture coefficients are a_j = w_j e^(−E_j) / Σ_k w_k e^(−E_k).
+
+    Args:
+        components: The priors, with the energies E_j.
+        weights: The w_j, which are scaled to sum to 1. By default they are equal.
+
+    >>> mesh = Mesh(x=Axis(start=0, stop=0, points=1), y=Axis(start=0, stop=4, points=5))
+    >>> low, high = np.zeros(mesh.shape), np.ones(mesh.shape)
+    >>> prior = Mixture([Gaussian(mass(mesh), low), Gaussian(mass(mesh), high)])
+    >>> [round(a, 2) for a in prior.at(low).mixture]
+    [0.92, 0.08]
+    >>> [round(a, 2) for a in prior.heated(10).at(low).mixture], len(prior.alternatives())
+    ([0.56, 0.44], 2)
+    """
 
     def __init__(self, components: Sequence[Prior], weights: Sequence[float] | None = None) -> None:
         self.components, self.log_weights = tuple(components), log_shares(weights, len(components))
@@ -47,7 +62,7 @@ class Mixture(Prior):
         return max(component.melting_point for component in self.components)
 
     def heated(self, temperature: float) -> Prior:
-        """−T ln Σ_j w_j e^(−E_j/T)"""
+        """The mixture −T ln Σ_j w_j e^(−E_j/T), at the `temperature` T."""
         hot = copy(self)
         hot._temperature = temperature
         hot.components = tuple(component.heated(temperature) for component in self.components)

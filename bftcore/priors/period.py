@@ -16,9 +16,22 @@ _DIFFERENCE = 1e-4
 
 
 class LearntPeriod(Profiled):
-    """½ weight ∫ (φ(u) − φ(u + p))², for a period p between `shortest` and `longest`.
+    """The prior ½ weight ∫ (φ(u) − φ(u + p))², with a period p that is learnt.
 
     The integral is scaled up from the overlap to the whole axis, or long periods would be cheaper.
+
+    Args:
+        mesh: The mesh that the field lives on.
+        axis: "x" or "y".
+        shortest: The least p, which is at least two node spacings.
+        longest: The greatest p, which is at most three quarters of the axis.
+        weight: How firmly the field is held to repeat.
+
+    >>> from bftcore.priors import LearntPeriod
+    >>> mesh = Mesh(x=Axis(start=0, stop=0, points=1), y=Axis(start=0, stop=10, points=41))
+    >>> prior = LearntPeriod(mesh, "y", shortest=2, longest=5, weight=100)
+    >>> round(prior.at(np.sin(2 * np.pi * mesh.y.nodes[None] / 3)).learnt["period"], 1)
+    3.0
     """
 
     guesses = np.arctanh(np.linspace(-0.97, 0.97, 61))[:, None]
@@ -37,10 +50,11 @@ class LearntPeriod(Profiled):
         self._middle, self._reach = (shortest + longest) / 2, (longest - shortest) / 2
 
     def period(self, hyper: Array) -> float:
+        """The period p that the unbounded hyperparameter `hyper` stands for."""
         return self._middle + self._reach * float(np.tanh(hyper[0]))
 
     def root(self, hyper: Array) -> Array:
-        """W, with interpolation and an end of the overlap that are smooth in p."""
+        """W with K = WᵀW at `hyper`. Its interpolation and the overlap's end are smooth in p."""
         axis, size = self._axis, self._axis.points
         places = np.arange(size) + self.period(hyper) / axis.spacing
         left = np.ones(size) if axis.periodic else np.clip((size - 1 - places) / 2, 0, 1)
@@ -69,7 +83,7 @@ class LearntPeriod(Profiled):
         return 1e4
 
     def heated(self, temperature: float) -> Prior:
-        """So weak that the points shape the field, which then shows the period."""
+        """The prior divided by the `temperature`, so the points alone can show the period."""
         hot = copy(self)
         hot._weight = self._weight / temperature
         return hot

@@ -20,9 +20,20 @@ _ROUNDING = 0.02
 
 @dataclass(frozen=True)
 class Cup:
-    """ψ(ω) = a (1 − 1/(1 + (|ω − ω₀|/b)^γ)): `height`, `width`, `power` and `centre`.
+    """A cost that levels off: ψ(ω) = a (1 − 1/(1 + (|ω − ω₀|/b)^γ)).
 
-    Below γ = 2, |u| stands for √(u² + 0.02²), which has derivatives. A negative a rewards steps.
+    Below γ = 2, |u| stands for √(u² + 0.02²), which has derivatives. Called with an array of ω, it
+    returns ψ, ψ′, ψ′/(ω − ω₀) and ψ″.
+
+    Args:
+        height: a, the most that it can cost. A negative one rewards steps.
+        width: b, the distance at which it costs half of that.
+        power: γ, above 0 and at most 2.
+        centre: ω₀, where it costs nothing.
+
+    >>> from bftcore.priors import Cup
+    >>> Cup(height=2)(np.array([0.0, 1.0, 100.0]))[0].round(2).tolist()
+    [0.0, 1.0, 2.0]
     """
 
     height: float = 1.0
@@ -50,9 +61,23 @@ class Cup:
 
 
 class Potentials(Prior):
-    """Σ_α ∫ ψ_α(ω_α), for a bank of cups on the differences ω_α of φ − t, taken as derivatives.
+    """The prior Σ_α ∫ ψ_α(ω_α), where the ω_α are derivatives of φ − t. It keeps edges.
 
-    Each filter's weights multiply its ψ. K is that of the parabolas that touch each ψ from above.
+    Its K is that of the parabolas that touch each ψ from above.
+
+    Args:
+        mesh: The mesh that the field lives on.
+        bank: Pairs of a filter, which gives ω, and a `Cup` ψ. The filter's weights multiply ψ.
+        template: t, or None for zero.
+        largest_step: The largest jump of the field that annealing should allow for.
+
+    >>> from bftcore.lattice.filters import difference_filter
+    >>> from bftcore.priors import Cup, Potentials
+    >>> mesh = Mesh(x=Axis(start=0, stop=0, points=1), y=Axis(start=0, stop=4, points=5))
+    >>> prior = Potentials(mesh, [(difference_filter(mesh, axis=1, order=1, weight=1.0), Cup())])
+    >>> jump, ramp = np.array([[0.0, 0, 4, 4, 4]]), np.array([[0.0, 1, 2, 3, 4]])
+    >>> round(prior.at(jump).energy, 2), round(prior.at(ramp).energy, 2)
+    (0.94, 2.0)
     """
 
     def __init__(

@@ -35,14 +35,15 @@ class Joint(ABC):
 
 
 class Profiled(Prior):
-    """`label` goes after the names of what is learnt."""
+    """A prior with hyperparameters θ. `label` is appended to the names of what it learns."""
 
     label = ""
     # [guess, θ]: where to look if there is no neighbour to go on from.
     guesses: Array
 
     @abstractmethod
-    def joint(self, field: Array, hyper: Array) -> Joint: ...
+    def joint(self, field: Array, hyper: Array) -> Joint:
+        """The energy E(φ, θ) and its derivatives, at a `field` φ and the values `hyper` of θ."""
 
     def at(self, field: Array, near: Belief | None = None) -> Belief:
         def total(hyper: Array) -> tuple[float, Joint, Array]:

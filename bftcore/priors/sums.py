@@ -15,7 +15,18 @@ _MOST_ALTERNATIVES = 1000
 
 
 class Sum(Prior):
-    """Σ_j E_j. It reports `shares` as its mixture, or else those of the mixture among its parts."""
+    """One prior AND another, with the energy Σ_j E_j.
+
+    Args:
+        parts: The priors, with the energies E_j.
+        shares: What to report as the mixture coefficients. They do not change the energy. By
+            default they are those of the mixture among the parts.
+
+    >>> mesh = Mesh(x=Axis(start=0, stop=0, points=1), y=Axis(start=0, stop=4, points=5))
+    >>> prior = Sum([Gaussian(mass(mesh)), Gaussian(3 * mass(mesh))])
+    >>> prior.at(np.ones(mesh.shape)).energy
+    10.0
+    """
 
     def __init__(self, parts: Sequence[Prior], shares: Sequence[float] | None = None) -> None:
         if not parts:

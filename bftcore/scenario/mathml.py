@@ -9,6 +9,12 @@ def op(sign: str) -> str:
 
 
 def name(letter: str, index: str = "") -> str:
+    """The MathML of a variable, written as the `letter` with an optional lower `index`.
+
+    >>> from bftcore.scenario.mathml import name
+    >>> name("t", "j")
+    '<msub><mi>t</mi><mi>j</mi></msub>'
+    """
     return f"<msub><mi>{letter}</mi><mi>{index}</mi></msub>" if index else f"<mi>{letter}</mi>"
 
 
@@ -22,6 +28,12 @@ def symbol(letter: str, meaning: str, index: str = "") -> str:
 
 
 def power(base: str, exponent: int = 2) -> str:
+    """The MathML of `base`, which is itself MathML, raised to the `exponent`.
+
+    >>> from bftcore.scenario.mathml import name, power
+    >>> power(name("x"))
+    '<msup><mrow><mi>x</mi></mrow><mn>2</mn></msup>'
+    """
     return f"<msup><mrow>{base}</mrow><mn>{exponent}</mn></msup>"
 
 

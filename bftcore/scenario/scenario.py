@@ -25,7 +25,40 @@ from .limits import parse_json
 
 
 class Scenario(Description):
-    """A saved file, an undo entry and the command line's input are all this one value."""
+    """One whole problem, as a validated and immutable value. It is what a saved file holds.
+
+    Each section may be given as a dict. docs/scenario.md describes every key.
+
+    Args:
+        mesh: The axes `x` and `y`. This is the only argument that is required.
+        data: The points.
+        model: The kind of model and its settings. The default is density estimation in L = ln P.
+        prior: The strength λ, the smoothness, the templates and any further parts.
+        solver: The method, its settings and its start.
+        space: A trial space to search in place of all fields on the mesh.
+        truth: A `Shape` to draw points from and to take the test error against.
+        title: A title to show.
+        lesson: The text, steps and variants of a lesson.
+        elicitation: What the experts were asked, and the earlier rounds.
+        version: The version of the file format, which is 1.
+
+    >>> axis = {"start": 0, "stop": 4, "points": 5}
+    >>> scenario = Scenario(mesh={"x": axis, "y": axis}, data={"x": [1, 3], "y": [1, 3]})
+    >>> step = scenario.solve()
+    >>> step.converged, step.log_density.argmax(axis=1)[[1, 3]].tolist()
+    (True, [1, 3])
+    >>> list(scenario.steps())[-1].energy == step.energy, scenario.problem().mesh.shape
+    (True, (5, 5))
+    >>> stiff = scenario.edit({"prior.strength": 10, "truth": {"formula": "wave"}})
+    >>> stiff.get("prior.strength"), stiff.log_density_of(stiff.truth).shape
+    (10.0, (5, 5))
+    >>> x, y = stiff.sample(10)
+    >>> stiff.save("stiff.json")
+    >>> Scenario.load("stiff.json") == Scenario.from_json(stiff.to_json()) == stiff
+    True
+    >>> round(stiff.evidence().log, 1), round(stiff.validation_error(folds=2), 1)
+    (-3.2, 1.6)
+    """
 
     @field_validator("version")
     @classmethod
@@ -55,9 +88,12 @@ class Scenario(Description):
         return self
 
     def edit(self, changes: dict[str, Any]) -> Self:
-        """A validated copy with new values at dotted paths: `edit({"prior.strength": 2})`.
+        """A validated copy with some values changed.
 
-        An elicitation's range is its bounds, so an end of y takes its bound along.
+        In an elicitation the range of y is also its bounds, so moving an end moves that bound too.
+
+        Args:
+            changes: New values by their dotted paths, such as `{"prior.strength": 2}`.
         """
         y = self.mesh.y
         if self.elicitation and y.bounds and not any("y.bounds" in path for path in changes):
@@ -81,10 +117,12 @@ class Scenario(Description):
 
     @classmethod
     def load(cls, path: str | Path) -> Self:
+        """The scenario in the JSON file at `path`."""
         return cls.from_json(read_file(path))
 
     @classmethod
     def from_json(cls, content: str | bytes) -> Self:
+        """The scenario that the JSON text `content` describes."""
         if len(content) > MAX_FILE_BYTES:
             raise InputError(f"the scenario is larger than the limit of {MAX_FILE_BYTES:,} bytes")
         try:
@@ -99,24 +137,29 @@ class Scenario(Description):
         return cls(**values)
 
     def save(self, path: str | Path) -> None:
+        """Write the scenario to a JSON file at `path`."""
         write_file(path, self.to_json() + "\n")
 
     def to_json(self) -> str:
-        """Every value is written out, so that a later change of defaults cannot alter a file."""
+        """The JSON text. It holds every value, so a later change of defaults cannot alter it."""
         return self.model_dump_json(exclude_none=True)
 
     def tuned(self, checkpoint: Callable[[], None] = lambda: None) -> Self:
-        """The same scenario, with numbers in place of a strength or a noise that is "auto"."""
+        """The same scenario, with numbers in place of a strength or a noise that is "auto".
+
+        Args:
+            checkpoint: A function that is called often, and may raise to stop the work.
+        """
         return tuning.tuned(self, checkpoint)
 
     def log_density_of(self, shape: Shape) -> Array:
-        """ln p(y|x) of a template or a truth, which may be given in the model's own field."""
+        """ln p(y|x) on the mesh for a `shape`, which may be given as the model's own curves."""
         if not shape.curves:
             return shape.log_density(self.mesh)
         return build.log_density_of(shape, tuning.without_points(self))
 
     def sample(self, count: int, seed: int = 0) -> tuple[Array, Array]:
-        """Points from the truth."""
+        """The arrays x and y of `count` points drawn from the truth, with the random `seed`."""
         if self.truth is None:
             raise InputError("there is no truth to draw points from")
         if not self.model.has_classes and not self.truth.curves:
@@ -134,31 +177,50 @@ class Scenario(Description):
 
     @one_thread
     def problem(self, checkpoint: Callable[[], None] = lambda: None) -> Problem:
+        """The likelihood and the prior that the scenario describes, as a `Problem`.
+
+        Args:
+            checkpoint: A function that is called often, and may raise to stop the work.
+        """
         return build.problem(self.tuned(checkpoint), checkpoint)
 
     def steps(
         self, start: Step | None = None, checkpoint: Callable[[], None] = lambda: None
     ) -> Iterator[Step]:
-        """Each iterate. An earlier solution, on any mesh, may replace the scenario's own start."""
+        """Minimise the energy, and yield each iterate as a `Step`.
+
+        Args:
+            start: An earlier solution, on any mesh, to replace the scenario's own start.
+            checkpoint: A function that is called often, and may raise to stop the work.
+        """
         problem = self.problem(checkpoint)
         return self.solver.steps(problem, build.start(self, problem, start, checkpoint), checkpoint)
 
     def solve(
         self, start: Step | None = None, checkpoint: Callable[[], None] = lambda: None
     ) -> Step:
-        """The last of `steps`."""
+        """Minimise the energy, and return the last `Step`.
+
+        Args:
+            start: An earlier solution, on any mesh, to replace the scenario's own start.
+            checkpoint: A function that is called often, and may raise to stop the work.
+        """
         return deque(self.steps(start, checkpoint), maxlen=1)[0]
 
     def evidence(self) -> Evidence:
-        """ln p(y of the points | their x) under this prior, by Laplace's approximation."""
+        """The evidence by Laplace's method. Its `log` is ln p(y of the points | their x)."""
         if self.space or not self.prior.is_gaussian:
             raise InputError("the evidence needs a Gaussian prior or mixture, on the whole mesh")
         return evidence(self.problem())
 
     def validation_error(self, folds: int = 5) -> float:
-        """The mean −ln p(y|x) of each fold of the training points, fitted on the other folds."""
+        """The mean −ln p(y|x) of the training points, cross-validated in that many `folds`."""
         return tuning.Folds(self, folds).error(self.tuned())
 
     def with_relevance(self, checkpoint: Callable[[], None] = lambda: None) -> Self:
-        """The same scenario, with the λ and λ_x of greatest evidence."""
+        """The same scenario, with the λ and λ_x of greatest evidence.
+
+        Args:
+            checkpoint: A function that is called often, and may raise to stop the work.
+        """
         return self.edit(tuning.best_weights(self, checkpoint))

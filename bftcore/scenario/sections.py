@@ -1,4 +1,4 @@
-"""The sections of a scenario file. docs/scenario.md describes every key."""
+"""The data, space and solver sections of a scenario. docs/scenario.md describes every key."""
 
 import re
 from typing import Annotated, Literal, Self
@@ -28,7 +28,18 @@ MAX_POINTS = 2_000_000
 
 
 class Data(Spec):
-    """The points. Those whose indices are in `held_out` serve only the test error."""
+    """The points of a scenario.
+
+    Args:
+        x: The points' x.
+        y: Their y.
+        held_out: The indices, from 0, of the points that serve only the test error.
+        outside: "refuse" makes a point off the mesh an error. "ignore" keeps it without using it.
+
+    >>> from bftcore.scenario import Data
+    >>> Data(x=[1, 2, 3], y=[4, 5, 6], held_out=[2]).is_held_out.tolist()
+    [False, False, True]
+    """
 
     x: Vector = Field(default=(), validate_default=True)
     y: Vector = Field(default=(), validate_default=True)
@@ -48,6 +59,7 @@ class Data(Spec):
 
     @property
     def is_held_out(self) -> NDArray[np.bool_]:
+        """Whether each point is held out."""
         mask = np.zeros(len(self.x), dtype=bool)
         mask[self.held_out] = True
         return mask

@@ -122,11 +122,41 @@ class SeedAnswer(Spec):
 
 
 class Template(Shape):
-    """Its K is the prior's, times `stiffness`, and with its own `smoothness` if it has one.
+    """A density that the prior expects the truth to be like, or one expert's answer in a round.
 
-    `fitted` marks one that was made from the points, so that they count twice. An expert's has
-    `statements`, of which one holds or all, as `join` says. `worth` counts in observations.
-    It is the expert's whole answer in one round, and `id` stays when they revise or are renamed.
+    Give exactly one of the first eight arguments. `Shape` explains the first seven, and `frame`.
+
+    Args:
+        density: A grid of values, [x][y].
+        formula: The name of a built-in density.
+        ridge: A Gaussian about a line.
+        quantiles: Stated quantiles.
+        chips: Stated chips.
+        sketch: A drawn sketch.
+        curves: A model's own field.
+        statements: An expert's shapes or four `steps`, each with a `weight` and an `x_range`.
+        frame: The ranges that a grid or a formula spans.
+        name: The name that is shown.
+        weight: Its weight among the templates.
+        fitted: Whether it was made from the points, which then count twice.
+        stiffness: A factor on its K.
+        smoothness: Its own smoothness, in place of the prior's.
+        join: "or" if one of the statements holds, and "and" if all do.
+        worth: The confidence in it, as a number of observations.
+        note: The expert's reasoning.
+        adapt: How far it may shift, stretch and grow to meet the points.
+        id: An expert's identity, which stays when they revise or are renamed.
+        limits: An expert's lowest and highest plausible y.
+        seeds: An expert's answers to the seed questions.
+
+    >>> from bftcore.scenario import Template
+    >>> mesh = Mesh(x=Axis(start=0, stop=0, points=1), y=Axis(start=0, stop=4, points=5))
+    >>> either = [{"ridge": {"centre": centre, "width": 0.1}} for centre in (1, 3)]
+    >>> expert = Template(name="A", statements=either, worth=10)
+    >>> expert.is_expert, len(expert.opinions(mesh))
+    (True, 2)
+    >>> np.exp(expert.opinion(mesh).log_density).round(2).tolist()
+    [[0.0, 0.5, 0.0, 0.5, 0.0]]
     """
 
     SOURCES: ClassVar[tuple[str, ...]] = (*Shape.SOURCES, "statements")
@@ -170,6 +200,7 @@ class Template(Shape):
 
     @property
     def is_expert(self) -> bool:
+        """Whether it holds an expert's statements."""
         return self.statements is not None
 
     def check(self, mesh: Mesh, path: str) -> None:
@@ -189,7 +220,12 @@ class Template(Shape):
         return super().pinned(mesh)
 
     def opinions(self, mesh: Mesh, checkpoint: Callable[[], None] = lambda: None) -> list[Opinion]:
-        """The densities of which the truth is like one."""
+        """Its alternative densities: one for each statement that is joined by OR, or else one.
+
+        Args:
+            mesh: The mesh to lay them on.
+            checkpoint: A function that is called often, and may raise to stop the work.
+        """
         checkpoint()
         if self.statements is None:
             return [Opinion(super().log_density(mesh), np.ones(mesh.x.points, dtype=bool))]
@@ -201,7 +237,12 @@ class Template(Shape):
         return stated if stated and self.join == "or" else [logarithmic_pool(mesh, stated)]
 
     def opinion(self, mesh: Mesh, checkpoint: Callable[[], None] = lambda: None) -> Opinion:
-        """What it expects on the whole."""
+        """The weighted average of its `opinions`, with the template's own weight.
+
+        Args:
+            mesh: The mesh to lay it on.
+            checkpoint: A function that is called often, and may raise to stop the work.
+        """
         each = self.opinions(mesh, checkpoint)
         if len(each) == 1:
             return Opinion(each[0].log_density, each[0].covers, self.weight)

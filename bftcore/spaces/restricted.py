@@ -22,16 +22,31 @@ _DIFFERENCE = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Restriction:
-    """The field is that of the uniform density plus a trial function.
+    """Keeps a problem's field to that of the uniform density plus a trial function.
 
-    The energy gains ½ `ridge` |ξ − ξ₀|², where ξ₀ is the space's initial ξ.
+    Args:
+        space: The trial functions.
+        ridge: The energy gains ½ ridge |ξ − ξ₀|², where ξ₀ is the space's initial ξ.
+
+    >>> from bftcore.spaces import SPACES, Restriction, coordinates
+    >>> mesh = Mesh(x=Axis(start=0, stop=0, points=1), y=Axis(start=0, stop=4, points=5))
+    >>> parabolas = Restriction(SPACES["polynomial"].make(coordinates(mesh), 3))
+    >>> likelihood = FreeLogDensity(mesh, np.array([[0.0, 1, 2, 1, 0]]))
+    >>> step = Solver().solve(Problem(likelihood, Gaussian(mass(mesh)), space=parabolas))
+    >>> np.diff(step.log_density[0], 2).round(2).tolist()  # the curvature is constant
+    [-0.5, -0.5, -0.5]
     """
 
     space: TrialSpace
     ridge: float = 0.0
 
     def begin(self, whole: Point, coefficients: Array | None) -> Point:
-        """From known coefficients, or else as near to the point as the linear ones can get."""
+        """The point within the trial space at which a solve begins.
+
+        Args:
+            whole: A point on the whole mesh, which the linear coefficients are fitted to.
+            coefficients: Known coefficients or None. A nonlinear space begins from these instead.
+        """
         space, inner = self.space, _Restricted(whole.problem, self.space)
         # One basis's coefficients mean nothing in another, and projecting loses nothing.
         if space.is_linear or coefficients is None or coefficients.shape != space.initial.shape:

@@ -15,7 +15,20 @@ _LEVELS, _PLACES_IN_A_BIN = np.linspace(0, 1, 801), 16
 
 
 class Chips(Spec):
-    """`counts[i][k]` chips lie between `edges[k]` and `edges[k + 1]`, at `x[i]`."""
+    """A density stated by placing chips in bins.
+
+    Args:
+        edges: The rising edges of the bins along y.
+        x: The values of x at which chips are placed. Leave it out if there is no x.
+        counts: `counts[i][k]` chips lie between `edges[k]` and `edges[k + 1]`, at `x[i]`.
+
+    >>> from bftcore.densities.judgements import Chips
+    >>> mesh = Mesh(x=Axis(start=0, stop=0, points=1), y=Axis(start=0, stop=4, points=5))
+    >>> chips = Chips(edges=[0.5, 1.5, 2.5, 3.5], counts=[[2, 5, 3]])
+    >>> chips.check(mesh)
+    >>> chips.shares(mesh).round(2).tolist(), chips.marks(mesh).shape
+    ([[0.0, 0.2, 0.5, 0.3, 0.0]], (1, 9))
+    """
 
     edges: Vector
     x: Vector = Field(default_factory=lambda: np.zeros(1))
@@ -36,11 +49,15 @@ class Chips(Spec):
         return self
 
     def check(self, mesh: Mesh) -> None:
+        """Raise InputError if a bin with chips lies off the `mesh`."""
         used = np.flatnonzero(self.counts.any(axis=0))
         check_on_mesh(mesh, self.x, self.edges[[used[0], used[-1] + 1]], "a bin with chips")
 
     def shares(self, mesh: Mesh) -> Array:
-        """Each bin keeps its share, under a smooth curve; between the x, quantiles move."""
+        """The probability of each cell of the `mesh`, [x, y].
+
+        Each bin keeps its share, under a smooth curve. Between the stated x, the quantiles move.
+        """
         quantiles = np.array([self._quantiles(counts) for counts in self.counts])
         rows = along_x(mesh, self.x, quantiles, mesh.x.nodes)
         edges = cell_edges(mesh)
@@ -49,6 +66,7 @@ class Chips(Spec):
         return with_surprise(np.diff([np.interp(edges, row, _LEVELS) for row in rows]))
 
     def marks(self, mesh: Mesh) -> Array:
+        """The quantiles, [stated x, mark], that an axis must hold. The `mesh` has no effect."""
         return np.array([np.interp(MARKS, _LEVELS, self._quantiles(row)) for row in self.counts])
 
     def _quantiles(self, counts: Array) -> Array:

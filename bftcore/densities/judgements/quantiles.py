@@ -27,7 +27,23 @@ _FAR = 1e4
 
 
 class Quantiles(Spec):
-    """`y[i][k]` is the value that y stays below with probability `levels[k]`, at `x[i]`."""
+    """A density stated by its quantiles.
+
+    Args:
+        levels: 2 to 25 rising probabilities.
+        x: The values of x at which quantiles are stated. Leave it out if there is no x.
+        y: `y[i][k]` is the value that y stays below with probability `levels[k]`, at `x[i]`.
+
+    >>> from bftcore.densities.judgements import Quantiles
+    >>> axis = Axis(start=0, stop=4, points=5)
+    >>> mesh = Mesh(x=axis, y=axis)
+    >>> stated = Quantiles(levels=[0.25, 0.75], x=[0, 4], y=[[0.5, 1.5], [2.5, 3.5]])
+    >>> stated.check(mesh)
+    >>> stated.at(np.array([2.0])).tolist()
+    [[1.5, 2.5]]
+    >>> stated.shares(mesh)[0, :2].round(2).tolist()  # the cells that end at 0.5 and 1.5
+    [0.25, 0.5]
+    """
 
     levels: Vector
     x: Vector = Field(default_factory=lambda: np.zeros(1))
@@ -58,6 +74,7 @@ class Quantiles(Spec):
         return self
 
     def check(self, mesh: Mesh) -> None:
+        """Raise InputError if a quantile lies off the `mesh`, or leaves no room beyond it."""
         check_on_mesh(mesh, self.x, self.y, "a quantile")
         low, high = mesh.y.edges
         if not mesh.y.bounds and (on_edge := self.y[(self.y <= low) | (self.y >= high)]).size:
@@ -66,7 +83,7 @@ class Quantiles(Spec):
             )
 
     def at(self, x: Array, mesh: Mesh | None = None) -> Array:
-        """[x, level]. With a mesh, as its scales have it."""
+        """The quantiles at other `x`, [x, level]. With a `mesh`, they are blended on its scales."""
         if mesh is None:
             return between_places(self.x, self.y, x)
         # No density puts a share on one value, so a quantile on a bound stands just inside it.
@@ -85,7 +102,7 @@ class Quantiles(Spec):
         )
 
     def marks(self, mesh: Mesh) -> Array:
-        """[x, mark]: the quantiles at MARKS and at the stated levels, at a few x."""
+        """The quantiles, [x, mark] at a few x of the `mesh`, that an axis must hold."""
         line, wanted = self._line(mesh), ndtri(self.levels)
         knots = line(self.at(np.append(self.x, mesh.x.nodes[::6]), mesh))
         others = MARKS[np.abs(ndtri(MARKS)[:, None] - wanted).min(axis=1) > 0.3]
@@ -93,11 +110,15 @@ class Quantiles(Spec):
         return line.inverse(_monotone(np.broadcast_to(wanted, knots.shape), knots, at, cubic=False))
 
     def shares(self, mesh: Mesh, limits: tuple[float, float] | None = None) -> Array:
-        """Φ⁻¹ of the distribution function is a monotone spline in the logit between the bounds.
+        """The probability of each cell, [x, y].
 
-        So it is smooth, nearly Gaussian far from the bounds, and nearly log-normal close to one.
-        On a plain axis, Φ⁻¹ of the place in the range stands for the logit. An expert's own
-        `limits` take the place of the bounds.
+        Φ⁻¹ of the distribution function is a monotone spline in the logit between the bounds. So it
+        is smooth, nearly Gaussian far from the bounds, and nearly log-normal close to one. On a
+        plain axis, Φ⁻¹ of the place in the range stands for the logit.
+
+        Args:
+            mesh: The mesh.
+            limits: An expert's lowest and highest plausible y, which take the place of the bounds.
         """
         values, wanted = self.at(mesh.x.nodes, mesh), ndtri(self.levels)
         stated = mesh.y.fractions(values)

@@ -22,7 +22,19 @@ _TOLERANCE = 0.03
 
 
 class Stroke(Spec):
-    """y is Gaussian about the curve, with the standard deviation `spread`."""
+    """One drawn curve of a `Sketch`. y is Gaussian about it.
+
+    Args:
+        x: The x of the curve's points, in the order of drawing.
+        y: Their y.
+        spread: The standard deviation of y about the curve.
+        weight: Its weight among the strokes that pass the same x.
+
+    >>> from bftcore.densities.judgements import Stroke
+    >>> hook = Stroke(x=[0, 4, 2], y=[1, 2, 3], spread=0.5)
+    >>> [x.tolist() for x, y in hook.branches(tolerance=0.1)]
+    [[0.0, 4.0], [2.0, 4.0]]
+    """
 
     x: Vector
     y: Vector
@@ -37,7 +49,7 @@ class Stroke(Spec):
 
     @renamed(slack="tolerance")
     def branches(self, tolerance: float) -> list[tuple[Array, Array]]:
-        """The stroke, split wherever it turns back by more than `tolerance`. In each, x rises."""
+        """The pieces (x, y) between turns back of more than `tolerance`. In each, x rises."""
         turns, furthest, heading = [0], 0, 0.0
         for index, x in enumerate(self.x):
             gain = x - self.x[furthest]
@@ -57,9 +69,21 @@ def _rising(x: Array, y: Array) -> tuple[Array, Array]:
 
 
 class Sketch(Spec):
-    """At each x, a mixture of the strokes that pass it, or else the nearest one's end.
+    """A density stated by drawing curves.
 
-    With `y_scale`, the strokes were drawn on that scale, and their spreads count in its u.
+    At each x it is a mixture of the strokes that pass there, or else the nearest one's end.
+
+    Args:
+        strokes: 1 to 20 `Stroke`s.
+        y_scale: The scale that they were drawn on, if it is not linear. Spreads count in its u.
+
+    >>> from bftcore.densities.judgements import Sketch, Stroke
+    >>> axis = Axis(start=0, stop=4, points=5)
+    >>> mesh = Mesh(x=axis, y=axis)
+    >>> sketch = Sketch(strokes=[Stroke(x=[0, 4], y=[4, 0], spread=0.5)])
+    >>> sketch.check(mesh)
+    >>> sketch.shares(mesh).argmax(axis=1).tolist(), sketch.marks(mesh).shape
+    ([4, 3, 2, 1, 0], (2, 9))
     """
 
     strokes: Annotated[tuple[Stroke, ...], Field(min_length=1), at_most(_MAX_STROKES)]
@@ -70,12 +94,14 @@ class Sketch(Spec):
         return self.y_scale.mapping if self.y_scale else Transform()
 
     def check(self, mesh: Mesh) -> None:
+        """Raise InputError if a stroke lies off the `mesh`."""
         for number, stroke in enumerate(self.strokes, 1):
             check_on_mesh(mesh, stroke.x, stroke.y, f"stroke {number}")
             if not np.isfinite(self._mapping(stroke.y)).all():
                 raise InputError(f"stroke {number} reaches a bound, which its scale never does")
 
     def marks(self, mesh: Mesh) -> Array:
+        """The quantiles, within the `mesh`'s bounds, about each stroke's least and greatest y."""
         rows = [
             self._mapping([each.y.min(), each.y.max()])[:, None] + each.spread * ndtri(MARKS)
             for each in self.strokes
@@ -83,6 +109,7 @@ class Sketch(Spec):
         return np.clip(self._mapping.inverse(np.vstack(rows)), *mesh.y.support)
 
     def shares(self, mesh: Mesh) -> Array:
+        """The probability of each cell of the `mesh`, [x, y]."""
         nodes, (left, right) = mesh.x.uniform.nodes, mesh.x.uniform.edges
         edges = self._mapping(cell_edges(mesh))
         strokes = (

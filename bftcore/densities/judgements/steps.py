@@ -15,7 +15,20 @@ _SUREST = 0.99
 
 
 class FourSteps(Spec):
-    """At `x[i]`, y lies from `lowest[i]` to `highest[i]` with the chance `sure[i]`, in percent."""
+    """A density stated in the four steps of the IDEA protocol. Each list has an entry for each x.
+
+    Args:
+        x: The values of x that are asked about. Leave it out if there is no x.
+        lowest: The lowest plausible y.
+        highest: The highest plausible y.
+        best: The best guess.
+        sure: The chance that y lies between the lowest and the highest, from 50 to 100 percent.
+
+    >>> from bftcore.densities.judgements import FourSteps
+    >>> stated = FourSteps(lowest=[10], highest=[40], best=[20], sure=[80]).quantiles
+    >>> stated.levels.tolist(), stated.y.tolist()
+    ([0.1, 0.5, 0.9], [[10.0, 20.0, 40.0]])
+    """
 
     x: Vector = Field(default_factory=lambda: np.zeros(1))
     lowest: Vector

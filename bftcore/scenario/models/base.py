@@ -24,10 +24,23 @@ PLACES = np.linspace(-1, 1, 65)
 
 
 class Model(OpenSpec):
-    """The model section of a scenario. `Model(kind=…)` gives that entry of MODELS.
+    """The model section of a scenario, and the base class of the entries of `MODELS`.
 
-    An entry's fields are its settings; those with a title get a control in the dashboard.
-    The keys of other entries are kept, and have no effect.
+    An entry's fields are its settings, and those with a title get a control in the dashboard. The
+    keys of other entries are kept, and have no effect.
+
+    Args:
+        kind: The key of the entry to make: "density", "regression", "clusters", "classification" or
+            "quantum". Further arguments are that entry's settings.
+
+    >>> from bftcore.scenario.models import Model
+    >>> axis = Axis(start=0, stop=4, points=5)
+    >>> mesh = Mesh(x=axis, y=axis)
+    >>> model = Model(kind="regression", noise=0.5)
+    >>> model.is_density, model.uses("noise"), list(model.templates(mesh))
+    (False, True, ['Straight line', 'Bump', 'Wave'])
+    >>> type(model.likelihood(mesh, np.array([1.0]), np.array([2.0]))).__name__
+    'Regression'
     """
 
     kind: Annotated[str, one_of(MODELS)] = "density"
@@ -72,13 +85,15 @@ class Model(OpenSpec):
         return self
 
     def make(self, mesh: Mesh, x: Array, y: Array) -> Likelihood:
-        """The data term for these points. Each entry defines it."""
+        """The data term for the points `x`, `y` on the `mesh`. Each entry defines it."""
         raise NotImplementedError
 
     def likelihood(self, mesh: Mesh, x: Array, y: Array) -> Likelihood:
+        """The data term for the points `x`, `y` on the `mesh`, as `make` gives it."""
         return self.make(mesh, x, y)
 
     def uses(self, setting: str) -> bool:
+        """Whether the `setting` of that name affects this model."""
         return setting in type(self).model_fields
 
     @property
@@ -88,24 +103,28 @@ class Model(OpenSpec):
 
     @property
     def has_laplace(self) -> bool:
+        """Whether a Gaussian in the field can stand for the posterior."""
         return True
 
     @property
     def takes_any_field(self) -> bool:
+        """Whether every field has a finite energy, whatever the points."""
         return True
 
     def check(self, mesh: Mesh) -> None:
-        """Raise ValueError for a mesh that the model refuses."""
+        """Raise ValueError for a `mesh` that the model refuses."""
 
     def class_names(self, mesh: Mesh) -> list[str]:
+        """The name of the class at each y node of the `mesh`."""
         given = self.classes or [""] * mesh.y.points
         return [each or f"Class {k + 1}" for k, each in enumerate(given)]
 
     def field_symbol(self) -> str:
+        """The field's letter in MathML, with its meaning."""
         return symbol(self.letter, self.field_meaning)
 
     def formula(self, mesh: Mesh, tempered: bool) -> str:
-        """The data term in MathML. `tempered` says whether β is shown."""
+        """The data term on the `mesh`, in MathML. `tempered` says whether β is shown."""
         point = symbol("k", "The class of point i.", "i") if self.has_classes else Y_I
         if mesh.x.points > 1:
             point += op("|") + X_I
@@ -113,10 +132,11 @@ class Model(OpenSpec):
         return MINUS + OVER_POINTS + LN + chance + bracket(point)
 
     def truths(self, mesh: Mesh) -> dict[str, Shape]:
-        """Examples by label. The first is the usual one."""
+        """Example truths for the `mesh`, by label. The first is the usual one."""
         return {each.label: Shape(formula=key) for key, each in FORMULAS.items()}
 
     def templates(self, mesh: Mesh) -> dict[str, Template]:
+        """Example templates for the `mesh`, by label."""
         offered = {each.label: key for key, each in FORMULAS.items() if "template" in each.uses}
         found = {label: Template(formula=key, name=label) for label, key in offered.items()}
         if not (mesh.x.is_linear and mesh.y.is_linear):  # the ridge is straight in own units
@@ -127,11 +147,11 @@ class Model(OpenSpec):
         return found | {"Gaussian ridge": Template(ridge=ridge, name="Ridge")}
 
     def leave(self, mesh: Mesh, points: int) -> Mesh:
-        """The mesh that another model should begin from."""
+        """The mesh for another model to begin from, given this `mesh` with so many `points`."""
         return mesh
 
     def enter(self, mesh: Mesh, y: Array) -> tuple[Mesh, "Model"]:
-        """A mesh and settings that suit points from another model."""
+        """A mesh and settings for this model, given another model's `mesh` and the points' `y`."""
         return Mesh(x=ten_long(mesh.x, 256), y=ten_long(mesh.y, mesh.y.points)), self
 
 

@@ -47,7 +47,26 @@ _DEFAULTS = dict(_declared()())
 
 
 class PriorSettings(GaussianSettings):
-    """The prior section of a scenario: the Gaussian's settings, and a key for each of PRIORS."""
+    """The prior section of a scenario.
+
+    Besides these arguments it takes keys of `PRIORS`: `invariances`, `potentials` and `hyperfield`.
+
+    Args:
+        strength: λ, or "auto" to choose it from the points.
+        smoothness: The weights `x`, `y` and `orders` of the operator K.
+        templates: The densities that the truth is expected to be like.
+        combine: How they are joined: "or", "and", "local", the pools "linear" and "log", or
+            "consensus".
+        consensus: The group's own template, which is the prior if `combine` is "consensus".
+        switch_penalty: The cost of a change of template along x, if `combine` is "local".
+        calibrated: Whether the draws about a template with a `worth` are made to average to it.
+        cuts: Segments [x₁, y₁, x₂, y₂] that no difference may reach across.
+
+    >>> from bftcore.scenario.priors import PriorSettings
+    >>> prior = PriorSettings(templates=[{"formula": "one-ridge"}, {"formula": "two-ridges"}])
+    >>> prior.is_mixture, prior.is_gaussian, prior.edit({"combine": "linear"}).is_pooled
+    (True, True, True)
+    """
 
     @model_validator(mode="before")
     @classmethod
@@ -58,10 +77,12 @@ class PriorSettings(GaussianSettings):
 
     @property
     def parts(self) -> list[PriorPart]:
+        """All the parts that it holds, in the order of `PRIORS`."""
         return [part for key, kind in PRIORS.items() for part in kind.stated(self, key)]
 
     @property
     def has_hyperparameters(self) -> bool:
+        """Whether any part learns something besides the field."""
         return any(part.learns for part in self.parts)
 
     @property
@@ -80,7 +101,7 @@ class PriorSettings(GaussianSettings):
 
     @property
     def traits(self) -> set[str]:
-        """The purposes of starts that it has."""
+        """The properties that special starts need: "mixture", "placement", "several minima"."""
         parts = self.parts
         traits = {
             "mixture": self.is_mixture,

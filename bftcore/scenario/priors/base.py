@@ -25,8 +25,20 @@ class Profile:
 class PriorPart(Spec):
     """One way in which a prior departs from a Gaussian about each template.
 
-    Its fields are its settings; those with a title get a control in the dashboard. It defines one
-    of `term`, `in_place_of`, `beside` and `about_templates`.
+    A subclass's fields are its settings, and those with a title get a control in the dashboard. It
+    defines one of `term`, `in_place_of`, `beside` and `about_templates`. Entering it in `PRIORS`
+    makes it a key of the prior section, as docs/architecture.md shows.
+
+    >>> from bftcore.scenario.priors import Build, PriorPart
+    >>> class Shrinkage(PriorPart):
+    ...     pull: float = 2.0
+    ...     def term(self, build):
+    ...         return Gaussian(self.pull * mass(build.domain))
+    >>> axis = {"start": 0, "stop": 4, "points": 5}
+    >>> scenario = Scenario(mesh={"x": axis, "y": axis}, data={"x": [1, 3], "y": [1, 3]})
+    >>> build = Build(scenario, scenario.problem().likelihood)
+    >>> Shrinkage(pull=4).term(build).at(np.ones((5, 5))).energy
+    50.0
     """
 
     label: ClassVar[str] = ""
@@ -43,6 +55,7 @@ class PriorPart(Spec):
 
     @classmethod
     def stated(cls, prior: GaussianSettings, key: str) -> tuple[Self, ...]:
+        """The parts of this kind that the `prior` section holds under the `key`."""
         value = getattr(prior, key, None) or ()
         return value if isinstance(value, tuple) else (value,)
 
@@ -53,6 +66,7 @@ class PriorPart(Spec):
 
     @property
     def has_several_minima(self) -> bool:
+        """Whether it can give the energy more than one minimum."""
         return not self.is_quadratic
 
     @property
@@ -66,35 +80,46 @@ class PriorPart(Spec):
         return getattr(self, "axis", "")
 
     def objections(self, scenario: Context) -> Iterator[str]:
-        """The reason for each pairing that it refuses."""
+        """The reasons, if any, why it cannot go with the rest of the `scenario`."""
         return iter(())
 
     def term(self, build: Build) -> Prior | None:
-        """A term that is added to the energy."""
+        """A term to add to the energy, made from `build`, or None."""
         return None
 
     def in_place_of(self, gaussian: Gaussian, template: int | None, build: Build) -> Prior | None:
-        """What replaces the Gaussian about one template."""
+        """What replaces the Gaussian about one template, or None to keep it.
+
+        Args:
+            gaussian: That Gaussian.
+            template: The template's index, or None for a pool or a prior without templates.
+            build: What the prior is built from.
+        """
         return None
 
     def beside(self, centre: Array | None, build: Build) -> Prior | None:
-        """A term that is added to the Gaussian about each template."""
+        """A term to add to the Gaussian about each template, or None.
+
+        Args:
+            centre: The template's field, or None if there are no templates.
+            build: What the prior is built from.
+        """
         return None
 
     def about_templates(self, build: Build) -> Prior | None:
-        """What replaces the mixture of all templates."""
+        """What replaces the mixture of all templates, made from `build`, or None to keep it."""
         return None
 
     def write(self, formula: Formula, prior: GaussianSettings) -> None:
-        """Enter itself in the formula that a lesson shows."""
+        """Add its symbols to the `formula` that a lesson shows for this `prior` section."""
 
     def profile(self, step: Step) -> Profile:
-        """What to plot, if it `has_profile`."""
+        """The curves that it has learnt at a `step`, to be plotted if it `has_profile`."""
         raise NotImplementedError
 
     @classmethod
     def offers(cls, scenario: Context) -> dict[str, Self]:
-        """What the dashboard offers to add, by label."""
+        """The variants that the dashboard offers to add to the `scenario`, by label."""
         return {cls.label: cls()}
 
     @property
@@ -103,10 +128,11 @@ class PriorPart(Spec):
         return self.label
 
     def when_added(self, scenario: Context) -> dict[str, Any]:
-        """Other changes that the dashboard makes along with it, by path."""
+        """Other changes to the `scenario`, by path, that the dashboard makes on adding it."""
         return {}
 
     def when_removed(self, scenario: Context) -> dict[str, Any]:
+        """Other changes to the `scenario`, by path, that the dashboard makes on removing it."""
         return {}
 
 

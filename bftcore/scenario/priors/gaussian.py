@@ -38,19 +38,23 @@ class GaussianSettings(OpenSpec):
 
     @property
     def switches(self) -> bool:
+        """Whether each stretch of x chooses its own template."""
         return self.combine == "local" and len(self.templates) > 1
 
     @property
     def adapts(self) -> bool:
+        """Whether any template may shift, stretch or grow."""
         return any(template.adapt for template in self.templates)
 
     @property
     def is_mixture(self) -> bool:
+        """Whether several templates or statements are joined by OR."""
         choices = sum(len(t.statements or ()) if t.join == "or" else 1 for t in self.templates)
         return self.combine == "or" and max(choices, len(self.templates)) > 1
 
     @property
     def is_pooled(self) -> bool:
+        """Whether one density, a pool or the consensus, stands for all the templates."""
         return self.combine == "consensus" or (self.combine in POOLS and bool(self.templates))
 
     @property
@@ -67,17 +71,34 @@ class GaussianSettings(OpenSpec):
 
 
 class Context(Protocol):
-    """What a part of the prior may read of a scenario."""
+    """What a part of the prior may read of a scenario. Every `Scenario` is one.
+
+    It is a protocol, for annotations only: it cannot be made, whatever the `args` and `kwargs`.
+
+    >>> from bftcore.scenario.priors import Context
+    >>> def has_several_x(scenario: Context) -> bool:
+    ...     return scenario.mesh.x.points > 1
+    >>> axis = {"start": 0, "stop": 4, "points": 5}
+    >>> scenario = Scenario(mesh={"x": axis, "y": axis}, data={"x": [1, 3], "y": [1, 3]})
+    >>> has_several_x(scenario)
+    True
+    """
 
     @property
-    def mesh(self) -> Mesh: ...
-    @property
-    def model(self) -> Model: ...
+    def mesh(self) -> Mesh:
+        """The mesh."""
 
     @property
-    def prior(self) -> GaussianSettings: ...
+    def model(self) -> Model:
+        """The model section."""
+
     @property
-    def weights(self) -> Array: ...
+    def prior(self) -> GaussianSettings:
+        """The prior section."""
+
+    @property
+    def weights(self) -> Array:
+        """The templates' weights, [template, x]."""
 
 
 def field_of(shape: Shape, likelihood: Likelihood) -> Array:
@@ -96,7 +117,23 @@ def unscaled(settings: Smoothness, likelihood: Likelihood) -> Operator:
 
 
 class Build:
-    """What a part of the prior is built from. `domain` is the mesh that the field lives on."""
+    """What a part of the prior is built from.
+
+    Args:
+        scenario: The scenario, with a number for its strength.
+        likelihood: Its data term.
+
+    Attributes:
+        domain: The mesh that the field lives on.
+        strength: λ, times the model's inverse temperature.
+
+    >>> from bftcore.scenario.priors import Build
+    >>> axis = {"start": 0, "stop": 4, "points": 5}
+    >>> scenario = Scenario(mesh={"x": axis, "y": axis}, data={"x": [1, 3], "y": [1, 3]})
+    >>> build = Build(scenario.edit({"prior.strength": 3}), scenario.problem().likelihood)
+    >>> float(build.scaled(mass(build.domain), 2)(np.ones((5, 5)))[0, 0])
+    6.0
+    """
 
     def __init__(self, scenario: Context, likelihood: Likelihood) -> None:
         self.model, self.prior = scenario.model, scenario.prior
@@ -106,7 +143,7 @@ class Build:
         self._operators: dict[tuple[object, ...], Operator] = {}
 
     def scaled(self, operator: Operator, factor: float) -> Operator:
-        """λ · factor · operator"""
+        """λ · `factor` · `operator`. One that is too stiff to compute with raises InputError."""
         largest = max(operator.mesh.cell, *operator.x, *operator.y)
         for coupling in operator.couplings:
             largest = max(largest, coupling.matrix.diagonal().max())
@@ -118,6 +155,7 @@ class Build:
         return self.strength * factor * operator
 
     def operator(self, settings: Smoothness, stiffness: float) -> Operator:
+        """K for the smoothness `settings`, times λ and the `stiffness`."""
         if (key := (settings.orders, settings.x, settings.y, stiffness)) not in self._operators:
             scaled = self.scaled(unscaled(settings, self.likelihood), stiffness)
             integral = self.model.uses("integral")
@@ -125,10 +163,14 @@ class Build:
         return self._operators[key]
 
     def own_operator(self, template: Template) -> Operator:
+        """K for a `template`, with its own stiffness and smoothness."""
         return self.operator(template.smoothness or self.prior.smoothness, template.stiffness)
 
     def cut(self, filters: list[Filter]) -> list[Filter]:
-        """For a field along one axis, a cut is at the middle of its segment."""
+        """The `filters` without the differences that reach across the prior's cuts.
+
+        For a field along one axis, a cut is at the middle of its segment.
+        """
         cuts, axes = np.reshape(self.prior.cuts, (-1, 2, 2)).astype(float), self.likelihood.axes
         for k, axis in enumerate((self.likelihood.mesh.x, self.likelihood.mesh.y)):
             cuts[:, :, k] = np.clip(axis.coordinate(cuts[:, :, k]), -LARGEST, LARGEST)
