@@ -48,6 +48,8 @@ MOVED = {name: f"{to}.{name}" for to, names in _FOLDERS.items() for name in name
     "scenario.priors:field_of": "scenario.priors.gaussian",
     "scenario.priors:unscaled": "scenario.priors.gaussian",
     "scenario.priors:prior": "scenario.build",
+    "reports.figures:embedded": "reports.page",
+    "reports.figures:page_of": "reports.page",
     "tables.grid": "tables.raw",
     "tables.raw:Grid": "tables.raw:RawTable",
     "tables.raw:build_grid": "tables.raw:build_raw_table",

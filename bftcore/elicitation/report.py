@@ -19,7 +19,7 @@ _MOST_PLACES = 7
 
 def report(scenario: Scenario) -> str:
     """The set-up, each round's judgements, the scores, the prior and the posterior, in HTML."""
-    from ..reports.figures import page_of  # HoloViews is slow to import
+    from ..reports.page import page_of  # HoloViews is slow to import
     from .record import results
 
     if not (sources := sources_of(scenario)):

@@ -1,7 +1,5 @@
 """HoloViews plots for notebooks and reports. Import this only on demand: HoloViews loads slowly."""
 
-import html
-import json
 from collections.abc import Callable
 from typing import Any
 
@@ -9,9 +7,7 @@ import holoviews as hv
 import holoviews.plotting.bokeh  # registers the backend, without a notebook's side effects
 import numpy as np
 from bokeh.document import Document
-from bokeh.embed import json_item
 from bokeh.models import BasicTicker, ColorBar, FixedTicker, HoverTool, PlainText
-from bokeh.util.paths import static_path
 
 from ..lattice.axis import Axis
 from ..lattice.ticks import written
@@ -22,13 +18,6 @@ from .tabulation import Tabulation
 
 Figure = Any
 _MAX_POINTS = 5000
-_PAGE_STYLE = """
-body { font: 15px/1.4 sans-serif; max-width: 860px; margin: 2em auto; overflow-wrap: anywhere; }
-p { white-space: pre-line; }
-h2 { margin-top: 1.6em; border-bottom: 1px solid #ccd; }
-table { border-collapse: collapse; }
-th, td { padding: 3px 10px; border: 1px solid #ccd; text-align: left; }
-"""
 _CURVES = "#ff7f50"
 
 
@@ -202,11 +191,11 @@ def _picture(summary: Tabulation, frame: dict[str, Any]) -> Figure:
     ]
     title = "Density p(y|x)" if label == "density" else f"Density p(y|x), as {label}"
     if summary.discrete:
-        title = "Probability P(y|x), relative to the likeliest count at each x"
+        title = "P(y|x) over its greatest value at each x"
         hooks.append(_whole_ticks("y"))
     return styled(
         hv.Overlay(layers), title=title, xlim=(columns[0], columns[-1]), ylim=(rows[0], rows[-1]),
-        hooks=[*hooks, _borders, _legend_above], **frame,
+        hooks=[*hooks, _legend_above], **frame,
     )  # fmt: skip
 
 
@@ -218,7 +207,7 @@ def _masses_figure(summary: Tabulation) -> Figure:
         for value, each in summary.masses.items()
     ]
     values = " or ".join(map(written, summary.masses))
-    hooks = [plain_labels(summary.labels[0], "probability"), own_units(axis, None), _borders]
+    hooks = [plain_labels(summary.labels[0], "probability"), own_units(axis, None)]
     hooks += [_legend_above, _category_ticks(summary.categories)]
     return styled(
         hv.Overlay(curves), title=f"Probability that y is exactly {values}", ylim=(0, 1),
@@ -235,11 +224,6 @@ def _legend_above(plot: Any, _: Any) -> None:
         legend.update(
             orientation="horizontal", location="left", border_line_alpha=0, padding=0, spacing=14
         )
-
-
-def _borders(plot: Any, _: Any) -> None:
-    """The same for plots above one another, so that their x lines up."""
-    plot.state.update(min_border_left=95, min_border_right=110)
 
 
 def draws_figure(
@@ -280,19 +264,3 @@ def bokeh_figure(figure: Figure) -> Any:
     """In a document of its own. `hv.render` would set its theme on whichever is the current one."""
     renderer = hv.renderer("bokeh").instance(mode="server")  # no other mode takes a document
     return renderer.get_plot(figure, doc=Document()).state
-
-
-def embedded(figure: Figure, name: str) -> str:
-    """HTML that draws the figure, on a page made by `page_of`."""
-    item = json.dumps(json_item(bokeh_figure(figure), name)).replace("<", "\\u003c")
-    return f'<div id="{name}"></div><script>Bokeh.embed.embed_item({item})</script>'
-
-
-def page_of(title: str, body: str, style: str = "") -> str:
-    """A page that carries its own copy of Bokeh. Bokeh's own pages would ask for Panel's files."""
-    script = (static_path() / "js" / "bokeh.min.js").read_text(encoding="utf-8")
-    return (
-        f'<!DOCTYPE html><html lang="en"><head><meta charset="utf-8"><title>{html.escape(title)}'
-        f"</title><style>{_PAGE_STYLE}{style}</style><script>{script}</script></head>"
-        f"<body><h1>{html.escape(title)}</h1>{body}</body></html>"
-    )

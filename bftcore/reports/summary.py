@@ -1,7 +1,6 @@
 """A result on a grid, as the exported table and the plots need it."""
 
 import csv
-import html
 import io
 from dataclasses import dataclass
 from typing import Self
@@ -54,12 +53,12 @@ class Summary(Tabulation):
 
     def to_html(self) -> str:
         """A page with the plot that needs no network."""
-        from .figures import embedded, page_of, summary_figure
+        from .figures import summary_figure  # HoloViews loads slowly
+        from .page import fit_page
 
         title = f"{self.labels[1]} given {self.labels[0]}" if len(self.x) > 1 else self.labels[1]
         notes = self.notes or map(in_words, self.axes or (), self.labels)
-        body = "".join(f"<p>{html.escape(note)}</p>" for note in notes if note)
-        return page_of(title, body + embedded(summary_figure(self), "density"))
+        return fit_page(title, summary_figure(self), notes)
 
 
 def as_cell_text(text: str) -> str:

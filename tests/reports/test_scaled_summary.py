@@ -43,7 +43,7 @@ def test_masses_and_notes_reach_the_table_and_the_page(rows):
     header, first, *_ = told.to_csv().splitlines()
     assert header.endswith(",P(y=0)") and first.endswith(",0.25")
     page = told.to_html()
-    assert "exactly 0" in page and "&lt;b&gt;Zeros" in page
+    assert "exactly 0" in page and page.index('id="density"') < page.index("&lt;b&gt;Zeros")
 
 
 @pytest.mark.parametrize("rows", [1, 3])

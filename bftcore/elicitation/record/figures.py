@@ -8,8 +8,9 @@ import numpy as np
 
 from ...arrays import Array
 from ...inference.decisions import quantiles_of
-from ...reports.figures import embedded, own_units, plain_labels, styled, summary_figure
+from ...reports.figures import own_units, plain_labels, styled, summary_figure
 from ...reports.heights import shown_density
+from ...reports.page import embedded
 from ...reports.summary import LEVELS, Summary
 from ...scenario import Scenario
 from .. import words

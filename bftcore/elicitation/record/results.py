@@ -4,7 +4,8 @@ import numpy as np
 
 from ...arrays import Array
 from ...lattice.ticks import written
-from ...reports.figures import draws_figure, embedded, styled
+from ...reports.figures import draws_figure, styled
+from ...reports.page import embedded
 from ...reports.summary import LEVELS
 from ...scenario import Scenario
 from .. import words
