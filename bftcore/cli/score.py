@@ -14,6 +14,7 @@ from ..elicitation.words import label
 from ..errors import InputError
 from ..files import read_file
 from ..scenario import Scenario
+from .terminal import aligned, printable
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -106,16 +107,9 @@ def _in_words(result: dict[str, Any]) -> str:
             for kind, pool in pools.items():
                 cells = [f"{value:.6g}" for value in pool["quantiles"][index] or []]
                 targets.append([item["name"], kind, *(cells or ["-"] * len(result["levels"]))])
-    tables = [_table(rows) for rows in (experts, pooled, targets) if len(rows) > 1]
+    tables = [printable(aligned(rows)) for rows in (experts, pooled, targets) if len(rows) > 1]
     return "\n\n".join([*tables, *result["notes"]])
 
 
 def _scores(entry: dict[str, Any]) -> list[str]:
     return [f"{entry['calibration']:.3g}", f"{entry['information']:.3f}"]
-
-
-def _table(rows: list[list[str]]) -> str:
-    first, *widths = (max(map(len, column)) + 2 for column in zip(*rows, strict=True))
-    lines = [name.ljust(first) + "".join(map(str.rjust, cells, widths)) for name, *cells in rows]
-    # A name from the file must not steer the terminal.
-    return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)

@@ -16,12 +16,18 @@ from .setup import USUAL_WORTH, new_id
 from .sources import density_at
 from .zoom import bounds_of, zoomed
 
+# What an expert decides. Their name, identity and weight are the facilitator's to set.
 _ANSWER = ("statements", "join", "limits", "worth", "note", "seeds")
 _LEVELS = np.array([0.05, 0.5, 0.95])
 
 
+def own_part(answer: Template) -> dict[str, Any]:
+    """The keys of a template that the expert decides, with their values."""
+    return {key: getattr(answer, key) for key in _ANSWER}
+
+
 def same_answer(one: Template, other: Template) -> bool:
-    return all(getattr(one, key) == getattr(other, key) for key in _ANSWER)
+    return own_part(one) == own_part(other)
 
 
 def ended_rounds(scenario: Scenario) -> tuple[Round, ...]:
@@ -65,13 +71,13 @@ def revise(
     if expert not in scenario.prior.experts:
         raise InputError("there is no such expert")
     *earlier, now = history(scenario, expert).values()
-    changes = ({key: getattr(answer, key) for key in _ANSWER} if answer else {}) | keys
-    new = now.edit(changes)
+    edits = (own_part(answer) if answer else {}) | keys
+    new = now.edit(edits)
     replaces = now.statements and new.statements != now.statements
     if replaces and not (earlier and earlier[-1].statements == now.statements):
         scenario = next_round(scenario)
     path = f"prior.templates.{expert}"
-    return zoomed(scenario.edit({path: scenario.get(path).edit(changes)}))
+    return zoomed(scenario.edit({path: scenario.get(path).edit(edits)}))
 
 
 def set_consensus(

@@ -14,10 +14,10 @@ from ..scenario import Scenario, Template
 from ..scenario.elicitation import Elicitation
 from ..scenario.sections import Data
 from . import words
-from .zoom import zoomed
+from .zoom import Y_NODES, zoomed
 
-# 60 and 120 intervals have many divisors, so round values of x and y are nodes.
-_X_NODES, _Y_NODES = 61, 121
+# 60 intervals have many divisors, so round values of x are nodes.
+_X_NODES = 61
 # Draws of this prior are smooth, and about independent a third of the range apart.
 _SMOOTHNESS = {"x": 3.0, "y": 1.0, "orders": (0.05, 0.3, 0.3, 0.05)}
 USUAL_WORTH = 10.0
@@ -41,7 +41,7 @@ def begin(
         elicitation=Elicitation(
             **{"y_scale": "auto", **record}, question=question, x_unit=units[0], y_unit=units[1]
         ),
-        mesh=Mesh(x=x_axis(*x) if x else NO_X, y=_axis(*y, _Y_NODES)),
+        mesh=Mesh(x=x_axis(*x) if x else NO_X, y=_axis(*y, Y_NODES)),
         model={"field": "g"},
         prior={"smoothness": _SMOOTHNESS, "calibrated": True},
     )

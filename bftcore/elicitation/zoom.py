@@ -14,9 +14,12 @@ from ..lattice.mesh import MAX_CELLS
 from ..scenario import Scenario
 from ..scenario.pairings import MAX_COUPLED_CELLS
 
-# Cells between two neighbouring quantiles, and the share of the axis that the judgements fill.
+# An axis is good enough with this many cells between neighbouring quantiles, if the judgements
+# also fill this share of it.
 _ENOUGH_CELLS, _ENOUGH_FILL = 2.5, 0.3
-_MARGIN, _USUAL_NODES = 0.08, 121
+_MARGIN = 0.08
+# 120 intervals have many divisors, so round values of y are nodes.
+Y_NODES = 121
 
 
 def bounds_of(scenario: Scenario) -> tuple[float, float]:
@@ -57,7 +60,10 @@ def zoomed(
 
 
 class _Needs:
-    """`rows` has each judgement's quantiles at a few x. `points` must be on the axis too."""
+    """What the y axis must show.
+
+    `rows` has each judgement's quantiles at a few x, and `points` the other values of y.
+    """
 
     def __init__(self, wide: Scenario) -> None:
         self.rows: list[Array] = []
@@ -79,12 +85,10 @@ class _Needs:
         self.span = np.concatenate([self.points, *self.rows])
 
     def cells_on(self, axis: Axis) -> float:
-        """The fewest cells between two quantiles, the outermost apart."""
-        gaps = [np.diff(axis.fractions(row[2:-2].clip(*axis.edges))) for row in self._inner()]
+        """The fewest cells between two neighbouring quantiles, not counting two at each end."""
+        inner = (np.unique(row[2:-2]).clip(*axis.edges) for row in self.rows)
+        gaps = [np.diff(axis.fractions(row)) for row in inner]
         return axis.points * min((float(each.min()) for each in gaps if each.size), default=np.inf)
-
-    def _inner(self) -> Iterator[Array]:
-        return (np.concatenate([row[:2], np.unique(row[2:-2]), row[-2:]]) for row in self.rows)
 
     def fits(self, axis: Axis) -> bool:
         if not self.rows:
@@ -97,7 +101,7 @@ class _Needs:
 
 def _candidates(needs: _Needs, whole: Axis, wanted: str, most: int) -> Iterator[Axis]:
     """The plainest first: all of the range, a close-up, log, logit, a knee, then more nodes."""
-    (low, high), points = whole.support, min(whole.points, _USUAL_NODES)
+    (low, high), points = whole.support, min(whole.points, Y_NODES)
     if wanted in ("auto", "linear") and needs.fits(whole):
         yield whole.edit({"points": points})
     kinds = ("linear", "log", "logit") if wanted == "auto" else (wanted,)
@@ -108,7 +112,7 @@ def _candidates(needs: _Needs, whole: Axis, wanted: str, most: int) -> Iterator[
     if wanted == "asinh":
         scales = [scales[0].edit({"knee": usual_knee(span)})]
     elif wanted == "auto" and needs.rows:
-        scales.append(_bent(needs, scales[-1]))
+        scales.append(_with_knee(needs, scales[-1]))
     while True:
         for scale in scales:
             with suppress(InputError):  # its nodes would be too close to tell apart
@@ -117,7 +121,7 @@ def _candidates(needs: _Needs, whole: Axis, wanted: str, most: int) -> Iterator[
             return
 
 
-def _bent(needs: _Needs, scale: Scale) -> Scale:
+def _with_knee(needs: _Needs, scale: Scale) -> Scale:
     """With a knee about the two quantiles that lie closest."""
     narrowest, centre = np.inf, float(np.mean(scale.support))
     for row in needs.rows:

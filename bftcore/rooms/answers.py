@@ -5,15 +5,13 @@ from sqlite3 import Row
 from typing import Any
 
 from ..elicitation import zoomed
+from ..elicitation.rounds import own_part
 from ..elicitation.setup import USUAL_WORTH
 from ..scenario import Scenario, Template
 from ..scenario.elicitation import Elicitation, Round
 from ..scenario.templates import SeedAnswer
 from .member import Access
 from .state import PanelState
-
-# What an expert decides. Their name, identity and weight are the facilitator's to set.
-_OWN = ("statements", "join", "limits", "worth", "note", "seeds")
 
 
 def panel_state(access: Access) -> PanelState:
@@ -26,10 +24,6 @@ def ended_rounds(access: Access) -> tuple[Round, ...]:
 
 def put_rounds(access: Access, rounds: tuple[Round, ...]) -> None:
     access.put("rounds", Elicitation(rounds=rounds).model_dump_json(exclude_none=True).encode())
-
-
-def own_part(answer: Template) -> dict[str, Any]:
-    return {key: getattr(answer, key) for key in _OWN}
 
 
 def latest(access: Access, expert: Row, scenario: Scenario, drafts: bool = False) -> Template:

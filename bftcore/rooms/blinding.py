@@ -1,13 +1,12 @@
 """What an expert may see. It is built from listed keys, so that a new key starts out hidden."""
 
 from ..elicitation import without_truths, words, zoomed
-from ..elicitation.zoom import bounds_of
+from ..elicitation.zoom import Y_NODES, bounds_of
 from ..lattice.axis import Axis
 from ..scenario import Scenario, Template
 from ..scenario.elicitation import Elicitation, Round, Seed
 
 _ASKED = ("question", "x_unit", "y_unit", "y_scale", "at", "date", "facilitator", "definitions")
-_Y_NODES = 121
 
 
 def blank_form(scenario: Scenario) -> Scenario:
@@ -15,7 +14,7 @@ def blank_form(scenario: Scenario) -> Scenario:
     asked, prior, y = scenario.elicitation or Elicitation(), scenario.prior, scenario.mesh.y
     if asked.y_scale:
         low, high = bounds_of(scenario)
-        whole = Axis(start=low, stop=high, points=_Y_NODES, bounds=(low, high), label=y.label)
+        whole = Axis(start=low, stop=high, points=Y_NODES, bounds=(low, high), label=y.label)
         y = whole.edit({"boundary": y.boundary}).ten_long()
     seeds = [
         Seed(name=each.name, question=each.question, unit=each.unit, logarithmic=each.logarithmic)

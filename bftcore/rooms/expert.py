@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from sqlite3 import Row
 from typing import Literal
 
+from ..elicitation.rounds import own_part
 from ..errors import InputError
 from ..scenario import Scenario, Template
 from . import limits
-from .answers import ended_rounds, export_panel, latest, own_part, panel_state
+from .answers import ended_rounds, export_panel, latest, panel_state
 from .blinding import own_form
 from .member import Access, Member, stored
 from .state import PanelState

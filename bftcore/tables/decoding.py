@@ -50,6 +50,10 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str | None]:
         return _decode_as(content, guess), guess
 
 
+def describe_guess(encoding: str) -> str:
+    return f"Guessed the encoding {encoding}; set the encoding if names look wrong."
+
+
 def tidy_text(text: str) -> str:
     """Unify line ends and drop invisible marks; refuse what is no table."""
     text = text.rstrip("\0")

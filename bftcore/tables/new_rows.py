@@ -14,7 +14,7 @@ from .body import SUMMARY
 from .cells import Column, NumberedRow, Row, count_of, join_cells, quote, quote_all
 from .codes import parse_codes
 from .conversion import Converter
-from .decoding import decode, tidy_text
+from .decoding import decode, describe_guess, tidy_text
 from .delimited import ONE_COLUMN, SPACED, read_text, split_rows
 from .headers import is_units
 from .layout import filled_width, is_comment, is_text, is_value
@@ -82,7 +82,7 @@ def read_new_rows(
         raise InputError("The table has no rows below its header.")
     raw = _raw_table(header, data, section.delimiter)
     if guess:
-        raw.notes.append(f"Guessed the encoding {guess}; set the encoding if names look wrong.")
+        raw.notes.append(describe_guess(guess))
     if not is_data.all():
         line, row = rows[is_data.argmin()]
         raw.notes.append(

@@ -7,7 +7,7 @@ from ..errors import InputError
 from . import limits
 from .cells import quote
 from .codes import parse_codes
-from .decoding import decode, tidy_text
+from .decoding import decode, describe_guess, tidy_text
 from .delimited import read_text
 from .table import Table
 from .workbook import WORKBOOK_SIGNATURES, read_workbook
@@ -46,7 +46,7 @@ def read_table(
     text, guess = (content, None) if isinstance(content, str) else decode(content, encoding)
     raw = read_text(tidy_text(text), decimal, header_row)
     if guess:
-        raw.notes.insert(0, f"Guessed the encoding {guess}; set the encoding if names look wrong.")
+        raw.notes.insert(0, describe_guess(guess))
     if sheet is not None:
         raw.notes.append("The table is not a workbook, so the sheet was ignored.")
     return Table(raw, decimal=decimal, date_order=date_order, guessed_encoding=guess, missing=codes)

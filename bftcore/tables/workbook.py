@@ -36,8 +36,7 @@ def read_workbook(
     content: bytes, sheet: str | None, header_row: int | None = None
 ) -> tuple[RawTable, tuple[str, ...]]:
     """Return the chosen sheet, else the first that holds values, and the names of all."""
-    unpacked = _unpacked_size(content) if content.startswith(ZIP_SIGNATURES) else len(content)
-    with closing(_Workbook(content, unpacked)) as book:
+    with closing(_Workbook(content)) as book:
         sheets = book.open()
         if len(sheets) > _MAX_SHEETS:
             raise InputError(f"The workbook has more than the limit of {_MAX_SHEETS:,} sheets.")
@@ -51,8 +50,7 @@ def rows_of_sheets(
     content: bytes, sheet: str | None = None
 ) -> Generator[Iterator[NumberedRow], None, None]:
     """The rows of one sheet or of each, which must be read to their end before the next's."""
-    unpacked = _unpacked_size(content) if content.startswith(ZIP_SIGNATURES) else len(content)
-    with closing(_Workbook(content, unpacked)) as book:
+    with closing(_Workbook(content)) as book:
         names = [name for name, _ in book.open()[:_MAX_SHEETS]]
         for place in range(len(names)) if sheet is None else [_find_sheet(sheet, names)]:
             yield book.rows(place)
@@ -66,9 +64,10 @@ def _find_sheet(sheet: str, names: Sequence[str]) -> int:
 
 
 class _Workbook:
-    """Talks to sheet_process.py. What it may cost grows with the size of the file."""
+    """A workbook that sheet_process.py has open. Its limits grow with the size of the file."""
 
-    def __init__(self, content: bytes, unpacked: int) -> None:
+    def __init__(self, content: bytes) -> None:
+        unpacked = _unpacked_size(content) if content.startswith(ZIP_SIGNATURES) else len(content)
         self._content = content
         self._cells_left = min(limits.MAX_CELLS, 200_000 + 20 * len(content))
         self._bytes_left = _SMALL_ENOUGH_TO_UNPACK + limits.MAX_EXPANSION * len(content)

@@ -7,7 +7,7 @@ import numpy as np
 from ...autofit import Ensemble
 from ...reports.summary import LEVELS
 from ...tables import Pairs
-from .section import Section
+from .section import SHARES, Section
 from .training import Training
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ _MAX_SCORED = 20_000
 def result_of_one_x(model: "ConditionalDensity", training: Training) -> dict[str, Any]:
     pairs = training.rows
     assert isinstance(pairs, Pairs)
-    at = np.unique(np.quantile(pairs.x, [0.1, 0.3, 0.5, 0.7, 0.9]))
+    at = np.unique(np.quantile(pairs.x, SHARES))
     some = slice(None, None, len(pairs.x) // _MAX_SCORED + 1)
     return {
         "x": pairs.x_label,

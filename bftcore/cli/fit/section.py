@@ -16,7 +16,8 @@ from .training import Training
 if TYPE_CHECKING:
     from ...estimator import ConditionalDensity
 
-_SHARES = [0.1, 0.3, 0.5, 0.7, 0.9]
+# The quantiles of x at which y is described.
+SHARES = [0.1, 0.3, 0.5, 0.7, 0.9]
 _MAX_CATEGORIES = 12
 
 
@@ -57,7 +58,7 @@ class Section:
             at = np.array(covariate.levels[:_MAX_CATEGORIES] or [None], dtype=object)
         else:
             present = np.sort(column[~np.isnan(column)])
-            places = np.multiply(_SHARES, len(present)).astype(int)
+            places = np.multiply(SHARES, len(present)).astype(int)
             at = np.unique(present[places]) if len(present) else column[:1]
         held = {
             name: np.array([value] * len(at), dtype=self.records.x[name].dtype)

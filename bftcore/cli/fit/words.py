@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...tables.cells import count_of
+from ..terminal import aligned, printable
 
 Result = dict[str, Any]
 
@@ -19,8 +20,7 @@ def in_words(result: Result) -> str:
     lines += _of_several_x(result) if "covariates" in result else _of_one_x(result)
     if "predictions" in result:
         lines += ["", *_of_predictions(result["predictions"])]
-    # A name from the file must not steer the terminal.
-    return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
+    return printable(lines)
 
 
 def _of_one_x(result: Result) -> list[str]:
@@ -88,8 +88,7 @@ def _quantile_rows(result: Result, heading: str, in_full: bool = True) -> list[l
 
 
 def _table(rows: list[list[str]]) -> list[str]:
-    first, *widths = (max(map(len, column)) + 2 for column in zip(*rows, strict=True))
-    return [f"  {name:{first}}" + "".join(map(str.rjust, cells, widths)) for name, *cells in rows]
+    return [f"  {line}" for line in aligned(rows)]
 
 
 def _written(value: float | str | None, digits: int, in_full: bool = True) -> str:

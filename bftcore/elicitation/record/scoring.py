@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...densities.classical import KINDS
 from ...errors import InputError
 from ...lattice.ticks import written
 from ...scenario import Scenario
@@ -75,7 +76,7 @@ def _late_answers(scenario: Scenario) -> list[str]:
 def _scores(scenario: Scenario) -> list[str]:
     try:
         panel = scores(scenario)
-        pools = {kind: panel.pool(kind) for kind in ("equal", "global", "optimised", "item")}
+        pools = {kind: panel.pool(kind) for kind in KINDS}
     except InputError as error:
         return [text(f"Not scored: {error}.")]
     experts: list[Row] = [
