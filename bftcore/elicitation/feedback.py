@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..densities.calibration import normal_draws
-from ..densities.judgements.quantiles import Quantiles, probability_below
+from ..densities.judgements.quantiles import probability_below
 from ..densities.pools import POOLS, linear_pool
 from ..densities.shapes import Shape
 from ..errors import InputError
@@ -21,9 +21,7 @@ from ..scenario import Scenario, Template
 from ..scenario.elicitation import Elicitation
 from ..scenario.limits import check_size
 from . import words
-
-# A miss beyond this between a stated quantile and the mesh's is worth a warning.
-_TOLERANCE = 0.005
+from .checks import points_on_bounds, quantiles_on_bounds, unresolved_quantiles
 
 
 def stated_density(scenario: Scenario, expert: int | None = None) -> Array:
@@ -208,47 +206,5 @@ class Feedback:
 
     def warnings(self) -> list[str]:
         """Stated quantiles that the mesh is too coarse to give back, and values on a bound."""
-        found = []
-        for template in self.scenario.prior.templates:
-            for stated in (s.judgement for s in template.statements or (template,)):
-                if not isinstance(stated, Quantiles):
-                    continue
-                shares = stated.shares(self.mesh, template.limits)
-                places = self.mesh.y.fractions(stated.at(self.mesh.x.nodes, self.mesh))
-                miss = np.abs(probability_below(shares, places) - stated.levels)
-                if miss.max() > _TOLERANCE:
-                    found.append(
-                        "Some quantiles are too close for this mesh, which misses them by "
-                        f"{miss.max():.3f} in probability. Narrow the range of y, or add y nodes."
-                    )
-        return found[:1] + _quantiles_on_bounds(self.scenario) + points_on_bounds(self.scenario)
-
-
-def _quantiles_on_bounds(scenario: Scenario) -> list[str]:
-    statements = (each for t in scenario.prior.templates for each in t.statements or ())
-    stated = [each.values for each in statements if each.stated_quantiles]
-    return [
-        f"A quantile of exactly {words.amount(scenario, 'y', bound)} is taken to lie just inside "
-        "that bound, as a density gives no value a chance of its own."
-        for bound in scenario.mesh.y.support
-        if any((each == bound).any() for each in stated)
-    ]
-
-
-def points_on_bounds(scenario: Scenario) -> list[str]:
-    """A warning for each bound of y that has points exactly on it, on any scale."""
-    y, found = scenario.mesh.y, []
-    for bound, node in zip(y.support, y.nodes[[0, -1]], strict=True):
-        if not (count := int((scenario.data.y == bound).sum())):
-            continue
-        effect = (
-            f"This scale never reaches that, so they count as {written(node, 3)} and pull hard."
-            if np.isinf(y.coordinate(bound))
-            else "That is a bound, and a density gives it no chance of its own, so they count as "
-            "values just inside it and may pull hard."
-        )
-        found.append(
-            f"Points at exactly {words.amount(scenario, 'y', bound)}: {count:,}. {effect} "
-            "If they mean 'none', leave them out."
-        )
-    return found
+        checks = (unresolved_quantiles, quantiles_on_bounds, points_on_bounds)
+        return [warning for check in checks for warning in check(self.scenario)]

@@ -1,43 +1,25 @@
 """A table that has been read, and the (x, y) pairs taken from it."""
 
-import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
 from ..errors import InputError
 from ..moved import renamed
-from .cells import (
-    BREAK,
-    STORED,
-    Column,
-    Floats,
-    is_missing,
-    quote,
-    quote_all,
-    shorten,
-)
-from .codes import (
-    number_text,
-)
+from .cells import STORED, Column, Floats, is_missing, quote, quote_all, shorten
+from .codes import number_text
 from .conversion import Converter
+from .defaults import DefaultColumns
 from .flags import is_beyond_limit
 from .kinds import sample_cells
 from .layout import is_value
 from .names import fold
-from .raw import ROW_NAMES, NoValuesError, RawTable
+from .raw import NoValuesError, RawTable
 from .records import CovariateKind, Records, covariate_kinds, take_records
 
-_INDEX_NAMES = {"id", "index", "idx", "row", "rowid", "rownames", "obs", "no", "no.", "nr", "#"}
-_INDEX_NAMES |= {"unnamed:0", "...1", fold(ROW_NAMES)}
-_COUNTER_NAMES = _INDEX_NAMES | {"record", "rec", "recno", "recnum", "recordnumber", "seq", "scan"}
-_IDENTIFIER = re.compile(
-    r"(?:site|station|sensor|logger|serial|agency)[ _]?(?:no|id|code|number)", re.I
-)
 _MAX_CLASSES = 12
 
 
@@ -83,7 +65,6 @@ class Table:
         self._raw = self._converter.raw
         self._columns = self._converter.columns
         self._kinds = self._converter.kinds
-        self._joined = self._converter.joined
         self.header_row: int = raw.header_row
         self.names: tuple[str, ...] = self._converter.names
         self.usable: tuple[str, ...] = tuple(n for n in self._columns if self._kinds[n] != "text")
@@ -130,7 +111,8 @@ class Table:
 
     def default_columns(self, x: str | None = None, y: str | None = None) -> tuple[str | None, str]:
         """Those given, else the columns called x and y, else the first that are no row numbers."""
-        return self._complete(self._resolve(x), self._resolve(y))
+        defaults = DefaultColumns(self._converter, self.usable)
+        return defaults.complete(self._resolve(x), self._resolve(y))
 
     def find(self, wanted: str) -> str:
         """The exact name of a column that is given by name or number."""
@@ -217,78 +199,6 @@ class Table:
                 f"choose from {quote_all(self.usable)}."
             )
         return name
-
-    def _complete(self, x: str | None, y: str | None) -> tuple[str | None, str]:
-        if len(self.usable) == 1 and x is None:
-            return None, self.usable[0]
-        x = x or self._called("x", besides=y)
-        y = y or self._called("y", besides=x)
-        taken = {x, y, *self._joined, *self._joined.get(x or "", ())}
-        free = [name for name in self.usable if name not in taken]
-        if y is None and not free and x in self._joined:
-            raise InputError(f"No column is left for y beside {quote(x)}.")
-        free = free or [name for name in self.usable if name not in (x, y)]
-        # A time of day is seldom y, and beside a date it is not x either.
-        fair_x = None if x or "dates" in self._kinds.values() else next(iter(free), None)
-        needed = (x is None) + (y is None)
-        others = [name for name in free if self._kinds[name] != "times" or name == fair_x]
-        if len(others) >= needed:
-            free = others
-        varying = [name for name in free if not self._is_constant(name)]
-        if len(varying) >= needed:
-            free = varying
-        measured = [name for name in free if not self._is_bookkeeping(name)]
-        if len(measured) >= needed:
-            free = measured
-        while len(free) > needed and self._is_index(free[0]):
-            del free[0]
-        if y is None and not free:
-            raise InputError(f"Only column {quote(self.usable[0])} is usable; choose it as y.")
-        if needed == 2 and self._kinds[free[0]] != "dates" and self._kinds[free[1]] == "dates":
-            return free[1], free[0]
-        x = x or free.pop(0)
-        return x, y or free[0]
-
-    def _called(self, letter: str, besides: str | None) -> str | None:
-        names = [name for name in self.usable if fold(name) == letter and name != besides]
-        if letter in names:
-            return letter
-        # R calls a column of row numbers X when it reads its own files back.
-        counts = names == ["X"] and len(self.usable) > 2 and self._counts_rows("X")
-        if counts and not any(fold(name) == "y" for name in self.usable):
-            return None
-        return next(iter(names), None)
-
-    def _is_index(self, name: str) -> bool:
-        column = self._columns[name]
-        unnamed = self._raw.has_header and name == f"column {self.names.index(name) + 1}"
-        if (unnamed or fold(name) in _INDEX_NAMES) and self._kinds[name] == "numbers":
-            return not re.search(r"\d[.,]\d", column.text[:10_000])
-        # A named count such as 'day' is a fair x.
-        return name in ("column 1", "X") and self._counts_rows(name)
-
-    def _is_bookkeeping(self, name: str) -> bool:
-        """A station's number, a time zone or a logger's count of records, wherever it stands."""
-        if _IDENTIFIER.fullmatch(name) or name in self._converter.zones:
-            return True
-        if fold(name) not in _COUNTER_NAMES:
-            return False
-        cells = [cell.removeprefix(STORED) for cell in self._columns[name].head(20).cells()]
-        if not all(re.fullmatch("[0-9]{1,12}", cell) for cell in cells):
-            return False
-        return 2 * sum(int(b) - int(a) == 1 for a, b in pairwise(cells)) >= len(cells)
-
-    def _is_constant(self, name: str) -> bool:
-        """Such as a station's number on every row."""
-        column = self._columns[name]
-        cell = column.text[: column.text.index(BREAK, 1)]
-        rows = len(column.lines)
-        same_length = len(column.text) == rows * len(cell) + 1
-        return rows >= 4 and same_length and column.text.count(cell) == rows
-
-    def _counts_rows(self, name: str) -> bool:
-        cells = self._columns[name].text[:10_000].replace(STORED, "").split(BREAK)[1:-1]
-        return any(cells == [str(first + n) for n in range(len(cells))] for first in (0, 1))
 
     def _describe_unusable(self, x: str | None) -> list[str]:
         """Mention the columns that the user probably expected to be taken."""

@@ -9,7 +9,8 @@ from ...reports.page import embedded
 from ...reports.summary import LEVELS
 from ...scenario import Scenario
 from .. import words
-from ..feedback import check_of, points_on_bounds
+from ..checks import points_on_bounds
+from ..feedback import check_of
 from ..frozen import distribution
 from ..named import families, stated_quantiles
 from ..sources import density_at, density_of, feedback_of, prior_source
