@@ -13,6 +13,8 @@ from bftcore.cli import main
 from bftcore.files import bundled
 from tests.cases import CASES
 
+from .checks import refusal
+
 
 def test_solve_prints_one_json_object(tmp_path):
     case = CASES["undecided-mixture"]
@@ -32,13 +34,6 @@ def test_an_infinite_test_error_is_still_json(tmp_path, capsys):
     scenario.save(tmp_path / "s.json")
     assert main(["solve", str(tmp_path / "s.json")]) == 0
     assert json.loads(capsys.readouterr().out)["test_error"] is None
-
-
-def refusal(arguments, capsys):
-    assert main([str(argument) for argument in arguments]) == 2
-    out, err = capsys.readouterr()
-    assert out == "" and err.count("\n") == 1
-    return err
 
 
 def test_bad_input_is_one_line_and_status_2(tmp_path, capsys):

@@ -12,7 +12,7 @@ from scipy.stats import norm
 from bftcore import ConditionalDensity, Scenario
 from bftcore.cli import main
 
-from .test_cli import refusal
+from .checks import refusal
 
 SHIFTS = {"=east": 0, "<b>west": 4}
 

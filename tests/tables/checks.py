@@ -1,4 +1,6 @@
 import io
+import zipfile
+from datetime import datetime
 
 import openpyxl
 import pytest
@@ -40,3 +42,16 @@ def workbook(**sheets):
     file = io.BytesIO()
     book.save(file)
     return file.getvalue()
+
+
+def archive(members):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as target:
+        for name, content in members.items():
+            target.writestr(name, content)
+    return file.getvalue()
+
+
+def decimal_year(*parts):
+    start, end = datetime(parts[0], 1, 1), datetime(parts[0] + 1, 1, 1)
+    return pytest.approx(parts[0] + (datetime(*parts) - start) / (end - start), abs=1e-10, rel=0)

@@ -11,18 +11,10 @@ import pytest
 from bftcore.errors import InputError
 from bftcore.tables import limits, read_table
 
-from .checks import notes, refusal, values, workbook
+from .checks import archive, notes, refusal, values, workbook
 
 TEXT = "Größe;Température °C\n1,5;2\n3;1\xa0234,5\n"
 EXPECTED = [1.5, 3], [2, 1234.5]
-
-
-def archive(members):
-    file = io.BytesIO()
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as target:
-        for name, content in members.items():
-            target.writestr(name, content)
-    return file.getvalue()
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,7 @@ import pytest
 
 from bftcore.tables import read_table
 
-from .checks import notes, values
-from .test_times import decimal_year
+from .checks import decimal_year, notes, values
 
 
 def series(name, cells):

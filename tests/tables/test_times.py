@@ -1,15 +1,8 @@
-from datetime import datetime
-
 import pytest
 
 from bftcore.tables import read_table
 
-from .checks import notes, values
-
-
-def decimal_year(*parts):
-    start, end = datetime(parts[0], 1, 1), datetime(parts[0] + 1, 1, 1)
-    return pytest.approx(parts[0] + (datetime(*parts) - start) / (end - start), abs=1e-10, rel=0)
+from .checks import decimal_year, notes, values
 
 
 @pytest.mark.parametrize("delimiter", ", ")

@@ -13,8 +13,7 @@ import xlwt
 
 from bftcore.tables import read_table
 
-from .checks import notes, values, workbook
-from .test_files import archive
+from .checks import archive, notes, values, workbook
 
 ONE = '<table:table-cell office:value-type="float" office:value="1.5"{}/>'
 
