@@ -128,6 +128,8 @@ class Feedback:
 
     def simulate(self, count: int, draw: int = 0) -> tuple[Array, Array]:
         """A data set, were that draw the truth."""
+        if not 0 <= draw < len(self.draws):
+            raise InputError(f"the draw must be from 0 to {len(self.draws) - 1}, not {draw}")
         shape = Shape(density=np.maximum(self.draws[draw], 1e-300))
         return shape.sample(self.mesh, count, self._seed + draw)
 

@@ -36,6 +36,8 @@ def ended_rounds(scenario: Scenario) -> tuple[Round, ...]:
 
 def history(scenario: Scenario, expert: int) -> dict[int, Template]:
     """The expert's answer in each round that they took part in, by its number from 1."""
+    if not 0 <= expert < len(scenario.prior.templates):
+        raise InputError("there is no such expert")
     now, rounds = scenario.prior.templates[expert], ended_rounds(scenario)
     earlier = {
         number: each

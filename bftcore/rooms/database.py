@@ -80,9 +80,13 @@ class Database:
             Path(path).touch(mode=0o600, exist_ok=False)
         except OSError as error:
             raise InputError(f"cannot write {str(path)!r}: {error.strerror}") from None
-        with self._connection() as db, closing(sqlite3.connect(path)) as copy:
-            db.backup(copy)
-            copy.execute("PRAGMA journal_mode = DELETE")
+        try:
+            with self._connection() as db, closing(sqlite3.connect(path)) as copy:
+                db.backup(copy)
+                copy.execute("PRAGMA journal_mode = DELETE")
+        except BaseException:
+            Path(path).unlink()  # an empty file would pass for a backup with no rooms
+            raise
 
     @contextmanager
     def _connection(self) -> Iterator[sqlite3.Connection]:

@@ -87,6 +87,14 @@ def test_merge_tells_unnamed_and_renamed_experts_apart():
     assert [each.worth for each in el.merge(second, renamed).prior.templates] == [3]
 
 
+def test_an_index_out_of_range_is_refused():
+    asked = el.add_expert(ONE, "A", about(30))
+    with pytest.raises(InputError, match="no such expert"):
+        el.history(asked, 1)
+    with pytest.raises(InputError, match="from 0 to 1, not 2"):
+        el.Feedback(asked, count=2).simulate(5, draw=2)
+
+
 def test_an_earlier_round_outlives_a_narrower_range():
     asked = el.revise(el.add_expert(ONE, "A", about(80)), 0, statements=about(30))
     assert el.moved(el.zoomed(asked, (0, 50)))[0].before[1] == pytest.approx(80, abs=0.05)

@@ -96,7 +96,9 @@ def test_a_newer_or_damaged_store_is_refused_and_left_alone(tmp_path):
         path.write_bytes(content)
         with pytest.raises(InputError, match=cause):
             rooms.listing()
-        assert path.read_bytes() == content
+        with pytest.raises(InputError, match=cause):
+            rooms.backup(tmp_path / "copy")
+        assert path.read_bytes() == content and not (tmp_path / "copy").exists()
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows has no file modes")
