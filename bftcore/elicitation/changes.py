@@ -27,7 +27,7 @@ class _Numbers(NamedTuple):
 
 
 def places(scenario: Scenario, answer: Template) -> list[float]:
-    """Those that it states. A sketch has none, and is looked at where the feedback is."""
+    """The x that the answer states. A sketch states none, so it gets the x of the feedback."""
     return stated_places(answer, scenario.mesh.x) or [check_of(scenario)[0]]
 
 
@@ -46,7 +46,7 @@ def revised_places(scenario: Scenario, old: Template, new: Template) -> list[flo
 
 
 def _numbers(scenario: Scenario, answer: Template, x: float) -> _Numbers | None:
-    """As the expert gave them, if they made one statement that has a middle at x."""
+    """The expert's own numbers at x, if they made one statement with a median or best guess."""
     statement, *others = answer.statements or (None,)
     if statement is None or others or not (stated := statement.stated_quantiles):
         return None
@@ -73,7 +73,7 @@ def _range(scenario: Scenario, *ends: float) -> str:
 
 
 def in_own_numbers(scenario: Scenario, old: Template, new: Template, x: float) -> str:
-    """Empty if the expert's own numbers at x cannot tell the change."""
+    """The change at x in the expert's own numbers, or "" if those cannot tell it."""
     was, now = _numbers(scenario, old, x), _numbers(scenario, new, x)
     for verb, numbers, other in (("added", now, old), ("withdrew", was, new)):
         stated = stated_places(other, scenario.mesh.x)
@@ -138,7 +138,7 @@ def seed_answers(answer: Template) -> dict[str, tuple[float, ...]]:
 
 
 def changed_seeds(scenario: Scenario, old: Template, new: Template) -> list[str]:
-    """Those still asked whose answer was replaced, withdrawn or only now given."""
+    """The names of the present seeds whose answer was replaced, withdrawn or only now given."""
     was, now = seed_answers(old), seed_answers(new)
     names = (seed.name for seed in (scenario.elicitation or Elicitation()).seeds)
     return [name for name in names if was.get(name) != now.get(name)]

@@ -61,7 +61,7 @@ def stated_places(answer: Template, axis: Axis) -> list[float]:
 
 
 def asked_at(scenario: Scenario) -> list[float]:
-    """The stated places of all the experts and of the consensus."""
+    """Every x at which an expert or the consensus states quantiles or places chips."""
     answers = filter(None, (*scenario.prior.templates, scenario.prior.consensus))
     return sorted({x for each in answers for x in stated_places(each, scenario.mesh.x)})
 
@@ -87,7 +87,33 @@ def _middle(axis: Axis) -> float:
 
 
 class Feedback:
-    """For the template with the index `expert`, or for the whole prior. `draws` is [draw, x, y]."""
+    """What a prior implies before any data, so that an expert can check it.
+
+    `density` is the stated p(y|x), as [x, y], and `draws` are densities that the expert's
+    confidence allows.
+
+    Args:
+        scenario: the elicitation.
+        expert: the index of one template, or None for the whole prior.
+        count: the number of draws.
+        seed: the seed of the random numbers.
+        checkpoint: is called often, and may raise to stop the work.
+
+    >>> from bftcore import elicitation as el
+    >>> said = {"quantiles": {"levels": [0.25, 0.5, 0.75], "y": [[30, 40, 50]]}}
+    >>> asked = el.add_expert(el.begin(y=("cost", 0, 100)), "A", [said])
+    >>> feedback = el.Feedback(asked, 0, count=20)
+    >>> feedback.sentences(threshold=40)[0]
+    'Cost exceeds 40 about half the time (50%).'
+    >>> feedback.chance_above(0, 50).round(2).tolist()
+    [0.25]
+    >>> feedback.quantiles_at(0, np.array([0.25, 0.75])).round().tolist()
+    [30.0, 50.0]
+    >>> len(feedback.draws), len(feedback.simulate(5)[1]), feedback.warnings()
+    (20, 5, [])
+    >>> feedback.slice_at(0).shape == asked.mesh.y.nodes.shape
+    True
+    """
 
     def __init__(
         self,
@@ -107,6 +133,7 @@ class Feedback:
 
     @cached_property
     def draws(self) -> Array:
+        """Densities drawn from the prior, as [draw, x, y]."""
         rng, problem = np.random.default_rng(self._seed), self.scenario.problem(self._checkpoint)
         weights, modes = zip(*prior_modes(problem, self._checkpoint), strict=True)
         # Evenly spaced picks give each alternative its share, even of a few draws.
@@ -127,14 +154,19 @@ class Feedback:
         return draws
 
     def simulate(self, count: int, draw: int = 0) -> tuple[Array, Array]:
-        """A data set, were that draw the truth."""
+        """The x and the y of `count` points, sampled from the draw with the index `draw`."""
         if not 0 <= draw < len(self.draws):
             raise InputError(f"the draw must be from 0 to {len(self.draws) - 1}, not {draw}")
         shape = Shape(density=np.maximum(self.draws[draw], 1e-300))
         return shape.sample(self.mesh, count, self._seed + draw)
 
     def slice_at(self, x: float, density: Array | None = None) -> Array:
-        """p(y) at any x, of the stated density or of a stack of draws."""
+        """p(y) on the nodes of y, at an x that need not be a node.
+
+        Args:
+            x: where to take the slice.
+            density: [x, y], or a stack of such as `draws` is. By default it is the stated one.
+        """
         axis, place = self.mesh.x, np.array([x])
         stated = self._stated_at(x, int(axis.nearest(place)[0]))
         if density is None:
@@ -144,7 +176,10 @@ class Feedback:
         return (1 - share) * below + share * above
 
     def _moved(self, density: Array, row: int, stated: Array) -> Array:
-        """What lies at a node moves as the statement's quantiles do from there to `stated`."""
+        """The density at an x node, carried to the x of `stated`.
+
+        Each y moves to where the statement has the same probability below it.
+        """
         widths = self.mesh.y.widths
         there, here, own = (
             np.cumsum(np.insert(each * widths, 0, 0, axis=-1), axis=-1)
@@ -154,7 +189,7 @@ class Feedback:
         return np.diff(moved).reshape(density[..., row, :].shape) / widths
 
     def _stated_at(self, x: float, row: int) -> Array:
-        """From a mesh that is shifted to have a node at x."""
+        """The stated p(y) at x, computed on a mesh that is shifted to have a node there."""
         axis = self.mesh.x
         even = axis.uniform
         shift = float(np.clip(axis.coordinate(x), even.start, even.stop) - even.nodes[row])
@@ -175,16 +210,28 @@ class Feedback:
             return self.density[row]
 
     def chance_above(self, x: float, threshold: float, density: Array | None = None) -> Array:
+        """P(y > threshold | x), with one entry for each density.
+
+        Args:
+            x: the value of x, which a single quantity ignores.
+            threshold: the value of y.
+            density: as for `slice_at`.
+        """
         rows = np.atleast_2d(self.slice_at(x, density))
         place = np.full((len(rows), 1), self.mesh.y.fractions(threshold))
         return np.clip(1 - probability_below(rows * self.mesh.y.widths, place)[:, 0], 0, 1)
 
     def quantiles_at(self, x: float, levels: Array) -> Array:
-        """Of the stated density."""
+        """The stated density's quantiles at `x`, one for each of the probabilities `levels`."""
         return quantiles_of(self.mesh, self.slice_at(x)[None], levels)[0]
 
     def sentences(self, x: float | None = None, threshold: float | None = None) -> list[str]:
-        """The chance of exceeding a threshold, how sure that is, and the usual range."""
+        """Three sentences: the chance of exceeding a value, how sure that is, and the 90% range.
+
+        Args:
+            x: by default the elicitation's `at`, or else the middle one of the stated x.
+            threshold: the value of y; by default the elicitation's, or else the axis's middle.
+        """
         x, threshold = (
             d if v is None else v for v, d in zip((x, threshold), self.check, strict=True)
         )
@@ -207,6 +254,6 @@ class Feedback:
         ]
 
     def warnings(self) -> list[str]:
-        """Stated quantiles that the mesh is too coarse to give back, and values on a bound."""
+        """Sentences about quantiles that the mesh is too coarse for, and values on a bound."""
         checks = (unresolved_quantiles, quantiles_on_bounds, points_on_bounds)
         return [warning for check in checks for warning in check(self.scenario)]

@@ -15,9 +15,18 @@ _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(8)
 
 
 def distribution(scenario: Scenario, source: Source, x: float | None = None) -> Any:
-    """p(y) at any x, with `pdf`, `cdf`, `ppf`, `rvs` and all else that scipy's frozen ones have.
+    """p(y) at one x as a frozen scipy distribution, with `pdf`, `cdf`, `ppf`, `rvs` and the rest.
 
-    `source` is an expert's index, "pool", "consensus" or "posterior". A single quantity needs no x.
+    Args:
+        scenario: the elicitation.
+        source: an expert's index, "pool", "consensus" or "posterior".
+        x: any value in the range of x. A single quantity needs none.
+
+    >>> from bftcore import elicitation as el
+    >>> said = {"quantiles": {"levels": [0.25, 0.5, 0.75], "y": [[30, 40, 50]]}}
+    >>> asked = el.add_expert(el.begin(y=("cost", 0, 100)), "A", [said])
+    >>> el.distribution(asked, 0).cdf([30, 50]).round(2).tolist()
+    [0.25, 0.75]
     """
     return frozen(scenario.mesh.y, density_at(scenario, source, x))
 

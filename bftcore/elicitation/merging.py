@@ -15,9 +15,20 @@ _UNNAMED = re.compile(r"(Expert \d+( \d+)?)?")
 
 
 def merge(scenario: Scenario, other: Scenario) -> Scenario:
-    """Add the other's experts, on ranges that hold both. Its points and settings stay out.
+    """The scenario with the experts and seed questions of another, on ranges that hold both.
 
     The judgement of an expert who is here already is a revision, unless it is an earlier one.
+
+    Args:
+        scenario: the elicitation.
+        other: an elicitation of the same quantities. Its points and settings are not taken.
+
+    >>> from bftcore import elicitation as el
+    >>> said = {"quantiles": {"levels": [0.25, 0.5, 0.75], "y": [[30, 40, 50]]}}
+    >>> asked = el.add_expert(el.begin(y=("cost", 0, 100)), "A", [said])
+    >>> other = el.add_expert(el.begin(y=("cost", 0, 200)), "B", [said])
+    >>> [each.name for each in el.merge(asked, other).prior.templates]
+    ['A', 'B']
     """
     if not other.prior.experts:
         raise InputError("it holds no expert's judgements")

@@ -28,10 +28,22 @@ Parameters = dict[str, float]
 
 @dataclass(frozen=True)
 class Family:
-    """A fitted family. `distribution` is frozen, and `outside` its probability beyond the bounds.
+    """A named distribution that `families` has fitted.
 
-    `misfit` is the largest gap in probability at the quantiles that it was fitted to.
-    A mixture has `parts`: two members of one family, each with its weight.
+    Args:
+        name: "normal", "t", "log-normal", "gamma", "beta" or "mixture".
+        parameters: their values, by name.
+        misfit: the largest gap in probability at the quantiles that it was fitted to.
+        distribution: the frozen scipy distribution.
+        outside: its probability beyond the bounds of y.
+        parts: for a mixture, the weight, the family and the parameters of each of its two parts.
+
+    >>> from bftcore import elicitation as el
+    >>> said = {"quantiles": {"levels": [0.25, 0.5, 0.75], "y": [[30, 40, 50]]}}
+    >>> asked = el.add_expert(el.begin(y=("cost", 0, 100)), "A", [said])
+    >>> normal = next(each for each in el.families(asked, 0) if each.name == "normal")
+    >>> print(normal)
+    normal(mean 40, sd 14.83)
     """
 
     name: str
@@ -98,10 +110,25 @@ _KINDS = {
 
 
 def families(scenario: Scenario, source: Source, x: float | None = None) -> list[Family]:
-    """Normal, t, log-normal, gamma, beta and, where there are two modes, a mixture. Best first.
+    """Fit the normal, t, log-normal, gamma and beta families, and a mixture if there are two modes.
 
-    They are fitted to the quantiles that were stated, if the source is one such statement, and
-    else to its percentiles. The last three lie on the source's own limits, or else on the bounds.
+    They are fitted to the stated quantiles if the source is one such statement, and otherwise to
+    its percentiles. The log-normal, gamma and beta use the source's plausible limits if it has
+    any, and otherwise the bounds of y.
+
+    Args:
+        scenario: the elicitation.
+        source: an expert's index, "pool", "consensus" or "posterior".
+        x: any value in the range of x. A single quantity needs none.
+
+    Returns:
+        A `Family` for each, the best fit first.
+
+    >>> from bftcore import elicitation as el
+    >>> said = {"quantiles": {"levels": [0.25, 0.5, 0.75], "y": [[30, 40, 50]]}}
+    >>> asked = el.add_expert(el.begin(y=("cost", 0, 100)), "A", [said])
+    >>> sorted(each.name for each in el.families(asked, 0))
+    ['beta', 'gamma', 'log-normal', 'normal', 't']
     """
     density = density_at(scenario, source, x)
     whole, bounds = frozen(scenario.mesh.y, density), bounds_of(scenario)

@@ -39,9 +39,19 @@ _PROTOCOLS = {
 def questions(
     scenario: Scenario, way: str | Sequence[float], x: float | None = None
 ) -> dict[str, str]:
-    """The questions in the order of asking, by what each asks for.
+    """The questions to put to an expert, in the order of asking.
 
-    `way` is "limits", SHELF's "quartiles" or "tertiles", IDEA's "steps", or any levels.
+    Args:
+        scenario: the elicitation.
+        way: "limits", SHELF's "quartiles" or "tertiles", IDEA's "steps", or a list of levels.
+        x: the value of x that the questions name, if any.
+
+    Returns:
+        Each question, under the name of the number that it asks for.
+
+    >>> from bftcore import elicitation as el
+    >>> el.questions(el.begin(y=("cost", 0, 100)), "quartiles")["50%"]
+    'What value is cost as likely to be below as above?'
     """
     if not isinstance(way, str):
         if not all(0 < level < 1 for level in way):

@@ -39,7 +39,7 @@ def with_range(scenario: Scenario, axis: str, end: str, value: float) -> Scenari
 
 def with_x_scale(scenario: Scenario, transform: str) -> Scenario:
     x = scenario.mesh.x
-    if transform == "log":  # which says so if the range reaches 0
+    if transform == "log":  # the edit refuses a range that reaches 0
         return _on(scenario, {"mesh.x": x.edit({"transform": "log", "knee": None}).ten_long()})
     near_zero = np.array([(x.stop - x.start) / 1000])
     return _on(scenario, {"mesh.x": rescaled(x, Scale(transform=transform), near_zero)})

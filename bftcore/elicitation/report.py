@@ -18,7 +18,19 @@ _MOST_PLACES = 7
 
 
 def report(scenario: Scenario) -> str:
-    """The set-up, each round's judgements, the scores, the prior and the posterior, in HTML."""
+    """The record of an elicitation, as the text of an HTML page that needs no network.
+
+    It has the set-up, each round's judgements, the scores, the prior and the posterior.
+
+    Args:
+        scenario: the elicitation.
+
+    >>> from bftcore import elicitation as el
+    >>> said = {"quantiles": {"levels": [0.25, 0.5, 0.75], "y": [[30, 40, 50]]}}
+    >>> asked = el.add_expert(el.begin(y=("cost", 0, 100)), "A", [said])
+    >>> "<h1>Elicitation of cost</h1>" in el.report(asked)
+    True
+    """
     from ..reports.page import page_of  # HoloViews is slow to import
     from .record import results
 

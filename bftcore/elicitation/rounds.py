@@ -35,7 +35,19 @@ def ended_rounds(scenario: Scenario) -> tuple[Round, ...]:
 
 
 def history(scenario: Scenario, expert: int) -> dict[int, Template]:
-    """The expert's answer in each round that they took part in, by its number from 1."""
+    """An expert's answer in each round that they took part in, by the round's number from 1.
+
+    Args:
+        scenario: the elicitation.
+        expert: the expert's index among the templates.
+
+    >>> from bftcore import elicitation as el
+    >>> said = {"quantiles": {"levels": [0.25, 0.5, 0.75], "y": [[30, 40, 50]]}}
+    >>> asked = el.add_expert(el.begin(y=("cost", 0, 100)), "A", [said])
+    >>> revised = el.revise(el.next_round(asked), 0, worth=5)
+    >>> {number: answer.worth for number, answer in el.history(revised, 0).items()}
+    {1: 10.0, 2: 5.0}
+    """
     if not 0 <= expert < len(scenario.prior.templates):
         raise InputError("there is no such expert")
     now, rounds = scenario.prior.templates[expert], ended_rounds(scenario)
@@ -49,7 +61,19 @@ def history(scenario: Scenario, expert: int) -> dict[int, Template]:
 
 
 def next_round(scenario: Scenario) -> Scenario:
-    """Keep the judgements as they stand. Each also stays in force until it is revised."""
+    """The scenario with the present round recorded as ended.
+
+    Each judgement stays in force in the new round until it is revised.
+
+    Args:
+        scenario: the elicitation.
+
+    >>> from bftcore import elicitation as el
+    >>> said = {"quantiles": {"levels": [0.25, 0.5, 0.75], "y": [[30, 40, 50]]}}
+    >>> asked = el.add_expert(el.begin(y=("cost", 0, 100)), "A", [said])
+    >>> el.next_round(asked).elicitation.round
+    2
+    """
     if not any(each.statements for each in scenario.prior.templates):
         raise InputError("nobody has given a judgement in this round yet")
     templates = [
@@ -66,9 +90,22 @@ def next_round(scenario: Scenario) -> Scenario:
 def revise(
     scenario: Scenario, expert: int, answer: Template | None = None, **keys: Any
 ) -> Scenario:
-    """Replace an expert's answer with another template's, or some `keys` of it.
+    """The scenario with an expert's answer replaced, in whole or in part.
 
     If that would lose a judgement which no ended round holds, the next round begins first.
+
+    Args:
+        scenario: the elicitation.
+        expert: the expert's index among the templates.
+        answer: a template whose statements, limits, worth, note and seed answers are taken.
+        keys: new values for single keys of the template, such as `statements` or `worth`.
+
+    >>> from bftcore import elicitation as el
+    >>> said = {"quantiles": {"levels": [0.25, 0.5, 0.75], "y": [[30, 40, 50]]}}
+    >>> asked = el.add_expert(el.begin(y=("cost", 0, 100)), "A", [said])
+    >>> higher = {"quantiles": {"levels": [0.25, 0.5, 0.75], "y": [[35, 45, 55]]}}
+    >>> el.revise(asked, 0, statements=[higher]).elicitation.round
+    2
     """
     if expert not in scenario.prior.experts:
         raise InputError("there is no such expert")
@@ -89,7 +126,21 @@ def set_consensus(
     use: bool = True,
     **more: Any,
 ) -> Scenario:
-    """The group's own judgement, stated as an expert's is. With `use`, it becomes the prior."""
+    """The scenario with the group's own judgement, which is stated as an expert's is.
+
+    Args:
+        scenario: the elicitation.
+        statements: as for `add_expert`.
+        worth: the group's confidence, as a number of observations.
+        use: whether the consensus becomes the prior.
+        more: other keys of a template, such as `limits` and `note`.
+
+    >>> from bftcore import elicitation as el
+    >>> said = {"quantiles": {"levels": [0.25, 0.5, 0.75], "y": [[30, 40, 50]]}}
+    >>> asked = el.add_expert(el.begin(y=("cost", 0, 100)), "A", [said])
+    >>> el.set_consensus(asked, [said], note="We agree with A.").prior.combine
+    'consensus'
+    """
     agreed = Template(**{"name": "Consensus", **more}, statements=statements, worth=worth)
     combine = "consensus" if use else scenario.prior.combine
     return zoomed(scenario.edit({"prior.consensus": agreed, "prior.combine": combine}))
@@ -128,10 +179,24 @@ def as_stated(scenario: Scenario, answer: Template) -> Scenario:
 
 
 def moved(scenario: Scenario, x: float | None = None, round: int | None = None) -> list[Move]:
-    """What changed from the round before to `round`, by default the present one.
+    """How each expert's judgement changed from one round to the next.
 
-    Without `x`, each expert is shown at an x that they stated: if possible one that they revised,
-    and of those the nearest to the x of the feedback.
+    Args:
+        scenario: the elicitation.
+        x: where to compare. By default it is an x that the expert stated: if possible one that
+            they revised, and of those the nearest to the x of the feedback.
+        round: the later of the two rounds; by default the present one.
+
+    Returns:
+        A `Move` for each expert who judged in both. It has their 5%, 50% and 95% quantiles
+        `before` and `after`, and a `sentence`.
+
+    >>> from bftcore import elicitation as el
+    >>> said = {"quantiles": {"levels": [0.25, 0.5, 0.75], "y": [[30, 40, 50]]}}
+    >>> asked = el.add_expert(el.begin(y=("cost", 0, 100)), "A", [said])
+    >>> higher = {"quantiles": {"levels": [0.25, 0.5, 0.75], "y": [[30, 45, 50]]}}
+    >>> el.moved(el.revise(asked, 0, statements=[higher]))[0].sentence
+    'A raised the median from 40 to 45, and kept the 50% range at 30 to 50.'
     """
     last = len(ended_rounds(scenario)) + 1
     number, check = last if round is None else round, check_of(scenario)[0]
@@ -151,7 +216,7 @@ def moved(scenario: Scenario, x: float | None = None, round: int | None = None) 
 
 
 def move_at(scenario: Scenario, expert: int, number: int, x: float) -> Move:
-    """Its sentence leaves out what holds for every x."""
+    """An expert's change at one x in round `number`, apart from confidence, limits and seeds."""
     old, new = (history(scenario, expert)[each] for each in (number - 1, number))
     before, after = (_quantiles(as_stated(scenario, each), x) for each in (old, new))
     change = changes.in_own_numbers(scenario, old, new, x) or changes.in_quantiles(

@@ -20,6 +20,7 @@ from .zoom import Y_NODES, zoomed
 _X_NODES = 61
 # Draws of this prior are smooth, and about independent a third of the range apart.
 _SMOOTHNESS = {"x": 3.0, "y": 1.0, "orders": (0.05, 0.3, 0.3, 0.05)}
+# An expert's confidence unless they state one, as a number of observations.
 USUAL_WORTH = 10.0
 NO_X = Axis(start=0, stop=0, points=1)
 
@@ -31,9 +32,20 @@ def begin(
     units: tuple[str, str] = ("", ""),
     **record: Any,
 ) -> Scenario:
-    """A scenario with no experts yet. `x` and `y` are each a name, a least and a greatest value.
+    """The scenario of a new elicitation, with no experts yet.
 
-    Without `x`, y is a single quantity. `record` takes keys such as `date` and `facilitator`.
+    Args:
+        x: the name, the least value and the greatest value of x. Without it, y is a single
+            quantity.
+        y: the same for the quantity that the experts judge.
+        question: what is being asked, for the record.
+        units: the units of x and of y.
+        record: other keys of the scenario's `elicitation`, such as `date` and `facilitator`.
+
+    >>> from bftcore import elicitation as el
+    >>> asked = el.begin(("dose", 0, 10), ("response", 0, 20), units=("mg", "mm"))
+    >>> asked.mesh.y.label, asked.elicitation.y_unit
+    ('response', 'mm')
     """
     if y is None:
         raise InputError("y is missing: give its name, its least and its greatest value")
@@ -65,7 +77,22 @@ def add_expert(
     worth: float = USUAL_WORTH,
     **more: Any,
 ) -> Scenario:
-    """`more` takes a template's other keys, such as `join`, `weight`, `limits` and `note`."""
+    """The scenario with one more expert, on a y axis that resolves their judgement.
+
+    Args:
+        scenario: the elicitation.
+        name: the expert's name. If it is taken, a number is added.
+        statements: what they state, each a dictionary with a key such as `quantiles`, `steps`,
+            `chips` or `sketch`.
+        worth: their confidence, as a number of observations.
+        more: other keys of a template, such as `join`, `weight`, `limits` and `note`.
+
+    >>> from bftcore import elicitation as el
+    >>> said = {"quantiles": {"levels": [0.25, 0.5, 0.75], "y": [[30, 40, 50]]}}
+    >>> asked = el.add_expert(el.begin(y=("cost", 0, 100)), "A", [said])
+    >>> [(each.name, each.worth) for each in asked.prior.templates]
+    [('A', 10.0)]
+    """
     templates = scenario.prior.templates
     expert = Template(name=name, statements=statements, worth=worth, **{"id": new_id(), **more})
     named = expert.edit({"name": unused_name(name, [each.name for each in templates])})
@@ -74,9 +101,20 @@ def add_expert(
 
 
 def add_points(scenario: Scenario, x: ArrayLike | None = None, y: ArrayLike = ()) -> Scenario:
-    """The points join the judgements and any earlier points.
+    """The scenario with observed points added to any that it has.
 
     Those outside the stated ranges are kept but not fitted; `scenario.inside` tells which.
+
+    Args:
+        scenario: the elicitation.
+        x: the points' x. A single quantity needs none.
+        y: the points' y.
+
+    >>> from bftcore import elicitation as el
+    >>> said = {"quantiles": {"levels": [0.25, 0.5, 0.75], "y": [[30, 40, 50]]}}
+    >>> asked = el.add_expert(el.begin(y=("cost", 0, 100)), "A", [said])
+    >>> el.add_points(asked, y=[42, 47, 250]).inside.tolist()
+    [True, True, False]
     """
     if x is None:
         if words.has_x(scenario):

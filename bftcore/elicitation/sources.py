@@ -19,7 +19,21 @@ _NEGLIGIBLE = 1e-4
 
 
 def sources_of(scenario: Scenario) -> list[Source]:
-    """Those that this scenario has."""
+    """The sources whose density can be asked for.
+
+    Args:
+        scenario: the elicitation.
+
+    Returns:
+        Each expert's index and "pool", then "consensus" if there is one, and "posterior" if there
+        are points.
+
+    >>> from bftcore import elicitation as el
+    >>> said = {"quantiles": {"levels": [0.25, 0.5, 0.75], "y": [[30, 40, 50]]}}
+    >>> asked = el.add_expert(el.begin(y=("cost", 0, 100)), "A", [said])
+    >>> el.sources_of(el.add_points(asked, y=[42]))
+    [0, 'pool', 'posterior']
+    """
     prior = scenario.prior
     found: list[Source] = [*range(len(prior.templates)), "pool"] if prior.templates else []
     if prior.consensus and prior.consensus.statements:
@@ -28,7 +42,7 @@ def sources_of(scenario: Scenario) -> list[Source]:
 
 
 def prior_source(scenario: Scenario) -> Source:
-    """The one that the points update."""
+    """The source that serves as the prior."""
     return "consensus" if scenario.prior.combine == "consensus" else "pool"
 
 
@@ -89,7 +103,19 @@ def _stating(scenario: Scenario, source: Source) -> tuple[Scenario, int | None]:
 def density_of(
     scenario: Scenario, source: Source, checkpoint: Callable[[], None] = lambda: None
 ) -> Array:
-    """p(y|x) on the mesh, [x, y]. Without points, the posterior is the stated prior."""
+    """A source's p(y|x) on the mesh, as [x, y]. Without points, the posterior is the stated prior.
+
+    Args:
+        scenario: the elicitation.
+        source: an expert's index, "pool", "consensus" or "posterior".
+        checkpoint: is called often, and may raise to stop the work.
+
+    >>> from bftcore import elicitation as el
+    >>> said = {"quantiles": {"levels": [0.25, 0.5, 0.75], "y": [[30, 40, 50]]}}
+    >>> asked = el.add_expert(el.begin(y=("cost", 0, 100)), "A", [said])
+    >>> (el.density_of(asked, "pool") @ asked.mesh.y.widths).round(6).tolist()
+    [1.0]
+    """
     if source == "posterior" and scenario.training.any():
         found = feedback_of(scenario, source, checkpoint)
         assert isinstance(found, PosteriorFeedback)
@@ -98,7 +124,19 @@ def density_of(
 
 
 def density_at(scenario: Scenario, source: Source, x: float | None = None) -> Array:
-    """p(y) on `mesh.y` at any x in the range. A single quantity needs no x."""
+    """A source's p(y) at one x, on the nodes of `scenario.mesh.y`.
+
+    Args:
+        scenario: the elicitation.
+        source: an expert's index, "pool", "consensus" or "posterior".
+        x: any value in the range of x. A single quantity needs none.
+
+    >>> from bftcore import elicitation as el
+    >>> said = {"quantiles": {"levels": [0.25, 0.5, 0.75], "y": [[30, 40, 50]]}}
+    >>> asked = el.add_expert(el.begin(y=("cost", 0, 100)), "A", [said])
+    >>> round(float(el.density_at(asked, 0) @ asked.mesh.y.widths), 6)
+    1.0
+    """
     return feedback_of(scenario, source).slice_at(_checked(scenario, x))
 
 
@@ -115,7 +153,20 @@ def _checked(scenario: Scenario, x: float | None) -> float:
 def sentences(
     scenario: Scenario, source: Source, x: float | None = None, threshold: float | None = None
 ) -> list[str]:
-    """What a source implies. The first sentence begins with whose it is."""
+    """Three sentences on what a source implies. The first begins with the source's name.
+
+    Args:
+        scenario: the elicitation.
+        source: an expert's index, "pool", "consensus" or "posterior".
+        x: by default the elicitation's `at`, or else the middle one of the stated x.
+        threshold: the value of y whose chance of being exceeded is told.
+
+    >>> from bftcore import elicitation as el
+    >>> said = {"quantiles": {"levels": [0.25, 0.5, 0.75], "y": [[30, 40, 50]]}}
+    >>> asked = el.add_expert(el.begin(y=("cost", 0, 100)), "A", [said])
+    >>> el.sentences(asked, 0, threshold=40)[0]
+    'A: Cost exceeds 40 about half the time (50%).'
+    """
     at = None if x is None else _checked(scenario, x)
     first, *rest = feedback_of(scenario, source).sentences(at, threshold)
     return [f"{words.label(scenario, source)}: {first}", *rest]

@@ -19,7 +19,17 @@ _MAX_SAMPLES = 100_000
 
 
 def densities_csv(scenario: Scenario) -> str:
-    """One row for each source and node."""
+    """The densities as CSV text, with one row for each source and node.
+
+    Args:
+        scenario: the elicitation.
+
+    >>> from bftcore import elicitation as el
+    >>> said = {"quantiles": {"levels": [0.25, 0.5, 0.75], "y": [[30, 40, 50]]}}
+    >>> asked = el.add_expert(el.begin(y=("cost", 0, 100)), "A", [said])
+    >>> el.densities_csv(asked).splitlines()[0]
+    'source,name,x,cost,density'
+    """
     x, y = np.meshgrid(scenario.mesh.x.nodes, scenario.mesh.y.nodes, indexing="ij")
     blocks = (
         (source, np.column_stack([x.ravel(), y.ravel(), density.ravel()]))
@@ -29,7 +39,17 @@ def densities_csv(scenario: Scenario) -> str:
 
 
 def quantiles_csv(scenario: Scenario) -> str:
-    """One row for each source and x node."""
+    """Five quantiles as CSV text, with one row for each source and x node.
+
+    Args:
+        scenario: the elicitation.
+
+    >>> from bftcore import elicitation as el
+    >>> said = {"quantiles": {"levels": [0.25, 0.5, 0.75], "y": [[30, 40, 50]]}}
+    >>> asked = el.add_expert(el.begin(y=("cost", 0, 100)), "A", [said])
+    >>> el.quantiles_csv(asked).splitlines()[0]
+    'source,name,x,q05,q25,q50,q75,q95'
+    """
     mesh = scenario.mesh
     blocks = (
         (source, np.column_stack([mesh.x.nodes, quantiles_of(mesh, density, LEVELS)]))
@@ -39,7 +59,19 @@ def quantiles_csv(scenario: Scenario) -> str:
 
 
 def samples_csv(scenario: Scenario, count: int = 4000, seed: int = 0) -> str:
-    """`count` points from each source, with x uniform."""
+    """Random points from each source as CSV text, with x uniform along its axis.
+
+    Args:
+        scenario: the elicitation.
+        count: the number of points from each source.
+        seed: the seed of the random numbers.
+
+    >>> from bftcore import elicitation as el
+    >>> said = {"quantiles": {"levels": [0.25, 0.5, 0.75], "y": [[30, 40, 50]]}}
+    >>> asked = el.add_expert(el.begin(y=("cost", 0, 100)), "A", [said])
+    >>> [line.split(",")[0] for line in el.samples_csv(asked, 2).splitlines()]
+    ['source', 'expert', 'expert', 'pool', 'pool']
+    """
     if not 1 <= count <= _MAX_SAMPLES:
         raise InputError(f"the number of samples must be from 1 to {_MAX_SAMPLES:,}")
     blocks = (

@@ -30,9 +30,22 @@ _SURPRISING, _DRAWS = 0.01, 200
 
 @dataclass(frozen=True)
 class Verdict:
-    """One entry for each template, as components of a prior mixture, however they are pooled.
+    """What the points say of each expert. `Verdict.of` computes it.
 
-    `plausibilities` are prior predictive p-values: small if the points surprise that expert.
+    The experts are compared as the components of a prior mixture, however they are pooled.
+
+    Args:
+        coefficients: each template's mixture coefficient aⱼ at the most probable density.
+        probabilities: each template's posterior probability, which is the figure to report.
+        plausibilities: each template's prior predictive p-value, small if the points surprise it.
+        posterior: the solution under the scenario's own way of pooling.
+
+    >>> from bftcore import elicitation as el
+    >>> said = {"quantiles": {"levels": [0.25, 0.5, 0.75], "y": [[30, 40, 50]]}}
+    >>> asked = el.add_expert(el.begin(y=("cost", 0, 100)), "A", [said])
+    >>> verdict = el.Verdict.of(el.add_points(asked, y=[35, 42, 55]))
+    >>> [round(each, 2) for each in verdict.probabilities], verdict.contradicted
+    ([1.0], False)
     """
 
     coefficients: tuple[float, ...]
@@ -42,6 +55,12 @@ class Verdict:
 
     @classmethod
     def of(cls, scenario: Scenario, checkpoint: Callable[[], None] = lambda: None) -> Self:
+        """Weigh the experts by the points.
+
+        Args:
+            scenario: an elicitation with experts and points.
+            checkpoint: is called often, and may raise to stop the work.
+        """
         if not (templates := scenario.prior.templates):
             raise InputError("there is no expert yet")
         scenario = scenario.tuned(checkpoint)
@@ -66,6 +85,7 @@ class Verdict:
 
     @property
     def contradicted(self) -> bool:
+        """Whether every expert's p-value is below 0.01."""
         return max(self.plausibilities) < _SURPRISING
 
 

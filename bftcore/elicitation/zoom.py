@@ -32,9 +32,20 @@ def bounds_of(scenario: Scenario) -> tuple[float, float]:
 def zoomed(
     scenario: Scenario, bounds: tuple[float, float] | None = None, afresh: bool = False
 ) -> Scenario:
-    """With the plainest y axis that resolves the judgements and holds the points.
+    """The scenario on the simplest y axis that resolves the judgements and holds the points.
 
-    The present axis stays for as long as it will do, unless `afresh`. `bounds` replace the range.
+    `add_expert`, `add_points` and `revise` call this. Call it after editing those by other means.
+
+    Args:
+        scenario: the elicitation.
+        bounds: a new least and greatest value of y.
+        afresh: whether to choose the axis again even if the present one is good enough.
+
+    >>> from bftcore import elicitation as el
+    >>> said = {"quantiles": {"levels": [0.25, 0.5, 0.75], "y": [[30, 40, 50]]}}
+    >>> asked = el.add_expert(el.begin(y=("cost", 0, 100)), "A", [said])
+    >>> el.zoomed(asked, (0, 500)).mesh.y.bounds
+    (0.0, 500.0)
     """
     if scenario.elicitation is None or scenario.elicitation.y_scale is None:
         return scenario

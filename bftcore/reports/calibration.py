@@ -19,6 +19,7 @@ class Calibration:
         intervals: [2, point], the predicted probabilities of less than each y, and of at most y.
         weights: the points' weights.
 
+    >>> from bftcore.reports.calibration import Calibration
     >>> exact = np.linspace(0.005, 0.995, 100)
     >>> round(Calibration(np.array([exact, exact]), np.ones(100)).coverage(0.9), 2)
     0.9
@@ -35,7 +36,7 @@ class Calibration:
         return float(np.average(shares, weights=self._weights))
 
     def coverage(self, level: float = 0.9) -> float:
-        """The share of the points within their central interval of this probability."""
+        """The share of the points that lie within their central interval of probability `level`."""
         if not 0 < level < 1:
             raise InputError(f"an interval's level must lie between 0 and 1, not {level!r}")
         return self._below((1 + level) / 2) - self._below((1 - level) / 2)

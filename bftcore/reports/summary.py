@@ -19,10 +19,33 @@ LEVELS = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
 
 @dataclass(frozen=True)
 class Summary(Tabulation):
-    """`density` is [x, y] and `quantiles` is [x, level], at LEVELS."""
+    """A result on a grid, in the data's own units. `ConditionalDensity.summary` returns one.
+
+    Args:
+        labels: the names of x and y.
+        points: the x and the y of the data.
+        x: the grid's values of x.
+        y: the grid's values of y.
+        density: p(y|x), as [x, y].
+        mean: the mean of y at each x.
+        quantiles: [x, level], at 5%, 25%, 50%, 75% and 95%.
+        axes: the axes of x and y, which give the plot its scales.
+        notes: sentences that say what was found.
+        masses: for each value that occurs exactly, its probability at each x.
+        discrete: whether `y` holds counts, and `density` their probabilities.
+        categories: if x is a category, the names that it numbers from 0.
+
+    >>> from bftcore.reports.summary import Summary
+    >>> axis = {"start": 0, "stop": 10, "points": 11}
+    >>> scenario = Scenario(mesh={"x": axis, "y": axis}, data={"x": [5], "y": [5]})
+    >>> summary = Summary.of_step(scenario.solve(), scenario.data.x, scenario.data.y)
+    >>> summary.to_csv().splitlines()[0]
+    'x,y,density,mean,q05,q25,q50,q75,q95'
+    """
 
     @classmethod
     def of_step(cls, step: Step, x: Array, y: Array) -> Self:
+        """The summary of a solver's `step`, which was fitted to the points `x` and `y`."""
         mesh = step.mesh
         on_mesh = cls(
             (mesh.x.label or "x", mesh.y.label or "y"), (x, y), mesh.x.nodes, mesh.y.nodes,
@@ -32,7 +55,7 @@ class Summary(Tabulation):
         return with_exact_values(on_mesh, mesh, LEVELS)
 
     def to_csv(self) -> str:
-        """One row for each node. The mean, quantiles and point masses are those of the row's x."""
+        """CSV text with a row for each node, and the mean, quantiles and point masses at its x."""
         out = io.StringIO()
         names = [*map(as_cell_text, self.labels), "probability" if self.discrete else "density"]
         names += ["mean", *(f"q{100 * p:02.0f}" for p in LEVELS)]
@@ -52,7 +75,7 @@ class Summary(Tabulation):
         return out.getvalue()
 
     def to_html(self) -> str:
-        """A page with the plot that needs no network."""
+        """The text of an HTML page with the plot and the notes, which needs no network."""
         from .figures import summary_figure  # HoloViews loads slowly
         from .page import fit_page
 

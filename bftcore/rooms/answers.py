@@ -49,7 +49,27 @@ def seeds_asked(answer: Template, scenario: Scenario) -> tuple[SeedAnswer, ...]:
 
 @dataclass(frozen=True)
 class Record:
-    """The invited experts' `answers` by identity, who was `removed`, and the ended `rounds`."""
+    """The part of a panel that its experts have given. `Facilitator.record` returns it.
+
+    Args:
+        invited: the identities of the present experts.
+        removed: the identities of those who were removed.
+        answers: each expert's answer, by identity.
+        rounds: the rounds that have ended.
+
+    >>> from bftcore import elicitation as el
+    >>> from bftcore.rooms import Rooms
+    >>> rooms = Rooms("store")
+    >>> facilitator = rooms.new_panel(el.begin(y=("cost", 0, 100)))
+    >>> expert = rooms.expert(facilitator.invite("A").secret)
+    >>> said = {"quantiles": {"levels": [0.25, 0.5, 0.75], "y": [[30, 40, 50]]}}
+    >>> answer = expert.scenario().prior.templates[0].edit({"statements": [said]})
+    >>> expert.hand_in(answer, round=1)
+    >>> facilitator.reveal()
+    >>> whole = facilitator.record().added_to(facilitator.scenario())
+    >>> [each.name for each in whole.prior.templates]
+    ['A']
+    """
 
     invited: tuple[str, ...]
     removed: tuple[str, ...]
@@ -57,7 +77,10 @@ class Record:
     rounds: tuple[Round, ...]
 
     def added_to(self, scenario: Scenario) -> Scenario:
-        """Experts who have given nothing are left out, so that they do not dilute a pool."""
+        """The facilitator's `scenario` with these answers and rounds.
+
+        Experts who have given nothing are left out, so that they do not dilute a pool.
+        """
         listed = {each.id: each for each in scenario.prior.templates}
         members = {*self.invited, *self.removed}
         templates = [each for each in scenario.prior.templates if each.id not in members]

@@ -19,7 +19,23 @@ from .state import ClassState, Task
 
 @dataclass(frozen=True)
 class Person:
-    """`name` is the one given, or else "Participant 7" for the seventh to join."""
+    """A participant as the host sees them. `ClassHost.people` lists them.
+
+    Args:
+        id: the number that identifies them in the store.
+        name: the one that they gave, or else "Participant 7" for the seventh to join.
+        points: how many points they have added.
+        strokes: how many strokes they have drawn.
+        has_answered: whether they have answered the last question.
+
+    >>> from bftcore.rooms import Rooms, new_secret
+    >>> rooms, axis = Rooms("store"), {"start": 0, "stop": 10, "points": 11}
+    >>> host = rooms.new_class(Scenario(mesh={"x": axis, "y": axis}))
+    >>> student = rooms.join(host.invitation, new_secret())
+    >>> student.add_point(2, 7)
+    >>> [(each.name, each.points) for each in host.people()]
+    [('Participant 1', 1)]
+    """
 
     id: int
     name: str
@@ -30,7 +46,23 @@ class Person:
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """The participants' points, the oldest first. `person` holds each one's `Person.id`."""
+    """The participants' points, the oldest first. `ClassHost.points` returns them.
+
+    Args:
+        x: each point's x.
+        y: each point's y.
+        person: the `Person.id` of whoever added each point.
+        last: the id of the newest point, after which the next reading goes on.
+        removals: how many points had been removed. If that changes, all are read again.
+
+    >>> from bftcore.rooms import Rooms, new_secret
+    >>> rooms, axis = Rooms("store"), {"start": 0, "stop": 10, "points": 11}
+    >>> host = rooms.new_class(Scenario(mesh={"x": axis, "y": axis}))
+    >>> student = rooms.join(host.invitation, new_secret())
+    >>> student.add_point(2, 7)
+    >>> host.points().added_to(host.scenario()).data.y.tolist()
+    [7.0]
+    """
 
     x: Array
     y: Array
@@ -39,7 +71,7 @@ class Points:
     removals: int
 
     def added_to(self, scenario: Scenario) -> Scenario:
-        """They follow the scenario's own. Any that lie beyond its mesh are kept but not fitted."""
+        """The `scenario` with these points after its own. Any beyond its mesh are not fitted."""
         data = scenario.data
         changes: dict[str, Any] = {"x": np.append(data.x, self.x), "y": np.append(data.y, self.y)}
         if not scenario.mesh.covers(self.x, self.y).all():
@@ -68,7 +100,30 @@ def export_class(access: Access) -> Scenario:
 
 
 class ClassHost(Host):
-    """The host's scenario and the participants' marks are stored apart."""
+    """The host of a class. `Rooms.new_class` and `Rooms.host` return one.
+
+    The host's scenario is stored apart from the participants' marks, which are their points,
+    strokes and answers. `code` is the room's code.
+
+    Args:
+        database: the store's file, which `Rooms` supplies.
+        secret: this person's secret, which is checked on every call.
+
+    >>> from bftcore.rooms import Rooms, new_secret
+    >>> rooms, axis = Rooms("store"), {"start": 0, "stop": 10, "points": 11}
+    >>> host = rooms.new_class(Scenario(mesh={"x": axis, "y": axis}))
+    >>> student = rooms.join(host.invitation, new_secret())
+    >>> host.ask_for_points("Where do you expect y?")
+    >>> host.limit_points(5)
+    >>> student.add_point(2, 7)
+    >>> host.pause()
+    >>> host.state().paused, len(host.people()), host.export().data.y.tolist()
+    (True, 1, [7.0])
+    >>> host.clear()
+    >>> host.points().x.tolist()
+    []
+    >>> host.delete()
+    """
 
     ROLE = "host"
 
@@ -79,6 +134,7 @@ class ClassHost(Host):
             return f"{self.code}-{access.room['key']}"
 
     def state(self) -> ClassState:
+        """What the room is doing at present."""
         with self._open() as (access, _):
             return class_state(access)
 
@@ -88,11 +144,17 @@ class ClassHost(Host):
             return export_class(access)
 
     def points(self, known: Points | None = None) -> Points:
-        """With an earlier result, only new points are read. If nothing changed, it is returned."""
+        """The participants' points.
+
+        Args:
+            known: an earlier result, so that only new points are read. If nothing has changed,
+                that same object is returned.
+        """
         with self._open() as (access, _):
             return read_points(access, known)
 
     def people(self) -> list[Person]:
+        """The participants, in the order in which they joined."""
         count = "(SELECT count(*) FROM marks WHERE member = members.id AND kind = '{}')"
         counts = ", ".join(count.format(kind) for kind in ("point", "stroke", "choice"))
         with self._open() as (access, _):
@@ -106,7 +168,7 @@ class ClassHost(Host):
         ]
 
     def sketches(self) -> list[Sketched]:
-        """For `pooled` and `ranking`."""
+        """The strokes of each person who has drawn any, for `pooled` and `ranking`."""
         with self._open() as (access, _):
             query = "SELECT * FROM marks WHERE room = :room AND kind = 'stroke' ORDER BY id"
             rows = access.rows(query)
@@ -124,7 +186,12 @@ class ClassHost(Host):
             return [chosen.count(index) for index in range(len(class_state(access).choices))]
 
     def save(self, scenario: Scenario, *, action: str | None = None) -> None:
-        """Replace the host's own scenario. Participants get only its title and its mesh."""
+        """Replace the host's own scenario.
+
+        Args:
+            scenario: the new one. Participants get only its title and its mesh.
+            action: an id that the caller makes up. A call that repeats one does nothing.
+        """
         body = stored(scenario, limits.SCENARIO_BYTES, "the scenario")
 
         def change(access: Access) -> None:
@@ -134,13 +201,30 @@ class ClassHost(Host):
         self._act(action, change)
 
     def ask_for_points(self, prompt: str = "", *, action: str | None = None) -> None:
+        """Ask the participants to add points.
+
+        Args:
+            prompt: the text that they see.
+            action: an id that the caller makes up. A call that repeats one does nothing.
+        """
         self._act(action, lambda access: _ask(access, "points", prompt))
 
     def ask_for_sketch(self, prompt: str = "", *, action: str | None = None) -> None:
+        """Ask the participants to sketch a curve, and hide the points until `reveal_data`.
+
+        Args:
+            prompt: the text that they see.
+            action: an id that the caller makes up. A call that repeats one does nothing.
+        """
         self._act(action, lambda access: _ask(access, "sketch", prompt))
 
     def ask_question(self, question: Question, *, action: str | None = None) -> None:
-        """The answers to the question before it are dropped."""
+        """Ask a multiple-choice question. The answers to the one before it are dropped.
+
+        Args:
+            question: its right choice and its explanation stay hidden until `reveal_answer`.
+            action: an id that the caller makes up. A call that repeats one does nothing.
+        """
 
         def change(access: Access) -> None:
             access.rows("DELETE FROM marks WHERE room = :room AND kind = 'choice'")
@@ -150,7 +234,11 @@ class ClassHost(Host):
         self._act(action, change)
 
     def reveal_answer(self, *, action: str | None = None) -> None:
-        """Participants see the right choice, and can no longer change their own."""
+        """Show the participants the right choice. They can then no longer change their own.
+
+        Args:
+            action: an id that the caller makes up. A call that repeats one does nothing.
+        """
 
         def change(access: Access) -> None:
             if class_state(access).task != "question":
@@ -161,18 +249,40 @@ class ClassHost(Host):
         self._act(action, change)
 
     def reveal_data(self, *, action: str | None = None) -> None:
-        """The host's screen hides the points during a sketch. This shows them, and pauses."""
+        """Show the points that the host's screen hid during a sketch, and pause the room.
+
+        Args:
+            action: an id that the caller makes up. A call that repeats one does nothing.
+        """
         self._act(action, lambda access: _edit(access, hides_data=False, paused=True))
 
     def pause(self, paused: bool = True, *, action: str | None = None) -> None:
+        """Stop taking marks, or take them again.
+
+        Args:
+            paused: False resumes.
+            action: an id that the caller makes up. A call that repeats one does nothing.
+        """
         self._act(action, lambda access: _edit(access, paused=paused))
 
     def limit_points(self, each: int | None, *, action: str | None = None) -> None:
-        """Points that are there already stay. None is the greatest limit."""
+        """Limit each participant's points. Those that are there already stay.
+
+        Args:
+            each: the most that one may have, or None for the greatest limit.
+            action: an id that the caller makes up. A call that repeats one does nothing.
+        """
         most = limits.POINTS_PER_PERSON if each is None else each
         self._act(action, lambda access: _edit(access, points_each=most))
 
     def show_density(self, shown: bool = True, *, action: str | None = None) -> None:
+        """Let the participants see the picture that `publish` stores.
+
+        Args:
+            shown: False hides it again.
+            action: an id that the caller makes up. A call that repeats one does nothing.
+        """
+
         def change(access: Access) -> None:
             _edit(access, shows_density=shown)
             _note_picture(access)
@@ -180,7 +290,7 @@ class ClassHost(Host):
         self._act(action, change)
 
     def publish(self, picture: bytes) -> None:
-        """Store the density for participants, in any form that their page can draw."""
+        """Store a `picture` of the density, in any form that the participants' page can draw."""
         if len(picture) > limits.PICTURE_BYTES:
             raise InputError(f"the picture is larger than {limits.PICTURE_BYTES:,} bytes")
         with self._open(write=True) as (access, _):
@@ -188,11 +298,22 @@ class ClassHost(Host):
             _note_picture(access)
 
     def remove_marks(self, person: int, *, action: str | None = None) -> None:
+        """Remove all of one participant's marks.
+
+        Args:
+            person: their `Person.id`.
+            action: an id that the caller makes up. A call that repeats one does nothing.
+        """
         query = "DELETE FROM marks WHERE member = :person AND room = :room"
         self._act(action, lambda access: access.rows(query, person=int(person)))
 
     def clear(self, task: Task | None = None, *, action: str | None = None) -> None:
-        """Remove everyone's marks for one task, or for all."""
+        """Remove everyone's marks.
+
+        Args:
+            task: "points", "sketch" or "question" for the marks of that task only.
+            action: an id that the caller makes up. A call that repeats one does nothing.
+        """
         if task is not None and task not in MARK_OF:
             raise InputError(f"the task must be one of {', '.join(MARK_OF)}")
         kind = MARK_OF[task] if task else None

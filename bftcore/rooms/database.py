@@ -63,7 +63,7 @@ _opening = threading.Lock()
 
 
 class Database:
-    """The threads of a process take turns on one connection, which opens on first use."""
+    """The threads of a process share one locked connection, which opens on first use."""
 
     def __init__(self, folder: str | Path | None = None) -> None:
         folder = folder or os.environ.get("BFTCORE_DATA") or user_data_path("bftcore", False)

@@ -4,8 +4,32 @@ from ..errors import InputError
 
 
 class NoEntry(InputError):
-    """The code or the secret is wrong, or its room is gone."""
+    """The code or the secret is wrong, or its room is gone.
+
+    >>> from bftcore.rooms import NoEntry, Rooms, new_secret
+    >>> try:
+    ...     Rooms("store").join("ABCDEF", new_secret())
+    ... except NoEntry as error:
+    ...     print(error)
+    no room has this code; check it, or the room may have expired
+    """
 
 
 class TryLater(InputError):
-    """Nothing was stored, but the same action may be sent again after a while."""
+    """Nothing was stored, but the same action may be sent again after a while.
+
+    It is raised if someone acts too fast or has tried too many wrong codes, or the store is busy.
+
+    >>> from bftcore.rooms import Rooms, new_secret
+    >>> rooms, axis = Rooms("store"), {"start": 0, "stop": 10, "points": 11}
+    >>> host = rooms.new_class(Scenario(mesh={"x": axis, "y": axis}))
+    >>> student = rooms.join(host.invitation, new_secret())
+    >>> from bftcore.rooms import TryLater
+    >>> unsent = []
+    >>> try:
+    ...     student.add_point(2, 7, action="tap-1")
+    ... except TryLater:
+    ...     unsent.append("tap-1")
+    >>> unsent
+    []
+    """

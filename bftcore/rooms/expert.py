@@ -19,7 +19,7 @@ Progress = Literal["waiting", "drafting", "handed in", "revising"]
 
 
 def progress_of(access: Access, expert: Row) -> tuple[Progress, float | None]:
-    """In the present round, with the time of the last change."""
+    """The expert's progress in the present round, and the time of their last change."""
     query = "SELECT * FROM answers WHERE member = :expert AND round = :round"
     rows = access.rows(query, expert=expert["id"], round=panel_state(access).round)
     if not rows:
@@ -39,9 +39,23 @@ def _began_with_draft(access: Access, expert: Row) -> bool:
 
 @dataclass(frozen=True)
 class ExpertView:
-    """`identity` is the `id` of their template.
+    """Where an expert stands in their panel. `Expert.view` returns it.
 
-    `began_with_draft` says that they came into this round with changes that were never handed in.
+    Args:
+        name: the expert's name.
+        identity: the `id` of their template.
+        state: the panel's round and its status.
+        progress: "waiting", "drafting", "handed in", or "revising" if the draft has changed since
+            it was handed in.
+        began_with_draft: whether they came into this round with changes that were never handed in.
+
+    >>> from bftcore import elicitation as el
+    >>> from bftcore.rooms import Rooms
+    >>> rooms = Rooms("store")
+    >>> facilitator = rooms.new_panel(el.begin(y=("cost", 0, 100)))
+    >>> view = rooms.expert(facilitator.invite("A").secret).view()
+    >>> view.name, view.progress, view.state.round
+    ('A', 'waiting', 1)
     """
 
     name: str
@@ -52,9 +66,29 @@ class ExpertView:
 
 
 class Expert(Member):
+    """An expert of a panel, who sees no other's answer before a reveal. `Rooms.expert` returns one.
+
+    Args:
+        database: the store's file, which `Rooms` supplies.
+        secret: this person's secret, which is checked on every call.
+
+    >>> from bftcore import elicitation as el
+    >>> from bftcore.rooms import Rooms
+    >>> rooms = Rooms("store")
+    >>> facilitator = rooms.new_panel(el.begin(y=("cost", 0, 100)))
+    >>> expert = rooms.expert(facilitator.invite("A").secret)
+    >>> said = {"quantiles": {"levels": [0.25, 0.5, 0.75], "y": [[30, 40, 50]]}}
+    >>> answer = expert.scenario().prior.templates[0].edit({"statements": [said]})
+    >>> expert.hand_in(answer, round=1)
+    >>> expert.save_draft(answer.edit({"worth": 5}), round=1)
+    >>> expert.view().progress, expert.revealed()
+    ('revising', None)
+    """
+
     ROLE = "expert"
 
     def view(self) -> ExpertView:
+        """The expert's name and progress, and the state of the panel."""
         with self._open() as (access, me):
             progress, _ = progress_of(access, me)
             state, unsent = panel_state(access), _began_with_draft(access, me)
@@ -68,17 +102,29 @@ class Expert(Member):
         return own_form(scenario, answer, rounds)
 
     def revealed(self) -> Scenario | None:
-        """The last revealed round, as it stood when it was revealed."""
+        """The last revealed round, as it stood when it was revealed, or None if there is none."""
         with self._open() as (access, _):
             body = access.document("revealed")
         return Scenario.from_json(body) if body else None
 
     def save_draft(self, answer: Template, round: int, *, action: str | None = None) -> None:
-        """Nobody else sees a draft. `round` is the one that the expert's page shows."""
+        """Store an answer that nobody else sees.
+
+        Args:
+            answer: the template of `scenario()`, with the expert's changes.
+            round: the round that the expert's page shows. It must be open.
+            action: an id that the caller makes up. A call that repeats one does nothing.
+        """
         self._act(action, lambda access: self._store(access, answer, round, final=False))
 
     def hand_in(self, answer: Template, round: int, *, action: str | None = None) -> None:
-        """While the round is open, a later answer replaces this one."""
+        """Give an answer to the facilitator. While the round is open, a later one replaces it.
+
+        Args:
+            answer: the template of `scenario()`, with at least one statement.
+            round: the round that the expert's page shows. It must be open.
+            action: an id that the caller makes up. A call that repeats one does nothing.
+        """
         if not answer.statements:
             raise InputError("give a judgement before you hand in")
         self._act(action, lambda access: self._store(access, answer, round, final=True))

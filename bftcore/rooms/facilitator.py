@@ -24,7 +24,23 @@ _EXPERTS = "SELECT * FROM members WHERE room = :room AND role = 'expert' ORDER B
 
 @dataclass(frozen=True)
 class Invitation:
-    """An expert, the `secret` of their link, and how far they are in the present round."""
+    """An expert as the facilitator sees them. `Facilitator.invite` returns one.
+
+    Args:
+        identity: the `id` of their template.
+        name: their name.
+        secret: the secret of their link, for `Rooms.expert`.
+        progress: "waiting", "drafting", "handed in" or "revising", in the present round.
+        changed: when they last saved in this round, or None.
+
+    >>> from bftcore import elicitation as el
+    >>> from bftcore.rooms import Rooms
+    >>> rooms = Rooms("store")
+    >>> facilitator = rooms.new_panel(el.begin(y=("cost", 0, 100)))
+    >>> invitation = facilitator.invite("A")
+    >>> invitation.progress, rooms.expert(invitation.secret).view().name
+    ('waiting', 'A')
+    """
 
     identity: str
     name: str
@@ -64,11 +80,35 @@ def set_up_panel(access: Access, secret: str, scenario: Scenario) -> None:
 
 
 class Facilitator(Host):
-    """A round is open, then closed, then revealed. Only what was handed in is ever shown."""
+    """The facilitator of a panel. `Rooms.new_panel` and `Rooms.host` return one.
+
+    A round is open, then closed, then revealed. Only what was handed in is ever shown.
+
+    Args:
+        database: the store's file, which `Rooms` supplies.
+        secret: this person's secret, which is checked on every call.
+
+    >>> from bftcore import elicitation as el
+    >>> from bftcore.rooms import Rooms
+    >>> rooms = Rooms("store")
+    >>> facilitator = rooms.new_panel(el.begin(y=("cost", 0, 100)))
+    >>> expert = rooms.expert(facilitator.invite("A").secret)
+    >>> said = {"quantiles": {"levels": [0.25, 0.5, 0.75], "y": [[30, 40, 50]]}}
+    >>> answer = expert.scenario().prior.templates[0].edit({"statements": [said]})
+    >>> expert.hand_in(answer, round=1)
+    >>> [(each.name, each.progress) for each in facilitator.experts()]
+    [('A', 'handed in')]
+    >>> facilitator.close_round()
+    >>> facilitator.reveal()
+    >>> facilitator.next_round()
+    >>> facilitator.state().round, len(facilitator.export().prior.templates)
+    (2, 1)
+    """
 
     ROLE = "facilitator"
 
     def state(self) -> PanelState:
+        """The present round and its status."""
         with self._open() as (access, _):
             return panel_state(access)
 
@@ -84,10 +124,17 @@ class Facilitator(Host):
             return export_panel(access)
 
     def experts(self) -> list[Invitation]:
+        """The experts, in the order in which they were invited."""
         with self._open() as (access, _):
             return [self._invitation(access, row) for row in access.rows(_EXPERTS)]
 
     def invite(self, name: str, *, action: str | None = None) -> Invitation:
+        """Add an expert, and return their `Invitation`.
+
+        Args:
+            name: their name. If it is taken, a number is added.
+            action: an id that the caller makes up. A call that repeats one does nothing.
+        """
         name, action = checked_name(name), action or keys.new_secret()
         identity = keys.derived(self.secret, f"identity {action!a}")[:12]
 
@@ -102,7 +149,12 @@ class Facilitator(Host):
             return self._invitation(access, _expert(access, identity))
 
     def renew_link(self, identity: str, *, action: str | None = None) -> None:
-        """The expert's old link stops working, and their answers stay."""
+        """Give an expert a new secret. The old link stops working, and their answers stay.
+
+        Args:
+            identity: that of their `Invitation`.
+            action: an id that the caller makes up. A call that repeats one does nothing.
+        """
 
         def change(access: Access) -> None:
             salt = keys.new_secret()
@@ -116,7 +168,12 @@ class Facilitator(Host):
         self._act(action, change)
 
     def remove(self, identity: str, *, action: str | None = None) -> None:
-        """Their link and their answer go. Ended rounds keep what they said then."""
+        """Remove an expert with their link and answer. Ended rounds keep what they said then.
+
+        Args:
+            identity: that of their `Invitation`.
+            action: an id that the caller makes up. A call that repeats one does nothing.
+        """
 
         def change(access: Access) -> None:
             member = _expert(access, identity)["id"]
@@ -129,14 +186,27 @@ class Facilitator(Host):
     def save(self, scenario: Scenario, *, action: str | None = None) -> None:
         """Replace the questions, seeds, points, weights and consensus.
 
-        The invited experts' answers and the rounds stay as the room has them.
+        Args:
+            scenario: the new ones. The invited experts' answers and the rounds stay as the room
+                has them.
+            action: an id that the caller makes up. A call that repeats one does nothing.
         """
         self._act(action, lambda access: _put_scenario(access, scenario))
 
     def close_round(self, *, action: str | None = None) -> None:
+        """Stop taking answers in this round.
+
+        Args:
+            action: an id that the caller makes up. A call that repeats one does nothing.
+        """
         self._act(action, lambda access: _set_status(access, "closed"))
 
     def reopen_round(self, *, action: str | None = None) -> None:
+        """Take answers again, unless the round has been revealed.
+
+        Args:
+            action: an id that the caller makes up. A call that repeats one does nothing.
+        """
         self._act(action, lambda access: _set_status(access, "open"))
 
     def reveal(
@@ -144,8 +214,10 @@ class Facilitator(Host):
     ) -> None:
         """Close the round and show the experts each other's answers. It may be done again.
 
-        With `truths` they see the seeds' true values, and their answers to those become final.
-        With `points` they see the points.
+        Args:
+            truths: whether they see the seeds' true values. Their answers to those become final.
+            points: whether they see the points.
+            action: an id that the caller makes up. A call that repeats one does nothing.
         """
 
         def change(access: Access) -> None:
@@ -164,7 +236,11 @@ class Facilitator(Host):
         self._act(action, change)
 
     def next_round(self, *, action: str | None = None) -> None:
-        """End this round, revealed or not, and open the next. Answers hold until revised."""
+        """End this round, revealed or not, and open the next. Answers hold until revised.
+
+        Args:
+            action: an id that the caller makes up. A call that repeats one does nothing.
+        """
 
         def change(access: Access) -> None:
             asked = next_round(export_panel(access)).elicitation or Elicitation()

@@ -26,7 +26,12 @@ def code_and_key(typed: str) -> tuple[str, str]:
 
 
 def new_secret() -> str:
-    """128 random bits."""
+    """128 random bits as hexadecimal text, such as `Rooms.join` takes for a token.
+
+    >>> from bftcore.rooms import new_secret
+    >>> len(new_secret())
+    32
+    """
     return secrets.token_hex(16)
 
 
@@ -43,5 +48,15 @@ def digest(secret: str) -> str:
 
 
 def link(app: str, role: Literal["room", "host", "expert"], value: str) -> str:
-    """`app` is the dashboard's address. "room" takes an invitation, and the others a secret."""
+    """The link that lets someone into a room.
+
+    Args:
+        app: the dashboard's address.
+        role: "room" for a participant, "host" for a host or a facilitator, or "expert".
+        value: the class's invitation for "room", and otherwise the person's secret.
+
+    >>> from bftcore.rooms import link
+    >>> link("http://localhost:5006/app", "room", "ABC234")
+    'http://localhost:5006/app?room=ABC234'
+    """
     return f"{app}?{urlencode([(role, value)])}"

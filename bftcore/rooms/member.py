@@ -18,7 +18,22 @@ from .errors import NoEntry, TryLater
 
 
 class Revision(NamedTuple):
-    """Counters to poll. `room` rises with all but pictures, and `state` with the host's changes."""
+    """Counters that rise when a room changes, so that a page can poll them cheaply.
+
+    Args:
+        room: rises with every change, except that of `publish`.
+        state: rises with the host's changes.
+        picture: rises when a picture is published, shown or hidden.
+
+    >>> from bftcore.rooms import Rooms, new_secret
+    >>> rooms, axis = Rooms("store"), {"start": 0, "stop": 10, "points": 11}
+    >>> host = rooms.new_class(Scenario(mesh={"x": axis, "y": axis}))
+    >>> student = rooms.join(host.invitation, new_secret())
+    >>> before = host.revision()
+    >>> student.add_point(2, 7)
+    >>> host.revision().room - before.room, host.revision().state - before.state
+    (1, 0)
+    """
 
     room: int
     state: int
@@ -83,11 +98,13 @@ class Member:
             self.code: str = access.room["code"]
 
     def revision(self) -> Revision:
+        """The counters that tell whether the room has changed."""
         with self._open() as (access, _):
             room = access.room
             return Revision(room["revision"], room["state_revision"], room["picture_revision"])
 
     def expires(self) -> datetime:
+        """When the room will be deleted, in UTC."""
         with self._open() as (access, _):
             return datetime.fromtimestamp(access.room["expires"], UTC)
 
@@ -143,12 +160,16 @@ class Host(Member):
     """What the host of a class and the facilitator of a panel can both do."""
 
     def scenario(self) -> Scenario:
-        """The host's own, as it was last saved. A class's points are not in it."""
+        """The host's own scenario, as it was last saved. A class's points are not in it."""
         with self._open() as (access, _):
             return access.scenario()
 
     def extend(self, *, action: str | None = None) -> None:
-        """The room's whole lifetime begins again."""
+        """Let the room's whole lifetime begin again from now.
+
+        Args:
+            action: an id that the caller makes up. A call that repeats one does nothing.
+        """
 
         def change(access: Access) -> None:
             expires = time.time() + limits.DAYS[access.room["kind"]] * 86400
@@ -157,5 +178,6 @@ class Host(Member):
         self._act(action, change)
 
     def delete(self) -> None:
+        """Delete the room and all that it holds, for good."""
         with self._open(write=True) as (access, _):
             access.rows("DELETE FROM rooms WHERE id = :room")

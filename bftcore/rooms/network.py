@@ -27,12 +27,30 @@ def local_addresses() -> list[str]:
 
 
 def is_local_only() -> bool:
-    """Whether the server's options let only this computer's browsers connect."""
+    """Whether the server's options let only this computer's browsers connect.
+
+    It reads --allow-websocket-origin from the command line, or BOKEH_ALLOW_WS_ORIGIN.
+
+    >>> from unittest.mock import patch
+    >>> from bftcore.rooms import is_local_only
+    >>> with patch.dict("os.environ", BOKEH_ALLOW_WS_ORIGIN="localhost:5006"):
+    ...     is_local_only()
+    True
+    """
     return not _outside_origins()
 
 
 def public_host() -> str | None:
-    """The HOST[:PORT] by which other devices may connect, if the server's options name one."""
+    """The HOST[:PORT] by which other devices may connect, or None if the options name none.
+
+    It reads --allow-websocket-origin from the command line, or BOKEH_ALLOW_WS_ORIGIN.
+
+    >>> from unittest.mock import patch
+    >>> from bftcore.rooms import public_host
+    >>> with patch.dict("os.environ", BOKEH_ALLOW_WS_ORIGIN="example.org:5006"):
+    ...     public_host()
+    'example.org:5006'
+    """
     return next((origin for origin in _outside_origins() if "*" not in origin), None)
 
 

@@ -26,7 +26,22 @@ class _Point(Spec):
 
 @dataclass(frozen=True)
 class Marks:
-    """A participant's own name and marks, the oldest first."""
+    """What a participant has given. `Participant.marks` returns it.
+
+    Args:
+        name: the name that they gave, which may be empty.
+        points: the (x, y) of their points, the oldest first.
+        strokes: the strokes of their sketch, the oldest first.
+        choice: the index of their answer to the last question, or None.
+
+    >>> from bftcore.rooms import Rooms, new_secret
+    >>> rooms, axis = Rooms("store"), {"start": 0, "stop": 10, "points": 11}
+    >>> host = rooms.new_class(Scenario(mesh={"x": axis, "y": axis}))
+    >>> student = rooms.join(host.invitation, new_secret())
+    >>> student.add_point(2, 7)
+    >>> student.marks()
+    Marks(name='', points=((2.0, 7.0),), strokes=(), choice=None)
+    """
 
     name: str
     points: tuple[tuple[float, float], ...]
@@ -35,15 +50,35 @@ class Marks:
 
 
 class Participant(Member):
-    """Coordinates are in the data's own units."""
+    """One person in a class. `Rooms.join` returns one.
+
+    Coordinates are in the data's own units. A mark is taken only while the host asks for its kind.
+
+    Args:
+        database: the store's file, which `Rooms` supplies.
+        secret: this person's secret, which is checked on every call.
+
+    >>> from bftcore.rooms import Rooms, new_secret
+    >>> rooms, axis = Rooms("store"), {"start": 0, "stop": 10, "points": 11}
+    >>> host = rooms.new_class(Scenario(mesh={"x": axis, "y": axis}))
+    >>> student = rooms.join(host.invitation, new_secret())
+    >>> student.rename("A")
+    >>> student.add_point(2, 7)
+    >>> student.add_point(3, 8)
+    >>> student.undo()
+    >>> student.state().task, student.marks().points
+    ('points', ((2.0, 7.0),))
+    """
 
     ROLE = "participant"
 
     def state(self) -> ClassState:
+        """What the room is doing at present."""
         with self._open() as (access, _):
             return class_state(access)
 
     def marks(self) -> Marks:
+        """The participant's own name, points, strokes and answer."""
         with self._open() as (access, me):
             rows = access.rows("SELECT * FROM marks WHERE member = :me ORDER BY id", me=self.id)
         return Marks(
@@ -59,10 +94,23 @@ class Participant(Member):
             return access.document("picture") if class_state(access).shows_density else None
 
     def rename(self, name: str, *, action: str | None = None) -> None:
+        """Change the name that the host sees.
+
+        Args:
+            name: at most 40 characters.
+            action: an id that the caller makes up. A call that repeats one does nothing.
+        """
         name, query = checked_name(name), "UPDATE members SET name = :name WHERE id = :me"
         self._act(action, lambda access: access.rows(query, name=name, me=self.id))
 
     def add_point(self, x: float, y: float, *, action: str | None = None) -> None:
+        """Add a point, which must lie on the room's mesh.
+
+        Args:
+            x: its x.
+            y: its y.
+            action: an id that the caller makes up. A call that repeats one does nothing.
+        """
         point = _Point(x=x, y=y)
 
         def change(access: Access) -> None:
@@ -81,7 +129,14 @@ class Participant(Member):
         *,
         action: str | None = None,
     ) -> None:
-        """`spread` is the standard deviation about the curve, as a share of the y axis."""
+        """Add a curve to the participant's sketch.
+
+        Args:
+            x: the x of the points along the curve.
+            y: their y.
+            spread: the standard deviation about the curve, as a share of the y axis.
+            action: an id that the caller makes up. A call that repeats one does nothing.
+        """
         stroke = Stroke(x=x, y=y, spread=spread)
         if len(stroke.x) > limits.STROKE_POINTS:
             raise InputError(f"a stroke may have at most {limits.STROKE_POINTS} points")
@@ -96,7 +151,13 @@ class Participant(Member):
         self._act(action, change)
 
     def answer(self, choice: int, number: int, *, action: str | None = None) -> None:
-        """`number` is that of the state which showed the question. A new answer replaces one."""
+        """Answer the host's question. A new answer replaces the old one.
+
+        Args:
+            choice: the index of the choice, from 0.
+            number: the `ClassState.number` of the state that showed the question.
+            action: an id that the caller makes up. A call that repeats one does nothing.
+        """
 
         def change(access: Access) -> None:
             state = _asking_for(access, "question")
@@ -110,7 +171,11 @@ class Participant(Member):
         self._act(action, change)
 
     def undo(self, *, action: str | None = None) -> None:
-        """Take back one's own last mark of the kind that is asked for, if there is one."""
+        """Take back one's own last mark of the kind that is asked for, if there is one.
+
+        Args:
+            action: an id that the caller makes up. A call that repeats one does nothing.
+        """
 
         def change(access: Access) -> None:
             task = _asking_for(access, class_state(access).task).task

@@ -12,7 +12,29 @@ Task = Literal["points", "sketch", "question"]
 
 
 class ClassState(Spec):
-    """`number` counts the host's requests. `right` and `explanation` wait for the reveal."""
+    """What a class is doing at present. Everyone in the room may see it.
+
+    Args:
+        title: the title of the host's scenario.
+        mesh: the mesh of the host's scenario.
+        task: what the host asks for: "points", "sketch" or "question".
+        number: counts the host's requests, from 1.
+        prompt: the text of the request.
+        choices: the choices of a question.
+        right: the index of the right choice, once it is revealed.
+        explanation: why that choice is right, once it is revealed.
+        paused: whether marks are refused for now.
+        hides_data: whether the host's screen hides the points, as it does during a sketch.
+        shows_density: whether participants may see the published picture.
+        points_each: the most points that one participant may have.
+
+    >>> from bftcore.rooms import Rooms
+    >>> rooms, axis = Rooms("store"), {"start": 0, "stop": 10, "points": 11}
+    >>> host = rooms.new_class(Scenario(mesh={"x": axis, "y": axis}))
+    >>> host.ask_for_sketch("Draw the trend.")
+    >>> host.state().task, host.state().prompt, host.state().hides_data
+    ('sketch', 'Draw the trend.', True)
+    """
 
     title: Name = ""
     mesh: Mesh
@@ -31,7 +53,22 @@ class ClassState(Spec):
 
 
 class PanelState(Spec):
-    """`revealed` is the last round that was. `told` names the seeds whose truth the panel knows."""
+    """What a panel is doing at present. Everyone in the room may see it.
+
+    Args:
+        round: the present round, from 1.
+        status: whether that round is "open", "closed" or "revealed".
+        revealed: the last round that was revealed, or None.
+        told: the names of the seeds whose true values the experts have seen.
+
+    >>> from bftcore import elicitation as el
+    >>> from bftcore.rooms import Rooms
+    >>> rooms = Rooms("store")
+    >>> facilitator = rooms.new_panel(el.begin(y=("cost", 0, 100)))
+    >>> facilitator.close_round()
+    >>> facilitator.state().round, facilitator.state().status
+    (1, 'closed')
+    """
 
     round: Whole = 1
     status: Literal["open", "closed", "revealed"] = "open"

@@ -1,4 +1,4 @@
-"""The way in: making rooms, entering them, and looking after the store."""
+"""Making rooms, entering them, and looking after the store."""
 
 import time
 from dataclasses import dataclass
@@ -32,9 +32,25 @@ class Listing:
 
 
 class Rooms:
-    """All rooms in `folder`: by default BFTCORE_DATA, or else the user's data folder.
+    """The store of all classes and panels. It is cheap to make, and opens its file on first use.
 
-    It is cheap to make. `address` is the visitor's network address, which limits count by.
+    `export`, `delete`, `listing` and `backup` ask for no secret. They are for whoever owns the
+    file, and a page must never offer them.
+
+    Args:
+        folder: where the store lies; by default BFTCORE_DATA, or else the user's data folder.
+
+    >>> from bftcore.rooms import Rooms, new_secret
+    >>> rooms, axis = Rooms("store"), {"start": 0, "stop": 10, "points": 11}
+    >>> host = rooms.new_class(Scenario(mesh={"x": axis, "y": axis}))
+    >>> student = rooms.join(host.invitation, new_secret())
+    >>> student.add_point(2, 7)
+    >>> rooms.host(host.secret).points().y.tolist(), rooms.export(host.code).data.y.tolist()
+    ([7.0], [7.0])
+    >>> [(each.kind, each.people) for each in rooms.listing()]
+    [('class', 1)]
+    >>> rooms.backup("copy.sqlite")
+    >>> rooms.delete(host.code)
     """
 
     def __init__(self, folder: str | Path | None = None) -> None:
@@ -43,7 +59,13 @@ class Rooms:
     def new_class(
         self, scenario: Scenario, address: str | None = None, secret: str | None = None
     ) -> ClassHost:
-        """It takes points at once. A retry with the same `secret` gives the same room."""
+        """Make a class, which takes points at once, and return its host.
+
+        Args:
+            scenario: the host's own. Participants get only its title and its mesh.
+            address: the visitor's network address, by which their rooms are counted.
+            secret: by default a new one. A retry with the same secret gives the same room.
+        """
         secret = secret or keys.new_secret()
         body = stored(scenario, limits.SCENARIO_BYTES, "the scenario")
         with self._database.transaction(write=True) as db:
@@ -56,7 +78,13 @@ class Rooms:
     def new_panel(
         self, scenario: Scenario, address: str | None = None, secret: str | None = None
     ) -> Facilitator:
-        """Its round is open, and the scenario's experts are invited."""
+        """Make a panel with its round open, and return its facilitator.
+
+        Args:
+            scenario: an elicitation. Its experts are invited.
+            address: the visitor's network address, by which their rooms are counted.
+            secret: by default a new one. A retry with the same secret gives the same room.
+        """
         secret = secret or keys.new_secret()
         with self._database.transaction(write=True) as db:
             if not find_member(db, secret):
@@ -65,6 +93,7 @@ class Rooms:
         return Facilitator(self._database, secret)
 
     def host(self, secret: str) -> ClassHost | Facilitator:
+        """The host of a class, or the facilitator of a panel, who has this `secret`."""
         with self._database.transaction() as db:
             member = find_member(db, secret)
         if member and member["role"] == Facilitator.ROLE:
@@ -72,13 +101,18 @@ class Rooms:
         return ClassHost(self._database, secret)
 
     def expert(self, secret: str) -> Expert:
+        """The expert whose `Invitation` has this `secret`."""
         return Expert(self._database, secret)
 
     def join(self, code: str, token: str, name: str = "", address: str = "") -> Participant:
-        """Enter a class by its code or its invitation.
+        """Enter a class, and return the participant.
 
-        `token` is random, as from `new_secret`, and the phone keeps it. In each room the same
-        token is always the same participant, whom no limit on guessing keeps out.
+        Args:
+            code: the class's code or its invitation.
+            token: random text, as from `new_secret`, which the phone keeps. In each room the same
+                token is always the same participant, whom no limit on guessing keeps out.
+            name: the name that the host sees, if this participant is new.
+            address: the visitor's network address, by which wrong codes are counted.
         """
         keys.digest(token)
         secret = keys.derived(token, keys.code_and_key(code)[0])
@@ -96,18 +130,19 @@ class Rooms:
             raise NoEntry(_NO_ROOM)
         return Participant(self._database, secret)
 
-    # The rest asks for no secret. It is for whoever owns the file, and never for a page.
-
     def export(self, code: str) -> Scenario:
+        """The room with this `code` as a scenario, with its points or its handed-in answers."""
         with self._database.transaction() as db:
             access = _by_code(db, code)
             return export_class(access) if access.room["kind"] == "class" else export_panel(access)
 
     def delete(self, code: str) -> None:
+        """Delete the room with this `code`, for good."""
         with self._database.transaction(write=True) as db:
             _by_code(db, code).rows("DELETE FROM rooms WHERE id = :room")
 
     def listing(self) -> list[Listing]:
+        """Every room's `code`, `kind`, number of `people` and the time when it `expires`."""
         with self._database.transaction(write=True) as db:
             _remove_expired(db)
             rows = db.execute(
@@ -120,7 +155,7 @@ class Rooms:
         ]
 
     def backup(self, path: str | Path) -> None:
-        """Copy the store to a new file. Servers may go on using it meanwhile."""
+        """Copy the store to a new file at `path`. Servers may go on using it meanwhile."""
         self._database.backup(path)
 
 

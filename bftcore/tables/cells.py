@@ -53,7 +53,7 @@ def split_cells(text: str) -> list[str]:
 
 
 def blocks(text: str) -> Iterator[str]:
-    """Cut a column's text into short columns, so that other threads get a turn between them."""
+    """Cut a column's text into short columns, so that other threads can run between them."""
     start = 0
     while start < len(text) - 1:
         end = text.index(BREAK, min(start + _BLOCK, len(text) - 1))

@@ -61,7 +61,7 @@ def without_words(column: Column, codes: Sequence[str]) -> Column:
 
 
 def may_hold_codes(column: Column) -> bool:
-    """Spares converting a column in which `find_codes` can be sure of nothing."""
+    """A quick test. If it fails, `find_codes` would find no sure code in the column."""
     return any(map(_HINT.search, blocks(column.text)))
 
 

@@ -120,10 +120,10 @@ def _decode_as(content: bytes, encoding: str) -> str:
 def _guess_code_page(content: bytes) -> str:
     from charset_normalizer import from_bytes
 
-    # Rows of digits say nothing about the code page and would drown the few words that do.
+    # Rows of digits say nothing about the code page and would outweigh the few words that do.
     words = re.finditer(rb"[A-Za-z]{0,20}[\x80-\xff][A-~\x80-\xff]*", content[:1_000_000])
     sample = b" ".join(word[0] for word in islice(words, 500))
-    # Statistics are unreliable on a word or two, so the commonest code page has the first say.
+    # Statistics are unreliable on a word or two, so the commonest code page is tried first.
     western = sample.decode("cp1252", errors="replace")
     if "\ufffd" not in western and not _UNUSUAL_IN_WESTERN_TEXT.search(western):
         return "cp1252"

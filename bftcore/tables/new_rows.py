@@ -171,7 +171,7 @@ def _guessed_section(text: str, decimal: str | None) -> Iterator[_Section]:
 
 
 def _with_gaps(rows: Iterator[NumberedRow]) -> Iterator[NumberedRow]:
-    """A sheet gives one empty row for several."""
+    """Restore every empty row, as a sheet gives only one for a run of them."""
     last = 0
     for line, row in rows:
         yield from ((gap, [""] * len(row)) for gap in range(last + 1, line))

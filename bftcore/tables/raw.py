@@ -86,7 +86,7 @@ def build_raw_table(
     body = Body(len(names), keeps_empty_cells, has_comments)
     below: Iterator[NumberedRow] = chain(head[layout.start :], rows)
     if not delimiter:
-        # Nor does a remark beside the table.
+        # In a sheet, a cell beyond the header is a remark and shifts nothing.
         below = ((line, row[: len(names)]) for line, row in below)
     body.read(below)
     if len(body.ragged_lines) > len(body.lines):

@@ -23,12 +23,25 @@ def read_table(
     header_row: int | None = None,
     missing: Sequence[str] | str | None = None,
 ) -> Table:
-    """Read a file's bytes or pasted text (never a path); the content tells the format.
+    """Read CSV, TSV, spaced text or a workbook into a `Table`. The content tells the format.
 
-    The options settle what the content leaves open: `decimal` is "." or "," and `date_order`
-    is "dmy" or "mdy". `header_row` is a line number from 1, or 0 for no header. `missing` lists
-    the codes that mean "no value"; an empty list keeps every number.
-    Input that cannot be used raises `InputError`.
+    The options settle what the content leaves open. Input that cannot be used raises `InputError`.
+
+    Args:
+        content: a file's bytes or pasted text. It is never a path.
+        encoding: the name of the text's encoding, such as "cp1252".
+        decimal: the decimal mark, "." or ",".
+        date_order: "dmy" or "mdy".
+        sheet: a workbook's sheet, by its name or its number from 1.
+        header_row: the line of the names, from 1, or 0 for no header.
+        missing: the codes that mean "no value". An empty list keeps every number.
+
+    >>> from bftcore.tables import read_table
+    >>> table = read_table('''age;mass
+    ... 1,5;10
+    ... 2,5;20''')
+    >>> table.names, table.pairs().x.tolist()
+    (('age', 'mass'), [1.5, 2.5])
     """
     if decimal not in (None, ".", ","):
         raise InputError(f"The decimal mark must be '.' or ',', not {quote(str(decimal))}.")

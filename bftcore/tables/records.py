@@ -19,10 +19,29 @@ CovariateKind = Literal["number", "category", "date"]
 
 @dataclass(frozen=True)
 class Records:
-    """Columns of covariates and of y, with sentences that tell the user how they were read.
+    """Several covariates and y, as `Table.records` returns them.
 
-    A column of `x` holds floats, strings or datetime64, with NaN, None or NaT for a missing value.
-    `rows` holds each record's place among the table's rows, counted from 0, and `lines` its line.
+    Args:
+        x: each covariate's values, by name. They are floats, strings or datetime64, with NaN, None
+            or NaT for a missing value.
+        y: the values of y, or None if none was asked for.
+        y_label: the name of y, with the unit that dates or times were converted to.
+        skipped: the number of rows that were left out.
+        notes: sentences that tell the user how the columns were read.
+        kinds: "number", "category" or "date" for each covariate.
+        rows: each record's place among the table's rows, from 0.
+        lines: each record's line in the file, from 1.
+        y_name: the name of y's column.
+        precedents: how each column was read, so that a second table can be read alike.
+
+    >>> from bftcore.tables import read_table
+    >>> table = read_table('''town,area,price
+    ... Vale,50,200
+    ... Vale,60,NA
+    ... Port,80,350''')
+    >>> records = table.records(["town", "area"], "price")
+    >>> records.x["town"].tolist(), records.lines.tolist(), records.skipped
+    (['Vale', 'Port'], [2, 4], 1)
     """
 
     x: dict[str, np.ndarray]

@@ -25,7 +25,26 @@ _MAX_CLASSES = 12
 
 @dataclass(frozen=True)
 class Pairs:
-    """Finite values of x and y, with sentences that tell the user how they were read."""
+    """Finite values of one x and y, as `Table.pairs` returns them.
+
+    Args:
+        x: the values of x, which are all 0 if the table has only one usable column.
+        y: the values of y.
+        x_label: the name of x, with the unit that dates or times were converted to, or None.
+        y_label: the same for y.
+        skipped: the number of rows that were left out.
+        notes: sentences that tell the user how the columns were read.
+        classes: from `Table.classes`, the class names, of which y holds the indices.
+
+    >>> from bftcore.tables import read_table
+    >>> table = read_table('''town,area,price
+    ... Vale,50,200
+    ... Vale,60,NA
+    ... Port,80,350''')
+    >>> pairs = table.pairs("area", "price")
+    >>> pairs.y.tolist(), pairs.notes
+    ([200.0, 350.0], ("Skipped 1 row where 'price' is missing, first on line 3.",))
+    """
 
     x: Floats
     y: Floats
@@ -39,7 +58,21 @@ class Pairs:
 
 @dataclass(frozen=True)
 class Preview:
-    """The first rows as they were read, with "" where a value is missing."""
+    """The first rows as they were read. `Table.preview` returns them.
+
+    Args:
+        names: the names of the columns.
+        lines: each row's line in the file, from 1.
+        rows: each row's cells as text, with "" where a value is missing.
+
+    >>> from bftcore.tables import read_table
+    >>> table = read_table('''town,area,price
+    ... Vale,50,200
+    ... Vale,60,NA
+    ... Port,80,350''')
+    >>> table.preview(2).rows
+    (('Vale', '50', '200'), ('Vale', '60', ''))
+    """
 
     names: tuple[str, ...]
     lines: tuple[int, ...]
@@ -47,7 +80,35 @@ class Preview:
 
 
 class Table:
-    """Made by `read_table`. A column is converted, and can fail, only when it is asked for."""
+    """A table that has been read. `read_table` makes one.
+
+    A column is converted, and can fail, only when it is asked for. `names` lists all columns,
+    `usable` those of numbers, dates or times, and `header_row` is the line of the names, or 0.
+
+    Args:
+        raw: the cells, as text.
+        decimal: as for `read_table`.
+        date_order: as for `read_table`.
+        sheets: the names of a workbook's sheets.
+        guessed_encoding: the encoding, if it had to be guessed.
+        missing: the codes that mean "no value", or None to find them.
+
+    >>> from bftcore.tables import read_table
+    >>> table = read_table('''town,area,price
+    ... Vale,50,200
+    ... Vale,60,NA
+    ... Port,80,350''')
+    >>> table.usable, table.labels, table.find("2")
+    (('area', 'price'), ('town',), 'area')
+    >>> table.default_columns(), table.pairs().x.tolist()
+    (('area', 'price'), [50.0, 80.0])
+    >>> table.covariate_kinds()["town"], table.records(["town"], "price").y.tolist()
+    ('category', [200.0, 350.0])
+    >>> table.classes("area", "town").classes
+    ('Port', 'Vale')
+    >>> table.top(1), table.preview(1).lines, table.missing
+    (((1, 'town,area,price'),), (2,), ())
+    """
 
     @renamed(grid="raw")
     def __init__(
@@ -81,7 +142,10 @@ class Table:
         return tuple(map(number_text, sorted(found)))
 
     def top(self, lines: int = 12) -> tuple[tuple[int, str], ...]:
-        """The numbers and texts of the lines around the start of the data, to choose a header."""
+        """The number and text of up to `lines` lines near the start of the data.
+
+        They let a user choose the header row.
+        """
         top = self._raw.top
         first = self._raw.columns[0].lines[0]
         end = max(lines, sum(line <= first for line, _ in top) + min(2, lines // 4))
@@ -90,7 +154,10 @@ class Table:
         return (*header, *shown[len(header) :]) if shown else ()
 
     def preview(self, rows: int = 6) -> Preview:
-        """Never fails: a column that cannot be converted shows the text of its cells."""
+        """The first `rows` rows as they were read.
+
+        It never fails: a column that cannot be converted shows the text of its cells.
+        """
         lines = tuple(self._raw.columns[0].lines[: max(rows, 0)].tolist())
         columns = [self._shown(column, len(lines)) for column in self._raw.columns]
         return Preview(self.names, lines, tuple(zip(*columns, strict=True)))
@@ -110,12 +177,16 @@ class Table:
         return cells
 
     def default_columns(self, x: str | None = None, y: str | None = None) -> tuple[str | None, str]:
-        """Those given, else the columns called x and y, else the first that are no row numbers."""
+        """The names of the columns that `pairs` takes for the same `x` and `y`.
+
+        For one that is None, it is the column of that name, or else the first that holds
+        measurements. With only one usable column, x is None.
+        """
         defaults = DefaultColumns(self._converter, self.usable)
         return defaults.complete(self._resolve(x), self._resolve(y))
 
     def find(self, wanted: str) -> str:
-        """The exact name of a column that is given by name or number."""
+        """The exact name of the column that is `wanted` by name, in any case, or number from 1."""
         return self._converter.resolve(wanted)
 
     @cached_property
@@ -127,7 +198,12 @@ class Table:
         )
 
     def classes(self, x: str, y: str) -> Pairs:
-        """Take a column of numbers, and one of `labels` as classes in alphabetical order."""
+        """Take two columns as `Pairs` whose y numbers the classes in alphabetical order.
+
+        Args:
+            x: a column of numbers or dates, by name or number.
+            y: one of `labels`.
+        """
         if y not in self.labels:
             raise InputError(f"Column {quote(y)} does not hold 2 to {_MAX_CLASSES} class names.")
         cells = [cell.replace(STORED, "") for cell in self._columns[y].cells()]
@@ -143,7 +219,12 @@ class Table:
         return replace(self._pairs(self._resolve(x), y, known), classes=tuple(names))
 
     def pairs(self, x: str | None = None, y: str | None = None) -> Pairs:
-        """Take two columns by name or number; None stands for the default."""
+        """Take two columns as `Pairs`. Rows that lack either value are skipped.
+
+        Args:
+            x: a column's name or its number from 1, or None for that of `default_columns`.
+            y: the same for y.
+        """
         chosen = self.default_columns(x, y)
         pairs = self._pairs(*chosen, {})
         defaults = [name for name, given in zip(chosen, (x, y), strict=True) if name and not given]
@@ -156,10 +237,14 @@ class Table:
     def records(
         self, x: Sequence[str], y: str | None, *, like: Mapping[str, str] | Records | None = None
     ) -> Records:
-        """Take several covariates, and y unless it is None. Only rows that lack y are skipped.
+        """Take several covariates and y as `Records`. Only rows that lack y are skipped.
 
-        `like` forces the kinds of some columns. Given the records of another table, it also
-        settles decimal marks, date orders, missing codes and spellings as they were there.
+        Args:
+            x: the covariates' columns, each by its name or its number from 1.
+            y: the column of y, or None for covariates alone.
+            like: the kinds to force on some columns, by name. Or it is the records of another
+                table, whose kinds, decimal marks, date orders, missing codes and spellings are
+                then used here.
         """
         return take_records(self._converter, x, y, like or {})
 

@@ -21,6 +21,18 @@ __all__ = ["add_arguments", "run"]
 
 
 def run(options: Namespace) -> None:
+    """Carry out `bft fit`: print a summary of the fit, and write the files that are asked for.
+
+    Args:
+        options: the arguments, as a parser from `add_arguments` gives them.
+
+    >>> from argparse import ArgumentParser
+    >>> from bftcore.cli import fit
+    >>> np.savetxt("heights.csv", np.random.default_rng(0).normal(170, 8, 30), header="height")
+    >>> fit.add_arguments(parser := ArgumentParser())
+    >>> fit.run(parser.parse_args(["heights.csv"]))
+    height: 30 points, 0 rows skipped...
+    """
     # Whatever can be refused is refused before the fit, which may take minutes.
     check_arguments(options)
     training = read_training(options)

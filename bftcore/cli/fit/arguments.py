@@ -16,6 +16,17 @@ _MAX_LEVELS = 999
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Add the arguments of `bft fit` to a parser.
+
+    Args:
+        parser: the parser of the command.
+
+    >>> from argparse import ArgumentParser
+    >>> from bftcore.cli.fit import add_arguments
+    >>> add_arguments(parser := ArgumentParser())
+    >>> parser.parse_args(["flats.csv", "--x", "area", "--x", "town"]).x
+    ['area', 'town']
+    """
     parser.add_argument("table", metavar="TABLE", help="CSV, TSV, spaced text, xlsx, xls or ods")
     add = parser.add_argument_group("columns, each by its name or its number from 1").add_argument
     add("--y", metavar="COLUMN", help="what to predict")

@@ -26,7 +26,7 @@ _ROWS_AT_ONCE = 5_000
 
 
 class Prediction:
-    """Making one reads and checks the second table, so that a fault shows before the fit."""
+    """The table of --predict. It is read and checked at once, so a fault shows before the fit."""
 
     def __init__(self, options: Namespace, training: Training) -> None:
         first = _records_of(training)

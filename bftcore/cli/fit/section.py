@@ -23,7 +23,10 @@ _MAX_CATEGORIES = 12
 
 @dataclass(frozen=True)
 class Section:
-    """A held value of None is a missing one. Until `settled`, only the user's choices are here."""
+    """The covariate to show y `along`, and the values at which the others are `held`.
+
+    A held value of None is a missing one. `settled` fills in what the user has not chosen.
+    """
 
     records: Records
     along: str

@@ -20,9 +20,23 @@ def code(
     x: float | None = None,
     family: str | None = None,
 ) -> str:
-    """A source's density in "scipy", "pymc", "stan" or "r": at one x, or with none for every x.
+    """Source code that defines an elicited distribution in another language.
 
-    It is the density itself, as a table. At one x, `family` names a fitted one to write instead.
+    Args:
+        scenario: the elicitation.
+        source: an expert's index, "pool", "consensus" or "posterior".
+        language: "scipy", "pymc", "stan" or "r".
+        x: the one x to write it for. With None, the code takes any x.
+        family: the name of one of `families` to write, which needs one x. With None, the code
+            holds the density itself, as a table.
+
+    >>> from bftcore import elicitation as el
+    >>> said = {"quantiles": {"levels": [0.25, 0.5, 0.75], "y": [[30, 40, 50]]}}
+    >>> asked = el.add_expert(el.begin(y=("cost", 0, 100)), "A", [said])
+    >>> print(el.code(asked, 0, "scipy", family="normal"))
+    # An elicited distribution, written by bftcore.
+    ...
+    elicited = stats.norm(...)
     """
     if language not in _LANGUAGES:
         raise InputError(f"the language must be one of {', '.join(_LANGUAGES)}, not {language!r}")

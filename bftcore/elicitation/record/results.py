@@ -149,7 +149,7 @@ def _verdict(scenario: Scenario) -> list[str]:
 
 
 def quantiles(scenario: Scenario, places: list[float]) -> list[str]:
-    """Of the prior and, if there are points, of the posterior."""
+    """A table of the prior's quantiles and, if there are points, of the posterior's."""
     prior = prior_source(scenario)
     sources = {f"Prior ({prior})" if len(scenario.prior.templates) > 1 else "Prior": prior}
     if scenario.training.any():

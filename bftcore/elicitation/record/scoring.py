@@ -102,7 +102,7 @@ def _scores(scenario: Scenario) -> list[str]:
 
 
 def weights(scenario: Scenario) -> list[str]:
-    """Those that the pool uses, scaled to sum to 1. Item weights have a range along x."""
+    """A table of the pool's weights, scaled to sum to 1. Item weights show their range along x."""
     given = scenario.weights
     shares = given / np.maximum(given.sum(axis=0), 1e-300)
     rows: list[Row] = [

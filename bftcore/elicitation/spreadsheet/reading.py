@@ -23,9 +23,21 @@ _SCALES = {"linear": False, "uni": False, "log": True, "logarithmic": True}
 def read_judgements(
     scenario: Scenario, content: bytes | str, decimal: str | None = None
 ) -> Scenario:
-    """Add the experts, rounds and seeds of a CSV file or a workbook, given by its content.
+    """The scenario with the experts, rounds and seeds of a table added.
 
-    An expert who is here already is revised. `decimal`, "." or ",", settles a doubtful mark.
+    An expert who is here already is revised. `judgements_csv` writes such a table.
+
+    Args:
+        scenario: the elicitation.
+        content: the bytes of a CSV file or a workbook, or the table as text. It is never a path.
+        decimal: "." or ",", if the table leaves its decimal mark in doubt.
+
+    >>> from bftcore import elicitation as el
+    >>> table = '''expert,25%,50%,75%
+    ... A,30,40,50'''
+    >>> asked = el.read_judgements(el.begin(y=("cost", 0, 100)), table)
+    >>> asked.prior.templates[0].statements[0].values.tolist()
+    [30.0, 40.0, 50.0]
     """
     rows = _with_seed_names(scenario, rows_of(content, scenario, decimal))
     scenario = _with_seeds(scenario if scenario.mesh.y.bounds else zoomed(scenario), rows)
@@ -140,14 +152,14 @@ def _with_seeds(scenario: Scenario, rows: list[Row]) -> Scenario:
 
 
 def _place(scenario: Scenario, name: str) -> int | None:
-    """By the name that is shown, which may be a letter, or else by their own."""
+    """The index of the expert with this name, which may be their own or their letter."""
     experts, templates = scenario.prior.experts, scenario.prior.templates
     names = {_plain(templates[j].name): j for j in experts}
     return (names | {_plain(words.label(scenario, j)): j for j in experts}).get(_plain(name))
 
 
 def _keys(scenario: Scenario, rows: list[Row]) -> dict[str, Any]:
-    """Those of the template that these rows, of one expert in one round, set."""
+    """The keys of the template that these rows set. They are of one expert in one round."""
     stated = [
         row
         for row in rows

@@ -25,7 +25,20 @@ Cells = dict[Any, Any]
 
 
 def judgements_csv(scenario: Scenario) -> str:
-    """Every round of the present experts, and the seeds. With no judgements, it is a blank form."""
+    """The seeds and every round of the present experts, as CSV text for `read_judgements`.
+
+    With no judgements, it is a blank form.
+
+    Args:
+        scenario: the elicitation.
+
+    >>> from bftcore import elicitation as el
+    >>> said = {"quantiles": {"levels": [0.25, 0.5, 0.75], "y": [[30, 40, 50]]}}
+    >>> asked = el.add_expert(el.begin(y=("cost", 0, 100)), "A", [said])
+    >>> print(el.judgements_csv(asked))
+    expert,round,lower limit,upper limit,25%,50%,75%,confidence,reasoning
+    A,1,,,30,40,50,10,
+    """
     rows = [{k: v for k, v in row.items() if v not in (None, "")} for row in _rows(scenario)]
     used = {"expert", "round", *LIMITS, "confidence", "reasoning"}.union(*rows)
     used |= {"x"} if words.has_x(scenario) else set()
