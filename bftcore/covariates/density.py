@@ -15,8 +15,9 @@ from ..autofit.scales import Bounds, Coordinate, evident_bounds, share_below
 from ..lattice.axis import Scale
 from .additive import dependence
 from .branches import Branches, find_branches
-from .folds import blurred, blurred_logs
+from .folds import FEW_ROWS, blurred, blurred_logs
 from .members import Bells, Placed, Student
+from .plane import Plane
 from .template import Template
 
 # The weights of the members are judged on at most this many rows.
@@ -31,12 +32,16 @@ _ROW_NUMBERS = Coordinate.of(np.zeros(1), Scale())
 
 @dataclass(frozen=True)
 class Places:
-    """What the members need of some rows. `along` is [row, summary]; see `Branches` for `bells`."""
+    """What the members need of some rows. `along` is [row, summary].
+
+    `bells` are what `Branches` gives, and `plane` what `Plane` gives, where they are used.
+    """
 
     centre: Array
     scale: Array
     along: Array
-    bells: Array | None
+    bells: Array | None = None
+    plane: Array | None = None
 
 
 @dataclass(frozen=True)
@@ -73,6 +78,7 @@ class TableDensity:
     ) -> None:
         self._y, self._linear = template.y, Coordinate.of(y, Scale())
         self._branches: Branches | None = None
+        self._plane: Plane | None = None
         (centre, scale), standard = template.left_out, np.clip(template.y(y), -1e4, 1e4)
         z, few = (standard - centre) / scale, slice(_TESTED)
         self.bounds = evident_bounds(
@@ -100,12 +106,17 @@ class TableDensity:
                 features, groups, standard, weights, residuals, rival, checkpoint
             )
         rows = np.arange(len(y[few]), dtype=float)
-        self.left_out_bells = self._branches.left_out(features) if self._branches else None
-        if self.left_out_bells is not None:
-            logs.append(Bells(self.left_out_bells).log_density(rows, standard[few]))
+        bells = self._branches.left_out(features) if self._branches else None
+        if bells is not None:
+            logs.append(Bells(bells).log_density(rows, standard[few]))
             names.append("branches")
-
-        self._weigh(names, logs, replace(places, bells=self.left_out_bells), y[few], weights[few])
+        if not template.regressor and 3 * features.shape[1] < len(y) <= FEW_ROWS:
+            self._plane = Plane(features, standard, weights)
+            logs.append(self._on_plane(self._plane.left_out).log_density(rows, standard))
+            names.append("plane")
+        plane = self._plane.left_out if self._plane else None
+        self._left_out = replace(places, bells=bells, plane=plane)
+        self._weigh(names, logs, self._left_out, y[few], weights[few])
 
     def _weigh(
         self, names: list[str], logs: list[Array], places: Places, y: Array, weights: Array
@@ -116,7 +127,12 @@ class TableDensity:
         within = np.maximum(group.cut(rows)[1].T, 0.05)
         in_units = np.array(logs) - np.log(within) - self._y.log_stretch(self._y(y))
         in_units = np.logaddexp(in_units, tails.log_density(rows, y))
-        self._weights = stack(in_units, weights)
+        self._weights = stack(in_units[:-1] if self._plane else in_units, weights)
+        if self._plane:
+            # It is either right or wrong as a whole, and as the plainest it gets a head start.
+            others = special.logsumexp(in_units[:-1].T, 1, self._weights)
+            trust = np.clip(special.expit(weights @ (in_units[-1] - others) + 1), 1e-9, 0.9)
+            self._weights = np.append((1 - trust) * self._weights, trust)
         each = special.logsumexp(in_units.T, 1, self._weights)
         self.left_out_error = -float(np.average(each, weights=weights))
         self._weights *= 1 - self._share
@@ -127,12 +143,27 @@ class TableDensity:
         """`template` has the rows' centres and scales."""
         centre, scale = template
         along = np.column_stack([centre, np.log(scale), features[:, self._chosen]])
-        return Places(centre, scale, along, self._branches(features) if self._branches else None)
+        bells, plane = (part(features) if part else None for part in (self._branches, self._plane))
+        return Places(centre, scale, along, bells, plane)
+
+    def held_out(self, features: Array, template: Array, fitted: np.ndarray) -> Places:
+        """As `places`, where the rows `fitted` are the first that it has learnt from."""
+        places, own = self.places(features, template), self._left_out
+        for found, left_out in ((places.bells, own.bells), (places.plane, own.plane)):
+            if found is not None and left_out is not None:
+                found[:, fitted] = left_out[:, : len(fitted)]
+        return places
+
+    def _on_plane(self, plane: Array) -> Member:
+        assert self._plane
+        return Placed(Student(self._plane.freedom, 1.0), np.zeros(1), *plane)
 
     def _groups(self, places: Places) -> list[Group]:
         members = [shape.placed(places) for shape in self._shapes]
         if places.bells is not None:
             members.append(Bells(places.bells))
+        if places.plane is not None:
+            members.append(self._on_plane(places.plane))
         reach, centre, scale = self._reach, places.centre, places.scale
         limits = {side: reach(centre, scale, side) for side in (1, -1)} if reach else {}
 

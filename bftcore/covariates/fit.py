@@ -111,9 +111,7 @@ class TableFit:
 
         places = None
         if self._density:
-            places = self._density.places(template.limited(features), held_out)
-            if places.bells is not None and self._density.left_out_bells is not None:
-                places.bells[:, kept] = self._density.left_out_bells[:, : len(kept)]
+            places = self._density.held_out(template.limited(features), held_out, kept)
         return self._outcome(places, shares)
 
     def _outcome(self, places: Places | None, shares: Array | None) -> Outcome:

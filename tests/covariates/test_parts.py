@@ -4,10 +4,12 @@ from scipy import optimize, stats
 from sklearn.ensemble import ExtraTreesRegressor
 from sklearn.gaussian_process.kernels import Matern
 
+from benchmarks.table_peers import linear
 from bftcore.covariates.additive import Basis, Regression
 from bftcore.covariates.columns import column_of
 from bftcore.covariates.encoding import dates_of, years
 from bftcore.covariates.kernel import GaussianField, Kernel, energy, inverse_root
+from bftcore.covariates.plane import Plane
 from bftcore.covariates.rows import arranged
 from bftcore.covariates.trees import Trees
 
@@ -54,6 +56,17 @@ def test_the_additive_left_out_centre_is_that_of_a_fit_without_the_row():
     regression.fit(design[1:], Y[1:], 25 * WEIGHTS[1:], 0)
     assert centre[0] == pytest.approx(design[0] @ regression.coefficients)
     assert variance[0] == pytest.approx(regression.variance(design[:1])[0])
+
+
+def test_the_plane_is_least_squares_with_its_exact_predictive_distribution():
+    plane = Plane(X[1:], Y[1:], np.ones(39))
+    centre, scale = plane(X[:5])
+    exact = linear(X[1:], Y[1:])(X[:5], Y[:5])
+    np.testing.assert_allclose(
+        stats.t.logpdf(Y[:5], plane.freedom, centre, scale), exact, atol=0.02
+    )
+    left_out = Plane(X, Y, np.ones(40)).left_out[:, 0]
+    np.testing.assert_allclose(left_out, [centre[0], scale[0]], rtol=1e-3)
 
 
 def test_trees_as_arrays_predict_as_scikit_learns_do():

@@ -3,11 +3,9 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from bftcore import InputError, Scenario
 from bftcore.reports.calibration import Calibration
@@ -50,19 +48,17 @@ class TableFit:
     notes: tuple[str, ...]
 
     def summary(self, wanted: Slice) -> Summary:
-        with _one_thread():
-            return self.model.summary(wanted.along, wanted.held)
+        return self.model.summary(wanted.along, wanted.held)
 
     def scenario(self, wanted: Slice) -> Scenario:
-        with _one_thread():
-            return self.model.scenario(wanted.along, wanted.held)
+        return self.model.scenario(wanted.along, wanted.held)
 
 
 def fit_table(columns: Columns, job: Job) -> TableFit:
     from bftcore import ConditionalDensity  # scikit-learn is slow to import
 
     _check_size(len(columns.x), MAX_COLUMNS, "x columns", "untick some")
-    with _turn_to_fit(job), _one_thread():
+    with _turn_to_fit(job):
         records = columns.table.records(columns.x, columns.y)
         assert records.y is not None and records.y_label is not None
         rows = len(records.y)
@@ -123,14 +119,3 @@ def _turn_to_fit(job: Job) -> Iterator[None]:
         yield
     finally:
         SCHEDULER.room_for_fits.release()
-
-
-@cache
-def _openmp() -> ThreadpoolController:
-    """Call it only once scikit-learn is loaded."""
-    return ThreadpoolController().select(user_api="openmp")
-
-
-def _one_thread() -> Any:
-    """Boosting would take every core. This limit holds for the calling thread alone."""
-    return _openmp().limit(limits=1)
