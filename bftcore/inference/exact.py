@@ -64,6 +64,9 @@ class ExactRegression:
         if not gaussian or isinstance(likelihood, Clusters):
             raise InputError("the closed forms are for regression with the Gaussian loss")
         assert isinstance(likelihood, Regression)
+        belief = problem.prior.at(np.zeros(problem.domain.shape))
+        if problem.space or belief.corrections or belief.all_learnt():
+            raise InputError("the closed forms need a Gaussian prior or mixture, on the whole mesh")
         found, self._likelihood = evidence(problem), likelihood
         self.log_evidence, self.probabilities = found.log, np.array(found.probabilities)
         self._points = [step.problem.at(step.field) for step in found.solutions]

@@ -13,7 +13,7 @@ from scipy import sparse
 from ..arrays import Array
 from ..errors import InputError
 from .couplings import Sparse, Squared
-from .mesh import Axis, Mesh
+from .mesh import Axis, Mesh, axis_named
 from .operators import Operator
 
 
@@ -77,9 +77,7 @@ def invariance(mesh: Mesh, transformation: Any) -> Operator:
 
 
 def _axis(mesh: Mesh, name: str) -> Axis:
-    if name not in ("x", "y"):
-        raise InputError(f"the axis must be x or y, not {name!r}")
-    axis: Axis = getattr(mesh, name)
+    axis = axis_named(mesh, name)
     if axis.points == 1:
         raise InputError(f"an invariance along {name} needs more than one {name} node")
     return axis

@@ -113,6 +113,12 @@ class Mesh(Spec):
             )
 
 
+def axis_named(mesh: Mesh, name: str) -> Axis:
+    if name not in ("x", "y"):
+        raise InputError(f"the axis must be x or y, not {name!r}")
+    return mesh.x if name == "x" else mesh.y
+
+
 class Domain(Mesh):
     """The nodes of a field that is a few curves along one axis. The other axis numbers them."""
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Array, dot
 from ..errors import InputError
+from ..lattice.mesh import axis_named
 from ..lattice.operators import Operator
 from .base import Misfit
 from .profiled import Joint, Profiled
@@ -51,8 +52,8 @@ class AdaptiveTemplate(Profiled):
         from scipy.interpolate import CubicSpline  # slow to import
 
         operator.mesh.check(template, "a template")
+        self._axis = along = axis_named(operator.mesh, axis)
         self.operator, self.offset, self._index = operator, offset, "xy".index(axis)
-        self._axis = along = (operator.mesh.x, operator.mesh.y)[self._index]
         self.deviations = np.array([shift, scale, amplitude], dtype=float)
         self.free = np.flatnonzero(self.deviations)
         if along.points < 3 or not self.free.size or (self.deviations < 0).any():

@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Array, dot
 from ..errors import InputError
 from ..lattice import differences
+from ..lattice.mesh import axis_named
 from ..lattice.operators import Operator
 from .profiled import Joint, Profiled
 
@@ -58,8 +59,12 @@ class Hyperfield(Profiled):
         information: float = np.inf,
         offset: float = 0.0,
     ) -> None:
+        if kind not in ("smoothness", "mass"):
+            raise InputError(f"a hyperfield's kind must be smoothness or mass, not {kind!r}")
+        if template is not None:
+            operator.mesh.check(template, "a template")
         mesh, self.name, self.along_x = operator.mesh, f"local {kind}", axis == "x"
-        self.axis, across = (mesh.x, mesh.y) if self.along_x else (mesh.y, mesh.x)
+        self.axis, across = axis_named(mesh, axis), mesh.y if self.along_x else mesh.x
         if operator.couplings or not 3 <= self.axis.points <= MAX_HYPERFIELD_NODES:
             raise InputError(
                 f"a hyperfield needs 3 to {MAX_HYPERFIELD_NODES} {axis} nodes, and a prior "

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Array, dot
 from ..errors import InputError
-from ..lattice.mesh import Mesh
+from ..lattice.mesh import Mesh, axis_named
 from ..lattice.operators import Operator
 from .base import Prior
 from .profiled import Joint, Profiled
@@ -40,7 +40,7 @@ class LearntPeriod(Profiled):
         self, mesh: Mesh, axis: str, shortest: float, longest: float, weight: float
     ) -> None:
         self.mesh, self.along_x, self._weight = mesh, axis == "x", weight
-        self._axis = along = mesh.x if self.along_x else mesh.y
+        self._axis = along = axis_named(mesh, axis)
         most = 0.75 * (along.stop - along.start)
         if not 2 * along.spacing <= shortest < longest <= most:
             raise InputError(

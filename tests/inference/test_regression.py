@@ -202,3 +202,17 @@ def test_the_temperature_limits_and_exact_coefficients_with_different_covariance
         np.testing.assert_allclose(found, evidences / np.sum(evidences), rtol=1e-7)
     with pytest.raises(InputError, match="same K"):
         exact.stationary()
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"space": {"kind": "polynomial", "size": 2}},
+        {"prior.potentials": [{}]},
+        {"prior.hyperfield": {}},
+        {"prior.templates": [line(1, -2, adapt={"axis": "x", "shift": 1.0})]},
+    ],
+)
+def test_what_has_no_closed_form_is_refused(changes):
+    with pytest.raises(InputError, match="need a Gaussian prior"):
+        ExactRegression(example().edit(changes).problem())
