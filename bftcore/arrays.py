@@ -25,7 +25,7 @@ def softmax(logs: Array) -> tuple[Array, Array]:
 
 
 def log_softmax(logs: Array) -> tuple[Array, Array]:
-    """The shares and their logarithms. The top comes off first, lest it swallow ln Σ."""
+    """The shares and their logarithms. Subtracting the maximum first keeps the digits of ln Σ."""
     below_top = logs - logs.max(axis=-1, keepdims=True)
     shares, log_total = softmax(below_top)
     return shares, below_top - log_total
@@ -44,5 +44,5 @@ def without_zeros(log_density: Array) -> Array:
 
 
 def own_generator() -> np.random.Generator:
-    """Repeatable, yet unlike any stream that a user's own seed put into the data."""
+    """Repeatable random numbers, independent of data that a user drew with a seed such as 0."""
     return np.random.default_rng(0x9F3C_61B7_D204_E85A)

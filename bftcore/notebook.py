@@ -25,7 +25,7 @@ class DashboardView:
     """
 
     def __init__(self, scenario: Scenario | None, height: int) -> None:
-        self._height, self._turn = height, threading.Lock()
+        self._height, self._lock = height, threading.Lock()
         self._asked, self._last, self._is_open = 0, scenario, True
         # The server must find this same bftcore, wherever the notebook has moved to since.
         home, paths = str(Path(__file__).resolve().parents[1]), [*filter(None, sys.path)]
@@ -66,7 +66,7 @@ class DashboardView:
 
     def _ask(self, **request: Any) -> dict[str, Any]:
         assert self._server.stdin and self._server.stdout
-        with self._turn, suppress(BrokenPipeError):
+        with self._lock, suppress(BrokenPipeError):
             self._asked += 1
             print(
                 json.dumps(request | {"number": self._asked}), file=self._server.stdin, flush=True

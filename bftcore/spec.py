@@ -27,7 +27,7 @@ from .errors import InputError
 
 # Squares of numbers up to this size, and sums of them, stay finite.
 LARGEST = 1e100
-# Converting a list holds the interpreter. This is above every limit on points and cells.
+# Converting a list blocks other threads. This is above every limit on points and cells.
 _MOST_NUMBERS = 4_000_000
 _MOST_KEYS = 1000
 
@@ -89,6 +89,7 @@ Weight = Annotated[float, Field(strict=True, ge=0, le=LARGEST)]
 Whole = Annotated[int, Field(strict=True, ge=-(10**15), le=10**15)]
 Name = Annotated[str, Field(max_length=200), AfterValidator(_printable)]
 Text = Annotated[str, Field(max_length=10_000), AfterValidator(_printable)]
+# Unused here, but the first release had it.
 Plain = StrictBool | StrictInt | Number | Name | None
 
 
@@ -158,7 +159,7 @@ if TYPE_CHECKING:
 else:
 
     class _Validating(type(BaseModel)):
-        """Nested values do not pass through here, so an error keeps its whole path."""
+        """Raises InputError. Nested specs bypass it, so that an error keeps its whole path."""
 
         def __call__(cls, /, **values: Any) -> Any:
             with _as_input_error():

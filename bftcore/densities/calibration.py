@@ -18,7 +18,7 @@ from ..threads import one_thread
 from .confidence import below_median, strength_for
 from .pools import Opinion
 
-# Below this worth the prior loosens only along y: else no λ could make B so uncertain.
+# Below this worth only the prior along y is loosened, or no λ could make B uncertain enough.
 _USUAL_WORTH = 10.0
 # B lies between 0 and 1, so its variance cannot follow 1/4n much further down.
 _LEAST_WORTH, _MOST_VARIANCE = 1.8, 0.18
@@ -63,15 +63,15 @@ def calibrated(
 ) -> Calibrated:
     """For a plain mesh, and the `orders`, `x` and `y` of a smoothness that has a mass."""
     key = mesh.model_dump_json(), opinion.log_density.tobytes(), opinion.covers.tobytes()
-    kept = _memory(hash((*key, worth, weights))) if mesh.cells <= 128 * 256 else []
+    kept = _cache_slot(hash((*key, worth, weights))) if mesh.cells <= 128 * 256 else []
     if not kept:
         kept.append(_calibrated(mesh, opinion, worth, weights, checkpoint))
     return kept[0]
 
 
 @lru_cache(maxsize=128)
-def _memory(key: int) -> list[Calibrated]:
-    """Every click builds the prior again, with the same statements."""
+def _cache_slot(key: int) -> list[Calibrated]:
+    """A list to keep one result in. Every click builds the prior again from the same statements."""
     return []
 
 
@@ -93,7 +93,7 @@ def _calibrated(
         within_x = smoothness(on, stretched, 0, y) + smoothness(on, (orders[0], 0, 0, 0), x, 0)
         return strength * within_x + max(strength, least) * smoothness(on, (0, *orders[1:]), x, 0)
 
-    # Where a statement is silent its prior is so weak that the rest stands alone.
+    # The prior is so weak at the x that a statement leaves out that those rows can be dropped.
     part = mesh if covers.all() else _first_rows(mesh, int(covers.sum()))
     spoken = Opinion(np.log(stated / mesh.y.spacing + 1e-300), covers[covers])
     per_observation = strength_for(1.0, spoken, operator(part, 1.0, 0.0))
@@ -109,7 +109,7 @@ def _calibrated(
         excess = max(4 * worth * chances.mean(axis=0).var(), at_each_x)
         if abs(np.log(excess)) < 0.02:
             break
-        # The variance answers ever less to λ as it nears its limit.
+        # The variance depends ever less on λ as it nears its limit.
         strength *= excess ** min(1 / (1.05 - 4 * chances.var(axis=1).mean()), 3)
 
     spectrum = operator(part, strength, least).spectrum

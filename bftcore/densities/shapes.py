@@ -9,7 +9,7 @@ from pydantic import model_validator
 from ..arrays import Array, log, softmax, without_zeros
 from ..choices import Choice
 from ..errors import InputError
-from ..lattice.axis import MAX_NODES, Axis, Scale
+from ..lattice.axis import MAX_NODES, Axis, Scale, scale_keys
 from ..lattice.mesh import MAX_CELLS, Mesh
 from ..lattice.transforms import Transform
 from ..spec import Grid, Number, Positive, Spec, Vector, one_of
@@ -78,7 +78,7 @@ class Frame(Spec):
         for name, axis in (("x", mesh.x), ("y", mesh.y)):
             keys[name] = axis.nodes[[0, -1]].tolist()
             if not (axis.is_linear or axis.is_plain):
-                keys[f"{name}_scale"] = {key: getattr(axis, key) for key in Scale.model_fields}
+                keys[f"{name}_scale"] = scale_keys(axis)
         return cls(**keys)
 
     def fractions(self, x: Array, y: Array) -> tuple[Array, Array]:
@@ -250,7 +250,7 @@ class Shape(Spec):
             fine, logs = mesh.uniform, self.log_density(mesh) + mesh.y.log_jacobian
         else:
             fine = Mesh(x=_cell_centres(mesh.x), y=_cell_centres(mesh.y))
-            logs = self._finely(mesh, fine)
+            logs = self._log_density_on_finer(mesh, fine)
         cumulative = np.cumsum(softmax(logs)[0], axis=1)
         # One row of numbers for each point, so that a larger draw begins with the smaller one.
         pick_x, pick_y, *jitter = np.random.default_rng(seed).random((count, 4)).T
@@ -267,7 +267,7 @@ class Shape(Spec):
             y = y + (jitter[1] - 0.5) * fine.y.spacing
         return mesh.x.value(x), mesh.y.value(y)
 
-    def _finely(self, mesh: Mesh, fine: Mesh) -> Array:
+    def _log_density_on_finer(self, mesh: Mesh, fine: Mesh) -> Array:
         if self.formula or self.ridge or self.density is not None:
             return self.pinned(mesh).log_density(fine)
         # A judgement depends on the range, which the finer mesh trims by half a cell.

@@ -1,1 +1,1 @@
-"""What follows from a solution: Laplace's method, evidence, draws and decisions."""
+"""What follows from a solution: Laplace's method, evidence, draws and quantiles."""

@@ -1,9 +1,15 @@
-"""What to report of a density: its quantiles, its mode and its most probable region."""
+"""What to report of a density: its quantiles and its most probable region."""
 
 import numpy as np
 
 from ..arrays import Array
+from ..errors import InputError
 from ..lattice.mesh import Mesh
+
+
+def check_level(level: float) -> None:
+    if not 0 < level < 1:
+        raise InputError(f"the level must lie between 0 and 1, not {level}")
 
 
 def quantiles_of(mesh: Mesh, density: Array, levels: Array) -> Array:

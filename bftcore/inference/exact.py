@@ -16,6 +16,7 @@ from ..errors import InputError
 from ..likelihoods import Clusters, Regression
 from ..likelihoods.losses import SquaredLoss
 from ..problem import Problem
+from .decisions import check_level
 from .evidence import evidence
 from .laplace import laplace_at
 
@@ -99,8 +100,7 @@ class ExactRegression:
 
         For a mixture they are those of a Gaussian with the same mean and variance.
         """
-        if not 0 < level < 1:
-            raise InputError(f"the level must lie between 0 and 1, not {level}")
+        check_level(level)
         reach = ndtri((1 + level) / 2) * np.sqrt(self.covariance.diagonal())
         return self.mean - reach, self.mean + reach
 
@@ -161,7 +161,7 @@ class ExactRegression:
         overlaps = beta * self._overlaps
         bias = self._log_weights - beta * self._energies - overlaps.diagonal() / 2
         if len(bias) == 2 and np.isfinite(bias).all():
-            return _both_ways(float(overlaps[1, 1]), float(bias[1] - bias[0]))
+            return _roots_for_two_templates(float(overlaps[1, 1]), float(bias[1] - bias[0]))
         shares = np.eye(len(bias))
         for _ in range(_ITERATIONS):
             shares, before = softmax(bias + shares @ overlaps)[0], shares
@@ -194,7 +194,7 @@ class ExactRegression:
         return [(stable, np.array(rows)) for stable, rows in branches]
 
 
-def _both_ways(coupling: float, bias: float) -> list[Stationary]:
+def _roots_for_two_templates(coupling: float, bias: float) -> list[Stationary]:
     """The roots of u = bias + coupling · a₂, for a₂ = 1/(1 + e^−u), between the turning points."""
 
     def excess(u: float) -> float:

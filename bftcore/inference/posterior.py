@@ -12,6 +12,7 @@ from ..likelihoods import Fit, Quantum
 from ..problem import Point
 from ..solvers import Step
 from ..threads import one_thread
+from .decisions import check_level
 from .laplace import Laplace, laplace_at
 
 MAX_NUMBERS = 30_000_000
@@ -67,10 +68,8 @@ class Posterior:
         if point.dense(convex=False) is None:
             centre = _centre(point, laplace, deviations[:_CENTRING_DRAWS], checkpoint)
         self._likelihood, self._fields = step.problem.likelihood, centre + deviations
-        self.draws, self._means = (
-            np.empty((count, *self.mesh.shape)),
-            np.empty((count, self.mesh.x.points)),
-        )
+        self.draws = np.empty((count, *self.mesh.shape))
+        self._means = np.empty((count, self.mesh.x.points))
         moments = self.mesh.y.nodes * self.mesh.y.widths
         for k, fit in enumerate(map(self._likelihood.at, self._fields)):
             checkpoint()
@@ -105,8 +104,7 @@ class Posterior:
 
 
 def _central(values: Array, level: float) -> tuple[Array, Array]:
-    if not 0 < level < 1:
-        raise InputError(f"the level must lie between 0 and 1, not {level}")
+    check_level(level)
     low, high = np.quantile(values, [(1 - level) / 2, (1 + level) / 2], axis=0)
     return low, high
 

@@ -66,6 +66,11 @@ class Scale(Spec):
         return Transform(self.transform, *self.support, knee, self.centre or 0.0)
 
 
+def scale_keys(scale: Scale) -> dict[str, Any]:
+    """The arguments that make this scale, or the scale of this axis."""
+    return {key: getattr(scale, key) for key in Scale.model_fields}
+
+
 class Axis(Scale):
     """One axis of a mesh. Its nodes are evenly spaced in a coordinate u, which `transform` defines.
 

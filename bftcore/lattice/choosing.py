@@ -6,9 +6,9 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
-from .axis import Axis, Scale
+from .axis import Axis, Scale, scale_keys
 
-# What a scale must add to a histogram's entropy: the values then fill half as many bins again.
+# A scale must add this to a histogram's entropy, which is like filling 1.5 times as many bins.
 _LEAST_GAIN = 0.4
 _BINS, _FEWEST_VALUES, _MOST_VALUES = 32, 12, 20_000
 
@@ -51,7 +51,7 @@ def usual_knee(values: Array) -> float:
 
 
 def axis_for(values: Array, scale: Scale, margin: float, points: int, label: str = "") -> Axis:
-    """It holds the values with a margin, within the bounds. The prior sees it as 10 long."""
+    """An axis around the values, within the scale's bounds, that the prior sees as 10 long."""
     (low, high), mapping = scale.support, scale.mapping
     u = mapping(values[(values >= low) & (values <= high)])
     if not len(u := u[np.isfinite(u)]):
@@ -63,11 +63,10 @@ def axis_for(values: Array, scale: Scale, margin: float, points: int, label: str
     start, stop = np.clip(mapping.inverse([first - room, last + room]), low, high).tolist()
     if not np.isfinite(mapping([start, stop])).all():  # the margin is lost to rounding at a bound
         start, stop = mapping.inverse([first, last]).tolist()
-    keys = {key: getattr(scale, key) for key in Scale.model_fields}
     length = float(np.ptp(mapping([start, stop]))) or 1.0
     return Axis(
         start=start, stop=stop, points=points, boundary="free", scale=length / 10,
-        label=label[:200], **keys,
+        label=label[:200], **scale_keys(scale),
     )  # fmt: skip
 
 

@@ -83,7 +83,7 @@ def _axis(mesh: Mesh, name: str) -> Axis:
     return axis
 
 
-def _landing(axis: Axis, places: Array) -> tuple[Array, np.ndarray]:
+def _onto_axis(axis: Axis, places: Array) -> tuple[Array, np.ndarray]:
     """The places, brought into the period if there is one, and which of them are on the axis."""
     if axis.periodic:
         places = axis.start + (places - axis.start) % (axis.points * axis.spacing)
@@ -94,7 +94,7 @@ def _landing(axis: Axis, places: Array) -> tuple[Array, np.ndarray]:
 
 def _along(mesh: Mesh, name: str, images: Array, what: str) -> Operator:
     axis = _axis(mesh, name)
-    images, on = _landing(axis, images)
+    images, on = _onto_axis(axis, images)
     if not on.any():
         raise InputError(f"{what} takes every {name} node off the mesh")
     eye, (below, above, share) = np.eye(axis.points), axis.neighbours(images[on])
@@ -107,7 +107,7 @@ def _change_under(mesh: Mesh, move: Callable[[Array, Array], tuple[Array, Array]
     x, y = np.broadcast_arrays(*move(*nodes))
     if not (np.isfinite(x) & np.isfinite(y)).all():
         raise InputError("the transformation must give finite places")
-    (x, on_x), (y, on_y) = _landing(mesh.x, x), _landing(mesh.y, y)
+    (x, on_x), (y, on_y) = _onto_axis(mesh.x, x), _onto_axis(mesh.y, y)
     if not (on := on_x & on_y).any():
         raise InputError("the transformation takes every node off the mesh")
     (left, right, across), (below, above, up) = mesh.x.neighbours(x), mesh.y.neighbours(y)

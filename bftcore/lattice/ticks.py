@@ -31,7 +31,7 @@ def ticks(axis: Axis, count: int = 6) -> list[float]:
                 unit = multiple * 10.0 ** (decade - digits - 1)
                 value = float(f"{round(place / unit) * unit:.15g}") + 0.0
                 if ends[0] <= value <= ends[1]:
-                    offered.setdefault(value, _roughness(value, axis.support[1]) + rank * 1e-3)
+                    offered.setdefault(value, _complexity(value, axis.support[1]) + rank * 1e-3)
             if value in offered and abs(np.diff(axis.fractions([place, value]))[0]) < gap / 8:
                 break
     chosen: dict[float, float] = {}
@@ -42,7 +42,7 @@ def ticks(axis: Axis, count: int = 6) -> list[float]:
     return sorted(chosen)
 
 
-def _roughness(value: float, upper: float) -> float:
+def _complexity(value: float, upper: float) -> float:
     """Least for 0 and powers of ten, also counted down from an upper bound, as in 0.99."""
 
     def of(size: float) -> float:

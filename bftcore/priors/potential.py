@@ -48,7 +48,7 @@ class Cup:
     def __call__(
         self, filtered: Array, temperature: float = 1.0
     ) -> tuple[Array, Array, Array, Array]:
-        """ψ, ψ′, ψ′/(ω − ω₀) and ψ″. Heat widens the cup, until its bottom is all there is."""
+        """ψ, ψ′, ψ′/(ω − ω₀) and ψ″. A higher temperature widens the cup."""
         height, width = self.height * temperature**self.power, self.width * temperature
         half, offset = self.power / 2, filtered - self.centre
         floor = min(1.0, _ROUNDING * temperature) ** 2 * (self.power < 2)
@@ -95,16 +95,16 @@ class Potentials(Prior):
 
     def at(self, field: Array, near: Belief | None = None) -> Belief:
         deviation = field if self._template is None else field - self._template
-        energy, gradient, firm, corrections = 0.0, np.zeros(field.size), [], []
+        energy, gradient, majorants, corrections = 0.0, np.zeros(field.size), [], []
         for each, cup in self._bank:
             length = self._length(each)
             cost, slope, secant, bend = cup(each(deviation) / length, self._temperature)
             weights, above = self._mesh.cell * each.weights, np.maximum(secant, 0)
             energy += float(weights @ cost)
             gradient += (weights * slope / length) @ each.matrix
-            firm.append(Weighted(each.matrix, weights * above / length**2))
+            majorants.append(Weighted(each.matrix, weights * above / length**2))
             corrections.append(Weighted(each.matrix, weights * (above - bend) / length**2))
-        operator = Operator(self._mesh, couplings=tuple(firm))
+        operator = Operator(self._mesh, couplings=tuple(majorants))
         return Belief(
             energy, gradient.reshape(field.shape), operator, corrections=tuple(corrections)
         )

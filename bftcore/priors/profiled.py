@@ -38,7 +38,7 @@ class Profiled(Prior):
     """A prior with hyperparameters θ. `label` is appended to the names of what it learns."""
 
     label = ""
-    # [guess, θ]: where to look if there is no neighbour to go on from.
+    # [guess, θ]: where to start the search if no neighbouring belief is given.
     guesses: Array
 
     @abstractmethod

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..lattice.axis import Axis, Scale
+from ..lattice.axis import Axis, Scale, scale_keys
 from ..lattice.choosing import rescaled, usual_knee
 from ..lattice.ticks import written
 from .from_points import axis_on, cuts_at_bounds
@@ -57,8 +57,7 @@ def with_bound(scenario: Scenario, name: str, side: int, value: float | None) ->
     if bounds[side] == value:
         return scenario
     bounds[side] = value
-    keys = {key: getattr(axis, key) for key in Scale.model_fields}
-    scale = Scale(**keys | {"bounds": None if bounds == [None, None] else bounds})
+    scale = Scale(**scale_keys(axis) | {"bounds": None if bounds == [None, None] else bounds})
     _check_points(scenario, name, scale)
     if scale.support[0] >= axis.stop or scale.support[1] <= axis.start:
         reach = f"{written(axis.start, 6)} to {written(axis.stop, 6)}"

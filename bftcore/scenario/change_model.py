@@ -11,7 +11,7 @@ from ..lattice.axis import Scale
 from ..lattice.choosing import rescaled
 from ..lattice.mesh import Axis, Mesh
 from ..likelihoods.classes import MAX_CLASSES
-from .from_points import axis_on, cuts_at_bounds, from_points, scale_for_y
+from .from_points import FIRST_SMOOTHNESS, axis_on, cuts_at_bounds, from_points, scale_for_y
 from .models import Model
 from .pairings import allows
 from .scenario import Scenario
@@ -22,7 +22,7 @@ from .tuning import rough_noise
 def with_model(scenario: Scenario, kind: str) -> Scenario:
     """Every point keeps its x and y, and the question and the templates stay where they can.
 
-    Those given as the old model's curves or by an example's formula go. A confidence in
+    Templates given as the old model's curves or by a formula are dropped. A confidence in
     observations stays, though only density estimation uses it.
     """
     if kind == scenario.model.kind:
@@ -41,8 +41,7 @@ def with_model(scenario: Scenario, kind: str) -> Scenario:
         model=model,
         prior={
             "strength": model.first_strength,
-            # The first-order term ties down the lines that cost no curvature, should points be few.
-            "smoothness": {"orders": (0, 0.001, 1, 0)},
+            "smoothness": FIRST_SMOOTHNESS,
             "cuts": cuts_at_bounds(mesh, data.y) if model.is_density else (),
             "templates": [model.templates(mesh)[model.first_template]]
             if model.first_template
@@ -57,7 +56,7 @@ def with_model(scenario: Scenario, kind: str) -> Scenario:
 
 
 def _with_suitable_y(mesh: Mesh, scenario: Scenario, model: Model) -> Mesh:
-    """Only the density takes any scale: others get a linear y, and it a suitable one again."""
+    """The density gets a scale that suits the points. All other models need a linear y."""
     axis, (low, high) = mesh.y, mesh.y.support
     y = scenario.data.y[(scenario.data.y >= low) & (scenario.data.y <= high)]
     if model.is_density:

@@ -17,30 +17,18 @@ _FEWEST_TO_HOLD_OUT = 25
 _MARGINS = {"x": 0.03, "y": 0.1}
 # Fewer points do not show that a quantity is never negative.
 _FEWEST_FOR_BOUNDS = 20
+# Lines and planes have no curvature. A small cost of slope holds them when points are few.
+FIRST_SMOOTHNESS = Smoothness(orders=(0, 0.001, 1, 0))
 
 
 def axis_around(values: Array, margin: float, label: str = "", points: int = _NODES) -> Axis:
     """An axis that the prior sees as 10 long, so that λ means the same in any units."""
-    low, high = float(values.min()), float(values.max())
-    room = margin * (high - low)
-    if high - low <= 1e-10 * abs(high):
-        room = abs(high) / 10 or 1.0
-    start, stop = low - room, high + room
-    return Axis(
-        start=start,
-        stop=stop,
-        points=points,
-        boundary="free",
-        scale=(stop - start) / 10,
-        label=label[:200],
-    )
+    return axis_for(values, Scale(), margin, points, label)
 
 
 def axis_on(name: str, values: Array, scale: Scale, label: str = "", points: int = _NODES) -> Axis:
     """The axis "x" or "y" around the values, with its usual margin."""
-    if points == 1 or (scale.is_linear and scale.bounds is None):
-        return axis_around(values, _MARGINS[name], label, points)
-    return axis_for(values, scale, _MARGINS[name], points, label)
+    return axis_for(values, scale if points > 1 else Scale(), _MARGINS[name], points, label)
 
 
 def _is_common(value: float, y: Array) -> bool:
@@ -99,10 +87,9 @@ def from_points(x: Array, y: Array, x_label: str = "", y_label: str = "") -> Sce
         x=axis_on("x", data.x, scale_of("x", data.x), x_label, _NODES if np.ptp(data.x) else 1),
         y=axis_on("y", data.y, scale_of("y", data.y), y_label),
     )
-    # The first-order term ties down the planes that cost no curvature, should the points be few.
     prior = PriorSettings(
         strength=0.1,
-        smoothness=Smoothness(orders=(0, 0.001, 1, 0)),
+        smoothness=FIRST_SMOOTHNESS,
         cuts=cuts_at_bounds(mesh, data.y),
     )
     return Scenario(mesh=mesh, data=data, prior=prior)

@@ -12,7 +12,7 @@ _MOST_PATHS, _MOST_VALUES, _MOST_LEVELS = 60, 50_000, 10
 
 
 def _bounded(changes: dict[str, Any]) -> dict[str, Any]:
-    """What JSON can hold, with tuples for lists, as in a scenario."""
+    """The changes with tuples for lists. They must be JSON values, of bounded size and depth."""
     left = _MOST_VALUES
 
     def checked(value: Any, level: int) -> Any:
@@ -96,7 +96,7 @@ class Lesson(Spec):
     formula: bool = Field(default=True, strict=True)
 
     @model_validator(mode="after")
-    def _can_be_walked(self) -> Self:
+    def _has_consistent_steps(self) -> Self:
         if self.step >= max(len(self.steps), 1):
             raise ValueError(f"there is no step of index {self.step}")
         choices = self.question.choices if self.question else ()

@@ -19,7 +19,7 @@ _SHORT_JSON = 200_000
 
 
 def check_size(scenario: Description) -> None:
-    """Such a scenario still opens, so that nothing in it is lost."""
+    """Refuse to solve a scenario that is too large. It still opens, so nothing in it is lost."""
     mesh, prior = scenario.mesh, scenario.prior
     count = sum(len(template.statements or ()) or 1 for template in prior.templates)
     most = MAX_PRIOR_CELLS // mesh.cells // (_LEARNING if prior.has_hyperparameters else 1)
@@ -45,7 +45,7 @@ def parse_json(content: str | bytes) -> Any:
         raise InputError(
             f"it has more than the limit of {_MOST_JSON_ITEMS:,} lists, keys and words"
         )
-    # The parser lets go of the interpreter only in a Python function.
+    # The parser lets other threads run only while it calls a Python function.
     return json.loads(
         content,
         parse_float=lambda text: float(text),

@@ -86,7 +86,7 @@ def _to_the_space(scenario: Description) -> Iterator[str]:
 
 
 def allows(scenario: Description, changes: dict[str, Any]) -> bool:
-    """Whether valid values at paths of one or two keys go with the rest, start apart."""
+    """Whether valid changes, at paths of one or two keys, suit the rest. The start is ignored."""
     sections: dict[str, Any] = {}
     for path, value in (changes | {"solver.start": "uniform"}).items():
         section, _, key = path.partition(".")

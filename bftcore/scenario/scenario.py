@@ -170,10 +170,8 @@ class Scenario(Description):
         x, y = grid.sample(self.mesh, count, seed, on_nodes=True)
         # Within its cell, so that points do not hide each other.
         across, up = np.random.default_rng([seed, 1]).uniform(-1, 1, (count, 2)).T
-        along = self.mesh.x
-        return along.value(
-            along.coordinate(x) + 0.5 * across * along.spacing
-        ), y + 0.35 * up * self.mesh.y.spacing
+        u = self.mesh.x.coordinate(x) + 0.5 * across * self.mesh.x.spacing
+        return self.mesh.x.value(u), y + 0.35 * up * self.mesh.y.spacing
 
     @one_thread
     def problem(self, checkpoint: Callable[[], None] = lambda: None) -> Problem:

@@ -5,24 +5,12 @@ from typing import Annotated, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import (
-    Field,
-    field_validator,
-    model_validator,
-)
+from pydantic import Field, field_validator, model_validator
 
 from ..densities.shapes import Shape
 from ..solvers import STARTS, Solver
 from ..spaces import SPACES
-from ..spec import (
-    Indices,
-    Positive,
-    Spec,
-    Vector,
-    Weight,
-    Whole,
-    one_of,
-)
+from ..spec import Indices, Positive, Spec, Vector, Weight, Whole, one_of
 
 MAX_POINTS = 2_000_000
 

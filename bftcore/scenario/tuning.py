@@ -44,11 +44,8 @@ class Folds:
         self._starts: list[Array | Start | None] = [None] * count
 
     def error(self, scenario: Description, checkpoint: Checkpoint = lambda: None) -> float:
-        whole, total, points = (
-            build.problem(tuned(scenario), checkpoint),
-            0.0,
-            sum(map(len, self._folds)),
-        )
+        whole = build.problem(tuned(scenario), checkpoint)
+        total, points = 0.0, sum(map(len, self._folds))
         for k, fold in enumerate(self._folds):
             rest = np.concatenate(self._folds[:k] + self._folds[k + 1 :])
             problem = replace(whole, likelihood=build.likelihood(scenario, rest))

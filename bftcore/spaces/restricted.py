@@ -52,9 +52,8 @@ class Restriction:
         if space.is_linear or coefficients is None or coefficients.shape != space.initial.shape:
             coefficients, wanted = space.initial.copy(), (whole.field - inner.base).ravel()
             functions = space.jacobian(coefficients)[:, : space.linear]
-            coefficients[: space.linear] = np.linalg.lstsq(functions, wanted / inner.extent, 1e-3)[
-                0
-            ]
+            fitted = np.linalg.lstsq(functions, wanted / inner.extent, 1e-3)[0]
+            coefficients[: space.linear] = fitted
         prior = Gaussian(self.ridge * mass(inner.domain), space.initial[:, None])
         return Problem(inner, prior).at(coefficients[:, None])
 

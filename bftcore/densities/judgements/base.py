@@ -13,7 +13,8 @@ SURPRISE = 0.002
 MAX_PLACES = 40
 # The levels at which a judgement tells where it lies, so that a mesh can be laid over it.
 MARKS = np.array([0.0005, 0.005, 0.05, 0.25, 0.5, 0.75, 0.95, 0.995, 0.9995])
-# Between two x, a spread grows linearly for so many doublings, and from one more geometrically.
+# Between two x, spreads are blended linearly if they differ by up to this many doublings, and
+# geometrically if they differ by one doubling more.
 _EVEN_DOUBLINGS = 2
 
 
@@ -78,6 +79,7 @@ def along_x(mesh: Mesh, x: Array, rows: Array, at: Array) -> Array:
 
 
 def cell_edges(mesh: Mesh) -> Array:
+    """The first release's name for `mesh.y.cell_edges`."""
     return mesh.y.cell_edges
 
 

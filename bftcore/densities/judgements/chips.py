@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from ...arrays import Array
 from ...lattice.mesh import Mesh
 from ...spec import Grid, Spec, Vector
-from .base import MARKS, along_x, cell_edges, check_on_mesh, check_places, with_surprise
+from .base import MARKS, along_x, check_on_mesh, check_places, with_surprise
 
 MAX_BINS = 60
 _LEVELS, _PLACES_IN_A_BIN = np.linspace(0, 1, 801), 16
@@ -60,7 +60,7 @@ class Chips(Spec):
         """
         quantiles = np.array([self._quantiles(counts) for counts in self.counts])
         rows = along_x(mesh, self.x, quantiles, mesh.x.nodes)
-        edges = cell_edges(mesh)
+        edges = mesh.y.cell_edges
         if not mesh.y.is_plain:  # the end cells take what lies between them and the bounds
             edges[[0, -1]] = -np.inf, np.inf
         return with_surprise(np.diff([np.interp(edges, row, _LEVELS) for row in rows]))

@@ -15,7 +15,6 @@ from .base import (
     MARKS,
     along_x,
     between_places,
-    cell_edges,
     check_on_mesh,
     check_places,
     with_surprise,
@@ -92,8 +91,8 @@ class Quantiles(Spec):
         y = np.where(y >= high, y - 1e-3 * np.diff(y, prepend=y[:, :1]), y)
         return along_x(mesh, self.x, y, x)
 
-    def _line(self, mesh: Mesh) -> Transform:
-        """What opens the quantity's bounds out to the whole line."""
+    def _to_real_line(self, mesh: Mesh) -> Transform:
+        """The map from the range between the quantity's bounds to the whole real line."""
         low, high = mesh.y.support
         if np.isinf(high):
             return Transform("log", low) if np.isfinite(low) else Transform()
@@ -103,7 +102,7 @@ class Quantiles(Spec):
 
     def marks(self, mesh: Mesh) -> Array:
         """The quantiles, [x, mark] at a few x of the `mesh`, that an axis must hold."""
-        line, wanted = self._line(mesh), ndtri(self.levels)
+        line, wanted = self._to_real_line(mesh), ndtri(self.levels)
         knots = line(self.at(np.append(self.x, mesh.x.nodes[::6]), mesh))
         others = MARKS[np.abs(ndtri(MARKS)[:, None] - wanted).min(axis=1) > 0.3]
         at = ndtri(np.sort(np.append(others, self.levels)))
@@ -126,15 +125,15 @@ class Quantiles(Spec):
             line = Transform("logit", *limits)
             knots, inner_edges = (
                 np.clip(line(np.clip(each, *limits)), -_FAR, _FAR)
-                for each in (values, cell_edges(mesh)[1:-1])
+                for each in (values, mesh.y.cell_edges[1:-1])
             )
         elif mesh.y.is_plain:
             knots, inner_edges = ndtri(stated), ndtri(np.arange(1, mesh.y.points) / mesh.y.points)
         else:
-            knots, inner_edges = map(self._line(mesh), (values, cell_edges(mesh)[1:-1]))
+            knots, inner_edges = map(self._to_real_line(mesh), (values, mesh.y.cell_edges[1:-1]))
         aim = np.broadcast_to(wanted, knots.shape)
         best, least = np.zeros(mesh.shape), np.full(mesh.x.points, np.inf)
-        # Cells and the uniform share move the levels a little, so aim off by as much.
+        # Cells and the uniform share move the levels a little, so correct the aim by as much.
         for _ in range(_CORRECTIONS):
             below = ndtr(_monotone(knots, aim, inner_edges))
             shares = with_surprise(np.diff(below, prepend=0, append=1))

@@ -14,7 +14,7 @@ from ...lattice.mesh import Mesh
 from ...lattice.transforms import Transform
 from ...moved import renamed
 from ...spec import Positive, Spec, Vector, at_most
-from .base import MARKS, cell_edges, check_on_mesh, with_surprise
+from .base import MARKS, check_on_mesh, with_surprise
 
 _MAX_STROKES, _MAX_POINTS, _MAX_TURNS = 20, 2000, 12
 # As a share of the x range: how far a stroke reaches past its end, and a hand may slip back.
@@ -111,7 +111,7 @@ class Sketch(Spec):
     def shares(self, mesh: Mesh) -> Array:
         """The probability of each cell of the `mesh`, [x, y]."""
         nodes, (left, right) = mesh.x.uniform.nodes, mesh.x.uniform.edges
-        edges = self._mapping(cell_edges(mesh))
+        edges = self._mapping(mesh.y.cell_edges)
         strokes = (
             each.model_copy(update={"x": mesh.x.coordinate(each.x), "y": self._mapping(each.y)})
             for each in self.strokes

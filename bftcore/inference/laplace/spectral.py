@@ -56,17 +56,17 @@ class SpectralLaplace(Laplace):
     def _cholesky(self, block: Array, point: Point) -> Array:
         """Negative multipliers Λ_X can make the Hessian indefinite across the constraints.
 
-        A spring across them mends that, and changes nothing along them.
+        A quadratic penalty across them mends that, and changes nothing along them.
         """
         with suppress(linalg.LinAlgError):
             return linalg.cholesky(block, lower=True, check_finite=False)
         if constraint := point.fit.constraint:
             across = self._soft.overlap(constraint.normal)
-            springs = np.abs(point.curvature).max() / np.sum(constraint.normal**2, axis=1).min()
+            penalty = np.abs(point.curvature).max() / np.sum(constraint.normal**2, axis=1).min()
             for stiffness in (1, 1e2, 1e4):
                 with suppress(linalg.LinAlgError):
                     return linalg.cholesky(
-                        block + stiffness * springs * across.T @ across, lower=True
+                        block + stiffness * penalty * across.T @ across, lower=True
                     )
         raise NoMinimumError
 

@@ -152,7 +152,7 @@ class Model(OpenSpec):
 
     def enter(self, mesh: Mesh, y: Array) -> tuple[Mesh, "Model"]:
         """A mesh and settings for this model, given another model's `mesh` and the points' `y`."""
-        return Mesh(x=ten_long(mesh.x, 256), y=ten_long(mesh.y, mesh.y.points)), self
+        return Mesh(x=first_axis(mesh.x, 256), y=first_axis(mesh.y, mesh.y.points)), self
 
 
 @cache
@@ -177,8 +177,8 @@ def _all_keys(*entries: Any) -> type[Spec]:
     return create_model("Keys", __base__=Spec, **declared)
 
 
-def ten_long(axis: Axis, most: int) -> Axis:
-    """With at most so many nodes, and a length that the prior counts as about 10."""
+def first_axis(axis: Axis, most: int) -> Axis:
+    """The axis for a first picture: at most `most` nodes, and about 10 long to the prior."""
     if axis.points == 1:
         return axis
     length = axis.uniform.stop - axis.uniform.start

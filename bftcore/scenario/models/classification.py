@@ -11,7 +11,7 @@ from ...likelihoods import Classification, Likelihood
 from ...likelihoods.classes import MAX_CLASSES
 from ...spec import Name, at_most
 from ..templates import Template
-from .base import PLACES, Model, as_templates, curves_along, ten_long
+from .base import PLACES, Model, as_templates, curves_along, first_axis
 
 
 class ClassificationModel(Model):
@@ -53,7 +53,7 @@ class ClassificationModel(Model):
             nodes, names = np.interp([0.25, 0.75], [0, 1], mesh.y.edges), ["Low", "High"]
         first, last = float(nodes[0]), float(nodes[-1])
         axis = Axis(start=first, stop=last, points=len(nodes), label=mesh.y.label)
-        return Mesh(x=ten_long(mesh.x, 256), y=axis), self.edit({"classes": names})
+        return Mesh(x=first_axis(mesh.x, 256), y=axis), self.edit({"classes": names})
 
 
 def _classes(mesh: Mesh, height: Array) -> Curves:

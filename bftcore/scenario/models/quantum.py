@@ -12,7 +12,7 @@ from ...likelihoods.quantum import MAX_QUANTUM_NODES
 from ...spec import Positive, Weight, control
 from ..mathml import LN, MINUS, OVER_POINTS, bracket, op, symbol
 from ..templates import Template
-from .base import PLACES, Model, as_templates, curves_along, ten_long
+from .base import PLACES, Model, as_templates, curves_along, first_axis
 
 _WELLS = {
     "Double well": 0.06 * (25 * PLACES**2 - 4) ** 2,
@@ -24,12 +24,8 @@ _WELLS = {
 class QuantumModel(Model):
     label, axes, letter, field_title = "Quantum", "y", "V", "Potential V(y)"
     field_meaning = "The potential in which the particle moves. It is learnt from the points."
-    has_bands, keeps_truth, first_start, first_template = (
-        False,
-        False,
-        "template:1",
-        "Harmonic well",
-    )
+    has_bands, keeps_truth = False, False
+    first_start, first_template = "template:1", "Harmonic well"
 
     mass: Annotated[
         Positive,
@@ -75,4 +71,4 @@ class QuantumModel(Model):
         return mesh.edit({"x.stop": x.stop if x.stop > x.start else x.start + 10, "x.points": 64})
 
     def enter(self, mesh: Mesh, y: Array) -> tuple[Mesh, Model]:
-        return Mesh(x=mesh.x.edit({"points": 1}), y=ten_long(mesh.y, 128)), self
+        return Mesh(x=mesh.x.edit({"points": 1}), y=first_axis(mesh.y, 128)), self

@@ -50,6 +50,7 @@ class PriorPart(Spec):
     # What it is, which decides the pairings, the starts on offer and whether there is evidence.
     is_quadratic: ClassVar[bool] = True
     is_local: ClassVar[bool] = False
+    # Whether the start "placed" applies: the points first choose where each template lies.
     is_placed: ClassVar[bool] = False
     has_profile: ClassVar[bool] = False
 

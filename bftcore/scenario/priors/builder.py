@@ -41,10 +41,8 @@ class Builder(Build):
     def _about_templates(self) -> Prior:
         templates, combine = self.prior.templates, self.prior.combine
         if combine == "consensus" and (agreed := self.prior.consensus):
-            opinion, settings = (
-                agreed.opinion(self._mesh),
-                agreed.smoothness or self.prior.smoothness,
-            )
+            opinion = agreed.opinion(self._mesh)
+            settings = agreed.smoothness or self.prior.smoothness
             about = self._near(opinion, settings, agreed.stiffness, self._worth(agreed))
             return Sum([about], [1 / len(templates) for _ in templates])
         if not templates:

@@ -15,7 +15,8 @@ from .gaussian import Build, Context, GaussianSettings, field_of
 
 
 class Switching(PriorPart):
-    most, is_quadratic, is_local, is_placed, has_profile = 0, False, True, True, True
+    most, is_quadratic = 0, False
+    is_local, is_placed, has_profile = True, True, True
 
     axis: str = "x"
 
