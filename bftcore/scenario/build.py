@@ -17,7 +17,7 @@ from ..spaces import SPACES, Restriction, coordinates
 from .description import Description
 from .limits import check_size
 from .priors.builder import Builder
-from .priors.gaussian import field_of
+from .priors.context import field_of
 
 
 def problem(scenario: Description, checkpoint: Callable[[], None] = lambda: None) -> Problem:

@@ -17,7 +17,7 @@ from ..solvers import Solver
 from ..threads import one_thread
 from . import build
 from .description import Description
-from .priors.gaussian import unscaled
+from .priors.context import unscaled
 
 Checkpoint = Callable[[], None]
 D = TypeVar("D", bound=Description)

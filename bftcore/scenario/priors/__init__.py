@@ -9,7 +9,8 @@ from pydantic import create_model, model_validator
 from ...spec import Spec, at_most
 from .adaptive import Adapting
 from .base import PriorPart
-from .gaussian import Build, Context, GaussianSettings
+from .context import Build, Context
+from .gaussian import GaussianSettings
 from .hyperfield import HyperfieldSettings
 from .invariances import Invariance
 from .local import Switching

@@ -7,7 +7,8 @@ from ...priors import AdaptiveTemplate, Gaussian, Prior
 from ..mathml import OF_THETA, Formula
 from ..templates import AxisName
 from .base import PriorPart
-from .gaussian import Build, Context, GaussianSettings
+from .context import Build, Context
+from .gaussian import GaussianSettings
 
 
 class Adapting(PriorPart):

@@ -9,7 +9,8 @@ from ...priors import Gaussian, Prior
 from ...solvers import Step
 from ...spec import Spec
 from ..mathml import Formula
-from .gaussian import Build, Context, GaussianSettings
+from .context import Build, Context
+from .gaussian import GaussianSettings
 
 
 @dataclass(frozen=True)

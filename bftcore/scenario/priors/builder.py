@@ -15,7 +15,7 @@ from ...priors import Gaussian, Mixture, Prior, Sum
 from ...priors.profiled import Profiled
 from ..templates import Smoothness, Template
 from .base import PriorPart
-from .gaussian import Build, Context, field_of, unscaled
+from .context import Build, Context, field_of, unscaled
 
 # Where an expert says nothing, the prior is worth at most this many observations.
 _SILENCE = 1.0

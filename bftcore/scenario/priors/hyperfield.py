@@ -12,7 +12,8 @@ from ...spec import Positive, control
 from ..mathml import LN, OF_THETA, PLUS, Formula, symbol
 from ..templates import AxisName
 from .base import PriorPart, Profile, long_axes
-from .gaussian import Build, Context, GaussianSettings
+from .context import Build, Context
+from .gaussian import GaussianSettings
 
 
 class HyperfieldSettings(PriorPart):

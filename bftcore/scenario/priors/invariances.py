@@ -15,7 +15,8 @@ from ...priors import Gaussian, LearntPeriod, Prior
 from ...spec import Indices, Number, Positive, Spec, Vector, Weight
 from ..mathml import HALF_LAMBDA, MINUS, PLUS, Formula, op, power, sum_over, symbol
 from .base import PriorPart
-from .gaussian import Build, Context, GaussianSettings
+from .context import Build, Context
+from .gaussian import GaussianSettings
 
 Row = tuple[Number, Number, Number]
 # The keys that each kind needs, and those that it may have.

@@ -11,7 +11,8 @@ from ...priors.hyperfield import normalisation
 from ...solvers import Step
 from ..mathml import OF_THETA, Formula, sum_over, symbol
 from .base import PriorPart, Profile
-from .gaussian import Build, Context, GaussianSettings, field_of
+from .context import Build, Context, field_of
+from .gaussian import GaussianSettings
 
 
 class Switching(PriorPart):

@@ -12,7 +12,8 @@ from ...spec import Number, Positive, Whole, control
 from ..mathml import LAMBDA, MINUS, PLUS, TEMPLATE, Formula, bracket, op, symbol
 from ..templates import AxisName
 from .base import PriorPart, long_axes
-from .gaussian import Build, Context, GaussianSettings
+from .context import Build, Context
+from .gaussian import GaussianSettings
 
 
 class Potential(PriorPart):

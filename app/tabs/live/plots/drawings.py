@@ -7,7 +7,7 @@ import numpy as np
 
 from bftcore import Scenario, Step
 from bftcore.arrays import Array, softmax
-from bftcore.scenario.priors.gaussian import field_of
+from bftcore.scenario.priors.context import field_of
 
 from ....compute.bands import LEVEL, Bands
 from ....compute.phases import Phases
