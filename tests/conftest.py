@@ -24,7 +24,6 @@ SLOW_FILES = {
     "elicitation/test_elicitation.py",
     "inference/test_posterior.py",
     "likelihoods/test_models.py",
-    "priors/test_advanced.py",
     "scenario/test_damage.py",
     "scenario/test_pairings.py",
     "solvers/test_paper.py",

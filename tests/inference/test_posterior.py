@@ -147,11 +147,11 @@ def test_bands_cover_truths_drawn_from_the_prior():
     assert coverage_under_the_prior(60, 100) == pytest.approx((0.9, 0.9, 0.9), abs=0.04)
 
 
-def test_a_mixtures_doubt_widens_the_draws_as_its_hessian_says():
+def test_a_mixtures_downdate_widens_the_draws_as_its_hessian_says():
     step = CASES["undecided-mixture"].scenario.edit({"prior.smoothness.orders.0": 0.02}).solve()
     point = step.problem.at(step.field)
     hessian, basis = dense_hessian(point)
-    doubt = point.belief.doubts[0].ravel()
-    expected = doubt @ basis @ np.linalg.solve(hessian, basis.T @ doubt)
+    downdate = point.belief.downdates[0].ravel()
+    expected = downdate @ basis @ np.linalg.solve(hessian, basis.T @ downdate)
     draws = _deviations(point, laplace_at(point), 40_000, np.random.default_rng(0))
-    assert np.var(draws.reshape(len(draws), -1) @ doubt) == pytest.approx(expected, rel=0.03)
+    assert np.var(draws.reshape(len(draws), -1) @ downdate) == pytest.approx(expected, rel=0.03)

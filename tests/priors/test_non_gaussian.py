@@ -1,4 +1,4 @@
-"""Priors that adapt, keep edges or vary locally, and trial spaces: each finds what it should."""
+"""Priors that adapt, keep edges or vary locally: each finds what it should."""
 
 from itertools import product
 
@@ -6,30 +6,12 @@ import numpy as np
 import pytest
 from scipy.special import logsumexp
 
-from app.session import edits
-from bftcore import Mesh, Scenario, smoothness
-from bftcore.lattice.filters import assembled, cut, filters_of
+from bftcore import smoothness
+from bftcore.lattice.filters import filters_of
 from bftcore.priors import Cup, Hyperfield, LocalMixture, Regime
-from bftcore.spaces import SPACES, coordinates
-from tests import dense
+from tests.ridges import MESH, X, about, both_kinds, bump, drawn
 
-X, Y = np.linspace(1, 10, 46), np.linspace(1, 15, 29)
-MESH = Mesh(x={"start": 1, "stop": 10, "points": 46}, y={"start": 1, "stop": 15, "points": 29})
-KINDS = {"density": {"field": "g"}, "regression": {"kind": "regression", "noise": 1.0}}
-both_kinds = pytest.mark.parametrize("kind", KINDS)
-
-
-def about(curve):
-    return {"density": np.exp(-((Y - curve[:, None]) ** 2) / 2)}
-
-
-def drawn(kind, curve, count, seed=0, **sections):
-    scenario = Scenario(mesh=MESH, model=KINDS[kind], truth=about(curve), **sections)
-    return edits.draw_points(scenario, scenario.truth, count, seed)
-
-
-def bump(centre, width=0.8):
-    return 5 + 6 * np.exp(-(((X - centre) / width) ** 2) / 2)
+pytestmark = pytest.mark.slow
 
 
 @both_kinds
@@ -163,75 +145,3 @@ def test_the_hyperfields_normalisation_is_the_determinant():
     assert joint.energy == pytest.approx(
         (field.ravel() @ matrix @ field.ravel() - np.linalg.slogdet(matrix)[1]) / 2
     )
-
-
-def test_cuts_give_the_papers_disconnected_laplacian():
-    mesh = Mesh(
-        x={"start": 1, "stop": 6, "points": 6, "boundary": "periodic"},
-        y={"start": 0, "stop": 1, "points": 2},
-    )
-    cuts = np.array([[3.5, -1, 3.5, 2], [6.5, -1, 6.5, 2]])
-    found = assembled(mesh, [cut(mesh, each, cuts) for each in filters_of(smoothness(mesh, y=0))])
-    block = [[1, -1, 0], [-1, 2, -1], [0, -1, 1]]
-    np.testing.assert_allclose(found.matrix.toarray()[::2, ::2], np.kron(np.eye(2), block))
-
-
-@pytest.mark.parametrize("boundary", ["free", "reflecting", "periodic", "dirichlet"])
-def test_filters_add_up_to_the_operator(boundary):
-    mesh = MESH.edit({"x.points": 7, "y.points": 5, "x.boundary": boundary})
-    scenario = Scenario(mesh=mesh, prior={"smoothness": {"x": 2, "orders": (1, 2, 3, 4)}})
-    found = assembled(mesh, filters_of(smoothness(mesh, (1, 2, 3, 4), x=2))).matrix.toarray()
-    np.testing.assert_allclose(found, dense.inverse_covariance(scenario), atol=1e-9)
-
-
-def test_a_slanting_cut_frees_a_step_across_it():
-    smooth, segment = smoothness(MESH, (0, 1, 1, 1)), np.array([[0, 0.13, 11, 16.63]])
-    above = 1.0 * (0.13 + 1.5 * X[:, None] < Y)
-    parted = assembled(MESH, [cut(MESH, each, segment) for each in filters_of(smooth)])
-    assert np.abs(parted(above)).max() < 1e-9 < 1 < np.abs(smooth(above)).max()
-
-
-@both_kinds
-def test_a_cut_keeps_a_step(kind):
-    scenario = drawn(kind, np.where(X < 5.5, 5, 11), 200, prior={"smoothness": {"x": 30}})
-    smeared, kept = scenario.solve(), edits.add_cut(scenario, (5.5, 0), (5.5, 16)).solve()
-    assert np.diff(kept.regression[0]).max() > 4 and np.diff(smeared.regression[0]).max() < 1.5
-
-
-@pytest.mark.parametrize("name", SPACES)
-@pytest.mark.parametrize("axes", [1, 2])
-def test_a_spaces_jacobian_against_finite_differences(name, axes):
-    kind, rng = SPACES[name], np.random.default_rng(0)
-    space = kind.make(coordinates(MESH)[:, :axes], kind.sizes[1])
-    at, change = (
-        space.initial + 0.3 * rng.normal(size=len(space.initial)),
-        rng.normal(size=len(space.initial)),
-    )
-    expected = (space(at + 1e-6 * change) - space(at - 1e-6 * change)) / 2e-6
-    np.testing.assert_allclose(space.jacobian(at) @ change, expected, atol=1e-6)
-
-
-@both_kinds
-@pytest.mark.parametrize("name", SPACES)
-def test_no_trial_space_gets_below_the_whole_mesh_and_its_fit_becomes_a_template(kind, name):
-    whole = drawn(kind, 8 + 2 * np.sin(X / 1.5), 100, prior={"strength": 0.3})
-    restricted = whole.edit({"space": {"kind": name}, "solver.max_steps": 40})
-    first, *_, step = restricted.steps()
-    lowest = whole.solve().energy
-    assert lowest < step.energy == pytest.approx(whole.problem().at(step.field).energy)
-    assert step.energy < first.energy - (0.4 if name == "additive" else 0.7) * (
-        first.energy - lowest
-    )
-    as_template = edits.fit_as_template(restricted, step)
-    assert as_template.space is None
-    np.testing.assert_allclose(next(as_template.steps()).density, step.density, atol=1e-9)
-
-
-def test_a_space_with_a_function_for_each_node_reaches_the_minimum():
-    whole = drawn("density", 4 + X, 50).edit(
-        {"truth": None, "mesh.x.points": 6, "mesh.y.points": 6}
-    )
-    spanning = whole.edit({"space": {"kind": "polynomial", "size": 6}})
-    assert spanning.solve().energy == pytest.approx(whole.solve().energy, rel=1e-9)
-    held = spanning.edit({"space.ridge": 1e9}).solve()
-    assert np.abs(held.coefficients).max() < 1e-6
