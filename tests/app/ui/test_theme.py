@@ -10,7 +10,7 @@ from bokeh.plotting import figure
 
 from app.ui import style
 from app.ui.rendering import rendered
-from bftcore.reports.figures import embedded
+from bftcore.reports.page import embedded
 
 
 def test_plots_are_drawn_where_dark_mode_reaches_them():
