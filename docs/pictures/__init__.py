@@ -1,0 +1,1 @@
+"""Makes the manual's pictures, by following its walk-throughs in the real dashboard."""
