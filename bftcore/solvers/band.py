@@ -4,12 +4,16 @@ With the cells ordered x by x, K couples only nearby blocks, so the normalisatio
 fill the diagonal blocks, cost no extra room.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 from scipy import linalg, sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from ..arrays import Array
+from ..arrays import Array, row_dot
+from ..lattice.couplings import Product
 from ..lattice.operators import Operator
 
 # Numbers in one factor (160 MB). Larger problems are left to iterative methods.
@@ -23,54 +27,105 @@ class Band:
 
     def __init__(self, operator: Operator) -> None:
         self.shape = nx, ny = operator.mesh.shape
+        # A product is dense along y, so its entries are too many to list one by one.
+        self._products = [each for each in operator.couplings if isinstance(each, Product)]
+        if self._products:
+            others = tuple(each for each in operator.couplings if not isinstance(each, Product))
+            operator = replace(operator, couplings=others)
         entries = operator.matrix.tocoo()
-        links = sparse.csr_array(
-            (np.ones(entries.nnz), (entries.row // ny, entries.col // ny)), (nx, nx)
-        )
+        links = np.zeros((nx, nx), dtype=bool)
+        links[entries.row // ny, entries.col // ny] = True
+        self.diagonal: Array = operator.matrix.diagonal().reshape(self.shape)
+        for product in self._products:
+            links |= product.x != 0
+            self.diagonal += np.outer(product.x.diagonal(), product.y.diagonal())
         # Folds a periodic x so that its two ends become neighbours.
-        self.order = reverse_cuthill_mckee(links, symmetric_mode=True)
+        self.order = reverse_cuthill_mckee(sparse.csr_array(links), symmetric_mode=True)
         place = (np.argsort(self.order)[:, None] * ny + np.arange(ny)).ravel()
         rows, columns = place[entries.row], place[entries.col]
         lower = rows >= columns
-        self._where = columns[lower], (rows - columns)[lower]
-        self._values = entries.data[lower]
-        self.width = max(ny, int(self._where[1].max(initial=0)) + 1)
-        self.diagonal: Array = operator.matrix.diagonal().reshape(self.shape)
+        self._rows, self._columns, self._values = rows[lower], columns[lower], entries.data[lower]
+        # How many blocks beyond its own the products couple a block to.
+        self._reach = max(
+            (
+                linalg.bandwidth(each.x[np.ix_(self.order, self.order)])[0]
+                for each in self._products
+            ),
+            default=0,
+        )
+        self.width = max((self._reach + 1) * ny, int((rows - columns).max(initial=0)) + 1)
 
     @property
     def affordable(self) -> bool:
         return self.width * self.diagonal.size <= MAX_BAND_SIZE
 
     def factor(
-        self, diagonal: Array, normal: Array | None = None, relief: Array | None = None
+        self,
+        diagonal: Array,
+        normal: Array | None = None,
+        relief: Array | None = None,
+        free: NDArray[np.bool_] | None = None,
     ) -> "Factor":
         """Factor K + diag(diagonal) − relief reliefᵀ, held to Σ_y normal · change = 0 at each x.
 
-        Raises LinAlgError unless the result is positive definite.
+        Only the `free` cells take part, all by default. Raises LinAlgError unless the result is
+        positive definite.
         """
-        ny = self.shape[1]
-        band = np.zeros((self.diagonal.size, self.width))
-        band[self._where] = self._values
+        free = np.ones(self.shape, dtype=bool) if free is None else free
+        blocks, y = np.nonzero(free[self.order])
+        x = self.order[blocks]
+        band = self._restricted(free)
         total = self.diagonal + np.abs(diagonal)
         # Modes that neither prior nor data hold would otherwise fail on rounding alone.
         ridge = 1e-14 * total + 1e-30 * (total.max() or 1e30)
-        band[:, 0] += (diagonal + ridge)[self.order].ravel()
-        blocks = [] if relief is None else [(-relief, relief)]
+        band[:, 0] += (diagonal + ridge)[x, y]
+        terms = [] if relief is None else [(-relief, relief)]
         springs = None
         if normal is not None:
-            springs = _STIFFNESS / np.sum(normal**2 / (total + ridge), axis=1, keepdims=True)
-            blocks.append((springs * normal, normal))
-        for left, right in blocks:
-            padded = np.pad(right[self.order], ((0, 0), (0, ny - 1)))
-            products = left[self.order][:, :, None] * sliding_window_view(padded, ny, axis=1)
-            band[:, :ny] += products.reshape(-1, ny)
+            springs = _STIFFNESS / row_dot(free * normal, normal / (total + ridge))
+            terms.append((springs * normal, normal))
+        longest = int(free.sum(axis=1).max())
+        ranks = (free.cumsum(axis=1) - 1)[x, y]
+        for left, right in terms:
+            packed = np.zeros((len(free), 2 * longest))
+            packed[x, ranks] = right[x, y]
+            products = sliding_window_view(packed, longest, axis=1)[x, ranks]
+            products *= left[x, y][:, None]
+            band[:, :longest] += products
         lower = linalg.cholesky_banded(band.T, lower=True, overwrite_ab=True, check_finite=False)
-        return Factor(lower, self.order, springs)
+        return Factor(lower, x * self.shape[1] + y, springs)
+
+    def _restricted(self, free: NDArray[np.bool_]) -> Array:
+        """K between the free cells: [j, k] is its entry for the j-th and the (j + k)-th of them."""
+        kept = free[self.order].ravel()
+        place = kept.cumsum() - 1
+        both = kept[self._rows] & kept[self._columns]
+        columns = place[self._columns[both]]
+        offsets = place[self._rows[both]] - columns
+        ends = free[self.order].sum(axis=1).cumsum()
+        starts = np.r_[0, ends[:-1]]
+        reached = ends[np.minimum(np.arange(len(ends)) + self._reach, len(ends) - 1)]
+        width = max(int((reached - starts).max()), int(offsets.max(initial=0)) + 1)
+        band = np.zeros((ends[-1], width))
+        band[columns, offsets] = self._values[both]
+        blocks, y = np.nonzero(free[self.order])
+        x = self.order[blocks]
+        for product in self._products:
+            for start, end, last in zip(starts, ends, reached, strict=True):
+                # Read with rows one longer, each row of the block begins at its diagonal.
+                block = np.zeros((end - start + 1, 2 * width))
+                entries = product.y[y[start:end]][:, y[start:last]]
+                block[:-1, : last - start] = entries * product.x[x[start], x[start:last]]
+                skewed = block.ravel()[: (end - start) * (2 * width + 1)]
+                band[start:end] += skewed.reshape(end - start, -1)[:, :width]
+        return band
 
 
 class Factor:
-    def __init__(self, lower: Array, order: np.ndarray, springs: Array | None) -> None:
-        self._lower, self._order, self.springs = lower, order, springs
+    """A Cholesky factor. `cells` are the flat indices of its rows; `springs` has one for each x."""
+
+    def __init__(self, lower: Array, cells: NDArray[np.intp], springs: Array | None) -> None:
+        self._lower, self._cells, self.springs = lower, cells, springs
 
     @property
     def log_det(self) -> float:
@@ -78,16 +133,15 @@ class Factor:
 
     def colour(self, white: Array) -> Array:
         """A stack of white noise, as draws whose inverse covariance is the factored matrix."""
-        flat = white.reshape(len(white), -1).T
-        ordered = linalg.lapack.dtbtrs(self._lower, flat, uplo="L", trans="T")[0]
-        result = np.empty(white.shape)
-        result[:, self._order] = ordered.T.reshape(white.shape)
-        return result
+        flat = white.reshape(len(white), -1)
+        result = np.empty(flat.shape)
+        result[:, self._cells] = linalg.lapack.dtbtrs(self._lower, flat.T, uplo="L", trans="T")[0].T
+        return result.reshape(white.shape)
 
     def solve(self, values: Array) -> Array:
-        ordered = values[self._order].ravel()
-        result = np.empty(values.shape)
-        result[self._order] = linalg.cho_solve_banded(
-            (self._lower, True), ordered, check_finite=False
-        ).reshape(values.shape)
-        return result
+        """The inverse times the values. It is 0 at the cells that were left out."""
+        result = np.zeros(values.size)
+        result[self._cells] = linalg.lapack.dpbtrs(self._lower, values.take(self._cells), lower=1)[
+            0
+        ]
+        return result.reshape(values.shape)

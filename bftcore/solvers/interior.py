@@ -18,7 +18,12 @@ _MAX_ITERATIONS = 60
 _LARGEST_DROP = 0.99
 
 
-def bounded_newton_step(
+def room_to_fall(point: Point) -> Array:
+    """How far one step may lower each cell."""
+    return np.where(point.problem.likelihood.observed, _LARGEST_DROP * point.field, point.field)
+
+
+def interior_point_step(
     point: Point, band: Band, shift: float, checkpoint: Callable[[], None]
 ) -> Array:
     """Minimise gᵀd + ½ dᵀHd over the steps d that keep the field normalised and not negative."""
@@ -28,7 +33,7 @@ def bounded_newton_step(
         point.gradient,
         point.convex_curvature + shift,
     )
-    room = np.where(point.problem.likelihood.observed, _LARGEST_DROP * point.field, point.field)
+    room = room_to_fall(point)
     stiffness = band.diagonal + curvature
     noise = 1e-14 * max(1.0, abs(point.energy))
 

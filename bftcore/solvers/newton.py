@@ -8,11 +8,12 @@ from scipy.linalg import LinAlgError
 from ..arrays import Array
 from ..lattice.operators import Operator
 from ..problem import Point
+from .active_set import ActiveSet
 from .band import MAX_BAND_SIZE, Band
 from .base import Context, LearningMatrix, held_cells
 from .conjugate import Attempt, Linear, conjugate_gradients
 from .dense import DenseFactor
-from .interior import bounded_newton_step
+from .interior import interior_point_step
 from .preconditioner import Preconditioner
 
 # Hessian products: after which a preconditioner is worth renewing, after which a banded factor is
@@ -31,6 +32,7 @@ class Newton(LearningMatrix):
         super().__init__(context)
         self._band: tuple[Operator, Band | None] | None = None
         self._precondition: Linear | None = None
+        self._active_set: ActiveSet | None = None
         self._products = 0
         self._factorise = False
 
@@ -39,8 +41,18 @@ class Newton(LearningMatrix):
 
     def direction(self, point: Point) -> Array:
         if point.problem.likelihood.bounded and (band := self._band_of(point)):
-            return bounded_newton_step(point, band, self._shift(point), self.context.checkpoint)
+            return self._bounded_step(point, band)
         return super().direction(point)
+
+    def _bounded_step(self, point: Point, band: Band) -> Array:
+        shift, checkpoint = self._shift(point), self.context.checkpoint
+        if self._active_set is None:
+            # A start that touches the bound is as a rule an earlier solution, after an edit. From
+            # any other, the steps are plain Newton steps, which can be compared with other methods.
+            warm = not (shift or point.field.all())
+            self._active_set = ActiveSet(warm, checkpoint)
+        step = self._active_set.step(point, band, shift)
+        return interior_point_step(point, band, shift, checkpoint) if step is None else step
 
     def solve(self, point: Point, force: Array) -> Array:
         if (data := point.dense(convex=True)) is not None:

@@ -1,0 +1,82 @@
+"""The fields that may not be negative: after an edit, the same minimum for a few factors."""
+
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+from bftcore.solvers import active_set
+from bftcore.solvers.band import Band
+from tests import dense
+from tests.cases import BOTH_TEMPLATES, FIFTY_POINTS, fine
+
+X, Y = list(FIFTY_POINTS["x"]), list(FIFTY_POINTS["y"])
+EDITS = {
+    "click among the points": {"data.x": [*X, X[0] + 0.1], "data.y": [*Y, Y[0] + 0.1]},
+    "click where P is 0": {"data.x": [*X, 5.3], "data.y": [*Y, 1.4]},
+    "erase": {"data.x": X[9:], "data.y": Y[9:]},
+    "move": {"data.y": [14.2, *Y[1:]]},
+    "stiffen": {"prior.strength": 3},
+}
+
+
+def scenario(field="P", boundary="reflecting", **prior):
+    changes = {"model.field": field, "mesh.x.boundary": boundary, "mesh.y.boundary": boundary}
+    return fine(20, FIFTY_POINTS, strength=0.3, **prior).edit(changes)
+
+
+def assert_karush_kuhn_tucker(scenario, density):
+    """At each x the gradient is the same wherever P > 0, and no lower where P = 0."""
+    counts = dense.counts(scenario)
+    gradient = (dense.inverse_covariance(scenario) @ density.ravel()).reshape(density.shape)
+    gradient -= np.divide(counts, density, out=np.zeros_like(counts), where=counts > 1e-12)
+    gradient -= np.average(gradient, axis=1, weights=density)[:, None]
+    assert gradient.min() > -1e-3 and np.abs(gradient * density).max() < 1e-4
+
+
+@pytest.mark.parametrize("boundary", ["reflecting", "periodic", "free", "dirichlet"])
+def test_the_solution_after_each_edit_meets_the_dense_conditions_of_a_minimum(boundary):
+    before = scenario(boundary=boundary)
+    start = before.solve()
+    assert (start.density == 0).any()
+    for changes in EDITS.values():
+        assert_karush_kuhn_tucker(before.edit(changes), before.edit(changes).solve(start).density)
+
+
+@pytest.mark.parametrize("field", ["P", "z", "CDF"])
+def test_a_warm_start_descends_to_the_minimum_of_the_interior_point_method(field, monkeypatch):
+    before = scenario(field, "periodic", templates=BOTH_TEMPLATES)
+    start = before.solve()
+    paths = [list(before.edit(changes).steps(start)) for changes in EDITS.values()]
+    monkeypatch.setattr(active_set, "_MAX_GUESSES", 0)
+    for changes, path in zip(EDITS.values(), paths, strict=True):
+        cold = before.edit(changes).solve()
+        assert all(later.energy < earlier.energy for earlier, later in pairwise(path))
+        assert path[-1].converged and path[-1].energy == pytest.approx(cold.energy, rel=1e-9)
+        np.testing.assert_allclose(path[-1].density, cold.density, atol=1e-4)
+
+
+@pytest.mark.parametrize("field", ["P", "CDF"])
+def test_a_click_takes_few_factors_and_can_be_cancelled_before_each(field, monkeypatch):
+    start, events, factor = scenario(field).solve(), [], Band.factor
+
+    def counted(*arguments, **keywords):
+        events.append("factor")
+        return factor(*arguments, **keywords)
+
+    monkeypatch.setattr(Band, "factor", counted)
+    scenario(field).edit(EDITS["click where P is 0"]).solve(start, lambda: events.append("check"))
+    assert 1 <= events.count("factor") <= 10
+    assert ("factor", "factor") not in pairwise(events)
+
+
+@pytest.mark.parametrize("field", ["P", "CDF"])
+def test_a_factor_of_the_free_cells_inverts_their_part_of_the_matrix(field):
+    rng = np.random.default_rng(0)
+    operator = scenario(field, "periodic").problem().begin(None).belief.operator
+    free, diagonal, force = rng.random((20, 20)) < 0.6, *rng.random((2, 20, 20))
+    matrix = np.array([operator(unit.reshape(20, 20)).ravel() for unit in np.eye(400)])
+    part = (matrix + np.diag(diagonal.ravel()))[np.ix_(free.ravel(), free.ravel())]
+    found = Band(operator).factor(diagonal, free=free).solve(force)
+    np.testing.assert_allclose(found[free], np.linalg.solve(part, force[free]), rtol=1e-8)
+    assert not found[~free].any()
