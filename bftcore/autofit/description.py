@@ -51,9 +51,12 @@ def describe_y(
         ]
         if outcome.repeats.whole:
             lines.append(f"{y_name} is taken as a count: only whole numbers occur.")
-        elif outcome.repeats.step:
+        elif step := outcome.repeats.step:
+            on_grid = np.diff(np.unique(y)).min(initial=step) > 0.7 * step
             lines.append(
-                f"{y_name} is taken as rounded to steps of {written(outcome.repeats.step, 3)}."
+                f"{y_name} is taken as rounded to steps of {written(step, 3)}."
+                if on_grid
+                else f"Some values of {y_name} repeat, and are taken as rounded."
             )
     lines.append(_scale_in_words(scale, y_name))
     for end, given, word in zip(outcome.support, outcome.declared, ("below", "above"), strict=True):

@@ -106,11 +106,15 @@ class Section(FitAlongX):
         return [f"Held: {', '.join(values)}. {moved}"] if values else []
 
     def summary(self, y_label: str, notes: list[str]) -> Summary:
-        """Its axes are the same whatever is held, so that pictures can be compared."""
+        """So that pictures compare, its axes change only if what is held moves y beyond them."""
         labels = self._along.name, y_label
-        x = wrapped(self, self._x, self._x)[0]
-        mesh = self._with_categories(picture_mesh(self, x, self._fit.sample[1], labels))
-        fields = tabulated_on(mesh, self, self._points(), labels, LEVELS, averaged=True)
+        x, y, points = wrapped(self, self._x, self._x)[0], self._fit.sample[1], self._points()
+        mesh = picture_mesh(self, x, y, labels)
+        if not mesh.y.covers(points[1]).all():
+            mesh = picture_mesh(self, x, np.concatenate([y, points[1]]), labels)
+        fields = tabulated_on(
+            self._with_categories(mesh), self, points, labels, LEVELS, averaged=True
+        )
         return Summary(**fields, notes=(*self.held_in_words(), *notes), categories=self._categories)
 
     def scenario(self, y_label: str) -> Scenario:

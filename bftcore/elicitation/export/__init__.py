@@ -44,9 +44,13 @@ def code(
     if family is None:
         table = table_of(scenario, source, x)
         body = writer.tabulated(table)
+        # A bound of 0 comes back from a logarithmic scale as some 1e-16.
+        low, high = (
+            0 if abs(end) < 1e-12 * abs(table.y).max() else end for end in table.y[[0, -1]]
+        )
         notes = [
             "The table holds z, where P(Y <= y) = Phi(z). Between its entries z is linear.",
-            f"y lies from {table.y[0]:g} to {table.y[-1]:g}; any other has the density 0.",
+            f"y lies from {low:g} to {high:g}; any other has the density 0.",
         ]
         if table.has_x:
             notes.append(
