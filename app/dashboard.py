@@ -4,15 +4,16 @@ from collections.abc import Callable
 from functools import partial
 
 import panel as pn
-from panel.io.resources import LOCAL_DIST
 
 from bftcore import Scenario
 
+from .compute.inline import opening_snapshot
 from .compute.jobs import Job, Slot
 from .compute.visit import Visit
 from .header import TITLE, header
-from .server.transport import connect
+from .server.transport import Transport, connect
 from .session.losses import LossNotice
+from .session.opening import opening_scenario
 from .session.recovery import Recovery
 from .tabs.compare.tab import CompareTab
 from .tabs.elicit import ElicitTab
@@ -35,12 +36,23 @@ from .tabs.room.tab import RoomTab, controls_for
 from .tabs.several.columns import ColumnChoice
 from .tabs.several.tab import SEVERAL, SeveralTab
 from .tabs.tune.tab import TuningTab, fit_automatically
-from .ui import style
+from .ui.figures import Figure
 from .ui.form import Form
-from .ui.region import Region, page_asset
+from .ui.page import Page
+from .ui.region import Region
 from .ui.widgets import Widget, column
 from .ui.workspace import LIVE, Workspace
 from .view_follower import ViewFollower
+
+
+def _filled_later(layout: Figure, transport: Transport) -> pn.pane.Bokeh:
+    """A pane for the layout, whose children join it as soon as the page has been built.
+
+    Panel and Bokeh walk over all models a dozen times while they build and check a page.
+    """
+    children, layout.children = list(layout.children), []
+    transport(partial(layout.update, children=children), 0)
+    return pn.pane.Bokeh(layout, sizing_mode="stretch_both", margin=0)
 
 
 class Dashboard:
@@ -51,7 +63,8 @@ class Dashboard:
         assert document is not None, "start the dashboard with `panel serve app` or `bft serve`"
         self._document, self._reading = document, Slot[Job]()
         self._arrived = arrived = arrival(pn.state.session_args, opening)
-        self._visit = visit = Visit(arrived.scenario, connect(document))
+        transport = connect(document)
+        self._visit = visit = Visit(arrived.scenario, transport)
         self.state = visit.state
         self._hidden = hidden = arrived.hidden
         visit.state.say(arrived.error, is_error=bool(arrived.error))
@@ -65,9 +78,7 @@ class Dashboard:
         self._several: SeveralTab | None = None
         card = LessonCard(visit, self._files.tables.close, offers_others="files" not in hidden)
         toolbar = Toolbar(visit, self._board, card)
-        live = pn.pane.Bokeh(
-            self._board.layout, theme=style.PLOT_THEME, sizing_mode="stretch_both", margin=0
-        )
+        live = _filled_later(self._board.layout, transport)
         self._workspace = workspace = Workspace(
             live,
             {
@@ -83,6 +94,9 @@ class Dashboard:
         self._board.in_sight = lambda: workspace.tab is None
         self._follower = follower = ViewFollower(visit, self._board, workspace)
         self._board.show_view(visit.scenario.view)
+        if arrived.scenario is opening_scenario():
+            visit.player.worker.adopt(opening_snapshot())
+            self._board.refresh()
         self._editor = LessonEditor(visit, follower.shown)
         sharing = Sharing(self._files)
         top = partial(header, visit.state, self._files, sharing, workspace, follower.apply)
@@ -97,14 +111,7 @@ class Dashboard:
             "toolbar": Region(visit, lambda: toolbar.view(self._form, workspace.tab, hidden)),
             "workspace": workspace.view,
         }
-        self._page = pn.Template(page_asset("page.html"), items=regions)
-        self._page.add_variable("style", style)
-        self._page.add_variable("asset", page_asset)
-        # Panel's own icon address misses a prefix. And it takes its styles from the internet
-        # when another process than this one has served the page.
-        self._page.add_variable("app_favicon", f"{LOCAL_DIST}images/favicon.ico")
-        document.template_variables["dist_url"] = LOCAL_DIST
-        document.theme = style.PLOT_THEME
+        self._page = Page(document, "page.html", regions)
 
     def serve(self) -> None:
         self._page.servable(title=TITLE)

@@ -29,14 +29,15 @@ class Guest:
         self._ids: dict[str, str] = {}
         self._waiting: list[tuple[int, float]] = []
         self._pulled, self._solved = asyncio.Event(), asyncio.Event()
+        self._first_solved = asyncio.Event()
 
     @classmethod
-    async def arrive(cls, port: int, query: str = "") -> Self:
+    async def arrive(cls, port: int, query: str = "", app: str = "app") -> Self:
         guest, host = cls(), f"127.0.0.1:{port}"
-        page = await AsyncHTTPClient().fetch(f"http://{host}/app{query}", request_timeout=120)
+        page = await AsyncHTTPClient().fetch(f"http://{host}/{app}{query}", request_timeout=120)
         token = re.findall(r'"token":\s*"([^"]+)"', page.body.decode())[0]
         request = HTTPRequest(
-            f"ws://{host}/app/ws{query}", headers={"Origin": f"http://localhost:{port}"}
+            f"ws://{host}/{app}/ws{query}", headers={"Origin": f"http://localhost:{port}"}
         )
         guest._socket = await websocket_connect(request, subprotocols=["bokeh", token])
         guest._reader = asyncio.create_task(guest._read())
@@ -69,6 +70,9 @@ class Guest:
         if self._waiting:
             await asyncio.wait_for(self._solved.wait(), seconds)
 
+    async def first_solution(self, seconds: float = 60) -> None:
+        await asyncio.wait_for(self._first_solved.wait(), seconds)
+
     def leave(self) -> None:
         self._socket.close()
 
@@ -76,6 +80,8 @@ class Guest:
         while (text := await self._socket.read_message()) is not None:
             if not isinstance(text, str):
                 continue
+            if "Converged, " in text:
+                self._first_solved.set()
             if '"ACK"' in text[:100]:
                 self._send("PULL-DOC-REQ", {})
             elif text.startswith('{"doc"'):

@@ -40,6 +40,11 @@ _FRAME = """() => {
 }"""
 
 
+def bare_serve(port: int) -> list[str]:
+    listen = [f"--port={port}", "--address=127.0.0.1"]
+    return [sys.executable, "-m", "bokeh", "serve", "benchmarks/bare", *listen]
+
+
 def visit(browser: Any, url: str, seed: int) -> tuple[float, list[float]]:
     """Milliseconds to the first picture with an empty cache, and from each click to its last."""
     context = browser.new_context(viewport={"width": 1366, "height": 768})
@@ -65,10 +70,9 @@ def main() -> bool:
     parser.add_argument("--panel", action="store_true", help="under `panel serve`, not `bft serve`")
     serve = panel_serve if parser.parse_args().panel else bft_serve
     ours, bare = free_port(), free_port()
-    bare_command = [sys.executable, "-m", "bokeh", "serve", "benchmarks/bare", f"--port={bare}"]
     with (
         running(serve(ours), ours),
-        running([*bare_command, "--address=127.0.0.1"], bare),
+        running(bare_serve(bare), bare),
         sync_playwright() as playwright,
     ):
         browser = launch(playwright)

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cache
 
+from ..session.opening import opening_scenario
 from .bands import bands_of
 from .worker import Snapshot, Worker
 
@@ -28,3 +30,12 @@ class InlineWorker(Worker):
                 bands = bands_of(run.scenario, run.step, checkpoint)
                 run.snapshot = replace(run.snapshot, bands=bands)
             yield run.snapshot
+
+
+@cache
+def opening_snapshot() -> Snapshot:
+    """The opening example, solved once for all the visitors of this process."""
+    worker = InlineWorker()
+    worker.start(opening_scenario(), warm=False)
+    *_, last = worker.snapshots(lambda: None)
+    return last

@@ -110,6 +110,13 @@ class Worker:
             self._single_steps = 0
             self._wake()
 
+    def adopt(self, solved: Snapshot) -> None:
+        """Show the last snapshot of a solve that was done elsewhere, with its bands."""
+        run = _Run(solved.scenario, solved.step, snapshot=solved, finished=True)
+        with self._changed:
+            self.tuned, self._references = solved.scenario.tuned(), solved.references
+            self._slot.put(run)
+
     def play(self) -> None:
         with self._changed:
             self.playing = True

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from bokeh.core.properties import value
-from bokeh.models import CustomJS, Range1d, Title
+from bokeh.models import CustomJS, Range1d, Text, Title
 
 from . import style
 from .figures import Figure, source, update
+from .layers import draw
 
 SOLID, DASHED, AREA, RING = "▬", "- -", "■", "○"
 _ROW_PIXELS, _LETTER_PIXELS, _MARK_PIXELS, _GAP_PIXELS = 15, 6.1, 17, 9
@@ -32,14 +33,14 @@ class Key:
         self._entries: Sequence[Entry] = ()
         columns = "across", "indent", "down", "text", "colour", "mark"
         self._source = source(*columns, name=f"{plot.name}-key")
-        plot.extra_x_ranges["key"], plot.extra_y_ranges["key"] = Range1d(), Range1d()
+        plot.extra_x_ranges["key"] = plot.extra_y_ranges["key"] = Range1d()
         look = {
-            "x": 0, "y": 1, "y_offset": "down", "source": self._source, "level": "annotation",
+            "x": 0, "y": 1, "y_offset": "down", "level": "annotation",
             "x_range_name": "key", "y_range_name": "key", "text_baseline": "middle",
             "text_font": value(style.FONT), "text_font_size": "12px",
         }  # fmt: skip
-        plot.text(x_offset="indent", text="text", text_color=style.INK, **look)
-        plot.text(x_offset="across", text="mark", text_color="colour", **look)
+        draw(plot, self._source, Text, x_offset="indent", text="text", text_color=style.INK, **look)
+        draw(plot, self._source, Text, x_offset="across", text="mark", text_color="colour", **look)
         # Blank lines of a second title keep the room free.
         self._room = Title(text=" ", text_font_size="12px", text_line_height=1.15, standoff=2)
         plot.add_layout(self._room, "above")

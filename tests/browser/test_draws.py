@@ -5,7 +5,7 @@ def test_draws_play_in_the_browser_alone_and_rest_for_reduced_motion(visitor):
     visitor.press("Clear")
     visitor.until(lambda: len(visitor.column("points", "x")) == 0)
     visitor.choose("Doubt", "Draws")
-    visitor.until(lambda: visitor.model("density-draws", "get_length()") == 12)
+    visitor.until(lambda: len(visitor.column("density-draws", "x")) == 12)
     seen = set()
 
     def has_played(count):

@@ -56,6 +56,6 @@ def test_the_bands_on_the_page_are_the_posteriors(visitor):
         visitor.column("slice-band", "low"), posterior.band()[0][50], atol=0.02
     )
     visitor.choose("Doubt", "Draws")
-    visitor.until(lambda: visitor.model("slice-draws", "get_length()") == 12)
+    visitor.until(lambda: len(visitor.column("slice-draws", "ys")) == 12)
     visitor.type("Prior strength λ", "auto")
     expect(visitor.page.get_by_text("Prior strength λ = 1.2")).to_be_visible()

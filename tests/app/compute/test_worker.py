@@ -3,6 +3,7 @@ import threading
 import numpy as np
 import pytest
 
+from app.compute.inline import opening_snapshot
 from app.compute.jobs import Slot
 from app.session import edits
 from bftcore import Scenario
@@ -158,3 +159,18 @@ def test_another_method_starts_afresh_even_right_after_an_edit(page):
         page.state.set(page.state.scenario.edit({"solver.max_steps": 3}))
         page.state.set(page.state.scenario.edit({"solver.method": "gradient"}))
     assert page.settled().step.index == 3
+
+
+def test_a_visitor_goes_on_from_the_shared_opening_as_from_their_own(page):
+    shared = opening_snapshot()
+    density = shared.step.density.copy()
+    np.testing.assert_allclose(density, page.settled().step.density)
+    page.state.set(edits.add_point(shared.scenario, 5, 5))
+    expected = page.settled()
+    page.state.undo()
+    page.player.worker.adopt(shared)
+    assert page.player.worker.finished and page.player.worker.snapshot.bands
+    page.state.redo()
+    np.testing.assert_allclose(page.settled().step.density, expected.step.density)
+    assert len(page.settled().records) == len(expected.records)
+    np.testing.assert_array_equal(shared.step.density, density)

@@ -28,6 +28,9 @@ class Arrangement:
         return [name for name in self.names if name in (self.chosen or ())] or self.names
 
     def replace_top(self, plots: Sequence[Figure]) -> None:
+        for model in self._rows[0].references():
+            if model.name:  # the browser keeps them a while, and the new row reuses the names
+                model.name = None
         self._rows[0].children = without_spare_glyphs(plots)
         self.choose(self.chosen)
 

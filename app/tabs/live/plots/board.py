@@ -92,9 +92,6 @@ class Board:
             return
         self._followed = after
         if Layout.of(after) != self._top.layout:
-            for model in self.layout.children[0].references():
-                if model.name:  # the browser keeps them a while, and the new row reuses the names
-                    model.name = None
             self._top = self._new_top()
             self.arrangement.replace_top(self._top.plots)
         else:

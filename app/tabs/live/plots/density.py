@@ -3,7 +3,17 @@
 from functools import partial
 
 import numpy as np
-from bokeh.models import FixedTicker, PlainText, Span
+from bokeh.models import (
+    FixedTicker,
+    Image,
+    Line,
+    MultiLine,
+    PlainText,
+    Scatter,
+    Segment,
+    Span,
+    VArea,
+)
 from bokeh.palettes import Viridis256
 
 from bftcore import Clusters, Mesh, Scenario, Step
@@ -20,6 +30,7 @@ from ....ui import style
 from ....ui.figures import empty, pixels_of, round_up, short, source, update
 from ....ui.images import Picture, drawn_points, image_columns
 from ....ui.key import AREA, DASHED, RING, Entry, Key
+from ....ui.layers import OptionalLayers, Renderer, draw, renderer
 from ....ui.playing import one_row_at_a_time
 from ....ui.scales import drawn_at, kept_inside
 from .marks import GHOST, curves_on_top, ghost_entries, mirrors, shared_peak
@@ -34,60 +45,72 @@ class DensityPlot(Picture):
     def __init__(self, model: type[Model]) -> None:
         title = "Class probability P(k|x)" if model.has_classes else "Density p(y|x)"
         super().__init__("density", title, Viridis256, share=1.9)
-        self._has_classes, plot = model.has_classes, self.plot
-        self._draws = source("image", "x", "y", "dw", "dh", name="density-draws")
-        plot.image(
-            source=self._draws, color_mapper=self._colours, view=one_row_at_a_time("density-draw")
-        )
+        self._has_classes = model.has_classes
         self._draws_curves = model.axes == "x" and not model.has_classes
-        self._curve_draws = source("xs", "ys", name="curve-draws")
-        plot.multi_line(source=self._curve_draws, color="white", alpha=0.75)
         # The title and the top of the colours, which the draws replace for a while.
         self._estimate_look: tuple[str, float] = title, 1.0
         self._shared_peak = 0.0
-        self._curves = source("x", "mean", "low", "high", name="regression")
-        self._band = source("x", "low", "high", name="regression-band")
-        self._lines = source("xs", "ys", "colour", "width", name="density-lines")
-        self._cuts = source("x0", "y0", "x1", "y1", name="cuts")
-        self._ghost = source("xs", "ys", name="density-ghost")
-        plot.multi_line(source=self._ghost, color=GHOST, line_width=2.5)
-        before = len(plot.renderers)
-        if model.several_curves:
-            plot.multi_line(source=self._lines, color="colour", line_width="width")
-        else:
-            self._add_mean()
-        self._estimate_curves = plot.renderers[before:]
-        plot.segment(source=self._cuts, color="white", line_width=3, line_dash=[8, 3])
+        self._optional = OptionalLayers(self.plot)
+        self._add_draws()
+        self._add_curves(model)
+        self._add_points()
+        self._add_mirrors()
         self.marker = Span(dimension="height", line_color="white", line_dash=[2, 3], location=0)
-        plot.add_layout(self.marker)
-        self.points = source("x", "y", "across", "up", "fill", "colour", name="points")
-        self._dots = plot.scatter(
-            source=self.points, x="across", y="up", fill_alpha="fill", fill_color="colour",
-            line_color="black", size=8,
-        )  # fmt: skip
-        self._held = source("x", "y", name="held-out")
-        self._rings = plot.scatter(
-            source=self._held, x="x", y="y", fill_color=None, line_color="#ff9d87", size=8,
-            line_width=1.5,
-        )  # fmt: skip
-        self._mirrors = source("x0", "y0", "x1", "y1", name="mirrors")
-        plot.segment(source=self._mirrors, color=_MIRROR, line_width=2.5, line_dash=[8, 4])
-        self._images = source("x", "y", name="mirror-images")
-        plot.scatter(
-            "x", "y", source=self._images, fill_color=None, line_color=_MIRROR, size=9, line_width=2
-        )
-        self._key = Key(plot)
+        self.plot.add_layout(self.marker)
+        self._key = Key(self.plot)
         # The key's entries: for the estimate's curves, for its band, and for all else.
         self._of_curves: list[Entry] = []
         self._of_band: list[Entry] = []
         self._of_others: list[Entry] = []
 
-    def _add_mean(self) -> None:
-        self.plot.varea("x", "low", "high", source=self._band, color=_CURVE, alpha=0.22)
-        line = partial(self.plot.line, "x", source=self._curves, line_color=_CURVE)
-        for side in ("low", "high"):
-            line(side, line_width=1.5, line_dash=[5, 4])
-        line("mean", line_width=2.5)
+    def _add_draws(self) -> None:
+        def playing() -> Renderer:
+            view = one_row_at_a_time("density-draw")
+            return renderer(self._draws, Image, color_mapper=self._colours, view=view)
+
+        self._draws = source("image", "x", "y", "dw", "dh", name="density-draws")
+        self._optional.reserve(self._draws, playing)
+        self._curve_draws = source("xs", "ys", name="curve-draws")
+        self._optional.draw(self._curve_draws, MultiLine, line_color="white", line_alpha=0.75)
+
+    def _add_curves(self, model: type[Model]) -> None:
+        plot = self.plot
+        self._ghost = source("xs", "ys", name="density-ghost")
+        self._optional.draw(self._ghost, MultiLine, line_color=GHOST, line_width=2.5)
+        self._curves = source("x", "mean", "low", "high", name="regression")
+        self._band = source("x", "low", "high", name="regression-band")
+        self._lines = source("xs", "ys", "colour", "width", name="density-lines")
+        line = partial(draw, plot, self._curves, Line, line_color=_CURVE)
+        if model.several_curves:
+            self._estimate_curves = [
+                draw(plot, self._lines, MultiLine, line_color="colour", line_width="width")
+            ]
+        else:
+            self._estimate_curves = [
+                draw(
+                    plot, self._band, VArea, y1="low", y2="high", fill_color=_CURVE, fill_alpha=0.22
+                ),
+                *(line(y=side, line_width=1.5, line_dash=[5, 4]) for side in ("low", "high")),
+                line(y="mean", line_width=2.5),
+            ]
+        self._cuts = source("x0", "y0", "x1", "y1", name="cuts")
+        self._optional.draw(self._cuts, Segment, line_color="white", line_width=3, line_dash=[8, 3])
+
+    def _add_points(self) -> None:
+        self.points = source("x", "y", "across", "up", "fill", "colour", name="points")
+        self._dots = draw(
+            self.plot, self.points, Scatter, x="across", y="up", fill_alpha="fill",
+            fill_color="colour", line_color="black", size=8,
+        ).glyph  # fmt: skip
+        self._held = source("x", "y", name="held-out")
+        self._optional.draw(self._held, Scatter, fill_color=None, line_color="#ff9d87")
+
+    def _add_mirrors(self) -> None:
+        mirrored = partial(self._optional.draw, line_color=_MIRROR)
+        self._mirrors = source("x0", "y0", "x1", "y1", name="mirrors")
+        mirrored(self._mirrors, Segment, line_width=2.5, line_dash=[8, 4])
+        self._images = source("x", "y", name="mirror-images")
+        mirrored(self._images, Scatter, fill_color=None, size=9, line_width=2)
 
     def _name_curves(self, scenario: Scenario) -> None:
         if self._has_classes:
@@ -215,6 +238,8 @@ class DensityPlot(Picture):
         self.points.data["colour"] = _blended(fit.responsibilities(drawn.residuals(step.field)))
 
     def show_uncertainty(self, mesh: Mesh, bands: Bands | None, kind: str) -> None:
+        if kind == "draws":
+            self._optional.build(self._curve_draws if self._draws_curves else self._draws)
         self._show_draws(mesh, bands if kind == "draws" else None)
         curves = [] if kind == "draws" and not self._draws_curves else self._of_curves
         self._key.show(curves + (self._of_band if kind == "band" else []) + self._of_others)
@@ -244,8 +269,8 @@ class DensityPlot(Picture):
             title = f"{title}: one draw after another"
         self.plot.title.text, self._colours.high = title, high
         # The estimate's curves do not belong to any one draw.
-        for renderer in self._estimate_curves:
-            renderer.visible = not len(self._draws.data["image"])
+        for curve in self._estimate_curves:
+            curve.visible = not len(self._draws.data["image"])
 
     def show_points(self, scenario: Scenario) -> None:
         data, axis = scenario.data, scenario.mesh.y
@@ -267,10 +292,11 @@ class DensityPlot(Picture):
             "fill": fill,
             "colour": colour,
         }
-        self._dots.glyph.update(size=size, line_alpha=1 if size > 5 else 0)
+        self._dots.update(size=size, line_alpha=1 if size > 5 else 0)
         if held.any() or len(self._held.data["x"]):
             self._held.data = {"x": across[held], "y": up[held]}
-            self._rings.glyph.update(size=size, line_width=1.5 if size > 5 else 1, line_alpha=alpha)
+            (rings,) = self._optional.build(self._held)
+            rings.glyph.update(size=size, line_width=1.5 if size > 5 else 1, line_alpha=alpha)
 
     def clear(self) -> None:
         empty(self.image, self._curves, self._band, self._lines, self._draws, self._curve_draws)

@@ -1,10 +1,11 @@
 """Energy, errors and mixture coefficients against the step."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
-from bokeh.models import AdaptiveTicker, Range1d
+from bokeh.models import AdaptiveTicker, Line, MultiLine, Range1d, Scatter
 
 from bftcore.elicitation import words
 
@@ -12,6 +13,7 @@ from ....compute.worker import Snapshot
 from ....ui import style
 from ....ui.figures import Figure, empty, fitted_range, new_figure, short, source, update
 from ....ui.key import DASHED, RING, Entry, Key
+from ....ui.layers import OptionalLayers, Renderer, draw, renderer
 from .marks import GHOST, ghost_entries
 
 _MAX_STEPS_DRAWN = 400
@@ -28,28 +30,33 @@ class HistoryPlots:
         self._extent = source("step", "energy", "test")
         self._dots: list[Any] = []
         self.energy = self._figure("energy", "Energy", "E", fitted_range(range_padding=0.15))
-        self._add_ghost(self.energy, "energy")
+        self._add_ghost(self.energy, OptionalLayers(self.energy), "energy")
         self._trace(self.energy, "energy", style.INK)
 
         self.errors = self._figure(
             "errors", "Train and test error", "−ln p per point", fitted_range(range_padding=0.15)
         )
-        self._add_ghost(self.errors, "test")
+        self._optional = OptionalLayers(self.errors)
+        self._add_ghost(self.errors, self._optional, "test")
         self._trace(self.errors, "train", style.PRIMARY)
         self._trace(self.errors, "test", style.TEST_COLOUR, marker="square", line_dash=[6, 3])
         self._lowest = source("step", "test", name="lowest-test-error")
-        self.errors.scatter(
-            "step", "test", source=self._lowest, size=20, fill_color=None, line_color=style.INK,
-            line_width=2,
+        self._optional.draw(
+            self._lowest, Scatter, x="step", y="test", size=20, fill_color=None,
+            line_color=style.INK, line_width=2,
         )  # fmt: skip
 
         unit = Range1d(start=-0.06, end=1.06)
         self.mixture = self._figure("mixture", "Mixture coefficients", "aⱼ", unit)
         self._shares = source("steps", "shares", "colour", "last", "share", name="mixture-history")
-        self.mixture.multi_line(
-            "steps", "shares", source=self._shares, color="colour", line_width=2.5
-        )
-        self.mixture.scatter("last", "share", source=self._shares, color="colour", size=9)
+        draw(
+            self.mixture, self._shares, MultiLine, xs="steps", ys="shares", line_color="colour",
+            line_width=2.5,
+        )  # fmt: skip
+        draw(
+            self.mixture, self._shares, Scatter, x="last", y="share", fill_color="colour",
+            line_color="colour", size=9,
+        )  # fmt: skip
         self._energy_key, self._error_key = Key(self.energy), Key(self.errors)
         self._mixture_key = Key(self.mixture)
 
@@ -62,19 +69,23 @@ class HistoryPlots:
         plot.yaxis.ticker.desired_num_ticks = 4
         return plot
 
-    def _add_ghost(self, plot: Figure, column: str) -> None:
-        plot.line("step", column, source=self._ghost, color=GHOST, line_width=2.5)
-        # Unseen, it keeps the range wide enough for all the variants so far.
-        extent = plot.line("step", column, source=self._extent, line_alpha=0)
-        plot.y_range.renderers = [*plot.y_range.renderers, extent]
+    def _add_ghost(self, plot: Figure, layers: OptionalLayers, column: str) -> None:
+        def extent() -> Renderer:
+            """Unseen, it keeps the range wide enough for all the variants so far."""
+            line = renderer(self._extent, Line, x="step", y=column, line_alpha=0)
+            plot.y_range.renderers = [*plot.y_range.renderers, line]
+            return line
+
+        layers.draw(self._ghost, Line, x="step", y=column, line_color=GHOST, line_width=2.5)
+        layers.reserve(self._extent, extent)
 
     def _trace(
         self, plot: Figure, column: str, colour: str, marker: str = "circle", **look: Any
     ) -> None:
-        line = plot.line("step", column, source=self._history, color=colour, line_width=2, **look)
+        trace = partial(draw, plot, self._history, x="step", y=column, line_color=colour)
+        line = trace(Line, line_width=2, **look)
         plot.y_range.renderers = [*plot.y_range.renderers, line]  # leaves the key out of the range
-        dots = plot.scatter("step", column, source=self._history, color=colour, marker=marker)
-        self._dots.append(dots.glyph)
+        self._dots.append(trace(Scatter, fill_color=colour, marker=marker).glyph)
 
     def show(self, snapshot: Snapshot) -> None:
         count = len(snapshot.records)
@@ -125,6 +136,8 @@ class HistoryPlots:
 
     def _mark_lowest(self, snapshot: Snapshot) -> list[Entry]:
         """In a lesson, where the test error has since risen for good."""
+        if snapshot.scenario.lesson:
+            self._optional.build(self._lowest)
         tests = _finite([record.test_error for record in snapshot.records])
         if not snapshot.scenario.lesson or not (tests < tests[-1] - _CLEAR_RISE).any():
             empty(self._lowest)

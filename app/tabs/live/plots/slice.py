@@ -1,9 +1,7 @@
 """p(y|x) at one x, with the truth, the templates and the posterior's uncertainty."""
 
-from functools import partial
-
 import numpy as np
-from bokeh.models import BasicTicker, Range1d
+from bokeh.models import BasicTicker, HArea, Line, MultiLine, Range1d, VArea
 
 from bftcore import Axis, Mesh
 from bftcore.arrays import Array
@@ -15,6 +13,7 @@ from ....compute.worker import Snapshot
 from ....ui import style
 from ....ui.figures import empty, label_axis, lay_out, new_figure, round_up, source, update
 from ....ui.key import AREA, Entry, Key
+from ....ui.layers import OptionalLayers, Renderer, draw, renderer
 from ....ui.playing import one_row_at_a_time
 from .drawings import template_fields
 from .marks import GHOST, TRUTH, ghost_entries, shared_peak, template_entries
@@ -32,22 +31,12 @@ class SlicePlot:
     def __init__(self, y_range: Range1d, upright: bool, share: float = 0.95) -> None:
         self._upright, self._p_range = upright, Range1d()
         if upright:
-            plot = new_figure(
-                "slice",
-                "Slice",
-                share,
-                x_range=self._p_range,
-                y_range=y_range,
-            )
+            plot = new_figure("slice", "Slice", share, x_range=self._p_range, y_range=y_range)
             plot.min_border_left = 24
             plot.xaxis.ticker = plot.xgrid.ticker = BasicTicker(desired_num_ticks=3)
         else:
             plot = new_figure(
-                "density",
-                "Density p(y)",
-                share,
-                x_range=y_range,
-                y_range=self._p_range,
+                "density", "Density p(y)", share, x_range=y_range, y_range=self._p_range
             )
         self.plot = plot
         self._estimate = source("y", "p", name="slice-estimate")
@@ -56,27 +45,36 @@ class SlicePlot:
         self._templates = source("ys", "ps", "colour", name="slice-templates")
         self._band = source("y", "low", "high", name="slice-band")
         self._draws = source("ys", "ps", name="slice-draws")
-        one, many = (("p", "y"), ("ps", "ys")) if upright else (("y", "p"), ("ys", "ps"))
-        area = (
-            partial(plot.harea, "low", "high", "y")
-            if upright
-            else partial(plot.varea, "y", "low", "high")
-        )
-        area(source=self._band, color=style.PRIMARY, alpha=0.18)
-        plot.multi_line(*many, source=self._draws, color=style.PRIMARY, alpha=0.3)
-        plot.line(*one, source=self._ghost, color=GHOST, line_width=2.5)
-        plot.multi_line(*many, source=self._templates, color="colour", line_width=1.5)
-        plot.line(*one, source=self._truth, color=style.INK, line_dash=[4, 3], line_width=1.5)
-        plot.line(*one, source=self._estimate, color=style.PRIMARY, line_width=3)
-        plot.multi_line(
-            *many, source=self._draws, color=style.TEST_COLOUR, line_width=2.5,
-            view=one_row_at_a_time("slice-draw"),
-        )  # fmt: skip
+        self._optional = OptionalLayers(plot)
+        self._add_glyphs()
         self._key, self._shared_peak = Key(plot), 0.0
         self._entries: list[Entry] = []
         self._name = "estimate"
         self._references: tuple[object, ...] = ()
         self._reference_peak, self._top = 0.0, 1.0
+
+    def _add_glyphs(self) -> None:
+        plot, optional = self.plot, self._optional
+        band = {"fill_color": style.PRIMARY, "fill_alpha": 0.18}
+        if self._upright:
+            one, many = {"x": "p", "y": "y"}, {"xs": "ps", "ys": "ys"}
+            draw(plot, self._band, HArea, x1="low", x2="high", **band)
+        else:
+            one, many = {"x": "y", "y": "p"}, {"xs": "ys", "ys": "ps"}
+            draw(plot, self._band, VArea, x="y", y1="low", y2="high", **band)
+        optional.draw(self._draws, MultiLine, **many, line_color=style.PRIMARY, line_alpha=0.3)
+        optional.draw(self._ghost, Line, **one, line_color=GHOST, line_width=2.5)
+        draw(plot, self._templates, MultiLine, **many, line_color="colour", line_width=1.5)
+        draw(plot, self._truth, Line, **one, line_color=style.INK, line_dash=[4, 3], line_width=1.5)
+        draw(plot, self._estimate, Line, **one, line_color=style.PRIMARY, line_width=3)
+
+        def playing() -> Renderer:
+            look = {"line_color": style.TEST_COLOUR, "line_width": 2.5}
+            return renderer(
+                self._draws, MultiLine, **many, **look, view=one_row_at_a_time("slice-draw")
+            )
+
+        optional.reserve(self._draws, playing)
 
     def set_axis(self, axis: Axis) -> None:
         lay_out(self.plot, "y" if self._upright else "x", axis)
@@ -106,6 +104,8 @@ class SlicePlot:
         """`kind` is band, draws or off."""
         y, self._p_range.end = axis.uniform.nodes, self._top
         self._key.show([Entry(self._name, style.PRIMARY), *_DOUBT[kind], *self._entries])
+        if kind == "draws":
+            self._optional.build(self._draws)
         if bands is None:
             empty(self._band, self._draws)
         elif kind == "band":

@@ -1,0 +1,73 @@
+"""A plot's glyphs, with as few Bokeh models as possible: each one slows a visitor's arrival."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from bokeh.models import ColumnDataSource, Glyph, GlyphRenderer
+
+from .figures import Figure
+
+Renderer = Any  # Bokeh's GlyphRenderer, whose generated attributes defeat type checking
+
+
+def renderer(source: ColumnDataSource, kind: type[Glyph], **properties: Any) -> Renderer:
+    """The properties are those of the glyph and of its renderer, such as `level` and `view`.
+
+    A figure's own methods would build the glyph twice more, as unselected and as muted.
+    """
+    own = {name: properties.pop(name) for name in properties.keys() - kind.properties()}
+    return GlyphRenderer(
+        glyph=kind(**properties), data_source=source, nonselection_glyph=None, muted_glyph=None,
+        **own,
+    )  # fmt: skip
+
+
+def draw(plot: Figure, source: ColumnDataSource, kind: type[Glyph], **properties: Any) -> Renderer:
+    """Add a glyph on top of the plot's others."""
+    plot.renderers.append(added := renderer(source, kind, **properties))
+    return added
+
+
+@dataclass(eq=False)
+class _Layer:
+    source: ColumnDataSource
+    make: Callable[[], Renderer]
+    # How many of the plot's permanent renderers lie beneath it.
+    depth: int
+    built: Renderer | None = None
+
+
+class OptionalLayers:
+    """Glyphs that most scenarios do not need. Each is built when its source first has data."""
+
+    def __init__(self, plot: Figure) -> None:
+        self._plot = plot
+        self._layers: list[_Layer] = []
+
+    def draw(self, source: ColumnDataSource, kind: type[Glyph], **properties: Any) -> None:
+        self.reserve(source, lambda: renderer(source, kind, **properties))
+
+    def reserve(self, source: ColumnDataSource, make: Callable[[], Renderer]) -> None:
+        """Keep a place on top of the present glyphs for the renderer that `make` returns."""
+        self._layers.append(_Layer(source, make, len(self._plot.renderers)))
+
+        def build_if_filled(attr: str, old: object, new: object) -> None:
+            if any(len(column) for column in source.data.values()):
+                self.build(source)
+
+        source.on_change("data", build_if_filled)
+
+    def build(self, source: ColumnDataSource) -> list[Renderer]:
+        """The source's renderers, which are built now if they are not there yet.
+
+        Call this at a solve's first step if the data come later. An offline lesson can replay
+        changes only to the models that its first step has.
+        """
+        beneath = 0
+        for layer in self._layers:
+            if layer.source is source and layer.built is None:
+                layer.built = layer.make()
+                self._plot.renderers.insert(layer.depth + beneath, layer.built)
+            beneath += layer.built is not None
+        return [layer.built for layer in self._layers if layer.source is source]
