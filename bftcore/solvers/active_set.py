@@ -127,5 +127,5 @@ def _growth(ratios: Array) -> Array:
     The model's force N/P asks for the factor 1/(2 − r) instead. The minimum lies between the two,
     and their geometric mean reaches it far sooner than r, which can only double a small P.
     """
-    by_force = 1 / np.maximum(2 - ratios, 0.02 / np.maximum(ratios, 1))
+    by_force = 1 / np.maximum(2 - ratios, 0.002 / np.maximum(ratios, 1))
     return np.sqrt(np.maximum(ratios, 0.1 * np.minimum(by_force, 1)) * by_force)

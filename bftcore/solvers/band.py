@@ -4,8 +4,6 @@ With the cells ordered x by x, K couples only nearby blocks, so the normalisatio
 fill the diagonal blocks, cost no extra room.
 """
 
-from dataclasses import replace
-
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
@@ -29,22 +27,21 @@ class Band:
         self.shape = nx, ny = operator.mesh.shape
         # A product is dense along y, so its entries are too many to list one by one.
         self._products = [each for each in operator.couplings if isinstance(each, Product)]
-        if self._products:
-            others = tuple(each for each in operator.couplings if not isinstance(each, Product))
-            operator = replace(operator, couplings=others)
-        entries = operator.matrix.tocoo()
+        rows, columns, values = _entries(operator)
         links = np.zeros((nx, nx), dtype=bool)
-        links[entries.row // ny, entries.col // ny] = True
-        self.diagonal: Array = operator.matrix.diagonal().reshape(self.shape)
+        links[rows // ny, columns // ny] = True
+        own = rows == columns
+        self.diagonal: Array = np.zeros(self.shape)
+        self.diagonal.flat[rows[own]] = values[own]
         for product in self._products:
             links |= product.x != 0
             self.diagonal += np.outer(product.x.diagonal(), product.y.diagonal())
         # Folds a periodic x so that its two ends become neighbours.
         self.order = reverse_cuthill_mckee(sparse.csr_array(links), symmetric_mode=True)
         place = (np.argsort(self.order)[:, None] * ny + np.arange(ny)).ravel()
-        rows, columns = place[entries.row], place[entries.col]
+        rows, columns = place[rows], place[columns]
         lower = rows >= columns
-        self._rows, self._columns, self._values = rows[lower], columns[lower], entries.data[lower]
+        self._rows, self._columns, self._values = rows[lower], columns[lower], values[lower]
         # How many blocks beyond its own the products couple a block to.
         self._reach = max(
             (
@@ -119,6 +116,22 @@ class Band:
                 skewed = block.ravel()[: (end - start) * (2 * width + 1)]
                 band[start:end] += skewed.reshape(end - start, -1)[:, :width]
         return band
+
+
+def _entries(operator: Operator) -> tuple[NDArray[np.intp], NDArray[np.intp], Array]:
+    """The rows, columns and values of K without its products. No entry is listed twice."""
+    nx, ny = operator.mesh.shape
+    cells = np.arange(nx * ny).reshape(nx, ny)
+    across, up = operator.along_x(np.eye(nx)), operator.along_y(np.eye(ny))
+    parts = [(cells, cells, np.add.outer(across.diagonal(), up.diagonal()))]
+    for matrix, lines in ((across, cells), (up, cells.T)):
+        i, j = np.nonzero(matrix - np.diag(matrix.diagonal()))
+        parts.append((lines[i], lines[j], np.repeat(matrix[i, j], lines.shape[1])))
+    rows, columns, values = (np.concatenate(each, axis=None) for each in zip(*parts, strict=True))
+    if others := [each.matrix for each in operator.couplings if not isinstance(each, Product)]:
+        whole = sum(others, sparse.csr_array((values, (rows, columns)))).tocoo()
+        return whole.row, whole.col, whole.data
+    return rows, columns, values
 
 
 class Factor:
