@@ -23,9 +23,22 @@ class Search(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """What is minimised. `test` is a likelihood of held-out points, or a truth on the mesh.
+    """The energy that is minimised: a data term plus a prior.
 
-    With a `space`, only its trial functions are searched.
+    Args:
+        likelihood: The data term.
+        prior: The prior.
+        test: What the test error is measured on. It is a likelihood of held-out points, or the true
+            density on the mesh.
+        space: A trial space. If one is given, only its functions are searched.
+
+    >>> mesh = Mesh(x=Axis(start=0, stop=0, points=1), y=Axis(start=0, stop=4, points=5))
+    >>> likelihood = LogDensity(mesh, np.array([[0.0, 1, 2, 1, 0]]))
+    >>> problem = Problem(likelihood, Gaussian(smoothness(mesh)))
+    >>> round(problem.at(np.zeros(mesh.shape)).energy, 3)  # 4 ln 5
+    6.438
+    >>> Solver().solve(problem).energy < problem.begin(None).energy
+    True
     """
 
     likelihood: Likelihood
@@ -35,17 +48,20 @@ class Problem:
 
     @property
     def mesh(self) -> Mesh:
+        """The mesh of x and y."""
         return self.likelihood.mesh
 
     @property
     def domain(self) -> Mesh:
+        """The nodes that the field lives on."""
         return self.likelihood.domain
 
     def at(self, field: Array) -> "Point":
+        """The `Point` at a `field`, which has the energy and its derivatives."""
         return Point(self, field)
 
     def begin(self, start: "Array | Start | None") -> "Point":
-        """The point at a start, or at a log-density, which is flat by default."""
+        """The `Point` at a `start`, which is a `Start`, a log-density, or None for a flat one."""
         if not isinstance(start, Start):
             logs = self.mesh.flat if start is None else start
             start = Start(self.likelihood.start_at(logs))

@@ -16,8 +16,17 @@ from ..lattice.mesh import Mesh
 class Constraint:
     """One normalisation condition for each x, expanded at a field that meets it.
 
-    `normal` is its gradient and `bend` its Hessian, which is diagonal. Normalising moves a field
-    in the direction `along`, which is scaled so that Σ_y normal · along = 1.
+    Args:
+        normal: The gradient of the condition, [x, y].
+        along: The direction in which normalising moves a field, with Σ_y normal · along = 1.
+        bend: The Hessian of the condition, which is diagonal.
+
+    >>> from bftcore.likelihoods import Constraint
+    >>> fixed_sum = Constraint(np.ones((1, 2)), np.array([[0.25, 0.75]]), 0.0)
+    >>> fixed_sum.tangent(np.array([[1.0, 0.0]])).tolist()
+    [[0.75, -0.75]]
+    >>> fixed_sum.reduce(np.array([[1.0, 0.0]])).tolist()
+    [[0.75, -0.25]]
     """
 
     normal: Array
@@ -25,16 +34,26 @@ class Constraint:
     bend: Array | float
 
     def tangent(self, change: Array) -> Array:
-        """What normalising leaves of a small change."""
+        """What is left of a small `change` of the field after normalising."""
         return change - self.along * row_dot(self.normal, change)
 
     def reduce(self, gradient: Array) -> Array:
-        """The transpose of `tangent`: a gradient less its Lagrange term."""
+        """The `gradient` less its Lagrange term. This is the transpose of `tangent`."""
         return gradient - self.normal * row_dot(self.along, gradient)
 
 
 class Fit(ABC):
-    """A likelihood at one field. Everything but the energy is worked out on demand."""
+    """A likelihood at one field, as `Likelihood.at` returns it.
+
+    `field` is the field after its constraints were imposed, and `energy` is the data term there.
+    Everything else is worked out on demand.
+
+    >>> mesh = Mesh(x=Axis(start=0, stop=0, points=1), y=Axis(start=0, stop=4, points=5))
+    >>> likelihood = LogDensity(mesh, np.array([[0.0, 1, 2, 1, 0]]))
+    >>> fit = likelihood.at(np.zeros(mesh.shape))
+    >>> round(fit.energy, 3), np.exp(fit.log_density).round(2).tolist()
+    (6.438, [[0.2, 0.2, 0.2, 0.2, 0.2]])
+    """
 
     field: Array
     energy: float
@@ -50,10 +69,12 @@ class Fit(ABC):
 
     @property
     @abstractmethod
-    def gradient(self) -> Array: ...
+    def gradient(self) -> Array:
+        """The gradient of the data term with respect to the field."""
 
     @property
     def constraint(self) -> Constraint | None:
+        """The normalisation conditions, or None if the field has none."""
         return None
 
     @property
@@ -67,7 +88,10 @@ class Fit(ABC):
         return None
 
     def dense(self, convex: bool = False) -> Array | None:
-        """The whole Hessian, if it has no such form. `convex` drops its negative terms."""
+        """The whole Hessian as a matrix, or None if `curvature` and `relief` describe it.
+
+        With `convex`, its negative terms are left out.
+        """
         return None
 
     @property
@@ -87,7 +111,19 @@ class Fit(ABC):
 
 
 class Likelihood(ABC):
-    """The data term of the energy, as a function of one kind of field."""
+    """The data term of the energy, as a function of one kind of field.
+
+    This is the base class of every model. A new model defines `at`, `field_of` and `without_data`,
+    and sets `mesh` and `counts`.
+
+    >>> mesh = Mesh(x=Axis(start=0, stop=0, points=1), y=Axis(start=0, stop=4, points=5))
+    >>> likelihood = LogDensity(mesh, np.array([[0.0, 1, 2, 1, 0]]))
+    >>> fit = likelihood.at(likelihood.start_at(mesh.flat))
+    >>> round(likelihood.error(fit), 3)  # ln 5
+    1.609
+    >>> likelihood.observed.tolist()
+    [[False, True, True, True, False]]
+    """
 
     mesh: Mesh
     counts: Array
@@ -111,11 +147,11 @@ class Likelihood(ABC):
 
     @abstractmethod
     def at(self, field: Array) -> Fit:
-        """The fit at the field, after imposing its constraints."""
+        """The `Fit` at a `field`, after the field's constraints are imposed."""
 
     @abstractmethod
     def field_of(self, log_density: Array) -> Array:
-        """The field that stands for a density, which need not be normalised."""
+        """The field that stands for a `log_density`, [x, y], which need not be normalised."""
 
     @abstractmethod
     def without_data(self) -> "Likelihood":
@@ -127,18 +163,19 @@ class Likelihood(ABC):
         return self.counts > 0
 
     def start_at(self, log_density: Array) -> Array:
-        """A field of finite energy at or near a density."""
+        """A field of finite energy at or near a `log_density`, [x, y]."""
         return self.field_of(log_density)
 
     def guess(self) -> Array | None:
-        """A field near the points, if the energy has many minima."""
+        """A field near the points to start from, or None if the model needs no such start."""
         return None
 
     def curves_of(self, field: Array) -> Array | None:
-        """[curve, node]: the field in the user's terms, if it is a few curves."""
+        """The `field` as curves in the user's units, [curve, node]. None for a density."""
         return None
 
     def field_of_curves(self, curves: Array) -> Array:
+        """The field that stands for `curves`, [curve, node]. A density raises InputError."""
         raise InputError("a template or truth of curves needs a model other than the density")
 
     @cached_property
@@ -147,10 +184,14 @@ class Likelihood(ABC):
         return float(self.counts.sum()) / self.domain.cells
 
     def error(self, fit: Fit) -> float | None:
-        """The mean −ln p of these points under a fit, which may have been made to others."""
+        """The mean of −ln p over these points, or None if there are none.
+
+        The `fit` may have been made to other points.
+        """
         return self.expected_error(fit, self.counts)
 
     def expected_error(self, fit: Fit, weights: Array) -> float | None:
+        """The mean of −ln p under a `fit`, with `weights` [x, y]. None if all weights are 0."""
         return log_loss(fit.log_density, weights)
 
 

@@ -10,7 +10,18 @@ from .density import Density
 
 
 class PlainDensity(Density):
-    """The field P, under the constraints P ≥ 0 and ∫dy P = 1."""
+    """The data term −Σ N ln P in the field P, under the constraints P ≥ 0 and ∫dy P = 1.
+
+    Args:
+        mesh: The mesh.
+        counts: The counts N, [x, y], as `Mesh.counts` gives them.
+
+    >>> mesh = Mesh(x=Axis(start=0, stop=0, points=1), y=Axis(start=0, stop=4, points=5))
+    >>> from bftcore.likelihoods import PlainDensity
+    >>> likelihood = PlainDensity(mesh, np.array([[0.0, 1, 2, 1, 0]]))
+    >>> likelihood.at(np.array([[-1.0, 1, 2, 1, 0]])).field.tolist()
+    [[0.0, 0.25, 0.5, 0.25, 0.0]]
+    """
 
     bounded = True
     takes_any_field = False
@@ -31,13 +42,39 @@ class PlainDensity(Density):
 
 
 class UnnormalisedDensity(PlainDensity):
-    """The field z, with P = z / Z_X. Its energy is that of P, but Z_X drifts as it is iterated."""
+    """The data term in the field z ≥ 0, with P = z / Z_X and Z_X = ∫dy z.
+
+    Its energy is that of P, but z is not normalised between the solver's steps.
+
+    Args:
+        mesh: The mesh.
+        counts: The counts N, [x, y], as `Mesh.counts` gives them.
+
+    >>> mesh = Mesh(x=Axis(start=0, stop=0, points=1), y=Axis(start=0, stop=4, points=5))
+    >>> from bftcore.likelihoods import UnnormalisedDensity
+    >>> fit = UnnormalisedDensity(mesh, np.array([[0.0, 1, 2, 1, 0]])).at(np.ones(mesh.shape))
+    >>> fit.norm.tolist(), round(fit.energy, 3)  # Z_X and 4 ln 5
+    ([[5.0]], 6.438)
+    """
 
     keeps_norm = True
 
 
 class RootDensity(PlainDensity):
-    """The field √P, under ∫dy φ² = 1. A slope prior on it is a quarter of Fisher's information."""
+    """The data term in the field φ = √P, under the constraint ∫dy φ² = 1.
+
+    In this field, the squared slope is a quarter of Fisher's information.
+
+    Args:
+        mesh: The mesh.
+        counts: The counts N, [x, y], as `Mesh.counts` gives them.
+
+    >>> mesh = Mesh(x=Axis(start=0, stop=0, points=1), y=Axis(start=0, stop=4, points=5))
+    >>> from bftcore.likelihoods import RootDensity
+    >>> likelihood = RootDensity(mesh, np.array([[0.0, 1, 2, 1, 0]]))
+    >>> likelihood.field_of(mesh.flat).round(3).tolist()  # √(1/5)
+    [[0.447, 0.447, 0.447, 0.447, 0.447]]
+    """
 
     bounded = False
     power = 2

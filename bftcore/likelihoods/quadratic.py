@@ -9,10 +9,20 @@ from .powers import PlainDensity, PowerFit
 
 
 class QuadraticDensity(PlainDensity):
-    """½ Σ_x N_X ∫dy (P − P_emp)², less its constant: ½ Σ N_X h_y P² − Σ N P.
+    """The data term ½ Σ_x N_X ∫dy (P − P_emp)², less its constant: ½ Σ N_X h_y P² − Σ N P.
 
     With one x and a slope prior the minimum is Parzen's estimate, with the kernel e^(−|y|/b)/2b
     and b² = λ/n.
+
+    Args:
+        mesh: The mesh.
+        counts: The counts N, [x, y], as `Mesh.counts` gives them.
+
+    >>> mesh = Mesh(x=Axis(start=0, stop=0, points=1), y=Axis(start=0, stop=4, points=5))
+    >>> from bftcore.likelihoods import QuadraticDensity
+    >>> likelihood = QuadraticDensity(mesh, np.array([[0.0, 1, 2, 1, 0]]))
+    >>> round(likelihood.at(np.ones(mesh.shape)).energy, 3)
+    -0.4
     """
 
     @cached_property

@@ -16,8 +16,8 @@ from ..lattice.operators import Operator
 
 # Numbers in one factor (160 MB). Larger problems are left to iterative methods.
 MAX_BAND_SIZE = 20_000_000
-# A constraint acts as a spring this much stiffer than the field it holds.
-_STIFFNESS = 1e5
+# A constraint is imposed by a quadratic penalty this much stiffer than the field that it holds.
+_PENALTY = 1e5
 
 
 class Band:
@@ -77,10 +77,10 @@ class Band:
         ridge = 1e-14 * total + 1e-30 * (total.max() or 1e30)
         band[:, 0] += (diagonal + ridge)[x, y]
         terms = [] if relief is None else [(-relief, relief)]
-        springs = None
+        penalties = None
         if normal is not None:
-            springs = _STIFFNESS / row_dot(free * normal, normal / (total + ridge))
-            terms.append((springs * normal, normal))
+            penalties = _PENALTY / row_dot(free * normal, normal / (total + ridge))
+            terms.append((penalties * normal, normal))
         longest = int(free.sum(axis=1).max())
         ranks = (free.cumsum(axis=1) - 1)[x, y]
         for left, right in terms:
@@ -90,7 +90,7 @@ class Band:
             products *= left[x, y][:, None]
             band[:, :longest] += products
         lower = linalg.cholesky_banded(band.T, lower=True, overwrite_ab=True, check_finite=False)
-        return Factor(lower, x * self.shape[1] + y, springs)
+        return Factor(lower, x * self.shape[1] + y, penalties)
 
     def _restricted(self, free: NDArray[np.bool_]) -> Array:
         """K between the free cells: [j, k] is its entry for the j-th and the (j + k)-th of them."""
@@ -135,10 +135,10 @@ def _entries(operator: Operator) -> tuple[NDArray[np.intp], NDArray[np.intp], Ar
 
 
 class Factor:
-    """A Cholesky factor. `cells` are the flat indices of its rows; `springs` has one for each x."""
+    """A Cholesky factor. `cells` are its rows, as flat indices; `penalties` has one for each x."""
 
-    def __init__(self, lower: Array, cells: NDArray[np.intp], springs: Array | None) -> None:
-        self._lower, self._cells, self.springs = lower, cells, springs
+    def __init__(self, lower: Array, cells: NDArray[np.intp], penalties: Array | None) -> None:
+        self._lower, self._cells, self.penalties = lower, cells, penalties
 
     @property
     def log_det(self) -> float:

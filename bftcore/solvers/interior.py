@@ -43,7 +43,7 @@ def interior_point_step(
     reach = np.where(gradient > 0, np.minimum(reach, room), reach)
     gap = max(dot(np.abs(gradient), reach), noise) / room.size
     slack = room + np.minimum(np.sqrt(gap / np.maximum(stiffness, 1e-300)), typical)
-    pressure = np.maximum(gradient, 0) * (room < slack / 2) + gap / slack
+    duals = np.maximum(gradient, 0) * (room < slack / 2) + gap / slack
     multipliers = np.zeros((len(room), 1))
 
     for iteration in range(_MAX_ITERATIONS):
@@ -52,30 +52,30 @@ def interior_point_step(
         bent = point.belief.operator(step) + curvature * step
         force = -(gradient + bent + multipliers * normal)
         excess = row_dot(normal, step)
-        gap = dot(slack, pressure)
-        error = gap + abs(dot(force + pressure, step)) + dot(np.abs(multipliers), np.abs(excess))
+        gap = dot(slack, duals)
+        error = gap + abs(dot(force + duals, step)) + dot(np.abs(multipliers), np.abs(excess))
         gain = -dot(gradient + bent / 2, step)
         if iteration and error <= max(1e-2 * gain, noise):
             break
         try:
-            factor = band.factor(curvature + pressure / slack, normal)
+            factor = band.factor(curvature + duals / slack, normal)
         except LinAlgError:
             break
-        assert factor.springs is not None
-        force -= factor.springs * excess * normal
+        assert factor.penalties is not None
+        force -= factor.penalties * excess * normal
 
         move = factor.solve(force)
-        push = -pressure * (1 + move / slack)
-        length = min(1.0, _longest(slack, move), _longest(pressure, push))
-        centring = (dot(slack + length * move, pressure + length * push) / gap) ** 3
-        target = (centring * gap / room.size - move * push) / slack
+        dual_move = -duals * (1 + move / slack)
+        length = min(1.0, _longest(slack, move), _longest(duals, dual_move))
+        centring = (dot(slack + length * move, duals + length * dual_move) / gap) ** 3
+        target = (centring * gap / room.size - move * dual_move) / slack
         move = factor.solve(force + target)
-        push = target - pressure * (1 + move / slack)
-        length = min(1.0, 0.995 * _longest(slack, move), 0.995 * _longest(pressure, push))
-        slack, pressure = slack + length * move, pressure + length * push
-        multipliers += length * factor.springs * (excess + row_dot(normal, move))
+        dual_move = target - duals * (1 + move / slack)
+        length = min(1.0, 0.995 * _longest(slack, move), 0.995 * _longest(duals, dual_move))
+        slack, duals = slack + length * move, duals + length * dual_move
+        multipliers += length * factor.penalties * (excess + row_dot(normal, move))
     # The method only approaches a bound. Land on it where that is sure to lower the energy.
-    landing = (slack * stiffness < 0.1 * pressure) & (slack < 1e-3 * typical)
+    landing = (slack * stiffness < 0.1 * duals) & (slack < 1e-3 * typical)
     return np.where(landing, 0.0, slack) - room
 
 

@@ -26,17 +26,31 @@ _CHECK_EVERY = 10
 
 
 class Solver(Spec):
-    """A learning matrix with its settings, and when to stop.
+    """A method of minimising the energy, with its settings and the rule for when to stop.
 
     Converged means the same for every method: a Newton step from here would lower the energy by
     less than `tolerance` · max(1, |energy|).
+
+    Args:
+        method: The learning matrix A, by its key in `bftcore.solvers.METHODS`.
+        mass_squared: m², for the methods that add m² I to A.
+        blur: σ of Gaussian relaxation, in node spacings.
+        step_width: A fixed η in place of the line search.
+        max_steps: The most steps to take.
+        tolerance: How much of the energy may be left to gain.
+
+    >>> mesh = Mesh(x=Axis(start=0, stop=0, points=1), y=Axis(start=0, stop=4, points=5))
+    >>> likelihood = LogDensity(mesh, np.array([[0.0, 1, 2, 1, 0]]))
+    >>> problem = Problem(likelihood, Gaussian(smoothness(mesh)))
+    >>> Solver().solve(problem).converged
+    True
+    >>> [step.index for step in Solver(method="gradient", max_steps=2).steps(problem)]
+    [0, 1, 2]
     """
 
     method: Annotated[str, one_of(METHODS)] = "newton"
     mass_squared: Weight = 0.01
-    # σ of Gaussian relaxation, in node spacings.
     blur: Annotated[Weight, Field(le=100)] = 0.7
-    # A fixed η in place of the line search.
     step_width: Positive | None = None
     max_steps: Annotated[Whole, Field(ge=0, le=100_000)] = 2000
     tolerance: Annotated[Weight, Field(le=1)] = 1e-10
@@ -47,7 +61,13 @@ class Solver(Spec):
         start: Array | Start | None = None,
         checkpoint: Callable[[], None] = lambda: None,
     ) -> Step:
-        """The last of `steps`."""
+        """Minimise the energy, and return the last `Step`. Its `status` says why it is the last.
+
+        Args:
+            problem: What to minimise.
+            start: A log-density [x, y] or an earlier step's `as_start`. The default is uniform.
+            checkpoint: Called often, also within a step. An exception from it ends the solve.
+        """
         return deque(self.steps(problem, start, checkpoint), maxlen=1)[0]
 
     @one_thread_per_item
@@ -57,22 +77,25 @@ class Solver(Spec):
         start: Array | Start | None = None,
         checkpoint: Callable[[], None] = lambda: None,
     ) -> Iterator[Step]:
-        """Each iterate from the log-density `start` (uniform by default) to a final status.
+        """Yield each `Step`, from the start to the first whose status is not `running`.
 
-        `checkpoint` is called often, also within a step; an exception from it ends the solve.
+        Args:
+            problem: What to minimise.
+            start: A log-density [x, y] or an earlier step's `as_start`. The default is uniform.
+            checkpoint: Called often, also within a step. An exception from it ends the solve.
         """
         point = problem.begin(start)
         if not np.isfinite(point.energy):
             raise InputError("the energy at the start is not finite: lower λ or change the start")
         context = Context(self.mass_squared, self.blur, self.tolerance, checkpoint)
         matrix = METHODS[self.method].make(context)
-        judge = matrix if type(matrix) is Newton else Newton(context)
+        newton = matrix if type(matrix) is Newton else Newton(context)
         width, next_check = 0.0, 0
 
         for index in count():
             line = Line(point, matrix.direction(point), checkpoint)
             scale = max(1.0, abs(point.energy))
-            remaining = abs(line.slope) / 2 if judge is matrix else np.inf
+            remaining = abs(line.slope) / 2 if newton is matrix else np.inf
             if remaining > self.tolerance * scale and line.slope < 0:
                 if self.step_width:
                     line(self.step_width)
@@ -82,8 +105,8 @@ class Solver(Spec):
                     minimise(line, width or _first_width(point, line))
             gain = point.energy - line.best.energy
             due = gain == 0 or index >= min(next_check, self.max_steps)
-            if judge is not matrix and gain <= self.tolerance * scale and due:
-                remaining = abs(dot(point.gradient, judge.direction(point))) / 2
+            if newton is not matrix and gain <= self.tolerance * scale and due:
+                remaining = abs(dot(point.gradient, newton.direction(point))) / 2
                 next_check = index + _CHECK_EVERY
 
             status, reason = self._verdict(index, gain, remaining, scale)

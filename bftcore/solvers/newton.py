@@ -18,7 +18,7 @@ from .preconditioner import Preconditioner
 
 # Hessian products: after which a preconditioner is worth renewing, after which a banded factor is
 # cheaper, and the most allowed in one step.
-_STALE, _PATIENCE, _MAX_PRODUCTS = 3, 40, 300
+_STALE, _BEFORE_FACTORING, _MAX_PRODUCTS = 3, 40, 300
 
 
 class Newton(LearningMatrix):
@@ -62,9 +62,9 @@ class Newton(LearningMatrix):
         if not (self._factorise or point.belief.operator.is_local):
             if self._precondition is None or self._products >= _STALE:
                 self._precondition = Preconditioner(point, self._shift(point))
-            attempt = self._attempt(point, force, self._precondition, _PATIENCE)
+            attempt = self._attempt(point, force, self._precondition, _BEFORE_FACTORING)
             self._products = attempt.products
-            if attempt.products < _PATIENCE:
+            if attempt.products < _BEFORE_FACTORING:
                 return point.tangent(attempt.direction)
         # The data outweigh the prior in many modes, so the Hessian is nothing like K.
         self._factorise = True

@@ -11,8 +11,8 @@ from ..problem import Problem, Start
 from .loop import Solver
 from .step import Step
 
-_SEARCHER = Solver(tolerance=1e-7, max_steps=200)
-_COOLER = Solver(tolerance=1e-5, max_steps=12)
+_TRIAL_SOLVER = Solver(tolerance=1e-7, max_steps=200)
+_ANNEALING_SOLVER = Solver(tolerance=1e-5, max_steps=12)
 
 
 @dataclass(frozen=True)
@@ -90,7 +90,7 @@ def _alone(setup: Setup) -> list[Step]:
     """The minimum under each of a mixture's components."""
     likelihood = setup.problem.likelihood
     return [
-        _SEARCHER.solve(Problem(likelihood, prior), straight_lines(setup), setup.checkpoint)
+        _TRIAL_SOLVER.solve(Problem(likelihood, prior), straight_lines(setup), setup.checkpoint)
         for _, prior in setup.problem.prior.alternatives()
     ]
 
@@ -98,7 +98,7 @@ def _alone(setup: Setup) -> list[Step]:
 def every_template(setup: Setup) -> Array | Start:
     """The lowest of the minima that are reached from each template's own solution."""
     starts = (step.as_start for step in _alone(setup))
-    found = (_SEARCHER.solve(setup.problem, start, setup.checkpoint) for start in starts)
+    found = (_TRIAL_SOLVER.solve(setup.problem, start, setup.checkpoint) for start in starts)
     return min(found, key=lambda step: step.energy).as_start
 
 
@@ -114,7 +114,7 @@ def annealed(setup: Setup) -> Array | Start:
         temperature = max(temperature, 2 + 2 * max(gaps))
     while temperature > 1:
         hot = Problem(problem.likelihood, problem.prior.heated(temperature))
-        found = _COOLER.solve(hot, found, setup.checkpoint).as_start
+        found = _ANNEALING_SOLVER.solve(hot, found, setup.checkpoint).as_start
         # Without its belief, so that hyperparameters are sought afresh.
         found = Start(found.field) if isinstance(found, Start) else found
         temperature /= 1.5 if temperature < 1e2 else 3 if temperature < 1e4 else 10

@@ -13,6 +13,16 @@ from ..problem import Point, Start
 
 
 class Status(StrEnum):
+    """Whether a solve goes on after a step, and if not, why it ended.
+
+    `RUNNING` means that more steps follow, and `CONVERGED` that a minimum was reached. `STEP_LIMIT`
+    means that `max_steps` were taken. `STALLED` means that no step in the method's direction lowers
+    the energy, though more remains to gain. Each member equals its text, the `value`.
+
+    >>> Status.STEP_LIMIT == "step limit"
+    True
+    """
+
     RUNNING = "running"
     CONVERGED = "converged"
     STEP_LIMIT = "step limit"
@@ -26,7 +36,29 @@ def _frozen(values: Array) -> Array:
 
 
 class Step:
-    """One iterate. `index` 0 is the start; `width` is the η that led here; arrays are read-only."""
+    """One iterate of a solve. The solver makes it, and it cannot be changed.
+
+    It has the `energy`, the `field` and the `mixture` coefficients, and every argument but `point`.
+
+    Args:
+        point: The field with its energy.
+        index: The number of steps so far, which is 0 at the start.
+        width: The step width η that led here.
+        status: Whether the solve goes on.
+        reason: Why the solve ended, in words. It is empty while the solve goes on.
+
+    >>> mesh = Mesh(x=Axis(start=0, stop=0, points=1), y=Axis(start=0, stop=4, points=5))
+    >>> likelihood = LogDensity(mesh, np.array([[0.0, 1, 2, 1, 0]]))
+    >>> problem = Problem(likelihood, Gaussian(smoothness(mesh)))
+    >>> step = Solver().solve(problem)
+    >>> step.converged, step.density.shape, round(float(step.density.sum()), 6)
+    (True, (1, 5), 1.0)
+    >>> mean, deviation = step.regression
+    >>> mean.round(3).tolist()
+    [2.0]
+    >>> Solver().solve(problem, step.as_start).index
+    0
+    """
 
     def __init__(self, point: Point, index: int, width: float, status: Status, reason: str) -> None:
         whole = point.fit.whole or point
@@ -47,33 +79,37 @@ class Step:
 
     @property
     def mesh(self) -> Mesh:
+        """The mesh of x and y."""
         return self.problem.mesh
 
     @property
     def converged(self) -> bool:
+        """Whether this step is at a minimum, to within the solver's tolerance."""
         return self.status is Status.CONVERGED
 
     @property
     def log_density(self) -> Array:
+        """ln p(y|x) on the mesh, [x, y], in the data's units."""
         return _frozen(self.fit.log_density)
 
     @cached_property
     def density(self) -> Array:
+        """p(y|x) on the mesh, [x, y], in the data's units."""
         return _frozen(np.exp(self.log_density))
 
     @property
     def curves(self) -> Array | None:
-        """[curve, node]: h, the classes' probabilities or V. None for density estimation."""
+        """The fitted curves, [curve, node]: h, class probabilities or V. None for a density."""
         return self.problem.likelihood.curves_of(self.field)
 
     @property
     def results(self) -> dict[str, Array]:
-        """What else the model reports."""
+        """What else the model reports, by name."""
         return self.fit.results
 
     @property
     def as_start(self) -> Array | Start:
-        """To go on from here, in a problem with the same mesh and field."""
+        """A start from which to go on, in a problem with the same mesh and field."""
         if not self.problem.likelihood.takes_any_field:
             return self.log_density
         return Start(self.field, self._belief, self.coefficients)
@@ -90,7 +126,10 @@ class Step:
 
     @cached_property
     def test_error(self) -> float | None:
-        """The same over the truth or the held-out points. Infinite if p is 0 at one of them."""
+        """The mean of −ln p(y|x) over the truth or the held-out points; None without either.
+
+        It is infinite if p is 0 at one of them.
+        """
         test = self.problem.test
         if isinstance(test, Likelihood):
             return test.error(self.fit)
