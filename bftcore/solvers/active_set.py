@@ -52,7 +52,7 @@ class ActiveSet:
         self._last: _Factored | None = None
 
     def step(self, point: Point, band: Band, shift: float) -> Array | None:
-        """The step of `interior_point_step`. None if the guesses do not settle on a sound one."""
+        """The step of `bounded_newton_step`. None if the guesses do not settle on a sound one."""
         try:
             with np.errstate(over="raise", invalid="raise", divide="raise"):
                 step = self._settle(point, band, shift)
@@ -76,18 +76,18 @@ class ActiveSet:
             self._checkpoint()
             factor = None  # so that two factors are never held at once
             factor, curvature = self._factor(band, free, curvature, normal, reuse=guess == 0)
-            assert factor.penalties is not None
+            assert factor.springs is not None
             step = np.where(free, 0.0, -room)
-            penalties = factor.penalties * normal
-            step -= factor.solve(gradient + _response(point, curvature, penalties, step))
-            duals = gradient + _response(point, curvature, penalties, step)
+            springs = factor.springs * normal
+            step -= factor.solve(gradient + _response(point, curvature, springs, step))
+            duals = gradient + _response(point, curvature, springs, step)
             wrong = np.where(free, step < -room - rounding, duals < -rounding * band.diagonal)
             ratios = (before + step[expanded]) / centres
 
             if not wrong.any() and (np.abs(ratios - 1) < _TRUSTED).all():
                 # A singular or badly conditioned factor leaves a force on the free cells.
                 excess = row_dot(normal, step)
-                error = abs(dot(free * duals, step)) + dot(factor.penalties * excess, excess)
+                error = abs(dot(free * duals, step)) + dot(factor.springs * excess, excess)
                 noise = 1e-14 * max(1.0, abs(point.energy))
                 gain = -dot(point.gradient, step)
                 return step if error <= max(1e-3 * gain, noise) else None
@@ -114,11 +114,11 @@ class ActiveSet:
         return factor, curvature
 
 
-def _response(point: Point, curvature: Array, penalties: Array, step: Array) -> Array:
-    """What a step adds to the model's gradient, with the penalties that keep it normalised."""
+def _response(point: Point, curvature: Array, springs: Array, step: Array) -> Array:
+    """What a step adds to the model's gradient, with the springs that keep it normalised."""
     assert point.fit.constraint is not None
     excess = row_dot(point.fit.constraint.normal, step)
-    return point.belief.operator(step) + curvature * step + penalties * excess
+    return point.belief.operator(step) + curvature * step + springs * excess
 
 
 def _growth(ratios: Array) -> Array:

@@ -77,10 +77,10 @@ class Band:
         ridge = 1e-14 * total + 1e-30 * (total.max() or 1e30)
         band[:, 0] += (diagonal + ridge)[x, y]
         terms = [] if relief is None else [(-relief, relief)]
-        penalties = None
+        springs = None
         if normal is not None:
-            penalties = _PENALTY / row_dot(free * normal, normal / (total + ridge))
-            terms.append((penalties * normal, normal))
+            springs = _PENALTY / row_dot(free * normal, normal / (total + ridge))
+            terms.append((springs * normal, normal))
         longest = int(free.sum(axis=1).max())
         ranks = (free.cumsum(axis=1) - 1)[x, y]
         for left, right in terms:
@@ -90,7 +90,7 @@ class Band:
             products *= left[x, y][:, None]
             band[:, :longest] += products
         lower = linalg.cholesky_banded(band.T, lower=True, overwrite_ab=True, check_finite=False)
-        return Factor(lower, x * self.shape[1] + y, penalties)
+        return Factor(lower, self.order, springs, free)
 
     def _restricted(self, free: NDArray[np.bool_]) -> Array:
         """K between the free cells: [j, k] is its entry for the j-th and the (j + k)-th of them."""
@@ -135,10 +135,21 @@ def _entries(operator: Operator) -> tuple[NDArray[np.intp], NDArray[np.intp], Ar
 
 
 class Factor:
-    """A Cholesky factor. `cells` are its rows, as flat indices; `penalties` has one for each x."""
+    """A Cholesky factor of the `free` cells, all by default, with the x nodes in this `order`.
 
-    def __init__(self, lower: Array, cells: NDArray[np.intp], penalties: Array | None) -> None:
-        self._lower, self._cells, self.penalties = lower, cells, penalties
+    `springs` are the weights of the quadratic penalties that impose normalisation, one for each x.
+    """
+
+    def __init__(
+        self,
+        lower: Array,
+        order: np.ndarray,
+        springs: Array | None,
+        free: NDArray[np.bool_] | None = None,
+    ) -> None:
+        self._lower, self.springs = lower, springs
+        cells = np.arange(lower.shape[1] if free is None else free.size).reshape(len(order), -1)
+        self._cells = cells[order].ravel() if free is None else cells[order][free[order]]
 
     @property
     def log_det(self) -> float:

@@ -14,6 +14,8 @@ from ..problem import Point
 from .band import Band
 
 _MAX_ITERATIONS = 60
+# Mehrotra's second-order correction can cycle for ever, so later iterations go without it.
+_CORRECTED_ITERATIONS = 25
 # The quadratic model of −N ln P is no guide near P = 0, so one step takes at most this share of P.
 _LARGEST_DROP = 0.99
 
@@ -23,7 +25,7 @@ def room_to_fall(point: Point) -> Array:
     return np.where(point.problem.likelihood.observed, _LARGEST_DROP * point.field, point.field)
 
 
-def interior_point_step(
+def bounded_newton_step(
     point: Point, band: Band, shift: float, checkpoint: Callable[[], None]
 ) -> Array:
     """Minimise gᵀd + ½ dᵀHd over the steps d that keep the field normalised and not negative."""
@@ -61,19 +63,22 @@ def interior_point_step(
             factor = band.factor(curvature + duals / slack, normal)
         except LinAlgError:
             break
-        assert factor.penalties is not None
-        force -= factor.penalties * excess * normal
+        assert factor.springs is not None
+        force -= factor.springs * excess * normal
 
         move = factor.solve(force)
         dual_move = -duals * (1 + move / slack)
         length = min(1.0, _longest(slack, move), _longest(duals, dual_move))
         centring = (dot(slack + length * move, duals + length * dual_move) / gap) ** 3
-        target = (centring * gap / room.size - move * dual_move) / slack
+        if iteration < _CORRECTED_ITERATIONS:
+            target = (centring * gap / room.size - move * dual_move) / slack
+        else:
+            target = max(centring, 0.1) * gap / room.size / slack
         move = factor.solve(force + target)
         dual_move = target - duals * (1 + move / slack)
         length = min(1.0, 0.995 * _longest(slack, move), 0.995 * _longest(duals, dual_move))
         slack, duals = slack + length * move, duals + length * dual_move
-        multipliers += length * factor.penalties * (excess + row_dot(normal, move))
+        multipliers += length * factor.springs * (excess + row_dot(normal, move))
     # The method only approaches a bound. Land on it where that is sure to lower the energy.
     landing = (slack * stiffness < 0.1 * duals) & (slack < 1e-3 * typical)
     return np.where(landing, 0.0, slack) - room

@@ -13,7 +13,7 @@ from .band import MAX_BAND_SIZE, Band
 from .base import Context, LearningMatrix, held_cells
 from .conjugate import Attempt, Linear, conjugate_gradients
 from .dense import DenseFactor
-from .interior import interior_point_step
+from .interior import bounded_newton_step
 from .preconditioner import Preconditioner
 
 # Hessian products: after which a preconditioner is worth renewing, after which a banded factor is
@@ -52,7 +52,7 @@ class Newton(LearningMatrix):
             warm = not (shift or point.field.all())
             self._active_set = ActiveSet(warm, checkpoint)
         step = self._active_set.step(point, band, shift)
-        return interior_point_step(point, band, shift, checkpoint) if step is None else step
+        return bounded_newton_step(point, band, shift, checkpoint) if step is None else step
 
     def solve(self, point: Point, force: Array) -> Array:
         if (data := point.dense(convex=True)) is not None:

@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
+from bftcore import Shape
 from bftcore.solvers import active_set
 from bftcore.solvers.band import Band
 from tests import dense
@@ -80,3 +81,17 @@ def test_a_factor_of_the_free_cells_inverts_their_part_of_the_matrix(field):
     found = Band(operator).factor(diagonal, free=free).solve(force)
     np.testing.assert_allclose(found[free], np.linalg.solve(part, force[free]), rtol=1e-8)
     assert not found[~free].any()
+
+
+def test_the_interior_point_method_does_not_take_a_cycle_for_a_minimum(monkeypatch):
+    x, y = Shape(formula="crossing-lines").sample(fine(64, {}).mesh, 80, seed=1)
+    cycling = fine(40, {"x": x, "y": y}, strength=3, smoothness={"orders": (0, 0, 0, 1)}).edit(
+        {
+            "mesh.x.points": 1,
+            "mesh.y.boundary": "free",
+            "model": {"field": "P", "data_term": "quadratic"},
+        }
+    )
+    lowest = cycling.solve().energy
+    monkeypatch.setattr(active_set, "_MAX_GUESSES", 0)
+    assert cycling.solve().energy == pytest.approx(lowest, rel=1e-9)
