@@ -1,6 +1,7 @@
 """The live plots together, following one visitor's state and solver."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 
 import numpy as np
 
@@ -119,11 +120,14 @@ class Board:
         if snapshot is None or snapshot is drawn:
             return
         self.drawn, same_step = snapshot, drawn is not None and snapshot.step is drawn.step
-        self._draw_top(snapshot, only_uncertainty=same_step)
-        if snapshot.step is None:
-            self._history.clear()
-        elif not same_step:
-            self._history.show(snapshot)
+        # The first ghost adds seven glyphs, and Bokeh would walk the whole page for each.
+        adds_ghost, document = snapshot.ghost and not (drawn and drawn.ghost), self.layout.document
+        with document.models.freeze() if adds_ghost and document else nullcontext():
+            self._draw_top(snapshot, only_uncertainty=same_step)
+            if snapshot.step is None:
+                self._history.clear()
+            elif not same_step:
+                self._history.show(snapshot)
 
     def _draw_top(self, snapshot: Snapshot | None, only_uncertainty: bool = False) -> None:
         if snapshot is None:
