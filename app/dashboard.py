@@ -15,6 +15,7 @@ from .server.transport import Transport, connect
 from .session.losses import LossNotice
 from .session.opening import opening_scenario
 from .session.recovery import Recovery
+from .tabs.arrival import arrival
 from .tabs.compare.tab import CompareTab
 from .tabs.elicit import ElicitTab
 from .tabs.lessons.card import LessonCard
@@ -26,7 +27,7 @@ from .tabs.live.controls.files import Files
 from .tabs.live.controls.mesh import mesh_section
 from .tabs.live.controls.model import model_section
 from .tabs.live.controls.prior import prior_section
-from .tabs.live.controls.sharing import Sharing, arrival
+from .tabs.live.controls.sharing import Sharing
 from .tabs.live.controls.solver import solver_section
 from .tabs.live.controls.templates import templates_section
 from .tabs.live.controls.toolbar import Toolbar

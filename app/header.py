@@ -35,7 +35,7 @@ def header(
 ) -> Widget:
     def begin(lesson: str | None) -> None:
         begun = catalogue.lesson(lesson) if lesson else opening_scenario()
-        note = "" if catalogue.is_example(state.scenario) else "Undo brings your work back."
+        note = catalogue.note_on_replacing(state.scenario)
         files.tables.close()
         state.set(begun, afresh=True, note=note)
         apply_view()  # also if it is the same lesson again

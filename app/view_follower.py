@@ -10,7 +10,7 @@ from .ui.workspace import LIVE, Workspace
 
 
 class ViewFollower:
-    """Between changes of lesson or view, what the visitor chooses stands."""
+    """The visitor's own choice of plots, tool and tab stays until the lesson or view changes."""
 
     def __init__(self, visit: Visit, board: Board, workspace: Workspace) -> None:
         self._visit, self._board, self._workspace = visit, board, workspace

@@ -1,4 +1,4 @@
-"""What the plots keep of the posterior draws."""
+"""Credible bands and a few draws from the posterior, for the plots."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""What the plots keep of a regression mixture's bifurcation diagram."""
+"""The bifurcation diagram of a regression with a mixture prior, for the plots."""
 
 from dataclasses import dataclass
 

@@ -14,7 +14,7 @@ from contextlib import contextmanager
 QUICK_SECONDS, _TURN_SECONDS = 0.05, 0.05
 # Slow work steps aside for at most this long at a time, so that it always gets on.
 _PATIENCE_SECONDS = 0.25
-# Work that has not given way for this long is in one long call; it holds up nobody.
+# Work that has not given way for this long is inside one long call, so the next in line starts.
 _STUCK_SECONDS = {"quick": 0.1, "slow": 1.0}
 _LATELY_SECONDS = 5.0
 
@@ -71,7 +71,7 @@ class Scheduler:
 
     @contextmanager
     def taking(self, quick_seconds: float = 0.0) -> Iterator[Callable[[], None]]:
-        """Work within this, and call what it gives often."""
+        """Wait for a turn. The work inside must often call the function that this yields."""
         ticket, began = object(), time.thread_time()
         lane, slice_ends = self._quick, began + quick_seconds
         # Reading the processor time is a system call, and it cannot outrun the clock.

@@ -81,7 +81,7 @@ class Visit:
                 self._on_page(self._catch_up, 0)
 
     def _catch_up(self) -> None:
-        """Actions that have piled up, as in a drag, share one refresh."""
+        """Run all waiting actions, of which a drag makes many, and then refresh the page once."""
         self._due.release()
         for _ in range(len(self._actions)):
             self._attempt(self._actions.popleft())
@@ -159,7 +159,7 @@ class Visit:
         return any(slot.running for slot in self._readings)
 
     def after_reading(self, action: Callable[[], None], solved: bool = False) -> None:
-        """Whatever leaves the page holds the files given before, and if `solved` their solution."""
+        """Run a save or an export once all files are read, and if `solved` also solved."""
         worker = self.player.worker
 
         def is_due() -> bool:

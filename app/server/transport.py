@@ -1,4 +1,4 @@
-"""The way onto one visitor's document, from any thread."""
+"""Runs actions on one visitor's Bokeh document. Any thread may ask for that."""
 
 from collections.abc import Callable
 from contextlib import suppress

@@ -12,7 +12,7 @@ from .state import Change, State
 
 
 class LossNotice:
-    """Watches every change, so that no action has to remember to speak.
+    """Reports what any change has removed, so that no action needs a message of its own for that.
 
     `announce` is for after the action, which may have had a message of its own.
     """

@@ -103,7 +103,7 @@ class Recovery:
         return _IN_STORE + self._store.put("data", packed.getvalue())
 
     def restore(self, stored: Any) -> None:
-        """What comes back is checked as a file is."""
+        """Show what the tab had stored, after the same checks as for an opened file."""
         if not isinstance(stored, dict):
             return
 

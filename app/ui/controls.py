@@ -1,4 +1,4 @@
-"""A region's widgets at work: what the browser is to show, and what its messages do."""
+"""Describes a region's widgets for the browser, and carries out the browser's messages."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -19,7 +19,10 @@ _TYPED, _UPLOADED = ("box", "area", "cells"), ("file", "paste")
 
 @dataclass(frozen=True)
 class Refusal:
-    """`typed` is None if only the browser has it. It stands while the stored value is `over`."""
+    """Text that a box did not accept. It is shown for as long as the stored value equals `over`.
+
+    `typed` is None if only the browser has the text.
+    """
 
     typed: Any
     over: Any

@@ -60,7 +60,7 @@ class Key:
             self.show(self._entries)
 
     def show(self, entries: Sequence[Entry]) -> None:
-        """They run on in rows, as words do."""
+        """The entries stand side by side, and wrap to a new row at the edge of the plot."""
         self._entries = entries
         places, across, row = [], 0.0, 0
         for entry in entries:

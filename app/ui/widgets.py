@@ -181,23 +181,6 @@ def number_box(
     return text_box(id, label, f"{value:.10g}", lambda t: action(parse_number(t, whole)), tip, look)
 
 
-def number_cells(
-    id: str,
-    label: str,
-    cells: Sequence[tuple[str, str, float]],
-    action: Callable[[list[float]], object],
-) -> Widget:
-    """Boxes that are judged together, on Enter or on leaving them: a label, tip and value each."""
-    labels, tips, values = zip(*cells, strict=True)
-
-    def enter(typed: list[str | None]) -> object:
-        pairs = zip(values, typed, strict=True)
-        return action([old if new is None else parse_number(str(new)) for old, new in pairs])
-
-    props = {"label": label, "labels": labels, "tips": tips}
-    return Widget("cells", id, props | {"value": [f"{v:.10g}" for v in values]}, (), enter, label)
-
-
 def _ungrouped(typed: str, whole: bool) -> str:
     """Without thousands separators. A lone comma may be a decimal one, except in a count."""
     found = re.fullmatch(r"[+-]?[1-9]\d{0,2}([,'’\s])\d{3}((?:\1\d{3})*(?:\.\d*)?)", typed)

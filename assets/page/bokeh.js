@@ -1,12 +1,12 @@
 // Every use of a private part of BokehJS. docs/benchmarks.md says what each buys.
 
-// It takes a pointer that rests for 0.3 s as a press, and reports nothing of the drag after it.
+// BokehJS takes a pointer that rests for 0.3 s as a press, and reports nothing of the drag after it.
 Bokeh.require("core/ui_gestures").UIGestures.press_threshold = 1e9;
 
-// It asks the style sheets for every colour and font of every stroke. Ours are all on the models.
+// BokehJS asks the style sheets for every colour and font of every stroke. Ours are all on the models.
 Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => "";
 
-// It builds a legend's elements afresh whenever the data behind one of its entries change.
+// BokehJS builds a legend's elements afresh whenever the data behind one of its entries change.
 {
   const legend = Bokeh.require("models/annotations/legend").LegendView.prototype;
   const build = legend._render_items;
@@ -26,7 +26,7 @@ function wrap({ prototype }, name, around) {
   };
 }
 
-// No style sheet of the page reaches into its elements.
+// No style sheet of the page reaches into the elements of BokehJS, so each gets a copy of ours.
 {
   const sheet = document.getElementById("plot-styles").textContent;
   const { LayoutDOMView } = Bokeh.require("models/layouts/layout_dom");
@@ -154,7 +154,7 @@ wrap(PlotView, "_update_layout", function (update) {
 }
 onPhone.addEventListener("change", redrawPlots);
 
-// It takes the first pixels of a swipe as a drag, which would add a point, before the page scrolls.
+// BokehJS takes the first pixels of a swipe as a drag, which would add a point, before the page scrolls.
 document.addEventListener(
   "pointermove",
   (event) => {

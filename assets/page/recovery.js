@@ -20,7 +20,7 @@ function keep(parts) {
   }
 }
 
-// One way back serves a dropped connection and a new server alike: wait for it, and reload.
+// After a dropped connection or a restart of the server, wait until it answers, and reload.
 function reloadWhenBack(document) {
   document.on_event("connection_lost", async () => {
     const notice = window.document.getElementById("lost");

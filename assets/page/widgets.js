@@ -33,6 +33,13 @@ function offer(select, options, prompt) {
   }
 }
 
+async function copyFrom(box, button) {
+  box.select();
+  // The clipboard's own interface is there only on https and on localhost.
+  await (navigator.clipboard?.writeText(box.value) ?? document.execCommand("copy"));
+  button.textContent = "Copied";
+}
+
 const MAKERS = {
   group() {
     const el = make("div");
@@ -72,12 +79,7 @@ const MAKERS = {
     const [input, button] = [make("input"), make("button", "main", "Copy")];
     input.readOnly = true;
     input.onfocus = () => input.select();
-    button.onclick = async () => {
-      input.select();
-      // The clipboard's own interface is there only on https and on localhost.
-      await (navigator.clipboard?.writeText(input.value) ?? document.execCommand("copy"));
-      button.textContent = "Copied";
-    };
+    button.onclick = () => copyFrom(input, button);
     const update = ({ label, query }) => {
       set(input, { ariaLabel: label, value: location.origin + location.pathname + query });
       button.textContent = "Copy";
@@ -88,11 +90,7 @@ const MAKERS = {
   listing() {
     const [area, button] = [make("textarea", "listing"), make("button", "", "Copy the code")];
     set(area, { readOnly: true, rows: 7, wrap: "off" });
-    button.onclick = async () => {
-      area.select();
-      await (navigator.clipboard?.writeText(area.value) ?? document.execCommand("copy"));
-      button.textContent = "Copied";
-    };
+    button.onclick = () => copyFrom(area, button);
     const update = ({ label, code }) => {
       set(area, { ariaLabel: label, value: code });
       button.textContent = "Copy the code";

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from app.compute.jobs import CancelledError
-from app.tabs.live.controls.sharing import arrival
+from app.tabs.arrival import arrival
 from bftcore import InputError, Scenario, elicitation
 from bftcore.scenario.links import to_link
 

@@ -56,12 +56,12 @@ class LessonCard:
             row(
                 column(
                     text(scenario.title, "heading"),
-                    text(_whereabouts(scenario, lesson), "note"),
+                    text(_position(scenario, lesson), "note"),
                     look="name",
                 ),
                 lesson.formula and Widget("formula", "", {"html": formula(scenario)}),
                 row(
-                    *self._ways_on(scenario, lesson),
+                    *self._navigation(scenario, lesson),
                     button("close", "Close the lesson's text", self._close, icon="close"),
                     look="ways",
                 ),
@@ -75,7 +75,7 @@ class LessonCard:
             label="Lesson",
         )
 
-    def _ways_on(self, scenario: Scenario, lesson: Lesson) -> list[Widget]:
+    def _navigation(self, scenario: Scenario, lesson: Lesson) -> list[Widget]:
         """Previous and Next go through the steps, and from either end to the lesson beside it."""
         place = catalogue.place_of(scenario) if self._offers_others else None
         if place is None and len(lesson.steps) < 2:
@@ -160,7 +160,7 @@ class LessonCard:
             self._worker.play()  # a paused solver would show only its start
 
     def _begin(self, other: Scenario) -> None:
-        note = "" if catalogue.is_example(self._state.scenario) else "Undo brings your work back."
+        note = catalogue.note_on_replacing(self._state.scenario)
         self._on_leaving()
         self._state.set(other, afresh=True, note=note)
 
@@ -168,7 +168,7 @@ class LessonCard:
         self._state.set(self._state.scenario.edit({"lesson": None}))
 
 
-def _whereabouts(scenario: Scenario, lesson: Lesson) -> str:
+def _position(scenario: Scenario, lesson: Lesson) -> str:
     place = catalogue.place_of(scenario)
     parts = [f"{place.chapter} {place.number}/{place.count}"] if place else []
     if len(lesson.steps) > 1:

@@ -71,6 +71,11 @@ def is_example(scenario: Scenario) -> bool:
     )
 
 
+def note_on_replacing(scenario: Scenario) -> str:
+    """What to tell a visitor when a lesson takes the place of this scenario."""
+    return "" if is_example(scenario) else "Undo brings your work back."
+
+
 def without_given_templates(scenario: Scenario) -> Scenario:
     """Those that come and go with an offered lesson's steps are not the visitor's work."""
     if not (scenario.lesson and scenario.lesson.steps and (place := place_of(scenario))):

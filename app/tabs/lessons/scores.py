@@ -10,7 +10,7 @@ TIP = "Errors are the mean of −ln p on the training points, and on new ones. L
 
 
 class Scores:
-    """They stand until something other than a variant changes the problem."""
+    """Scores are kept until something other than a variant changes the problem."""
 
     def __init__(self, state: State) -> None:
         self._state = state

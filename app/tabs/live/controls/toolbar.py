@@ -8,6 +8,7 @@ from bftcore.scenario.view import ControlName
 from ....compute.bands import can_have_bands
 from ....compute.visit import Visit
 from ....session import edits
+from ....session.losses import counted
 from ....ui.form import Form
 from ....ui.images import MAX_DRAWN_POINTS
 from ....ui.widgets import Widget, button, column, progress, row, select, slider, text
@@ -71,7 +72,7 @@ class Toolbar:
         return column(controls, below, self._page_form(is_live=True), look=f"toolbar {kind}")
 
     def _look(self, control: ControlName) -> str:
-        """A spare control is out of sight until Controls is pressed."""
+        """A "spare" control, which the lesson does not ask for, is hidden at first."""
         wanted = self._state.scenario.view.controls
         return "" if wanted is None or control in wanted else "spare"
 
@@ -103,7 +104,7 @@ class Toolbar:
         )
 
     def _undo(self) -> Widget | None:
-        """For a phone, whose top bar keeps its Undo behind More."""
+        """A second Undo button for phones, where the top bar hides its own behind More."""
         if "Undo" not in self._state.message.text or not self._state.can_undo:
             return None
         return button("undo-here", "Undo", self._state.undo, look="undo-here")
@@ -126,7 +127,7 @@ class Toolbar:
             return text("No solution", "status")
         if step.status is Status.RUNNING:
             return text(f"{'Solving' if playing else 'Paused'}, step {step.index}", "status")
-        steps = _counted(step.index, "step")
+        steps = counted(step.index, "step")
         summary = f"{step.status.capitalize()}, {steps}, {_duration(snapshot.seconds)}"
         return text(summary, "status", tip=step.reason)
 
@@ -169,17 +170,13 @@ class Toolbar:
         return text(message.text or hint, f"message one-line {look}")
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
-
-
 def _duration(seconds: float) -> str:
     return f"{seconds * 1000:.0f} ms" if seconds < 1 else f"{seconds:.1f} s"
 
 
 def _point_counts(scenario: Scenario) -> str:
     count = len(scenario.data.x)
-    parts = [_counted(count, "point")]
+    parts = [counted(count, "point")]
     if held := int(scenario.data.is_held_out.sum()):
         parts.append(f"{held:,} held out")
     if outside := count - int(scenario.inside.sum()):

@@ -29,7 +29,7 @@ _LOG_TITLE = "Log-density ln p(y)"
 
 
 class DensityCurve:
-    """It answers to the same calls as the picture of the density."""
+    """p(y) as a curve, with the same methods as `DensityPlot`."""
 
     def __init__(self, narrow: bool) -> None:
         self.slice = SlicePlot(Range1d(), upright=False, share=1.9 if narrow else 2.85)

@@ -36,7 +36,7 @@ class Layout:
 
 
 class TopRow:
-    """The density, to click on, and beside it the two plots that say most."""
+    """The density, which takes the clicks, and up to two plots that suit the `Layout`."""
 
     def __init__(self, layout: Layout) -> None:
         self.layout, own_field = layout, layout.model.axes != "xy"
