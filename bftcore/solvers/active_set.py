@@ -90,7 +90,7 @@ class ActiveSet:
                 error = abs(dot(free * duals, step)) + dot(factor.springs * excess, excess)
                 noise = 1e-14 * max(1.0, abs(point.energy))
                 gain = -dot(point.gradient, step)
-                return step if error <= max(1e-3 * gain, noise) else None
+                return step if error <= 1e-3 * gain + noise else None
             if not self._whole_data_term and wrong.mean() > _MOST_WRONG:
                 return None
             free = free ^ wrong
