@@ -18,7 +18,7 @@ from .preconditioner import Preconditioner
 
 # Hessian products: after which a preconditioner is worth renewing, after which a banded factor is
 # cheaper, and the most allowed in one step.
-_STALE, _BEFORE_FACTORING, _MAX_PRODUCTS = 3, 40, 300
+_STALE, _BEFORE_FACTORING, _MAX_PRODUCTS = 4, 40, 300
 
 
 class Newton(LearningMatrix):
