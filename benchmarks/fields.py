@@ -8,6 +8,7 @@ from threadpoolctl import threadpool_limits
 from app.session import edits
 from app.session.opening import opening_scenario
 from bftcore import Scenario
+from bftcore.arrays import Array
 
 from .report import verdict
 
@@ -30,18 +31,24 @@ def clicks(scenario: Scenario) -> list[tuple[float, float]]:
     return [*zip(*scenario.sample(6, seed=2), strict=True), *map(tuple, anywhere)]
 
 
-def after_clicks(scenario: Scenario) -> list[float]:
-    """For each click, the processor's seconds to build the problem, solve it and get its density.
+def after_clicks(nodes: int) -> dict[str, Array]:
+    """Each click's processor seconds to build the problem, solve it and get its density.
 
-    As in the dashboard, each solve starts from the solution before it.
+    As in the dashboard, each solve starts from the solution before it. The fields take turns at
+    each click, so that a change in the machine's load affects them all alike.
     """
-    step, times = scenario.solve(), []
-    for click in clicks(scenario):
-        scenario = edits.add_point(scenario, *click)
-        began = time.process_time()
-        step = scenario.solve(step)
-        assert step.converged and step.density.size
-        times.append(time.process_time() - began)
+    scenarios = {field: example(field, nodes) for field in _FIELDS}
+    solutions = {field: scenario.solve() for field, scenario in scenarios.items()}
+    points = clicks(scenarios["L"])
+    times = {field: np.full(len(points), np.inf) for field in _FIELDS}
+    for index, click in enumerate(points):
+        scenarios = {field: edits.add_point(each, *click) for field, each in scenarios.items()}
+        starts = dict(solutions)
+        for field in _FIELDS * _REPEATS:
+            began = time.process_time()
+            solutions[field] = step = scenarios[field].solve(starts[field])
+            assert step.converged and step.density.size
+            times[field][index] = min(times[field][index], time.process_time() - began)
     return times
 
 
@@ -49,10 +56,9 @@ def main() -> bool:
     print("| Mesh | Field | Median, ms | Slowest, ms | Median over L's |\n|---|---|---|---|---|")
     ratios = {}
     for nodes in _TARGETS:
-        runs = [[after_clicks(example(field, nodes)) for field in _FIELDS] for _ in range(_REPEATS)]
-        times = dict(zip(_FIELDS, np.min(runs, axis=0), strict=True))
+        times = after_clicks(nodes)
         for field, each in times.items():
-            ratios[nodes, field] = np.median(each) / np.median(times["L"])
+            ratios[nodes, field] = float(np.median(each) / np.median(times["L"]))
             print(
                 f"| {nodes}² | {field} | {1000 * np.median(each):.1f} | {1000 * each.max():.1f} "
                 f"| {ratios[nodes, field]:.1f} |",
