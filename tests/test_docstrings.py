@@ -4,6 +4,7 @@ import ast
 import doctest
 import inspect
 import re
+from enum import Enum
 from importlib import import_module
 from pathlib import Path
 
@@ -59,6 +60,8 @@ def members(cls):
 def unexplained(function, text):
     if inspect.isclass(function) and issubclass(function, BaseModel):
         names = list(function.model_fields)
+    elif inspect.isclass(function) and issubclass(function, Enum):
+        names = list(function.__members__)
     else:
         try:
             names = [name for name in inspect.signature(function).parameters if name != "self"]
