@@ -36,7 +36,8 @@ from .tabs.room.hosting import Hosting
 from .tabs.room.tab import RoomTab, controls_for
 from .tabs.several.columns import ColumnChoice
 from .tabs.several.tab import SEVERAL, SeveralTab
-from .tabs.tune.tab import TuningTab, fit_automatically
+from .tabs.tune.automatic_fit import fit_automatically
+from .tabs.tune.tab import TuningTab
 from .ui.figures import Figure
 from .ui.form import Form
 from .ui.page import Page

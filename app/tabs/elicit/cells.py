@@ -20,7 +20,7 @@ def shown_number(value: float | None) -> str:
 def open_cells(
     id: str, label: str, tips: Mapping[str, str], values: Values, action: Callable[[Values], object]
 ) -> Widget:
-    """As `number_cells`, with None for an empty box. `tips` has each box's label and tip."""
+    """Boxes for numbers, with None for an empty one. `tips` has each box's label and tip."""
 
     def enter(typed: list[str | None]) -> object:
         pairs = zip(values, typed, strict=True)

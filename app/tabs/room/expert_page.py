@@ -7,7 +7,6 @@ import panel as pn
 from bokeh.document import Document
 from bokeh.models import Column
 from jinja2 import Template
-from panel.io.resources import LOCAL_DIST
 
 from bftcore import InputError
 from bftcore.elicitation import words
@@ -18,6 +17,7 @@ from ...compute.visit import Visit
 from ...server.transport import connect
 from ...session.state import wording
 from ...ui import style
+from ...ui.page import Page
 from ...ui.region import Region, page_asset
 from ...ui.widgets import Widget, button, column, fold, row, text
 from ..elicit.stage import Stage
@@ -75,12 +75,7 @@ class ExpertPage:
         plots = pn.pane.Bokeh(
             self._plots, theme=style.PLOT_THEME, sizing_mode="stretch_both", margin=0
         )
-        page = pn.Template(page_asset("expert.html"), items={**regions, "plots": plots})
-        page.add_variable("style", style)
-        page.add_variable("asset", page_asset)
-        page.add_variable("app_favicon", f"{LOCAL_DIST}images/favicon.ico")
-        self._document.template_variables["dist_url"] = LOCAL_DIST
-        self._document.theme = style.PLOT_THEME
+        page = Page(self._document, "expert.html", {**regions, "plots": plots})
         page.servable(title=_TITLE)
 
     def _later(self, action: Callable[[], None], seconds: float) -> None:

@@ -1,4 +1,4 @@
-"""Letting the data choose: the automatic fit, and the tab that sweeps λ."""
+"""The tab that sweeps λ, and lets the data choose it."""
 
 from functools import partial
 from typing import Any
@@ -7,9 +7,6 @@ import numpy as np
 import panel as pn
 
 from bftcore import Scenario
-from bftcore.autofit.description import describe
-from bftcore.autofit.scenarios import FIT_NAME, with_fit
-from bftcore.lattice.mesh import Axis
 from bftcore.scenario import tuning
 
 from ...compute.jobs import Job
@@ -18,49 +15,8 @@ from ...ui import style
 from ...ui.region import Region
 from ...ui.widgets import Widget, button, column, row, text
 from ...ui.workspace import Tab
-from ..lessons.catalogue import is_example
 
 _DECADES_EITHER_SIDE, _TRIALS = 3, 13
-
-
-def fit_automatically(visit: Visit) -> None:
-    scenario = visit.scenario
-
-    own = () if is_example(scenario) else scenario.prior.templates
-    kept = [each for each in own if not (each.fitted and each.name == FIT_NAME)]
-
-    def work(job: Job) -> tuple[Scenario, list[str]]:
-        from bftcore import ConditionalDensity  # scikit-learn is slow to import
-
-        mesh, train = scenario.mesh, scenario.training
-        x, y = scenario.data.x[train], scenario.data.y[train]
-        if mesh.x.points == 1:
-            x = np.zeros_like(x)
-        # The mesh's scales only lay out the picture, so the fit tries them all for itself.
-        model = ConditionalDensity(_period(mesh.x), _period(mesh.y), y_bounds=mesh.y.bounds)
-        model.fit(x, y, progress=lambda done: job.report(0.6 * done))
-        fit, names = model.ensemble_, (mesh.x.label or "x", mesh.y.label or "y")
-        points = "points" if len(y) == len(scenario.data.y) else f"{len(y):,} training points"
-        lines = describe(fit, y, *names, points, "where its axis ends")
-        if fit.outcome.repeats.masses:
-            lines.append(
-                "The train and test errors take an exact value as a density in its cell, "
-                "so they differ from those of bft fit, which takes its probability."
-            )
-        fitted = with_fit(scenario, fit, lambda: job.report(0.8))
-        return fitted.edit({"prior.templates": (*fitted.prior.templates, *kept)}), lines
-
-    def show(result: tuple[Scenario, list[str]]) -> None:
-        fitted, description = result
-        role = "template 1, beside the others" if kept else "the template"
-        note = f"The fit is now {role}. Lower λ to loosen it, or Undo to go back."
-        visit.state.set(fitted, afresh=True, note=" ".join([*description, note]))
-
-    visit.start_task("Automatic fit", work, show)
-
-
-def _period(axis: Axis) -> tuple[float, float] | None:
-    return (axis.start, axis.stop + axis.spacing) if axis.periodic and axis.points > 1 else None
 
 
 def swept(scenario: Scenario, job: Job) -> tuple[float, Any]:
