@@ -211,7 +211,7 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
             y: one value, one for each x, or a row `[[…]]` of values to try at every x.
 
         Returns:
-            A number, an array [point], or an array [point, value].
+            One number for each x. With a row of values, a matrix with a column for each value.
         """
         outcome, xs, ys, shape = self._paired(x, y)
         finite = np.isfinite(ys)
@@ -234,14 +234,14 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
         return _shaped(outcome.cumulative(xs, ys), shape)
 
     def quantile(self, x: Any, level: Any) -> Array:
-        """The least y with cdf(x, y) ≥ level.
+        """The value that y stays at or below with a given probability. 0.5 gives the median.
 
         Args:
             x: values of the one x, or rows of the table.
             level: a probability, one for each x, or a row such as `[[0.1, 0.9]]` for every x.
 
         Returns:
-            A number, an array [point], or an array [point, level].
+            One number for each x. With a row of levels, a matrix with a column for each level.
         """
         outcome, xs, levels, shape = self._paired(x, level, "level")
         if ((levels < 0) | (levels > 1)).any():
@@ -339,7 +339,7 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
         """How often y falls below its predicted quantiles. The result has `coverage` and `plot`.
 
         `x` and `y` are points that were not fitted. Without any, the fitted points are held out
-        in turn.
+        in turn. For a table that holds only for the centre and the spread, so it is less strict.
         """
         if (x is None) != (y is None):
             raise InputError("calibration takes both x and y, or neither")

@@ -50,7 +50,7 @@ class Workspace:
 
     def show_beside_live(self, region: Any | None) -> None:
         """A narrow column to the right of the live plots, or none."""
-        beside = [pn.Column(region, styles=_BESIDE, sizing_mode="stretch_height", margin=0)]
+        beside = [pn.Column(region, styles=_BESIDE, sizing_mode="stretch_both", margin=0)]
         self._live.objects = [self._live[0], *beside] if region else [self._live[0]]
 
     def show(self, name: str) -> None:

@@ -18,7 +18,7 @@ def describe_table(fit: TableFit, y_name: str) -> list[str]:
             rare = f", of which the {count - used:,} rarest count as missing" * (used < count)
             lines.append(f"{name} is a category with {count:,} levels{rare}.")
         elif covariate.kind == "date":
-            lines.append(f"{name} is a date, with the cycles of the calendar that it goes through.")
+            lines.append(f"{name} is a date, so a trend, seasons and weekdays are looked for.")
     if lacking := [each.name for each in fit.encoding.covariates if each.has_missing]:
         lines.append(f"Rows that lack {' or '.join(lacking)} are fitted too.")
     return lines

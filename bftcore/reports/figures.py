@@ -14,7 +14,7 @@ from ..lattice.ticks import written
 from .axes import mark as mark_axis
 from .axes import readable_numbers
 from .heights import peak, shown_density
-from .tabulation import Tabulation
+from .tabulation import Tabulation, relative_to_peak
 
 Figure = Any
 _MAX_POINTS = 5000
@@ -145,8 +145,8 @@ def _picture(summary: Tabulation, frame: dict[str, Any]) -> Figure:
         _cell_edges(across, x_axis),
         _cell_edges(up, None if summary.discrete else y_axis),
     )
-    if summary.discrete:  # where many counts share the probability, each has too little to be seen
-        shown, top = shown / np.maximum(shown.max(axis=1, keepdims=True), 1e-300), 1.0
+    if summary.discrete:
+        shown, top = relative_to_peak(summary), 1.0
     own = np.meshgrid(summary.x, summary.y)
     # Rows are y. The further values are for the hover, which speaks in own units.
     values = {"p": shown.T, "own_x": own[0], "own_y": own[1], "own_p": summary.density.T}

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from ..arrays import Array
 from ..lattice.axis import Axis
 
@@ -27,3 +29,12 @@ class Tabulation:
     masses: dict[float, Array] = field(default_factory=dict)
     discrete: bool = False
     categories: tuple[str, ...] = ()
+
+
+def relative_to_peak(table: Tabulation) -> Array:
+    """The probabilities of counts, over the greatest at the same x. Point masses are cut to 1.
+
+    Where many counts share the probability, each has too little to be seen otherwise.
+    """
+    ordinary = table.density[:, ~np.isin(table.y, list(table.masses))]
+    return np.minimum(table.density / ordinary.max(axis=1, keepdims=True, initial=1e-300), 1)

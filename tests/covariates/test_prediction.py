@@ -7,6 +7,7 @@ from scipy import special, stats
 
 from benchmarks.made_up_tables import draw
 from bftcore import ConditionalDensity
+from bftcore.reports.tabulation import relative_to_peak
 
 
 @pytest.mark.parametrize(
@@ -148,3 +149,12 @@ def test_rows_beyond_the_samples_are_fitted_too(monkeypatch):
     x, y, truth = draw("two modes", 1000, 1)
     assert model.score(x[y > -3], y[y > -3]) > truth.logpdf(y)[y > -3].mean() - 0.25
     assert model.calibration().coverage() == pytest.approx(0.9, abs=0.03)
+
+
+def test_a_cap_on_counts_does_not_darken_the_other_counts():
+    rng, x, index = covariates(300, 0)
+    score = np.minimum(np.rint(85 + 12 * index + 6 * rng.normal(size=300)), 100)
+    summary = ConditionalDensity().fit(x, score).summary("x0", {"x1": 0})
+    at = np.abs(summary.x - 1.2).argmin()
+    assert summary.masses[100][at] == pytest.approx(stats.norm.sf(99.5, 99.4, 6), abs=0.2)
+    assert relative_to_peak(summary)[at, summary.y == 96] > 0.6

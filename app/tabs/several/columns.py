@@ -90,6 +90,9 @@ class ColumnChoice:
         )
         outcomes = {name: name for name in chosen.table.usable}
         can_fit = self.can_fit(chosen)
+        unlisted = ", ".join(
+            [name[:40] for name in chosen.table.names if name not in self._kinds][:8]
+        )
         return fold(
             "several",
             label,
@@ -97,6 +100,8 @@ class ColumnChoice:
                 "outcome", "Column to predict", outcomes, chosen.y, partial(setattr, self, "_y")
             ),
             column(*boxes, look="close ticks", label="x columns"),
+            bool(unlisted)
+            and text(f"Not usable as x, for example because it is an ID: {unlisted}.", "note"),
             row(
                 button("all", "Tick all", partial(tick, set(kinds), True)),
                 button("none", "Untick all", partial(tick, set(self._kinds), False)),

@@ -19,6 +19,7 @@ from bftcore.lattice.ticks import written
 from bftcore.reports.calibration import Calibration
 from bftcore.reports.heights import peak, shown_density
 from bftcore.reports.summary import Summary
+from bftcore.reports.tabulation import relative_to_peak
 
 from ...ui import style
 from ...ui.figures import (
@@ -112,8 +113,9 @@ class SlicePlots:
         lay_out(plot, "y", mesh.y)
         label_axis(plot.yaxis[0], abridged(summary.labels[1], 40))
         if summary.discrete:
-            top = np.maximum(summary.density.max(axis=1, keepdims=True), 1e-300)
-            self._picture.paint(mesh, summary.density / top, 0, 1, "P(y|x), relative to its peak")
+            self._picture.paint(
+                mesh, relative_to_peak(summary), 0, 1, "P(y|x), relative to its peak"
+            )
             if isinstance(plot.yaxis[0].ticker, BasicTicker):
                 plot.yaxis[0].ticker.min_interval = 1
         else:

@@ -267,7 +267,7 @@ def _about_points(fit: TableFit, shown: Slice) -> str:
     listed = ", ".join(held[:4]) + (f" and {len(held) - 4} more" if len(held) > 4 else "")
     return (
         f"Held at {listed}. The points are not observations: they are rows moved to these "
-        f"values, each keeping its {abridged(fit.columns.y)} at the quantile that it had."
+        "values. A row that lay high in its own distribution lies as high in this one."
     )
 
 

@@ -42,7 +42,7 @@ def _of_several_x(result: Result) -> list[str]:
     ]
     held = ", ".join(f"{name} = {_written(value, 6)}" for name, value in result["held"].items())
     return [
-        f"Log-loss per point: about {result['left_out_error']:.4f} left out",
+        f"Log-loss per left-out point (lower is better): {result['left_out_error']:.4f}",
         f"Of left-out points, {_coverage(result['coverage'])}.",
         "",
         "Relevance is 0 for no effect, and about 1 for an x that decides y alone.",

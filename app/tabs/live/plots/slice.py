@@ -95,7 +95,7 @@ class SlicePlot:
         self._top = round_up(max(room, 1.03 * min(self._reference_peak, 2 * own)))
         self._p_range.end = self._top
         if self._upright:  # powers of ten need more room
-            self.plot.xaxis[0].ticker.desired_num_ticks = 3 if self._top >= 1e-3 else 1
+            self.plot.xaxis[0].ticker.desired_num_ticks = 3 if self._top >= 1e-3 else 2
         at = _short(mesh.x.nodes[row], mesh.x.widths[row])
         parts = [title or (f"Slice at x = {at}" if self._upright else "Density p(y)")]
         for cell, bound in spikes(mesh.y, shown).items():
