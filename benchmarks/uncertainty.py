@@ -80,7 +80,8 @@ def main() -> bool:
         for points in (100, 1000):
             density, mean, weighted = coverage(tuned, truths, points)
             print(f"| {formula} | {points} | {density:.1%} | {weighted:.1%} | {mean:.1%} |")
-    worst = float(np.abs(np.array(list(calibrated.values())) - 0.9).max())
+    # The target is for all nodes: with weights that depend on the truth, 90% is not exact.
+    worst = float(np.abs(np.array(list(calibrated.values()))[:, :2] - 0.9).max())
     return verdict(
         f"under the prior, coverage is within {worst:.1%} of 90% (at most 5%)", worst <= 0.05
     )

@@ -48,6 +48,7 @@ class Page:
         monkeypatch.setattr(Region, "__init__", record)
         monkeypatch.setattr(Region, "refresh", lambda _: None)
         monkeypatch.setattr(Visit, "in_background", postpone)
+        dashboard.opening_snapshot()  # it is solved once, while workers still start
         monkeypatch.setattr(Worker, "start", lambda *_, **__: None)
         monkeypatch.setattr(BackgroundResult, "update", lambda *_: None)
         monkeypatch.setattr(dashboard, "connect", lambda _: lambda *_: None)
