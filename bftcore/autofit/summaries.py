@@ -54,8 +54,8 @@ def tabulated_on(
         up = np.rint(up)
         density = np.exp(on_grid(fit.log_density, up))
         # Ratings are all masses, and then none stands out.
-        exact = np.exp(on_grid(fit.log_density, outcome.masses)).T if masses else []
-        masses = dict(zip(masses, exact, strict=True)) if outcome.density else {}
+        exact = outcome.repeats.masses if outcome.density else ()
+        masses = {at: np.exp(fit.log_density(across, np.full(len(across), at))) for at in exact}
     elif outcome.density and outcome.support == (-np.inf, np.inf) and not averaged:
         density = rest[:, None] * np.exp(on_grid(outcome.density.log_density, up))
     elif outcome.density:  # it may be steep at a bound, so each cell gets its average
