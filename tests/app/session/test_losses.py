@@ -48,7 +48,8 @@ class Page:
         monkeypatch.setattr(Region, "__init__", record)
         monkeypatch.setattr(Region, "refresh", lambda _: None)
         monkeypatch.setattr(Visit, "in_background", postpone)
-        dashboard.opening_snapshot()  # it is solved once, while workers still start
+        monkeypatch.setattr(dashboard, "opening_snapshot", lambda: None)
+        monkeypatch.setattr(Worker, "adopt", lambda *_: None)
         monkeypatch.setattr(Worker, "start", lambda *_, **__: None)
         monkeypatch.setattr(BackgroundResult, "update", lambda *_: None)
         monkeypatch.setattr(dashboard, "connect", lambda _: lambda *_: None)

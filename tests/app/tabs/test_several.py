@@ -44,7 +44,8 @@ class Visitor(Page):
                 self.downloads.append(message["content"])
 
         monkeypatch.setattr(Region, "_send_msg", send)
-        dashboard.opening_snapshot()  # it is solved once, while workers still start
+        monkeypatch.setattr(dashboard, "opening_snapshot", lambda: None)
+        monkeypatch.setattr(Worker, "adopt", lambda *_: None)
         monkeypatch.setattr(Worker, "start", lambda *_, **__: None)
         monkeypatch.setattr(dashboard, "connect", lambda _: lambda do, _: self.waiting.put(do))
         with set_curdoc(Document()):
