@@ -137,7 +137,7 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
             if self.y_period is not None:
                 raise InputError("a periodic y needs one numeric x, and no weights or template")
             columns = reading.columns_of(raw)
-            _check_points(len(next(iter(columns.values()))), ys, weights)
+            _check_points(reading.row_count(columns), ys, weights)
             if len(raw) > 1 and np.asarray(y).ndim == 2:
                 message = "A column-vector y was passed when a 1d array was expected"
                 warnings.warn(message, DataConversionWarning, stacklevel=2)
@@ -196,7 +196,7 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
                 x = columns[self.labels_[0]].reshape(shape)
             return fit.outcome, *samples.paired(x, other, name)
         columns, shape = matched(x, self.covariates_, hasattr(self, "feature_names_in_"))
-        rows = np.arange(len(next(iter(columns.values())))).reshape(shape)
+        rows = np.arange(reading.row_count(columns)).reshape(shape)
         if rows.ndim == 1 and np.ndim(other) == 2:
             rows = rows[:, None]
         return fit.at(columns), *samples.paired(rows, other, name)

@@ -128,6 +128,10 @@ def column_of(values: Any, name: str, kind: str | None = None) -> Column:
     return np.array(converted, DATES) if kind == "date" else _checked(np.array(converted), name)
 
 
+def row_count(columns: Columns) -> int:
+    return len(next(iter(columns.values())))
+
+
 def kind_of(column: Column) -> str:
     return {"f": "number", "M": "date", "O": "category"}[column.dtype.kind]
 

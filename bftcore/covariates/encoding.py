@@ -13,7 +13,7 @@ from ..autofit.samples import period_of
 from ..autofit.scales import Coordinate, declared_support, knee_of, within
 from ..errors import InputError
 from ..lattice.axis import Scale
-from .columns import DATES, Column, Columns, kind_of, missing
+from .columns import DATES, Column, Columns, kind_of, missing, row_count
 
 _MOST_LEVELS = 200
 # In units of the covariate's spread. A wilder value says no more than this one.
@@ -205,7 +205,7 @@ class Encoding:
             for block in encoder.blocks(columns[encoder.covariate.name]):
                 yield number, block
         # It is used only if nothing else varies.
-        yield -1, np.zeros((len(next(iter(columns.values()))), 1))
+        yield -1, np.zeros((row_count(columns), 1))
 
     def __call__(self, columns: Columns) -> Array:
         """[row, feature]"""

@@ -16,7 +16,7 @@ from ..autofit.separation import Separation
 from ..lattice.axis import Scale
 from .centre import SAMPLE
 from .classes import ClassShares
-from .columns import Columns
+from .columns import Columns, row_count
 from .density import Places, TableDensity
 from .encoding import Encoding
 from .folds import blurred
@@ -132,10 +132,7 @@ class TableFit:
     @cached_property
     def relevance(self) -> dict[str, float]:
         def quantiles(columns: Columns, levels: Array) -> Array:
-            outcome, rows = (
-                self.at(columns),
-                np.arange(len(next(iter(columns.values()))), dtype=float),
-            )
+            outcome, rows = self.at(columns), np.arange(row_count(columns), dtype=float)
             found = outcome.quantile(np.repeat(rows, levels.size), np.tile(levels[0], len(rows)))
             return found.reshape(len(rows), -1)
 
