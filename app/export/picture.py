@@ -172,5 +172,5 @@ def _key_entries(rows: dict[str, list[str]]) -> list[tuple[Any, str]]:
     """A key is laid out for the browser's type, so here it becomes a legend."""
     return [
         (Line2D([], [], color=rgba(colour), **_MARKS[mark]), text)
-        for text, colour, mark in zip(rows["text"], rows["colour"], rows["mark"], strict=True)
+        for text, colour, mark in key.entries_in(rows)
     ]

@@ -1,34 +1,44 @@
 """Helpers that all live plots share."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from bokeh.layouts import row
-from bokeh.models import ColumnDataSource, DataRange1d, PlainText
-from bokeh.plotting import figure
+from bokeh.models import ColumnDataSource, DataRange1d, Grid, LinearAxis, PlainText, Plot, Range
 
 from bftcore import Axis
 from bftcore.reports.axes import mark, readable_numbers
 from bftcore.reports.heights import shown_density as shown_density
 
-Figure = Any  # Bokeh's figure, whose generated attributes defeat type checking
+Figure = Any  # Bokeh's Plot, whose generated attributes defeat type checking
+# The page's scripts and styles know a plot by it.
+PLOT_CLASS = "plot"
 
 
-def new_figure(name: str, title: str, share: float = 1.0, **options: Any) -> Figure:
-    """`share` is the figure's part of the width of its row."""
-    plot: Figure = figure(
+def new_figure(
+    name: str, title: str, x_range: Range, y_range: Range, share: float = 1.0, grid: bool = True
+) -> Figure:
+    """`share` is the figure's part of the width of its row. `layers.draw` adds glyphs to it.
+
+    Bokeh's `figure` would build most of the parts twice.
+    """
+    numbers = readable_numbers()
+    axes = across, up = LinearAxis(formatter=numbers), LinearAxis(formatter=numbers)
+    plot: Figure = Plot(
         name=name,
-        title=title,
-        tools="",
+        x_range=x_range,
+        y_range=y_range,
+        below=[across],
+        left=[up],
+        center=[Grid(dimension=k, axis=axis) for k, axis in enumerate(axes) if grid],
         toolbar_location=None,
         sizing_mode="stretch_both",
+        css_classes=[PLOT_CLASS],
         styles={"flex": f"{share} 1 0", "min-width": "0", "min-height": "0"},
         min_border_left=52,
         min_border_right=12,
-        **options,
     )
-    plot.axis.formatter = readable_numbers()
+    plot.title.text = title
     return plot
 
 
@@ -46,18 +56,10 @@ def fitted_range(**options: Any) -> DataRange1d:
     return DataRange1d(syncable=False, **options)
 
 
-def without_spare_glyphs(plots: Sequence[Figure]) -> Sequence[Figure]:
-    """Nothing here is selected or muted, and each copy of a glyph is a model to send and build."""
-    for plot in plots:
-        for renderer in plot.renderers:
-            renderer.update(nonselection_glyph=None, muted_glyph=None)
-    return plots
-
-
 def line_of(share: float, *plots: Figure) -> Any:
     """A row of figures, with its part of the height."""
     look = {"flex": f"{share} 1 0", "min-height": "0"}
-    return row(*without_spare_glyphs(plots), sizing_mode="stretch_both", styles=look)
+    return row(*plots, sizing_mode="stretch_both", styles=look)
 
 
 def update(target: ColumnDataSource, **columns: Any) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from bokeh.models import BasicTicker, ColorBar, Image, LinearColorMapper, Range1d
+from bokeh.models import BasicTicker, ColorBar, Image, Range1d
 from bokeh.palettes import Cividis256
 
 from bftcore import Mesh
@@ -25,15 +25,17 @@ class Picture:
 
     def __init__(self, name: str, title: str, palette: Sequence[str], share: float) -> None:
         self.title, self._x_ticks = title, 6 if share > 1.5 else 3
-        self.plot = new_figure(name, title, share, x_range=Range1d(), y_range=Range1d())
-        self.plot.center = []  # the grids, which the picture would cover
+        self.plot = new_figure(name, title, Range1d(), Range1d(), share, grid=False)
         self.plot.min_border_right = 62  # so that the colour bar's labels never move the picture
         self.plot.background_fill_color = "#3d4653"
         self.image = source("image", "x", "y", "dw", "dh", name=f"{name}-image")
-        self._colours = LinearColorMapper(palette=palette, low=0, high=1)
-        draw(self.plot, self.image, Image, color_mapper=self._colours)
-        bar = ColorBar(color_mapper=self._colours, ticker=BasicTicker(desired_num_ticks=5))
-        bar.formatter = readable_numbers()
+        self._colours = draw(self.plot, self.image, Image).glyph.color_mapper
+        self._colours.update(palette=palette, low=0, high=1)
+        bar = ColorBar(
+            color_mapper=self._colours,
+            ticker=BasicTicker(desired_num_ticks=5),
+            formatter=readable_numbers(),
+        )
         self.plot.add_layout(bar, "right")
 
     def set_axes(self, mesh: Mesh) -> None:

@@ -4,18 +4,21 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from bokeh.core.properties import value
-from bokeh.models import CustomJS, Range1d, Text, Title
+from bokeh.models import CustomJS, Range1d, Text
 
 from . import style
 from .figures import Figure, source, update
 from .layers import draw
 
 SOLID, DASHED, AREA, RING = "▬", "- -", "■", "○"
-_ROW_PIXELS, _LETTER_PIXELS, _MARK_PIXELS, _GAP_PIXELS = 15, 6.1, 17, 9
+_ROW_PIXELS, _MARK_PIXELS, _GAP_PIXELS = 15, 17, 11
+# The widths of letters in the key's type, to the nearest of three.
+_NARROW, _WIDE = " !'(),-./:;I[]fijlrt|", "%@MWmw…"
+_NARROW_PIXELS, _USUAL_PIXELS, _WIDE_PIXELS = 3.3, 6.7, 10.3
 # The page enlarges the type for a presentation, and then fewer entries fit a row.
 _REPORT_SCALE = """
 const scale = window.plotTypeScale ?? 1;
-if (scale !== (room.tags[0] ?? 1)) room.tags = [scale];
+if (scale !== (cb_obj.tags[0] ?? 1)) cb_obj.tags = [scale];
 """
 
 
@@ -31,22 +34,21 @@ class Key:
     def __init__(self, plot: Figure) -> None:
         self._width, self._type_scale = 280, 1.0
         self._entries: Sequence[Entry] = ()
-        columns = "across", "indent", "down", "text", "colour", "mark"
-        self._source = source(*columns, name=f"{plot.name}-key")
+        self._title = plot.title
+        self._source = source("across", "down", "text", "colour", name=f"{plot.name}-key")
         plot.extra_x_ranges["key"] = plot.extra_y_ranges["key"] = Range1d()
-        look = {
-            "x": 0, "y": 1, "y_offset": "down", "level": "annotation",
-            "x_range_name": "key", "y_range_name": "key", "text_baseline": "middle",
-            "text_font": value(style.FONT), "text_font_size": "12px",
-        }  # fmt: skip
-        draw(plot, self._source, Text, x_offset="indent", text="text", text_color=style.INK, **look)
-        draw(plot, self._source, Text, x_offset="across", text="mark", text_color="colour", **look)
-        # Blank lines of a second title keep the room free.
-        self._room = Title(text=" ", text_font_size="12px", text_line_height=1.15, standoff=2)
-        plot.add_layout(self._room, "above")
+        draw(
+            plot, self._source, Text, x=0, y=1, x_offset="across", y_offset="down",
+            x_range_name="key", y_range_name="key", level="annotation", text_color="colour",
+            text_baseline="middle", text_font=value(style.FONT), text_font_size="12px",
+        )  # fmt: skip
+        self._keep_room(1)
         plot.on_change("inner_width", self._resized)
-        plot.js_on_change("inner_width", CustomJS(args={"room": self._room}, code=_REPORT_SCALE))
-        self._room.on_change("tags", self._rescaled)
+        plot.js_on_change("inner_width", CustomJS(code=_REPORT_SCALE))
+        plot.on_change("tags", self._rescaled)
+
+    def _keep_room(self, rows: int) -> None:
+        self._title.padding = {"bottom": round(rows * _ROW_PIXELS * self._type_scale) + 1}
 
     def _resized(self, attr: str, old: int, new: int) -> None:
         if new > 0:
@@ -64,16 +66,30 @@ class Key:
         self._entries = entries
         places, across, row = [], 0.0, 0
         for entry in entries:
-            width = _MARK_PIXELS + _LETTER_PIXELS * len(entry.text)
+            width = _MARK_PIXELS + sum(map(_pixels, entry.text))
             if across and across + width > self._width / self._type_scale + _GAP_PIXELS:
                 across, row = 0.0, row + 1
             places.append((across, row))
             across += width + _GAP_PIXELS
-        self._room.text = "\n".join([" "] * (row + 1))
+        self._keep_room(row + 1)
+        # One glyph draws all the texts, and then all the marks.
         update(
             self._source,
-            across=[left for left, _ in places],
-            indent=[left + _MARK_PIXELS for left, _ in places],
-            down=[_ROW_PIXELS * (own - row - 0.6) for _, own in places],
-            **{name: [getattr(entry, name) for entry in entries] for name in Entry._fields},
+            across=[left + indent for indent in (_MARK_PIXELS, 0) for left, _ in places],
+            down=[_ROW_PIXELS * (own - row - 0.6) for _, own in places] * 2,
+            text=[entry.text for entry in entries] + [entry.mark for entry in entries],
+            colour=[style.INK] * len(entries) + [entry.colour for entry in entries],
         )
+
+
+def entries_in(columns: dict[str, list[str]]) -> list[Entry]:
+    """Those that a key's source holds."""
+    texts, colours = columns["text"], columns["colour"]
+    count = len(texts) // 2
+    return list(map(Entry, texts[:count], colours[count:], texts[count:]))
+
+
+def _pixels(letter: str) -> float:
+    if letter in _NARROW:
+        return _NARROW_PIXELS
+    return _WIDE_PIXELS if letter in _WIDE else _USUAL_PIXELS

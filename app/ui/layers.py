@@ -9,12 +9,18 @@ from bokeh.models import ColumnDataSource, Glyph, GlyphRenderer
 from .figures import Figure
 
 Renderer = Any  # Bokeh's GlyphRenderer, whose generated attributes defeat type checking
+LOOK_FROM_COLUMNS = {"line_color": "colour", "line_width": "width", "line_alpha": "alpha"}
+
+
+def coloured(colour: str, alpha: float | str = 1.0) -> dict[str, Any]:
+    """The properties of a glyph whose inside and outline look the same."""
+    return {"fill_color": colour, "line_color": colour, "fill_alpha": alpha, "line_alpha": alpha}
 
 
 def renderer(source: ColumnDataSource, kind: type[Glyph], **properties: Any) -> Renderer:
     """The properties are those of the glyph and of its renderer, such as `level` and `view`.
 
-    A figure's own methods would build the glyph twice more, as unselected and as muted.
+    The methods of Bokeh's `figure` would build the glyph twice more, as unselected and as muted.
     """
     own = {name: properties.pop(name) for name in properties.keys() - kind.properties()}
     return GlyphRenderer(

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-from bokeh.models import Range1d
+from bokeh.models import MultiLine, Patches, Range1d, Scatter
 from numpy.typing import ArrayLike
 
 from bftcore import Axis
@@ -13,6 +13,7 @@ from bftcore.reports.axes import mark
 from . import style
 from .figures import empty, label_axis, new_figure, round_up, source, update
 from .key import Entry, Key
+from .layers import LOOK_FROM_COLUMNS, coloured, draw
 
 
 @dataclass(frozen=True)
@@ -53,20 +54,18 @@ def rounded_span(*values: Array) -> tuple[float, float]:
 
 class LinesPlot:
     def __init__(self, name: str, share: float) -> None:
-        self.plot = plot = new_figure(name, " ", share, x_range=Range1d(), y_range=Range1d())
+        self.plot = plot = new_figure(name, " ", Range1d(), Range1d(), share)
         plot.xaxis.ticker.desired_num_ticks = 4
         self._bands = source("xs", "ys", "colour", name=f"{name}-bands")
         self._lines = source("xs", "ys", "colour", "width", "dash", "alpha", name=f"{name}-lines")
         self._dots = source("x", "y")
-        plot.patches(source=self._bands, color="colour", alpha=0.18, line_color=None)
-        plot.multi_line(
-            source=self._lines, color="colour", line_width="width", line_dash="dash", alpha="alpha"
-        )
+        draw(plot, self._bands, Patches, fill_color="colour", fill_alpha=0.18, line_color=None)
+        draw(plot, self._lines, MultiLine, line_dash="dash", **LOOK_FROM_COLUMNS)
         self._points = source("x", "y", name=f"{name}-points")
-        self._marks = plot.scatter(
-            "x", "y", source=self._points, fill_color=style.INK, line_color="white"
+        self._marks = draw(
+            plot, self._points, Scatter, fill_color=style.INK, line_color="white"
         ).glyph
-        plot.scatter("x", "y", source=self._dots, color=style.TEST_COLOUR, size=10)
+        draw(plot, self._dots, Scatter, size=10, **coloured(style.TEST_COLOUR))
         self._key = Key(plot)
 
     def show(self, drawing: Drawing) -> None:

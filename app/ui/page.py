@@ -24,6 +24,7 @@ class Page(pn.Template):
 
     def __init__(self, document: Document, name: str, parts: Mapping[str, Any]) -> None:
         super().__init__(_compiled(name), items=dict(parts))
+        self.add_variable("regions", _compiled("regions.html"))
         self.add_variable("style", style)
         self.add_variable("asset", page_asset)
         # Panel's own icon address misses a prefix. And it takes its styles from the internet

@@ -34,21 +34,9 @@ class Region(OrderedComponent):
     file_limit = param.Integer(MAX_FILE_BYTES)
     typing_limit = param.Integer(MAX_TYPED)
 
-    _esm = "\n".join(
-        page_asset(f"{name}.js")
-        for name in (
-            "icons",
-            "waiting",
-            "typing",
-            "widgets",
-            "lesson",
-            "room",
-            "recovery",
-            "pictures",
-            "region",
-        )
-    )
-    _stylesheets = [page_asset(f"{name}.css") for name in ("widgets", "lesson", "room")]  # noqa: RUF012
+    # The page has the script and the styles, in `regions.html`. Here Panel would send them with
+    # each region, and the browser would translate the script before it ran it.
+    _esm = "export const render = (view) => renderRegion(view);"
 
     def __init__(
         self, visit: Visit, build: Callable[[], Widget], recovery: Recovery | None = None

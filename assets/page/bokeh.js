@@ -159,7 +159,7 @@ document.addEventListener(
   "pointermove",
   (event) => {
     if (event.pointerType !== "touch") return;
-    const plot = event.composedPath().find((el) => el.classList?.contains("bk-Figure"));
+    const plot = event.composedPath().find((el) => el.classList?.contains("plot"));
     if (plot && getComputedStyle(plot).touchAction !== "none") event.stopPropagation();
   },
   { capture: true },

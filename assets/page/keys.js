@@ -13,7 +13,7 @@ let pressedPlot = false;
 document.addEventListener("input", () => (pressedPlot = false), { capture: true });
 document.addEventListener(
   "pointerdown",
-  (event) => (pressedPlot = event.composedPath().some((el) => el.classList?.contains("bk-Figure"))),
+  (event) => (pressedPlot = event.composedPath().some((el) => el.classList?.contains("plot"))),
   { capture: true },
 );
 

@@ -17,7 +17,11 @@ const address = location.origin + location.pathname;
 
 const firstKey = (node) => node.key ?? node.children.map(firstKey).find(Boolean);
 
-export function render({ model }) {
+const STYLES = new CSSStyleSheet();
+STYLES.replaceSync(document.getElementById("region-styles").textContent);
+
+globalThis.renderRegion = function ({ model, el }) {
+  el.getRootNode().adoptedStyleSheets = [STYLES];
   let shown = JSON.parse(model.shown);
   let sent = shown.answered;
   let waiting = null;
@@ -125,4 +129,4 @@ export function render({ model }) {
     reloadWhenBack(Bokeh.documents[0]);
   }
   return root.el;
-}
+};

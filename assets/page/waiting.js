@@ -186,4 +186,4 @@ function makeQueue() {
   };
 }
 
-const queue = (globalThis.bftQueue ??= makeQueue());
+const queue = makeQueue();

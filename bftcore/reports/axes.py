@@ -17,8 +17,11 @@ const spare = gap ? Math.floor(Math.log10(Math.abs(tick) / gap)) + 4 : 12
 const value = Number(tick.toPrecision(Math.min(Math.max(spare, 3), 15)))
 const largest = Math.max(...ticks.map(Math.abs))
 if (largest >= least && largest < 1e12) {
-  const useGrouping = largest >= 1e4
-  return value.toLocaleString("en-US", {useGrouping, maximumSignificantDigits: 15})
+  // As `toLocaleString` would, which takes a fifth of each painting.
+  const plain = Math.abs(value) < 1e-6 ? value.toFixed(20).replace(/0+$/, "") : String(value)
+  const [whole, ...fraction] = plain.split(".")
+  const grouped = largest >= 1e4 ? whole.replace(/\\B(?=(\\d{3})+$)/g, ",") : whole
+  return [grouped, ...fraction].join(".")
 }
 const [mantissa, exponent] = value.toExponential().replace("+", "").split("e")
 const power = [...exponent].map(each => "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"["-0123456789".indexOf(each)]).join("")

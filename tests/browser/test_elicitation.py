@@ -187,4 +187,4 @@ def test_two_rounds_with_three_experts_five_seeds_and_data(visitor):
     assert "Ann (made up)" not in report
     visitor.press("Judgements")
     visitor.until(lambda: visitor.box("stated")["width"])
-    expect(page.locator(".bk-Figure:visible")).to_have_count(1)
+    expect(page.locator(".plot:visible")).to_have_count(1)

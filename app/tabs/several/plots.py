@@ -8,9 +8,15 @@ from bokeh.layouts import column, row
 from bokeh.models import (
     BasicTicker,
     FixedTicker,
+    HBar,
+    Line,
+    MultiLine,
     NoOverlap,
     NumeralTickFormatter,
     PlainText,
+    Range1d,
+    Scatter,
+    VArea,
 )
 from bokeh.palettes import Viridis256
 
@@ -29,10 +35,10 @@ from ...ui.figures import (
     new_figure,
     round_up,
     source,
-    without_spare_glyphs,
 )
 from ...ui.images import Picture, drawn_points
 from ...ui.key import DASHED, RING, Entry, Key
+from ...ui.layers import coloured, draw
 from ...ui.scales import drawn_at, kept_inside
 from .date_ticks import date_ticks
 from .fitting import TableFit
@@ -52,11 +58,19 @@ class SlicePlots:
         self._picture = Picture("several-density", "", Viridis256, share=2.5)
         plot = self._picture.plot
         self._points = source("x", "y", name="several-points")
-        self._dots = plot.scatter("x", "y", source=self._points, color="white", line_color=None)
+        self._dots = draw(plot, self._points, Scatter, fill_color="white", line_color=None)
         self._curves = source("x", "low", "median", "high", name="several-quantiles")
         for side in ("low", "high"):
-            plot.line("x", side, source=self._curves, color=_CURVE, width=1.5, line_dash=[5, 4])
-        plot.line("x", "median", source=self._curves, color=_CURVE, width=2.5)
+            draw(
+                plot,
+                self._curves,
+                Line,
+                y=side,
+                line_color=_CURVE,
+                line_width=1.5,
+                line_dash=[5, 4],
+            )
+        draw(plot, self._curves, Line, y="median", line_color=_CURVE, line_width=2.5)
         rows = "rows, moved to the held values" if len(fit.covariates) > 1 else "rows"
         curves = [Entry("median", _CURVE), Entry("5% and 95% ", _CURVE, DASHED)]
         Key(plot).show([*curves, Entry(rows, style.MUTED, RING)])
@@ -71,13 +85,13 @@ class SlicePlots:
 
     def _masses_plot(self, summary: Summary) -> Figure:
         """It stands above the density, and shares its x axis."""
-        ranges: dict[str, Any] = {"x_range": self._picture.plot.x_range, "y_range": (0, 1)}
-        plot = new_figure("several-exact", "Probability of an exact value", **ranges)
+        along = self._picture.plot.x_range
+        plot = new_figure("several-exact", "Probability of an exact value", along, Range1d())
         plot.xaxis.visible = plot.xgrid.visible = False
         plot.styles = {**plot.styles, "--plot-height": "140px"}  # on a phone
         plot.min_border_right = self._picture.plot.min_border_right
         plot.yaxis[0].update(ticker=[0, 0.5, 1], formatter=NumeralTickFormatter(format="0%"))
-        plot.multi_line(source=self._masses, color="colour", line_width=2.5)
+        draw(plot, self._masses, MultiLine, line_color="colour", line_width=2.5)
         named = enumerate(map(written, summary.masses))
         Key(plot).show([Entry(f"exactly {value}", style.curve_colour(k)) for k, value in named])
         return plot
@@ -150,7 +164,7 @@ def _cells(values: np.ndarray) -> Axis:
 
 def _stack(share: float, plots: Sequence[Figure]) -> Any:
     look = {"flex": f"{share} 1 0", "min-width": "0"}
-    return column(*without_spare_glyphs(plots), sizing_mode="stretch_both", styles=look)
+    return column(*plots, sizing_mode="stretch_both", styles=look)
 
 
 def _name_ticks(axis: Any, names: dict[Any, str]) -> None:
@@ -163,32 +177,37 @@ def _relevance_plot(relevance: dict[str, float], along: str) -> Figure:
     names = list(relevance)[:_MOST_BARS]
     values = [relevance[name] for name in names]
     title = "Relevance" if len(relevance) <= _MOST_BARS else f"Relevance: the top {_MOST_BARS}"
-    plot = new_figure(
-        "several-relevance",
-        title,
-        x_range=(0, max(1.05 * values[0], 0.1)),
-        y_range=(len(names) - 0.5, -0.5),
-    )
+    across = Range1d(start=0, end=max(1.05 * values[0], 0.1))
+    plot = new_figure("several-relevance", title, across, Range1d(start=len(names) - 0.5, end=-0.5))
     bars = source(name="several-bars")
     colours = [_CURVE if name == along else style.PRIMARY for name in names]
     bars.data = {"y": list(range(len(names))), "right": values, "colour": colours}
-    plot.hbar(y="y", right="right", height=0.7, color="colour", source=bars)
+    draw(plot, bars, HBar, left=0, height=0.7, **coloured("colour"))
     _name_ticks(plot.yaxis[0], dict(enumerate(names)))
-    plot.xaxis.ticker = plot.xgrid.ticker = BasicTicker(desired_num_ticks=4)
+    plot.xaxis.ticker.desired_num_ticks = 4
     plot.ygrid.visible = False
     return plot
 
 
 def _calibration_plot(calibration: Calibration) -> Figure:
-    plot = new_figure("several-calibration", "Calibration", x_range=(0, 1), y_range=(0, 1))
+    plot = new_figure("several-calibration", "Calibration", Range1d(), Range1d())
     levels = calibration.levels
     chance = 2 * np.sqrt(levels * (1 - levels) / calibration.count)
-    plot.varea(levels, levels - chance, levels + chance, color=style.MUTED, alpha=0.2)
-    plot.line([0, 1], [0, 1], color=style.MUTED, line_dash=[4, 3])
     shares = source(name="several-shares")
-    shares.data = {"level": levels, "observed": calibration.observed}
-    plot.line("level", "observed", source=shares, color=style.PRIMARY, width=2.5)
-    plot.axis.ticker = plot.grid.ticker = FixedTicker(ticks=[0, 0.25, 0.5, 0.75, 1])
+    shares.data = {
+        "level": levels,
+        "observed": calibration.observed,
+        "low": levels - chance,
+        "high": levels + chance,
+    }
+    draw(
+        plot, shares, VArea, x="level", y1="low", y2="high", fill_color=style.MUTED, fill_alpha=0.2
+    )
+    diagonal = source()
+    diagonal.data = {"x": [0, 1], "y": [0, 1]}
+    draw(plot, diagonal, Line, line_color=style.MUTED, line_dash=[4, 3])
+    draw(plot, shares, Line, x="level", y="observed", line_color=style.PRIMARY, line_width=2.5)
+    plot.axis.ticker = FixedTicker(ticks=[0, 0.25, 0.5, 0.75, 1])
     plot.axis.formatter = NumeralTickFormatter(format="0%")
     plot.min_border_right = 20
     label_axis(plot.xaxis[0], "predicted quantile")

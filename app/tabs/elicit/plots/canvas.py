@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from bokeh.models import Span
+from bokeh.models import Line, MultiLine, Quad, Scatter, Span
 from bokeh.palettes import Viridis256
 
 from bftcore import Mesh
@@ -14,6 +14,7 @@ from bftcore.scenario import Template
 from ....compute.visit import Visit
 from ....ui.figures import empty, round_up, short, shown_density, source
 from ....ui.images import Picture
+from ....ui.layers import LOOK_FROM_COLUMNS, draw
 from ..coordinates import drawn, ends
 from ..editor import Editor
 from ..gestures import STACK_WIDTH
@@ -41,10 +42,10 @@ class Canvas(Picture):
         self._chips = source("left", "right", "bottom", "top", name="stated-chips")
         self._path = source("x", "y")
         plot = self.plot
-        plot.multi_line(source=self._lines, color="white", line_width="width", alpha="alpha")
-        plot.quad(source=self._chips, color=MARK, line_color="white")
-        plot.scatter("x", "y", source=self._dots, size=13, color=MARK, line_color="white")
-        plot.line("x", "y", source=self._path, color=MARK, line_width=3)
+        draw(plot, self._lines, MultiLine, **LOOK_FROM_COLUMNS | {"line_color": "white"})
+        draw(plot, self._chips, Quad, fill_color=MARK, line_color="white")
+        draw(plot, self._dots, Scatter, size=13, fill_color=MARK, line_color="white")
+        draw(plot, self._path, Line, line_color=MARK, line_width=3)
         self._marker = Span(dimension="height", line_color="white", line_dash=[2, 3])
         plot.add_layout(self._marker)
         self._shown: tuple[object, ...] = ()

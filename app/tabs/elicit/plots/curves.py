@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from bokeh.models import Range1d, Span
+from bokeh.models import MultiLine, Range1d, Scatter, Span
 
 from bftcore import Scenario
 from bftcore.arrays import Array
@@ -24,6 +24,7 @@ from ....ui.figures import (
 )
 from ....ui.images import drawn_points
 from ....ui.key import Entry, Key
+from ....ui.layers import LOOK_FROM_COLUMNS, draw
 from ..coordinates import drawn
 
 
@@ -48,13 +49,14 @@ class PaddedKey(Key):
 
 class Curves:
     def __init__(self, name: str) -> None:
-        self.plot = plot = new_figure(name, " ", x_range=Range1d(), y_range=Range1d())
+        self.plot = plot = new_figure(name, " ", Range1d(), Range1d())
         self._curves = source("xs", "ys", "colour", "width", "alpha", name=f"{name}-curves")
         self._points = source("y", name=f"{name}-points")
-        plot.multi_line(source=self._curves, color="colour", line_width="width", alpha="alpha")
-        plot.scatter(
-            "y", 0, source=self._points, marker="dash", angle=np.pi / 2, size=26, color=style.INK
-        )
+        draw(plot, self._curves, MultiLine, **LOOK_FROM_COLUMNS)
+        draw(
+            plot, self._points, Scatter, x="y", y=0, marker="dash", angle=np.pi / 2, size=26,
+            line_color=style.INK,
+        )  # fmt: skip
         self._threshold = Span(dimension="height", line_color=style.INK, line_dash=[5, 4])
         plot.add_layout(self._threshold)
         self._key = PaddedKey(plot)

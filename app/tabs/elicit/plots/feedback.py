@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from bokeh.models import BasicTicker, Range1d, Span
+from bokeh.models import MultiLine, Range1d, Scatter, Span
 
 from bftcore import Scenario
 from bftcore.arrays import Array
@@ -23,6 +23,7 @@ from ....ui.figures import (
     shown_density,
     source,
 )
+from ....ui.layers import LOOK_FROM_COLUMNS, coloured, draw
 from ..coordinates import drawn
 from .curves import Curve, Curves
 from .labels import label_axes
@@ -64,22 +65,19 @@ class FeedbackPlots:
     """The plots share the canvas's ranges. For a single quantity, only `single` is shown."""
 
     def __init__(self, canvas: Figure) -> None:
-        both = {"x_range": canvas.x_range, "y_range": canvas.y_range}
-        self.draws = new_figure(
-            "prior-draws", "Draws at the dotted x", x_range=Range1d(), y_range=canvas.y_range,
-            x_axis_label="density",
-        )  # fmt: skip
-        self.draws.xaxis.ticker = self.draws.xgrid.ticker = BasicTicker(desired_num_ticks=3)
+        self.draws = new_figure("prior-draws", "Draws at the dotted x", Range1d(), canvas.y_range)
+        self.draws.xaxis.axis_label = "density"
+        self.draws.xaxis.ticker.desired_num_ticks = 3
         self._curves = source("xs", "ys", "colour", "width", "alpha", name="prior-draw-curves")
-        self.draws.multi_line(
-            source=self._curves, color="colour", line_width="width", alpha="alpha"
-        )
+        draw(self.draws, self._curves, MultiLine, **LOOK_FROM_COLUMNS)
         self._threshold = Span(dimension="width", line_color=style.INK, line_dash=[5, 4])
         self.draws.add_layout(self._threshold)
         self._sets = [source("x", "y", name=f"simulated-{k}") for k in (1, 2)]
-        self.lower = [new_figure(f"simulation-{k}", " ", **both) for k in (1, 2)]
+        self.lower = [
+            new_figure(f"simulation-{k}", " ", canvas.x_range, canvas.y_range) for k in (1, 2)
+        ]
         for plot, points in zip(self.lower, self._sets, strict=True):
-            plot.scatter("x", "y", source=points, color=style.PRIMARY, alpha=0.7, size=5)
+            draw(plot, points, Scatter, size=5, **coloured(style.PRIMARY, 0.7))
         self.single = Curves("single-draws")
 
     def show(self, implied: Implied, colour: str) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from bokeh.models import Quad, Scatter
 
 from bftcore import Scenario
 from bftcore.arrays import Array
@@ -12,6 +13,7 @@ from bftcore.elicitation import density_of
 from ....compute.visit import Visit
 from ....ui import style
 from ....ui.figures import empty, short, source
+from ....ui.layers import coloured, draw
 from ..coordinates import drawn
 from ..editor import Editor
 from ..result import BackgroundResult
@@ -28,8 +30,8 @@ class SingleCanvas(Curves):
         super().__init__("stated-curve")
         self._dots = source("x", "y", name="stated-curve-dots")
         self._chips = source("left", "right", "bottom", "top")
-        self.plot.quad(source=self._chips, color=MARK, line_color="white", alpha=0.7)
-        self.plot.scatter("x", "y", source=self._dots, size=13, color=MARK, line_color="white")
+        draw(self.plot, self._chips, Quad, **coloured(MARK, 0.7) | {"line_color": "white"})
+        draw(self.plot, self._dots, Scatter, size=13, fill_color=MARK, line_color="white")
         self._stated = BackgroundResult(visit, _density)
         self._shown: tuple[object, ...] = ()
         self._curve: tuple[Scenario, Array] | None = None

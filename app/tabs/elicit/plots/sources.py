@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from bokeh.models import Range1d
+from bokeh.models import MultiLine, Patches, Range1d, Scatter, Segment
 from bokeh.palettes import Viridis256
 
 from bftcore import Scenario
@@ -22,6 +22,7 @@ from ....ui.figures import (
 )
 from ....ui.images import Picture, drawn_points
 from ....ui.key import Entry
+from ....ui.layers import coloured, draw
 from ..coordinates import drawn
 from .curves import PaddedKey
 from .labels import colour_of, label_axes, with_unit
@@ -33,11 +34,11 @@ _BAND = np.array([0.05, 0.5, 0.95])
 class Bands:
     def __init__(self) -> None:
         title = "Each expert's median and 90% range"
-        self.plot = new_figure("experts", title, x_range=Range1d(), y_range=Range1d())
+        self.plot = new_figure("experts", title, Range1d(), Range1d())
         self._bands = source("xs", "ys", "colour", name="expert-bands")
         self._medians = source("xs", "ys", "colour")
-        self.plot.patches(source=self._bands, color="colour", alpha=0.2, line_color=None)
-        self.plot.multi_line(source=self._medians, color="colour", line_width=2.5)
+        draw(self.plot, self._bands, Patches, fill_color="colour", fill_alpha=0.2, line_color=None)
+        draw(self.plot, self._medians, MultiLine, line_color="colour", line_width=2.5)
         self._key = PaddedKey(self.plot)
 
     def show(self, scenario: Scenario, experts: Sequence[Summary]) -> None:
@@ -61,7 +62,7 @@ class DensityPicture(Picture):
     def __init__(self, name: str) -> None:
         super().__init__(name, " ", Viridis256, share=1.0)
         self._points = source("x", "y", name=f"{name}-points")
-        self.plot.scatter("x", "y", source=self._points, size=7, color="white", line_color="black")
+        draw(self.plot, self._points, Scatter, size=7, fill_color="white", line_color="black")
 
     def show(
         self,
@@ -84,12 +85,15 @@ class DensityPicture(Picture):
 
 class Moves:
     def __init__(self) -> None:
-        self.plot = plot = new_figure("moves", " ", x_range=Range1d(), y_range=Range1d())
+        self.plot = plot = new_figure("moves", " ", Range1d(), Range1d())
         plot.yaxis.visible = plot.ygrid.visible = False
         self._ranges = source("low", "median", "high", "row", "colour", "alpha", name="moved")
-        look = {"source": self._ranges, "color": "colour", "alpha": "alpha"}
-        plot.segment("low", "row", "high", "row", line_width=4, **look)
-        plot.scatter("median", "row", size=10, **look)
+        draw(
+            plot, self._ranges, Segment, x0="low", y0="row", x1="high", y1="row",
+            line_color="colour", line_alpha="alpha", line_width=4,
+        )  # fmt: skip
+        look = coloured("colour", "alpha")
+        draw(plot, self._ranges, Scatter, x="median", y="row", size=10, **look)
         self._key = PaddedKey(plot)
 
     def show(self, scenario: Scenario, moves: Sequence[Move]) -> None:

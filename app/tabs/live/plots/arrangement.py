@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from bokeh.layouts import column
 
-from ....ui.figures import Figure, line_of, without_spare_glyphs
+from ....ui.figures import Figure, line_of
 
 _TOP_SHARE = 1.65
 _MOST_SIDE_BY_SIDE = 3
@@ -31,7 +31,7 @@ class Arrangement:
         for model in self._rows[0].references():
             if model.name:  # the browser keeps them a while, and the new row reuses the names
                 model.name = None
-        self._rows[0].children = without_spare_glyphs(plots)
+        self._rows[0].children = list(plots)
         self.choose(self.chosen)
 
     def choose(self, names: tuple[str, ...] | None) -> None:

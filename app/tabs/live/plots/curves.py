@@ -1,7 +1,7 @@
 """The plots for one x node: plain p(y), and its logarithm, as curves."""
 
 import numpy as np
-from bokeh.models import Range1d
+from bokeh.models import Line, Quad, Range1d, Segment
 
 from bftcore import Mesh, Scenario
 from bftcore.arrays import Array
@@ -21,6 +21,7 @@ from ....ui.figures import (
     source,
 )
 from ....ui.images import LOG_DEPTH, drawn_points
+from ....ui.layers import draw
 from ....ui.scales import drawn_at
 from .slice import SlicePlot
 
@@ -36,18 +37,15 @@ class DensityCurve:
         self.plot = plot = self.slice.plot
         plot.extra_y_ranges["rug"] = Range1d()
         self._bars = source("left", "right", "top", name="histogram")
-        plot.quad(bottom=0, source=self._bars, color="#c9d0d8", line_color="white", level="image")
+        draw(
+            plot, self._bars, Quad, bottom=0, fill_color="#c9d0d8", line_color="white",
+            level="image",
+        )  # fmt: skip
         self._points = source("x", "y", "across", "colour", name="points")
-        plot.segment(
-            "across",
-            0,
-            "across",
-            0.05,
-            source=self._points,
-            color="colour",
-            y_range_name="rug",
-            line_width=2,
-        )
+        draw(
+            plot, self._points, Segment, x0="across", y0=0, x1="across", y1=0.05,
+            line_color="colour", line_width=2, y_range_name="rug",
+        )  # fmt: skip
         self._mesh: Mesh | None = None
 
     def set_axes_for(self, scenario: Scenario, row: int | None) -> None:
@@ -105,11 +103,9 @@ class DensityCurve:
 
 class LogCurve:
     def __init__(self, y_range: Range1d) -> None:
-        self.plot = new_figure(
-            "log-density", _LOG_TITLE, 1.15, x_range=y_range, y_range=fitted_range()
-        )
+        self.plot = new_figure("log-density", _LOG_TITLE, y_range, fitted_range(), 1.15)
         self._logs = source("y", "log", name="log-curve")
-        self.plot.line("y", "log", source=self._logs, color=style.PRIMARY, line_width=3)
+        draw(self.plot, self._logs, Line, x="y", y="log", line_color=style.PRIMARY, line_width=3)
 
     def set_axes(self, mesh: Mesh) -> None:
         lay_out(self.plot, "x", mesh.y, 3)

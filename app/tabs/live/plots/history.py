@@ -61,11 +61,9 @@ class HistoryPlots:
         self._mixture_key = Key(self.mixture)
 
     def _figure(self, name: str, title: str, y_label: str, y_range: Any) -> Figure:
-        plot = new_figure(
-            name, title, x_range=self._steps, y_range=y_range, x_axis_label="step",
-            y_axis_label=y_label,
-        )  # fmt: skip
-        plot.xaxis.ticker = plot.xgrid.ticker = AdaptiveTicker(min_interval=1)
+        plot = new_figure(name, title, self._steps, y_range)
+        plot.xaxis.axis_label, plot.yaxis.axis_label = "step", y_label
+        plot.xaxis.ticker = AdaptiveTicker(min_interval=1)
         plot.yaxis.ticker.desired_num_ticks = 4
         return plot
 

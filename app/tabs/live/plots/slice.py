@@ -1,7 +1,7 @@
 """p(y|x) at one x, with the truth, the templates and the posterior's uncertainty."""
 
 import numpy as np
-from bokeh.models import BasicTicker, HArea, Line, MultiLine, Range1d, VArea
+from bokeh.models import HArea, Line, MultiLine, Range1d, VArea
 
 from bftcore import Axis, Mesh
 from bftcore.arrays import Array
@@ -31,13 +31,11 @@ class SlicePlot:
     def __init__(self, y_range: Range1d, upright: bool, share: float = 0.95) -> None:
         self._upright, self._p_range = upright, Range1d()
         if upright:
-            plot = new_figure("slice", "Slice", share, x_range=self._p_range, y_range=y_range)
+            plot = new_figure("slice", "Slice", self._p_range, y_range, share)
             plot.min_border_left = 24
-            plot.xaxis.ticker = plot.xgrid.ticker = BasicTicker(desired_num_ticks=3)
+            plot.xaxis.ticker.desired_num_ticks = 3
         else:
-            plot = new_figure(
-                "density", "Density p(y)", share, x_range=y_range, y_range=self._p_range
-            )
+            plot = new_figure("density", "Density p(y)", y_range, self._p_range, share)
         self.plot = plot
         self._estimate = source("y", "p", name="slice-estimate")
         self._truth = source("y", "p", name="slice-truth")
