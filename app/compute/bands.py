@@ -7,6 +7,7 @@ import numpy as np
 
 from bftcore import Axis, ExactRegression, Posterior, Scenario, Step
 from bftcore.arrays import Array
+from bftcore.densities.confidence import below_median
 
 LEVEL = 0.9
 MAX_CELLS = 256 * 256
@@ -42,9 +43,7 @@ def shows_median(scenario: Scenario) -> bool:
 
 
 def _median_band(axis: Axis, draws: Array) -> tuple[Array, Array]:
-    shares = draws * axis.widths
-    # How much of each cell lies below the median.
-    below = np.clip((0.5 - shares.cumsum(axis=-1) + shares) / np.maximum(shares, 1e-300), 0, 1)
+    below = below_median(draws * axis.widths)
     ends = np.quantile(below.mean(axis=-1), [(1 - LEVEL) / 2, (1 + LEVEL) / 2], axis=0)
     low, high = axis.at_fractions(ends)
     return low, high

@@ -230,8 +230,8 @@ class Worker:
         run.step = step = next(run.steps)
         run.records.append(Record(step.energy, step.train_error, step.test_error, step.mixture))
         run.seconds += time.thread_time() - began
-        run.finished = step.status is not Status.RUNNING
-        if run.finished:
+        is_last = step.status is not Status.RUNNING
+        if is_last:
             run.steps = None  # lets go of the solver's factors
             run.owes_bands = step.converged and can_have_bands(run.scenario)
             self._results = run.earlier
@@ -241,10 +241,10 @@ class Worker:
                 run.phases = phases_of(run.scenario, step)
         interval = _SNAPSHOT_SECONDS + _SNAPSHOT_SECONDS_PER_CELL * step.mesh.cells
         overdue = min(run.seconds, time.monotonic() - run.shown_at) > interval
-        if run.finished or self.delay or overdue:
-            self._publish(run)
+        if is_last or self.delay or overdue:
+            self._publish(run, is_last)
 
-    def _publish(self, run: _Run) -> None:
+    def _publish(self, run: _Run, is_last: bool = False) -> None:
         run.snapshot = Snapshot(
             run.scenario,
             run.step,
@@ -254,6 +254,8 @@ class Worker:
             references=run.references,
             earlier=run.earlier,
         )
+        # Only now, so that whoever finds the run finished also finds its last snapshot.
+        run.finished |= is_last
         run.shown_at = time.monotonic()
         self._on_snapshot()
 

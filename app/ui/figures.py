@@ -1,6 +1,6 @@
 """Helpers that all live plots share."""
 
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from bokeh.layouts import row
@@ -13,6 +13,10 @@ from bftcore.reports.heights import shown_density as shown_density
 Figure = Any  # Bokeh's Plot, whose generated attributes defeat type checking
 # The page's scripts and styles know a plot by it.
 PLOT_CLASS = "plot"
+
+
+class Source(Protocol):
+    data: Any
 
 
 def new_figure(
@@ -62,7 +66,7 @@ def line_of(share: float, *plots: Figure) -> Any:
     return row(*plots, sizing_mode="stretch_both", styles=look)
 
 
-def update(target: ColumnDataSource, **columns: Any) -> None:
+def update(target: Source, **columns: Any) -> None:
     """Set the columns, unless they are as they were: any change repaints a whole plot."""
     old = target.data
     if not all(_same(old.get(name), values) for name, values in columns.items()):
@@ -94,7 +98,7 @@ def source(*columns: str, name: str | None = None) -> ColumnDataSource:
     return ColumnDataSource({column: [] for column in columns}, name=name)
 
 
-def empty(*sources: ColumnDataSource) -> None:
+def empty(*sources: Source) -> None:
     for each in sources:
         if any(len(column) for column in each.data.values()):
             each.data = {column: [] for column in each.data}

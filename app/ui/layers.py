@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from bokeh.models import ColumnDataSource, Glyph, GlyphRenderer
 
 from .figures import Figure
+from .figures import source as new_source
 
 Renderer = Any  # Bokeh's GlyphRenderer, whose generated attributes defeat type checking
 LOOK_FROM_COLUMNS = {"line_color": "colour", "line_width": "width", "line_alpha": "alpha"}
@@ -35,9 +37,34 @@ def draw(plot: Figure, source: ColumnDataSource, kind: type[Glyph], **properties
     return added
 
 
+class OptionalSource:
+    """Columns that most scenarios leave empty. Bokeh's source for them is built on demand."""
+
+    def __init__(self, *columns: str, name: str | None = None) -> None:
+        self._columns, self._name = columns, name
+        self._model: ColumnDataSource | None = None
+        self.when_filled: list[Callable[[], object]] = []
+
+    @property
+    def model(self) -> ColumnDataSource:
+        self._model = self._model or new_source(*self._columns, name=self._name)
+        return self._model
+
+    @property
+    def data(self) -> Any:
+        return self._model.data if self._model else {column: [] for column in self._columns}
+
+    @data.setter
+    def data(self, columns: dict[str, Any]) -> None:
+        self.model.data = columns
+        if any(len(column) for column in columns.values()):
+            for build in self.when_filled:
+                build()
+
+
 @dataclass(eq=False)
 class _Layer:
-    source: ColumnDataSource
+    source: OptionalSource
     make: Callable[[], Renderer]
     # How many of the plot's permanent renderers lie beneath it.
     depth: int
@@ -51,20 +78,15 @@ class OptionalLayers:
         self._plot = plot
         self._layers: list[_Layer] = []
 
-    def draw(self, source: ColumnDataSource, kind: type[Glyph], **properties: Any) -> None:
-        self.reserve(source, lambda: renderer(source, kind, **properties))
+    def draw(self, source: OptionalSource, kind: type[Glyph], **properties: Any) -> None:
+        self.reserve(source, lambda: renderer(source.model, kind, **properties))
 
-    def reserve(self, source: ColumnDataSource, make: Callable[[], Renderer]) -> None:
+    def reserve(self, source: OptionalSource, make: Callable[[], Renderer]) -> None:
         """Keep a place on top of the present glyphs for the renderer that `make` returns."""
         self._layers.append(_Layer(source, make, len(self._plot.renderers)))
+        source.when_filled.append(partial(self.build, source))
 
-        def build_if_filled(attr: str, old: object, new: object) -> None:
-            if any(len(column) for column in source.data.values()):
-                self.build(source)
-
-        source.on_change("data", build_if_filled)
-
-    def build(self, source: ColumnDataSource) -> list[Renderer]:
+    def build(self, source: OptionalSource) -> list[Renderer]:
         """The source's renderers, which are built now if they are not there yet.
 
         Call this at a solve's first step if the data come later. An offline lesson can replay

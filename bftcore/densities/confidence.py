@@ -16,7 +16,7 @@ from .pools import Opinion
 
 def below_median(shares: Array) -> Array:
     """The part of each cell that lies below the median."""
-    return np.clip((0.5 - np.cumsum(shares, axis=1) + shares) / np.maximum(shares, 1e-300), 0, 1)
+    return np.clip((0.5 - shares.cumsum(axis=-1) + shares) / np.maximum(shares, 1e-300), 0, 1)
 
 
 def strength_for(worth: float, opinion: Opinion, smooth: Operator) -> float:

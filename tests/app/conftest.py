@@ -27,14 +27,7 @@ class Page:
 
     def settled(self):
         worker = self.player.worker
-
-        def has_drawn_the_end():
-            # A solve is finished a moment before its last snapshot is published.
-            if not (worker.finished and self.frames and self.frames[-1] is worker.snapshot):
-                return False
-            return self.frames[-1].error or self.frames[-1].step is worker.solution
-
-        self.until(has_drawn_the_end)
+        self.until(lambda: worker.finished and self.frames and self.frames[-1] is worker.snapshot)
         return self.frames[-1]
 
 

@@ -27,6 +27,15 @@ def test_an_edit_warm_starts(page):
     assert warm.step.energy == pytest.approx(page.state.scenario.solve().energy, rel=1e-9)
 
 
+def test_a_solve_counts_as_finished_only_once_its_end_is_published(page, monkeypatch):
+    worker, while_ending = page.player.worker, []
+    monkeypatch.setattr(
+        "app.compute.worker.label_of", lambda _: while_ending.append(worker.finished)
+    )
+    edit(page, {"prior.strength": 2})
+    assert page.settled().step.converged and while_ending == [False]
+
+
 def test_a_finished_but_stale_result_is_never_drawn(page):
     page.player.worker.set_bands(False)
     page.until(lambda: not solver_threads() and page.waiting.empty())

@@ -1,19 +1,19 @@
 import pytest
-from bokeh.models import Line
+from bokeh.models import Line, Range1d
 
 from app.compute.jobs import Job
 from app.export.plots import LivePlots
 from app.tabs.lessons.catalogue import lesson
-from app.ui.figures import new_figure, source
-from app.ui.layers import OptionalLayers, draw
+from app.ui.figures import new_figure
+from app.ui.layers import OptionalLayers, OptionalSource, draw
 
 
 def test_an_optional_glyph_is_built_once_and_in_its_place_when_it_gets_data():
-    plot = new_figure("plot", "")
-    optional, sources = OptionalLayers(plot), {name: source("x", "y") for name in "abcde"}
+    plot = new_figure("plot", "", Range1d(), Range1d())
+    optional, sources = OptionalLayers(plot), {name: OptionalSource("x", "y") for name in "abcde"}
     for name, each in sources.items():
         if name in "bd":
-            draw(plot, each, Line, name=name)
+            draw(plot, each.model, Line, name=name)
         else:
             optional.draw(each, Line, name=name)
 

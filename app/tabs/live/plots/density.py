@@ -30,7 +30,7 @@ from ....ui import style
 from ....ui.figures import empty, pixels_of, round_up, short, source, update
 from ....ui.images import Picture, drawn_points, image_columns
 from ....ui.key import AREA, DASHED, RING, Entry, Key
-from ....ui.layers import OptionalLayers, Renderer, draw, renderer
+from ....ui.layers import OptionalLayers, OptionalSource, Renderer, draw, renderer
 from ....ui.playing import one_row_at_a_time
 from ....ui.scales import drawn_at, kept_inside
 from .marks import GHOST, curves_on_top, ghost_entries, mirrors, shared_peak
@@ -66,16 +66,16 @@ class DensityPlot(Picture):
     def _add_draws(self) -> None:
         def playing() -> Renderer:
             view = one_row_at_a_time("density-draw")
-            return renderer(self._draws, Image, color_mapper=self._colours, view=view)
+            return renderer(self._draws.model, Image, color_mapper=self._colours, view=view)
 
-        self._draws = source("image", "x", "y", "dw", "dh", name="density-draws")
+        self._draws = OptionalSource("image", "x", "y", "dw", "dh", name="density-draws")
         self._optional.reserve(self._draws, playing)
-        self._curve_draws = source("xs", "ys", name="curve-draws")
+        self._curve_draws = OptionalSource("xs", "ys", name="curve-draws")
         self._optional.draw(self._curve_draws, MultiLine, line_color="white", line_alpha=0.75)
 
     def _add_curves(self, model: type[Model]) -> None:
         plot = self.plot
-        self._ghost = source("xs", "ys", name="density-ghost")
+        self._ghost = OptionalSource("xs", "ys", name="density-ghost")
         self._optional.draw(self._ghost, MultiLine, line_color=GHOST, line_width=2.5)
         self._curves = source("x", "mean", "low", "high", name="regression")
         self._band = source("x", "low", "high", name="regression-band")
@@ -93,7 +93,7 @@ class DensityPlot(Picture):
                 *(line(y=side, line_width=1.5, line_dash=[5, 4]) for side in ("low", "high")),
                 line(y="mean", line_width=2.5),
             ]
-        self._cuts = source("x0", "y0", "x1", "y1", name="cuts")
+        self._cuts = OptionalSource("x0", "y0", "x1", "y1", name="cuts")
         self._optional.draw(self._cuts, Segment, line_color="white", line_width=3, line_dash=[8, 3])
 
     def _add_points(self) -> None:
@@ -102,14 +102,14 @@ class DensityPlot(Picture):
             self.plot, self.points, Scatter, x="across", y="up", fill_alpha="fill",
             fill_color="colour", line_color="black", size=8,
         ).glyph  # fmt: skip
-        self._held = source("x", "y", name="held-out")
+        self._held = OptionalSource("x", "y", name="held-out")
         self._optional.draw(self._held, Scatter, fill_color=None, line_color="#ff9d87")
 
     def _add_mirrors(self) -> None:
         mirrored = partial(self._optional.draw, line_color=_MIRROR)
-        self._mirrors = source("x0", "y0", "x1", "y1", name="mirrors")
+        self._mirrors = OptionalSource("x0", "y0", "x1", "y1", name="mirrors")
         mirrored(self._mirrors, Segment, line_width=2.5, line_dash=[8, 4])
-        self._images = source("x", "y", name="mirror-images")
+        self._images = OptionalSource("x", "y", name="mirror-images")
         mirrored(self._images, Scatter, fill_color=None, size=9, line_width=2)
 
     def _name_curves(self, scenario: Scenario) -> None:

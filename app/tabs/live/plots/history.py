@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from bokeh.models import AdaptiveTicker, Line, MultiLine, Range1d, Scatter
+from bokeh.models import Line, MultiLine, Range1d, Scatter
 
 from bftcore.elicitation import words
 
@@ -13,7 +13,7 @@ from ....compute.worker import Snapshot
 from ....ui import style
 from ....ui.figures import Figure, empty, fitted_range, new_figure, short, source, update
 from ....ui.key import DASHED, RING, Entry, Key
-from ....ui.layers import OptionalLayers, Renderer, draw, renderer
+from ....ui.layers import OptionalLayers, OptionalSource, Renderer, draw, renderer
 from .marks import GHOST, ghost_entries
 
 _MAX_STEPS_DRAWN = 400
@@ -26,8 +26,8 @@ class HistoryPlots:
     def __init__(self) -> None:
         self._steps = Range1d(start=-0.2, end=5.2)
         self._history = source("step", "energy", "train", "test", name="history")
-        self._ghost = source("step", "energy", "test", name="history-ghost")
-        self._extent = source("step", "energy", "test")
+        self._ghost = OptionalSource("step", "energy", "test", name="history-ghost")
+        self._extent = OptionalSource("step", "energy", "test")
         self._dots: list[Any] = []
         self.energy = self._figure("energy", "Energy", "E", fitted_range(range_padding=0.15))
         self._add_ghost(self.energy, OptionalLayers(self.energy), "energy")
@@ -40,7 +40,7 @@ class HistoryPlots:
         self._add_ghost(self.errors, self._optional, "test")
         self._trace(self.errors, "train", style.PRIMARY)
         self._trace(self.errors, "test", style.TEST_COLOUR, marker="square", line_dash=[6, 3])
-        self._lowest = source("step", "test", name="lowest-test-error")
+        self._lowest = OptionalSource("step", "test", name="lowest-test-error")
         self._optional.draw(
             self._lowest, Scatter, x="step", y="test", size=20, fill_color=None,
             line_color=style.INK, line_width=2,
@@ -63,14 +63,14 @@ class HistoryPlots:
     def _figure(self, name: str, title: str, y_label: str, y_range: Any) -> Figure:
         plot = new_figure(name, title, self._steps, y_range)
         plot.xaxis.axis_label, plot.yaxis.axis_label = "step", y_label
-        plot.xaxis.ticker = AdaptiveTicker(min_interval=1)
+        plot.xaxis.ticker.min_interval = 1
         plot.yaxis.ticker.desired_num_ticks = 4
         return plot
 
     def _add_ghost(self, plot: Figure, layers: OptionalLayers, column: str) -> None:
         def extent() -> Renderer:
             """Unseen, it keeps the range wide enough for all the variants so far."""
-            line = renderer(self._extent, Line, x="step", y=column, line_alpha=0)
+            line = renderer(self._extent.model, Line, x="step", y=column, line_alpha=0)
             plot.y_range.renderers = [*plot.y_range.renderers, line]
             return line
 

@@ -13,7 +13,7 @@ from ....compute.worker import Snapshot
 from ....ui import style
 from ....ui.figures import empty, label_axis, lay_out, new_figure, round_up, source, update
 from ....ui.key import AREA, Entry, Key
-from ....ui.layers import OptionalLayers, Renderer, draw, renderer
+from ....ui.layers import OptionalLayers, OptionalSource, Renderer, draw, renderer
 from ....ui.playing import one_row_at_a_time
 from .drawings import template_fields
 from .marks import GHOST, TRUTH, ghost_entries, shared_peak, template_entries
@@ -39,10 +39,10 @@ class SlicePlot:
         self.plot = plot
         self._estimate = source("y", "p", name="slice-estimate")
         self._truth = source("y", "p", name="slice-truth")
-        self._ghost = source("y", "p", name="slice-ghost")
+        self._ghost = OptionalSource("y", "p", name="slice-ghost")
         self._templates = source("ys", "ps", "colour", name="slice-templates")
         self._band = source("y", "low", "high", name="slice-band")
-        self._draws = source("ys", "ps", name="slice-draws")
+        self._draws = OptionalSource("ys", "ps", name="slice-draws")
         self._optional = OptionalLayers(plot)
         self._add_glyphs()
         self._key, self._shared_peak = Key(plot), 0.0
@@ -69,7 +69,7 @@ class SlicePlot:
         def playing() -> Renderer:
             look = {"line_color": style.TEST_COLOUR, "line_width": 2.5}
             return renderer(
-                self._draws, MultiLine, **many, **look, view=one_row_at_a_time("slice-draw")
+                self._draws.model, MultiLine, **many, **look, view=one_row_at_a_time("slice-draw")
             )
 
         optional.reserve(self._draws, playing)
