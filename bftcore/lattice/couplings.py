@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from scipy import sparse
 
 from ..arrays import Array
@@ -47,21 +48,31 @@ class Product:
 
 @dataclass(frozen=True, eq=False)
 class Weighted:
-    """Wᵀ diag(weights) W, for a W that reads only neighbouring nodes."""
+    """Wᵀ diag(weights) W, for a W that reads only neighbouring nodes.
+
+    `transposed` is Wᵀ, if it is at hand. On a small mesh, making it takes longer than using it.
+    """
 
     filter: Sparse
     weights: Array
+    transposed: Sparse = None
+
+    def __post_init__(self) -> None:
+        if self.transposed is None:
+            object.__setattr__(self, "transposed", self.filter.T)
 
     def __call__(self, field: Array) -> Array:
         filtered = self.weights * (self.filter @ field.ravel())
-        return (filtered @ self.filter).reshape(field.shape)
+        return (self.transposed @ filtered).reshape(field.shape)
 
     def times(self, factor: float) -> "Weighted":
-        return Weighted(self.filter, factor * self.weights)
+        return Weighted(self.filter, factor * self.weights, self.transposed)
 
     @property
     def matrix(self) -> Sparse:
-        return self.filter.T @ (sparse.diags_array(self.weights) @ self.filter)
+        rows = self.filter.tocsr()
+        values = rows.data * np.repeat(self.weights, np.diff(rows.indptr))
+        return self.transposed @ sparse.csr_array((values, rows.indices, rows.indptr), rows.shape)
 
 
 Coupling = Squared | Product | Weighted

@@ -8,12 +8,13 @@ from collections.abc import Callable
 from functools import lru_cache, partial
 
 import numpy as np
-from scipy import fft, linalg
+from scipy import fft
 
 from ..arrays import Array
 
 Weights = tuple[float, ...]
 Difference = Callable[[Array], Array]
+Chain = tuple[tuple[Difference, Difference], ...]
 
 
 def _inner(values: Array) -> Array:
@@ -30,14 +31,14 @@ def _outer(values: Array) -> Array:
 
 
 def _around(values: Array, shift: int) -> Array:
-    return np.roll(values, shift, axis=0) - values
+    return np.concatenate((values[-shift:], values[:-shift])) - values  # sooner than np.roll
 
 
 _INNER = (_inner, _outer)
 _OUTER = (_outer, _inner)
 _AROUND = (partial(_around, shift=-1), partial(_around, shift=1))
 # The first, second and third difference of each boundary, each with its transpose.
-_CHAINS: dict[str, tuple[tuple[Difference, Difference], ...]] = {
+_CHAINS: dict[str, Chain] = {
     "reflecting": (_INNER, _OUTER, _INNER),
     "periodic": (_AROUND, _AROUND, _AROUND),
     "free": (_INNER, _INNER, _INNER),
@@ -45,11 +46,13 @@ _CHAINS: dict[str, tuple[tuple[Difference, Difference], ...]] = {
 }
 
 
-def _chain(points: int, boundary: str, weights: Weights) -> list[tuple[Difference, Difference]]:
-    order = max((k for k, weight in enumerate(weights) if weight), default=0)
+def _chain(points: int, boundary: str, weights: Weights) -> Chain:
+    order = len(weights) - 1
+    while order and not weights[order]:
+        order -= 1
     if boundary == "free" or points == 1:
         order = min(order, points - 1)
-    return list(_CHAINS[boundary][:order])
+    return _CHAINS[boundary][:order]
 
 
 def roughen(values: Array, boundary: str, weights: Weights) -> Array:
@@ -123,5 +126,5 @@ def _free_modes(points: int, weights: Weights) -> tuple[Array, Array]:
 
 def _modes_of(matrix_root: Array) -> tuple[Array, Array]:
     # The root's singular values resolve the small eigenvalues that eigh would round away.
-    _, singular, rows = linalg.svd(matrix_root, full_matrices=False)
+    _, singular, rows = np.linalg.svd(matrix_root, full_matrices=False)
     return singular[::-1] ** 2, np.ascontiguousarray(rows[::-1].T)

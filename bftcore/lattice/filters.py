@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import sparse
@@ -30,8 +30,12 @@ class Filter:
     def __call__(self, field: Array) -> Array:
         return self.matrix @ field.ravel()
 
+    @cached_property
+    def transposed(self) -> Sparse:
+        return self.matrix.T.tocsr()
+
     def weighted(self, factors: Array | float) -> Weighted:
-        return Weighted(self.matrix, self.weights * factors)
+        return Weighted(self.matrix, self.weights * factors, self.transposed)
 
 
 def difference_filter(mesh: Mesh, axis: int, order: int, weight: float) -> Filter:

@@ -1,5 +1,6 @@
 """A Gaussian prior whose template shifts, stretches and grows to meet the field."""
 
+import math
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import product
@@ -62,6 +63,8 @@ class AdaptiveTemplate(Profiled):
             )
         self.mean, self._template = float(template.mean()), template
         nodes, values = along.nodes, np.moveaxis(template - self.mean, self._index, 0)
+        self._middle = (along.start + along.stop) / 2
+        self._from_middle = nodes - self._middle
         if along.periodic:
             nodes, values = (
                 np.append(nodes, along.stop + along.spacing),
@@ -77,9 +80,10 @@ class AdaptiveTemplate(Profiled):
     def values(self, hyper: Array) -> tuple[float, float, float]:
         """s, z and A, from `hyper`, which holds the free ones in standard deviations."""
         raw = np.zeros(3)
-        raw[self.free] = hyper * self.deviations[self.free]
-        scale, amplitude = np.exp(np.clip(raw[1:], -30, 30))
-        return float(raw[0]), float(scale), float(amplitude)
+        raw[self.free] = hyper
+        shift, *logs = (raw * self.deviations).tolist()
+        scale, amplitude = (math.exp(min(max(each, -30), 30)) for each in logs)
+        return shift, scale, amplitude
 
     def shapes(self, hyper: Array, orders: int) -> tuple[list[Array], Array]:
         """A (t₀ − m) and its derivatives at the moved places, and those places less c.
@@ -89,13 +93,14 @@ class AdaptiveTemplate(Profiled):
             orders: How many arrays are needed, counting the value as the first.
         """
         (shift, scale, amplitude), axis = self.values(hyper), self._axis
-        middle = (axis.start + axis.stop) / 2
-        moved = (axis.nodes - middle - shift) / scale
-        inside = moved + middle if axis.periodic else np.clip(moved + middle, axis.start, axis.stop)
+        moved = (self._from_middle - shift) / scale
+        places = moved + self._middle
+        inside = places if axis.periodic else places.clip(axis.start, axis.stop)
         found = [self._spline(inside, order) for order in range(max(orders, 2))]
-        found[0] += (moved + middle - inside)[:, None] * found[1]
-        turned = [amplitude * np.moveaxis(each, 0, self._index) for each in found]
-        return turned, np.expand_dims(moved, 1 - self._index)
+        found[0] += (places - inside)[:, None] * found[1]
+        if self._index:
+            return [amplitude * each.T for each in found], moved[None]
+        return [amplitude * each for each in found], moved[:, None]
 
     def joint(self, field: Array, hyper: Array) -> Joint:
         return _Moved(self, field, hyper)
@@ -129,12 +134,12 @@ class _Moved(Joint):
         free, sizes = prior.free, prior.deviations[prior.free]
         first = first[free] * sizes[:, None, None]
         images = np.array([self.operator(each) for each in first])
-        return first, images, table[np.ix_(free, free)] * np.outer(sizes, sizes)
+        return first, images, table[free][:, free] * sizes * sizes[:, None]
 
     def derivatives(self) -> tuple[Array, Array]:
         first, images, second = self._expansion
-        stiffness = np.tensordot(first, images, axes=((1, 2), (1, 2)))
-        return -np.tensordot(first, self.gradient), stiffness - second
+        first, images = first.reshape(len(first), -1), images.reshape(len(first), -1)
+        return -first @ self.gradient.ravel(), first @ images.T - second
 
     def links(self) -> Array:
         return -self._expansion[1]

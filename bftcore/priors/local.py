@@ -67,7 +67,7 @@ class Regime:
     def gradient(self, pulls: list[Array], shares: Array) -> Array:
         """Its part of the gradient, from its `pulls` and the probabilities `shares`, [x, age]."""
         parts = zip(self.filters, pulls, self.activities(shares), strict=True)
-        terms = ((activity * pull) @ each.matrix for each, pull, activity in parts)
+        terms = (each.transposed @ (activity * pull) for each, pull, activity in parts)
         return sum(terms, np.zeros(self.template.size)).reshape(self.template.shape)
 
 

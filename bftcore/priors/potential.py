@@ -8,7 +8,6 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
-from ..lattice.couplings import Weighted
 from ..lattice.filters import Filter
 from ..lattice.mesh import Mesh
 from ..lattice.operators import Operator
@@ -96,14 +95,15 @@ class Potentials(Prior):
     def at(self, field: Array, near: Belief | None = None) -> Belief:
         deviation = field if self._template is None else field - self._template
         energy, gradient, majorants, corrections = 0.0, np.zeros(field.size), [], []
+        cell = self._mesh.cell
         for each, cup in self._bank:
             length = self._length(each)
             cost, slope, secant, bend = cup(each(deviation) / length, self._temperature)
-            weights, above = self._mesh.cell * each.weights, np.maximum(secant, 0)
+            weights, above = cell * each.weights, np.maximum(secant, 0)
             energy += float(weights @ cost)
-            gradient += (weights * slope / length) @ each.matrix
-            majorants.append(Weighted(each.matrix, weights * above / length**2))
-            corrections.append(Weighted(each.matrix, weights * (above - bend) / length**2))
+            gradient += each.transposed @ (weights * slope / length)
+            majorants.append(each.weighted(cell * above / length**2))
+            corrections.append(each.weighted(cell * (above - bend) / length**2))
         operator = Operator(self._mesh, couplings=tuple(majorants))
         return Belief(
             energy, gradient.reshape(field.shape), operator, corrections=tuple(corrections)

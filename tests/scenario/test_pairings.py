@@ -7,7 +7,7 @@ import pytest
 
 from bftcore import InputError, Scenario
 from bftcore.likelihoods import FIELDS
-from bftcore.problem import Start
+from bftcore.problem import Problem, Start
 from bftcore.scenario import examples
 from bftcore.scenario.models import LOSSES
 from bftcore.solvers import METHODS
@@ -91,17 +91,23 @@ def test_a_pairing_solves_or_is_refused_with_a_reason(model, prior):
             paired(model, prior)
         return
     scenario = paired(model, prior)
-    check_derivatives(scenario)
+    problem = scenario.problem()
+    check_derivatives(scenario, problem)
     last = scenario.solve()
     assert last.converged, last.reason
     np.testing.assert_allclose(last.density.sum(axis=1) * last.mesh.y.spacing, 1)
+    # All methods have the same start, so its hyperparameters are sought only once.
+    uniform = Problem(problem.likelihood, problem.prior).begin(None)
+    start = Start(uniform.field, uniform.belief)
     for method in METHODS:
-        steps = islice(scenario.edit({"solver.method": method}).steps(), 2)
+        solver = scenario.edit({"solver.method": method}).solver
+        assert solver.start == "uniform"
+        steps = islice(solver.steps(problem, start), 2)
         assert [b.energy < a.energy for a, b in pairwise(steps)] == [True], method
 
 
-def check_derivatives(scenario):
-    problem, rng = scenario.problem(), np.random.default_rng(0)
+def check_derivatives(scenario, problem):
+    rng = np.random.default_rng(0)
     field = problem.likelihood.field_of(0.3 * rng.normal(size=scenario.mesh.shape))
     point = problem.begin(Start(field))
     size = 0.3 * float(point.field.min()) if problem.likelihood.bounded else 0.1
