@@ -92,10 +92,11 @@ class Point:
         energy = self.fit.energy + self.belief.energy
         self.energy = energy if np.isfinite(energy) else np.inf
 
-    def moved(self, change: Array) -> "Point":
+    def moved(self, change: Array, near: "Point | None" = None) -> "Point":
+        """The point after a `change`. Its hyperparameters are sought from those here, or `near`."""
         moved = self.field + change
         moved = moved * self.fit.norm if np.ndim(self.fit.norm) else moved
-        return Point(self.problem, moved, self.belief)
+        return Point(self.problem, moved, (near or self).belief)
 
     @cached_property
     def _unconstrained_gradient(self) -> Array:

@@ -2,7 +2,6 @@
 
 import numpy as np
 from scipy.optimize import minimize
-from scipy.special import logsumexp
 
 
 def spacing(axis):
@@ -57,13 +56,14 @@ def energy_function(scenario):
 
     centres = [to_field(normalised(t.density)).ravel() for t in templates] or [0.0]
     weights = np.array([t.weight for t in templates] or [1.0])
+    log_shares = np.log(weights / weights.sum())
 
     def energy(density):
         density = normalised(density)
         field = to_field(density).ravel()
         costs = [(field - centre) @ matrix @ (field - centre) / 2 for centre in centres]
         seen = observed > 0
-        prior = -logsumexp(-np.array(costs), b=weights / weights.sum())
+        prior = -np.logaddexp.reduce(log_shares - costs)
         return prior - observed[seen] @ np.log(density[seen])
 
     return energy

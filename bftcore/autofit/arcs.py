@@ -20,6 +20,8 @@ _KEPT_SWEEPS = range(_SWEEPS - 1, _SWEEPS // 2, -5)
 _SHAPE = 1.5
 _HANKEL = np.add.outer(range(3), range(3))
 _KNEE, _NODES = 8.0, 12
+# At this many σ, a Gaussian has fallen to 1e-297.
+_FARTHEST = 37.0
 
 
 class Arcs(Member):
@@ -44,14 +46,21 @@ class Arcs(Member):
     def _arcs_at(self, x: Array, y: Array) -> tuple[Array, Array, Array]:
         """[draw, arc, point]: each arc's share at x, y's distance from it in σ, and its σ."""
         span = self._span
+        # On a grid, many points have the same x.
+        x, which = np.unique(x, return_inverse=True)
         x = soften(np.clip(x, span.low - 0.1 * span.length, span.high + 0.1 * span.length), _KNEE)
         height, middle, variance, level, slope, bend, deviation = self._parameters
         shares = special.softmax(height - (x - middle) ** 2 / (2 * variance), axis=1)
-        return shares, (y - level - x * (slope + x * bend)) / deviation, deviation
+        centres = level + x * (slope + x * bend)
+        if len(x) > 1:
+            shares, centres = shares.take(which, axis=-1), centres.take(which, axis=-1)
+        return shares, (y - centres) / deviation, deviation
 
     def log_density(self, x: Array, y: Array) -> Array:
         shares, z, deviation = self._arcs_at(x, y)
-        density = np.sum(shares * np.exp(-(z**2) / 2) / deviation, axis=1).mean(axis=0)
+        # exp is many times slower where it underflows.
+        bells = np.exp(-0.5 * np.minimum(z**2, _FARTHEST**2)) * (np.abs(z) < _FARTHEST)
+        density = np.sum(shares / deviation * bells, axis=1).mean(axis=0)
         with np.errstate(divide="ignore"):
             return np.log(density / np.sqrt(2 * np.pi))
 

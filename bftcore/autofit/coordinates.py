@@ -42,7 +42,7 @@ def lookup(table: Array, places: Array) -> Array:
     """Linear interpolation in a table that spans [0, 1] evenly."""
     position = places * (len(table) - 1)
     below = np.minimum(position.astype(np.intp), len(table) - 2)
-    return table[below] + (position - below) * np.diff(table)[below]
+    return table[below] + (position - below) * (table[below + 1] - table[below])
 
 
 class Span:

@@ -91,7 +91,8 @@ class Regression:
 
     def fit(self, design: Array, y: Array, weights: Array, steps: int = 1) -> float:
         """`weights` are precisions. With no steps the strengths stay as they are."""
-        gram, target = (design.T * weights) @ design, (weights * y) @ design
+        scaled = design * np.sqrt(weights)[:, None]  # numpy computes only half of AᵀA
+        gram, target = scaled.T @ scaled, (weights * y) @ design
         return [self.step(gram, target, steps > 0) for _ in range(max(steps, 1))][-1]
 
     def variance(self, design: Array) -> Array:

@@ -36,8 +36,8 @@ class Calibrated:
 def normal_draws(spectrum: Spectrum, count: int, rng: np.random.Generator) -> Array:
     """[draw, x, y] with the covariance K⁻¹, so evenly spread that their average is accurate."""
     deviations = 1 / np.sqrt(spectrum.values.ravel())
-    modes = np.empty((count, deviations.size))
-    modes[:, np.argsort(-deviations)] = _even_normals(count, deviations.size, rng)
+    ranks = np.argsort(np.argsort(-deviations))
+    modes = _even_normals(count, deviations.size, rng).take(ranks, axis=1)
     modes = (modes * deviations).reshape(count, *spectrum.values.shape)
     return spectrum.x_vectors @ modes @ spectrum.y_vectors.T
 

@@ -28,8 +28,10 @@ class Modes:
     def between(self, curvature: Array, relief: Array | None) -> Array:
         """[mode, mode]: diag(curvature), less relief reliefᵀ at each x."""
         (x_products, x_pair), (y_products, y_pair) = _pairs(self._x), _pairs(self._y)
-        table = np.linalg.multi_dot([x_products.T, curvature, y_products])
-        block = table[x_pair[self._x_at][:, self._x_at], y_pair[self._y_at][:, self._y_at]]
+        table = np.linalg.multi_dot([x_products, curvature, y_products.T])
+        places = (len(y_products) * x_pair)[:, self._x_at][self._x_at]
+        places += y_pair[:, self._y_at][self._y_at]
+        block = table.take(places)
         if relief is not None:
             overlap = self.overlap(relief)
             block -= overlap.T @ overlap
@@ -37,8 +39,11 @@ class Modes:
 
 
 def _pairs(vectors: Array) -> tuple[Array, np.ndarray]:
-    """The products of every two columns, and a table of where to find each pair."""
+    """The products of every two columns as rows, and a table of where to find each pair."""
     first, second = np.triu_indices(vectors.shape[1])
     place = np.empty((vectors.shape[1],) * 2, dtype=int)
     place[first, second] = place[second, first] = np.arange(len(first))
-    return vectors[:, first] * vectors[:, second], place
+    rows, products = np.ascontiguousarray(vectors.T), np.empty((len(first), len(vectors)))
+    for k, start in enumerate(place.diagonal()):
+        np.multiply(rows[k], rows[k:], out=products[start : start + len(rows) - k])
+    return products, place

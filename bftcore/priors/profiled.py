@@ -68,11 +68,12 @@ class Profiled(Prior):
             if (better := next((trial for trial in trials if trial[0] < energy), None)) is None:
                 break
             energy, joint, hyper = better
+        links = joint.links()
         return Belief(
             energy + self.offset,
             joint.gradient,
             joint.operator,
-            tuple(np.tensordot(root.T, joint.links(), axes=1)),
+            tuple((root.T @ links.reshape(len(links), -1)).reshape(links.shape)),
             hyper=hyper,
             learnt={f"{name}{self.label}": value for name, value in joint.learnt().items()},
         )

@@ -27,7 +27,7 @@ class Line:
         """The change in energy at η = width."""
         self._checkpoint()
         width = float(width)
-        trial = self.origin.moved(width * self._direction)
+        trial = self.origin.moved(width * self._direction, self.best)
         if trial.energy < self.best.energy:
             self.best, self.width = trial, width
         change = self.changes[width] = float(trial.energy - self.origin.energy)
