@@ -16,11 +16,14 @@ gc.set_threshold(50_000, 20, 20)
 TESTS = Path(__file__).parent
 # Files that mostly fit or solve many cases. Elsewhere, a slow test carries the mark itself.
 SLOW_FILES = {
+    "app/compute/test_worker.py",
     "app/session/test_losses.py",
+    "app/tabs/test_claims.py",
     "app/tabs/test_lessons.py",
     "autofit/test_estimator.py",
     "autofit/test_real_quantities.py",
     "cli/test_cli.py",
+    "covariates/test_prediction.py",
     "elicitation/test_elicitation.py",
     "inference/test_posterior.py",
     "likelihoods/test_models.py",

@@ -32,6 +32,7 @@ def imported(folder):
     return found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("folder", "extra"),
     [("bftcore", None), ("app", None), ("tests", "test"), ("benchmarks", "bench")],

@@ -110,6 +110,7 @@ def test_the_check_notices_a_changed_signature():
         assert refusal(changed, "a,b=")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", INTERFACES, ids=lambda path: path.stem)
 def test_every_way_to_import_gives_the_same_module(path):
     program = """

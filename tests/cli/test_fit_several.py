@@ -91,6 +91,7 @@ def test_weights_count_and_one_category_is_enough(tmp_path):
     assert means == pytest.approx({"a": 0, "b": 10}, abs=0.7)
 
 
+@pytest.mark.slow
 def test_equal_weights_change_nothing(table):
     header, *rows = table.read_text().splitlines()
     table.write_text("\n".join([f"{header},w", *(f"{row},2" for row in rows)]))
@@ -100,6 +101,7 @@ def test_equal_weights_change_nothing(table):
     assert weighted["left_out_error"] == pytest.approx(plain["left_out_error"])
 
 
+@pytest.mark.slow
 def test_one_x_of_dates_predicts_as_the_library_does(tmp_path):
     rng = np.random.default_rng(0)
     days = np.arange(0, 360, 3)
@@ -160,6 +162,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_clears_it(table, capsys):
     assert rest == capsys.readouterr().out == ""
 
 
+@pytest.mark.slow
 def test_solve_and_help_do_not_load_scikit_learn():
     program = """
 import contextlib, sys

@@ -110,6 +110,7 @@ def test_relevance_finds_what_matters(model):
     assert max(found["sold"], found["depth"]) < 0.05
 
 
+@pytest.mark.slow
 def test_along_one_covariate(model):
     summary = model.summary(held={"cut": "ideal"})
     middle = (summary.x > 0.6) & (summary.x < 2)
@@ -138,6 +139,7 @@ def test_calibration_shows_a_shift(model):
     assert f"{shifted.coverage():.0%}" in hv.render(shifted.plot(), backend="bokeh").title.text
 
 
+@pytest.mark.slow
 def test_one_numeric_x_explains_itself_too():
     x, y = stones(200, 0)
     one = ConditionalDensity().fit({"carat": x.carat}, y)
@@ -202,6 +204,7 @@ AWKWARD = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", AWKWARD)
 def test_awkward_tables_get_a_sound_fit(name):
     x, y = AWKWARD[name]

@@ -140,7 +140,6 @@ def test_the_forecast_of_a_random_walk_widens_as_it_should():
     assert np.mean(widths, axis=0) == pytest.approx(2 * 1.645 * np.sqrt(ahead), rel=0.25)
 
 
-@pytest.mark.slow
 def test_rows_beyond_the_samples_are_fitted_too(monkeypatch):
     for module in ("centre", "template", "fit"):
         monkeypatch.setattr(f"bftcore.covariates.{module}.SAMPLE", 1100)

@@ -57,6 +57,7 @@ def test_quantiles_come_back_and_nothing_leaves_the_bounds(case):
     assert Scenario.from_json(scenario.to_json()) == scenario == zoomed(scenario)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "worth"), [("skewed", 2), ("cost", 3), ("plain", 5), ("near one", 50)]
 )

@@ -39,6 +39,7 @@ def line(left, right, **more):
     return {"curves": {"at": [0, 6], "values": [[left, right]]}, **more}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("boundary", ["free", "reflecting", "periodic", "dirichlet"])
 def test_it_is_the_dense_gaussian_process(boundary):
     scenario = example(boundary=boundary).edit({"prior.templates": [line(1, -2)]})
@@ -70,6 +71,7 @@ def test_the_command_line_gives_the_agreed_energy_and_mean(tmp_path, capsys):
     assert len(result["predictive_variance"]) == 30
 
 
+@pytest.mark.slow
 def test_a_stiff_third_order_prior_on_many_nodes_gives_the_parabola():
     scenario = example(orders=(0, 0, 0, 1), nodes=800).edit({"prior.strength": 1e7})
     parabola = np.polyfit(scenario.data.x, scenario.data.y, 2)

@@ -30,6 +30,7 @@ def test_a_mass_is_exported_with_its_value_and_probability(kind, masses):
     assert total == pytest.approx(1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["count", "rating"])
 def test_counts_are_exported_whole_and_drawn_in_sight(kind):
     fit, table = exported(kind)

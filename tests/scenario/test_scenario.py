@@ -119,6 +119,7 @@ def test_a_first_picture_of_very_few_points(x, y):
     assert from_points(np.array(x), np.array(y)).solve().converged
 
 
+@pytest.mark.slow
 def test_the_library_imports_no_plotting():
     check = "import sys, bftcore.cli; print({'panel', 'bokeh', 'holoviews'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", check], text=True).strip() == "set()"

@@ -98,6 +98,7 @@ def test_too_long_a_fixed_step_is_not_taken():
     assert (step.status, step.index) == (Status.STALLED, 0) and "η = 5" in step.reason
 
 
+@pytest.mark.slow
 def test_prior_relaxation_also_moves_the_zero_modes():
     free = CONVEX.edit(
         {

@@ -21,6 +21,7 @@ def assert_sound(steps):
     assert steps[-1].status is not Status.RUNNING and steps[-1].reason
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("field", FIELDS)
@@ -132,6 +133,7 @@ AWKWARD_POINTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("points", AWKWARD_POINTS)
 @pytest.mark.parametrize("strength", [0, 1e-12, 1, 1e12])
 @pytest.mark.parametrize("boundary", ["free", "periodic"])
@@ -155,6 +157,7 @@ def test_what_cannot_be_solved_says_why(changes, cause):
         paper(FIFTY_POINTS).edit(changes).solve()
 
 
+@pytest.mark.slow
 def test_the_largest_mesh_takes_a_million_points():
     mesh = fine(512, {}).mesh
     truth = Shape(formula="crossing-lines")

@@ -108,6 +108,7 @@ def test_bad_options(options):
     refusal(TEXT.encode(), **options)
 
 
+@pytest.mark.slow
 def test_heavy_libraries_load_late():
     check = (
         "import sys, bftcore.tables; assert not {'pandas', 'python_calamine'} & set(sys.modules)"
