@@ -63,7 +63,7 @@ def losses(change: Change) -> list[str]:
         "consensus statement": _fewer(before, after, "prior.consensus", "statements"),
         "seed question": _fewer(before, after, "elicitation", "seeds"),
         "earlier round": _fewer(before, after, "elicitation", "rounds"),
-        "point": _points_lost(before.data, after.data, change.afresh),
+        "point": 0 if change.reread else _points_lost(before.data, after.data, change.afresh),
     }
     lost = [counted(count, noun) for noun, count in counts.items() if count]
     asked, now = before.elicitation, after.elicitation

@@ -23,12 +23,16 @@ class Message:
 
 @dataclass(frozen=True)
 class Change:
-    """`afresh` marks a new problem, for which the last solution is no useful start."""
+    """`afresh` marks a new problem, for which the last solution is no useful start.
+
+    `reread` marks points that replace those of the same file, which still has them all.
+    """
 
     before: Scenario
     after: Scenario
     afresh: bool = False
     by_others: bool = False
+    reread: bool = False
 
 
 class Overlay(Protocol):
@@ -101,7 +105,12 @@ class State:
             self._under_way = None
 
     def set(
-        self, scenario: Scenario, gesture: Hashable = None, afresh: bool = False, note: str = ""
+        self,
+        scenario: Scenario,
+        gesture: Hashable = None,
+        afresh: bool = False,
+        note: str = "",
+        reread: bool = False,
     ) -> None:
         """Edits with the same `gesture` are undone together. `note` is shown with the change."""
         if gesture is None:
@@ -123,7 +132,7 @@ class State:
         self._past.append(Change(before, scenario, afresh))
         self._future.clear()
         self._forget_the_oldest()
-        self._show(scenario, afresh, note)
+        self._show(scenario, afresh, note, reread)
         self._gesture = gesture
 
     @property
@@ -144,9 +153,9 @@ class State:
             self._past.append(change := self._future.pop())
             self._show(change.after, change.afresh)
 
-    def _show(self, own: Scenario, afresh: bool, note: str = "") -> None:
+    def _show(self, own: Scenario, afresh: bool, note: str = "", reread: bool = False) -> None:
         scenario = self._overlay.shown(own) if self._overlay else own
-        change = Change(self.scenario, scenario, afresh)
+        change = Change(self.scenario, scenario, afresh, reread=reread)
         self.scenario, self._own, self._gesture = scenario, own, None
         self.say(note)
         for listener in self._listeners:

@@ -18,6 +18,8 @@ from .layers import draw
 MAX_DRAWN_POINTS = 5000
 # The colours span this many nats; anything lower, ln 0 too, gets the darkest.
 LOG_DEPTH = 12
+# The colour bar's room is fixed, so that its labels do not move the picture at each step.
+_BAR_PIXELS, _BAR_PIXELS_WITH_POWERS = 62, 76
 
 
 class Picture:
@@ -26,7 +28,7 @@ class Picture:
     def __init__(self, name: str, title: str, palette: Sequence[str], share: float) -> None:
         self.title, self._x_ticks = title, 6 if share > 1.5 else 3
         self.plot = new_figure(name, title, Range1d(), Range1d(), share, grid=False)
-        self.plot.min_border_right = 62  # so that the colour bar's labels never move the picture
+        self.plot.min_border_right = _BAR_PIXELS
         self.plot.background_fill_color = "#3d4653"
         self.image = source("image", "x", "y", "dw", "dh", name=f"{name}-image")
         self._colours = draw(self.plot, self.image, Image).glyph.color_mapper
@@ -47,6 +49,8 @@ class Picture:
     def paint(self, mesh: Mesh, values: Array, low: float, high: float, title: str = "") -> None:
         self.image.data = image_columns(mesh, [values], low, high)
         self._colours.update(low=low, high=high)
+        is_short = 1e-3 <= max(abs(low), abs(high)) < 1e5
+        self.plot.min_border_right = _BAR_PIXELS if is_short else _BAR_PIXELS_WITH_POWERS
         self.plot.title.text = title or self.title
 
 

@@ -19,6 +19,16 @@ for (const [id, form] of Object.entries({ more: "more", controls: "controls", pr
     }
   };
 }
+
+// On a phone, More and Controls make way for the result of what was chosen in them.
+for (const [part, id, bringsResult] of [
+  ["header", "more", ({ kind }) => ["file", "menu", "select"].includes(kind)],
+  ["aside", "controls", ({ look }) => look?.includes("fits")],
+]) {
+  document.querySelector(`#page > ${part}`).addEventListener("used", ({ detail }) => {
+    if (onPhone.matches && forms.contains(id) && bringsResult(detail)) document.getElementById(id).click();
+  });
+}
 addEventListener("resize", fit);
 fit();
 

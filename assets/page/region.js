@@ -37,6 +37,7 @@ globalThis.renderRegion = function ({ model, el }) {
   function send(view, value, more = {}) {
     const { key, kind, label } = view.node;
     const message = { key, kind, label, value, ...more };
+    view.el.dispatchEvent(new CustomEvent("used", { bubbles: true, composed: true, detail: view.node }));
     region.commit();
     if (more.gesture && waiting?.message.gesture === more.gesture) waiting = null;
     region.flush();

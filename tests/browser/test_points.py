@@ -41,6 +41,16 @@ def test_it_opens_solved_and_fits_a_projector(visitor):
     assert (left, left + width) == pytest.approx((1 - 9 / 126, 10 + 9 / 126))
 
 
+def test_ticks_are_written_as_the_browser_would_and_no_unused_library_is_loaded(visitor):
+    for ticks in ([-0.25, 0, 0.5, 2015], [-1234567.5, -1234567, 999, 1e4, 1e11], [3e-7, 1e-3]):
+        written = visitor.model("density", f"below[0].formatter.doFormat({ticks}, {{}})")
+        options = f"{{useGrouping: {max(ticks)} >= 1e4, maximumSignificantDigits: 15}}"
+        script = f"{ticks}.map((tick) => tick.toLocaleString('en-US', {options}))"
+        assert written == visitor.page.evaluate(script)
+    loaded = visitor.page.evaluate("performance.getEntries().map((each) => each.name).join()")
+    assert "panel.min.js" in loaded and "tabulator" not in loaded and "bokeh-gl" not in loaded
+
+
 def test_a_click_lands_where_clicked_and_moves_every_plot(visitor):
     expect(visitor.status).to_contain_text("Converged")
     before = {source: visitor.column(source, name)[-1] for source, name in SOURCES.items()}

@@ -63,7 +63,13 @@ def test_on_a_phone(arrive):
     visitor.press("Controls")
     visitor.type("Prior strength λ", 2)
     assert len(visitor_saved(visitor)["data"]["x"]) == count + 1  # the swipe added no point
-    visitor.press("Controls")
+    visitor.press("Fit automatically")
+    expect(visitor.field("Prior strength λ")).to_be_hidden()
+    expect(visitor.message).to_contain_text("The fit is now template 1")
+    visitor.press("More")
+    visitor.open("few.csv", "a,b\n1,2\n2,4\n3,5\n")
+    expect(visitor.button("Save")).to_be_hidden()
+    expect(visitor.message).to_contain_text("Read 3 points")
 
     visitor.choose("Lessons", lesson("mixture").title)
     expect(page.get_by_role("group", name="Lesson", exact=True)).to_be_visible()

@@ -112,7 +112,7 @@ class ColumnChoice:
                 fit,
                 "The result gets a tab of its own, and Live stays as it is.",
                 enabled=can_fit,
-                look="main",
+                look="main fits",
             ),
             not can_fit
             and text(

@@ -17,6 +17,7 @@ from panel.io.state import set_curdoc
 from app import dashboard
 from app.compute.scheduler import SCHEDULER
 from app.compute.worker import Worker
+from app.session import edits
 from app.tabs.lessons.catalogue import lesson
 from app.tabs.several import fitting
 from app.tabs.several.columns import column_id
@@ -87,6 +88,20 @@ def visitor(monkeypatch):
     visitor.upload("shops.csv", shops())
     yield visitor
     visitor.visit.close()
+
+
+def test_other_columns_of_a_file_remove_nothing_but_the_users_own_points(visitor):
+    def message_after_choosing(name):
+        visitor.dashboard._files.tables.choose_column("x", name)
+        visitor.until(lambda: not visitor.visit.is_reading)
+        visitor.visit._refresh()
+        return visitor.state.message.text
+
+    assert message_after_choosing("noise").startswith("Read 180 points")
+    visitor.state.set(edits.add_point(visitor.state.scenario, 0.5, 20))
+    assert message_after_choosing("size").startswith("Removed 181 points")
+    visitor.upload("another.csv", b"a,b\n1,2\n2,3\n")
+    visitor.says("Removed 200 points")
 
 
 def test_ticks_follow_the_table_and_never_hold_y(visitor):

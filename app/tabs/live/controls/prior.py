@@ -114,6 +114,7 @@ def prior_section(
                 "Fit automatically",
                 fit,
                 "Let the points choose the template and λ.",
+                look="fits",
             ),
             look="spread",
         ),

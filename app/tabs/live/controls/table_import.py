@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from bftcore import InputError, Scenario
+from bftcore.scenario import Data
 from bftcore.tables import Preview, Table, read_table
 
 from ....compute.jobs import Job, Slot
@@ -50,6 +51,8 @@ class Source:
     top: tuple[tuple[int, str], ...] = ()
     notes: tuple[str, ...] = ()
     contribution: Contribution = field(default_factory=Contribution)
+    # The scenario's points, as this file left them.
+    points: Data | None = None
 
 
 class TableImport:
@@ -110,12 +113,16 @@ class TableImport:
 
     def _accept(self, source: Source, placed: Placed) -> None:
         notes = tuple(filter(None, (source.credit, *placed.pairs.notes)))
-        self.source = replace(
-            source, notes=(*placed.remarks, *notes), contribution=placed.contribution
-        )
         read = f"Read {counted(len(placed.pairs.x), 'point')} from {source.name}."
         note = " ".join((read, *scales_in_words(placed.scenario), *placed.remarks, *notes[:2]))
-        self._state.set(placed.scenario, afresh=True, note=note)
+        unedited = source.points is not None and source.points.x is self._state.scenario.data.x
+        self._state.set(placed.scenario, afresh=True, note=note, reread=unedited)
+        self.source = replace(
+            source,
+            notes=(*placed.remarks, *notes),
+            contribution=placed.contribution,
+            points=self._state.scenario.data,
+        )
 
 
 def _attempt(source: Source, scenario: Scenario) -> tuple[Source, Placed | InputError]:

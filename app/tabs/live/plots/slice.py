@@ -47,6 +47,7 @@ class SlicePlot:
         self._add_glyphs()
         self._key, self._shared_peak = Key(plot), 0.0
         self._entries: list[Entry] = []
+        self._spikes: list[Entry] = []
         self._name = "estimate"
         self._references: tuple[object, ...] = ()
         self._reference_peak, self._top = 0.0, 1.0
@@ -95,15 +96,22 @@ class SlicePlot:
         if self._upright:  # powers of ten need more room
             self.plot.xaxis[0].ticker.desired_num_ticks = 3 if self._top >= 1e-3 else 2
         at = _short(mesh.x.nodes[row], mesh.x.widths[row])
-        parts = [title or (f"Slice at x = {at}" if self._upright else "Density p(y)")]
-        for cell, bound in spikes(mesh.y, shown).items():
-            parts.append(f"{density[cell] * mesh.y.widths[cell]:.0%} near {written(bound)}")
-        self.plot.title.text = "; ".join(parts)
+        self.plot.title.text = title or (f"Slice at x = {at}" if self._upright else "Density p(y)")
+        self._spikes = [
+            Entry(
+                f"{density[cell] * mesh.y.widths[cell]:.0%} near {written(bound)}",
+                style.PRIMARY,
+                "",
+            )
+            for cell, bound in spikes(mesh.y, shown).items()
+        ]
 
     def show_uncertainty(self, axis: Axis, bands: Bands | None, row: int, kind: str) -> None:
         """`kind` is band, draws or off."""
         y, self._p_range.end = axis.uniform.nodes, self._top
-        self._key.show([Entry(self._name, style.PRIMARY), *_DOUBT[kind], *self._entries])
+        self._key.show(
+            [Entry(self._name, style.PRIMARY), *self._spikes, *_DOUBT[kind], *self._entries]
+        )
         if kind == "draws":
             self._optional.build(self._draws)
         if bands is None:
