@@ -34,7 +34,7 @@ class Key:
     def __init__(self, plot: Figure) -> None:
         self._width, self._type_scale = 280, 1.0
         self._entries: Sequence[Entry] = ()
-        self._title = plot.title
+        self._plot = plot
         self._source = source("across", "down", "text", "colour", name=f"{plot.name}-key")
         plot.extra_x_ranges["key"] = plot.extra_y_ranges["key"] = Range1d()
         draw(
@@ -48,7 +48,9 @@ class Key:
         plot.on_change("tags", self._rescaled)
 
     def _keep_room(self, rows: int) -> None:
-        self._title.padding = {"bottom": round(rows * _ROW_PIXELS * self._type_scale) + 1}
+        pixels = round(rows * _ROW_PIXELS * self._type_scale) + 1
+        self._plot.title.padding = {"bottom": pixels}
+        self._plot.min_border_top = pixels  # a title's change alone would not lay the plot out anew
 
     def _resized(self, attr: str, old: int, new: int) -> None:
         if new > 0:

@@ -2,6 +2,8 @@
 
 from playwright.sync_api import expect
 
+from app.ui.key import entries_in
+
 from .reader import SMALL_WINDOW, Reader, save
 
 
@@ -13,8 +15,9 @@ def follow(reader: Reader) -> None:
 
 
 def errors(reader: Reader) -> dict[str, float]:
-    entries = (text.split() for text in reader.column("errors-key", "text"))
-    return {words[0]: round(float(words[-1]), 1) for words in entries if words}
+    key = {name: list(reader.column("errors-key", name)) for name in ("text", "colour")}
+    entries = (entry.text.split() for entry in entries_in(key))
+    return {words[0]: round(float(words[-1]), 1) for words in entries}
 
 
 def add_points(reader: Reader) -> None:

@@ -126,3 +126,14 @@ def test_two_visitors_are_independent(arrive):
     other.until(lambda: len(other.column("points", "x")) == 81)
     other.shows(edits.add_point(opening_scenario(), *other.points[-1]).solve())
     expect(other.field("Prior strength λ")).to_have_value("0.3")
+
+
+def test_a_key_that_needs_another_row_gets_the_room(visitor):
+    def room_above_the_slice():
+        return visitor.page.evaluate("""[...Bokeh.index.all_views()]
+            .find((view) => view.model.text?.startsWith?.("Slice at")).bbox.height""")
+
+    visitor.until(lambda: 45 < room_above_the_slice() < 55)  # the title and two rows
+    visitor.until(lambda: visitor.is_laid_out("slice"))
+    visitor.model("slice", "tags = [1.5]")  # as larger type does, but with no other change
+    visitor.until(lambda: room_above_the_slice() > 60)
