@@ -21,7 +21,8 @@ from .step import Status, Step
 
 # Where rounding hides any further descent, this much (relative) still to gain counts as converged.
 _ROUNDING_TOLERANCE = 1e-8
-# Steps between two looks at the distance from the minimum, which costs a Newton step.
+# The most steps between two looks at the distance from the minimum, which costs a Newton step.
+# The gaps begin at 1 and double, since a fast method is nearly there at the first look.
 _CHECK_EVERY = 10
 
 
@@ -90,7 +91,7 @@ class Solver(Spec):
         context = Context(self.mass_squared, self.blur, self.tolerance, checkpoint)
         matrix = METHODS[self.method].make(context)
         newton = matrix if type(matrix) is Newton else Newton(context)
-        width, next_check = 0.0, 0
+        width, next_check, gap = 0.0, 0, 1
 
         for index in count():
             line = Line(point, matrix.direction(point), checkpoint)
@@ -107,7 +108,7 @@ class Solver(Spec):
             due = gain == 0 or index >= min(next_check, self.max_steps)
             if newton is not matrix and gain <= self.tolerance * scale and due:
                 remaining = abs(dot(point.gradient, newton.direction(point))) / 2
-                next_check = index + _CHECK_EVERY
+                next_check, gap = index + gap, min(2 * gap, _CHECK_EVERY)
 
             status, reason = self._verdict(index, gain, remaining, scale)
             yield Step(point, index, width, status, reason)
