@@ -156,7 +156,7 @@ class Dashboard:
         if (tab := self._workspace.tab) and (own := tab.sidebar()):
             return own
         form, player, hidden = self._form, self._visit.player, self._hidden
-        fit = partial(fit_automatically, self._visit)
+        fit = partial(fit_automatically, self._visit, self._files.tables.source is not None)
         several = "tabs" not in hidden and self._columns.view(
             self._fit_several, "Several x columns"
         )

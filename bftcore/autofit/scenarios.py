@@ -6,9 +6,9 @@ import numpy as np
 
 from ..arrays import Array
 from ..densities.shapes import Frame
-from ..lattice.axis import Axis, Scale
+from ..lattice.axis import MAX_NODES, Axis, Scale
 from ..lattice.choosing import axis_for, usual_knee
-from ..lattice.mesh import Mesh
+from ..lattice.mesh import MAX_CELLS, Mesh
 from ..scenario import Data, Scenario, Template
 from ..scenario.from_points import axis_around
 from ..scenario.priors import PriorSettings
@@ -20,6 +20,8 @@ from .scales import UNBOUNDED, within
 FIT_NAME = "Automatic fit"
 # Counts get a node each if they span fewer than this.
 _MOST_COUNTS = 200
+# The probability that a scenario's y axis may leave out on either side, at any x.
+TAIL = 0.01
 
 
 def mesh_of(fit: FitAlongX, x: Array, y: Array, x_label: str, y_label: str) -> Mesh:
@@ -71,6 +73,41 @@ def _axis_of_counts(fit: FitAlongX, y: Array, label: str) -> Axis:
     return axis_around(np.array([start, stop]), 0, label, round(stop - start) + 1)
 
 
+def widened(mesh: Mesh, fit: FitAlongX) -> Mesh:
+    """With more nodes along y, so that the fit's tails are not cut off. It grows at most twofold.
+
+    Where the points are few, their range is much narrower than the density.
+    """
+    axis, x = mesh.y, mesh.x.nodes
+    if axis.periodic or axis.points == 1:
+        return mesh
+    low, high = (fit.quantile(x, np.full(len(x), level)) for level in (TAIL, 1 - TAIL))
+    ends, outward = np.array([axis.uniform.start, axis.uniform.stop]), np.array([-1, 1])
+    wanted = axis.coordinate(np.clip([low.min(), high.max()], *axis.support))
+    # In nodes, beyond each end node's own cell.
+    beyond = np.clip(outward * (wanted - ends) / axis.spacing - 0.5, 0, axis.points)
+    most = min(2 * axis.points, MAX_NODES, MAX_CELLS // mesh.x.points) - axis.points
+    extra = np.ceil(beyond)
+    if extra.sum() > most:
+        extra = np.floor(extra * most / extra.sum())
+    if not extra.any():
+        return mesh
+    moved = np.clip(axis.value(ends + outward * extra * axis.spacing), *axis.support)
+    start, stop = np.where(extra > 0, moved, [axis.start, axis.stop]).tolist()
+    return mesh.edit(
+        {"y": axis.edit({"start": start, "stop": stop, "points": axis.points + int(extra.sum())})}
+    )
+
+
+def share_cut_off(mesh: Mesh, fit: FitAlongX) -> float:
+    """The most probability that the fit has beyond the y axis at any x."""
+    if mesh.y.periodic:
+        return 0.0
+    x, (low, high) = mesh.x.nodes, mesh.y.edges
+    below = fit.outcome.levels(x, np.full(len(x), low))[0]
+    return float(np.max(below + 1 - fit.cumulative(x, np.full(len(x), high))))
+
+
 def _cell_densities(fit: FitAlongX, mesh: Mesh) -> Array:
     """Each cell's probability over its width. Masses are shared among nodes as points are."""
     outcome, across, edges = fit.outcome, mesh.x.nodes, mesh.y.cell_edges
@@ -99,7 +136,8 @@ def wrapped(fit: FitAlongX, x: Array, y: Array) -> tuple[Array, Array]:
 
 def scenario_of(fit: FitAlongX, x: Array, y: Array, x_label: str, y_label: str) -> Scenario:
     x, y = wrapped(fit, x, y)
-    return with_fit(Scenario(mesh=mesh_of(fit, x, y, x_label, y_label), data=Data(x=x, y=y)), fit)
+    mesh = widened(mesh_of(fit, x, y, x_label, y_label), fit)
+    return with_fit(Scenario(mesh=mesh, data=Data(x=x, y=y)), fit)
 
 
 def with_fit(

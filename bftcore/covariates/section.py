@@ -10,7 +10,7 @@ from ..arrays import Array
 from ..autofit.coordinates import Standard
 from ..autofit.ensemble import FitAlongX
 from ..autofit.outcome import Density, Outcome
-from ..autofit.scenarios import mesh_of, with_fit, wrapped
+from ..autofit.scenarios import mesh_of, widened, with_fit, wrapped
 from ..autofit.summaries import picture_mesh, tabulated_on
 from ..errors import InputError
 from ..lattice.mesh import Mesh
@@ -120,7 +120,9 @@ class Section(FitAlongX):
     def scenario(self, y_label: str) -> Scenario:
         x, y = self._points()
         mesh = mesh_of(self, wrapped(self, self._x, self._x)[0], y, self._along.name, y_label)
-        return with_fit(Scenario(mesh=self._with_categories(mesh), data=Data(x=x, y=y)), self)
+        return with_fit(
+            Scenario(mesh=widened(self._with_categories(mesh), self), data=Data(x=x, y=y)), self
+        )
 
 
 class _DensityAlong:

@@ -1,9 +1,14 @@
 """The far ends of skewed data: no false edge, no stray region, and no inflated mean."""
 
 import numpy as np
+import pytest
 from scipy import stats
 
-from bftcore import ConditionalDensity
+from bftcore import ConditionalDensity, Mesh, Scenario
+from bftcore.autofit.scenarios import share_cut_off, widened, with_fit
+from bftcore.inference.decisions import quantiles_of
+from bftcore.scenario.change_mesh import change_mesh
+from bftcore.scenario.from_points import axis_around
 
 
 def test_the_density_of_rain_has_no_step_above_the_largest_value():
@@ -40,3 +45,32 @@ def test_the_zeros_are_told_first():
     rng = np.random.default_rng(0)
     y = np.where(np.arange(100) < 60, 0, rng.lognormal(size=100))
     assert "exactly 0 at 60%" in ConditionalDensity().fit(rng.random(100), y).description_[0]
+
+
+def test_a_scenario_holds_the_tail_beyond_the_highest_point():
+    rng = np.random.default_rng(0)
+    x = rng.lognormal(0, 0.45, 400)
+    y = x * rng.lognormal(0, 0.35, 400)
+    model, at = ConditionalDensity().fit(x, y), np.array([x.max()])
+    wanted = model.quantile(at, 0.95)[0]
+    mesh = Mesh(x=axis_around(x, 0.03, "", 64), y=axis_around(y, 0.1, "", 64))
+    narrow = Scenario(mesh=mesh, data={"x": x, "y": y})
+    beyond = 1 - model.cdf(mesh.x.nodes, mesh.y.edges[1])
+    assert wanted > mesh.y.stop
+    assert share_cut_off(mesh, model.ensemble_) == pytest.approx(beyond.max(), abs=1e-3)
+    wide = change_mesh(narrow, {"mesh.y": widened(narrow.mesh, model.ensemble_).y})
+    assert wide.mesh.y.spacing == pytest.approx(narrow.mesh.y.spacing, rel=0.02)
+    for scenario in (model.scenario(), with_fit(wide, model.ensemble_)):
+        step = scenario.solve()
+        found = quantiles_of(step.mesh, step.density, np.array([0.95]))[:, 0]
+        assert np.interp(at[0], step.mesh.x.nodes, found) == pytest.approx(wanted, rel=0.05)
+
+
+def test_a_wider_axis_of_counts_keeps_a_node_for_each():
+    rng = np.random.default_rng(0)
+    x = rng.exponential(size=150)
+    y = rng.poisson(np.exp(0.5 + 0.5 * x))
+    model = ConditionalDensity().fit(x, y)
+    nodes = model.scenario().mesh.y.nodes
+    assert nodes[-1] >= model.quantile([x.max()], 0.98)[0] > 1.1 * y.max()
+    assert nodes == pytest.approx(np.arange(len(nodes)))

@@ -4,17 +4,18 @@ import numpy as np
 
 from bftcore import Scenario
 from bftcore.autofit.description import describe
-from bftcore.autofit.scenarios import FIT_NAME, with_fit
+from bftcore.autofit.scenarios import FIT_NAME, TAIL, share_cut_off, widened, with_fit
 from bftcore.lattice.mesh import Axis
 
 from ...compute.jobs import Job
 from ...compute.visit import Visit
+from ...session.edits import change_mesh
 from ..lessons.catalogue import is_example
 
 
-def fit_automatically(visit: Visit) -> None:
+def fit_automatically(visit: Visit, of_table: bool = False) -> None:
+    """The y axis `of_table` was laid around its points, so it may grow. A stated range stays."""
     scenario = visit.scenario
-
     own = () if is_example(scenario) else scenario.prior.templates
     kept = [each for each in own if not (each.fitted and each.name == FIT_NAME)]
 
@@ -31,12 +32,14 @@ def fit_automatically(visit: Visit) -> None:
         fit, names = model.ensemble_, (mesh.x.label or "x", mesh.y.label or "y")
         points = "points" if len(y) == len(scenario.data.y) else f"{len(y):,} training points"
         lines = describe(fit, y, *names, points, "where its axis ends")
-        if fit.outcome.repeats.masses:
+        wider = widened(mesh, fit) if of_table and not scenario.elicitation else mesh
+        if (lost := share_cut_off(wider, fit)) > 3 * TAIL:
             lines.append(
-                "The train and test errors take an exact value as a density in its cell, "
-                "so they differ from those of bft fit, which takes its probability."
+                f"The {names[1]} axis cuts off up to {lost:.0%} of the fit. "
+                "Widen it under Mesh, and fit again."
             )
-        fitted = with_fit(scenario, fit, lambda: job.report(0.8))
+        on_it = scenario if wider is mesh else change_mesh(scenario, {"mesh.y": wider.y})
+        fitted = with_fit(on_it, fit, lambda: job.report(0.8))
         return fitted.edit({"prior.templates": (*fitted.prior.templates, *kept)}), lines
 
     def show(result: tuple[Scenario, list[str]]) -> None:

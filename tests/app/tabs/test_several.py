@@ -25,6 +25,7 @@ from app.tabs.several.date_ticks import date_ticks
 from app.ui.controls import describe
 from app.ui.region import Region
 from bftcore import InputError
+from bftcore.files import bundled
 from tests.app.conftest import Page
 from tests.app.tabs.shops import KIND, SHIFTS, shops
 
@@ -102,6 +103,24 @@ def test_other_columns_of_a_file_remove_nothing_but_the_users_own_points(visitor
     assert message_after_choosing("size").startswith("Removed 181 points")
     visitor.upload("another.csv", b"a,b\n1,2\n2,3\n")
     visitor.says("Removed 200 points")
+
+
+@pytest.mark.slow
+def test_a_fit_lengthens_a_tables_axis_and_warns_of_any_other_that_is_too_short(visitor):
+    visitor.upload("flats.csv", (bundled("assets") / "examples/flats.csv").read_bytes())
+    for axis, name in (("y", "price"), ("x", "area")):
+        visitor.dashboard._files.tables.choose_column(axis, name)
+        visitor.until(lambda: not visitor.visit.is_reading)
+    before = visitor.state.scenario.mesh.y
+    visitor.do("fit-automatically")
+    visitor.says("The fit is now")
+    assert visitor.state.scenario.mesh.y.stop > 1.5 * before.stop
+    assert "cuts off" not in visitor.state.message.text
+    visitor.state.undo()
+    visitor.dashboard._files.tables.close()
+    visitor.do("fit-automatically")
+    visitor.says("The price axis cuts off up to")
+    assert visitor.state.scenario.mesh.y == before
 
 
 def test_ticks_follow_the_table_and_never_hold_y(visitor):
