@@ -11,6 +11,7 @@ from .figures import Figure, source, update
 from .layers import draw
 
 SOLID, DASHED, AREA, RING = "▬", "- -", "■", "○"
+_COLUMNS = "across", "down", "text", "colour"
 _ROW_PIXELS, _MARK_PIXELS, _GAP_PIXELS = 15, 17, 11
 # The widths of letters in the key's type, to the nearest of three.
 _NARROW, _WIDE = " !'(),-./:;I[]fijlrt|", "%@MWmw…"
@@ -35,7 +36,7 @@ class Key:
         self._width, self._type_scale = 280, 1.0
         self._entries: Sequence[Entry] = ()
         self._plot = plot
-        self._source = source("across", "down", "text", "colour", name=f"{plot.name}-key")
+        self._source = source(*_COLUMNS, name=f"{plot.name}-key")
         plot.extra_x_ranges["key"] = plot.extra_y_ranges["key"] = Range1d()
         draw(
             plot, self._source, Text, x=0, y=1, x_offset="across", y_offset="down",
@@ -74,21 +75,23 @@ class Key:
             places.append((across, row))
             across += width + _GAP_PIXELS
         self._keep_room(row + 1)
-        # One glyph draws all the texts, and then all the marks.
+        drawn = []
+        for entry, (left, own) in zip(entries, places, strict=True):
+            down = _ROW_PIXELS * (own - row - 0.6)
+            drawn.append((left + _MARK_PIXELS, down, entry.text, style.INK))
+            drawn.append((left, down, entry.mark, entry.colour))
+        # BokehJS fails if it paints just after a list of texts has shrunk.
+        drawn += [(0, 0, "", style.INK)] * (len(self._source.data["text"]) - len(drawn))
         update(
-            self._source,
-            across=[left + indent for indent in (_MARK_PIXELS, 0) for left, _ in places],
-            down=[_ROW_PIXELS * (own - row - 0.6) for _, own in places] * 2,
-            text=[entry.text for entry in entries] + [entry.mark for entry in entries],
-            colour=[style.INK] * len(entries) + [entry.colour for entry in entries],
+            self._source, **{name: [each[k] for each in drawn] for k, name in enumerate(_COLUMNS)}
         )
 
 
 def entries_in(columns: dict[str, list[str]]) -> list[Entry]:
-    """Those that a key's source holds."""
+    """Those that a key's source holds. Each has a row for its text, and then one for its mark."""
     texts, colours = columns["text"], columns["colour"]
-    count = len(texts) // 2
-    return list(map(Entry, texts[:count], colours[count:], texts[count:]))
+    entries = map(Entry, texts[::2], colours[1::2], texts[1::2])
+    return [entry for entry in entries if entry.text]
 
 
 def _pixels(letter: str) -> float:

@@ -37,16 +37,6 @@ class Curve(NamedTuple):
     width: float = 2.5
 
 
-class PaddedKey(Key):
-    """A key padded with blank entries, since BokehJS fails if its list shrinks mid-drawing."""
-
-    _most = 0
-
-    def show(self, entries: Sequence[Entry]) -> None:
-        self._most = max(self._most, len(entries))
-        super().show([*entries, *[Entry("", style.INK, "")] * (self._most - len(entries))])
-
-
 class Curves:
     def __init__(self, name: str) -> None:
         self.plot = plot = new_figure(name, " ", Range1d(), Range1d())
@@ -59,7 +49,7 @@ class Curves:
         )  # fmt: skip
         self._threshold = Span(dimension="height", line_color=style.INK, line_dash=[5, 4])
         plot.add_layout(self._threshold)
-        self._key = PaddedKey(plot)
+        self._key = Key(plot)
 
     def show(
         self,

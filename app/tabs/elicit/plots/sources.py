@@ -21,10 +21,9 @@ from ....ui.figures import (
     source,
 )
 from ....ui.images import Picture, drawn_points
-from ....ui.key import Entry
+from ....ui.key import Entry, Key
 from ....ui.layers import coloured, draw
 from ..coordinates import drawn
-from .curves import PaddedKey
 from .labels import colour_of, label_axes, with_unit
 from .summary import Summary
 
@@ -39,7 +38,7 @@ class Bands:
         self._medians = source("xs", "ys", "colour")
         draw(self.plot, self._bands, Patches, fill_color="colour", fill_alpha=0.2, line_color=None)
         draw(self.plot, self._medians, MultiLine, line_color="colour", line_width=2.5)
-        self._key = PaddedKey(self.plot)
+        self._key = Key(self.plot)
 
     def show(self, scenario: Scenario, experts: Sequence[Summary]) -> None:
         mesh, x = scenario.mesh, scenario.mesh.x.uniform.nodes
@@ -94,7 +93,7 @@ class Moves:
         )  # fmt: skip
         look = coloured("colour", "alpha")
         draw(plot, self._ranges, Scatter, x="median", y="row", size=10, **look)
-        self._key = PaddedKey(plot)
+        self._key = Key(plot)
 
     def show(self, scenario: Scenario, moves: Sequence[Move]) -> None:
         y, number = scenario.mesh.y, moves[0].round
