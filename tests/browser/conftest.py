@@ -8,6 +8,8 @@ from .visitor import WHOLE_BROWSERS, Visitor, find_chromium, launch
 
 # The shell draws the same pages, and saves a second for each visitor by building no toolbar.
 BROWSERS = ("chromium-headless-shell", *WHOLE_BROWSERS)
+# A page that lives for a few seconds does not repay the work of optimising its scripts.
+UNOPTIMISED = "--js-flags=--no-turbofan --no-maglev"
 
 
 @pytest.fixture(scope="session")
@@ -16,7 +18,7 @@ def browser():
         stop = pytest.fail if os.environ.get("CI") else pytest.skip
         stop("the browser tests need Chromium on the PATH")
     with sync_playwright() as playwright:
-        yield launch(playwright, BROWSERS)
+        yield launch(playwright, BROWSERS, [UNOPTIMISED])
 
 
 @pytest.fixture(scope="session")

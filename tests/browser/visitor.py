@@ -23,8 +23,8 @@ def find_chromium(names=WHOLE_BROWSERS):
     return next(filter(None, map(shutil.which, names)), None)
 
 
-def launch(playwright, names=WHOLE_BROWSERS):
-    return playwright.chromium.launch(executable_path=find_chromium(names), args=_QUIET)
+def launch(playwright, names=WHOLE_BROWSERS, flags=()):
+    return playwright.chromium.launch(executable_path=find_chromium(names), args=[*_QUIET, *flags])
 
 
 class Visitor:
