@@ -41,7 +41,13 @@ def header(
         apply_view()  # also if it is the same lesson again
 
     tabs = (
-        button(name, _TABS[name], partial(workspace.show, name), pressed=name == workspace.shown)
+        button(
+            name,
+            _TABS[name],
+            partial(workspace.show, name),
+            pressed=name == workspace.shown,
+            look="navigates",
+        )
         for name in workspace.names
         if name not in hidden
     )

@@ -142,7 +142,9 @@ class Controls:
                 raise InputError(f"that is over the limit of {MAX_TYPED:,} characters")
             widget.action(typed)
         except InputError as error:
-            refusal = Refusal(typed, widget.props["value"], wording(error, widget.subject))
+            # The box's label takes the place of its path in the scenario.
+            cause = InputError(str(error).removeprefix(f"{widget.id}: "))
+            refusal = Refusal(typed, widget.props["value"], wording(cause, widget.subject))
             self._refused[key] = refusal
             if not quietly:
                 self._state.say(refusal.error, is_error=True)

@@ -26,9 +26,15 @@ for (const [part, id, bringsResult] of [
   ["aside", "controls", ({ look }) => look?.includes("fits")],
 ]) {
   document.querySelector(`#page > ${part}`).addEventListener("used", ({ detail }) => {
-    if (onPhone.matches && forms.contains(id) && bringsResult(detail)) document.getElementById(id).click();
+    if (!(onPhone.matches && forms.contains(id) && bringsResult(detail))) return;
+    document.getElementById(id).click();
+    scrollTo(0, 0); // to the message
   });
 }
+// Another tab or stage has other controls, which are read from their top.
+document.addEventListener("used", ({ detail }) => {
+  if (detail.look?.includes("navigates")) document.querySelector("#page > aside").scrollTop = 0;
+});
 addEventListener("resize", fit);
 fit();
 

@@ -21,6 +21,7 @@ const STYLES = new CSSStyleSheet();
 STYLES.replaceSync(document.getElementById("region-styles").textContent);
 
 globalThis.renderRegion = function ({ model, el }) {
+  document.getElementById("loading")?.remove();
   el.getRootNode().adoptedStyleSheets = [STYLES];
   let shown = JSON.parse(model.shown);
   let sent = shown.answered;

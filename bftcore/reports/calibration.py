@@ -7,6 +7,8 @@ import numpy as np
 from ..arrays import Array
 from ..errors import InputError
 
+IN_PART = "An exact value at an interval's end counts in part, so a plain count gives more."
+
 
 class Calibration:
     """The result of `ConditionalDensity.calibration`.

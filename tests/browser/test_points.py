@@ -109,7 +109,7 @@ def test_points_by_touch_and_by_keyboard(arrive):
 
 def test_drawing_from_a_truth(visitor):
     visitor.unfold("Data")
-    visitor.choose("Truth", "Wave")
+    visitor.choose("Truth to draw from", "Wave")
     visitor.type("Points n", 200)
     visitor.field("Seed").fill("7")
     visitor.press("Draw")

@@ -71,6 +71,9 @@ def test_on_a_phone(arrive):
     expect(visitor.button("Save")).to_be_hidden()
     expect(visitor.message).to_contain_text("Read 3 points")
 
+    visitor.press("Elicit")
+    expect(visitor.button("Start with an empty page")).to_be_in_viewport()
+
     visitor.choose("Lessons", lesson("mixture").title)
     expect(page.get_by_role("group", name="Lesson", exact=True)).to_be_visible()
     page.evaluate("scrollTo(0, 0)")

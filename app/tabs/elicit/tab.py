@@ -106,19 +106,25 @@ class ElicitTab(Tab):
 
     def sidebar(self) -> Widget:
         stage = self._stage
-        return column(*stage.controls() if stage else [welcome(self._start)], look="sidebar")
+        return column(*stage.controls() if stage else (), look="sidebar")
 
     def hint(self) -> str:
         if stage := self._stage:
             return stage.hint()
-        return "Start in the controls, open a saved elicitation, or see the lesson Two experts."
+        return "Start below, open a saved elicitation, or see the lesson Two experts."
 
     def _tools(self) -> Widget:
         stage, asked = self._stage, self._visit.scenario.elicitation
         if stage is None or asked is None:
-            return column(look="toolbar")
+            return column(welcome(self._start), look="toolbar welcome")
         steps = (
-            button(f"stage.{name}", label, partial(self.go, name), pressed=name == self._chosen)
+            button(
+                f"stage.{name}",
+                label,
+                partial(self.go, name),
+                pressed=name == self._chosen,
+                look="navigates",
+            )
             for name, label in STAGES.items()
         )
         return column(
@@ -141,11 +147,14 @@ class ElicitTab(Tab):
         if self._chosen == "feedback" and isinstance(asked, int):
             if later := [j for j in experts if j > asked]:
                 label = f"Next: ask {short(words.label(scenario, later[0]))}"
-                return button("next.expert", label, partial(self._ask, later[0]))
+                return button("next.expert", label, partial(self._ask, later[0]), look="navigates")
             if len(experts) == 1:
                 following = "data"
         return button(
-            f"next.{following}", f"Next: {STAGES[following]}", partial(self.go, following)
+            f"next.{following}",
+            f"Next: {STAGES[following]}",
+            partial(self.go, following),
+            look="navigates",
         )
 
     def _findings(self) -> Widget:

@@ -46,6 +46,7 @@ class TableFit:
     typical: dict[str, Any]
     calibration: Calibration
     notes: tuple[str, ...]
+    rows: int
 
     def summary(self, wanted: Slice) -> Summary:
         return self.model.summary(wanted.along, wanted.held)
@@ -82,7 +83,7 @@ def fit_table(columns: Columns, job: Job) -> TableFit:
     typical = {name: each.typical for name, each in covariates.items()}
     typical |= {k: v[np.abs(v - typical[k]).argmin()] for k, v in stops.items() if len(v)}
     notes = (*model.description_, *records.notes)
-    return TableFit(columns, model, covariates, relevance, stops, typical, calibration, notes)
+    return TableFit(columns, model, covariates, relevance, stops, typical, calibration, notes, rows)
 
 
 def _check_size(count: int, limit: int, what: str, remedy: str) -> None:

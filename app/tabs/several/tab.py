@@ -7,6 +7,7 @@ from typing import Any
 import panel as pn
 
 from bftcore import InputError, Scenario
+from bftcore.reports.calibration import IN_PART
 from bftcore.reports.summary import Summary
 
 from ...compute.jobs import Job, Slot
@@ -273,8 +274,12 @@ def _about_points(fit: TableFit, shown: Slice) -> str:
 
 def _about_coverage(fit: TableFit) -> str:
     half, most = (fit.calibration.coverage(level) for level in (0.5, 0.9))
-    return (
+    sentences = (
         f"Of {fit.calibration.count:,} held-out rows, {most:.0%} lie in their 90% interval and "
-        f"{half:.0%} in their 50% interval. A calibrated fit follows the dashed diagonal, "
-        "and chance alone seldom takes it out of the grey band."
+        f"{half:.0%} in their 50% interval.",
+        fit.calibration.count < fit.rows and "Equal rows count once, and a large table is sampled.",
+        bool(fit.model.ensemble_.outcome.repeats.masses) and IN_PART,
+        "A calibrated fit follows the dashed diagonal, and chance alone seldom takes it out of "
+        "the grey band.",
     )
+    return " ".join(each for each in sentences if each)

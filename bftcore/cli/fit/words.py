@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ...reports.calibration import IN_PART
 from ...tables.cells import count_of
 from ..terminal import aligned, printable
 
@@ -20,6 +21,8 @@ def in_words(result: Result) -> str:
     lines += _of_several_x(result) if "covariates" in result else _of_one_x(result)
     if "predictions" in result:
         lines += ["", *_of_predictions(result["predictions"])]
+    if result["masses"] and ("coverage" in result or result.get("predictions", {}).get("scored")):
+        lines.append(IN_PART)
     return printable(lines)
 
 

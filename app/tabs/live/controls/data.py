@@ -53,7 +53,7 @@ class DataSection:
             form.scenario.truth is None and form.checkbox(HOLD_OUT),
             select(
                 "truth",
-                "Truth",
+                "Truth to draw from",
                 {label: key for key, (label, _) in truths.items()},
                 self.truth if self.truth in truths else next(iter(truths)),
                 keep("truth"),

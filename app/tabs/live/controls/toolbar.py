@@ -166,7 +166,7 @@ class Toolbar:
             hint = tab.hint() or self._counts[1]
         if message.text and message.text not in TOOLS.values():
             # A second line moves the plots, so only what would be cut off gets one.
-            look = "message" if 120 < len(message.text) < 400 else "message one-line"
+            look = "message" if 120 < len(message.text) < 800 else "message one-line"
             return text(message.text, look, tip=message.text)
         look = "" if tab else f"hint {self._look('points')}"
         return text(message.text or hint, f"message one-line {look}")
