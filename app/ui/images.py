@@ -19,7 +19,7 @@ MAX_DRAWN_POINTS = 5000
 # The colours span this many nats; anything lower, ln 0 too, gets the darkest.
 LOG_DEPTH = 12
 # The colour bar's room is fixed, so that its labels do not move the picture at each step.
-_BAR_PIXELS, _BAR_PIXELS_WITH_POWERS = 62, 76
+_BAR_PIXELS, _LOG_BAR_PIXELS = 76, 48
 
 
 class Picture:
@@ -49,8 +49,6 @@ class Picture:
     def paint(self, mesh: Mesh, values: Array, low: float, high: float, title: str = "") -> None:
         self.image.data = image_columns(mesh, [values], low, high)
         self._colours.update(low=low, high=high)
-        is_short = 1e-3 <= max(abs(low), abs(high)) < 1e5
-        self.plot.min_border_right = _BAR_PIXELS if is_short else _BAR_PIXELS_WITH_POWERS
         self.plot.title.text = title or self.title
 
 
@@ -67,6 +65,7 @@ def image_columns(mesh: Mesh, arrays: Sequence[Array], low: float, high: float) 
 class LogDensityPlot(Picture):
     def __init__(self) -> None:
         super().__init__("log-density", "Log-density ln p(y|x)", Cividis256, share=1.15)
+        self.plot.min_border_right = _LOG_BAR_PIXELS
 
     def show(self, mesh: Mesh, log_density: Array, title: str = "", peak: float = 0) -> None:
         """With the `peak` of a density that it is to be compared with, the scale is fixed."""

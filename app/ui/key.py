@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from bokeh.core.properties import value
-from bokeh.models import CustomJS, Range1d, Text
+from bokeh.models import CustomJS, Range1d, Text, Title
 
 from . import style
 from .figures import Figure, source, update
@@ -35,7 +35,6 @@ class Key:
     def __init__(self, plot: Figure) -> None:
         self._width, self._type_scale = 280, 1.0
         self._entries: Sequence[Entry] = ()
-        self._plot = plot
         self._source = source(*_COLUMNS, name=f"{plot.name}-key")
         plot.extra_x_ranges["key"] = plot.extra_y_ranges["key"] = Range1d()
         draw(
@@ -43,15 +42,13 @@ class Key:
             x_range_name="key", y_range_name="key", level="annotation", text_color="colour",
             text_baseline="middle", text_font=value(style.FONT), text_font_size="12px",
         )  # fmt: skip
-        self._keep_room(1)
+        # Blank lines of a second title keep the room free. A border would not do: BokehJS paints
+        # at once when one changes, and fails if the same message has also changed some data.
+        self._room = Title(text=" ", text_font_size="12px", text_line_height=1.15, standoff=2)
+        plot.add_layout(self._room, "above")
         plot.on_change("inner_width", self._resized)
         plot.js_on_change("inner_width", CustomJS(code=_REPORT_SCALE))
         plot.on_change("tags", self._rescaled)
-
-    def _keep_room(self, rows: int) -> None:
-        pixels = round(rows * _ROW_PIXELS * self._type_scale) + 1
-        self._plot.title.padding = {"bottom": pixels}
-        self._plot.min_border_top = pixels  # a title's change alone would not lay the plot out anew
 
     def _resized(self, attr: str, old: int, new: int) -> None:
         if new > 0:
@@ -74,7 +71,7 @@ class Key:
                 across, row = 0.0, row + 1
             places.append((across, row))
             across += width + _GAP_PIXELS
-        self._keep_room(row + 1)
+        self._room.text = "\n".join([" "] * (row + 1))
         drawn = []
         for entry, (left, own) in zip(entries, places, strict=True):
             down = _ROW_PIXELS * (own - row - 0.6)

@@ -130,10 +130,10 @@ def test_two_visitors_are_independent(arrive):
 
 def test_a_key_that_needs_another_row_gets_the_room(visitor):
     def room_above_the_slice():
-        return visitor.page.evaluate("""[...Bokeh.index.all_views()]
-            .find((view) => view.model.text?.startsWith?.("Slice at")).bbox.height""")
+        return visitor.page.evaluate("""[...Bokeh.index.all_views()].find(
+            (view) => view.model.text?.trim?.() === "" && view.parent?.model?.name === "slice"
+        ).bbox.height""")
 
-    visitor.until(lambda: 45 < room_above_the_slice() < 55)  # the title and two rows
-    visitor.until(lambda: visitor.is_laid_out("slice"))
+    visitor.until(lambda: 25 < room_above_the_slice() < 35)  # two rows
     visitor.model("slice", "tags = [1.5]")  # as larger type does, but with no other change
-    visitor.until(lambda: room_above_the_slice() > 60)
+    visitor.until(lambda: room_above_the_slice() > 38)

@@ -38,7 +38,9 @@ def fit_automatically(visit: Visit, of_table: bool = False) -> None:
                 f"The {names[1]} axis cuts off up to {lost:.0%} of the fit. "
                 "Widen it under Mesh, and fit again."
             )
-        on_it = scenario if wider is mesh else change_mesh(scenario, {"mesh.y": wider.y})
+        on_it = scenario
+        if wider is not mesh:  # it leaves no more points outside, so they stay as they are
+            on_it = change_mesh(scenario, {"mesh.y": wider.y}).edit({"data": scenario.data})
         fitted = with_fit(on_it, fit, lambda: job.report(0.8))
         return fitted.edit({"prior.templates": (*fitted.prior.templates, *kept)}), lines
 
