@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..densities.shapes import Frame
+from ..errors import InputError
 from ..lattice.axis import MAX_NODES, Axis, Scale
 from ..lattice.choosing import axis_for, usual_knee
 from ..lattice.mesh import MAX_CELLS, Mesh
@@ -94,18 +95,21 @@ def widened(mesh: Mesh, fit: FitAlongX) -> Mesh:
         return mesh
     moved = np.clip(axis.value(ends + outward * extra * axis.spacing), *axis.support)
     start, stop = np.where(extra > 0, moved, [axis.start, axis.stop]).tolist()
-    return mesh.edit(
-        {"y": axis.edit({"start": start, "stop": stop, "points": axis.points + int(extra.sum())})}
-    )
+    try:
+        wider = axis.edit({"start": start, "stop": stop, "points": axis.points + int(extra.sum())})
+    except InputError:  # the new nodes are too near a bound to be told apart
+        return mesh
+    return mesh.edit({"y": wider})
 
 
 def share_cut_off(mesh: Mesh, fit: FitAlongX) -> float:
     """The most probability that the fit has beyond the y axis at any x."""
     if mesh.y.periodic:
         return 0.0
-    x, (low, high) = mesh.x.nodes, mesh.y.edges
-    below = fit.outcome.levels(x, np.full(len(x), low))[0]
-    return float(np.max(below + 1 - fit.cumulative(x, np.full(len(x), high))))
+    # Rounding must not put an exact value on a bound outside.
+    x, (low, high) = mesh.x.nodes, mesh.y.edges + 1e-6 * mesh.y.widths[[0, -1]] * [-1, 1]
+    below, up_to = (fit.cumulative(x, np.full(len(x), end)) for end in (low, high))
+    return float(np.max(below + 1 - up_to))
 
 
 def _cell_densities(fit: FitAlongX, mesh: Mesh) -> Array:

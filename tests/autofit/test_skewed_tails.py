@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import special, stats
 
-from bftcore import ConditionalDensity, Mesh, Scenario
+from bftcore import Axis, ConditionalDensity, Mesh, Scenario
 from bftcore.autofit.scenarios import share_cut_off, widened, with_fit
 from bftcore.inference.decisions import quantiles_of
 from bftcore.scenario.change_mesh import change_mesh
@@ -74,3 +74,11 @@ def test_a_wider_axis_of_counts_keeps_a_node_for_each():
     nodes = model.scenario().mesh.y.nodes
     assert nodes[-1] >= model.quantile([x.max()], 0.98)[0] > 1.1 * y.max()
     assert nodes == pytest.approx(np.arange(len(nodes)))
+
+
+def test_an_axis_that_cannot_come_nearer_its_bound_stays_as_it_is():
+    x, y = np.arange(12.0), special.expit(np.tile([-27, -15, 3, 27], 3))
+    fit = ConditionalDensity().fit(x, y).ensemble_
+    axis = Axis(start=1e-12, stop=1 - 1e-14, points=64, transform="logit")
+    mesh = Mesh(x=axis_around(x, 0, "", 8), y=axis)
+    assert share_cut_off(mesh, fit) > 0.01 and widened(mesh, fit) is mesh
