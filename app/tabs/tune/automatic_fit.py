@@ -16,8 +16,7 @@ from ..lessons.catalogue import is_example
 def fit_automatically(visit: Visit, of_table: bool = False) -> None:
     """The y axis `of_table` was laid around its points, so it may grow. A stated range stays."""
     scenario = visit.scenario
-    own = () if is_example(scenario) else scenario.prior.templates
-    kept = [each for each in own if not (each.fitted and each.name == FIT_NAME)]
+    keeps_templates = not is_example(scenario)
 
     def work(job: Job) -> tuple[Scenario, list[str]]:
         from bftcore import ConditionalDensity  # scikit-learn is slow to import
@@ -41,12 +40,16 @@ def fit_automatically(visit: Visit, of_table: bool = False) -> None:
         on_it = scenario
         if wider is not mesh:  # it leaves no more points outside, so they stay as they are
             on_it = change_mesh(scenario, {"mesh.y": wider.y}).edit({"data": scenario.data})
+        # From the wider mesh, on which they are pinned to where they were.
+        own = on_it.prior.templates if keeps_templates else ()
+        kept = [each for each in own if not (each.fitted and each.name == FIT_NAME)]
         fitted = with_fit(on_it, fit, lambda: job.report(0.8))
         return fitted.edit({"prior.templates": (*fitted.prior.templates, *kept)}), lines
 
     def show(result: tuple[Scenario, list[str]]) -> None:
         fitted, description = result
-        role = "template 1, beside the others" if kept else "the template"
+        has_others = len(fitted.prior.templates) > 1
+        role = "template 1, beside the others" if has_others else "the template"
         note = f"The fit is now {role}. Lower λ to loosen it, or Undo to go back."
         visit.state.set(fitted, afresh=True, note=" ".join([*description, note]))
 

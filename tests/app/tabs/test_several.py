@@ -26,6 +26,7 @@ from app.ui.controls import describe
 from app.ui.region import Region
 from bftcore import InputError
 from bftcore.files import bundled
+from bftcore.scenario import Template
 from tests.app.conftest import Page
 from tests.app.tabs.shops import KIND, SHIFTS, shops
 
@@ -112,8 +113,12 @@ def test_a_fit_lengthens_a_tables_axis_and_warns_of_any_other_that_is_too_short(
         visitor.dashboard._files.tables.choose_column(axis, name)
         visitor.until(lambda: not visitor.visit.is_reading)
     before = visitor.state.scenario.mesh.y
+    own = Template(name="Own", formula="crossing-lines")
+    visitor.state.set(visitor.state.scenario.edit({"prior.templates": [own]}))
+    pinned = own.pinned(visitor.state.scenario.mesh)
     visitor.do("fit-automatically")
     visitor.says("The fit is now")
+    assert visitor.state.scenario.prior.templates[1] == pinned != own  # it is not stretched
     assert visitor.state.scenario.mesh.y.stop > 1.5 * before.stop
     assert "cuts off" not in visitor.state.message.text
     visitor.state.undo()
