@@ -44,8 +44,9 @@ class Overlay(Protocol):
         """The visitor's own scenario after an edit of the shown one."""
 
 
-def wording(error: InputError, subject: str = "") -> str:
-    cause = _STATEMENT_PATH.sub("", str(error))
+def wording(error: InputError, subject: str = "", path: str = "") -> str:
+    """The `subject` takes the place of its `path` in the scenario."""
+    cause = _STATEMENT_PATH.sub("", str(error).removeprefix(f"{path}: "))
     return f"{subject}: {cause}" if subject else f"{cause[:1].upper()}{cause[1:]}"
 
 

@@ -142,9 +142,8 @@ class Controls:
                 raise InputError(f"that is over the limit of {MAX_TYPED:,} characters")
             widget.action(typed)
         except InputError as error:
-            # The box's label takes the place of its path in the scenario.
-            cause = InputError(str(error).removeprefix(f"{widget.id}: "))
-            refusal = Refusal(typed, widget.props["value"], wording(cause, widget.subject))
+            cause = wording(error, widget.subject, widget.id)
+            refusal = Refusal(typed, widget.props["value"], cause)
             self._refused[key] = refusal
             if not quietly:
                 self._state.say(refusal.error, is_error=True)

@@ -67,6 +67,12 @@ def browser(state, editor):
     return Browser(state, lambda: column(*statements_list(editor, Form(state))))
 
 
+def test_a_refusal_names_the_box_and_not_its_path(state):
+    browser = Browser(state, lambda: column(Form(state).number(STRENGTH)))
+    browser.send("Prior strength λ", "-1")
+    assert state.message.text.startswith("Prior strength λ: must be")
+
+
 def test_quick_edits_of_a_statement_all_count(browser, editor):
     browser.send("Quantiles at x 1", ["7", "8", "9"])
     browser.send("Quantiles at x 1", [None, "8.5", None])
