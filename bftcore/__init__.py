@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 from . import moved  # first, so that every module is found by its old name too
 from .densities.shapes import Shape
 from .errors import InputError
-from .export import save_lesson, save_plot
 from .inference.exact import ExactRegression
 from .inference.posterior import Posterior
 from .lattice.invariances import invariance, mirror, periodicity
@@ -24,14 +23,15 @@ from .likelihoods import (
     RootDensity,
     UnnormalisedDensity,
 )
-from .notebook import dashboard
 from .priors import Gaussian, Mixture, Sum
 from .problem import Problem
 from .scenario import Scenario
 from .solvers import Solver, Status, Step
+from .teaching.export import save_lesson, save_plot
+from .teaching.notebook import dashboard
 
 if TYPE_CHECKING:
-    from .estimator import ConditionalDensity
+    from .prediction.estimator import ConditionalDensity
 
 __all__ = [
     "Axis",
@@ -73,8 +73,8 @@ __all__ = [
 def __getattr__(name: str) -> object:
     # The estimator imports scikit-learn, which would double the time to start.
     if name == "ConditionalDensity":
-        return import_module("bftcore.estimator").ConditionalDensity
-    if name in ("estimator", "autofit", "reports"):
+        return import_module("bftcore.prediction.estimator").ConditionalDensity
+    if name in ("prediction", "reports"):
         return import_module(f"bftcore.{name}")
     return moved.find("", name)
 

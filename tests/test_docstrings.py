@@ -32,7 +32,7 @@ def public():
     # What these return are public classes too.
     found.append(import_module("bftcore.reports.summary").Summary)
     found.append(import_module("bftcore.reports.calibration").Calibration)
-    found.append(import_module("bftcore.covariates.encoding").Covariate)
+    found.append(import_module("bftcore.prediction.inputs.encoding").Covariate)
     return {
         f"{each.__module__}.{each.__name__}": each
         for each in found

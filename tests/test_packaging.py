@@ -43,7 +43,7 @@ def test_every_imported_package_is_declared(folder, extra):
     found = imported(folder)
     assert "numpy" in found
     # The estimator imports scikit-learn in one method, which only scikit-learn calls.
-    found.get("scikit-learn", set()).discard("bftcore/estimator.py")
+    found.get("scikit-learn", set()).discard("bftcore/prediction/estimator.py")
     assert {name: files for name, files in found.items() if files and name not in declared} == {}
 
 

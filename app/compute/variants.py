@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from bftcore import InputError, Scenario, Step
-from bftcore.scenario.teaching import variant_in_force
+from bftcore.teaching.navigation import variant_in_force
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from bokeh.util.paths import static_path
 
 from bftcore import InputError, Scenario
 from bftcore.files import bundled
-from bftcore.scenario import teaching
 from bftcore.scenario.lesson import Lesson
+from bftcore.teaching import navigation
 
 from ..compute.inline import InlineWorker
 from ..compute.jobs import Job
@@ -61,7 +61,7 @@ def lesson_page(scenario: Scenario, job: Job | None = None, most_bytes: int = MA
     """A scenario without a lesson gives a page with its plots and the solver's steps."""
     if scenario.lesson is None:
         scenario = scenario.edit({"lesson": Lesson()})
-    teaching.check(scenario)
+    navigation.check(scenario)
     scenes = Scenes()
     content = _content(scenario, scenes)
     room = most_bytes - len(_page(scenario.title, content).encode()) - _ROOM_FOR_SCORES
@@ -75,8 +75,8 @@ def _content(scenario: Scenario, scenes: Scenes) -> dict[str, Any]:
     assert lesson is not None
     for index, step in enumerate(lesson.steps):
         place = f"step {index + 1}: "
-        asked = scenes.number_of(teaching.at_step(scenario, index), place)
-        scenario = teaching.revealed(scenario, index)
+        asked = scenes.number_of(navigation.at_step(scenario, index), place)
+        scenario = navigation.revealed(scenario, index)
         question = step.question and step.question.model_dump()
         shown = scenes.number_of(scenario, place)
         steps.append({"text": step.text, "question": question, "asked": asked, "scene": shown})
@@ -84,7 +84,7 @@ def _content(scenario: Scenario, scenes: Scenes) -> dict[str, Any]:
         {
             "label": variant.label,
             "scene": scenes.number_of(
-                teaching.with_variant(scenario, k), f"variant {variant.label[:40]!r}: "
+                navigation.with_variant(scenario, k), f"variant {variant.label[:40]!r}: "
             ),
         }
         for k, variant in enumerate(lesson.variants)

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ..errors import InputError
-from ..export import save_lesson, save_plot
+from ..teaching.export import save_lesson, save_plot
 
 
 def add_arguments(parser: ArgumentParser) -> None:

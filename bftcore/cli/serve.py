@@ -9,7 +9,7 @@ from pathlib import Path
 from ..errors import InputError
 from ..files import bundled
 from ..rooms.network import local_addresses
-from ..scenario import catalogue
+from ..teaching import catalogue
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -29,7 +29,7 @@ class Squared:
 
 
 @dataclass(frozen=True, eq=False)
-class Product:
+class Kronecker:
     """X ⊗ Y, for symmetric matrices along each axis."""
 
     x: Array
@@ -38,8 +38,8 @@ class Product:
     def __call__(self, field: Array) -> Array:
         return self.x @ field @ self.y
 
-    def times(self, factor: float) -> "Product":
-        return Product(factor * self.x, self.y)
+    def times(self, factor: float) -> "Kronecker":
+        return Kronecker(factor * self.x, self.y)
 
     @property
     def matrix(self) -> Sparse:
@@ -75,4 +75,4 @@ class Weighted:
         return self.transposed @ sparse.csr_array((values, rows.indices, rows.indptr), rows.shape)
 
 
-Coupling = Squared | Product | Weighted
+Coupling = Squared | Kronecker | Weighted

@@ -12,7 +12,7 @@ from scipy.sparse.linalg import splu
 from ..arrays import Array
 from ..errors import InputError
 from . import differences
-from .couplings import Coupling, Product, Sparse, Squared, Weighted
+from .couplings import Coupling, Kronecker, Sparse, Squared, Weighted
 from .differences import Weights
 from .mesh import Axis, Mesh
 
@@ -222,6 +222,6 @@ def through_integral(smooth: Operator) -> Operator:
     """
     mesh, step = smooth.mesh, smooth.mesh.y.step
     integral, eye = step * np.tri(mesh.y.points), np.eye(mesh.x.points)
-    across = Product(smooth.along_x(eye) + smooth.y[0] * eye, integral.T @ integral)
+    across = Kronecker(smooth.along_x(eye) + smooth.y[0] * eye, integral.T @ integral)
     lowered = (*(weight * step**2 for weight in smooth.y[1:]), 0.0)
     return Operator(mesh, y=lowered, couplings=(across,))

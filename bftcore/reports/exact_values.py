@@ -6,7 +6,7 @@ from typing import TypeVar
 import numpy as np
 
 from ..arrays import Array
-from ..autofit.repeats import Repeats
+from ..densities.repeats import Repeats
 from ..inference.decisions import quantiles_of
 from ..lattice.mesh import Axis, Mesh
 from ..lattice.ticks import written

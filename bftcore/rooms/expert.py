@@ -11,7 +11,7 @@ from ..scenario import Scenario, Template
 from . import limits
 from .answers import ended_rounds, export_panel, latest, panel_state
 from .blinding import own_form
-from .member import Access, Member, stored
+from .member import Access, Attendee, stored
 from .state import PanelState
 
 # "revising" has handed in, and has changed the draft since.
@@ -65,7 +65,7 @@ class ExpertView:
     began_with_draft: bool = False
 
 
-class Expert(Member):
+class Expert(Attendee):
     """An expert of a panel, who sees no other's answer before a reveal. `Rooms.expert` returns one.
 
     Args:

@@ -88,7 +88,7 @@ def find_member(db: Connection, secret: str) -> Row | None:
     return next((row for row in rows if hmac.compare_digest(row["digest"], digest)), None)
 
 
-class Member:
+class Attendee:
     ROLE: ClassVar[str]
 
     def __init__(self, database: Database, secret: str) -> None:
@@ -156,7 +156,7 @@ def _after_one_more(busy_until: float) -> float:
     return now + ahead + 1 / limits.RATE
 
 
-class Host(Member):
+class Host(Attendee):
     """What the host of a class and the facilitator of a panel can both do."""
 
     def scenario(self) -> Scenario:

@@ -8,7 +8,7 @@ from ..densities.judgements.sketch import Stroke
 from ..errors import InputError
 from ..spec import Number, Spec
 from . import limits
-from .member import Access, Member, checked_name
+from .member import Access, Attendee, checked_name
 from .state import ClassState, Task
 
 MARK_OF = {"points": "point", "sketch": "stroke", "question": "choice"}
@@ -49,7 +49,7 @@ class Marks:
     choice: int | None
 
 
-class Participant(Member):
+class Participant(Attendee):
     """One person in a class. `Rooms.join` returns one.
 
     Coordinates are in the data's own units. A mark is taken only while the host asks for its kind.

@@ -1,4 +1,4 @@
-"""The lesson section of a scenario. `teaching` has the functions that move through it."""
+"""The lesson section of a scenario. `teaching.navigation` moves through it."""
 
 from typing import Annotated, Any, Self
 

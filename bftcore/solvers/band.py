@@ -11,7 +11,7 @@ from scipy import linalg, sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from ..arrays import Array, row_dot
-from ..lattice.couplings import Product
+from ..lattice.couplings import Kronecker
 from ..lattice.operators import Operator
 
 # Numbers in one factor (160 MB). Larger problems are left to iterative methods.
@@ -26,7 +26,7 @@ class Band:
     def __init__(self, operator: Operator) -> None:
         self.shape = nx, ny = operator.mesh.shape
         # A product is dense along y, so its entries are too many to list one by one.
-        self._products = [each for each in operator.couplings if isinstance(each, Product)]
+        self._products = [each for each in operator.couplings if isinstance(each, Kronecker)]
         rows, columns, values = _entries(operator)
         links = np.zeros((nx, nx), dtype=bool)
         links[rows // ny, columns // ny] = True
@@ -128,7 +128,7 @@ def _entries(operator: Operator) -> tuple[NDArray[np.intp], NDArray[np.intp], Ar
         i, j = np.nonzero(matrix - np.diag(matrix.diagonal()))
         parts.append((lines[i], lines[j], np.repeat(matrix[i, j], lines.shape[1])))
     rows, columns, values = (np.concatenate(each, axis=None) for each in zip(*parts, strict=True))
-    if others := [each.matrix for each in operator.couplings if not isinstance(each, Product)]:
+    if others := [each.matrix for each in operator.couplings if not isinstance(each, Kronecker)]:
         whole = sum(others, sparse.csr_array((values, (rows, columns)))).tocoo()
         return whole.row, whole.col, whole.data
     return rows, columns, values

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from bftcore import Scenario
-from bftcore.scenario.catalogue import lesson
+from bftcore.teaching.catalogue import lesson
 
 from .server import free_port, panel_serve, running
 from .visitor import Visitor

@@ -1,8 +1,8 @@
 from playwright.sync_api import expect
 
 from bftcore import Scenario
-from bftcore.scenario import teaching
-from bftcore.scenario.catalogue import CHAPTERS, lesson
+from bftcore.teaching import navigation
+from bftcore.teaching.catalogue import CHAPTERS, lesson
 
 from .server import bft_serve, free_port, running
 
@@ -24,9 +24,9 @@ def test_the_first_chapter_on_a_phone(arrive):
                 expect(card).not_to_contain_text(question.explanation)
                 visitor.press(question.choices[0])
                 expect(card.get_by_role("status")).to_contain_text(question.explanation)
-                if (reached := teaching.revealed(scenario, index)).view.uncertainty != "draws":
+                if (reached := navigation.revealed(scenario, index)).view.uncertainty != "draws":
                     visitor.shows(reached.solve())
-            view = teaching.revealed(scenario, index).view
+            view = navigation.revealed(scenario, index).view
             visitor.until(lambda v=view: 400 < visitor.box(v.plots[-1]).get("bottom", 0) <= 844)
             expect(page.get_by_role("slider")).to_have_count(view.controls.count("slice"))
             if (name, index) == ("many-points", 0):
@@ -75,7 +75,7 @@ def test_a_lecturer_makes_a_lesson_and_serves_it(arrive, server, tmp_path):
     visitor.type("Add a variant with this label", "None")
     expect(visitor.button("None")).to_be_visible()
     content = visitor.download("Save the lesson")
-    assert teaching.at_end(Scenario.from_json(content)).view.uncertainty == "band"
+    assert navigation.at_end(Scenario.from_json(content)).view.uncertainty == "band"
 
     (tmp_path / "tides.json").write_bytes(content)
     (tmp_path / "torn.json").write_text("{")

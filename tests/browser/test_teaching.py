@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 
 from app.session.opening import opening_scenario
 from bftcore import Scenario
-from bftcore.scenario.catalogue import NAMES, lesson
+from bftcore.teaching.catalogue import NAMES, lesson
 
 
 def test_every_lesson_fits_a_projector_and_its_buttons_work(visitor):

@@ -9,7 +9,7 @@ from bftcore.reports.figures import summary_figure
 from bftcore.reports.heights import shown_logarithm
 from bftcore.reports.summary import LEVELS, Summary
 
-from ..autofit.test_real_quantities import draw
+from ..prediction.one_x.test_real_quantities import draw
 
 
 def exported(kind):

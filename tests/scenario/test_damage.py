@@ -9,8 +9,8 @@ import pytest
 
 from bftcore import InputError, Scenario
 from bftcore.cli.solve import result
-from bftcore.scenario.catalogue import NAMES, lesson
 from bftcore.scenario.links import from_link, to_link
+from bftcore.teaching.catalogue import NAMES, lesson
 
 from .test_scenario import FORMATS
 

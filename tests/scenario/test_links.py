@@ -6,8 +6,8 @@ import pytest
 
 from app.session.opening import opening_scenario
 from bftcore import InputError, Scenario
-from bftcore.scenario.catalogue import NAMES, lesson
 from bftcore.scenario.links import from_link, to_link
+from bftcore.teaching.catalogue import NAMES, lesson
 
 from .test_scenario import FORMATS
 

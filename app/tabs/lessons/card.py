@@ -5,8 +5,8 @@ from collections.abc import Callable
 from functools import partial
 
 from bftcore import Scenario
-from bftcore.scenario import teaching
 from bftcore.scenario.lesson import Changes, Lesson, Question
+from bftcore.teaching import navigation
 
 from ...compute.visit import Visit
 from ...session.opening import opening_scenario
@@ -140,22 +140,24 @@ class LessonCard:
         self._state.set(self._as_answered(self._state.scenario, index), afresh=True)
 
     def _as_answered(self, scenario: Scenario, index: int) -> Scenario:
-        steps = teaching.lesson_of(scenario).steps
+        steps = navigation.lesson_of(scenario).steps
         question = steps[index].question if steps else None
-        return teaching.at_step(scenario, index, self._answers.get(question) if question else None)
+        return navigation.at_step(
+            scenario, index, self._answers.get(question) if question else None
+        )
 
     def _enter(self, other: Scenario, at_end: bool) -> None:
-        last = max(len(teaching.lesson_of(other).steps) - 1, 0)
+        last = max(len(navigation.lesson_of(other).steps) - 1, 0)
         self._begin(self._as_answered(other, last if at_end else 0))
 
     def _answer(self, choice: int) -> None:
         scenario = self._state.scenario
         if scenario.lesson and scenario.lesson.question and scenario.lesson.awaits_answer:
             self._answers[scenario.lesson.question] = choice
-            self._state.set(teaching.at_step(scenario, scenario.lesson.step, choice), afresh=True)
+            self._state.set(navigation.at_step(scenario, scenario.lesson.step, choice), afresh=True)
 
     def _choose(self, index: int) -> None:
-        self._state.set(teaching.with_variant(self._state.scenario, index), afresh=True)
+        self._state.set(navigation.with_variant(self._state.scenario, index), afresh=True)
         if self._state.scenario.view.controls is not None:
             self._worker.play()  # a paused solver would show only its start
 

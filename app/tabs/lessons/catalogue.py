@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cache
 
 from bftcore import InputError, Scenario
-from bftcore.scenario import catalogue, teaching
 from bftcore.scenario.lesson import Lesson
+from bftcore.teaching import catalogue, navigation
 
 from ...session.opening import opening_scenario
 
@@ -65,9 +65,9 @@ def is_example(scenario: Scenario) -> bool:
     if scenario.lesson is None or (place := place_of(scenario)) is None:
         return scenario == opening_scenario()
     given = lesson(place.name)
-    reached = teaching.at_step(given, scenario.lesson.step, scenario.lesson.answer)
+    reached = navigation.at_step(given, scenario.lesson.step, scenario.lesson.answer)
     return scenario in (given, reached) or any(
-        teaching.leads_to(variant, reached, scenario) for variant in scenario.lesson.variants
+        navigation.leads_to(variant, reached, scenario) for variant in scenario.lesson.variants
     )
 
 
@@ -81,9 +81,9 @@ def without_given_templates(scenario: Scenario) -> Scenario:
     if not (scenario.lesson and scenario.lesson.steps and (place := place_of(scenario))):
         return scenario
     start = lesson(place.name)
-    told, end = teaching.lesson_of(start), teaching.at_end(start)
-    stages = [start, *(teaching.revealed(start, k) for k in range(len(told.steps)))]
-    stages += [teaching.with_variant(end, k) for k in range(len(told.variants))]
+    told, end = navigation.lesson_of(start), navigation.at_end(start)
+    stages = [start, *(navigation.revealed(start, k) for k in range(len(told.steps)))]
+    stages += [navigation.with_variant(end, k) for k in range(len(told.variants))]
     given = [template for stage in stages for template in stage.prior.templates]
     own = tuple(each for each in scenario.prior.templates if each not in given)
     prior = scenario.prior.model_copy(update={"templates": own})

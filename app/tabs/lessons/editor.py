@@ -6,9 +6,9 @@ from functools import partial
 from typing import Any
 
 from bftcore import InputError, Scenario
-from bftcore.scenario import authoring, teaching
 from bftcore.scenario.lesson import Lesson, Question
 from bftcore.scenario.view import View
+from bftcore.teaching import authoring, navigation
 
 from ...compute.visit import Download, Visit
 from ...session.state import Change
@@ -107,7 +107,7 @@ class LessonEditor:
 
     @property
     def _lesson(self) -> Lesson:
-        return teaching.lesson_of(self._state.scenario)
+        return navigation.lesson_of(self._state.scenario)
 
     def _box(self, path: str, label: str, lines: int = 0) -> Widget:
         value = self._state.scenario.get(path)
@@ -141,14 +141,14 @@ class LessonEditor:
 
     def _add_step(self, start: Scenario, told: str) -> None:
         grown = authoring.with_step(start, self._state.scenario, told, self._shown())
-        changes = teaching.lesson_of(grown).steps[-1].changes
+        changes = navigation.lesson_of(grown).steps[-1].changes
         self._state.set(grown, note=f"The new step sets {', '.join(changes) or 'only the view'}.")
 
     def _add_variant(self, start: Scenario, label: str) -> None:
         if not label.strip():
             raise InputError("a variant needs a label")
         grown = authoring.with_variant(start, self._state.scenario, label)
-        changes = teaching.lesson_of(grown).variants[-1].changes
+        changes = navigation.lesson_of(grown).variants[-1].changes
         self._state.set(grown, note=f"The new variant sets {', '.join(changes) or 'nothing yet'}.")
 
     def _drop(self) -> None:
@@ -160,7 +160,7 @@ class LessonEditor:
         if not kept:
             changes["lesson.answer"] = None
         elif self._lesson.step == len(kept):
-            scenario = teaching.revealed(scenario, len(kept) - 1)
+            scenario = navigation.revealed(scenario, len(kept) - 1)
         self._state.set(scenario.edit(changes))
 
     def _ask(self, asks: bool) -> None:
@@ -170,7 +170,7 @@ class LessonEditor:
         """The step's changes are on the screen, so its question counts as answered."""
         scenario, lesson = self._state.scenario, self._lesson
         if lesson.awaits_answer:
-            scenario = teaching.revealed(scenario, lesson.step)
+            scenario = navigation.revealed(scenario, lesson.step)
         path = f"lesson.steps.{lesson.step}.question"
         answer = question.right if question else None
         self._state.set(scenario.edit({path: question, "lesson.answer": answer}))

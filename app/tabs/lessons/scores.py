@@ -1,7 +1,7 @@
 """What each variant of a lesson has scored, to compare with the next."""
 
 from bftcore import Scenario, Status, Step
-from bftcore.scenario import teaching
+from bftcore.teaching import navigation
 
 from ...compute.worker import Snapshot
 from ...session.state import Change, State
@@ -24,7 +24,10 @@ class Scores:
         scenario = self._state.scenario
         if self._holding[0] is not scenario:
             variants = enumerate(scenario.lesson.variants if scenario.lesson else ())
-            self._holding = scenario, [k for k, each in variants if teaching.holds(each, scenario)]
+            self._holding = (
+                scenario,
+                [k for k, each in variants if navigation.holds(each, scenario)],
+            )
         return self._holding[1]
 
     def of(self, index: int) -> str:
@@ -43,7 +46,7 @@ class Scores:
         lesson = change.after.lesson
         if lesson and lesson == change.before.lesson:
             for index in self.holding:
-                if teaching.leads_to(lesson.variants[index], change.before, change.after):
+                if navigation.leads_to(lesson.variants[index], change.before, change.after):
                     return
         self._scores = {}
 

@@ -5,8 +5,8 @@ from functools import partial
 
 from bftcore import InputError, Scenario
 from bftcore.rooms import ClassHost, Score, pooled, ranking
-from bftcore.scenario import teaching
 from bftcore.scenario.lesson import Question
+from bftcore.teaching import navigation
 
 from ...compute.jobs import Job, Slot
 from ...compute.visit import Visit
@@ -235,7 +235,7 @@ class ClassControls(RoomControls):
     def _answer(self) -> None:
         scenario, lesson = self._visit.scenario, self._visit.scenario.lesson
         if self._is_being_asked and lesson and lesson.question and lesson.awaits_answer:
-            answered = teaching.at_step(scenario, lesson.step, lesson.question.right)
+            answered = navigation.at_step(scenario, lesson.step, lesson.question.right)
             self._visit.state.set(answered, afresh=True)
         self._host.reveal_answer()
 

@@ -6,7 +6,7 @@ from tornado.ioloop import IOLoop
 
 from bftcore import InputError
 from bftcore.rooms import NoEntry, Revision
-from bftcore.rooms.member import Member
+from bftcore.rooms.member import Attendee
 
 from .throttle import Throttle
 
@@ -20,12 +20,12 @@ class Watch:
 
     def __init__(self, code: str) -> None:
         self._code, self._loop = code, IOLoop.current()
-        self._members: dict[Listener, Member] = {}
+        self._members: dict[Listener, Attendee] = {}
         self._seen: Revision | None = None
         self.check_soon = Throttle(_SOON_SECONDS, self.check)
         self._loop.call_later(_POLL_SECONDS, self._poll)
 
-    def add(self, member: Member, listener: Listener) -> Callable[[], object]:
+    def add(self, member: Attendee, listener: Listener) -> Callable[[], object]:
         self._members[listener] = member
         return lambda: self._members.pop(listener, None)
 
@@ -57,13 +57,13 @@ class Watch:
 _watches: dict[str, Watch] = {}
 
 
-def check_soon(member: Member) -> None:
+def check_soon(member: Attendee) -> None:
     """This process has changed the room, so its listeners need not wait for the next poll."""
     if member.code in _watches:
         _watches[member.code].check_soon()
 
 
-def watch(member: Member, listener: Listener) -> Callable[[], object]:
+def watch(member: Attendee, listener: Listener) -> Callable[[], object]:
     """Call `listener` when the member's room changes, until the returned function is called."""
     if member.code not in _watches:
         _watches[member.code] = Watch(member.code)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from bftcore import Scenario
-from bftcore.autofit.description import describe
-from bftcore.autofit.scenarios import FIT_NAME, TAIL, share_cut_off, widened, with_fit
 from bftcore.lattice.mesh import Axis
+from bftcore.prediction.description import describe
+from bftcore.prediction.scenarios import FIT_NAME, TAIL, share_cut_off, widened, with_fit
 
 from ...compute.jobs import Job
 from ...compute.visit import Visit

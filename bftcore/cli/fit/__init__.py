@@ -10,12 +10,12 @@ from .page import page
 from .prediction import Prediction
 from .progress import progress_line
 from .results import result_of_one_x, result_of_several_x
-from .section import Section
+from .section import SectionChoice
 from .training import read_training
 from .words import in_words
 
 if TYPE_CHECKING:
-    from ...estimator import ConditionalDensity
+    from ...prediction.estimator import ConditionalDensity
 
 __all__ = ["add_arguments", "run"]
 
@@ -36,7 +36,7 @@ def run(options: Namespace) -> None:
     # Whatever can be refused is refused before the fit, which may take minutes.
     check_arguments(options)
     training = read_training(options)
-    section = Section.asked_for(options, training)
+    section = SectionChoice.asked_for(options, training)
     prediction = Prediction(options, training) if options.predict else None
     with progress_line() as progress:
         model = training.fit(options, lambda share: progress("Fitting", share))
@@ -56,7 +56,7 @@ def run(options: Namespace) -> None:
 
 
 def _write_outputs(
-    options: Namespace, model: "ConditionalDensity", section: Section | None
+    options: Namespace, model: "ConditionalDensity", section: SectionChoice | None
 ) -> None:
     where = (section.along, section.held) if section else ()
     if options.scenario:

@@ -4,8 +4,8 @@ import os
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 
-from ...autofit.scales import SCALES
 from ...errors import InputError
+from ...prediction.values.scales import SCALES
 
 _OUTPUTS = {
     "scenario": "write a scenario for the dashboard",

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from ...reports.summary import Summary
 
 if TYPE_CHECKING:
-    from ...estimator import ConditionalDensity
+    from ...prediction.estimator import ConditionalDensity
 
 
 def page(model: "ConditionalDensity", summary: Summary) -> str:

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...autofit import Ensemble
 from ...errors import InputError
 from ...files import read_file, write_file
+from ...prediction.one_x import Ensemble
 from ...reports.summary import LEVELS
 from ...tables import Pairs, Records
 from ...tables.cells import count_of, quote, quote_all
@@ -20,7 +20,7 @@ from .results import INTERVALS, masses_of, predicted
 from .training import Training
 
 if TYPE_CHECKING:
-    from ...estimator import ConditionalDensity
+    from ...prediction.estimator import ConditionalDensity
 
 _ROWS_AT_ONCE = 5_000
 

@@ -4,14 +4,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...autofit import Ensemble
+from ...prediction.one_x import Ensemble
 from ...reports.summary import LEVELS
 from ...tables import Pairs
-from .section import SHARES, Section
+from .section import SHARES, SectionChoice
 from .training import Training
 
 if TYPE_CHECKING:
-    from ...estimator import ConditionalDensity
+    from ...prediction.estimator import ConditionalDensity
 
 INTERVALS = (0.5, 0.9)
 _MAX_SCORED = 20_000
@@ -33,7 +33,7 @@ def result_of_one_x(model: "ConditionalDensity", training: Training) -> dict[str
 
 
 def result_of_several_x(
-    model: "ConditionalDensity", training: Training, section: Section
+    model: "ConditionalDensity", training: Training, section: SectionChoice
 ) -> dict[str, Any]:
     rows, calibration = section.rows(model), model.calibration()
     return {

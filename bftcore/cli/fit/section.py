@@ -14,7 +14,7 @@ from ...tables.new_rows import read_typed
 from .training import Training
 
 if TYPE_CHECKING:
-    from ...estimator import ConditionalDensity
+    from ...prediction.estimator import ConditionalDensity
 
 # The quantiles of x at which y is described.
 SHARES = [0.1, 0.3, 0.5, 0.7, 0.9]
@@ -22,7 +22,7 @@ _MAX_CATEGORIES = 12
 
 
 @dataclass(frozen=True)
-class Section:
+class SectionChoice:
     """The covariate to show y `along`, and the values at which the others are `held`.
 
     A held value of None is a missing one. `settled` fills in what the user has not chosen.

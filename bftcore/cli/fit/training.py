@@ -14,7 +14,7 @@ from ...tables import Pairs, Records, Table, read_table
 from ...tables.cells import count_of, quote, quote_all
 
 if TYPE_CHECKING:
-    from ...estimator import ConditionalDensity
+    from ...prediction.estimator import ConditionalDensity
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,9 @@ class Training:
         period = self._setting(options.x_period, "--x-period")
         scale = self._setting(options.x_scale, "--x-scale")
         progress(0)
-        from ...estimator import ConditionalDensity  # no other command needs scikit-learn
+        from ...prediction.estimator import (
+            ConditionalDensity,  # no other command needs scikit-learn
+        )
 
         model = ConditionalDensity(
             period,

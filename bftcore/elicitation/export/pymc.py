@@ -4,7 +4,7 @@ from string import Template
 
 from ..named import Family
 from .scipy import arrays
-from .table import Table
+from .table import ScoreGrid
 
 COMMENT = "#"
 _IMPORTS = """import numpy as np
@@ -108,7 +108,7 @@ _MEMBERS = {
 }
 
 
-def tabulated(table: Table) -> str:
+def tabulated(table: ScoreGrid) -> str:
     own, x = (_AT_ANY_X, ", x") if table.has_x else (_AT_ONE_X, "")
     last = _DISTRIBUTION.substitute(x=x, shape=_SHAPE_OF_X if table.has_x else "")
     return _IMPORTS + arrays(table) + _CELL + own + last

@@ -3,7 +3,7 @@
 from string import Template
 
 from ..named import Family
-from .table import Table, numbers
+from .table import ScoreGrid, numbers
 
 COMMENT = "#"
 _AT_ANY_X = """
@@ -69,7 +69,7 @@ _MIXED_QUANTILE = Template("""Vectorize(function(p) {
 })""")
 
 
-def tabulated(table: Table) -> str:
+def tabulated(table: ScoreGrid) -> str:
     y = f"elicited_y <- c(\n{numbers(table.y, indent=2)}\n)\n"
     if not table.has_x:
         z = f"elicited_z <- c(\n{numbers(table.z[0], indent=2)}\n)\n"

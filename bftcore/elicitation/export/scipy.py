@@ -1,7 +1,7 @@
 """Code for scipy. It defines `elicited`, which is frozen, or gives a frozen one for each x."""
 
 from ..named import Family
-from .table import Table, numbers
+from .table import ScoreGrid, numbers
 
 COMMENT = "#"
 _MEMBERS = {
@@ -55,7 +55,7 @@ elicited = Mixture(a=PARTS[0][1].support()[0], b=PARTS[0][1].support()[1])()
 """
 
 
-def arrays(table: Table) -> str:
+def arrays(table: ScoreGrid) -> str:
     """X, Y and Z for numpy. At one x, Z is one row and there is no X."""
     y = f"Y = np.array([\n{numbers(table.y)}\n])\n"
     if not table.has_x:
@@ -65,7 +65,7 @@ def arrays(table: Table) -> str:
     )
 
 
-def tabulated(table: Table) -> str:
+def tabulated(table: ScoreGrid) -> str:
     last = _AT_ANY_X if table.has_x else "\nelicited = frozen(Z)\n"
     return _IMPORTS + arrays(table) + _TABULATED + last
 

@@ -3,7 +3,7 @@
 from string import Template
 
 from ..named import Family
-from .table import Table, numbers
+from .table import ScoreGrid, numbers
 
 COMMENT = "//"
 _CELL = """functions {
@@ -83,7 +83,7 @@ _MEMBERS = {
 }
 
 
-def tabulated(table: Table) -> str:
+def tabulated(table: ScoreGrid) -> str:
     low, high = table.y[[0, -1]].tolist()
     shared = {"columns": len(table.y), "ys": numbers(table.y), "low": low, "high": high}
     if not table.has_x:

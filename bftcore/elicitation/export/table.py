@@ -26,7 +26,7 @@ _END_PARTS = np.array([1 / 1024, 1 / 256, 1 / 64, 1 / 16, 1 / 8, 1 / 4, 1 / 2])
 
 
 @dataclass(frozen=True)
-class Table:
+class ScoreGrid:
     """`z` is [x, y], and rises along y. At one x it has one row."""
 
     x: Array
@@ -46,7 +46,7 @@ def numbers(values: Array, opening: str = "", closing: str = "", indent: int = 4
     return textwrap.indent(textwrap.fill(text, 96 - indent, break_on_hyphens=False), " " * indent)
 
 
-def table_of(scenario: Scenario, source: Source, x: float | None) -> Table:
+def table_of(scenario: Scenario, source: Source, x: float | None) -> ScoreGrid:
     axis = scenario.mesh.y
     if x is None and has_x(scenario):
         places, density = _along_x(scenario, source)
@@ -61,7 +61,7 @@ def table_of(scenario: Scenario, source: Source, x: float | None) -> Table:
     y, z = axis.at_fractions(fractions), z / 10**_DECIMALS
     rows = _needed(places, z, _TOLERANCE)
     columns = _needed(y, z[rows].T, _TOLERANCE / 2, _TAIL_TOLERANCE)
-    return Table(_short(places[rows]), _short(y[columns]), z[np.ix_(rows, columns)])
+    return ScoreGrid(_short(places[rows]), _short(y[columns]), z[np.ix_(rows, columns)])
 
 
 def _below(shares: Array, fractions: Array) -> Array:

@@ -9,14 +9,14 @@ from pydantic import create_model, model_validator
 from ...spec import Spec, at_most
 from .adaptive import Adapting
 from .base import PriorPart
-from .context import Build, Context
+from .context import Build, PriorContext
 from .gaussian import GaussianSettings
 from .hyperfield import HyperfieldSettings
 from .invariances import Invariance
 from .local import Switching
 from .potential import Potential
 
-__all__ = ["PRIORS", "Build", "Context", "PriorPart", "PriorSettings"]
+__all__ = ["PRIORS", "Build", "PriorContext", "PriorPart", "PriorSettings"]
 
 # By their key in the prior section.
 PRIORS: dict[str, type[PriorPart]] = {

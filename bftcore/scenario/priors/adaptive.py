@@ -7,7 +7,7 @@ from ...priors import AdaptiveTemplate, Gaussian, Prior
 from ..mathml import OF_THETA, Formula
 from ..templates import AxisName
 from .base import PriorPart
-from .context import Build, Context
+from .context import Build, PriorContext
 from .gaussian import GaussianSettings
 
 
@@ -26,7 +26,7 @@ class Adapting(PriorPart):
     def learns(self) -> bool:
         return True
 
-    def objections(self, scenario: Context) -> Iterator[str]:
+    def objections(self, scenario: PriorContext) -> Iterator[str]:
         if scenario.prior.is_pooled:
             yield "a pool is of fixed densities, not of curves or of templates that adapt"
 

@@ -9,7 +9,7 @@ from ...priors import Gaussian, Prior
 from ...solvers import Step
 from ...spec import Spec
 from ..mathml import Formula
-from .context import Build, Context
+from .context import Build, PriorContext
 from .gaussian import GaussianSettings
 
 
@@ -81,7 +81,7 @@ class PriorPart(Spec):
         """The axes along which the model's field must vary."""
         return getattr(self, "axis", "")
 
-    def objections(self, scenario: Context) -> Iterator[str]:
+    def objections(self, scenario: PriorContext) -> Iterator[str]:
         """The reasons, if any, why it cannot go with the rest of the `scenario`."""
         return iter(())
 
@@ -120,7 +120,7 @@ class PriorPart(Spec):
         raise NotImplementedError
 
     @classmethod
-    def offers(cls, scenario: Context) -> dict[str, Self]:
+    def offers(cls, scenario: PriorContext) -> dict[str, Self]:
         """The variants that the dashboard offers to add to the `scenario`, by label."""
         return {cls.label: cls()}
 
@@ -129,15 +129,15 @@ class PriorPart(Spec):
         """Its name in a list of several."""
         return self.label
 
-    def when_added(self, scenario: Context) -> dict[str, Any]:
+    def when_added(self, scenario: PriorContext) -> dict[str, Any]:
         """Other changes to the `scenario`, by path, that the dashboard makes on adding it."""
         return {}
 
-    def when_removed(self, scenario: Context) -> dict[str, Any]:
+    def when_removed(self, scenario: PriorContext) -> dict[str, Any]:
         """Other changes to the `scenario`, by path, that the dashboard makes on removing it."""
         return {}
 
 
-def long_axes(scenario: Context) -> list[str]:
+def long_axes(scenario: PriorContext) -> list[str]:
     """Those along which the field varies over more than two nodes."""
     return [name for name in scenario.model.axes if getattr(scenario.mesh, name).points > 2]

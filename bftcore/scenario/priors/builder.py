@@ -15,7 +15,7 @@ from ...priors import Gaussian, Mixture, Prior, Sum
 from ...priors.profiled import Profiled
 from ..templates import Smoothness, Template
 from .base import PriorPart
-from .context import Build, Context, field_of, unscaled
+from .context import Build, PriorContext, field_of, unscaled
 
 # Where an expert says nothing, the prior is worth at most this many observations.
 _SILENCE = 1.0
@@ -24,7 +24,7 @@ _SILENCE = 1.0
 class Builder(Build):
     def __init__(
         self,
-        scenario: Context,
+        scenario: PriorContext,
         parts: Sequence[PriorPart],
         likelihood: Likelihood,
         checkpoint: Callable[[], None],

@@ -21,13 +21,13 @@ from .gaussian import GaussianSettings
 MAX_STIFFNESS = 1e24
 
 
-class Context(Protocol):
+class PriorContext(Protocol):
     """What a part of the prior may read of a scenario. Every `Scenario` is one.
 
     It is a protocol, for annotations only: it cannot be made, whatever the `args` and `kwargs`.
 
-    >>> from bftcore.scenario.priors import Context
-    >>> def has_several_x(scenario: Context) -> bool:
+    >>> from bftcore.scenario.priors import PriorContext
+    >>> def has_several_x(scenario: PriorContext) -> bool:
     ...     return scenario.mesh.x.points > 1
     >>> axis = {"start": 0, "stop": 4, "points": 5}
     >>> scenario = Scenario(mesh={"x": axis, "y": axis}, data={"x": [1, 3], "y": [1, 3]})
@@ -86,7 +86,7 @@ class Build:
     6.0
     """
 
-    def __init__(self, scenario: Context, likelihood: Likelihood) -> None:
+    def __init__(self, scenario: PriorContext, likelihood: Likelihood) -> None:
         self.model, self.prior = scenario.model, scenario.prior
         self.likelihood, self.domain = likelihood, likelihood.domain
         self.strength = float(scenario.prior.strength) * scenario.model.beta

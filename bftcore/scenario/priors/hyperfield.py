@@ -12,7 +12,7 @@ from ...spec import Positive, control
 from ..mathml import LN, OF_THETA, PLUS, Formula, symbol
 from ..templates import AxisName
 from .base import PriorPart, Profile, long_axes
-from .context import Build, Context
+from .context import Build, PriorContext
 from .gaussian import GaussianSettings
 
 
@@ -31,7 +31,7 @@ class HyperfieldSettings(PriorPart):
     def learns(self) -> bool:
         return True
 
-    def objections(self, scenario: Context) -> Iterator[str]:
+    def objections(self, scenario: PriorContext) -> Iterator[str]:
         if scenario.prior.cuts or scenario.prior.switches or scenario.prior.adapts:
             yield (
                 "a hyperfield cannot be joined with cuts, a local mixture or a template that adapts"
@@ -62,13 +62,13 @@ class HyperfieldSettings(PriorPart):
         return Profile(f"Local {self.kind} e^θ", "θ", kept)
 
     @classmethod
-    def offers(cls, scenario: Context) -> dict[str, Self]:
+    def offers(cls, scenario: PriorContext) -> dict[str, Self]:
         return {
             f"Local {kind} along {axis}": cls(kind=kind, axis=axis)
             for kind in ("smoothness", "mass")
             for axis in long_axes(scenario)
         }
 
-    def when_added(self, scenario: Context) -> dict[str, Any]:
+    def when_added(self, scenario: PriorContext) -> dict[str, Any]:
         needs_mass = self.kind == "mass" and not scenario.prior.smoothness.orders[0]
         return {"prior.smoothness.orders.0": 1.0} if needs_mass else {}

@@ -15,7 +15,7 @@ from ...priors import Gaussian, LearntPeriod, Prior
 from ...spec import Indices, Number, Positive, Spec, Vector, Weight
 from ..mathml import HALF_LAMBDA, MINUS, PLUS, Formula, op, power, sum_over, symbol
 from .base import PriorPart
-from .context import Build, Context
+from .context import Build, PriorContext
 from .gaussian import GaussianSettings
 
 Row = tuple[Number, Number, Number]
@@ -80,7 +80,7 @@ class Invariance(PriorPart):
     def has_several_minima(self) -> bool:
         return self.learns
 
-    def objections(self, scenario: Context) -> Iterator[str]:
+    def objections(self, scenario: PriorContext) -> Iterator[str]:
         linear = all(getattr(scenario.mesh, name).is_linear for name in self.along)
         if self.kind in ("period", "affine") and not linear:
             yield "a period or a map of (x, y) needs linear axes"

@@ -11,7 +11,7 @@ from ...priors.hyperfield import normalisation
 from ...solvers import Step
 from ..mathml import OF_THETA, Formula, sum_over, symbol
 from .base import PriorPart, Profile
-from .context import Build, Context, field_of
+from .context import Build, PriorContext, field_of
 from .gaussian import GaussianSettings
 
 
@@ -25,7 +25,7 @@ class Switching(PriorPart):
     def stated(cls, prior: GaussianSettings, key: str) -> tuple[Self, ...]:
         return (cls(),) if prior.switches else ()
 
-    def objections(self, scenario: Context) -> Iterator[str]:
+    def objections(self, scenario: PriorContext) -> Iterator[str]:
         templates = scenario.prior.templates
         if any(each.adapt or each.is_expert or each.worth for each in templates):
             yield "a local mixture takes plain templates, not experts or ones that adapt"

@@ -12,7 +12,7 @@ from ...spec import Number, Positive, Whole, control
 from ..mathml import LAMBDA, MINUS, PLUS, TEMPLATE, Formula, bracket, op, symbol
 from ..templates import AxisName
 from .base import PriorPart, long_axes
-from .context import Build, Context
+from .context import Build, PriorContext
 from .gaussian import GaussianSettings
 
 
@@ -49,7 +49,7 @@ class Potential(PriorPart):
     ] = 2.0
     centre: Number = 0.0
 
-    def objections(self, scenario: Context) -> Iterator[str]:
+    def objections(self, scenario: PriorContext) -> Iterator[str]:
         if scenario.prior.adapts:
             yield "potentials need fixed templates, not ones that adapt"
         if scenario.prior.switches:
@@ -67,7 +67,7 @@ class Potential(PriorPart):
         formula.terms += PLUS + LAMBDA + op("∫") + cup + bracket(derivative + field)
 
     @classmethod
-    def offers(cls, scenario: Context) -> dict[str, Self]:
+    def offers(cls, scenario: PriorContext) -> dict[str, Self]:
         height, width, power = (3, 1, 2) if scenario.model.is_density else (80, 0.3, 0.7)
         strength = 1 if scenario.prior.strength == "auto" else scenario.prior.strength or 1
         cup = {"height": float(f"{height / strength:.2g}"), "width": width, "power": power}
@@ -81,11 +81,11 @@ class Potential(PriorPart):
     def caption(self) -> str:
         return f"Cup on derivative {self.order} along {self.axis}"
 
-    def when_added(self, scenario: Context) -> dict[str, Any]:
+    def when_added(self, scenario: PriorContext) -> dict[str, Any]:
         """The cup takes over from the Gaussian along that axis, which would forbid any edge."""
         return {f"prior.smoothness.{self.axis}": 0, "solver.start": "annealed"}
 
-    def when_removed(self, scenario: Context) -> dict[str, Any]:
+    def when_removed(self, scenario: PriorContext) -> dict[str, Any]:
         last = sum(each.axis == self.axis for each in scenario.prior.potentials) == 1
         weight = getattr(scenario.prior.smoothness, self.axis)
         return {f"prior.smoothness.{self.axis}": weight or float(last)}

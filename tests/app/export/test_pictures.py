@@ -13,8 +13,8 @@ from app.export.picture import figure_of
 from app.export.plots import LivePlots, plot_of
 from bftcore import InputError, Scenario, save_plot
 from bftcore.cli import main
-from bftcore.export import as_scenario
 from bftcore.files import bundled
+from bftcore.teaching.export import as_scenario
 
 from .lessons import small_lesson
 

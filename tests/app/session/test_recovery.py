@@ -8,7 +8,7 @@ from app.session import edits
 from app.session.opening import opening_scenario
 from app.session.recovery import Recovery
 from app.session.state import State
-from bftcore.scenario.catalogue import NAMES, lesson
+from bftcore.teaching.catalogue import NAMES, lesson
 
 
 @pytest.fixture(autouse=True)

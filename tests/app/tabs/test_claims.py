@@ -9,7 +9,7 @@ from app.tabs.lessons.catalogue import lesson
 from app.tabs.live.plots.drawings import own_field
 from app.tabs.live.plots.rows import Layout, TopRow
 from bftcore.scenario.change_model import with_clusters
-from bftcore.scenario.teaching import with_variant
+from bftcore.teaching.navigation import with_variant
 
 
 def solved(page, scenario, afresh=True):

@@ -5,20 +5,20 @@ import pytest
 from scipy import stats
 
 from bftcore import Posterior
-from bftcore.scenario import teaching
-from bftcore.scenario.catalogue import CHAPTERS, lesson
+from bftcore.teaching import navigation
+from bftcore.teaching.catalogue import CHAPTERS, lesson
 
 X, Y = np.linspace(10, 30, 41), np.linspace(0, 200, 51)
 FLAT = 1 / 204
 
 
 def at(name, index):
-    return teaching.revealed(lesson(name), index)
+    return navigation.revealed(lesson(name), index)
 
 
 def variants(name):
-    end = teaching.at_end(lesson(name))
-    return [teaching.with_variant(end, k).solve() for k in range(len(end.lesson.variants))]
+    end = navigation.at_end(lesson(name))
+    return [navigation.with_variant(end, k).solve() for k in range(len(end.lesson.variants))]
 
 
 def curve(step, x):

@@ -13,8 +13,8 @@ from bftcore.cli import main
 from bftcore.elicitation import Feedback, Verdict
 from bftcore.files import bundled
 from bftcore.likelihoods.base import log_loss
-from bftcore.scenario import teaching
-from bftcore.scenario.catalogue import NAMES, lesson
+from bftcore.teaching import navigation
+from bftcore.teaching.catalogue import NAMES, lesson
 
 
 @cache
@@ -37,10 +37,10 @@ def test_a_lesson_is_a_scenario_file_with_a_text(name, capsys):
     assert '"converged": true' in capsys.readouterr().out
     scenario = lesson(name)
     assert scenario.title and scenario.lesson.text and scenario.lesson.task
-    teaching.check(scenario)
+    navigation.check(scenario)
     assert not scenario.lesson.steps or scenario.edit(scenario.lesson.steps[0].changes) == scenario
-    end = teaching.at_end(scenario)
-    assert not end.lesson.variants or teaching.variant_in_force(end) is not None
+    end = navigation.at_end(scenario)
+    assert not end.lesson.variants or navigation.variant_in_force(end) is not None
     assert ElementTree.fromstring(formula(scenario)).tag == "math"
 
 
@@ -51,7 +51,7 @@ SCALED = [n for n in NAMES if lesson(n).view.peak and n not in ("prior-draws", "
 @pytest.mark.parametrize("name", SCALED)
 def test_the_stated_scale_holds_every_step_and_variant(name):
     stages = range(len(lesson(name).lesson.steps))
-    shown = ends(name) + [teaching.revealed(lesson(name), k).solve() for k in stages]
+    shown = ends(name) + [navigation.revealed(lesson(name), k).solve() for k in stages]
     highest = max(step.density.max() for step in shown)
     assert highest <= lesson(name).view.peak < 1.5 * highest
 

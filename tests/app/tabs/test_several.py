@@ -239,7 +239,8 @@ from app import dashboard, pages
 dashboard.connect = lambda _: lambda *_: None
 with set_curdoc(Document()):
     pages.Dashboard()
-print([name for name in ("sklearn", "bftcore.estimator", "holoviews") if name in sys.modules])
+heavy = "sklearn", "bftcore.prediction.estimator", "holoviews"
+print([name for name in heavy if name in sys.modules])
 """
 
 

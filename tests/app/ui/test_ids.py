@@ -19,7 +19,7 @@ from app.ui.form import Form, Setting
 from app.ui.widgets import button, column, menu, row, select
 from app.ui.workspace import Workspace
 from bftcore import InputError
-from bftcore.scenario.catalogue import NAMES, lesson
+from bftcore.teaching.catalogue import NAMES, lesson
 
 
 def keyed(tree):

@@ -1,0 +1,1 @@
+"""The automatic fit of p(y|x). `ConditionalDensity` asks one of two engines for it."""

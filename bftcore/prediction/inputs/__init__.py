@@ -1,0 +1,1 @@
+"""What users pass to the estimator: columns, dates, weights and new rows."""

@@ -1,0 +1,104 @@
+"""Pairs of scales for x and y, compared cheaply by how well a trend predicts on them."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from ...arrays import Array
+from ...lattice.axis import Scale
+from ..members.curves import COARSE, Resolution, refined
+from ..members.trend import Trend
+from ..values.coordinates import Period, Span
+from ..values.scales import Coordinate, share_below
+
+# The left-out log-likelihood by which a scale must beat the linear one.
+PRICES = {"linear": 0.0, "log": 1.5, "asinh": 3.0, "logit": 3.0}
+# A pair this far behind in all is fitted in full too.
+_CLOSE = 6.0
+# The trend misjudges shapes with several peaks, so the linear pair may be this far behind for
+# each of up to 300 points.
+_CLOSE_IF_LINEAR = 0.08
+
+
+class Pair:
+    """A scale for x and one for y, with the trend of a sample on them."""
+
+    def __init__(
+        self,
+        scales: tuple[Scale, Scale],
+        sample: tuple[Array, Array],
+        x_extremes: Array,
+        periods: tuple[Period | None, Period | None],
+        resolution: Resolution = COARSE,
+    ) -> None:
+        self.scales, self.resolution = scales, resolution
+        self.x, self.y = map(Coordinate.of, sample, scales, periods)
+        self.sample = x, y = self.x(sample[0]), self.y(sample[1])
+        self.span = Span(self.x(x_extremes), x, self.x.periodic)
+        self.trend = self.fit_trend()
+        self.misfit = self.trend.misfit
+        price = sum(PRICES[scale.transform] for scale in scales)
+        if self.y.is_linear and not self.x.is_linear:
+            price += 2  # the splines can bend x by themselves
+        self.score = self.trend.score - float(self.y.log_stretch(y).sum()) - price
+
+    def fit_trend(self, plain: bool = False) -> Trend:
+        trend = Trend(self.span, *self.sample, self.resolution, plain)
+        if not self.y.is_linear:  # exp would turn three times the scale into powers of ten
+            trend.widening = 0.3
+        return trend
+
+    @property
+    def is_linear(self) -> bool:
+        return self.x.is_linear and self.y.is_linear
+
+    def below(self, value: float, heavy: bool) -> Array:
+        """Each point's probability of lying below the value, for Gaussian or heavy tails."""
+        residuals, scale = self.trend.left_out
+        centre = self.sample[1] - residuals
+        return share_below((self.y(np.array(value)) - centre) / scale, heavy)
+
+
+def screen(
+    x_scales: list[Scale],
+    y_scales: list[Scale],
+    sample: tuple[Array, Array],
+    x_extremes: Array,
+    periods: tuple[Period | None, Period | None],
+    checkpoint: Callable[[], None],
+) -> list[Pair]:
+    """The pairs that were tried, the best first."""
+
+    def pair(across: Scale, up: Scale, resolution: Resolution = COARSE) -> Pair:
+        checkpoint()
+        return Pair((across, up), sample, x_extremes, periods, resolution)
+
+    if periods[1]:  # an angle has no trend to judge by
+        return [pair(x_scales[0], y_scales[0])]
+    pairs = [pair(x_scales[0], up) for up in y_scales]
+    # Seasons and fine detail are looked for on the first scale of x, where they are even.
+    first = max(pairs, key=lambda each: each.score)
+    finer = refined(first, partial(pair, *first.scales), first.span, first.sample[0])
+    if finer is not first:
+        pairs = [
+            finer if up == finer.scales[1] else pair(x_scales[0], up, finer.resolution)
+            for up in y_scales
+        ]
+    # A power law shows only with both logarithms, so that pair is tried whatever came first.
+    promising = [up for up in y_scales if up == first.scales[1] or up.transform == "log"]
+    pairs += [pair(across, up) for across in x_scales[1:] for up in promising]
+    return sorted(pairs, key=lambda each: -each.score)
+
+
+def worth_fitting(pairs: list[Pair]) -> list[Pair]:
+    """The best pair, and at most one rival."""
+    best, *others = pairs
+    count = len(best.misfit)
+    rivals = [
+        p
+        for p in others
+        if p.is_linear and best.score - p.score < _CLOSE_IF_LINEAR * min(count, 300)
+    ]
+    rivals += [p for p in others if p.scales[1] != best.scales[1] and best.score - p.score < _CLOSE]
+    return [best, *rivals[:1]]

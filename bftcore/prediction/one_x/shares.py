@@ -1,0 +1,80 @@
+"""The probability of each point mass along x."""
+
+from functools import partial
+
+import numpy as np
+from scipy import special
+
+from ...arrays import Array
+from ..members.curves import COARSE, Resolution, Smoother, refined
+from ..values.coordinates import Span, lookup
+from ..values.scales import Coordinate
+
+_ROUNDS, _TABLE_NODES = 16, 2049
+# Each curve sees at most this many points.
+_SAMPLE = 10_000
+
+
+class Shares:
+    """Each class in turn takes its share of what the earlier ones left; the last takes the rest.
+
+    `left_out` is the mean log-probability of a point's class, nearly as if it were not fitted.
+    """
+
+    def __init__(self, x: Array, classes: np.ndarray, count: int, coordinate: Coordinate) -> None:
+        self._coordinate, self._odds, self.left_out = coordinate, [], 0.0
+        x = coordinate(x)
+        span = Span(x, x[:_SAMPLE], coordinate.periodic)
+        for number in range(count - 1):
+            remaining = classes >= number
+            at, hits = x[remaining][:_SAMPLE], classes[remaining][:_SAMPLE] == number
+            fit = partial(_LogOdds, span, at, hits, np.mean(classes[remaining] == number))
+            self._odds.append(odds := refined(fit(COARSE), fit, span, at))
+            self.left_out += odds.score / len(at) * float(remaining.mean())
+
+    def __call__(self, x: Array) -> Array:
+        """[point, class]"""
+        x, left, columns = self._coordinate(x), np.ones(len(x)), []
+        for odds in self._odds:
+            columns.append(left * (share := odds.probability(x)))
+            left = left * (1 - share)
+        return np.column_stack([*columns, left])
+
+
+class _LogOdds:
+    """A logistic curve. Beyond the data it stays as it is at the edge, but for its season."""
+
+    def __init__(
+        self, span: Span, x: Array, hits: np.ndarray, overall: float, resolution: Resolution
+    ) -> None:
+        self._span, self.resolution = span, resolution
+        # No number of points proves a probability of 0 or 1.
+        self._least = 0.05 / (len(x) + 1)
+        self._offset = special.logit(np.clip(overall, self._least, 1 - self._least))
+        smoother = Smoother(span, x, self._line(x), resolution, (0.25, 0.05))
+        odds = np.zeros(len(x))
+        for _ in range(_ROUNDS):
+            chances = special.expit(odds + self._offset)
+            weights = np.maximum(chances * (1 - chances), 1e-6)
+            working = odds + (hits - chances) / weights
+            residuals, variance = smoother.refit(working, weights)
+            odds += np.clip(working - residuals - odds, -3, 3)
+        leverage = np.minimum(variance * weights, 0.9)
+        left_out = special.expit(self._offset + odds - residuals * leverage / (1 - leverage))
+        self.score = float(np.log(np.where(hits, left_out, 1 - left_out) + self._least).sum())
+        self.misfit = hits - chances
+        self._slope, modes, self._season = np.split(
+            smoother.coefficients, [1, 1 + resolution.splines]
+        )
+        self._table = smoother.splines.at(np.linspace(0, 1, _TABLE_NODES)) @ (
+            smoother.modes @ modes
+        )
+
+    def _line(self, x: Array) -> Array:
+        span = self._span
+        return np.zeros_like(x) if span.periodic else 3.5 * (span.fraction(x, 0) - 0.5)
+
+    def probability(self, x: Array) -> Array:
+        odds = self._offset + self._slope * self._line(x) + lookup(self._table, self._span(x))
+        odds += self.resolution.waves(self._span, x) @ self._season
+        return self._least + (1 - 2 * self._least) * special.expit(odds)

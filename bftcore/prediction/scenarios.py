@@ -1,0 +1,170 @@
+"""An automatic fit as the template of a scenario."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..arrays import Array
+from ..densities.shapes import Frame
+from ..errors import InputError
+from ..lattice.axis import MAX_NODES, Axis, Scale
+from ..lattice.choosing import axis_for, usual_knee
+from ..lattice.mesh import MAX_CELLS, Mesh
+from ..scenario import Data, Scenario, Template
+from ..scenario.from_points import axis_around
+from ..scenario.priors import PriorSettings
+from ..scenario.sections import SolverSettings
+from .one_x.ensemble import FitAlongX
+from .values.coordinates import Standard
+from .values.scales import UNBOUNDED, within
+
+FIT_NAME = "Automatic fit"
+# Counts get a node each if they span fewer than this.
+_MOST_COUNTS = 200
+# The probability that a scenario's y axis may leave out on either side, at any x.
+TAIL = 0.01
+
+
+def mesh_of(fit: FitAlongX, x: Array, y: Array, x_label: str, y_label: str) -> Mesh:
+    """On the fit's scales, fine enough to show it, and wide enough to hold all the points."""
+
+    def axis(
+        values: Array, standard: Standard, scale: Scale, margin: float, label: str, points: int
+    ) -> Axis:
+        if not standard.periodic:
+            if scale == Scale() or not np.ptp(values):
+                return axis_around(values, margin, label, points if np.ptp(values) else 1)
+            return axis_for(values, scale, margin, points, label)
+        start, stop = standard.back(np.array([0, 1 - 1 / points])).tolist()
+        return Axis(
+            start=start,
+            stop=stop,
+            points=points,
+            boundary="periodic",
+            scale=standard.unit / 10,
+            label=label[:200],
+        )
+
+    cycles = np.ptp(x) / fit.season if fit.season else 0
+    points = int(np.clip(max(12 * cycles, 2 * fit.splines), 96, 1024))
+    across = axis(x, fit.x, fit.scales[0].edit({"bounds": None}), 0.03, x_label, points)
+    if fit.outcome.repeats.whole and np.ptp(y) < _MOST_COUNTS:
+        return Mesh(x=across, y=_axis_of_counts(fit, y, y_label))
+    return Mesh(x=across, y=axis(y, fit.y, _y_scale(fit, y), 0.1, y_label, 160))
+
+
+def _y_scale(fit: FitAlongX, y: Array) -> Scale:
+    """The fit's scale within its bounds, or the nearest to it that reaches every point."""
+    scale, support = fit.scales[1], fit.outcome.support
+    kept = within(scale.transform, support, scale.knee)
+    if scale.transform in ("linear", "asinh"):
+        return kept
+    reached = np.isfinite(scale.mapping(y)).all() and np.isfinite(kept.mapping(y)).all()
+    if reached and not fit.outcome.repeats.whole:
+        return kept
+    if scale.transform == "logit":
+        return within("linear", support)
+    return within("asinh", support, usual_knee(y))
+
+
+def _axis_of_counts(fit: FitAlongX, y: Array, label: str) -> Axis:
+    """A node for each count, so that a density on it is the count's probability."""
+    room = np.ceil(0.1 * np.ptp(y))
+    start, stop = np.clip([y.min() - room, y.max() + room], *fit.outcome.support).tolist()
+    return axis_around(np.array([start, stop]), 0, label, round(stop - start) + 1)
+
+
+def widened(mesh: Mesh, fit: FitAlongX) -> Mesh:
+    """With more nodes along y, so that the fit's tails are not cut off. It grows at most twofold.
+
+    Where the points are few, their range is much narrower than the density.
+    """
+    axis, x = mesh.y, mesh.x.nodes
+    if axis.periodic or axis.points == 1:
+        return mesh
+    low, high = (fit.quantile(x, np.full(len(x), level)) for level in (TAIL, 1 - TAIL))
+    ends, outward = np.array([axis.uniform.start, axis.uniform.stop]), np.array([-1, 1])
+    wanted = axis.coordinate(np.clip([low.min(), high.max()], *axis.support))
+    # In nodes, beyond each end node's own cell.
+    beyond = np.clip(outward * (wanted - ends) / axis.spacing - 0.5, 0, axis.points)
+    most = min(2 * axis.points, MAX_NODES, MAX_CELLS // mesh.x.points) - axis.points
+    extra = np.ceil(beyond)
+    if extra.sum() > most:
+        extra = np.floor(extra * most / extra.sum())
+    if not extra.any():
+        return mesh
+    moved = np.clip(axis.value(ends + outward * extra * axis.spacing), *axis.support)
+    start, stop = np.where(extra > 0, moved, [axis.start, axis.stop]).tolist()
+    try:
+        wider = axis.edit({"start": start, "stop": stop, "points": axis.points + int(extra.sum())})
+    except InputError:  # the new nodes are too near a bound to be told apart
+        return mesh
+    return mesh.edit({"y": wider})
+
+
+def share_cut_off(mesh: Mesh, fit: FitAlongX) -> float:
+    """The most probability that the fit has beyond the y axis at any x."""
+    if mesh.y.periodic:
+        return 0.0
+    # Rounding must not put an exact value on a bound outside.
+    x, (low, high) = mesh.x.nodes, mesh.y.edges + 1e-6 * mesh.y.widths[[0, -1]] * [-1, 1]
+    below, up_to = (fit.cumulative(x, np.full(len(x), end)) for end in (low, high))
+    return float(np.max(below + 1 - up_to))
+
+
+def _cell_densities(fit: FitAlongX, mesh: Mesh) -> Array:
+    """Each cell's probability over its width. Masses are shared among nodes as points are."""
+    outcome, across, edges = fit.outcome, mesh.x.nodes, mesh.y.cell_edges
+    shares, rest = outcome.split(across)
+    cells = np.zeros(mesh.shape)
+    if outcome.density:
+        x, y = np.meshgrid(across, edges, indexing="ij")
+        below = outcome.density.cumulative(x.ravel(), y.ravel()).reshape(x.shape)
+        cells = rest[:, None] * np.maximum(np.diff(below), 0)
+    on_mesh = mesh.y.covers(outcome.masses)
+    neighbours = mesh.y.neighbours(outcome.masses[on_mesh])
+    for share, lower, upper, part in zip(shares.T[on_mesh], *neighbours, strict=True):
+        cells[:, lower] += share * (1 - part)
+        cells[:, upper] += share * part
+    # The field is a logarithm, and must not fall without end where the fit has nothing.
+    return (
+        cells + 1e-9 * cells.sum(axis=1, keepdims=True) / mesh.y.points + 1e-300
+    ) / mesh.y.widths
+
+
+def wrapped(fit: FitAlongX, x: Array, y: Array) -> tuple[Array, Array]:
+    """The points, with periodic values brought into their period."""
+    x, y = (s.back(s(values)) if s.periodic else values for values, s in ((x, fit.x), (y, fit.y)))
+    return x, y
+
+
+def scenario_of(fit: FitAlongX, x: Array, y: Array, x_label: str, y_label: str) -> Scenario:
+    x, y = wrapped(fit, x, y)
+    mesh = widened(mesh_of(fit, x, y, x_label, y_label), fit)
+    return with_fit(Scenario(mesh=mesh, data=Data(x=x, y=y)), fit)
+
+
+def with_fit(
+    scenario: Scenario, fit: FitAlongX, checkpoint: Callable[[], None] = lambda: None
+) -> Scenario:
+    """The fit becomes the one template, and evidence says how far the points may move it."""
+    mesh = scenario.mesh
+    if fit.outcome.support == UNBOUNDED and mesh.y.is_plain and not fit.outcome.repeats.masses:
+        x, y = np.meshgrid(mesh.x.nodes, mesh.y.nodes, indexing="ij")
+        logs = mesh.normalise(fit.log_density(x.ravel(), y.ravel()).reshape(mesh.shape))
+    else:
+        logs = mesh.normalise(np.log(_cell_densities(fit, mesh)))
+    template = Template(
+        name=FIT_NAME,
+        fitted=True,
+        density=np.maximum(np.exp(logs), 1e-300),
+        frame=Frame.of(mesh),
+    )
+    prior = PriorSettings(strength="auto", templates=(template,))
+    changes = {
+        "model": {"field": "g"},
+        "space": None,
+        "prior": prior,
+        "solver": SolverSettings(start="template:1"),
+    }
+    return scenario.edit(changes).tuned(checkpoint)

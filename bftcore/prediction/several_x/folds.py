@@ -1,0 +1,31 @@
+"""Holding rows out, so that no step of the fit is judged on what it has already seen."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...arrays import Array, own_generator
+
+# With more rows, the few smoothing parameters need not be chosen without each of them.
+FEW_ROWS = 1000
+
+
+def folds(count: int, wanted: bool = True) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Masks of the rows that choose the smoothing parameters, and of those judged with them."""
+    number = 1 if count > FEW_ROWS or not wanted else 3 if count > 300 else 5
+    for fold in range(number):
+        held = np.arange(count) % number == fold
+        yield (~held if number > 1 else held), held
+
+
+def blurred(centre: Array, residuals: Array) -> Array:
+    """Left-out centres, for a later step to learn from.
+
+    Each lies a little away from its own y. Where the centre hardly varies, that would tell y.
+    """
+    return centre + 0.4 * np.median(np.abs(residuals)) * own_generator().normal(size=len(centre))
+
+
+def blurred_logs(log_sizes: Array) -> Array:
+    """The same for logarithms of left-out sizes, which would tell the size of the residual."""
+    return log_sizes + 0.12 * own_generator().spawn(1)[0].normal(size=log_sizes.shape)

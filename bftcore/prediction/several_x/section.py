@@ -1,0 +1,169 @@
+"""A table fit along one covariate, with the others held."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Array
+from ...errors import InputError
+from ...lattice.mesh import Mesh
+from ...lattice.ticks import written
+from ...reports.summary import LEVELS, Summary
+from ...scenario import Data, Scenario
+from ...scenario.from_points import axis_around
+from ..inputs.columns import Column, Columns, column_of, missing
+from ..inputs.encoding import Covariate, dates_of, years
+from ..one_x.ensemble import FitAlongX
+from ..scenarios import mesh_of, widened, with_fit, wrapped
+from ..summaries import picture_mesh, tabulated_on
+from ..values.coordinates import Standard
+from ..values.outcome import Density, Outcome
+from .fit import TableFit
+
+_MOST_LEVELS, _POINTS = 40, 400
+
+
+class Section(FitAlongX):
+    """Along a category, x numbers its commonest levels. Along a date, it is the decimal year."""
+
+    def __init__(self, fit: TableFit, along: str, held: Mapping[str, Any]) -> None:
+        covariates = {each.name: each for each in fit.encoding.covariates}
+        for name in (along, *held):
+            if name not in covariates:
+                raise InputError(f"{name!r} is not one of the covariates: {', '.join(covariates)}")
+        if along in held:
+            raise InputError(f"{along!r} cannot both be held and run along the axis")
+        self._fit, self._along = fit, covariates.pop(along)
+        self._held = {
+            name: _held_value(each, held.get(name, each.typical))
+            for name, each in covariates.items()
+        }
+        self._categories = self._along.levels[:_MOST_LEVELS]
+        # A grid that is too coarse for a cycle would show a false one, so it keeps to one phase.
+        self._stride = 0
+        if self._along.kind == "date":
+            days = (self._along.high - self._along.low) / np.timedelta64(1, "D")
+            self._stride, self.splines = 7 if days > 200 else 1 if days > 20 else 0, 150
+        self._latest: tuple[Array, Outcome] | None = None
+        places = self._places(fit.sample[0][along])
+        self._known = np.flatnonzero(~np.isnan(places))
+        if not len(self._known):
+            raise InputError(f"{along!r} is missing in every row")
+        self._x = places[self._known]
+        self.x, self.y = Standard(self._x, self._along.period), fit.y
+        self.scales = self._along.scale, fit.template.scale
+        self.wild, self.rounding = fit.wild, fit.rounding
+        density = _DensityAlong(self) if fit.outcome.repeats.has_others else None
+        self.outcome = replace(fit.outcome, shares=self._shares, density=density)
+
+    def _places(self, column: Column) -> Array:
+        if self._along.kind == "category":
+            numbers = {level: number for number, level in enumerate(self._categories)}
+            return np.array([numbers.get(level, np.nan) for level in column], dtype=float)
+        return years(column) if self._along.kind == "date" else column
+
+    def _columns(self, x: Array) -> Columns:
+        column = dates_of(x) if self._along.kind == "date" else x
+        if self._stride:
+            step, start = np.timedelta64(self._stride, "D"), self._along.typical
+            column = start + step * np.rint((column - start) / step).astype(int)
+        if self._categories:
+            column = np.array(self._categories, dtype=object)[np.rint(x).astype(int)]
+        held = {name: np.repeat(value, len(x)) for name, value in self._held.items()}
+        return held | {self._along.name: column}
+
+    def rows(self, x: Array) -> tuple[Outcome, Array]:
+        """The fit's answer for the distinct x, and the row that each x has in it."""
+        distinct, which = np.unique(x, return_inverse=True)
+        if self._latest is None or not np.array_equal(self._latest[0], distinct):
+            self._latest = distinct, self._fit.at(self._columns(distinct))
+        return self._latest[1], which.astype(float)
+
+    def _shares(self, x: Array) -> Array:
+        outcome, rows = self.rows(x)
+        assert outcome.shares
+        return outcome.shares(rows)
+
+    def _points(self) -> tuple[Array, Array]:
+        """Some rows, each moved to the held values, where it keeps the level that its y had."""
+        x, (below, reached) = self._x[:_POINTS], self._fit.sample_levels[:, self._known[:_POINTS]]
+        outcome, rows = self.rows(x)
+        return wrapped(self, x, outcome.quantile(rows, np.clip((below + reached) / 2, 1e-3, 0.999)))
+
+    def _with_categories(self, mesh: Mesh) -> Mesh:
+        if not (count := len(self._categories)):
+            return mesh
+        return Mesh(x=axis_around(np.array([0.0, count - 1]), 0, mesh.x.label, count), y=mesh.y)
+
+    def held_in_words(self) -> list[str]:
+        values = [f"{name} = {_in_words(each)}" for name, each in self._held.items()]
+        if self._stride:
+            phase = "the weekday and time" if self._stride == 7 else "the time of day"
+            values.append(f"{phase} of {_in_words(np.array([self._along.typical]))}")
+        moved = "The points are rows that were moved to these values."
+        return [f"Held: {', '.join(values)}. {moved}"] if values else []
+
+    def summary(self, y_label: str, notes: list[str]) -> Summary:
+        """So that pictures compare, its axes change only if what is held moves y beyond them."""
+        labels = self._along.name, y_label
+        x, y, points = wrapped(self, self._x, self._x)[0], self._fit.sample[1], self._points()
+        mesh = picture_mesh(self, x, y, labels)
+        if not mesh.y.covers(points[1]).all():
+            mesh = picture_mesh(self, x, np.concatenate([y, points[1]]), labels)
+        fields = tabulated_on(
+            self._with_categories(mesh), self, points, labels, LEVELS, averaged=True
+        )
+        return Summary(**fields, notes=(*self.held_in_words(), *notes), categories=self._categories)
+
+    def scenario(self, y_label: str) -> Scenario:
+        x, y = self._points()
+        mesh = mesh_of(self, wrapped(self, self._x, self._x)[0], y, self._along.name, y_label)
+        return with_fit(
+            Scenario(mesh=widened(self._with_categories(mesh), self), data=Data(x=x, y=y)), self
+        )
+
+
+class _DensityAlong:
+    def __init__(self, section: Section) -> None:
+        self._section = section
+
+    def _rows(self, x: Array) -> tuple[Density, Array]:
+        outcome, rows = self._section.rows(x)
+        assert outcome.density
+        return outcome.density, rows
+
+    def log_density(self, x: Array, y: Array) -> Array:
+        density, rows = self._rows(x)
+        return density.log_density(rows, y)
+
+    def cumulative(self, x: Array, y: Array) -> Array:
+        density, rows = self._rows(x)
+        return density.cumulative(rows, y)
+
+    def quantile(self, x: Array, levels: Array) -> Array:
+        density, rows = self._rows(x)
+        return density.quantile(rows, levels)
+
+    def mean(self, x: Array, whole: bool) -> Array:
+        density, rows = self._rows(x)
+        return density.mean(rows, whole)
+
+
+def _held_value(covariate: Covariate, value: Any) -> Column:
+    column = column_of(value, covariate.name, covariate.kind)
+    if len(column) != 1:
+        raise InputError(f"{covariate.name!r} must be held at one value, not at {len(column)}")
+    if covariate.levels and column[0] not in ("", *covariate.levels):
+        levels = ", ".join(covariate.levels[:12]) + ", …" * (len(covariate.levels) > 12)
+        raise InputError(f"{column[0]!r} is not a level of {covariate.name!r}, which has {levels}")
+    return column
+
+
+def _in_words(value: Column) -> str:
+    if missing(value)[0]:
+        return "missing"
+    if value.dtype.kind == "M":
+        return str(np.datetime_as_string(value[0], unit="auto"))
+    return value[0] if value.dtype == object else written(value[0], 6)

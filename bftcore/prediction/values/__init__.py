@@ -1,0 +1,1 @@
+"""The values of y: their scales, bounds, point masses and wild values."""

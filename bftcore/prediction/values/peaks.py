@@ -1,0 +1,92 @@
+"""Where a fitted distribution is highest: its modes, and its shortest regions."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...arrays import Array
+from ...inference.decisions import highest_density_region
+from .outcome import Density, Outcome
+
+# An interval with less than this share of the largest one's probability is no part of a region.
+_SCRAP = 0.01
+
+
+def _on_grid(function: Callable[[Array, Array], Array], x: Array, y: Array) -> Array:
+    x, y = np.broadcast_arrays(x[:, None], y)
+    return function(x.ravel(), y.ravel()).reshape(x.shape)
+
+
+def modes(outcome: Outcome, x: Array) -> Array:
+    """A mass is the mode if it is more probable than a quarter of the other values together."""
+    (shares, rest), density = outcome.split(x), outcome.density
+    if density is None:
+        return outcome.masses[shares.argmax(axis=1)]
+    peak = _peak(density, x)
+    if outcome.repeats.whole:
+        near = np.rint(peak)[:, None] + [-1, 0, 1]
+        rivals = np.hstack([near, np.tile(outcome.masses, (len(x), 1))])
+        return rivals[np.arange(len(x)), _on_grid(outcome.log_density, x, rivals).argmax(axis=1)]
+    best = np.column_stack([shares, rest / 4]).argmax(axis=1)
+    return np.where(best < shares.shape[1], np.append(outcome.masses, 0)[best], peak)
+
+
+def _peak(density: Density, x: Array) -> Array:
+    # Quantiles crowd where the density is high, so that no narrow peak slips between them.
+    y = _on_grid(density.quantile, x, np.linspace(0.001, 0.999, 33))
+    # A spike with next to no probability, as a logarithm makes near 0, must not win by its height.
+    narrowest = np.diff(y).argmin(axis=1)[:, None]
+    y = np.take_along_axis(y, np.clip(narrowest + np.arange(-2, 4), 0, y.shape[1] - 1), axis=1)
+    for _ in range(5):
+        best = _on_grid(density.log_density, x, y).argmax(axis=1)
+        around = np.clip(best[:, None] + [-1, 0, 1], 0, y.shape[1] - 1)
+        below, middle, above = np.take_along_axis(y, around, axis=1).T
+        y = np.hstack(
+            [np.linspace(below, middle, 5, axis=1)[:, :-1], np.linspace(middle, above, 5, axis=1)]
+        )
+    return middle
+
+
+def shortest_region(outcome: Outcome, x: float, level: float) -> Array:
+    """[interval, 2]. A mass has no length, so it comes first, as an interval from it to itself."""
+    at, density = np.array([x]), outcome.density
+    if outcome.repeats.whole:
+        low, high = _on_grid(outcome.quantile, at, np.array([1e-4, 1 - 1e-4]))[0]
+        if high - low < 10_000:
+            counts = np.arange(low, high + 1)
+            chosen = _likeliest(counts, np.exp(_on_grid(outcome.log_density, at, counts)[0]), level)
+            runs = np.split(chosen, np.flatnonzero(np.diff(chosen) > 1) + 1)
+            return np.array([run[[0, -1]] for run in runs])
+    shares, rest = (part[0] for part in outcome.split(at))
+    # A mass that hardly occurs at this x would only clutter the answer.
+    common = shares >= (1 - level) / (10 * len(shares) + 1)
+    masses = _likeliest(outcome.masses[common], shares[common], level)
+    points, missing = np.column_stack([masses, masses]), level - shares[common].sum()
+    if density is None or missing <= 0:
+        return points
+    tail = np.geomspace(1e-6, 0.02, 30)
+    levels = np.concatenate([tail[:-1], np.linspace(0.02, 0.98, 200), 1 - tail[-2::-1]])
+    knots = _on_grid(density.quantile, at, levels)[0]
+    y = np.interp(np.arange(0, len(knots) - 0.99, 0.125), np.arange(len(knots)), knots)
+    heights = np.exp(_on_grid(density.log_density, at, y)[0])
+    region = highest_density_region(y, heights, missing / rest)
+    # Scraps with next to no probability are left out, and the other intervals make up for them.
+    held = np.diff(_on_grid(density.cumulative, at, region.ravel()).reshape(-1, 2))[:, 0]
+    if (scraps := held < _SCRAP * held.max()).any():
+        gaps = (region[1:, 0] + region[:-1, 1]) / 2
+        heights[scraps[np.searchsorted(gaps, y)]] = 0
+        region = highest_density_region(y, heights, missing / rest)
+    region = np.rint(region) if outcome.repeats.whole else region
+    # An end that all but touches a mass, as beside a floor or a cap, joins it.
+    near = max(outcome.repeats.step, 1e-3 * float(np.ptp(region)))
+    for mass in masses:
+        region[np.abs(region - mass) <= near] = mass
+    apart = ~((masses[:, None] >= region[:, 0]) & (masses[:, None] <= region[:, 1])).any(axis=1)
+    region = np.vstack([region, points[apart]])
+    return region[region[:, 0].argsort()]
+
+
+def _likeliest(values: Array, probabilities: Array, level: float) -> Array:
+    """The fewest values that reach the level, in rising order."""
+    order = np.argsort(-probabilities)
+    return np.sort(values[order[: np.searchsorted(np.cumsum(probabilities[order]), level) + 1]])

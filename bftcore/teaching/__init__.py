@@ -1,0 +1,1 @@
+"""Lessons: the course, moving through one, writing one, and showing it away from the server."""
