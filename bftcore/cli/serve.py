@@ -45,7 +45,8 @@ def run(options: Namespace) -> None:
     _check_free(options.address, options.port)
     if not 1 <= options.num_procs <= 256 or (options.num_procs > 1 and os.name == "nt"):
         raise InputError("--num-procs must be from 1 to 256, and 1 on Windows")
-    if folder := options.lessons or os.environ.get(catalogue.FOLDER_VARIABLE):
+    folder = options.lessons or os.environ.get(catalogue.FOLDER_VARIABLE)
+    if folder:
         _offer_lessons(folder)
     hosts = {"localhost", "127.0.0.1"}
     if options.address not in ("", "0.0.0.0") and ":" not in options.address:

@@ -25,7 +25,9 @@ def differences(before: Spec, after: Spec, prefix: str = "") -> list[str]:
     """The paths of the settings that differ."""
     paths = []
     for key in dict(before) | dict(after):
-        path, old, new = prefix + key, getattr(before, key), getattr(after, key)
+        path = prefix + key
+        old = getattr(before, key)
+        new = getattr(after, key)
         if path in _DIVIDED:
             paths += differences(old, new, f"{path}.")
         elif path not in _NOT_SETTINGS and old != new:

@@ -30,12 +30,14 @@ CHAPTERS: dict[str, tuple[str, ...]] = {
 NAMES = tuple(name for names in CHAPTERS.values() for name in names)
 # The environment variable that names a lecturer's folder to the dashboard.
 FOLDER_VARIABLE = "BFTCORE_LESSONS"
+_LONGEST_TITLE = 200  # that a scenario accepts
 
 
 @cache
 def lesson(name: str) -> Scenario:
     if name not in NAMES:
-        raise InputError(f"there is no lesson {name[:40]!r}; there are {', '.join(NAMES)}")
+        quoted = name[: navigation.QUOTED_CHARACTERS]
+        raise InputError(f"there is no lesson {quoted!r}; there are {', '.join(NAMES)}")
     return Scenario.load(bundled("assets") / "lessons" / f"{name}.json")
 
 
@@ -55,7 +57,8 @@ def read_folder(folder: str | Path) -> tuple[dict[str, Scenario], list[str]]:
                 raise InputError("another lesson has this name; rename the file")
             scenario = Scenario.load(path)
             navigation.check(scenario)
-            lessons[path.stem] = scenario.edit({"title": scenario.title or path.stem[:200]})
+            title = scenario.title or path.stem[:_LONGEST_TITLE]
+            lessons[path.stem] = scenario.edit({"title": title})
         except InputError as error:
             faults.append(f"{path.name!r} is left out: {error}")
     return lessons, faults

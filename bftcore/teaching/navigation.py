@@ -6,6 +6,9 @@ from ..errors import InputError
 from ..scenario.lesson import Lesson, Variant, is_within
 from ..scenario.scenario import Scenario
 
+# A message quotes no more than this of a name that a user gave.
+QUOTED_CHARACTERS = 40
+
 
 def at_step(scenario: Scenario, index: int, answer: int | None = None) -> Scenario:
     """The scenario at a step, counted from 0. A step that asks is carried out only with an answer.
@@ -72,13 +75,14 @@ def variant_in_force(scenario: Scenario) -> int | None:
 
 def check(scenario: Scenario) -> None:
     """Raise InputError unless every step and every variant can be carried out."""
-    lesson, place = lesson_of(scenario), ""
+    lesson = lesson_of(scenario)
+    place = ""
     try:
         for index in range(len(lesson.steps)):
             place = f"step {index + 1}"
             scenario = revealed(scenario, index)
         for index, variant in enumerate(lesson.variants):
-            place = f"variant {variant.label[:40]!r}"
+            place = f"variant {variant.label[:QUOTED_CHARACTERS]!r}"
             with_variant(scenario, index)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None

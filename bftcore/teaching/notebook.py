@@ -25,10 +25,14 @@ class DashboardView:
     """
 
     def __init__(self, scenario: Scenario | None, height: int) -> None:
-        self._height, self._lock = height, threading.Lock()
-        self._asked, self._last, self._is_open = 0, scenario, True
+        self._height = height
+        self._lock = threading.Lock()
+        self._asked = 0
+        self._last = scenario
+        self._is_open = True
         # The server must find this same bftcore, wherever the notebook has moved to since.
-        home, paths = str(Path(__file__).resolve().parents[2]), [*filter(None, sys.path)]
+        home = str(Path(__file__).resolve().parents[2])
+        paths = [*filter(None, sys.path)]
         if home not in paths:
             paths.insert(0, home)
         self._server = subprocess.Popen(
@@ -126,7 +130,10 @@ def dashboard(scenario: Scenario | str | Path | None = None, height: int = 760) 
 def _show_in_cell(view: DashboardView) -> None:
     """Once the cell has run, unless the view is its result and so is shown anyway."""
     ipython = sys.modules.get("IPython")
-    if ipython is None or (shell := ipython.get_ipython()) is None:
+    if ipython is None:
+        return
+    shell = ipython.get_ipython()
+    if shell is None:
         return
 
     def show(outcome: Any) -> None:
