@@ -7,7 +7,7 @@ from bftcore.teaching.navigation import variant_in_force
 
 
 @dataclass(frozen=True)
-class Record:
+class HistoryEntry:
     """What the history plots keep of a step."""
 
     energy: float
@@ -23,7 +23,7 @@ class Result:
     label: str
     scenario: Scenario
     step: Step
-    records: tuple[Record, ...]
+    records: tuple[HistoryEntry, ...]
 
 
 def label_of(scenario: Scenario) -> str | None:

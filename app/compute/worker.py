@@ -13,7 +13,7 @@ from .jobs import CancelledError, Job, Slot
 from .phases import Phases, has_phases, phases_of
 from .references import References
 from .scheduler import QUICK_SECONDS, SCHEDULER
-from .variants import Record, Result, comparable, label_of
+from .variants import HistoryEntry, Result, comparable, label_of
 
 _log = logging.getLogger("bftcore.app")
 # At full speed a solve shows this often; sooner, and its first steps would delay its last.
@@ -28,7 +28,7 @@ class Snapshot:
 
     scenario: Scenario
     step: Step | None = None
-    records: tuple[Record, ...] = ()
+    records: tuple[HistoryEntry, ...] = ()
     seconds: float = 0.0
     error: str = ""
     bands: Bands | None = None
@@ -48,7 +48,7 @@ class _Run(Job):
     # The start until there is a step, and then the newest one.
     step: Step | None
     steps: Iterator[Step] | None = None
-    records: list[Record] = field(default_factory=list)
+    records: list[HistoryEntry] = field(default_factory=list)
     snapshot: Snapshot | None = None
     phases: Phases | None = None
     references: References = field(default_factory=References)
@@ -228,7 +228,9 @@ class Worker:
             self.tuned = tuned = run.scenario.tuned(run.checkpoint)
             run.steps = tuned.steps(run.step, run.checkpoint)
         run.step = step = next(run.steps)
-        run.records.append(Record(step.energy, step.train_error, step.test_error, step.mixture))
+        run.records.append(
+            HistoryEntry(step.energy, step.train_error, step.test_error, step.mixture)
+        )
         run.seconds += time.thread_time() - began
         is_last = step.status is not Status.RUNNING
         if is_last:

@@ -26,7 +26,7 @@ _TABS = {"tune": sweep, "compare": race}
 
 
 @dataclass(frozen=True)
-class Frame:
+class RecordedStep:
     """`changes` has the new value of each "model attribute", as Bokeh serialises it."""
 
     step: int
@@ -53,7 +53,7 @@ def recording_of(scenario: Scenario, most_bytes: int, job: Job, worker: InlineWo
 
 def _record(
     scenario: Scenario, job: Job, worker: InlineWorker
-) -> tuple[dict[str, Any], list[Frame]]:
+) -> tuple[dict[str, Any], list[RecordedStep]]:
     live = LivePlots(scenario, worker)
     steps = live.solve(job, _RECORDED.__contains__)
     step = next(steps)
@@ -70,7 +70,7 @@ def _record(
 
     changed: dict[tuple[Any, str], None] = {}
     document.on_change(lambda event: changed.setdefault((event.model, event.attr)))
-    frames = [Frame(step.index, str(step.status), {})]
+    frames = [RecordedStep(step.index, str(step.status), {})]
     for step in steps:
         changes = {
             f"{model.id} {name}": Serializer(references=known, deferred=False).encode(
@@ -79,7 +79,7 @@ def _record(
             for model, name in changed
             if model in known and name != "stylesheets"
         }
-        frames.append(Frame(step.index, str(step.status), changes))
+        frames.append(RecordedStep(step.index, str(step.status), changes))
         changed.clear()
     return first, frames
 
@@ -98,10 +98,10 @@ def _rounded(image: np.ndarray) -> np.ndarray:
     return (image.view(np.uint32) & _KEPT_BITS).view(np.float32)
 
 
-def _every_other(frames: list[Frame]) -> list[Frame]:
+def _every_other(frames: list[RecordedStep]) -> list[RecordedStep]:
     """The first and the last stay. A frame takes on the changes of one left out before it."""
     kept, thinned = [*range(0, len(frames) - 1, 2), len(frames) - 1], frames[:1]
     for before, now in pairwise(kept):
         changes = frames[before + 1].changes | frames[now].changes
-        thinned.append(Frame(frames[now].step, frames[now].status, changes))
+        thinned.append(RecordedStep(frames[now].step, frames[now].status, changes))
     return thinned

@@ -54,7 +54,7 @@ class Contribution:
 
 
 @dataclass(frozen=True)
-class Placed:
+class ImportedPoints:
     """`remarks` say what became of the points and of the work that was there."""
 
     scenario: Scenario
@@ -98,7 +98,7 @@ def _column_called(quantity: str, names: tuple[str, ...], besides: str | None) -
 
 def place(
     scenario: Scenario, table: Table, x: str | None, y: str, so_far: Contribution, is_own: bool
-) -> Placed:
+) -> ImportedPoints:
     """They join an elicitation. Elsewhere they replace the points, on a mesh of their own.
 
     `is_own` is false for an untouched example, whose templates are not worth keeping.
@@ -122,7 +122,7 @@ def place(
     same_ground = scenario.mesh.covers(pairs.x, pairs.y).mean() >= 0.5
     kept = with_templates(fresh, scenario, _own(scenario) if is_own and same_ground else [])
     remarks = () if kept is fresh else (f"Kept {counted(len(kept.prior.templates), 'template')}.",)
-    return Placed(kept, pairs, remarks, so_far.with_reading(Data(), pairs))
+    return ImportedPoints(kept, pairs, remarks, so_far.with_reading(Data(), pairs))
 
 
 def scales_in_words(scenario: Scenario) -> list[str]:
@@ -148,7 +148,7 @@ def _own(scenario: Scenario) -> list[Template]:
     return [each for each in scenario.prior.templates if not each.fitted and each not in examples]
 
 
-def _joined(scenario: Scenario, pairs: Pairs, so_far: Contribution) -> Placed:
+def _joined(scenario: Scenario, pairs: Pairs, so_far: Contribution) -> ImportedPoints:
     x_name, y_name = (words.axis_title(scenario, axis) for axis in "xy")
     if pairs.classes:
         raise InputError(f"the experts judged {y_name} as a number; choose a column of numbers")
@@ -162,4 +162,4 @@ def _joined(scenario: Scenario, pairs: Pairs, so_far: Contribution) -> Placed:
         remarks.append(f"{x_name} is {pairs.x_label!r}, and {y_name} is {pairs.y_label!r}.")
     else:
         remarks.append(f"{y_name} is {pairs.y_label!r}.")
-    return Placed(joined, pairs, tuple(remarks), so_far.with_reading(earlier, pairs))
+    return ImportedPoints(joined, pairs, tuple(remarks), so_far.with_reading(earlier, pairs))

@@ -15,7 +15,7 @@ Figure = Any  # Bokeh's Plot, whose generated attributes defeat type checking
 PLOT_CLASS = "plot"
 
 
-class Source(Protocol):
+class DataSource(Protocol):
     data: Any
 
 
@@ -66,7 +66,7 @@ def line_of(share: float, *plots: Figure) -> Any:
     return row(*plots, sizing_mode="stretch_both", styles=look)
 
 
-def update(target: Source, **columns: Any) -> None:
+def update(target: DataSource, **columns: Any) -> None:
     """Set the columns, unless they are as they were: any change repaints a whole plot."""
     old = target.data
     if not all(_same(old.get(name), values) for name, values in columns.items()):
@@ -98,7 +98,7 @@ def source(*columns: str, name: str | None = None) -> ColumnDataSource:
     return ColumnDataSource({column: [] for column in columns}, name=name)
 
 
-def empty(*sources: Source) -> None:
+def empty(*sources: DataSource) -> None:
     for each in sources:
         if any(len(column) for column in each.data.values()):
             each.data = {column: [] for column in each.data}

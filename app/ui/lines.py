@@ -17,7 +17,7 @@ from .layers import LOOK_FROM_COLUMNS, coloured, draw
 
 
 @dataclass(frozen=True)
-class Line:
+class Polyline:
     x: Array
     y: Array
     colour: str = style.PRIMARY
@@ -37,7 +37,7 @@ class Drawing:
     labels: tuple[str, str]
     ends: tuple[float, float]
     span: tuple[float, float]
-    lines: list[Line]
+    lines: list[Polyline]
     key: list[Entry] = field(default_factory=list)
     bands: list[tuple[Array, Array, Array, str]] = field(default_factory=list)
     dots: list[tuple[float, float]] = field(default_factory=list)

@@ -17,7 +17,7 @@ from ...ui.pointer import listen
 from ...ui.widgets import Child, Widget, button, column, file_picker, fold, heading, row, text
 from .answer import answer_controls, questions_in_words, ways_of_stating
 from .editor import Editor, path_to
-from .gestures import Gestures
+from .gestures import JudgementGestures
 from .plots.canvas import Canvas
 from .plots.feedback import FeedbackPlots, Implied
 from .plots.labels import colour_of
@@ -32,7 +32,9 @@ class Asking(Stage):
         self._editor, self.gives_feedback = editor, False
         self._canvas, self._single = canvas, single = Canvas(visit), SingleCanvas(visit)
         self._plots = plots = FeedbackPlots(canvas.plot)
-        self._gestures = gestures = Gestures(visit.state, editor, partial(pixels_of, canvas.plot))
+        self._gestures = gestures = JudgementGestures(
+            visit.state, editor, partial(pixels_of, canvas.plot)
+        )
         listen(canvas.plot, visit, gestures)
         # For a single quantity, y runs across the plot.
         listen(single.plot, visit, gestures, lambda y, _: (float(editor.mesh.x.uniform.start), y))

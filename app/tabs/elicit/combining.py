@@ -18,10 +18,10 @@ from ...session import edits
 from ...ui.figures import line_of
 from ...ui.form import Setting
 from ...ui.widgets import Child, Widget, button, column, heading, row, text
-from .plots.curves import Curves
+from .plots.curves import DensitiesPlot
 from .plots.labels import at_place, colour_of
-from .plots.sources import Bands, DensityPicture, Moves
-from .plots.summary import Summary
+from .plots.sources import DensityPicture, ExpertBands, Moves
+from .plots.summary import SourceFeedback
 from .result import BackgroundResult
 from .seeds import score_rows, score_table, true_values
 from .stage import NO_JUDGEMENT, WORKING, Stage
@@ -43,8 +43,8 @@ class Combined:
     """`groups` has the pool, and the consensus if there is one."""
 
     scenario: Scenario
-    experts: list[Summary]
-    groups: list[Summary]
+    experts: list[SourceFeedback]
+    groups: list[SourceFeedback]
     moves: list[Move]
     scores: list[list[str]]
 
@@ -55,8 +55,8 @@ class Combined:
         groups = [each for each in ("pool", "consensus") if each in sources]
         return cls(
             scenario,
-            [Summary.of(scenario, j, checkpoint) for j in experts],
-            [Summary.of(scenario, each, checkpoint) for each in groups],
+            [SourceFeedback.of(scenario, j, checkpoint) for j in experts],
+            [SourceFeedback.of(scenario, each, checkpoint) for each in groups],
             elicitation.moved(scenario),
             score_rows(scenario),
         )
@@ -68,8 +68,8 @@ class Combining(Stage):
         super().__init__(visit)
         self._ask, self._combined = ask, BackgroundResult(visit, Combined.of)
         self._drawn: Combined | None = None
-        self._bands, self._picture, self._moves = Bands(), DensityPicture("pool"), Moves()
-        self._slices, self._pool = Curves("all-slices"), Curves("pool-curve")
+        self._bands, self._picture, self._moves = ExpertBands(), DensityPicture("pool"), Moves()
+        self._slices, self._pool = DensitiesPlot("all-slices"), DensitiesPlot("pool-curve")
         self._upper = line_of(1.1, self._bands.plot, self._picture.plot)
         lower = line_of(1, self._slices.plot, self._pool.plot, self._moves.plot)
         self.layout = stack(self._upper, lower, sizing_mode="stretch_both", visible=False)

@@ -32,10 +32,10 @@ from ...ui.widgets import (
 )
 from ..live.controls.table_controls import source_controls
 from ..live.controls.table_import import TableImport
-from .plots.curves import Curves
+from .plots.curves import DensitiesPlot
 from .plots.labels import at_place, colour_of
 from .plots.sources import DensityPicture
-from .plots.summary import Summary, without_check
+from .plots.summary import SourceFeedback, without_check
 from .result import BackgroundResult
 from .stage import NO_JUDGEMENT, WORKING, Stage
 
@@ -48,16 +48,16 @@ _WEIGHTED = (
 @dataclass(frozen=True)
 class Updated:
     scenario: Scenario
-    prior: Summary
-    posterior: Summary | None
+    prior: SourceFeedback
+    posterior: SourceFeedback | None
     warnings: list[str]
 
     @classmethod
     def of(cls, scenario: Scenario, checkpoint: Callable[[], None]) -> Self:
-        prior = Summary.of(scenario, prior_source(scenario), checkpoint, "Prior")
+        prior = SourceFeedback.of(scenario, prior_source(scenario), checkpoint, "Prior")
         if not scenario.training.any():
             return cls(scenario, prior, None, [])
-        posterior = Summary.of(scenario, "posterior", checkpoint)
+        posterior = SourceFeedback.of(scenario, "posterior", checkpoint)
         return cls(scenario, prior, posterior, Feedback(scenario, count=2).warnings())
 
 
@@ -69,7 +69,7 @@ class DataStage(Stage):
         self._verdict = BackgroundResult(visit, Verdict.of)
         self._drawn: Updated | None = None
         self._prior, self._posterior = DensityPicture("prior"), DensityPicture("posterior")
-        self._slices = Curves("updated")
+        self._slices = DensitiesPlot("updated")
         self._upper = line_of(1.3, self._prior.plot, self._posterior.plot)
         lower = line_of(1, self._slices.plot)
         self.layout = stack(self._upper, lower, sizing_mode="stretch_both", visible=False)

@@ -18,7 +18,7 @@ from ...session.own_view import closed_in, own_view
 from ...session.state import State
 from . import judgement_edits as edit
 from .coordinates import length
-from .rows import Row, Rows, Values, stated_in
+from .rows import TypedRow, TypedRows, Values, stated_in
 
 HINTS = {
     "sketch": "Drag to draw where y is likely. Draw again for another branch.",
@@ -47,7 +47,7 @@ class Editor:
         # A stored judgement, and the same at other levels or in other bins.
         self._converted: tuple[Quantiles | Chips, Quantiles | Chips] | None = None
         # By the expert's identity and the statement's index.
-        self._tables: dict[tuple[str, int], Rows] = {}
+        self._tables: dict[tuple[str, int], TypedRows] = {}
         self._serials = count()
         # Limits and seed answers that are partly typed: the stored values, and the typed ones.
         self.begun: dict[tuple[str, str], tuple[Values | None, Values]] = {}
@@ -137,7 +137,7 @@ class Editor:
         return self._converted is not None and self._converted[0] is self.stored
 
     @property
-    def table(self) -> Rows | None:
+    def table(self) -> TypedRows | None:
         """The table of quantiles or of the four steps. Other kinds of statement have none."""
         if (kind := self.kind) not in ("quantiles", "steps"):
             return None
@@ -146,7 +146,7 @@ class Editor:
         if table is None or (table.levels is None) != (kind == "steps"):
             levels = None if kind == "steps" else edit.LEVELS["Quartiles"]
             places = [] if shown else edit.first_places(self.scenario)
-            table = self._tables[key] = Rows(next(self._serials), levels, places)
+            table = self._tables[key] = TypedRows(next(self._serials), levels, places)
         if not isinstance(shown, Quantiles):
             table.follow([])
             return table
@@ -158,7 +158,7 @@ class Editor:
         table.follow(list(zip(shown.x.tolist(), map(tuple, values.tolist()), strict=True)))
         return table
 
-    def set_row(self, old: Row, new: Row | None) -> None:
+    def set_row(self, old: TypedRow, new: TypedRow | None) -> None:
         table = self.table
         assert table
         rows = table.changed(old, new)

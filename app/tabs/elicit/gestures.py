@@ -21,7 +21,7 @@ STACK_WIDTH = 0.16
 _REACH_PIXELS = 18
 
 
-class Gestures:
+class JudgementGestures:
     """`pixels` gives the pixels to a unit of u, across and up. `path` is the stroke being drawn."""
 
     def __init__(

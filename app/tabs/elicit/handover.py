@@ -17,7 +17,7 @@ from ...compute.visit import Visit
 from ...ui import style
 from ...ui.figures import line_of, short
 from ...ui.widgets import Child, Widget, button, column, heading, listing, menu, row, select, text
-from .plots.curves import Curve, Curves
+from .plots.curves import DensitiesPlot, LabelledDensity
 from .plots.labels import at_place
 from .plots.summary import without_check
 from .result import BackgroundResult
@@ -39,7 +39,7 @@ _PLOTTED = 3
 class Fitted:
     scenario: Scenario
     x: float
-    curves: list[Curve]
+    curves: list[LabelledDensity]
     families: list[Family]
 
     @classmethod
@@ -47,12 +47,12 @@ class Fitted:
         cls, scenario: Scenario, whose: Source, x: float, checkpoint: Callable[[], None]
     ) -> Self:
         y, stated = scenario.mesh.y, feedback_of(scenario, whose, checkpoint).slice_at(x)
-        curves = [Curve(words.label(scenario, whose), stated, style.INK, 4)]
+        curves = [LabelledDensity(words.label(scenario, whose), stated, style.INK, 4)]
         families = elicitation.families(scenario, whose, x)
         for k, each in enumerate(families[:_PLOTTED]):
             density = np.diff(each.distribution.cdf(y.cell_edges)) / y.widths
             label = f"{each.name}, misfit {each.misfit:.3f}"
-            curves.append(Curve(label, density, style.curve_colour(k), 2))
+            curves.append(LabelledDensity(label, density, style.curve_colour(k), 2))
         return cls(scenario, x, curves, families)
 
 
@@ -78,7 +78,7 @@ class Handover(Stage):
         self._drawn: Fitted | None = None
         self._chosen: Source | None = None
         self._language, self._form = "pymc", _EVERY_X
-        self._plot = Curves("families")
+        self._plot = DensitiesPlot("families")
         self.layout = line_of(1, self._plot.plot)
 
     def _sources(self) -> list[Source]:

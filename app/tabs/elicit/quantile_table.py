@@ -21,7 +21,7 @@ from ...ui.widgets import (
 from . import judgement_edits as edit
 from .cells import open_cells, parse_levels, percent, shown_levels, x_title
 from .editor import Editor
-from .rows import Row, Rows, Values
+from .rows import TypedRow, TypedRows, Values
 
 CONVERTED = (
     "These are worked out from the stated numbers, which are kept. "
@@ -30,7 +30,7 @@ CONVERTED = (
 _STEP_TITLES = {"lowest": "Lowest", "highest": "Highest", "best": "Best", "sure": "Sure %"}
 
 
-def asked(editor: Editor, table: Rows, x: float | None) -> dict[str, str]:
+def asked(editor: Editor, table: TypedRows, x: float | None) -> dict[str, str]:
     """The question for each column's title, in the order of asking."""
     if table.levels is None:
         return {_STEP_TITLES[key]: q for key, q in questions(editor.view, "steps", x).items()}
@@ -38,7 +38,7 @@ def asked(editor: Editor, table: Rows, x: float | None) -> dict[str, str]:
     return questions(editor.view, named.get(table.levels, table.levels), x)
 
 
-def quantile_table(editor: Editor, table: Rows) -> Widget:
+def quantile_table(editor: Editor, table: TypedRows) -> Widget:
     has_x = words.has_x(editor.scenario)
     names = list(map(percent, table.levels)) if table.levels else list(_STEP_TITLES.values())
 
@@ -67,7 +67,7 @@ def quantile_table(editor: Editor, table: Rows) -> Widget:
     )
 
 
-def _about_the_dots(table: Rows) -> Child:
+def _about_the_dots(table: TypedRows) -> Child:
     """Four steps are drawn as quantiles, which have the same levels at every x."""
     if table.levels is not None:
         return None
@@ -78,7 +78,7 @@ def _about_the_dots(table: Rows) -> Child:
     )
 
 
-def _levels(editor: Editor, table: Rows) -> list[Child]:
+def _levels(editor: Editor, table: TypedRows) -> list[Child]:
     if table.levels is None:
         return []
     offered = dict(edit.LEVELS)
@@ -111,7 +111,7 @@ def _levels(editor: Editor, table: Rows) -> list[Child]:
     ]
 
 
-def _line(editor: Editor, table: Rows, old: Row, names: list[str], number: int) -> Widget:
+def _line(editor: Editor, table: TypedRows, old: TypedRow, names: list[str], number: int) -> Widget:
     has_x, tips = words.has_x(editor.scenario), asked(editor, table, old.x)
     place = f" at x {number}" if has_x else ""
 

@@ -12,7 +12,7 @@ ONE_X_NEEDED = "a statement needs at least one x; remove the whole statement ins
 
 
 @dataclass(frozen=True)
-class Row:
+class TypedRow:
     """The values typed for one x. `serial` never changes, so a late message finds its row."""
 
     serial: int
@@ -28,11 +28,11 @@ class Row:
         return not self.is_full and any(value is not None for value in self.values)
 
 
-def stated_in(rows: Sequence[Row]) -> Stated:
+def stated_in(rows: Sequence[TypedRow]) -> Stated:
     return sorted(((row.x, row.values) for row in rows if row.is_full), key=lambda each: each[0])
 
 
-class Rows:
+class TypedRows:
     """The rows of one table, full or not. `levels` is None for the four steps."""
 
     def __init__(self, serial: int, levels: tuple[float, ...] | None, places: Sequence[float]):
@@ -40,10 +40,10 @@ class Rows:
         self.rows = [self.blank(x) for x in places]
         self.has_own_levels = False
 
-    def blank(self, x: float) -> Row:
-        return Row(next(self._serials), x, (None,) * (len(self.levels) if self.levels else 4))
+    def blank(self, x: float) -> TypedRow:
+        return TypedRow(next(self._serials), x, (None,) * (len(self.levels) if self.levels else 4))
 
-    def insert(self, new: Row) -> None:
+    def insert(self, new: TypedRow) -> None:
         self.rows.insert(sum(row.x < new.x for row in self.rows), new)
 
     def set_levels(self, levels: tuple[float, ...] | None) -> None:
@@ -67,9 +67,9 @@ class Rows:
             serials = {x: row.serial for (x, _), row in zip(stated, full, strict=True)}
         self.rows = [row for row in self.rows if not row.is_full and row.x not in dict(stated)]
         for x, values in stated:
-            self.insert(Row(serials[x] if x in serials else next(self._serials), x, values))
+            self.insert(TypedRow(serials[x] if x in serials else next(self._serials), x, values))
 
-    def changed(self, old: Row, new: Row | None) -> list[Row]:
+    def changed(self, old: TypedRow, new: TypedRow | None) -> list[TypedRow]:
         """The rows as they would be with this one replaced or removed."""
         others = [row for row in self.rows if row is not old]
         if new is None:

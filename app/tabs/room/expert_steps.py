@@ -13,9 +13,9 @@ from ..elicit.answer import answer_controls, ways_of_stating
 from ..elicit.asking import Asking
 from ..elicit.combining import Combined
 from ..elicit.editor import Editor
-from ..elicit.plots.curves import Curves
+from ..elicit.plots.curves import DensitiesPlot
 from ..elicit.plots.labels import at_place, colour_of
-from ..elicit.plots.sources import Bands
+from ..elicit.plots.sources import ExpertBands
 from ..elicit.result import BackgroundResult
 from ..elicit.seeds import score_table
 from ..elicit.stage import WORKING, Stage
@@ -48,7 +48,7 @@ class WhatThePanelSaid(Stage):
         super().__init__(visit)
         self._draft, self._combined = draft, BackgroundResult(visit, Combined.of)
         self._drawn: Combined | None = None
-        self._bands, self._slices = Bands(), Curves("all-slices")
+        self._bands, self._slices = ExpertBands(), DensitiesPlot("all-slices")
         plots = line_of(1, self._bands.plot, self._slices.plot)
         self.layout = stack(plots, sizing_mode="stretch_both", visible=False)
 

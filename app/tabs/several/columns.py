@@ -9,7 +9,7 @@ from bftcore.tables import Table
 
 from ...session.losses import counted
 from ...ui.widgets import Widget, button, checkbox, column, fold, row, select, text
-from ..live.controls.table_import import Source, TableImport
+from ..live.controls.table_import import TableFile, TableImport
 
 _KINDS = {"number": "", "category": " (category)", "date": " (date)"}
 
@@ -34,7 +34,7 @@ class ColumnChoice:
 
     def __init__(self, tables: TableImport) -> None:
         self._tables = tables
-        self._source: Source | None = None
+        self._source: TableFile | None = None
         # Until the user chooses here, both follow the two columns that Live shows.
         self._ticked: set[str] | None = None
         self._y: str | None = None

@@ -32,7 +32,7 @@ class Slice:
 
 
 @dataclass(frozen=True, eq=False)
-class TableFit:
+class FittedColumns:
     """A fitted model, with all about it that the page shows, so that the page computes nothing.
 
     `covariates` come most relevant first. `stops` are the values that each slider offers.
@@ -55,7 +55,7 @@ class TableFit:
         return self.model.scenario(wanted.along, wanted.held)
 
 
-def fit_table(columns: Columns, job: Job) -> TableFit:
+def fit_table(columns: Columns, job: Job) -> FittedColumns:
     from bftcore import ConditionalDensity  # scikit-learn is slow to import
 
     _check_size(len(columns.x), MAX_COLUMNS, "x columns", "untick some")
@@ -83,7 +83,9 @@ def fit_table(columns: Columns, job: Job) -> TableFit:
     typical = {name: each.typical for name, each in covariates.items()}
     typical |= {k: v[np.abs(v - typical[k]).argmin()] for k, v in stops.items() if len(v)}
     notes = (*model.description_, *records.notes)
-    return TableFit(columns, model, covariates, relevance, stops, typical, calibration, notes, rows)
+    return FittedColumns(
+        columns, model, covariates, relevance, stops, typical, calibration, notes, rows
+    )
 
 
 def _check_size(count: int, limit: int, what: str, remedy: str) -> None:

@@ -20,7 +20,7 @@ from ...ui.widgets import (
     text_box,
 )
 from .columns import column_id
-from .fitting import TableFit
+from .fitting import FittedColumns
 from .formatting import in_words
 
 # A column of names or codes may have thousands.
@@ -29,7 +29,7 @@ _DATE = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
 _BOX_LOOK = "unlabelled held"
 
 
-def held_control(fit: TableFit, name: str, value: Any, hold: Callable[[Any], None]) -> Widget:
+def held_control(fit: FittedColumns, name: str, value: Any, hold: Callable[[Any], None]) -> Widget:
     """A menu for a category. A number or a date has a slider and a box."""
     covariate, stops = fit.covariates[name], fit.stops.get(name)
     if stops is None:

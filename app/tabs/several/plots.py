@@ -41,7 +41,7 @@ from ...ui.key import DASHED, RING, Entry, Key
 from ...ui.layers import coloured, draw
 from ...ui.scales import drawn_at, kept_inside
 from .date_ticks import date_ticks
-from .fitting import TableFit
+from .fitting import FittedColumns
 from .formatting import abridged
 
 _MOST_BARS = 10
@@ -53,7 +53,7 @@ _GOLDEN_RATIO = (1 + 5**0.5) / 2
 class SlicePlots:
     """The plots of one fit along one covariate. New held values change only their sources."""
 
-    def __init__(self, fit: TableFit, along: str, summary: Summary) -> None:
+    def __init__(self, fit: FittedColumns, along: str, summary: Summary) -> None:
         self._kind, self._levels = fit.covariates[along].kind, len(fit.covariates[along].levels)
         self._picture = Picture("several-density", "", Viridis256, share=2.5)
         plot = self._picture.plot

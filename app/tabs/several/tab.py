@@ -30,7 +30,7 @@ from ...ui.widgets import (
 )
 from ...ui.workspace import Tab
 from .columns import ColumnChoice
-from .fitting import Slice, TableFit, fit_table
+from .fitting import FittedColumns, Slice, fit_table
 from .formatting import abridged, in_words, slice_csv
 from .held import held_control
 from .plots import SlicePlots
@@ -58,7 +58,7 @@ class SeveralTab(Tab):
     def __init__(self, visit: Visit, choice: ColumnChoice, show_live: Callable[[], None]) -> None:
         self._visit, self._choice, self._show_live = visit, choice, show_live
         self._fitting, self._slicing, self._writing = Slot[Job](), Slot[Job](), Slot[Job]()
-        self._fit: TableFit | None = None
+        self._fit: FittedColumns | None = None
         self._along, self._held = "", dict[str, Any]()
         # The slice that was worked on last, and the one on the screen.
         self._asked: Slice | None = None
@@ -94,7 +94,7 @@ class SeveralTab(Tab):
         self._fitting.clear()
         self._visit.state.say("The fit is cancelled.")
 
-    def _take(self, fit: TableFit) -> None:
+    def _take(self, fit: FittedColumns) -> None:
         self._slicing.clear()
         self._fit, self._along = fit, next(iter(fit.covariates))
         self._asked = self._shown = self._plots = self._pane.object = None
@@ -197,7 +197,7 @@ class SeveralTab(Tab):
             "Under Columns, tick the x columns and press Fit." if self._choice.chosen else _NO_FIT
         )
 
-    def _actions(self, fit: TableFit) -> Widget:
+    def _actions(self, fit: FittedColumns) -> Widget:
         names = {name: name for name in fit.covariates}
         choose = partial(setattr, self, "_along")
         csv_tip = "The density and its quantiles along this column, with the held values."
@@ -227,7 +227,7 @@ class SeveralTab(Tab):
             look="toolbar several",
         )
 
-    def _download(self, fit: TableFit) -> None:
+    def _download(self, fit: FittedColumns) -> None:
         wanted = self._wanted
 
         def work(_: Job) -> Download:
@@ -235,7 +235,7 @@ class SeveralTab(Tab):
 
         self._visit.in_background(work, self._visit.downloads.append, "Export", self._writing)
 
-    def _to_live(self, fit: TableFit) -> None:
+    def _to_live(self, fit: FittedColumns) -> None:
         wanted, state = self._wanted, self._visit.state
         note = [f"This is the slice along {wanted.along}, as a template."]
         if wanted.held:
@@ -261,7 +261,7 @@ class SeveralTab(Tab):
         self._visit.start_task("Slice for Live", work, show)
 
 
-def _about_points(fit: TableFit, shown: Slice) -> str:
+def _about_points(fit: FittedColumns, shown: Slice) -> str:
     if not shown.held:
         return "The points are rows of the table."
     held = [f"{abridged(name)} = {abridged(in_words(value))}" for name, value in shown.held.items()]
@@ -272,7 +272,7 @@ def _about_points(fit: TableFit, shown: Slice) -> str:
     )
 
 
-def _about_coverage(fit: TableFit) -> str:
+def _about_coverage(fit: FittedColumns) -> str:
     half, most = (fit.calibration.coverage(level) for level in (0.5, 0.9))
     sentences = (
         f"Of {fit.calibration.count:,} held-out rows, {most:.0%} lie in their 90% interval and "

@@ -7,7 +7,7 @@ from app.session import edits
 from app.tabs.compare.plots import density_plots
 from app.tabs.lessons.catalogue import lesson
 from app.tabs.live.plots.drawings import own_field
-from app.tabs.live.plots.rows import Layout, TopRow
+from app.tabs.live.plots.rows import PlotChoice, TopRow
 from bftcore.scenario.change_model import with_clusters
 from bftcore.teaching.navigation import with_variant
 
@@ -23,7 +23,7 @@ def with_bands(page):
 
 
 def drawn(snapshot):
-    top = TopRow(Layout.of(snapshot.scenario))
+    top = TopRow(PlotChoice.of(snapshot.scenario))
     top.set_axes(snapshot.scenario, 0)
     top.show(snapshot, 0)
     top.show_uncertainty(snapshot, None, 0, "off")

@@ -10,7 +10,7 @@ from app.tabs.elicit.asking import Asking
 from app.tabs.elicit.combining import Combining
 from app.tabs.elicit.data import DataStage
 from app.tabs.elicit.editor import Editor
-from app.tabs.elicit.gestures import Gestures
+from app.tabs.elicit.gestures import JudgementGestures
 from app.tabs.elicit.handover import Handover
 from app.tabs.elicit.set_up import SetUp
 from app.tabs.live.controls.table_import import TableImport
@@ -35,7 +35,7 @@ def state(editor, *values):
 
 
 def click(editor, x, y):
-    Gestures(editor._state, editor, lambda: (1.0, 1.0)).click(x, y)
+    JudgementGestures(editor._state, editor, lambda: (1.0, 1.0)).click(x, y)
 
 
 def test_what_an_expert_sees_does_not_depend_on_the_others():

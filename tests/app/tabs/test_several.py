@@ -171,14 +171,14 @@ def test_the_slice_follows_the_newest_values_and_leaves_as_csv_or_scenario(visit
     visitor.says("Held at")
     visitor.says("This is still the earlier fit, of shops.csv.")
 
-    summary, may_go, asked = fitting.TableFit.summary, threading.Event(), []
+    summary, may_go, asked = fitting.FittedColumns.summary, threading.Event(), []
 
     def held_up(fit, wanted):
         assert may_go.wait(60)
         asked.append(wanted.held.get("size"))
         return summary(fit, wanted)
 
-    monkeypatch.setattr(fitting.TableFit, "summary", held_up)
+    monkeypatch.setattr(fitting.FittedColumns, "summary", held_up)
     visitor.do("several")
     visitor.do("along", value=repr(KIND))
     for size in ("2", "3", "8"):

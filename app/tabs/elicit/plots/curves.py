@@ -28,7 +28,7 @@ from ....ui.layers import LOOK_FROM_COLUMNS, draw
 from ..coordinates import drawn
 
 
-class Curve(NamedTuple):
+class LabelledDensity(NamedTuple):
     """A curve with no label is a draw. It is not in the key, and may be higher than the plot."""
 
     label: str
@@ -37,7 +37,7 @@ class Curve(NamedTuple):
     width: float = 2.5
 
 
-class Curves:
+class DensitiesPlot:
     def __init__(self, name: str) -> None:
         self.plot = plot = new_figure(name, " ", Range1d(), Range1d())
         self._curves = source("xs", "ys", "colour", "width", "alpha", name=f"{name}-curves")
@@ -55,7 +55,7 @@ class Curves:
         self,
         scenario: Scenario,
         title: str,
-        curves: Sequence[Curve],
+        curves: Sequence[LabelledDensity],
         threshold: float | None = None,
         points: Array | None = None,
     ) -> None:

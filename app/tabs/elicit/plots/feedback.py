@@ -25,7 +25,7 @@ from ....ui.figures import (
 )
 from ....ui.layers import LOOK_FROM_COLUMNS, coloured, draw
 from ..coordinates import drawn
-from .curves import Curve, Curves
+from .curves import DensitiesPlot, LabelledDensity
 from .labels import label_axes
 
 _DRAWS, _DRAWS_SHOWN, _POINTS = 120, 16, 60
@@ -78,13 +78,13 @@ class FeedbackPlots:
         ]
         for plot, points in zip(self.lower, self._sets, strict=True):
             draw(plot, points, Scatter, size=5, **coloured(style.PRIMARY, 0.7))
-        self.single = Curves("single-draws")
+        self.single = DensitiesPlot("single-draws")
 
     def show(self, implied: Implied, colour: str) -> None:
         view, whose = implied.view, short(implied.label)
         if not words.has_x(view):
-            draws = [Curve("", each, colour, 1) for each in implied.draws]
-            stated = Curve(implied.label, implied.stated, style.INK, 3)
+            draws = [LabelledDensity("", each, colour, 1) for each in implied.draws]
+            stated = LabelledDensity(implied.label, implied.stated, style.INK, 3)
             title, points = "Draws, and data that could turn up", implied.simulated[0][1]
             self.single.show(view, title, [*draws, stated], implied.threshold, points)
             return

@@ -18,14 +18,14 @@ from ..coordinates import drawn
 from ..editor import Editor
 from ..result import BackgroundResult
 from .canvas import MARK, drawn_counts
-from .curves import Curve, Curves
+from .curves import DensitiesPlot, LabelledDensity
 
 
 def _density(view: Scenario, checkpoint: Callable[[], None]) -> tuple[Scenario, Array]:
     return view, density_of(view, 0, checkpoint)[0]
 
 
-class SingleCanvas(Curves):
+class SingleCanvas(DensitiesPlot):
     def __init__(self, visit: Visit) -> None:
         super().__init__("stated-curve")
         self._dots = source("x", "y", name="stated-curve-dots")
@@ -47,7 +47,9 @@ class SingleCanvas(Curves):
         self._shown, self._curve = shown, self._stated.value or self._curve
         fits = self._curve and self._curve[0].mesh.y == y
         curves = (
-            [Curve(editor.label, self._curve[1], style.PRIMARY)] if self._curve and fits else []
+            [LabelledDensity(editor.label, self._curve[1], style.PRIMARY)]
+            if self._curve and fits
+            else []
         )
         self.show(view, f"Stated by {short(editor.label)}", curves)
         empty(self._dots, self._chips)

@@ -25,12 +25,12 @@ from ....ui.key import Entry, Key
 from ....ui.layers import coloured, draw
 from ..coordinates import drawn
 from .labels import colour_of, label_axes, with_unit
-from .summary import Summary
+from .summary import SourceFeedback
 
 _BAND = np.array([0.05, 0.5, 0.95])
 
 
-class Bands:
+class ExpertBands:
     def __init__(self) -> None:
         title = "Each expert's median and 90% range"
         self.plot = new_figure("experts", title, Range1d(), Range1d())
@@ -40,7 +40,7 @@ class Bands:
         draw(self.plot, self._medians, MultiLine, line_color="colour", line_width=2.5)
         self._key = Key(self.plot)
 
-    def show(self, scenario: Scenario, experts: Sequence[Summary]) -> None:
+    def show(self, scenario: Scenario, experts: Sequence[SourceFeedback]) -> None:
         mesh, x = scenario.mesh, scenario.mesh.x.uniform.nodes
         lay_out(self.plot, "x", mesh.x, 4)
         lay_out(self.plot, "y", mesh.y, 5)
@@ -66,8 +66,8 @@ class DensityPicture(Picture):
     def show(
         self,
         scenario: Scenario,
-        shown: Summary,
-        beside: Summary | None = None,
+        shown: SourceFeedback,
+        beside: SourceFeedback | None = None,
         points: bool = False,
     ) -> None:
         """With `beside`, the colour scale covers that density too, so the two can be compared."""

@@ -11,7 +11,7 @@ from bftcore.elicitation.feedback import check_of
 from bftcore.elicitation.sources import feedback_of
 from bftcore.elicitation.words import Source
 
-from .curves import Curve
+from .curves import LabelledDensity
 from .labels import colour_of
 
 
@@ -21,11 +21,11 @@ def without_check(scenario: Scenario) -> Scenario:
 
 
 @dataclass(frozen=True)
-class Summary:
+class SourceFeedback:
     """`curve` is the density at the x to check. `sentences` is empty for a single expert."""
 
     density: Array
-    curve: Curve
+    curve: LabelledDensity
     sentences: str
 
     @classmethod
@@ -35,7 +35,9 @@ class Summary:
         (x, threshold), plain = check_of(scenario), without_check(scenario)
         feedback, label = feedback_of(plain, whose, checkpoint), label or words.label(plain, whose)
         is_expert = isinstance(whose, int)
-        curve = Curve(label, feedback.slice_at(x), colour_of(whose), 2 if is_expert else 3.5)
+        curve = LabelledDensity(
+            label, feedback.slice_at(x), colour_of(whose), 2 if is_expert else 3.5
+        )
         said = "" if is_expert else f"{label}: " + "\n".join(feedback.sentences(x, threshold))
         checkpoint()
         return cls(density_of(plain, whose, checkpoint), curve, said)

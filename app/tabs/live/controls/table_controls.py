@@ -21,7 +21,7 @@ from ....ui.widgets import (
     text,
     text_box,
 )
-from .table_import import Reading, Source, TableImport
+from .table_import import Reading, TableFile, TableImport
 
 WHAT_A_TABLE_DOES = (
     "Its points join an elicitation. Elsewhere they replace the points, and any templates that "
@@ -110,7 +110,7 @@ def source_controls(
     )
 
 
-def _columns(tables: TableImport, source: Source, reading: Reading) -> Widget:
+def _columns(tables: TableImport, source: TableFile, reading: Reading) -> Widget:
     numbers = {name: name for name in reading.table.usable}
     classes = {f"{name} (classes)": name for name in reading.labels}
     shown = source.columns | source.chosen
@@ -123,7 +123,7 @@ def _columns(tables: TableImport, source: Source, reading: Reading) -> Widget:
     return row(shown.get("x") is not None and choice("x", numbers), choice("y", numbers | classes))
 
 
-def _preview(source: Source, reading: Reading) -> Widget:
+def _preview(source: TableFile, reading: Reading) -> Widget:
     """The columns in use come first, as the side bar is narrow."""
     preview, in_use = reading.preview, source.columns.values()
     order = sorted(range(len(preview.names)), key=lambda k: preview.names[k] not in in_use)
@@ -135,7 +135,7 @@ def _preview(source: Source, reading: Reading) -> Widget:
     return table(["Line", *(preview.names[k] for k in order)], rows)
 
 
-def _header_and_codes(tables: TableImport, source: Source) -> list[Child]:
+def _header_and_codes(tables: TableImport, source: TableFile) -> list[Child]:
     def set_header(typed: str) -> None:
         typed = typed.strip()
         tables.set_option("header_row", parse_number(typed, whole=True) if typed else None)
@@ -176,7 +176,7 @@ def _header_and_codes(tables: TableImport, source: Source) -> list[Child]:
     ]
 
 
-def _options(tables: TableImport, source: Source) -> list[Widget]:
+def _options(tables: TableImport, source: TableFile) -> list[Widget]:
     offered = dict(_READING_OPTIONS)
     if source.reading and len(sheets := source.reading.table.sheets) > 1:
         offered["sheet"] = "Sheet", {name: name for name in sheets}

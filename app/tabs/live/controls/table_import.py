@@ -11,7 +11,13 @@ from bftcore.tables import Preview, Table, read_table
 from ....compute.jobs import Job, Slot
 from ....compute.visit import Visit
 from ....session.losses import counted
-from ....session.table_points import Contribution, Placed, place, scales_in_words, usual_columns
+from ....session.table_points import (
+    Contribution,
+    ImportedPoints,
+    place,
+    scales_in_words,
+    usual_columns,
+)
 from ...lessons.catalogue import is_example
 
 _PREVIEW_ROWS, _TOP_LINES, _TOP_BYTES = 5, 12, 20_000
@@ -35,7 +41,7 @@ class Reading:
 
 
 @dataclass(frozen=True)
-class Source:
+class TableFile:
     """A file and the choices about it. It has no `reading` if it could not be read."""
 
     name: str
@@ -59,13 +65,13 @@ class TableImport:
     def __init__(self, visit: Visit) -> None:
         self._visit, self._state = visit, visit.state
         self._slot = Slot[Job]()
-        self._waiting: list[Source] = []
-        self.source: Source | None = None
+        self._waiting: list[TableFile] = []
+        self.source: TableFile | None = None
         self.tables_read = 0
 
     def open(self, name: str, content: bytes, credit: str = "") -> None:
         """Tables take turns, as each may add to an elicitation."""
-        source = Source(name, content, credit)
+        source = TableFile(name, content, credit)
         if self._slot.running:
             self._waiting.append(source)
             return
@@ -87,11 +93,11 @@ class TableImport:
             in_use = {key: each for key, each in source.columns.items() if each}
             self._read(replace(source, chosen=in_use | source.chosen | {axis: name}))
 
-    def _read(self, source: Source) -> None:
+    def _read(self, source: TableFile) -> None:
         self.source, scenario = source, self._state.scenario
         self._state.say(f"Reading {source.name}…")
 
-        def show(result: tuple[Source, Placed | InputError]) -> None:
+        def show(result: tuple[TableFile, ImportedPoints | InputError]) -> None:
             read, outcome = result
             if self._state.scenario is not scenario:
                 # The user has edited meanwhile, and the points must go into that.
@@ -111,7 +117,7 @@ class TableImport:
             lambda _: _attempt(source, scenario), show, f"Cannot use {source.name}", self._slot
         )
 
-    def _accept(self, source: Source, placed: Placed) -> None:
+    def _accept(self, source: TableFile, placed: ImportedPoints) -> None:
         notes = tuple(filter(None, (source.credit, *placed.pairs.notes)))
         read = f"Read {counted(len(placed.pairs.x), 'point')} from {source.name}."
         note = " ".join((read, *scales_in_words(placed.scenario), *placed.remarks, *notes[:2]))
@@ -125,7 +131,9 @@ class TableImport:
         )
 
 
-def _attempt(source: Source, scenario: Scenario) -> tuple[Source, Placed | InputError]:
+def _attempt(
+    source: TableFile, scenario: Scenario
+) -> tuple[TableFile, ImportedPoints | InputError]:
     """Whatever could be read is returned even on failure, so that the choices can be corrected."""
     source = replace(source, notes=())
     try:

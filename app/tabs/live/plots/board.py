@@ -14,7 +14,7 @@ from ....ui.pointer import allow_swipes, listen
 from ..gestures import Gestures
 from .arrangement import Arrangement
 from .history import HistoryPlots
-from .rows import Layout, TopRow
+from .rows import PlotChoice, TopRow
 
 _OPENING_SLICE = 0.8
 
@@ -38,7 +38,7 @@ class Board:
         visit.on_refresh(self.refresh, first=True)
 
     def _new_top(self) -> TopRow:
-        top = TopRow(Layout.of(self._visit.scenario))
+        top = TopRow(PlotChoice.of(self._visit.scenario))
         listen(top.main.plot, self._visit, self.gestures, top.main.place)
         top.set_axes(self._visit.scenario, self._slice_row)
         top.main.show_points(self._visit.scenario)
@@ -92,7 +92,7 @@ class Board:
         if before is after:
             return
         self._followed = after
-        if Layout.of(after) != self._top.layout:
+        if PlotChoice.of(after) != self._top.layout:
             self._top = self._new_top()
             self.arrangement.replace_top(self._top.plots)
         else:

@@ -16,7 +16,7 @@ from ....ui import style
 from ....ui.figures import name_of, short
 from ....ui.images import drawn_points
 from ....ui.key import AREA, DASHED, Entry
-from ....ui.lines import Drawing, Line, rounded_span
+from ....ui.lines import Drawing, Polyline, rounded_span
 from ....ui.scales import drawn_at
 from .marks import GHOST, TRUTH, curves_on_top, ghost_entries, template_entries
 
@@ -47,15 +47,15 @@ def own_field(snapshot: Snapshot, bands: Bands | None, kind: str) -> Drawing:
     axis = getattr(step.mesh, name)
     nodes = axis.uniform.nodes if axis.points > 1 else np.array(axis.edges)
 
-    def lines(own: Array | None, *look: Any) -> list[Line]:
-        return [] if own is None else [Line(nodes, each + 0 * nodes, *look) for each in own]
+    def lines(own: Array | None, *look: Any) -> list[Polyline]:
+        return [] if own is None else [Polyline(nodes, each + 0 * nodes, *look) for each in own]
 
     colours = [style.curve_colour(k) for k in range(len(curves))]
     covering = [0] * len(curves)
     if "weights" in step.results:
         covering = curves_on_top(curves, float(np.ptp(step.mesh.y.edges)))
     found = [
-        Line(nodes, each + 0 * nodes, colour, 3 + 5 * count)
+        Polyline(nodes, each + 0 * nodes, colour, 3 + 5 * count)
         for each, colour, count in zip(curves, colours, covering, strict=True)
     ]
     others, key = [], template_entries(scenario)
@@ -74,7 +74,7 @@ def own_field(snapshot: Snapshot, bands: Bands | None, kind: str) -> Drawing:
     areas = []
     if bands and kind == "draws" and bands.curve_draws is not None:
         others[:0] = [
-            Line(nodes, each + 0 * nodes, colour, 1, alpha=0.55)
+            Polyline(nodes, each + 0 * nodes, colour, 1, alpha=0.55)
             for draw in bands.curve_draws
             for each, colour in zip(draw, colours, strict=True)
         ]
@@ -152,7 +152,12 @@ def _points(scenario: Scenario) -> tuple[Array, Array]:
 
 
 def _potential(
-    scenario: Scenario, step: Step, label: str, found: Line, others: list[Line], key: list[Entry]
+    scenario: Scenario,
+    step: Step,
+    label: str,
+    found: Polyline,
+    others: list[Polyline],
+    key: list[Entry],
 ) -> Drawing:
     """V is known up to a constant, so each curve is measured from its mean under the density."""
     shares, y, ends = step.density[0] * step.mesh.y.spacing, found.x, step.mesh.y.edges
@@ -169,7 +174,10 @@ def _potential(
         rounded_span(reference - reference.mean()), [lines[-1].y[seen], np.array([level])]
     )
     riding = level + 0.35 * (high - low) * shares / shares.max()
-    lines += [Line(y, level + 0 * y, style.TEST_COLOUR, 1), Line(y, riding, style.TEST_COLOUR, 1.5)]
+    lines += [
+        Polyline(y, level + 0 * y, style.TEST_COLOUR, 1),
+        Polyline(y, riding, style.TEST_COLOUR, 1.5),
+    ]
     span = low, max(high + 0.3 * (high - low), float(riding.max()))
     unknown = [
         (np.array(side), np.full(2, span[0]), np.full(2, span[1]), style.MUTED)
@@ -189,7 +197,9 @@ def profile(scenario: Scenario, step: Step) -> Drawing:
     part = next(each for each in scenario.prior.parts if each.has_profile)
     learnt, axis = part.profile(step), getattr(step.mesh, part.along)
     lines = [
-        Line(axis.uniform.nodes, curve, style.PRIMARY if j is None else style.template_colour(j))
+        Polyline(
+            axis.uniform.nodes, curve, style.PRIMARY if j is None else style.template_colour(j)
+        )
         for j, curve in learnt.curves.items()
     ]
     span = learnt.span or rounded_span(*learnt.curves.values(), np.array([-1, 1]))
@@ -207,7 +217,7 @@ def profile(scenario: Scenario, step: Step) -> Drawing:
 def bifurcation(scenario: Scenario, step: Step, phases: Phases | None) -> Drawing:
     beta = scenario.model.beta
     lines = [
-        Line(
+        Polyline(
             rows[:, 0],
             rows[:, 1],
             style.PRIMARY,
@@ -216,7 +226,7 @@ def bifurcation(scenario: Scenario, step: Step, phases: Phases | None) -> Drawin
         )
         for stable, rows in (phases.branches if phases else ())
     ]
-    exact = [Line(phases.exact[:, 0], phases.exact[:, 1], "#009E73", 2)] if phases else []
+    exact = [Polyline(phases.exact[:, 0], phases.exact[:, 1], "#009E73", 2)] if phases else []
     key = [
         Entry("minima a₁", style.PRIMARY),
         Entry("barrier", style.PRIMARY, DASHED),

@@ -22,7 +22,7 @@ from .slice import SlicePlot
 
 
 @dataclass(frozen=True)
-class Layout:
+class PlotChoice:
     several_x: bool
     model: type[Model]
     # "phases", "hyperfield" or nothing.
@@ -36,9 +36,9 @@ class Layout:
 
 
 class TopRow:
-    """The density, which takes the clicks, and up to two plots that suit the `Layout`."""
+    """The density, which takes the clicks, and up to two plots that suit the `PlotChoice`."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: PlotChoice) -> None:
         self.layout, own_field = layout, layout.model.axes != "xy"
         self.main = DensityPlot(layout.model) if layout.several_x else DensityCurve(own_field)
         self._logs: LogDensityPlot | LogCurve | None = None
