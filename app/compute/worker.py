@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
 from bftcore import InputError, Scenario, Status, Step
+from bftcore.scenario.phases import Phases, has_phases, phases_of
+from bftcore.scenario.references import References
 
 from .bands import Bands, bands_of, can_have_bands
 from .jobs import CancelledError, Job, Slot
-from .phases import Phases, has_phases, phases_of
-from .references import References
 from .scheduler import QUICK_SECONDS, SCHEDULER
 from .variants import HistoryEntry, Result, comparable, label_of
 

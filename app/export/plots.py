@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from bokeh.models import Legend, LegendItem, Line, Plot
 
 from bftcore import InputError, Scenario, Status, Step
+from bftcore.reports.comparison import with_truth
 
 from ..compute.inline import InlineWorker
 from ..compute.jobs import Job
@@ -73,7 +74,6 @@ def _name_laps(plot: Figure, names: list[str]) -> None:
 
 def comparison(scenario: Scenario, job: Job) -> dict[str, Figure]:
     from ..tabs.compare.plots import density_plots
-    from ..tabs.compare.tab import with_truth
 
     step = scenario.solve(checkpoint=job.checkpoint)
     return plots_in(density_plots(step.mesh, with_truth(scenario, step)))

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from bftcore import InputError, Scenario, Shape, Step
-from bftcore.densities.shapes import Frame
 from bftcore.elicitation import zoomed
 from bftcore.elicitation.setup import NO_X, add_expert, begin, unused_name, x_axis
 from bftcore.elicitation.words import Source
@@ -14,6 +13,7 @@ from bftcore.scenario import Data, Template
 from bftcore.scenario import change_mesh as meshes
 from bftcore.scenario.from_points import every_fifth
 from bftcore.scenario.sections import MAX_POINTS
+from bftcore.scenario.solutions import shape_of
 from bftcore.spaces import SPACES
 
 
@@ -23,8 +23,10 @@ def add_point(scenario: Scenario, x: float, y: float) -> Scenario:
 
 
 def move_point(scenario: Scenario, index: int, x: float, y: float) -> Scenario:
-    xs, ys = scenario.data.x.copy(), scenario.data.y.copy()
-    xs[index], ys[index] = x, y
+    xs = scenario.data.x.copy()
+    ys = scenario.data.y.copy()
+    xs[index] = x
+    ys[index] = y
     return scenario.edit({"data.x": xs, "data.y": ys})
 
 
@@ -67,20 +69,6 @@ def change_mesh(scenario: Scenario, changes: dict[str, Any]) -> Scenario:
     return meshes.change_mesh(scenario, changes)
 
 
-def shape_of(step: Step) -> dict[str, Any]:
-    """A solution in its model's own terms."""
-    if (curves := step.curves) is None:
-        return density_of(step)
-    axis = step.mesh.y if step.problem.likelihood.axes == "y" else step.mesh.x
-    return {"curves": {"at": axis.nodes, "values": curves}}
-
-
-def density_of(step: Step) -> dict[str, Any]:
-    # A density that underflows to 0 would put a cliff into its logarithm.
-    floor = np.where(np.isneginf(step.log_density), 0, 1e-300)
-    return {"density": np.maximum(step.density, floor), "frame": Frame.of(step.mesh)}
-
-
 def with_last_solution(scenario: Scenario, step: Step) -> Scenario:
     return scenario.edit({"solver.start": "last", "solver.last_solution": shape_of(step)})
 
@@ -109,7 +97,8 @@ def add_template(scenario: Scenario, template: Template) -> Scenario:
 
 
 def remove_template(scenario: Scenario, index: int) -> Scenario:
-    templates, start = scenario.prior.templates, scenario.solver.start_template
+    templates = scenario.prior.templates
+    start = scenario.solver.start_template
     changes: dict[str, Any] = {"prior.templates": templates[:index] + templates[index + 1 :]}
     if start is not None and start >= index:
         changes["solver.start"] = "uniform" if start == index else f"template:{start}"
@@ -144,7 +133,8 @@ def _without_consensus(combine: str) -> str:
 
 
 def with_single_quantity(scenario: Scenario, single: bool) -> Scenario:
-    prior, asked = scenario.prior, scenario.elicitation
+    prior = scenario.prior
+    asked = scenario.elicitation
     judged = any(each and each.statements for each in (*prior.templates, prior.consensus))
     if judged or len(scenario.data.x) or (asked and asked.rounds):
         raise InputError("this can only change while there are no judgements and no points")

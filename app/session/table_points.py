@@ -1,13 +1,11 @@
 """How the points of a table enter a scenario."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bftcore import InputError, Scenario
-from bftcore.arrays import Array
 from bftcore.elicitation import add_points, words
 from bftcore.lattice.choosing import in_words
 from bftcore.likelihoods.classes import MAX_CLASSES
@@ -15,42 +13,13 @@ from bftcore.scenario import Data, Template
 from bftcore.scenario.change_model import from_classes, with_model, with_templates
 from bftcore.scenario.from_points import cuts_at_bounds, from_points
 from bftcore.tables import Pairs, Table
+from bftcore.tables.contribution import Contribution
 
 from .losses import counted
 from .opening import opening_scenario
 
-# Each point as x + iy, so that NumPy can look pairs up.
-Points = NDArray[np.complex128]
-
-
-def _points(x: Array, y: Array) -> Points:
-    return np.asarray(x + 1j * y, dtype=np.complex128)
-
-
-@dataclass(frozen=True)
-class Contribution:
-    """The points that were there before a table, and all that any reading of it has added.
-
-    Undo can bring an earlier reading back, so the last one alone would not do.
-    """
-
-    earlier: Points = field(default_factory=lambda: np.empty(0, np.complex128))
-    added: Points = field(default_factory=lambda: np.empty(0, np.complex128))
-
-    def removed_from(self, data: Data) -> Data:
-        if not len(self.added):
-            return data
-        points, count = _points(data.x, data.y), len(self.earlier)
-        keep = ~np.isin(points, self.added)
-        keep[:count] |= np.isin(points[:count], self.earlier)
-        held_out = np.flatnonzero(data.is_held_out[keep])
-        return data.edit({"x": data.x[keep], "y": data.y[keep], "held_out": held_out})
-
-    def with_reading(self, earlier: Data, pairs: Pairs) -> "Contribution":
-        added = np.concatenate([self.added, _points(pairs.x, pairs.y)])
-        return Contribution(
-            _points(earlier.x, earlier.y), np.unique(added) if len(self.added) else added
-        )
+# Points that lie mostly elsewhere are of other quantities than the templates.
+_LEAST_SHARE_ON_MESH = 0.5
 
 
 @dataclass(frozen=True)
@@ -118,8 +87,7 @@ def place(
         # Many different numbers are no classes.
         if not (scenario.model.has_classes and len(np.unique(pairs.y)) > MAX_CLASSES):
             fresh = with_model(fresh, scenario.model.kind)
-    # Points that lie mostly elsewhere are of other quantities than the templates.
-    same_ground = scenario.mesh.covers(pairs.x, pairs.y).mean() >= 0.5
+    same_ground = scenario.mesh.covers(pairs.x, pairs.y).mean() >= _LEAST_SHARE_ON_MESH
     kept = with_templates(fresh, scenario, _own(scenario) if is_own and same_ground else [])
     remarks = () if kept is fresh else (f"Kept {counted(len(kept.prior.templates), 'template')}.",)
     return ImportedPoints(kept, pairs, remarks, so_far.with_reading(Data(), pairs))
@@ -131,7 +99,8 @@ def scales_in_words(scenario: Scenario) -> list[str]:
     said = [in_words(axis, axis.label or name) for name, axis in axes.items() if not axis.is_plain]
     if set(cuts_at_bounds(scenario.mesh, scenario.data.y)) & set(scenario.prior.cuts):
         said.append("A cut sets apart the many points exactly on a bound.")
-    if is_elicitation(scenario) and (outside := int((~scenario.inside).sum())):
+    outside = int((~scenario.inside).sum()) if is_elicitation(scenario) else 0
+    if outside:
         said.append(
             f"Outside the stated ranges: {counted(outside, 'point')}, kept but not used "
             "until you widen the ranges."

@@ -3,30 +3,31 @@
 from functools import partial
 from typing import Any
 
-import numpy as np
 import panel as pn
 
-from bftcore import Scenario, Shape, Status, Step
-from bftcore.arrays import Array
-from bftcore.solvers.starts import empirical_shares
+from bftcore import Status, Step
+from bftcore.reports.comparison import with_pinned, with_truth
 
 from ...compute.jobs import Job, Slot
 from ...compute.visit import Visit
 from ...compute.worker import Snapshot
-from ...session import edits
 from ...ui import style
 from ...ui.region import Region
 from ...ui.widgets import Widget, button, column, row, text
 from ...ui.workspace import Tab
 from .race import Race
 
-RACE, PINNED, TRUTH = "race", "pinned", "truth"
+RACE = "race"
+PINNED = "pinned"
+TRUTH = "truth"
 _MODES = {RACE: "Race", PINNED: "Pinned and current", TRUTH: "Truth and points"}
 
 
 class CompareTab(Tab):
     def __init__(self, visit: Visit) -> None:
-        self._visit, self._mode, self._open = visit, RACE, False
+        self._visit = visit
+        self._mode = RACE
+        self._open = False
         self._pinned: Step | None = None
         # The step whose pictures are on the screen or on their way.
         self._pictured: Step | None = None
@@ -53,7 +54,8 @@ class CompareTab(Tab):
             self._plots.object = plots
 
     def _choose(self, mode: str) -> None:
-        self._mode, self._pictured = mode, None
+        self._mode = mode
+        self._pictured = None
         self._drawing.clear()
         self._show(mode, self._race.plots if mode == RACE else None)
         if mode == RACE and self._race.plots is None:
@@ -102,7 +104,9 @@ class CompareTab(Tab):
     def _picture(self, snapshot: Snapshot | None) -> None:
         if snapshot is None or not self._open or self._mode == RACE:
             return
-        mode, pinned, step = self._mode, self._pinned, snapshot.step
+        mode = self._mode
+        pinned = self._pinned
+        step = snapshot.step
         if step is None:
             self._pictured = None
             self._drawing.clear()
@@ -119,25 +123,11 @@ class CompareTab(Tab):
                 shown = (
                     with_truth(snapshot.scenario, step)
                     if mode == TRUTH
-                    else _with_pinned(pinned, step)
+                    else with_pinned(pinned, step)
                 )
                 return density_plots(step.mesh, shown)
 
             self._visit.in_background(work, partial(self._show, mode), "Compare", self._drawing)
-
-
-def with_truth(scenario: Scenario, step: Step) -> dict[str, Array]:
-    mesh, truth = step.mesh, scenario.truth
-    empirical = empirical_shares(step.problem.likelihood.counts) / mesh.y.widths
-    known = {"truth": np.exp(scenario.log_density_of(truth))} if truth else {}
-    return known | {"estimate": step.density, "empirical": empirical}
-
-
-def _with_pinned(pinned: Step | None, step: Step) -> dict[str, Array]:
-    if pinned is None:
-        return {"current": step.density}
-    kept = np.exp(Shape(**edits.density_of(pinned)).log_density(step.mesh))
-    return {"pinned": kept, "current": step.density, "difference": step.density - kept}
 
 
 def _energy_and_errors(step: Step) -> str:

@@ -9,16 +9,16 @@ from bftcore import InputError, Mesh, Scenario
 from bftcore.densities.judgements import Chips, Quantiles, Sketch
 from bftcore.densities.shapes import Frame
 from bftcore.elicitation import add_expert, words, zoomed
+from bftcore.elicitation import judgement_edits as edit
+from bftcore.elicitation.own_view import closed_in, own_view
 from bftcore.elicitation.words import Source
+from bftcore.lattice.plotted import length
 from bftcore.scenario import Template
 from bftcore.scenario.templates import Statement
 
 from ...session import edits
-from ...session.own_view import closed_in, own_view
 from ...session.state import State
-from . import judgement_edits as edit
-from .coordinates import length
-from .rows import TypedRow, TypedRows, Values, stated_in
+from .rows import LEVELS, TypedRow, TypedRows, Values, stated_in
 
 HINTS = {
     "sketch": "Drag to draw where y is likely. Draw again for another branch.",
@@ -144,7 +144,7 @@ class Editor:
         key = self.identity, len(self.statements) if self.index is None else self.index
         shown, table = self.judgement, self._tables.get(key)
         if table is None or (table.levels is None) != (kind == "steps"):
-            levels = None if kind == "steps" else edit.LEVELS["Quartiles"]
+            levels = None if kind == "steps" else LEVELS["Quartiles"]
             places = [] if shown else edit.first_places(self.scenario)
             table = self._tables[key] = TypedRows(next(self._serials), levels, places)
         if not isinstance(shown, Quantiles):

@@ -10,15 +10,20 @@ import numpy as np
 
 from bftcore import InputError
 from bftcore.densities.judgements import Chips, Quantiles, Sketch
+from bftcore.elicitation import judgement_edits as edit
+from bftcore.lattice.plotted import drawn, length, round_value
 
 from ...session.state import State
-from . import judgement_edits as edit
-from .coordinates import drawn, length, round_value
 from .editor import HINTS, Editor
 
 # A stack of chips takes up to this share of the x range.
 STACK_WIDTH = 0.16
 _REACH_PIXELS = 18
+# A click starts a new stack if it is farther than this many widths from every other.
+_STACK_REACH = 0.6
+# A new x is rounded to one of so many parts of its range.
+_PARTS_FOR_CHIPS = 10
+_PARTS_FOR_QUANTILES = 50
 
 
 class JudgementGestures:
@@ -27,7 +32,9 @@ class JudgementGestures:
     def __init__(
         self, state: State, editor: Editor, pixels: Callable[[], tuple[float, float]]
     ) -> None:
-        self._state, self._editor, self._pixels = state, editor, pixels
+        self._state = state
+        self._editor = editor
+        self._pixels = pixels
         self.path: list[tuple[float, float]] = []
         # The dot that is being dragged: the index of its x, and of its level.
         self._held: tuple[int, int] | None = None
@@ -39,7 +46,9 @@ class JudgementGestures:
         self.drop(x, y)
 
     def grab(self, x: float, y: float) -> None:
-        self._held, self._drag, self.path = None, object(), []
+        self._held = None
+        self._drag = object()
+        self.path = []
         self._editor.is_dragging = False
         with self._state.reporting():
             if not self._editor.kind or self._editor.expert is None:
@@ -59,7 +68,7 @@ class JudgementGestures:
             self._touch_chips(stated, x, y)
         elif self._editor.kind == "chips":
             mesh = self._editor.mesh
-            place = round_value(mesh.x, x, 10), float(mesh.y.value(y))
+            place = round_value(mesh.x, x, _PARTS_FOR_CHIPS), float(mesh.y.value(y))
             self._editor.write(edit.first_chips(mesh, *place, self._editor.limits))
         else:
             self._erase_stroke(stated, x, y)
@@ -67,14 +76,20 @@ class JudgementGestures:
     def drag(self, x: float, y: float) -> None:
         if self.path:
             self.path.append((x, y))
-        elif self._held and isinstance(stated := self._editor.judgement, Quantiles):
+            return
+        if not self._held:
+            return
+        stated = self._editor.judgement
+        if isinstance(stated, Quantiles):
             with self._state.reporting():
                 self._move(stated, *self._held, y)
 
     def drop(self, x: float, y: float) -> None:
         self.drag(x, y)
-        path, held = np.array(self.path), self._held
-        self.path, self._held = [], None
+        path = np.array(self.path)
+        held = self._held
+        self.path = []
+        self._held = None
         if held:
             self._editor.end_drag(self._drag)
         if len(path):
@@ -110,31 +125,27 @@ class JudgementGestures:
             self._editor.is_dragging = True
         else:
             row = edit.centred(stated.at(mesh.x.value([x]), mesh)[0], y, mesh.y)
-            self._editor.write(edit.with_place(stated, "y", round_value(mesh.x, x, 50), row))
+            place = round_value(mesh.x, x, _PARTS_FOR_QUANTILES)
+            self._editor.write(edit.with_place(stated, "y", place, row))
 
     def _move(self, stated: Quantiles, column: int, level: int, y: float) -> None:
-        """The middle dot takes the others along. An outer one stops short of its neighbour."""
         if column >= len(stated.x) or level >= len(stated.levels):
             return
-        mesh, row = self._editor.mesh, stated.y[column].copy()
-        if len(row) % 2 and level == len(row) // 2:
-            row[:] = edit.centred(row, y, mesh.y)
-        else:
-            low, high = self._editor.limits or (mesh.y.start, mesh.y.stop)
-            below, above = drawn(mesh.y, [low, *row, high])[[level, level + 2]]
-            gap = min(length(mesh.y) / 200, (above - below) / 2)
-            row[level] = round_value(mesh.y, np.clip(y, below + gap, above - gap))
-        self._editor.write(edit.with_value(stated, "y", column, row), self._drag)
+        editor = self._editor
+        row = edit.with_quantile_at(stated.y[column], level, y, editor.mesh.y, editor.limits)
+        editor.write(edit.with_value(stated, "y", column, row), self._drag)
 
     def _touch_chips(self, chips: Chips, x: float, y: float) -> None:
         mesh = self._editor.mesh
-        width, gaps = length(mesh.x), np.abs(drawn(mesh.x, chips.x) - x)
+        width = length(mesh.x)
+        gaps = np.abs(drawn(mesh.x, chips.x) - x)
         level = edit.bin_of(chips.edges, float(mesh.y.value(y)))
         column = int(gaps.argmin())
-        is_new_x = gaps[column] > 0.6 * STACK_WIDTH * width and mesh.x.points > 1
+        is_new_x = gaps[column] > _STACK_REACH * STACK_WIDTH * width and mesh.x.points > 1
         if is_new_x and not self._editor.erasing:
             one = np.eye(len(chips.edges) - 1)[level]
-            self._editor.write(edit.with_place(chips, "counts", round_value(mesh.x, x, 10), one))
+            place = round_value(mesh.x, x, _PARTS_FOR_CHIPS)
+            self._editor.write(edit.with_place(chips, "counts", place, one))
             return
         left = max(chips.counts[column, level] + (-1 if self._editor.erasing else 1), 0)
         keys = edit.with_value(chips, "counts", (column, level), left)

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Self
 
-import numpy as np
-
 from bftcore import Scenario, elicitation
 from bftcore.elicitation import Family, words
 from bftcore.elicitation.feedback import check_of
 from bftcore.elicitation.sources import feedback_of, prior_source
 from bftcore.elicitation.words import Source
+from bftcore.reports.comparison import cell_averages
 
 from ...compute.visit import Visit
 from ...ui import style
@@ -31,7 +30,8 @@ _TABLES: dict[str, tuple[str, Callable[[Scenario], str]]] = {
 _LANGUAGES = {"PyMC": "pymc", "scipy": "scipy", "Stan": "stan", "R": "r"}
 _FILES = {"pymc": "prior_pymc.py", "scipy": "prior_scipy.py", "stan": "prior.stan", "r": "prior.R"}
 # The forms of the code, besides the names of families.
-_EVERY_X, _ONE_X = "every x", "one x"
+_EVERY_X = "every x"
+_ONE_X = "one x"
 _PLOTTED = 3
 
 
@@ -46,11 +46,12 @@ class Fitted:
     def of(
         cls, scenario: Scenario, whose: Source, x: float, checkpoint: Callable[[], None]
     ) -> Self:
-        y, stated = scenario.mesh.y, feedback_of(scenario, whose, checkpoint).slice_at(x)
+        y = scenario.mesh.y
+        stated = feedback_of(scenario, whose, checkpoint).slice_at(x)
         curves = [LabelledDensity(words.label(scenario, whose), stated, style.INK, 4)]
         families = elicitation.families(scenario, whose, x)
         for k, each in enumerate(families[:_PLOTTED]):
-            density = np.diff(each.distribution.cdf(y.cell_edges)) / y.widths
+            density = cell_averages(y, each.distribution.cdf)
             label = f"{each.name}, misfit {each.misfit:.3f}"
             curves.append(LabelledDensity(label, density, style.curve_colour(k), 2))
         return cls(scenario, x, curves, families)
@@ -77,7 +78,8 @@ class Handover(Stage):
         self._code = BackgroundResult(visit, _code)
         self._drawn: Fitted | None = None
         self._chosen: Source | None = None
-        self._language, self._form = "pymc", _EVERY_X
+        self._language = "pymc"
+        self._form = _EVERY_X
         self._plot = DensitiesPlot("families")
         self.layout = line_of(1, self._plot.plot)
 
@@ -99,14 +101,16 @@ class Handover(Stage):
             self._code.update(None)
             self.layout.visible = self.is_judged
             return
-        plain, x = without_check(self.visit.scenario), check_of(self.visit.scenario)[0]
+        plain = without_check(self.visit.scenario)
+        x = check_of(self.visit.scenario)[0]
         self.layout.visible = True
         self._fitted.update((plain, self._source, x))
         if self._drawn and self._fitted.value is None:
             self._plot.clear()
             self._plot.plot.title.text = " "
             self._drawn = None
-        if (found := self._fitted.value) and found is not self._drawn:
+        found = self._fitted.value
+        if found and found is not self._drawn:
             self._drawn = found
             title = f"{short(found.curves[0].label)} and the best families"
             self._plot.show(found.scenario, at_place(title, plain, found.x), found.curves)
@@ -155,7 +159,8 @@ class Handover(Stage):
         ]
 
     def _code_controls(self) -> Widget:
-        scenario, code = self.visit.scenario, self._code
+        scenario = self.visit.scenario
+        code = self._code
         forms = {"The density itself": _EVERY_X}
         if words.has_x(scenario):
             forms = {"The density at every x": _EVERY_X, "The density at this x": _ONE_X}

@@ -5,6 +5,7 @@ from functools import partial
 
 from bftcore import InputError
 from bftcore.densities.judgements import Quantiles
+from bftcore.elicitation import judgement_edits as edit
 from bftcore.elicitation import questions, words
 
 from ...ui.widgets import (
@@ -18,10 +19,9 @@ from ...ui.widgets import (
     text,
     text_box,
 )
-from . import judgement_edits as edit
 from .cells import open_cells, parse_levels, percent, shown_levels, x_title
 from .editor import Editor
-from .rows import TypedRow, TypedRows, Values
+from .rows import LEVELS, TypedRow, TypedRows, Values
 
 CONVERTED = (
     "These are worked out from the stated numbers, which are kept. "
@@ -34,7 +34,7 @@ def asked(editor: Editor, table: TypedRows, x: float | None) -> dict[str, str]:
     """The question for each column's title, in the order of asking."""
     if table.levels is None:
         return {_STEP_TITLES[key]: q for key, q in questions(editor.view, "steps", x).items()}
-    named = {edit.LEVELS["Quartiles"]: "quartiles", edit.LEVELS["Tertiles"]: "tertiles"}
+    named = {LEVELS["Quartiles"]: "quartiles", LEVELS["Tertiles"]: "tertiles"}
     return questions(editor.view, named.get(table.levels, table.levels), x)
 
 
@@ -81,11 +81,11 @@ def _about_the_dots(table: TypedRows) -> Child:
 def _levels(editor: Editor, table: TypedRows) -> list[Child]:
     if table.levels is None:
         return []
-    offered = dict(edit.LEVELS)
+    offered = dict(LEVELS)
     stored = editor.stored
     if isinstance(stored, Quantiles) and tuple(stored.levels) not in offered.values():
         offered["As stated"] = tuple(stored.levels.tolist())
-    is_other = table.has_own_levels or table.levels not in edit.LEVELS.values()
+    is_other = table.has_own_levels or table.levels not in LEVELS.values()
 
     def choose(levels: tuple[float, ...]) -> None:
         if levels:

@@ -5,10 +5,14 @@ from dataclasses import dataclass, replace
 from itertools import count
 
 from bftcore import InputError
+from bftcore.elicitation.judgement_edits import ONE_X_NEEDED, STEPS, Stated
 
 Values = tuple[float | None, ...]
-Stated = list[tuple[float, Values]]
-ONE_X_NEEDED = "a statement needs at least one x; remove the whole statement instead"
+LEVELS: dict[str, tuple[float, ...]] = {
+    "Quartiles": (0.25, 0.5, 0.75),
+    "Tertiles": (1 / 3, 0.5, 2 / 3),
+    "5%, 50%, 95%": (0.05, 0.5, 0.95),
+}
 
 
 @dataclass(frozen=True)
@@ -36,12 +40,14 @@ class TypedRows:
     """The rows of one table, full or not. `levels` is None for the four steps."""
 
     def __init__(self, serial: int, levels: tuple[float, ...] | None, places: Sequence[float]):
-        self.serial, self.levels, self._serials = serial, levels, count()
+        self.serial = serial
+        self.levels = levels
+        self._serials = count()
         self.rows = [self.blank(x) for x in places]
         self.has_own_levels = False
 
     def blank(self, x: float) -> TypedRow:
-        return TypedRow(next(self._serials), x, (None,) * (len(self.levels) if self.levels else 4))
+        return TypedRow(next(self._serials), x, (None,) * len(self.levels or STEPS))
 
     def insert(self, new: TypedRow) -> None:
         self.rows.insert(sum(row.x < new.x for row in self.rows), new)

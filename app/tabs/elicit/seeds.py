@@ -2,11 +2,10 @@
 
 from functools import partial
 
-import numpy as np
-
 from bftcore import InputError, Scenario, elicitation
 from bftcore.elicitation import words
 from bftcore.elicitation.setup import unused_name
+from bftcore.elicitation.shares import weight_shares
 from bftcore.scenario.elicitation import Seed
 
 from ...ui.form import Form, Setting
@@ -107,13 +106,14 @@ def score_rows(scenario: Scenario) -> list[list[str]]:
     templates = scenario.prior.templates
     if not any(answer.seed in known for each in templates for answer in each.seeds):
         return []
-    panel, weights = elicitation.scores(scenario), np.mean(scenario.weights, axis=1)
+    panel = elicitation.scores(scenario)
+    shares = weight_shares(scenario)
     return [
         [
             words.label(scenario, j),
             f"{panel.calibration[j]:.3g}",
             f"{panel.information[j]:.3g}",
-            f"{weights[j] / weights.sum():.3f}",
+            f"{shares[j]:.3f}",
         ]
         for j in scenario.prior.experts
     ]

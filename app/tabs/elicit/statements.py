@@ -7,7 +7,9 @@ import numpy as np
 
 from bftcore import InputError
 from bftcore.densities.judgements import Chips, Quantiles, Sketch
+from bftcore.elicitation import judgement_edits as edit
 from bftcore.elicitation import words
+from bftcore.lattice.plotted import along
 from bftcore.scenario.templates import Statement
 
 from ...ui.form import Form, Setting
@@ -24,9 +26,7 @@ from ...ui.widgets import (
     text,
     text_box,
 )
-from . import judgement_edits as edit
 from .cells import x_title
-from .coordinates import along
 from .editor import Editor
 from .quantile_table import CONVERTED, quantile_table
 

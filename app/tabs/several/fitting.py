@@ -9,6 +9,7 @@ import numpy as np
 
 from bftcore import InputError, Scenario
 from bftcore.reports.calibration import Calibration
+from bftcore.reports.percentiles import round_percentiles
 from bftcore.reports.summary import Summary
 
 from ...compute.jobs import CancelledError, Job
@@ -19,8 +20,12 @@ if TYPE_CHECKING:
     from bftcore import ConditionalDensity
 
 # All visitors share the server. The library itself has no such limits.
-MAX_COLUMNS, MAX_ROWS, MAX_CELLS = 50, 50_000, 500_000
-_SLIDER_STOPS = 101
+MAX_COLUMNS = 50
+MAX_ROWS = 50_000
+MAX_CELLS = 500_000
+# The progress after the fit itself, and after the relevance. The calibration is the rest.
+_FITTED = 0.9
+_RANKED = 0.97
 
 
 @dataclass(frozen=True)
@@ -68,15 +73,15 @@ def fit_table(columns: Columns, job: Job) -> FittedColumns:
         _check_size(rows * len(columns.x), MAX_CELLS, "values of x", most)
         job.report(0.0)
         model = ConditionalDensity()
-        model.fit(records.x, records.y, progress=lambda done: job.report(0.9 * done))
+        model.fit(records.x, records.y, progress=lambda done: job.report(_FITTED * done))
         model.labels_ = model.labels_[0], records.y_label
         relevance = model.relevance()
-        job.report(0.97)
+        job.report(_RANKED)
         calibration = model.calibration()
     by_name = {each.name: each for each in model.covariates_}
     covariates = {name: by_name[name] for name in relevance}
     stops = {
-        name: _stops(records.x[name], each.typical)
+        name: round_percentiles(records.x[name], each.typical)
         for name, each in covariates.items()
         if each.kind != "category"
     }
@@ -94,22 +99,6 @@ def _check_size(count: int, limit: int, what: str, remedy: str) -> None:
             f"the dashboard fits at most {limit:,} {what}, not {count:,}; {remedy}, "
             "or use bft fit, which takes more"
         )
-
-
-def _stops(values: np.ndarray, typical: Any) -> np.ndarray:
-    """Percentiles that occur in the column, which suits skewed values, counts and zeros alike."""
-    known = np.sort(values[np.isfinite(values)])
-    if not len(known):
-        return known
-    places = np.linspace(0, len(known) - 1, _SLIDER_STOPS).round().astype(int)
-    stops = np.unique(np.append(known[places], typical))
-    if stops.dtype.kind == "M" or not (stops % 1).any():
-        return stops
-    for digits in range(4, 11):  # as few as tell them apart
-        rounded = np.clip([float(f"{each:.{digits}g}") for each in stops], known[0], known[-1])
-        if (np.diff(rounded) > 0).all():
-            return rounded
-    return stops
 
 
 @contextmanager

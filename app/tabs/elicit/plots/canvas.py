@@ -9,13 +9,13 @@ from bokeh.palettes import Viridis256
 from bftcore import Mesh
 from bftcore.arrays import Array
 from bftcore.densities.judgements import Chips, Quantiles, Sketch
+from bftcore.lattice.plotted import drawn, ends
 from bftcore.scenario import Template
 
 from ....compute.visit import Visit
 from ....ui.figures import empty, round_up, short, shown_density, source
 from ....ui.images import Picture
 from ....ui.layers import LOOK_FROM_COLUMNS, draw
-from ..coordinates import drawn, ends
 from ..editor import Editor
 from ..gestures import STACK_WIDTH
 from ..result import BackgroundResult

@@ -9,6 +9,7 @@ from bokeh.models import MultiLine, Range1d, Scatter, Span
 from bftcore import Scenario
 from bftcore.arrays import Array
 from bftcore.elicitation import words
+from bftcore.lattice.plotted import drawn
 from bftcore.reports.heights import peak
 
 from ....ui import style
@@ -25,7 +26,6 @@ from ....ui.figures import (
 from ....ui.images import drawn_points
 from ....ui.key import Entry, Key
 from ....ui.layers import LOOK_FROM_COLUMNS, draw
-from ..coordinates import drawn
 
 
 class LabelledDensity(NamedTuple):

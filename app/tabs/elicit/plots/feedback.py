@@ -10,6 +10,7 @@ from bokeh.models import MultiLine, Range1d, Scatter, Span
 from bftcore import Scenario
 from bftcore.arrays import Array
 from bftcore.elicitation import Feedback, words
+from bftcore.lattice.plotted import drawn
 from bftcore.reports.axes import mark
 
 from ....ui import style
@@ -24,7 +25,6 @@ from ....ui.figures import (
     source,
 )
 from ....ui.layers import LOOK_FROM_COLUMNS, coloured, draw
-from ..coordinates import drawn
 from .curves import DensitiesPlot, LabelledDensity
 from .labels import label_axes
 

@@ -9,12 +9,12 @@ from bftcore import Scenario
 from bftcore.arrays import Array
 from bftcore.densities.judgements import Chips, Quantiles
 from bftcore.elicitation import density_of
+from bftcore.lattice.plotted import drawn
 
 from ....compute.visit import Visit
 from ....ui import style
 from ....ui.figures import empty, short, source
 from ....ui.layers import coloured, draw
-from ..coordinates import drawn
 from ..editor import Editor
 from ..result import BackgroundResult
 from .canvas import MARK, drawn_counts

@@ -10,6 +10,7 @@ from bftcore import Scenario
 from bftcore.elicitation import words
 from bftcore.elicitation.rounds import Move
 from bftcore.inference.decisions import quantiles_of
+from bftcore.lattice.plotted import drawn
 
 from ....ui.figures import (
     label_axis,
@@ -23,7 +24,6 @@ from ....ui.figures import (
 from ....ui.images import Picture, drawn_points
 from ....ui.key import Entry, Key
 from ....ui.layers import coloured, draw
-from ..coordinates import drawn
 from .labels import colour_of, label_axes, with_unit
 from .summary import SourceFeedback
 

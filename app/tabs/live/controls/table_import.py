@@ -7,12 +7,12 @@ from typing import Any
 from bftcore import InputError, Scenario
 from bftcore.scenario import Data
 from bftcore.tables import Preview, Table, read_table
+from bftcore.tables.contribution import Contribution
 
 from ....compute.jobs import Job, Slot
 from ....compute.visit import Visit
 from ....session.losses import counted
 from ....session.table_points import (
-    Contribution,
     ImportedPoints,
     place,
     scales_in_words,

@@ -5,7 +5,8 @@ from bokeh.models import Line, Quad, Range1d, Segment
 
 from bftcore import Mesh, Scenario
 from bftcore.arrays import Array
-from bftcore.reports.heights import shown_density, shown_logarithm
+from bftcore.reports.comparison import histogram
+from bftcore.reports.heights import shown_logarithm
 
 from ....compute.bands import Bands
 from ....compute.worker import Snapshot
@@ -38,14 +39,27 @@ class DensityCurve:
         plot.extra_y_ranges["rug"] = Range1d()
         self._bars = source("left", "right", "top", name="histogram")
         draw(
-            plot, self._bars, Quad, bottom=0, fill_color="#c9d0d8", line_color="white",
+            plot,
+            self._bars,
+            Quad,
+            bottom=0,
+            fill_color="#c9d0d8",
+            line_color="white",
             level="image",
-        )  # fmt: skip
+        )
         self._points = source("x", "y", "across", "colour", name="points")
         draw(
-            plot, self._points, Segment, x0="across", y0=0, x1="across", y1=0.05,
-            line_color="colour", line_width=2, y_range_name="rug",
-        )  # fmt: skip
+            plot,
+            self._points,
+            Segment,
+            x0="across",
+            y0=0,
+            x1="across",
+            y1=0.05,
+            line_color="colour",
+            line_width=2,
+            y_range_name="rug",
+        )
         self._mesh: Mesh | None = None
 
     def set_axes_for(self, scenario: Scenario, row: int | None) -> None:
@@ -63,7 +77,8 @@ class DensityCurve:
         return 0.0, pixels_of(self.plot)[0]
 
     def show_points(self, scenario: Scenario) -> None:
-        data, axis = scenario.data, scenario.mesh.y
+        data = scenario.data
+        axis = scenario.mesh.y
         shown = drawn_points(len(data.y))
         colours = np.where(data.is_held_out[shown], style.TEST_COLOUR, style.INK).tolist()
         u = drawn_at(axis, data.y)
@@ -73,16 +88,10 @@ class DensityCurve:
             "across": u[shown],
             "colour": colours,
         }
-        if (count := int(scenario.inside.sum())) < _FEWEST_FOR_BARS:
+        if scenario.inside.sum() < _FEWEST_FOR_BARS:
             empty(self._bars)
             return
-        ends = axis.uniform.edges
-        heights, edges = np.histogram(
-            np.clip(u[scenario.inside], *ends), min(int(3 * count ** (1 / 3)), 80), ends
-        )
-        # A density of 1 in u, as the curve would show it.
-        unit = shown_density(axis, np.exp(-axis.log_jacobian))[0][0]
-        top = unit * heights / count / np.diff(edges)
+        edges, top = histogram(axis, u[scenario.inside])
         self._bars.data = {"left": edges[:-1], "right": edges[1:], "top": top}
 
     def show(self, snapshot: Snapshot) -> None:

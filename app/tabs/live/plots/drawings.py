@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from bftcore import Scenario, Step
-from bftcore.arrays import Array, softmax
-from bftcore.scenario.priors.context import field_of
+from bftcore.arrays import Array
+from bftcore.reports.potential import Gauge
+from bftcore.scenario.phases import Phases
+from bftcore.scenario.references import template_fields, true_curves
 
 from ....compute.bands import LEVEL, Bands
-from ....compute.phases import Phases
 from ....compute.worker import Snapshot
 from ....ui import style
 from ....ui.figures import name_of, short
@@ -21,6 +22,10 @@ from ....ui.scales import drawn_at
 from .marks import GHOST, TRUTH, curves_on_top, ghost_entries, template_entries
 
 _TRUTH = style.INK, 1.5, "dashed"
+_MOST_CLASS_NAMES = 6
+# As shares of the range of V: the density that rides on its level, and the room above.
+_DENSITY_HEIGHT = 0.35
+_HEADROOM = 0.3
 _DOUBT = {
     "band": [Entry(f"{LEVEL:.0%} band", "#c4d8f3", AREA)],
     "draws": [Entry("draws", "#93b7ea")],
@@ -28,21 +33,13 @@ _DOUBT = {
 }
 
 
-def template_fields(scenario: Scenario, step: Step) -> list[Array]:
-    """Each template in the model's own field, where it has moved to if it adapts."""
-    moved, likelihood = step.learnt, step.problem.likelihood
-    return [
-        np.asarray(moved[name])
-        if (name := f"template {j + 1}") in moved
-        else field_of(each, likelihood)
-        for j, each in enumerate(scenario.prior.templates)
-    ]
-
-
 def own_field(snapshot: Snapshot, bands: Bands | None, kind: str) -> Drawing:
-    scenario, step = snapshot.scenario, snapshot.step
+    scenario = snapshot.scenario
+    step = snapshot.step
     assert step is not None and step.curves is not None
-    likelihood, curves, model = step.problem.likelihood, step.curves, scenario.model
+    likelihood = step.problem.likelihood
+    curves = step.curves
+    model = scenario.model
     name = model.axes
     axis = getattr(step.mesh, name)
     nodes = axis.uniform.nodes if axis.points > 1 else np.array(axis.edges)
@@ -58,7 +55,8 @@ def own_field(snapshot: Snapshot, bands: Bands | None, kind: str) -> Drawing:
         Polyline(nodes, each + 0 * nodes, colour, 3 + 5 * count)
         for each, colour, count in zip(curves, colours, covering, strict=True)
     ]
-    others, key = [], template_entries(scenario)
+    others = []
+    key = template_entries(scenario)
     earlier = [each for each in snapshot.earlier if each.scenario.model.kind == model.kind]
     if earlier and not model.has_classes:  # a grey curve for each class would be a tangle
         others += lines(earlier[-1].step.curves, GHOST, 2.5)
@@ -66,7 +64,7 @@ def own_field(snapshot: Snapshot, bands: Bands | None, kind: str) -> Drawing:
     for j, field in enumerate(template_fields(scenario, step)):
         others += lines(likelihood.curves_of(field), style.template_colour(j), 1.5)
     if scenario.truth:
-        others += lines(_true_curves(snapshot, step), *_TRUTH)
+        others += lines(true_curves(scenario, step, snapshot.references), *_TRUTH)
         key.insert(0, TRUTH)
     if "levels" in step.results:
         return _potential(scenario, step, name_of(axis, name), found[0], others, key)
@@ -88,15 +86,17 @@ def own_field(snapshot: Snapshot, bands: Bands | None, kind: str) -> Drawing:
     span = _widened(step.mesh.y.edges, compared)
     names = ["estimate" if scenario.training.any() else "prior's guess"]
     if model.has_classes:
-        names = [short(each) for each in model.class_names(step.mesh)[:6]]
-        labels, span = (labels[0], "P"), (-0.03, 1.03)
+        names = [short(each) for each in model.class_names(step.mesh)[:_MOST_CLASS_NAMES]]
+        labels = (labels[0], "P")
+        span = (-0.03, 1.03)
     elif "weights" in step.results:
         names = [
             f"weight {weight:.2f}" + (", under another" if count else "")
             for weight, count in zip(step.results["weights"], covering, strict=True)
         ]
     elif not model.uses("noise"):  # the curves are not values of y
-        labels, span = (labels[0], model.letter), rounded_span(*compared)
+        labels = (labels[0], model.letter)
+        span = rounded_span(*compared)
     own = [Entry(each, colour) for each, colour in zip(names, colours, strict=False)]
     return Drawing(
         model.field_title,
@@ -120,33 +120,9 @@ def _widened(edges: tuple[float, float], curves: list[Array]) -> tuple[float, fl
     return float(low - unit * np.ceil(below / unit)), float(high + unit * np.ceil(above / unit))
 
 
-def _true_curves(snapshot: Snapshot, step: Step) -> Array | None:
-    """Where one ridge holds most of the truth, a regression seeks that ridge and not the mean."""
-    truth, logs, likelihood = (
-        snapshot.scenario.truth,
-        snapshot.references.truth,
-        step.problem.likelihood,
-    )
-    assert truth is not None and logs is not None
-    curves = likelihood.curves_of(field_of(truth, likelihood))
-    if (
-        truth.curves
-        or curves is None
-        or len(curves) > 1
-        or not snapshot.scenario.model.uses("noise")
-    ):
-        return curves
-    y, shares = step.mesh.y.nodes, softmax(logs)[0]
-    # A high power of the density leaves only its highest ridge.
-    ridge = softmax(6 * logs)[0] @ y
-    deviation = np.sqrt(np.vecdot(shares, (y - curves.T) ** 2))
-    near = np.abs(y - ridge[:, None]) < deviation[:, None]
-    # A Gaussian has 68% within one deviation; more means that a few far points widen it.
-    return ridge[None] if np.vecdot(shares, near).min() > 0.8 else curves
-
-
 def _points(scenario: Scenario) -> tuple[Array, Array]:
-    x, y = scenario.data.x[scenario.training], scenario.data.y[scenario.training]
+    x = scenario.data.x[scenario.training]
+    y = scenario.data.y[scenario.training]
     shown = drawn_points(len(x))
     return drawn_at(scenario.mesh.x, x[shown]), y[shown]
 
@@ -160,28 +136,27 @@ def _potential(
     key: list[Entry],
 ) -> Drawing:
     """V is known up to a constant, so each curve is measured from its mean under the density."""
-    shares, y, ends = step.density[0] * step.mesh.y.spacing, found.x, step.mesh.y.edges
-    level = float(step.results["levels"][0] - shares @ found.y)
-    lines = [replace(line, y=line.y - shares @ line.y) for line in (*others, found)]
-    measured = scenario.data.y[scenario.training]
-    first, last = (measured.min(), measured.max()) if len(measured) else (ends[1], ends[1])
-    seen = (y >= first) & (y <= last)
-    if seen.sum() < 3:
-        seen = shares > 0.01 * shares.max()
+    gauge = Gauge(scenario, step)
+    shares = gauge.shares
+    level = gauge.level
+    seen = gauge.is_known
+    y = found.x
+    ends = step.mesh.y.edges
+    lines = [replace(line, y=gauge.centred(line.y)) for line in (*others, found)]
     # The truth, which is the last of the others, is the same in every variant.
     reference = (others[-1] if scenario.truth else found).y[seen]
     low, high = _widened(
         rounded_span(reference - reference.mean()), [lines[-1].y[seen], np.array([level])]
     )
-    riding = level + 0.35 * (high - low) * shares / shares.max()
+    riding = level + _DENSITY_HEIGHT * (high - low) * shares / shares.max()
     lines += [
         Polyline(y, level + 0 * y, style.TEST_COLOUR, 1),
         Polyline(y, riding, style.TEST_COLOUR, 1.5),
     ]
-    span = low, max(high + 0.3 * (high - low), float(riding.max()))
+    span = low, max(high + _HEADROOM * (high - low), float(riding.max()))
     unknown = [
         (np.array(side), np.full(2, span[0]), np.full(2, span[1]), style.MUTED)
-        for side in ((ends[0], first), (last, ends[1]))
+        for side in ((ends[0], gauge.first), (gauge.last, ends[1]))
     ]
     key = [
         Entry("V", found.colour),
@@ -195,7 +170,8 @@ def _potential(
 def profile(scenario: Scenario, step: Step) -> Drawing:
     """What the prior has learnt along an axis."""
     part = next(each for each in scenario.prior.parts if each.has_profile)
-    learnt, axis = part.profile(step), getattr(step.mesh, part.along)
+    learnt = part.profile(step)
+    axis = getattr(step.mesh, part.along)
     lines = [
         Polyline(
             axis.uniform.nodes, curve, style.PRIMARY if j is None else style.template_colour(j)

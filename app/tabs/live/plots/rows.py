@@ -8,9 +8,9 @@ import numpy as np
 from bftcore import Scenario
 from bftcore.arrays import Array
 from bftcore.scenario.models import Model
+from bftcore.scenario.phases import has_phases
 
 from ....compute.bands import Bands
-from ....compute.phases import has_phases
 from ....compute.worker import Snapshot
 from ....ui.images import LogDensityPlot
 from ....ui.lines import LinesPlot

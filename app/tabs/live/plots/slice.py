@@ -7,6 +7,7 @@ from bftcore import Axis, Mesh
 from bftcore.arrays import Array
 from bftcore.lattice.ticks import written
 from bftcore.reports.heights import peak, shown_density, spikes
+from bftcore.scenario.references import template_fields
 
 from ....compute.bands import LEVEL, Bands
 from ....compute.worker import Snapshot
@@ -15,7 +16,6 @@ from ....ui.figures import empty, label_axis, lay_out, new_figure, round_up, sou
 from ....ui.key import AREA, Entry, Key
 from ....ui.layers import OptionalLayers, OptionalSource, Renderer, draw, renderer
 from ....ui.playing import one_row_at_a_time
-from .drawings import template_fields
 from .marks import GHOST, TRUTH, ghost_entries, shared_peak, template_entries
 
 _DOUBT = {

@@ -5,23 +5,41 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from bftcore import Axis, InputError, Mesh, Scenario
-from bftcore.arrays import Array
-from bftcore.densities.judgements import Chips, Quantiles
-from bftcore.densities.judgements.base import MAX_PLACES
-
-from .coordinates import along, drawn, ends, length, round_value
-from .rows import ONE_X_NEEDED, Stated
+from ..arrays import Array
+from ..densities.judgements import Chips, Quantiles
+from ..densities.judgements.base import MAX_PLACES
+from ..errors import InputError
+from ..lattice.axis import Axis
+from ..lattice.mesh import Mesh
+from ..lattice.plotted import along, drawn, ends, length, round_value
+from ..scenario import Scenario
 
 Keys = dict[str, Any]
 Limits = tuple[float, float] | None
-LEVELS: dict[str, tuple[float, ...]] = {
-    "Quartiles": (0.25, 0.5, 0.75),
-    "Tertiles": (1 / 3, 0.5, 2 / 3),
-    "5%, 50%, 95%": (0.05, 0.5, 0.95),
-}
+# Each x, with the values stated there.
+Stated = list[tuple[float, tuple[float | None, ...]]]
 STEPS = ("lowest", "highest", "best", "sure")
-_BINS, _STROKE_POINTS = 10, 24
+ONE_X_NEEDED = "a statement needs at least one x; remove the whole statement instead"
+
+# Where a new table asks, as shares of the range of x.
+_FIRST_PLACES = (0.1, 0.5, 0.9)
+# Values are rounded to one of so many parts of the plotted range.
+_COARSE_PARTS = 50
+_USUAL_PARTS = 500
+_FINE_PARTS = 5000
+_PARTS_PER_BIN = 4
+# Moved quantiles keep their middle this share of the range away from either end,
+_END_MARGIN = 0.02
+# and fill at most this share of the room that is left beside it.
+_MOST_OF_ROOM = 0.9
+# An outer quantile stays one of so many parts of the range away from its neighbours.
+_GAP_PARTS = 200
+_FIRST_BINS = 10
+_FEWEST_BINS = 2
+_MOST_BINS = 60
+# A stroke has so many points to each width of the plot, for at most so many widths.
+_STROKE_POINTS = 24
+_LONGEST_STROKE = 2.5
 
 
 def first_places(scenario: Scenario) -> list[float]:
@@ -30,9 +48,10 @@ def first_places(scenario: Scenario) -> list[float]:
         return [scenario.mesh.x.start]
     for template in scenario.prior.templates:
         for statement in template.statements or ():
-            if (stated := statement.stated_quantiles) and len(stated.x) > 1:
+            stated = statement.stated_quantiles
+            if stated and len(stated.x) > 1:
                 return list(stated.x.tolist())
-    return sorted(set(along(scenario.mesh.x, [0.1, 0.5, 0.9], 50)))
+    return sorted(set(along(scenario.mesh.x, _FIRST_PLACES, _COARSE_PARTS)))
 
 
 def keys_of(levels: tuple[float, ...] | None, stated: Stated) -> Keys:
@@ -87,12 +106,28 @@ def free_place(taken: Any, mesh: Mesh) -> float:
 
 def centred(row: Array, v: float, axis: Axis) -> list[float]:
     """Quantiles moved to have their middle at u = v, and squeezed to stay on the plot."""
-    (low, high), places = ends(axis), drawn(axis, row)
+    low, high = ends(axis)
+    places = drawn(axis, row)
     offsets = places - np.median(places)
-    v = float(np.clip(v, low + 0.02 * (high - low), high - 0.02 * (high - low)))
-    room = 0.9 * np.where(offsets < 0, v - low, high - v)
+    margin = _END_MARGIN * (high - low)
+    v = float(np.clip(v, low + margin, high - margin))
+    room = _MOST_OF_ROOM * np.where(offsets < 0, v - low, high - v)
     squeeze = (room / np.maximum(np.abs(offsets), room)).min()
-    return [round_value(axis, u, 5000 if squeeze < 1 else 500) for u in v + squeeze * offsets]
+    parts = _FINE_PARTS if squeeze < 1 else _USUAL_PARTS
+    return [round_value(axis, u, parts) for u in v + squeeze * offsets]
+
+
+def with_quantile_at(row: Array, level: int, v: float, axis: Axis, limits: Limits) -> Array:
+    """The middle quantile takes the others along to u = v. Another stops short of its neighbour."""
+    moved = row.copy()
+    if len(row) % 2 and level == len(row) // 2:
+        moved[:] = centred(row, v, axis)
+        return moved
+    low, high = limits or (axis.start, axis.stop)
+    below, above = drawn(axis, [low, *row, high])[[level, level + 2]]
+    gap = min(length(axis) / _GAP_PARTS, (above - below) / 2)
+    moved[level] = round_value(axis, np.clip(v, below + gap, above - gap))
+    return moved
 
 
 def bin_edges(axis: Axis, bins: int, limits: Limits) -> Array:
@@ -100,16 +135,16 @@ def bin_edges(axis: Axis, bins: int, limits: Limits) -> Array:
     if axis.is_linear:
         return np.linspace(*limits or (axis.start, axis.stop), bins + 1)
     if limits is None:
-        return np.array(along(axis, np.linspace(0, 1, bins + 1), 4 * max(bins, 1)))
+        return np.array(along(axis, np.linspace(0, 1, bins + 1), _PARTS_PER_BIN * max(bins, 1)))
     low, high = drawn(axis, limits)
     inner = np.linspace(low, high, bins + 1)[1:-1]
-    return np.array([limits[0], *(round_value(axis, u, 5000) for u in inner), limits[1]])
+    return np.array([limits[0], *(round_value(axis, u, _FINE_PARTS) for u in inner), limits[1]])
 
 
 def first_chips(mesh: Mesh, x: float, y: float, limits: Limits) -> Keys:
     """A new statement that has one chip, at (x, y)."""
-    edges = bin_edges(mesh.y, _BINS, limits)
-    return {"edges": edges, "x": [x], "counts": [np.eye(_BINS)[bin_of(edges, y)].tolist()]}
+    edges = bin_edges(mesh.y, _FIRST_BINS, limits)
+    return {"edges": edges, "x": [x], "counts": [np.eye(_FIRST_BINS)[bin_of(edges, y)].tolist()]}
 
 
 def bin_of(edges: Array, y: float) -> int:
@@ -118,8 +153,8 @@ def bin_of(edges: Array, y: float) -> int:
 
 def with_bins(chips: Chips, bins: int, axis: Axis) -> Keys:
     """The chips are spread evenly in each old bin, and go to the new bins that they lie in."""
-    if not 2 <= bins <= 60:
-        raise InputError("must be from 2 to 60")
+    if not _FEWEST_BINS <= bins <= _MOST_BINS:
+        raise InputError(f"must be from {_FEWEST_BINS} to {_MOST_BINS}")
     old = drawn(axis, chips.edges)
     edges = axis.value(np.linspace(old[0], old[-1], bins + 1))
     edges[[0, -1]] = chips.edges[[0, -1]]
@@ -132,9 +167,11 @@ def stroke_through(path: Array, mesh: Mesh) -> tuple[Array, Array]:
     on = path[mesh.uniform.covers(*path.T)]
     if not len(on):
         raise InputError("that stroke is off the plot; draw inside it, or widen the ranges")
-    width, height = length(mesh.x), length(mesh.y)
+    width = length(mesh.x)
+    height = length(mesh.y)
     covered = np.cumsum([0, *np.hypot(*(np.diff(on, axis=0) / (width, height)).T)])
-    places = np.linspace(0, covered[-1], int(min(covered[-1], 2.5) * _STROKE_POINTS) + 2)
+    count = int(min(covered[-1], _LONGEST_STROKE) * _STROKE_POINTS) + 2
+    places = np.linspace(0, covered[-1], count)
     x, y = (np.interp(places, covered, values) for values in on.T)
     return (
         np.array([round_value(mesh.x, each) for each in x]),

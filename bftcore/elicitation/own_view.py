@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from bftcore import Axis, Scenario
-from bftcore.arrays import Array
-from bftcore.elicitation import zoomed
-from bftcore.elicitation.zoom import bounds_of
-from bftcore.scenario import Data, Template
-from bftcore.scenario.templates import Statement
+from ..arrays import Array
+from ..lattice.axis import Axis
+from ..scenario import Data, Scenario, Template
+from ..scenario.templates import Statement
+from .zoom import bounds_of, zoomed
+
+# The chips that stand in for all that is plausible have ten bins.
+_STAND_IN_EDGES = 11
 
 
 def own_view(scenario: Scenario, answer: Template | None, axis: Axis | None = None) -> Scenario:
@@ -24,7 +26,8 @@ def own_view(scenario: Scenario, answer: Template | None, axis: Axis | None = No
         "data": Data(),
         "lesson": None,
     }
-    if asked := scenario.elicitation:
+    asked = scenario.elicitation
+    if asked:
         changes["elicitation"] = asked.edit({"weighting": "stated", "rounds": (), "seeds": ()})
     if axis:
         return scenario.edit(changes | {"mesh.y": axis})
@@ -51,11 +54,11 @@ def _room_for(view: Scenario, answer: Template) -> list[Statement]:
         counts = [np.ones(len(within) - 1)]
         return Statement(chips={"edges": within, "x": [view.mesh.x.start], "counts": counts})
 
-    plausible = [even(np.linspace(low, high, 11))] if answer.limits else []
+    plausible = [even(np.linspace(low, high, _STAND_IN_EDGES))] if answer.limits else []
     room = []
     for each in answer.statements or ():
         if each.sketch:
-            room.append(even(np.linspace(low, high, 11)))
+            room.append(even(np.linspace(low, high, _STAND_IN_EDGES)))
         else:
             room.append(even(each.chips.edges) if each.chips else each)
     return room or plausible

@@ -4,15 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from bftcore import Axis
-from bftcore.arrays import Array
+from ..arrays import Array
+from .axis import Axis
+
+_PARTS = 500  # about a plot's pixels
+# Keeps a step of exactly a power of ten from gaining a digit through rounding error.
+_SLACK = 1.0001
 
 
-def round_value(axis: Axis, u: float, parts: int = 500) -> float:
+def round_value(axis: Axis, u: float, parts: int = _PARTS) -> float:
     """The quantity at u, rounded to about one of `parts` equal parts of the plotted range."""
     value = float(axis.value(u))
     reach = float(np.ptp(axis.value([u, u + length(axis) / parts]))) or length(axis) / parts
-    rounded = round(value, -int(np.floor(np.log10(reach * 1.0001)))) + 0.0
+    rounded = round(value, -int(np.floor(np.log10(reach * _SLACK)))) + 0.0
     return rounded if np.isfinite(axis.coordinate(rounded)) and _within(axis, rounded) else value
 
 
@@ -36,6 +40,6 @@ def drawn(axis: Axis, values: Any) -> Array:
     return np.nan_to_num(axis.coordinate(values), neginf=ends(axis)[0], posinf=ends(axis)[1])
 
 
-def along(axis: Axis, shares: Any, parts: int = 500) -> list[float]:
+def along(axis: Axis, shares: Any, parts: int = _PARTS) -> list[float]:
     """Round values at these shares of the range."""
     return [round_value(axis, u, parts) for u in np.interp(shares, [0, 1], ends(axis))]
