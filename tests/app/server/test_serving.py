@@ -79,6 +79,27 @@ def test_a_warm_panel_serve_leaves_another_app_as_it_was(tmp_path):
         assert after == before and "Traceback" not in server.log
 
 
+# Prints the names under which a module that the page and the exports share has been loaded.
+NAMES = """
+import json
+print("PROBE", json.dumps(
+    [name for name in sys.modules if name.endswith(".ui.style")]
+), flush=True)
+"""
+
+
+@pytest.mark.parametrize("option", ["--warm", "--dev"])
+def test_a_setup_file_and_the_page_share_one_dashboard(checkout, option):
+    main = (ROOT / "app" / "main.py").read_text(encoding="utf-8")
+    (checkout / "app" / "main.py").write_text(main + NAMES, encoding="utf-8")
+    (checkout / "setup.py").write_text("import app.export.plots")
+    port = free_port()
+    with running(panel_serve(port, option, "--setup=setup.py"), port, cwd=checkout) as server:
+        click_once(port)
+        assert probes(server)[-1] == ["app.ui.style"]
+        assert "Traceback" not in server.log
+
+
 def test_bft_serve_tunes_the_process_that_takes_the_visitor(checkout):
     port = free_port()
     with running(bft_serve(port, "--num-procs=2"), port, cwd=checkout, env=TWO_THREADS) as server:
