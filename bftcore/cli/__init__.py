@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from ..errors import InputError
+from ..version import __version__
 from . import export, fit, room, score, serve, solve
 
 
@@ -18,6 +19,7 @@ class _Parser(argparse.ArgumentParser):
 
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = _Parser(prog="bft", description="Bayesian field theory for conditional densities.")
+    parser.add_argument("--version", action="version", version=f"bft {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     modules = {
         "fit": fit,
