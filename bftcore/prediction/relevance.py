@@ -8,6 +8,11 @@ from ..arrays import Array, own_generator
 from .inputs.columns import Columns
 
 _LEVELS = np.array([[0.1, 0.3, 0.5, 0.7, 0.9]])
+# The covariates share these rows, within the limits for each.
+_ROWS_IN_ALL = 2500
+_ROWS_LIMITS = (60, 300)
+# Draws from which the usual distance between the y of two rows is estimated.
+_DRAWS = 20_000
 
 
 def relevance(
@@ -18,11 +23,14 @@ def relevance(
     The distance is in ranks of y, so that a long tail does not decide it, and relative to that
     between the y of two rows.
     """
-    rng, count = own_generator(), int(np.clip(2500 / len(columns), 60, 300))
-    rows, *others = rng.choice(len(y), (3, count), p=weights / weights.sum())
+    rng = own_generator()
+    count = int(np.clip(_ROWS_IN_ALL / len(columns), *_ROWS_LIMITS))
+    chances = weights / weights.sum()
+    rows, *others = rng.choice(len(y), (3, count), p=chances)
     values, which, times = np.unique(y, return_inverse=True, return_counts=True)
     ranks = np.cumsum(times) - times / 2
-    apart = np.abs(np.diff(rng.choice(ranks[which], 20_000, p=weights / weights.sum()))).mean()
+    drawn = rng.choice(ranks[which], _DRAWS, p=chances)
+    apart = np.abs(np.diff(drawn)).mean()
     found = {}
     for name in columns:
         # Both take another row's value, since the fit follows a row's own more closely.

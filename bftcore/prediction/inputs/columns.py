@@ -19,6 +19,12 @@ Columns = dict[str, Column]
 DATES = "datetime64[us]"
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d.*)?")
 _OTHER_DATE = re.compile(r"\d{1,4}([./-])\w{1,3}\1\d{1,4}\b")
+# Text with no more levels than this is a category, even if they look like dates or numbers.
+_FEW_LEVELS = 20
+# With more numbers than this for each word, text is taken for measurements that were misread.
+_NUMBERS_PER_WORD = 4
+# Characters of a cell that an error quotes.
+_LONGEST_QUOTE = 40
 
 
 class _CellError(InputError, TypeError):
@@ -56,18 +62,20 @@ def raw_columns(x: Any) -> dict[str, Any]:
         found = list(x.values())
     elif hasattr(x, "columns"):
         names = list(x.columns)
-        if twice := [name for name in names if names.count(name) > 1]:
+        twice = [name for name in names if names.count(name) > 1]
+        if twice:
             raise InputError(f"x has more than one column called {twice[0]!r}")
         if not hasattr(x, "shape"):
             raise InputError("x is a lazy frame: call its collect() first")
         found = [x[name] for name in names]
-    elif (matrix := as_array(x)).ndim == 2:
-        found = list(matrix.T)
     else:
-        raise InputError(
-            f"x must be a table with a row for each point, not of shape {matrix.shape}. "
-            "Reshape your data: a single row is [[a, b, c]]"
-        )
+        matrix = as_array(x)
+        if matrix.ndim != 2:
+            raise InputError(
+                f"x must be a table with a row for each point, not of shape {matrix.shape}. "
+                "Reshape your data: a single row is [[a, b, c]]"
+            )
+        found = list(matrix.T)
     if not found:
         rows = x.shape[0] if hasattr(x, "shape") else 0
         raise InputError(
@@ -97,7 +105,8 @@ def column_of(values: Any, name: str, kind: str | None = None) -> Column:
     series = nw.from_native(values, series_only=True, pass_through=True)
     if isinstance(series, nw.Series):
         if series.dtype in (nw.Categorical, nw.Enum):
-            kind, values = kind or "category", np.array(series.to_list(), dtype=object)
+            kind = kind or "category"
+            values = np.array(series.to_list(), dtype=object)
         elif series.dtype == nw.Datetime:  # the local clock is what habits follow
             values = series.dt.replace_time_zone(None).to_numpy()
     array = np.atleast_1d(as_array(values))
@@ -123,7 +132,7 @@ def column_of(values: Any, name: str, kind: str | None = None) -> Column:
         except (TypeError, ValueError, OverflowError):
             form = " of the form 2024-12-31" * (kind == "date")
             raise InputError(
-                f"{name!r} holds {kind}s, and {str(cell)[:40]!r} is not one{form}"
+                f"{name!r} holds {kind}s, and {str(cell)[:_LONGEST_QUOTE]!r} is not one{form}"
             ) from None
     return np.array(converted, DATES) if kind == "date" else _checked(np.array(converted), name)
 
@@ -141,10 +150,12 @@ def missing(column: Column) -> np.ndarray:
 
 
 def _checked(numbers: np.ndarray, name: str) -> Column:
-    if (wrong := np.abs(numbers) > LARGEST).any():
+    wrong = np.abs(numbers) > LARGEST
+    if wrong.any():
+        where = f" as at position {wrong.argmax()}" if len(numbers) > 1 else ""
         raise InputError(
             f"{name!r} must hold finite numbers of size at most {LARGEST:g}, "
-            f"not {numbers[wrong][0]}" + f" as at position {wrong.argmax()}" * (len(numbers) > 1)
+            f"not {numbers[wrong][0]}{where}"
         )
     return numbers.astype(float)
 
@@ -162,7 +173,8 @@ def _kind_of_cells(cells: list[Any], name: str) -> str:
         return "number"
     if all(issubclass(each, datetime.date | np.datetime64) for each in types):
         return "date"
-    if odd := [each for each in types if issubclass(each, dict | list | tuple | set | np.ndarray)]:
+    odd = [each for each in types if issubclass(each, dict | list | tuple | set | np.ndarray)]
+    if odd:
         raise _CellError(
             f"each cell of the x argument must be a string, a date or a number, "
             f"but {name!r} holds a {odd[0].__name__}"
@@ -171,14 +183,14 @@ def _kind_of_cells(cells: list[Any], name: str) -> str:
     levels = {_text(cell) for cell in cells}
     if all(map(_ISO_DATE.fullmatch, levels)):
         return "date"
-    if len(levels) > 20 and all(map(_OTHER_DATE.match, levels)):
+    if len(levels) > _FEW_LEVELS and all(map(_OTHER_DATE.match, levels)):
         raise InputError(
             f"{name!r} holds dates as text, such as {min(levels)!r}: convert them, "
             "for example with pandas.to_datetime"
         )
     words = sorted(level for level in levels if not _is_number(level))
-    if len(levels) - len(words) > max(20, 4 * len(words)):
-        example = f" beside words such as {words[0][:40]!r}" if words else " as text"
+    if len(levels) - len(words) > max(_FEW_LEVELS, _NUMBERS_PER_WORD * len(words)):
+        example = f" beside words such as {words[0][:_LONGEST_QUOTE]!r}" if words else " as text"
         raise InputError(
             f"{name!r} holds numbers{example}: convert them to numbers, or to a categorical column"
         )

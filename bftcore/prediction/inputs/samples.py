@@ -9,6 +9,10 @@ from ...arrays import Array
 from ...errors import InputError
 from ...spec import LARGEST
 
+# In characters: of numpy's own error, where it is passed on, and of a label.
+_LONGEST_CAUSE = 100
+_LONGEST_LABEL = 200
+
 
 def _floats(values: Any) -> Array:
     raw = np.ma.filled(values.astype(float), np.nan) if np.ma.isMA(values) else np.asarray(values)
@@ -32,7 +36,7 @@ def numbers(values: Any, name: str, infinite: bool = False) -> Array:
     try:
         array = _floats(values)
     except (TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"{name} must hold real numbers: {str(error)[:100]}") from None
+        raise InputError(f"{name} must hold real numbers: {str(error)[:_LONGEST_CAUSE]}") from None
     usable = ~np.isnan(array) if infinite else np.abs(array) <= LARGEST
     if not usable.all():
         first = int(np.argmin(usable))
@@ -53,10 +57,12 @@ def column(values: Any, name: str) -> Array:
 def paired(x: Any, y: Any, y_name: str = "y") -> tuple[Array, Array, tuple[int, ...]]:
     """Both flat, and the shape of the result. They broadcast, except that a column pairs with
     an equally long list, as scikit-learn means it."""
-    first, second = numbers(x, "x"), numbers(y, y_name, infinite=True)
+    first = numbers(x, "x")
+    second = numbers(y, y_name, infinite=True)
     shapes = {first.shape, second.shape}
     if shapes <= {(first.size,), (first.size, 1)}:
-        first, second = first.ravel(), second.ravel()
+        first = first.ravel()
+        second = second.ravel()
     elif first.shape[1:] == (1,) and second.ndim == 0:
         first = first.ravel()
     elif first.ndim == 1 and second.ndim == 2 and second.shape[1] not in (1, len(first)):
@@ -76,7 +82,7 @@ def label_of(values: Any, default: str) -> str:
         name = next(iter(getattr(values, "columns", values)), None)
     else:
         name = getattr(values, "name", None)
-    return name[:200] if isinstance(name, str) and name else default
+    return name[:_LONGEST_LABEL] if isinstance(name, str) and name else default
 
 
 def period_of(period: Any, values: Array, name: str) -> tuple[float, float] | None:

@@ -12,9 +12,41 @@ from ...lattice.splines import Splines
 from ..values.coordinates import Span
 from .space import fellner_schall
 
-_COARSE, _FINEST, _HARMONICS = 30, 480, 4
+_COARSE = 30
+_FINEST = 480
+_HARMONICS = 4
 # The gain in left-out log-likelihood that a finer curve must bring.
 _LEAST_GAIN = 6.0
+# After this gain the splines are doubled again, whatever the residuals show.
+_GREAT_GAIN = 5 * _LEAST_GAIN
+_DISTINCT_X_PER_SPLINE = 2
+# The correlation of neighbouring residuals that asks for a finer curve.
+_LEAST_CORRELATION = 0.1
+_LEAST_CORRELATION_AFTER_NO_GAIN = 0.4
+# In standard errors.
+_SIGNIFICANT = 3.5
+# A sine of this frequency puts points with equal x in an order that is as good as random.
+_SHUFFLE_FREQUENCY = 1e4
+
+# Of the roughness, of a higher power of it, and of the season.
+_START_WEIGHTS = (1e-2, 1e-4, 1.0)
+_HIGHER_POWER = 1.5
+# The greatest factor by which one refit changes a weight.
+_WEIGHT_STEP = 20
+# As a share of the diagonal.
+_RIDGE = 1e-11
+
+_FEWEST_CYCLES = 5
+_MOST_CYCLES = 2000
+# Harmonics stay just below the half cycle for each distinct x that can be resolved.
+_CYCLES_PER_DISTINCT_X = 0.45
+# How far the season goes on, in ranges of the data.
+_SEASON_REACH = 1e6
+# Of the periodogram.
+_BINS_PER_CYCLE = 8
+_PADDING = 32
+# Chance gives a peak of about ln(frequencies) times the mean power. A season has this much more.
+_PEAK_MARGIN = 8
 
 
 @dataclass(frozen=True)
@@ -27,7 +59,8 @@ class Resolution:
 
     def waves(self, span: Span, x: Array) -> Array:
         """[point, wave]. The season goes on beyond the data."""
-        phases = np.outer(span.fraction(x, 1e6), self.cycles * np.arange(1, self.harmonics + 1))
+        frequencies = self.cycles * np.arange(1, self.harmonics + 1)
+        phases = np.outer(span.fraction(x, _SEASON_REACH), frequencies)
         return np.hstack([np.cos(2 * np.pi * phases), np.sin(2 * np.pi * phases)])
 
 
@@ -49,7 +82,8 @@ class Smoother:
         resolution: Resolution,
         stiffness: tuple[float, float],
     ) -> None:
-        count, waves = resolution.splines, resolution.waves(span, x)
+        count = resolution.splines
+        waves = resolution.waves(span, x)
         self.splines = splines = Splines(count, span.periodic)
         roughness, self.modes = splines.modes(2)
         self._design = np.column_stack([line, splines.at(span(x)) @ self.modes, waves])
@@ -61,32 +95,32 @@ class Smoother:
         roughness = np.pad(roughness * (_COARSE / count) ** 4, (1, waves.shape[1]))
         seasonal = np.arange(len(roughness)) > count
         orders = np.pad(np.tile(np.arange(1.0, resolution.harmonics + 1), 2), (count + 1, 0))
-        self._penalties = np.array([roughness, roughness**1.5, seasonal * orders**2])
-        self._weights = np.array([1e-2, 1e-4, 1.0])
+        self._penalties = np.array([roughness, roughness**_HIGHER_POWER, seasonal * orders**2])
+        self._weights = np.array(_START_WEIGHTS)
         # The straight part and the constant are all but free; the span's own straight line is not.
         self._floor = np.zeros(len(roughness))
         self._floor[:3] = *stiffness, float(not span.periodic)
 
     def refit(self, y: Array, weights: Array) -> tuple[Array, Array]:
         """The residuals, and the variance of the curve at each point."""
-        design, stiffness = self._design, self._weights @ self._penalties + self._floor
+        design = self._design
+        stiffness = self._weights @ self._penalties + self._floor
         if self._products is None:
             hessian = (design.T * weights) @ design
         else:
             local = (weights @ self._products).reshape(self._to_local.shape)
             hessian = self._to_local.T @ local @ self._to_local
         # The two straight lines may coincide, and then only rounding would tell them apart.
-        self.covariance = np.linalg.inv(hessian + np.diag(stiffness + 1e-11 * hessian.diagonal()))
+        self.covariance = np.linalg.inv(hessian + np.diag(stiffness + _RIDGE * hessian.diagonal()))
         self.coefficients = self.covariance @ ((weights * y) @ design)
         freedom = self._penalties @ (1 / stiffness - self.covariance.diagonal())
         roughness = self._penalties @ self.coefficients**2
-        self._weights = fellner_schall(self._weights, freedom, roughness, 20)
+        self._weights = fellner_schall(self._weights, freedom, roughness, _WEIGHT_STEP)
         if self._products is None:
             variance = np.vecdot(design @ self.covariance, design)
         else:
-            variance = (
-                self._products @ (self._to_local @ self.covariance @ self._to_local.T).ravel()
-            )
+            local_covariance = self._to_local @ self.covariance @ self._to_local.T
+            variance = self._products @ local_covariance.ravel()
         return y - design @ self.coefficients, np.maximum(variance, 0)
 
 
@@ -114,18 +148,23 @@ C = TypeVar("C", bound=Curve)
 
 def refined(coarse: C, fit: Callable[[Resolution], C], span: Span, x: Array) -> C:
     """Add a season and more splines, where the residuals show them and left-out points gain."""
-    best, distinct = coarse, len(np.unique(x))
-    if not span.periodic and (cycles := _season(span.fraction(x, 0), coarse.misfit, distinct)):
-        harmonics = int(np.clip(0.45 * distinct / cycles, 1, _HARMONICS))
+    best = coarse
+    distinct = len(np.unique(x))
+    cycles = 0.0 if span.periodic else _season(span.fraction(x, 0), coarse.misfit, distinct)
+    if cycles:
+        harmonics = int(np.clip(_CYCLES_PER_DISTINCT_X * distinct / cycles, 1, _HARMONICS))
         seasonal = fit(Resolution(_COARSE, cycles, harmonics))
         best = seasonal if seasonal.score > best.score + _LEAST_GAIN else best
     # Among equal x, the file's order must not pass for a pattern.
-    order = np.lexsort((np.sin(1e4 * np.arange(len(x))), x))
-    count, latest, gain = _COARSE, best, 0.0
-    while count < min(_FINEST, distinct / 2):
+    order = np.lexsort((np.sin(_SHUFFLE_FREQUENCY * np.arange(len(x))), x))
+    count = _COARSE
+    latest = best
+    gain = 0.0
+    while count < min(_FINEST, distinct / _DISTINCT_X_PER_SPLINE):
         # A finer curve that gained nothing is refined again only if much is left to explain.
-        rough = _neighbours_agree(latest.misfit[order], 0.1 if latest is best else 0.4)
-        if not rough and gain < 5 * _LEAST_GAIN:
+        least = _LEAST_CORRELATION if latest is best else _LEAST_CORRELATION_AFTER_NO_GAIN
+        rough = _neighbours_agree(latest.misfit[order], least)
+        if not rough and gain < _GREAT_GAIN:
             break
         count *= 2
         latest = fit(replace(best.resolution, splines=count))
@@ -141,17 +180,19 @@ def refined(coarse: C, fit: Callable[[Resolution], C], span: Span, x: Array) -> 
 def _neighbours_agree(misfit: Array, least: float) -> bool:
     """Whether their correlation is significant, and above the least."""
     products = misfit[1:] * misfit[:-1]
-    return bool(products.sum() > max(3.5 * np.sqrt(products @ products), least * misfit @ misfit))
+    by_chance = _SIGNIFICANT * np.sqrt(products @ products)
+    return bool(products.sum() > max(by_chance, least * misfit @ misfit))
 
 
 def _season(places: Array, misfit: Array, distinct: int) -> float:
     """The cycles across [0, 1] at the periodogram's peak, or 0 if chance could explain it."""
-    fewest, most, padding = 5, min(distinct // 2, 2000), 32
-    if most <= fewest or not misfit.any():
+    most = min(distinct // 2, _MOST_CYCLES)
+    if most <= _FEWEST_CYCLES or not misfit.any():
         return 0.0
-    bins = 8 * most
+    bins = _BINS_PER_CYCLE * most
     sums = np.bincount(np.rint(places * bins).astype(int), misfit - misfit.mean())
-    power = np.abs(np.fft.rfft(sums, padding * bins)[fewest * padding : most * padding]) ** 2
-    if power.max() < (np.log(most) + 8) * (misfit @ misfit):
+    spectrum = np.fft.rfft(sums, _PADDING * bins)
+    power = np.abs(spectrum[_FEWEST_CYCLES * _PADDING : most * _PADDING]) ** 2
+    if power.max() < (np.log(most) + _PEAK_MARGIN) * (misfit @ misfit):
         return 0.0
-    return float(fewest + power.argmax() / padding)
+    return float(_FEWEST_CYCLES + power.argmax() / _PADDING)

@@ -6,19 +6,31 @@ from scipy import special
 from ...arrays import Array
 from .member import Member
 
+_SCALE_ROUNDS = 15
+# In fitting the scale, no point counts for more than this many variances.
+_MOST_PULL = 12
+_LEAST_VARIANCE = 1e-12
+# Nodes for integrals. Student's are even in asinh of the scales, a bell's in standard deviations.
+_STUDENT_NODES = 161
+_STUDENT_REACH = 4
+_BELL_NODES = 81
+_BELL_REACH = 5
+
 
 class Student(Member):
     """Student's t about 0, the same at every x. Many degrees of freedom make it a Gaussian."""
 
     def __init__(self, freedom: float, scale: float) -> None:
-        self._freedom, self._scale = freedom, scale
+        self._freedom = freedom
+        self._scale = scale
 
     @classmethod
     def fitted(cls, freedom: float, z: Array, weights: Array) -> "Student":
         variance = 1.0
-        for _ in range(15):
-            pull = np.minimum(z**2 * (freedom + 1) / (freedom + z**2 / variance), 12 * variance)
-            variance = weights @ pull / weights.sum() + 1e-12
+        for _ in range(_SCALE_ROUNDS):
+            pull = z**2 * (freedom + 1) / (freedom + z**2 / variance)
+            pull = np.minimum(pull, _MOST_PULL * variance)
+            variance = weights @ pull / weights.sum() + _LEAST_VARIANCE
         return cls(freedom, float(np.sqrt(variance)))
 
     def log_density(self, x: Array, y: Array) -> Array:
@@ -33,7 +45,7 @@ class Student(Member):
         return np.zeros_like(x)
 
     def nodes(self, x: Array) -> tuple[Array, Array]:
-        even = np.linspace(-4, 4, 161)
+        even = np.linspace(-_STUDENT_REACH, _STUDENT_REACH, _STUDENT_NODES)
         z = self._scale * np.sinh(even)
         shares = special.softmax(self.log_density(z, z) + np.log(np.cosh(even)))
         return np.tile(z, (len(x), 1)), np.tile(shares, (len(x), 1))
@@ -43,7 +55,8 @@ class Placed(Member):
     """A member of (y − centre) / scale, which is read at each row's place `along` its own x."""
 
     def __init__(self, member: Member, along: Array, centre: Array, scale: Array) -> None:
-        self._member, self._places = member, np.array(np.broadcast_arrays(along, centre, scale))
+        self._member = member
+        self._places = np.array(np.broadcast_arrays(along, centre, scale))
 
     def log_density(self, x: Array, y: Array) -> Array:
         along, centre, scale = self._places[:, x.astype(np.intp)]
@@ -83,6 +96,7 @@ class Bells(Member):
 
     def nodes(self, x: Array) -> tuple[Array, Array]:
         shares, centres, deviations = self._bells[:, x.astype(np.intp), :, None]
-        z, shape = np.linspace(-5, 5, 81), (len(x), 81 * self._bells.shape[2])
+        z = np.linspace(-_BELL_REACH, _BELL_REACH, _BELL_NODES)
+        shape = (len(x), _BELL_NODES * self._bells.shape[2])
         heights = shares * special.softmax(-(z**2) / 2)
         return (centres + deviations * z).reshape(shape), heights.reshape(shape)

@@ -13,14 +13,30 @@ from ...priors import Gaussian
 from ...problem import Problem
 from ...solvers.line_search import Line, backtrack
 
+_WEIGHT_LIMITS = (1e-9, 1e7)
+# No coefficient is wholly free.
+_LEAST_STIFFNESS = 1e-4
+# The greatest factor by which the plain update changes a weight.
+_WEIGHT_STEP = 30
+# The plain update creeps; overshooting it by this power of itself saves rounds.
+_OVERSHOOT = 0.3
+# Guards against 0 / 0. By their ratio, a term with no freedom and no roughness is stiffened.
+_LEAST_FREEDOM = 1e-9
+_LEAST_ROUGHNESS = 1e-12
+
 
 class ProductSpace(Likelihood):
     """A likelihood without constraints, as a function of ξ in φ = template + X ξ Yᵀ."""
 
     def __init__(self, inner: Likelihood, x_basis: Array, y_basis: Array, template: Array) -> None:
-        self.inner, self.x_basis, self.y_basis, self.template = inner, x_basis, y_basis, template
-        self.mesh, self.counts = inner.mesh, inner.counts
-        self.x_products, self.y_products = _products(x_basis), _products(y_basis)
+        self.inner = inner
+        self.x_basis = x_basis
+        self.y_basis = y_basis
+        self.template = template
+        self.mesh = inner.mesh
+        self.counts = inner.counts
+        self.x_products = _products(x_basis)
+        self.y_products = _products(y_basis)
 
     def at(self, field: Array) -> "ProductFit":
         return ProductFit(self, field)
@@ -41,7 +57,8 @@ def _products(basis: Array) -> Array:
 
 class ProductFit(Fit):
     def __init__(self, space: ProductSpace, field: Array) -> None:
-        self._space, self.field = space, field
+        self._space = space
+        self.field = field
         self._inner = space.inner.at(space.template + space.x_basis @ field @ space.y_basis.T)
         self.energy = self._inner.energy
 
@@ -55,9 +72,11 @@ class ProductFit(Fit):
 
     def hessian(self) -> Array:
         """The dense Hessian in flattened ξ."""
-        space, (across, up) = self._space, self.field.shape
+        space = self._space
+        across, up = self.field.shape
         at_each_x = np.broadcast_to(self._inner.curvature, space.mesh.shape) @ space.y_products
-        if (relief := self._inner.relief) is not None:
+        relief = self._inner.relief
+        if relief is not None:
             at_each_x -= _products(relief @ space.y_basis)
         blocks = (space.x_products.T @ at_each_x).reshape(across, across, up, up)
         return blocks.transpose(0, 2, 1, 3).reshape(across * up, -1)
@@ -68,8 +87,8 @@ def fellner_schall(weights: Array, freedom: Array, roughness: Array, limit: floa
 
     At the maximum, each roughness ξᵀK_jξ equals its freedom tr K_j (K⁻¹ − H⁻¹).
     """
-    factors = np.clip((freedom + 1e-9) / (roughness + 1e-12), 1 / limit, limit)
-    return np.clip(weights * factors, 1e-9, 1e7)
+    factors = np.clip((freedom + _LEAST_FREEDOM) / (roughness + _LEAST_ROUGHNESS), 1 / limit, limit)
+    return np.clip(weights * factors, *_WEIGHT_LIMITS)
 
 
 def maximise_evidence(
@@ -84,9 +103,10 @@ def maximise_evidence(
 
     Returns the fit and W, with WᵀW the posterior covariance of the flattened ξ.
     """
-    field, flat = start, penalties.reshape(len(penalties), -1)
+    field = start
+    flat = penalties.reshape(len(penalties), -1)
     for turn in range(rounds + 2):
-        stiffness = weights @ flat + 1e-4  # no coefficient is wholly free
+        stiffness = weights @ flat + _LEAST_STIFFNESS
         point = Problem(space, Gaussian(diagonal(stiffness.reshape(field.shape)))).at(field)
         assert isinstance(point.fit, ProductFit)
         hessian = point.fit.hessian()
@@ -100,7 +120,6 @@ def maximise_evidence(
             root = linalg.lapack.dtrtri(lower, lower=True)[0]
         if 0 < turn <= rounds:
             freedom = flat @ (1 / stiffness - np.einsum("ij,ij->j", root, root))
-            updated = fellner_schall(weights, freedom, flat @ field.ravel() ** 2, 30)
-            # The plain update creeps; overshooting it a little saves rounds.
-            weights = updated * (updated / weights) ** 0.3
+            updated = fellner_schall(weights, freedom, flat @ field.ravel() ** 2, _WEIGHT_STEP)
+            weights = updated * (updated / weights) ** _OVERSHOOT
     return space.at(field), root

@@ -6,17 +6,23 @@ from ...arrays import Array
 from ..values.coordinates import Span
 from .member import CentreAndScale, Member
 
+# In scales above the trend. Beyond this the stretch grows no more.
+_FARTHEST = 1e3
+
 
 class Thinned(Member):
     """What the member has z + δz²/2 scales above the trend lies only z above. δ is `strength`."""
 
     def __init__(self, member: Member, span: Span, trend: CentreAndScale, strength: float) -> None:
-        self._member, self._span, self._trend, self._strength = member, span, trend, strength
+        self._member = member
+        self._span = span
+        self._trend = trend
+        self._strength = strength
 
     def _stretched(self, x: Array, y: Array) -> tuple[Array, Array]:
         """The member's own y, and its derivative by this one."""
         centre, scale = self._trend(x, self._span(x))
-        z = np.clip((y - centre) / scale, 0, 1e3)
+        z = np.clip((y - centre) / scale, 0, _FARTHEST)
         return y + scale * self._strength * z**2 / 2, 1 + self._strength * z
 
     def log_density(self, x: Array, y: Array) -> Array:

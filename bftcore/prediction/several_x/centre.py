@@ -16,6 +16,21 @@ SAMPLE = 15_000
 _FEW_LEVELS = 12
 # In left-out log-likelihood. Less can be chance.
 _LEAST_GAIN = 2.5
+_STACKING_ROUNDS = 3
+# In stacking, residuals beyond this many times their median size count less.
+_DAMPING_KNEE = 3
+# Outliers are drawn in to a multiple of this quantile of the residuals' sizes.
+_REACH_LEVEL = 0.9
+_REACH_FACTOR = 6
+# Trees with no greater share in the stack deserve no more rounds.
+_USEFUL_SHARE = 0.1
+# The progress that is reported during the field, and each time that the trees are judged.
+_FIELD_PROGRESS = 0.1
+_TREES_PROGRESS = np.linspace(0.5, 1, 31)
+# Guards against division by zero.
+_LEAST_NORM = 1e-300
+_LEAST_KNEE = 1e-12
+_LEAST_REACH = 1e-9
 
 
 def for_trees(features: Array, groups: np.ndarray) -> Array:
@@ -29,18 +44,19 @@ def stacking_weights(predictions: Array, y: Array, weights: Array) -> Array:
 
     The first prediction is the plainest. The others get their shares only as far as they beat it.
     """
-    errors, damping = predictions - y[:, None], np.ones(len(y))
-    for _ in range(3):
+    errors = predictions - y[:, None]
+    damping = np.ones(len(y))
+    for _ in range(_STACKING_ROUNDS):
         rows = errors * np.sqrt(weights * damping)[:, None]
-        rows /= np.linalg.norm(rows) + 1e-300
+        rows /= np.linalg.norm(rows) + _LEAST_NORM
         # The least of |rows w|² + (Σw − 1)² is a multiple of that with Σw = 1.
         found = optimize.nnls(np.vstack([rows, np.ones(rows.shape[1])]), np.append(0 * y, 1))[0]
         found /= found.sum()
         sizes = np.abs(errors @ found)
-        damping = 1 / (1 + (sizes / (3 * np.median(sizes) + 1e-12)) ** 2) ** 0.5
-    plain, mixed = (
-        (weights * damping) @ each**2 + 1e-300 for each in (errors[:, 0], errors @ found)
-    )
+        knee = _DAMPING_KNEE * np.median(sizes) + _LEAST_KNEE
+        damping = 1 / (1 + (sizes / knee) ** 2) ** 0.5
+    plain = (weights * damping) @ errors[:, 0] ** 2 + _LEAST_NORM
+    mixed = (weights * damping) @ (errors @ found) ** 2 + _LEAST_NORM
     trust = special.expit(weights.sum() / 2 * np.log(plain / mixed) - _LEAST_GAIN)
     return trust * found + (1 - trust) * np.eye(len(found))[0]
 
@@ -60,24 +76,33 @@ class Centre:
         additive: Additive,
         progress: Callable[[float], None],
     ) -> None:
-        self._groups, self._additive, count = groups, additive, len(additive.left_out)
+        self._groups = groups
+        self._additive = additive
+        count = len(additive.left_out)
         rest = [additive(features[at : at + SAMPLE]) for at in range(count, len(y), SAMPLE)]
         start = np.concatenate([additive.left_out, *rest])
         # Least squares would chase an outlier, so it is drawn in.
-        reach = 6 * np.quantile(np.abs(y - start), 0.9) + 1e-9
+        reach = _REACH_FACTOR * np.quantile(np.abs(y - start), _REACH_LEVEL) + _LEAST_REACH
         tame = start + reach * np.tanh((y - start) / reach)
         self._field = field = GaussianField(
-            features[:count], groups, tame[:count], weights[:count], additive.importance,
-            lambda: progress(0.1),
-        )  # fmt: skip
-        y, sample_weights, rounds = y[:count], weights[:count], iter(np.linspace(0.5, 1, 31))
+            features[:count],
+            groups,
+            tame[:count],
+            weights[:count],
+            additive.importance,
+            lambda: progress(_FIELD_PROGRESS),
+        )
+        y = y[:count]
+        sample_weights = weights[:count]
+        rounds = iter(_TREES_PROGRESS)
 
         def centres(boosted: Array) -> Array:
             return np.column_stack([additive.left_out, field.left_out, (start + boosted)[:count]])
 
         def useful(boosted: Array) -> bool:
             progress(next(rounds))
-            return bool(stacking_weights(centres(boosted), y, sample_weights)[2] > 0.1)
+            shares = stacking_weights(centres(boosted), y, sample_weights)
+            return bool(shares[2] > _USEFUL_SHARE)
 
         self._trees = Boosting(for_trees(features, groups), tame - start, weights, useful)
         self.shares = stacking_weights(centres(self._trees.left_out), y, sample_weights)
@@ -89,7 +114,8 @@ class Centre:
         )
 
     def __call__(self, features: Array) -> Array:
-        start, (field, doubt) = self._additive(features), self._field(features)
+        start = self._additive(features)
+        field, doubt = self._field(features)
         boosted = start + self._trees(for_trees(features, self._groups))
         return self._summed(np.column_stack([start, field, boosted]), doubt)
 

@@ -9,6 +9,13 @@ from .additive import AdditiveBasis, logistic
 from .centre import for_trees
 from .trees import Forest
 
+# No class is ever quite certain, or quite impossible.
+_MOST_LOG_ODDS = 25
+_LEAST_SHARE = 1e-12
+_ROWS_PER_LEAF = 3
+# Every class is counted this much more often than it was seen.
+_PRIOR_COUNT = 0.5
+
 
 class AdditiveShares:
     """Each class in turn takes a logistic share of what the earlier ones left.
@@ -22,7 +29,7 @@ class AdditiveShares:
         self._basis = basis
         remaining = np.cumsum(membership[:, ::-1], axis=1)[:, ::-1]
         fits = [
-            logistic(basis, design, own / np.maximum(left, 1e-12), weights * left)
+            logistic(basis, design, own / np.maximum(left, _LEAST_SHARE), weights * left)
             for own, left in zip(membership.T[:-1], remaining.T, strict=False)
         ]
         self._coefficients, odds = (np.column_stack(part) for part in zip(*fits, strict=True))
@@ -33,7 +40,7 @@ class AdditiveShares:
 
 
 def _in_turn(odds: Array) -> Array:
-    odds = np.clip(odds, -25, 25)
+    odds = np.clip(odds, -_MOST_LOG_ODDS, _MOST_LOG_ODDS)
     left = np.pad(np.cumprod(special.expit(-odds), axis=1), ((0, 0), (1, 0)), constant_values=1)
     return left * np.pad(special.expit(odds), ((0, 0), (0, 1)), constant_values=1)
 
@@ -52,16 +59,18 @@ class ClassShares:
         membership: Array,
         weights: Array,
     ) -> None:
-        self._groups, self._limits = groups, (centre.min(), centre.max())
+        self._groups = groups
+        self._limits = (centre.min(), centre.max())
         smooth, coarse = self._inputs(features, centre)
         basis = AdditiveBasis(
             smooth, np.append(groups, groups.max() + 1), membership.argmax(axis=1) + 0.0
         )
         self._additive = AdditiveShares(basis, basis(smooth), membership, weights)
-        self._forest = Forest(coarse, membership, weights, 3)
-        self._overall = (weights @ membership + 0.5) / (weights.sum() + membership.shape[1] / 2)
+        self._forest = Forest(coarse, membership, weights, _ROWS_PER_LEAF)
+        total = weights.sum() + membership.shape[1] * _PRIOR_COUNT
+        self._overall = (weights @ membership + _PRIOR_COUNT) / total
         each = self._each(self._additive.left_out, self._forest.left_out)
-        self._weights = stack(np.log(np.vecdot(each, membership) + 1e-12), weights)
+        self._weights = stack(np.log(np.vecdot(each, membership) + _LEAST_SHARE), weights)
         self.left_out = self._mixed(each)
 
     def _inputs(self, features: Array, centre: Array) -> tuple[Array, Array]:

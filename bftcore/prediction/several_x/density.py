@@ -18,7 +18,7 @@ from .additive import dependence
 from .branches import Branches, find_branches
 from .folds import FEW_ROWS, blurred, blurred_logs
 from .plane import Plane
-from .template import TableTemplate
+from .template import FARTHEST, TableTemplate
 
 # The weights of the members are judged on at most this many rows.
 _TESTED = 5000
@@ -28,6 +28,29 @@ _FEWEST_FOR_FIELDS = 30
 # The left-out log-likelihood that the fields must add to the bells'.
 _LEAST_GAIN = 1.5
 _ROW_NUMBERS = Coordinate.of(np.zeros(1), Scale())
+# Beyond the points a field fades, over at most this share of their range.
+_FADE = 0.06
+# A bell has at most one degree of freedom for this many rows, and one more.
+_ROWS_PER_FREEDOM = 2
+# A member that the bounds cut is weighed as if at least this much of it were left.
+_LEAST_WITHIN = 0.05
+
+_PLANE_ROWS_PER_FEATURE = 3
+# In left-out log-likelihood.
+_PLANE_HEAD_START = 1
+_PLANE_WEIGHT_LIMITS = (1e-9, 0.9)
+
+# The far tails are Student's t, and weigh as much as this many rows.
+_TAIL_ROWS = 0.5
+_TAIL_FREEDOM = 3
+_TAIL_SCALE = 3
+_LEAST_TAIL_UNIT = 1e-12
+
+# Skewness shows in a sine of the standardised residual, and flatness in a narrow bell of it.
+# Both are bounded, so that outliers do not choose the features.
+_SKEW_FREQUENCY = 2
+_MOST_SKEW_PHASE = 5
+_PEAK_SHARPNESS = 2
 
 
 @dataclass(frozen=True)
@@ -76,11 +99,14 @@ class TableDensity:
         known_and_possible: tuple[Bounds, Bounds],
         checkpoint: Callable[[], None],
     ) -> None:
-        self._y, self._linear = template.y, Coordinate.of(y, Scale())
+        self._y = template.y
+        self._linear = Coordinate.of(y, Scale())
         self._branches: Branches | None = None
         self._plane: Plane | None = None
-        (centre, scale), standard = template.left_out, np.clip(template.y(y), -1e4, 1e4)
-        z, few = (standard - centre) / scale, slice(_TESTED)
+        centre, scale = template.left_out
+        standard = np.clip(template.y(y), -FARTHEST, FARTHEST)
+        z = (standard - centre) / scale
+        few = slice(_TESTED)
         self.bounds = evident_bounds(
             *known_and_possible,
             template.scale,
@@ -88,7 +114,7 @@ class TableDensity:
         )
         is_logarithm = template.scale.transform in ("log", "asinh")
         self._reach = Reach(z, standard, self._y.standard.unit) if is_logarithm else None
-        self._share = 0.5 / (len(y) + 1)
+        self._share = _TAIL_ROWS / (len(y) + 1)
         self._chosen = _telling_features(
             features[few], standard[few], (standard - centre)[few], z[few]
         )
@@ -110,7 +136,8 @@ class TableDensity:
         if bells is not None:
             logs.append(Bells(bells).log_density(rows, standard[few]))
             names.append("branches")
-        if not template.regressor and 3 * features.shape[1] < len(y) <= FEW_ROWS:
+        suits_plane = _PLANE_ROWS_PER_FEATURE * features.shape[1] < len(y) <= FEW_ROWS
+        if not template.regressor and suits_plane:
             self._plane = Plane(features, standard, weights)
             logs.append(self._on_plane(self._plane.left_out).log_density(rows, standard))
             names.append("plane")
@@ -122,16 +149,18 @@ class TableDensity:
         self, names: list[str], logs: list[Array], places: Places, y: Array, weights: Array
     ) -> None:
         """By the members' left-out densities, once those are cut to the bounds and in y's units."""
-        self._weights, rows = np.ones(len(names)), np.arange(len(y), dtype=float)
+        self._weights = np.ones(len(names))
+        rows = np.arange(len(y), dtype=float)
         group, tails = self._groups(places)
-        within = np.maximum(group.cut(rows)[1].T, 0.05)
+        within = np.maximum(group.cut(rows)[1].T, _LEAST_WITHIN)
         in_units = np.array(logs) - np.log(within) - self._y.log_stretch(self._y(y))
         in_units = np.logaddexp(in_units, tails.log_density(rows, y))
         self._weights = stack(in_units[:-1] if self._plane else in_units, weights)
         if self._plane:
             # It is either right or wrong as a whole, and as the plainest it gets a head start.
             others = special.logsumexp(in_units[:-1].T, 1, self._weights)
-            trust = np.clip(special.expit(weights @ (in_units[-1] - others) + 1), 1e-9, 0.9)
+            lead = weights @ (in_units[-1] - others) + _PLANE_HEAD_START
+            trust = np.clip(special.expit(lead), *_PLANE_WEIGHT_LIMITS)
             self._weights = np.append((1 - trust) * self._weights, trust)
         each = special.logsumexp(in_units.T, 1, self._weights)
         self.left_out_error = -float(np.average(each, weights=weights))
@@ -143,12 +172,14 @@ class TableDensity:
         """`template` has the rows' centres and scales."""
         centre, scale = template
         along = np.column_stack([centre, np.log(scale), features[:, self._chosen]])
-        bells, plane = (part(features) if part else None for part in (self._branches, self._plane))
+        bells = self._branches(features) if self._branches else None
+        plane = self._plane(features) if self._plane else None
         return Places(centre, scale, along, bells, plane)
 
     def held_out(self, features: Array, template: Array, fitted: np.ndarray) -> Places:
         """As `places`, where the rows `fitted` are the first that it has learnt from."""
-        places, own = self.places(features, template), self._left_out
+        places = self.places(features, template)
+        own = self._left_out
         for found, left_out in ((places.bells, own.bells), (places.plane, own.plane)):
             if found is not None and left_out is not None:
                 found[:, fitted] = left_out[:, : len(fitted)]
@@ -164,7 +195,9 @@ class TableDensity:
             members.append(Bells(places.bells))
         if places.plane is not None:
             members.append(self._on_plane(places.plane))
-        reach, centre, scale = self._reach, places.centre, places.scale
+        reach = self._reach
+        centre = places.centre
+        scale = places.scale
         limits = {side: reach(centre, scale, side) for side in (1, -1)} if reach else {}
 
         def ceiling(rows: Array, side: int) -> Array:
@@ -172,7 +205,8 @@ class TableDensity:
 
         # The far tails are on the linear scale, where their mean is finite.
         below, middle, above = (self._linear(self._y.back(centre + k * scale)) for k in (-1, 0, 1))
-        tails = Placed(Student(3, 3), centre, middle, np.maximum((above - below) / 2, 1e-12))
+        unit = np.maximum((above - below) / 2, _LEAST_TAIL_UNIT)
+        tails = Placed(Student(_TAIL_FREEDOM, _TAIL_SCALE), centre, middle, unit)
         return [
             Group(
                 _ROW_NUMBERS,
@@ -194,11 +228,14 @@ def _fitted_shapes(
     places: Places, y: Array, weights: Array, checkpoint: Callable[[], None]
 ) -> tuple[list[_Shape], list[Array]]:
     """The bells, and the fields if they add to them. Each has its left-out log-densities of y."""
-    z, few = (y - places.centre) / places.scale, slice(_TESTED)
-    shapes, logs, log_scale = [], [], np.log(places.scale[few])
+    z = (y - places.centre) / places.scale
+    few = slice(_TESTED)
+    shapes = []
+    logs = []
+    log_scale = np.log(places.scale[few])
     for name, freedom in _BELLS.items():
         # A width that few rows gave is unsure, and that makes the tails heavier.
-        bell = Student.fitted(min(freedom, len(y) / 2 + 1), z, weights)
+        bell = Student.fitted(min(freedom, len(y) / _ROWS_PER_FREEDOM + 1), z, weights)
         shapes.append(_Shape(name, bell))
         logs.append(bell.log_density(z[few], z[few]) - log_scale)
     if len(y) < _FEWEST_FOR_FIELDS:
@@ -208,14 +245,15 @@ def _fitted_shapes(
     # A hard edge stays in place as the centre moves, so y itself has fields too.
     for number, relative in [*fields, (0, False), (2, False)]:
         along = places.along[:, number]
-        span, points = Span(along, along[few], False), (along, z if relative else y)
-        field = SplineField(span, None, points, len(log_scale), False, checkpoint, 0.06, weights)
+        span = Span(along, along[few], False)
+        points = (along, z if relative else y)
+        field = SplineField(span, None, points, len(log_scale), False, checkpoint, _FADE, weights)
         name = "field about the template" if relative else "field"
         shapes.append(_Shape(name, field, number, relative))
         logs.append(field.left_out - relative * log_scale)
-    gain = weights[few] @ (
-        _stacked(logs, weights[few]) - _stacked(logs[: len(_BELLS)], weights[few])
-    )
+    with_fields = _stacked(logs, weights[few])
+    bells_alone = _stacked(logs[: len(_BELLS)], weights[few])
+    gain = weights[few] @ (with_fields - bells_alone)
     kept = slice(None if gain >= _LEAST_GAIN else len(_BELLS))
     return shapes[kept], logs[kept]
 
@@ -227,6 +265,8 @@ def _stacked(logs: list[Array], weights: Array) -> Array:
 
 def _telling_features(features: Array, y: Array, residuals: Array, z: Array) -> list[int]:
     """Those on which y, its scatter, its skewness and its flatness depend most, in that order."""
-    signs = (y, np.abs(residuals), np.sin(np.clip(2 * z, -5, 5)), np.exp(-2 * z**2))
+    skew = np.sin(np.clip(_SKEW_FREQUENCY * z, -_MOST_SKEW_PHASE, _MOST_SKEW_PHASE))
+    peak = np.exp(-_PEAK_SHARPNESS * z**2)
+    signs = (y, np.abs(residuals), skew, peak)
     best = [int(np.argmax([dependence(each, sign) for each in features.T])) for sign in signs]
     return list(dict.fromkeys(best))

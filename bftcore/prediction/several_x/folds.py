@@ -8,11 +8,21 @@ from ...arrays import Array, own_generator
 
 # With more rows, the few smoothing parameters need not be chosen without each of them.
 FEW_ROWS = 1000
+# Up to this many rows, there are more folds.
+_VERY_FEW_ROWS = 300
+_FOLDS_OF_VERY_FEW = 5
+_FOLDS_OF_FEW = 3
+# Standard deviations of the blur: of a centre, in median residuals, and of a logarithm.
+_CENTRE_BLUR = 0.4
+_LOG_BLUR = 0.12
 
 
 def folds(count: int, wanted: bool = True) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Masks of the rows that choose the smoothing parameters, and of those judged with them."""
-    number = 1 if count > FEW_ROWS or not wanted else 3 if count > 300 else 5
+    if count > FEW_ROWS or not wanted:
+        number = 1
+    else:
+        number = _FOLDS_OF_FEW if count > _VERY_FEW_ROWS else _FOLDS_OF_VERY_FEW
     for fold in range(number):
         held = np.arange(count) % number == fold
         yield (~held if number > 1 else held), held
@@ -23,9 +33,10 @@ def blurred(centre: Array, residuals: Array) -> Array:
 
     Each lies a little away from its own y. Where the centre hardly varies, that would tell y.
     """
-    return centre + 0.4 * np.median(np.abs(residuals)) * own_generator().normal(size=len(centre))
+    blur = _CENTRE_BLUR * np.median(np.abs(residuals))
+    return centre + blur * own_generator().normal(size=len(centre))
 
 
 def blurred_logs(log_sizes: Array) -> Array:
     """The same for logarithms of left-out sizes, which would tell the size of the residual."""
-    return log_sizes + 0.12 * own_generator().spawn(1)[0].normal(size=log_sizes.shape)
+    return log_sizes + _LOG_BLUR * own_generator().spawn(1)[0].normal(size=log_sizes.shape)

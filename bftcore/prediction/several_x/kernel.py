@@ -13,17 +13,44 @@ from scipy import linalg, optimize
 from ...arrays import Array
 from .folds import FEW_ROWS, folds
 
-_BATCH, _BLOCK, _NEIGHBOURS = 128, 384, 12
+_BATCH = 128
+_BLOCK = 384
+_NEIGHBOURS = 12
 _EVALUATIONS = 30
 # The prior standard deviation of the logarithm of a length or a variance.
 _DOUBT = 2.5
+_TOLERANCE = 2e-4
+_LOG_RATE_BOUNDS = (-9, 6)
+_LOG_VARIANCE_BOUNDS = (-13, 6)
+# Of the smooth part, the rough part and the noise.
+_START_LOG_VARIANCES = (0, -3, -3)
+_VARIANCES = len(_START_LOG_VARIANCES)
+# At the start, a group's squared length is this over its share of the importance.
+_START_SQUARED_LENGTH = 1.5
+# Added to those shares in equal parts, so that no group starts switched off.
+_EVEN_SHARE = 0.5
+
+# The points of the field. Few dimensions are filled by few points.
+_BASE_POINTS = 1500
+_POINTS_PER_GROUP = 500
+_MOST_POINTS = 5500
+# The points that choose the kernel: a fixed number of few rows, and a share of many.
+_CHOOSERS_OF_FEW = 400
+_CHOOSING_SHARE = 0.25
+_CHOOSERS_LIMITS = (600, 1000)
+# Each fold's choosers begin this many rows from the last one's.
+_FOLD_SHIFT = 100
+
+# Guards against division by zero. Points nearer than `_SAME_PLACE` count as one.
+_TINY = 1e-12
+_SAME_PLACE = 1e-5
 
 
 def _distances(a: Array, b: Array) -> Array:
     squares = a @ (-2 * b.mT)
     squares += np.vecdot(a, a)[..., None]
     squares += np.vecdot(b, b)[..., None, :]
-    return np.sqrt(np.maximum(squares, 1e-12, out=squares), out=squares)
+    return np.sqrt(np.maximum(squares, _TINY, out=squares), out=squares)
 
 
 @dataclass(frozen=True)
@@ -35,7 +62,8 @@ class Kernel:
 
     @classmethod
     def of(cls, logs: Array, groups: np.ndarray) -> "Kernel":
-        return cls(np.exp(logs[:-3].reshape(2, -1))[:, groups], np.exp(logs[-3:]))
+        rates = np.exp(logs[:-_VARIANCES].reshape(2, -1))
+        return cls(rates[:, groups], np.exp(logs[-_VARIANCES:]))
 
     def __call__(self, a: Array, b: Array) -> Array:
         smooth, rough = (_distances(a * rates, b * rates) for rates in self.rates)
@@ -53,7 +81,7 @@ def energy(
     decay = kernel.variances[0] * np.exp(-smooth)
     parts = (1 + smooth * (1 + smooth / 3)) * decay, kernel.variances[1] * np.exp(-rough)
     # −(dk/dr) / r
-    slopes = (1 + smooth) * decay / 3, np.where(rough > 1e-5, parts[1] / rough, 0)
+    slopes = (1 + smooth) * decay / 3, np.where(rough > _SAME_PLACE, parts[1] / rough, 0)
     noise = kernel.variances[2] / weights
     lower = linalg.cholesky(parts[0] + parts[1] + np.diag(noise), lower=True, check_finite=False)
     alpha = linalg.cho_solve((lower, True), y, check_finite=False)
@@ -83,8 +111,8 @@ def _likeliest_kernel(
         away = (logs - start) / _DOUBT
         return float(value + away @ away / 2) / count, (gradient + away / _DOUBT) / count
 
-    bounds = [(-9, 6)] * (len(start) - 3) + [(-13, 6)] * 3
-    options = {"maxfun": _EVALUATIONS, "ftol": 2e-4}
+    bounds = [_LOG_RATE_BOUNDS] * (len(start) - _VARIANCES) + [_LOG_VARIANCE_BOUNDS] * _VARIANCES
+    options = {"maxfun": _EVALUATIONS, "ftol": _TOLERANCE}
     found = optimize.minimize(
         with_prior, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options
     )
@@ -98,7 +126,8 @@ def inverse_root(matrix: Array, checkpoint: Callable[[], None]) -> Array:
     """
     for start in range(0, len(matrix), _BLOCK):
         checkpoint()
-        rows, earlier = slice(start, start + _BLOCK), range(0, start, _BLOCK)
+        rows = slice(start, start + _BLOCK)
+        earlier = range(0, start, _BLOCK)
         left = np.empty_like(matrix[rows, :start])  # these rows of L, left of the diagonal block
         for k in earlier:
             end = k + _BLOCK
@@ -108,7 +137,8 @@ def inverse_root(matrix: Array, checkpoint: Callable[[], None]) -> Array:
         left = -own @ left
         for k in earlier:
             matrix[rows, k : k + _BLOCK] = left[:, k:] @ matrix[k:start, k : k + _BLOCK]
-        matrix[rows, rows], matrix[rows, start + _BLOCK :] = own, 0
+        matrix[rows, rows] = own
+        matrix[rows, start + _BLOCK :] = 0
     return matrix
 
 
@@ -128,17 +158,24 @@ class GaussianField:
         importance: Array,
         checkpoint: Callable[[], None],
     ) -> None:
-        # Few dimensions are filled by few points.
-        count = min(len(y), 1500 + 500 * (groups.max() + 1), 5500)
-        self._x, self._mean, self._weights = features[:count], y.mean(), weights[:count]
-        x, rest, y = self._x, features[count:], y[:count] - self._mean
-        shares = importance / (importance.sum() + 1e-12) + 0.5 / len(importance)
-        rates = np.log(shares / 1.5) / 2
-        start = np.concatenate([rates, rates, [0, -3, -3]])
-        self._solutions, self.left_out = [], np.empty(count)
-        most = 400 if count <= FEW_ROWS else int(np.clip(count / 4, 600, 1000))
+        count = min(len(y), _BASE_POINTS + _POINTS_PER_GROUP * (groups.max() + 1), _MOST_POINTS)
+        self._x = features[:count]
+        self._mean = y.mean()
+        self._weights = weights[:count]
+        x = self._x
+        rest = features[count:]
+        y = y[:count] - self._mean
+        shares = importance / (importance.sum() + _TINY) + _EVEN_SHARE / len(importance)
+        rates = np.log(shares / _START_SQUARED_LENGTH) / 2
+        start = np.concatenate([rates, rates, _START_LOG_VARIANCES])
+        self._solutions = []
+        self.left_out = np.empty(count)
+        if count <= FEW_ROWS:
+            most = _CHOOSERS_OF_FEW
+        else:
+            most = int(np.clip(count * _CHOOSING_SHARE, *_CHOOSERS_LIMITS))
         for fold, (rows, held) in enumerate(folds(count)):
-            taught = np.roll(np.flatnonzero(rows), 100 * fold)[:most]
+            taught = np.roll(np.flatnonzero(rows), _FOLD_SHIFT * fold)[:most]
             kernel = _likeliest_kernel(
                 start, groups, (x[taught], y[taught], self._weights[taught]), checkpoint
             )
@@ -153,7 +190,8 @@ class GaussianField:
         self, kernel: Kernel, y: Array, checkpoint: Callable[[], None]
     ) -> tuple[Array, Array]:
         """K⁻¹y, and the leave-one-out residuals (K⁻¹y)_i / (K⁻¹)_ii."""
-        x, matrix = self._x, np.zeros((len(y), len(y)))
+        x = self._x
+        matrix = np.zeros((len(y), len(y)))
         for start in range(0, len(y), _BATCH):
             checkpoint()
             matrix[start : start + _BATCH, start:] = kernel(x[start : start + _BATCH], x[start:])

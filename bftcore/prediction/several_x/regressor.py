@@ -17,6 +17,12 @@ from ..inputs.encoding import Encoding
 from ..inputs.rows import taken
 
 _ENCODERS = ColumnTransformer, OneHotEncoder, OrdinalEncoder, TargetEncoder
+_FOLDS = 5
+# With few rows, each fold holds out less.
+_FEW_ROWS = 200
+_FOLDS_OF_FEW = 10
+# Characters of the template's own error that are passed on.
+_LONGEST_CAUSE = 300
 
 
 class Regressor:
@@ -42,10 +48,10 @@ class Regressor:
             try:
                 return clone(template).fit(self._inputs(taken(columns, rows)), y[rows], **options)
             except (TypeError, ValueError) as error:
-                cause = " ".join(str(error).split())[:300]
+                cause = " ".join(str(error).split())[:_LONGEST_CAUSE]
                 raise InputError(f"the template cannot be fitted: {cause}") from error
 
-        folds = np.arange(len(y)) % (10 if len(y) < 200 else 5)
+        folds = np.arange(len(y)) % (_FOLDS_OF_FEW if len(y) < _FEW_ROWS else _FOLDS)
         self.left_out = np.empty(len(y))
         for fold in np.unique(folds):
             held = folds == fold
@@ -58,9 +64,11 @@ class Regressor:
             return pd.DataFrame(
                 {name: pd.Series(each).mask(missing(each)) for name, each in columns.items()}
             )
-        features, frame = self._encoding(columns), {}
+        features = self._encoding(columns)
+        frame = {}
         for number, covariate in enumerate(self._encoding.covariates):
-            name, own = covariate.name, features[:, self._encoding.owners == number].T
+            name = covariate.name
+            own = features[:, self._encoding.owners == number].T
             if covariate.kind == "number" and not covariate.period:
                 frame[name] = np.nan_to_num(columns[name], nan=covariate.typical)
                 own = np.array([missing(columns[name])] if covariate.has_missing else [], float)

@@ -17,11 +17,25 @@ from .centre import SAMPLE, Centre
 from .folds import blurred
 from .spread import SmoothSpread, Spread, student_loss
 
+# The scale of y is chosen on this many rows.
 _SCREENED = 3000
 # How far past the data the centre's straight part goes on, as a share of a feature's range.
 _REACH = 0.5
 # From this many rows that lack a covariate, the spread of such rows can be learnt.
 _ENOUGH_MISSING = 15
+# In its coordinate, y is clipped this far from 0.
+FARTHEST = 1e4
+# A scale costs this many times its price with one x.
+_PRICE_FACTOR = 2
+# Stands for infinity, in asking whether a scale is bounded.
+_HUGE = 1e99
+_LEAST_RANGE = 1e-12
+
+# The progress that is reported after each stage, and the share of it that the centre takes.
+_SCALE_DONE = 0.05
+_ADDITIVE_DONE = 0.1
+_CENTRE_SHARE = 0.8
+_CENTRE_DONE = 0.9
 
 
 class TableTemplate:
@@ -41,9 +55,13 @@ class TableTemplate:
         regressor: Any,
         progress: Callable[[float], None],
     ) -> None:
-        features, groups, first = encoding(columns), encoding.groups, slice(SAMPLE)
-        self._encoding, self._box = encoding, (features.min(axis=0), features.max(axis=0))
-        self._extremes, self.regressor = (y.min(), y.max()), None
+        features = encoding(columns)
+        groups = encoding.groups
+        first = slice(SAMPLE)
+        self._encoding = encoding
+        self._box = (features.min(axis=0), features.max(axis=0))
+        self._extremes = (y.min(), y.max())
+        self.regressor = None
         if regressor is not None:
             from .regressor import Regressor  # it imports pandas
 
@@ -55,17 +73,23 @@ class TableTemplate:
                 scales, key=lambda s: self._loss(s, features[few], y[few], weights[few])
             )
         self.y = Coordinate.of(y[first], self.scale)
-        y, sample = np.clip(self.y(y), -1e4, 1e4), features[first]
-        progress(0.05)
+        y = np.clip(self.y(y), -FARTHEST, FARTHEST)
+        sample = features[first]
+        progress(_SCALE_DONE)
         self.additive = Additive(sample, groups, y[first], weights[first])
         if self.regressor:
             hints = self._on_scale(self.y, self.regressor.left_out[first])[:, None]
         else:
             self.centre = Centre(
-                features, groups, y, weights, self.additive, lambda done: progress(0.1 + 0.8 * done)
+                features,
+                groups,
+                y,
+                weights,
+                self.additive,
+                lambda done: progress(_ADDITIVE_DONE + _CENTRE_SHARE * done),
             )
             hints = self.centre.left_out
-        progress(0.9)
+        progress(_CENTRE_DONE)
         unknown = encoding.unknown(taken(columns, first))
         self._seldom_unknown = unknown.sum(axis=0) < _ENOUGH_MISSING
         hints = np.column_stack([hints, self._unexplained(unknown)])
@@ -75,15 +99,14 @@ class TableTemplate:
 
     def _on_scale(self, coordinate: Coordinate, predicted: Array) -> Array:
         """A regressor may predict what a logarithm cannot take."""
-        low, high = np.where(
-            np.isfinite(coordinate.mapping(np.array([-1e99, 1e99]))), [-1e99, 1e99], self._extremes
-        )
+        far = np.array([-_HUGE, _HUGE])
+        low, high = np.where(np.isfinite(coordinate.mapping(far)), far, self._extremes)
         return coordinate(np.clip(predicted, low, high))
 
     def _loss(self, scale: Scale, features: Array, y: Array, weights: Array) -> float:
         """Of left-out rows, about a quick centre and with a spread that depends on the centre."""
         coordinate = Coordinate.of(y, scale)
-        y = np.clip(coordinate(y), -1e4, 1e4)
+        y = np.clip(coordinate(y), -FARTHEST, FARTHEST)
         if self.regressor:
             centre = self._on_scale(coordinate, self.regressor.left_out[: len(y)])
         else:
@@ -92,7 +115,7 @@ class TableTemplate:
             blurred(centre, y - centre)[:, None], np.zeros(1, int), y - centre, weights
         )
         losses = student_loss(y - centre, spread.left_out)[0] + coordinate.log_stretch(y)
-        return float(weights @ losses) + 2 * PRICES[scale.transform]
+        return float(weights @ losses) + _PRICE_FACTOR * PRICES[scale.transform]
 
     def _unexplained(self, unknown: np.ndarray) -> Array:
         """The standard deviation that the covariates would have explained, were they known."""
@@ -104,18 +127,21 @@ class TableTemplate:
 
     def __call__(self, columns: Columns, features: Array) -> Array:
         """Beyond the data, the centre goes on as the additive model does, and the scale grows."""
-        inside, unknown = np.clip(features, *self._box), self._encoding.unknown(columns)
+        inside = np.clip(features, *self._box)
+        unknown = self._encoding.unknown(columns)
         shift = unfamiliar = np.zeros(len(features))
         if self.regressor:
             hints = self._on_scale(self.y, self.regressor(columns))[:, None]
         else:
-            hints, limited = self.centre(inside), self.limited(features)
+            hints = self.centre(inside)
+            limited = self.limited(features)
             shift = self.additive(limited) - self.additive(inside)
             unfamiliar = self.centre.unfamiliar(
                 limited, hints[:, 1], (limited != inside).any(axis=1)
             )
         scale = self._spread(inside, np.column_stack([hints, self._unexplained(unknown)]))
-        beyond = np.minimum(np.abs(features - inside) / (self._box[1] - self._box[0] + 1e-12), 1)
+        ranges = self._box[1] - self._box[0] + _LEAST_RANGE
+        beyond = np.minimum(np.abs(features - inside) / ranges, 1)
         doubt = beyond * self.additive.importance[self._encoding.groups]
         unexpected = self._unexplained(unknown & self._seldom_unknown)
         scale = np.sqrt(scale**2 + unexpected**2 + unfamiliar + np.vecdot(doubt, doubt))

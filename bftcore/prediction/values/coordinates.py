@@ -8,6 +8,15 @@ Period = tuple[float, float]
 # The share of ranks in the spacing of the splines' knots along x.
 _RANK_SHARE = 0.3
 _LOOKUP_NODES = 2049
+# The ranks are interpolated between octiles.
+_RANK_LEVELS = 9
+# Beyond this many units, x is laid out by its logarithm.
+_KNEE = 4.0
+# The unit is from the outer two of these quantiles, which for a Gaussian lie 2.56 σ apart.
+_LEVELS = (0.1, 0.5, 0.9)
+_UNITS_BETWEEN_LEVELS = 2.56
+# In units. Its square is still finite.
+_FARTHEST = 1e100
 
 
 class Standard:
@@ -19,14 +28,15 @@ class Standard:
     def __init__(self, values: Array, period: Period | None) -> None:
         self.periodic = period is not None
         if period:
-            self.centre, self.unit = period[0], period[1] - period[0]
+            self.centre = period[0]
+            self.unit = period[1] - period[0]
         else:
-            low, self.centre, high = np.quantile(values, [0.1, 0.5, 0.9]).tolist()
-            self.unit = (high - low) / 2.56 or float(np.ptp(values)) or 1.0
+            low, self.centre, high = np.quantile(values, _LEVELS).tolist()
+            self.unit = (high - low) / _UNITS_BETWEEN_LEVELS or float(np.ptp(values)) or 1.0
 
     def __call__(self, values: Array) -> Array:
         with np.errstate(over="ignore"):
-            standard = np.clip((values - self.centre) / self.unit, -1e100, 1e100)
+            standard = np.clip((values - self.centre) / self.unit, -_FARTHEST, _FARTHEST)
         return standard % 1 if self.periodic else standard
 
     def back(self, standard: Array) -> Array:
@@ -58,8 +68,8 @@ class Span:
             self._table = (1 - _RANK_SHARE) * even + _RANK_SHARE * ranks
 
     def _softened(self, x: Array) -> Array:
-        low, high = soften(np.array([self.low, self.low + self.length]), 4.0)
-        return np.clip((soften(x, 4.0) - low) / (high - low), 0, 1)
+        low, high = soften(np.array([self.low, self.low + self.length]), _KNEE)
+        return np.clip((soften(x, _KNEE) - low) / (high - low), 0, 1)
 
     def __call__(self, x: Array) -> Array:
         """Beyond the data it stays at 0 or 1."""
@@ -74,7 +84,7 @@ def _ranks(sample: Array, places: Array) -> Array:
     """A smooth distribution function through the sample's octiles."""
     from scipy.interpolate import PchipInterpolator  # slow to import
 
-    levels = np.linspace(0, 1, 9)
+    levels = np.linspace(0, 1, _RANK_LEVELS)
     octiles = np.concatenate([[0], np.quantile(sample, levels[1:-1]), [1]])
     knots, which = np.unique(octiles, return_inverse=True)
     ranks = np.bincount(which, levels) / np.bincount(which)

@@ -24,7 +24,9 @@ class Separation:
     def __init__(
         self, y: Array, scale: str, declared: Bounds, periodic: bool, rng: np.random.Generator
     ) -> None:
-        self._scale, self._declared, self._periodic = scale, declared, periodic
+        self._scale = scale
+        self._declared = declared
+        self._periodic = periodic
         # No logarithm reaches its bound, so values on one can only be masses.
         certain = declared if scale in ("log", "logit") else ()
         repeats = Repeats.of(y[:REPEATS_SAMPLE], certain)
@@ -33,15 +35,21 @@ class Separation:
         self.repeats = repeats = Repeats(repeats.step) if periodic else repeats
         self.classes = repeats.classes(y, rng)
         self.others = self.classes == len(repeats.masses)
-        self.kept, self.wild = np.flatnonzero(self.others), np.array([])
+        self.kept = np.flatnonzero(self.others)
+        self.wild = np.array([])
         self.class_count = len(repeats.masses) + bool(len(self.kept))
         if not len(self.kept):
             return
-        if not periodic and (wild := wild_values(y[self.kept])).any():
-            self.wild, self.kept = y[self.kept[wild]], self.kept[~wild]
+        if not periodic:
+            wild = wild_values(y[self.kept])
+            if wild.any():
+                self.wild = y[self.kept[wild]]
+                self.kept = self.kept[~wild]
         self.known = density_bounds(repeats, y, y[self.kept], declared)
         self.values = repeats.spread(y[self.kept], *self.known, rng)
-        self._extremes = least, most = float(self.values.min()), float(self.values.max())
+        least = float(self.values.min())
+        most = float(self.values.max())
+        self._extremes = least, most
         with_wild = self.wild.min(initial=least), self.wild.max(initial=most)
         self.possible = UNBOUNDED if periodic else possible_bounds(with_wild, self.known)
 

@@ -6,13 +6,18 @@ from ...arrays import Array
 from ...densities.repeats import Repeats, ends_abruptly
 from .scales import Bounds
 
+# Counts with a wider range than this are not taken to have a cap, however they end.
+_WIDEST_CAPPED_RANGE = 100
+
 
 def density_bounds(repeats: Repeats, y: Array, others: Array, declared: Bounds) -> Bounds:
     """The bounds of the density of the `others`, which are the values of y that are no mass.
 
     A mass at either end of the data is a floor or a cap. Counts reach ½ beyond their bounds.
     """
-    (low, high), least, most = declared, float(y.min()), float(y.max())
+    low, high = declared
+    least = float(y.min())
+    most = float(y.max())
     if least in repeats.masses:
         # A code such as −999 says nothing of the values, which may well end at 0.
         is_code = least < 0 <= others.min() and -least > np.ptp(others)
@@ -20,10 +25,12 @@ def density_bounds(repeats: Repeats, y: Array, others: Array, declared: Bounds) 
     if most in repeats.masses or (least >= 0 and most in (1, 100) and least in repeats.masses):
         high = most
     if not repeats.whole:
-        return (0.0 if repeats.step and others.min() == 0 and np.isinf(low) else low), high
-    low, high = np.ceil(0.0 if np.isinf(low) and others.min() >= 0 else low), np.floor(high)
+        is_rounded_to_zero = repeats.step and others.min() == 0 and np.isinf(low)
+        return (0.0 if is_rounded_to_zero else low), high
+    low = np.ceil(0.0 if np.isinf(low) and others.min() >= 0 else low)
+    high = np.floor(high)
     counts = np.unique(y, return_counts=True)[1]
-    if np.ptp(y) <= 100 and ends_abruptly(counts):
+    if np.ptp(y) <= _WIDEST_CAPPED_RANGE and ends_abruptly(counts):
         high = most
     if least == 1 and ends_abruptly(counts[::-1]):
         low = least
