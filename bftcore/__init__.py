@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from . import moved  # first, so that every module is found by its old name too
+from .densities.distribution import Distribution
 from .densities.shapes import Shape
 from .errors import InputError
 from .inference.exact import ExactRegression
@@ -29,6 +30,7 @@ from .scenario import Scenario
 from .solvers import Solver, Status, Step
 from .teaching.export import save_lesson, save_plot
 from .teaching.notebook import dashboard
+from .version import __version__ as __version__
 
 if TYPE_CHECKING:
     from .prediction.estimator import ConditionalDensity
@@ -38,6 +40,7 @@ __all__ = [
     "Classification",
     "Clusters",
     "ConditionalDensity",
+    "Distribution",
     "ExactRegression",
     "FreeLogDensity",
     "Gaussian",

@@ -56,6 +56,7 @@ NAMES = {
     "prediction.several_x.additive:Regression": "prediction.several_x.additive:LeastSquares",
     "prediction.several_x.template:Template": "prediction.several_x.template:TableTemplate",
     "prediction.values.coordinates:rounding_step": "densities.repeats",
+    "prediction.estimator:MIN_POINTS": "prediction.inputs.rows",
     "lattice.couplings:Product": "lattice.couplings:Kronecker",
     "scenario.priors:Context": "scenario.priors.context:PriorContext",
     "scenario.from_points:mesh_of": "prediction.scenarios",

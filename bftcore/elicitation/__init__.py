@@ -13,7 +13,7 @@ from .report import report
 from .rounds import history, moved, next_round, revise, set_consensus
 from .seeds import add_seed, answer_seed, remove_seed, scores, without_truths
 from .setup import add_expert, add_points, begin
-from .sources import density_at, density_of, sentences, sources_of
+from .sources import density_at, density_of, distribution_of, sentences, sources_of
 from .spreadsheet import judgements_csv, read_judgements
 from .tables import densities_csv, quantiles_csv, samples_csv
 from .verdict import Verdict
@@ -33,6 +33,7 @@ __all__ = [
     "density_at",
     "density_of",
     "distribution",
+    "distribution_of",
     "families",
     "history",
     "judgements_csv",

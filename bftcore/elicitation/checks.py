@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..densities.judgements.quantiles import Quantiles, probability_below
+from ..densities.cells import probability_below
+from ..densities.judgements.quantiles import Quantiles
 from ..lattice.ticks import written
 from ..scenario import Scenario
 from . import words

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..densities.calibration import normal_draws
-from ..densities.judgements.quantiles import probability_below
+from ..densities.distribution import Distribution
 from ..densities.pools import POOLS, linear_pool
 from ..densities.shapes import Shape
 from ..errors import InputError
@@ -217,9 +217,7 @@ class Feedback:
             threshold: the value of y.
             density: as for `slice_at`.
         """
-        rows = np.atleast_2d(self.slice_at(x, density))
-        place = np.full((len(rows), 1), self.mesh.y.fractions(threshold))
-        return np.clip(1 - probability_below(rows * self.mesh.y.widths, place)[:, 0], 0, 1)
+        return 1 - Distribution.on_axis(self.mesh.y, self.slice_at(x, density)).cdf(threshold)
 
     def quantiles_at(self, x: float, levels: Array) -> Array:
         """The stated density's quantiles at `x`, one for each of the probabilities `levels`."""

@@ -6,12 +6,12 @@ import numpy as np
 from scipy.stats import rv_continuous
 
 from ..arrays import Array
+from ..densities.cells import fractions_at, probability_below
+from ..densities.distribution import Distribution
 from ..lattice.axis import Axis
 from ..scenario import Scenario
 from .sources import density_at
 from .words import Source
-
-_GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(8)
 
 
 def distribution(scenario: Scenario, source: Source, x: float | None = None) -> Any:
@@ -34,55 +34,47 @@ def distribution(scenario: Scenario, source: Source, x: float | None = None) -> 
 def frozen(axis: Axis, density: Array) -> Any:
     """The distribution of a density on the nodes of `axis`."""
     low, high = axis.cell_edges[[0, -1]]
-    return _OnAxis(axis, density * axis.widths, a=low, b=high, name="elicited")()
+    return _OnAxis(axis, density, a=low, b=high, name="elicited")()
 
 
 class _OnAxis(rv_continuous):
-    """Each cell's probability is spread evenly along the axis, as in `quantiles_of`."""
+    """scipy's interface to one row of a `Distribution`."""
 
-    def __init__(self, axis: Axis, shares: Array, **options: Any) -> None:
-        self._axis, self._shares = axis, shares / shares.sum()
-        self._edges = np.linspace(*axis.uniform.edges, axis.points + 1)
-        self._below = np.append(0, np.cumsum(self._shares))
-        self._above = np.append(np.cumsum(self._shares[::-1])[::-1], 0)
+    def __init__(self, axis: Axis, density: Array, **options: Any) -> None:
+        self._axis = axis
+        self._density = density
+        # scipy knows no periodic y, so its moments are those along a line.
+        self._own = Distribution.on_axis(axis.edit({"boundary": "free"}), density)
+        # Counted from above, a small upper tail keeps its digits.
+        self._from_above = (density * axis.widths)[::-1] / (density @ axis.widths)
         super().__init__(**options)
 
     def _updated_ctor_param(self) -> dict[str, Any]:
         """scipy freezes a distribution by building it again from these."""
-        return {**super()._updated_ctor_param(), "axis": self._axis, "shares": self._shares}
+        return {**super()._updated_ctor_param(), "axis": self._axis, "density": self._density}
 
     def _pdf(self, y: Array) -> Array:
-        axis = self._axis
-        stretch = 0.0 if axis.is_plain else axis.mapping.log_jacobian(axis.coordinate(y))
-        return self._shares[axis.nearest(y)] / (axis.spacing * np.exp(stretch))
+        return self._own.pdf(np.clip(y, *self._own.support))
 
     def _cdf(self, y: Array) -> Array:
-        return np.minimum(np.interp(self._axis.coordinate(y), self._edges, self._below), 1)
+        return self._own.cdf(y)
 
     def _sf(self, y: Array) -> Array:
-        return np.minimum(np.interp(self._axis.coordinate(y), self._edges, self._above), 1)
+        fractions = 1 - self._axis.fractions(y)
+        return np.minimum(probability_below(self._from_above[None], fractions[None])[0], 1)
 
     def _ppf(self, level: Array) -> Array:
-        return self._axis.value(np.interp(level, self._below, self._edges))
+        return self._own.quantile(level)
 
     def _isf(self, level: Array) -> Array:
-        return self._axis.value(np.interp(level, self._above[::-1], self._edges[::-1]))
-
-    def _quadrature(self) -> tuple[Array, Array]:
-        """Values of y and their probabilities, by Gauss's rule in each cell."""
-        u = self._edges[:-1, None] + self._axis.spacing * (1 + _GAUSS_NODES) / 2
-        return self._axis.value(u).ravel(), np.outer(self._shares, _GAUSS_WEIGHTS / 2).ravel()
+        return self._axis.at_fractions(1 - fractions_at(self._from_above, level))
 
     def _munp(self, order: int) -> float:
-        y, weights = self._quadrature()
-        return float(weights @ y**order)
+        return float(self._own.expectation(lambda y: y**order)[0])
 
     def _stats(self) -> tuple[Any, ...]:
-        y, weights = self._quadrature()
-        mean = weights @ y
-        second, third, fourth = (weights @ (y - mean) ** order for order in (2, 3, 4))
-        return mean, second, third / second**1.5, fourth / second**2 - 3
+        second, third, fourth = (self._own.central_moment(order)[0] for order in (2, 3, 4))
+        return self._own.mean[0], second, third / second**1.5, fourth / second**2 - 3
 
     def _entropy(self) -> float:
-        y, weights = self._quadrature()
-        return -float(weights[weights > 0] @ np.log(self._pdf(y[weights > 0])))
+        return -float(self._own.expectation(lambda y: np.nan_to_num(self._own.logpdf(y)))[0])

@@ -1,10 +1,12 @@
 """The density of an expert, the pool, the consensus or the posterior, and sentences about it."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Array
+from ..densities.distribution import Distribution
 from ..errors import InputError
 from ..inference.evidence import evidence
 from ..inference.posterior import MAX_NUMBERS, Posterior
@@ -138,6 +140,27 @@ def density_at(scenario: Scenario, source: Source, x: float | None = None) -> Ar
     1.0
     """
     return feedback_of(scenario, source).slice_at(_checked(scenario, x))
+
+
+def distribution_of(scenario: Scenario, source: Source, x: Any = None) -> Distribution:
+    """A source's distribution of y, with a row for each x.
+
+    Args:
+        scenario: the elicitation.
+        source: an expert's index, "pool", "consensus" or "posterior".
+        x: one value or a list, in the range of x. By default it is the nodes of the mesh.
+
+    >>> from bftcore import elicitation as el
+    >>> said = {"quantiles": {"levels": [0.25, 0.5, 0.75], "y": [[30, 40, 50]]}}
+    >>> asked = el.add_expert(el.begin(y=("cost", 0, 100)), "A", [said])
+    >>> el.distribution_of(asked, 0).quantile([[0.25, 0.5]]).round().tolist()
+    [[30.0, 40.0]]
+    """
+    if x is None:
+        return Distribution.on_axis(scenario.mesh.y, density_of(scenario, source))
+    feedback = feedback_of(scenario, source)
+    rows = [feedback.slice_at(_checked(scenario, each)) for each in np.ravel(x).tolist()]
+    return Distribution.on_axis(scenario.mesh.y, rows)
 
 
 def _checked(scenario: Scenario, x: float | None) -> float:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import Array
+from ..densities.distribution import Distribution
 from ..errors import InputError
 from ..lattice.mesh import Mesh
 
@@ -14,9 +15,7 @@ def check_level(level: float) -> None:
 
 def quantiles_of(mesh: Mesh, density: Array, levels: Array) -> Array:
     """[x, level], with each node's probability spread evenly over its cell."""
-    edges = np.linspace(*mesh.y.uniform.edges, mesh.y.points + 1)
-    below = np.pad(np.cumsum(density * mesh.y.widths, axis=1), ((0, 0), (1, 0)))
-    return mesh.y.value([np.interp(levels, row, edges) for row in below])
+    return Distribution.on_axis(mesh.y, density).quantile(np.atleast_2d(levels))
 
 
 def highest_density_region(y: Array, density: Array, level: float) -> Array:

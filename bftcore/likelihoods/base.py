@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, dot, row_dot
+from ..densities.distribution import Distribution
 from ..errors import InputError
 from ..lattice.mesh import Mesh
 
@@ -173,6 +174,10 @@ class Likelihood(ABC):
     def curves_of(self, field: Array) -> Array | None:
         """The `field` as curves in the user's units, [curve, node]. None for a density."""
         return None
+
+    def distribution_of(self, density: Array) -> Distribution:
+        """The distribution of y that a `density` on the mesh stands for."""
+        return Distribution.on_axis(self.mesh.y, density)
 
     def field_of_curves(self, curves: Array) -> Array:
         """The field that stands for `curves`, [curve, node]. A density raises InputError."""

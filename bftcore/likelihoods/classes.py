@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Array, softmax
+from ..densities.distribution import Distribution
 from ..errors import InputError
 from ..lattice.mesh import Domain, Mesh
 from .base import Fit, check_curves
@@ -41,6 +42,10 @@ class Classification(FreeLogDensity):
     def curves_of(self, field: Array) -> Array:
         """The classes' probabilities under the `field`, [class, x]."""
         return softmax(field)[0].T
+
+    def distribution_of(self, density: Array) -> Distribution:
+        """Each class is a point mass at its node, with the probability that `density` gives it."""
+        return Distribution.of_values(self.mesh.y.nodes, density * self.mesh.y.widths)
 
     def field_of_curves(self, curves: Array) -> Array:
         """The field whose probabilities are in proportion to the `curves`, [class, x]."""

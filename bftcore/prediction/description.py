@@ -6,7 +6,7 @@ from ..arrays import Array
 from ..lattice.axis import Scale
 from ..lattice.choosing import in_words
 from ..lattice.ticks import written
-from .one_x.ensemble import FitAlongX
+from .along_x import FitAlongX
 from .values.outcome import Outcome
 
 

@@ -2,36 +2,33 @@
 
 import warnings
 from collections.abc import Callable, Mapping
+from dataclasses import fields
 from typing import Any, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator, RegressorMixin, clone
+from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.exceptions import DataConversionWarning, NotFittedError
 from sklearn.utils.metadata_routing import UNUSED
 
-from ..arrays import Array, own_generator
+from ..arrays import Array
+from ..densities.distribution import Distribution
 from ..errors import InputError
 from ..reports.calibration import Calibration
-from ..reports.summary import LEVELS, Summary
+from ..reports.summary import Summary
 from ..scenario import Scenario
 from ..threads import one_thread
-from .description import describe
+from .engine import Engine
+from .fitting import Declared, fitted
 from .inputs import columns as reading
 from .inputs import samples
-from .inputs.encoding import Covariate, covariate_of
-from .inputs.matching import matched
+from .inputs.encoding import Covariate
 from .inputs.rows import checked_weights
-from .one_x import Ensemble
-from .relevance import relevance
-from .scenarios import scenario_of
-from .several_x.description import describe_table
-from .several_x.fit import TableFit
-from .several_x.section import Section
-from .summaries import tabulated
-from .values.outcome import Outcome
 from .values.peaks import modes, shortest_region
 
-MIN_POINTS = 5
+# A short rising list of levels, one for each row, was probably meant for every row.
+_MOST_LEVELS_BY_MISTAKE = 11
+_HIGHEST_REGION_LEVEL = 0.999
+_MODES_AT_ONCE = 1000
 Period = float | tuple[float, float] | None
 Held = Mapping[str, Any] | None
 
@@ -67,6 +64,8 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
     [23.0, 25.0, 27.0]
     >>> round(model.predict(row)), round(model.cdf(row, 30)), model.sample(row, 3).shape
     (25, 1, (3,))
+    >>> model.distribution(row).deviation.round().tolist()
+    [1.0]
     >>> model.highest_density_region(row, 0.9).round().tolist()
     [[23.0, 27.0]]
     >>> list(model.relevance()), round(model.calibration().coverage(0.9), 1)
@@ -77,7 +76,8 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
 
     # For estimators that 0.1.0 pickled.
     x_scale: str | Mapping[str, str] = "auto"
-    y_scale, template = "auto", None
+    y_scale = "auto"
+    template = None
     y_bounds: tuple[float | None, float | None] | None = None
     # scikit-learn would take an argument that is not called X or y for metadata.
     __metadata_request__fit = {"x": UNUSED, "progress": UNUSED}  # noqa: RUF012
@@ -125,27 +125,11 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
         raw = {label: next(iter(raw.values()))} if len(raw) == 1 else raw
         ys = samples.column(y, "y")
         weights = checked_weights(sample_weight, len(ys))
-        scales, periods = (
-            _by_name(self.x_scale, raw, "x_scale"),
-            _by_name(self.x_period, raw, "x_period"),
-        )
-        plain = self.template is None and len(set(weights)) <= 1
-        if plain and len(raw) == 1 and samples.are_numbers(raw[label]):
-            xs = samples.column(raw[label], "x")
-            _check_points(len(xs), ys, weights)
-            self._fit_one(xs, ys, scales.get(label, "auto"), periods.get(label), progress)
-        else:
-            if self.y_period is not None:
-                raise InputError("a periodic y needs one numeric x, and no weights or template")
-            columns = reading.columns_of(raw)
-            _check_points(reading.row_count(columns), ys, weights)
-            if len(raw) > 1 and np.asarray(y).ndim == 2:
-                message = "A column-vector y was passed when a 1d array was expected"
-                warnings.warn(message, DataConversionWarning, stacklevel=2)
-            self.ensemble_: Any = TableFit(
-                columns, ys, weights, progress, x_scales=scales, x_periods=periods,
-                y_scale=self.y_scale, y_bounds=self.y_bounds, regressor=self.template,
-            )  # fmt: skip
+        if len(raw) > 1 and np.asarray(y).ndim == 2:
+            message = "A column-vector y was passed when a 1d array was expected"
+            warnings.warn(message, DataConversionWarning, stacklevel=2)
+        declared = Declared(*(getattr(self, each.name) for each in fields(Declared)))
+        self.ensemble_: Any = fitted(raw, ys, weights, declared, progress)
         self.labels_ = label if len(raw) == 1 else ", ".join(raw), samples.label_of(y, "y")
         self.n_features_in_ = len(raw)
         if reading.has_names(x):
@@ -154,53 +138,49 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
             del self.feature_names_in_
         return self
 
-    def _fit_one(
-        self, x: Array, y: Array, scale: str, period: Period, progress: Callable[[float], None]
-    ) -> None:
-        periods = (
-            samples.period_of(period, x, "x_period"),
-            samples.period_of(self.y_period, y, "y_period"),
-        )
-        self.ensemble_ = Ensemble(
-            x, y, *periods, progress, x_scale=scale, y_scale=self.y_scale, y_bounds=self.y_bounds
-        )
-        self.periods_, self.points_ = periods, (x, y)
-
     @property
-    def _fitted(self) -> Ensemble | TableFit:
+    def _engine(self) -> Engine:
         if not hasattr(self, "ensemble_"):
             raise _NotFitted("this ConditionalDensity is not fitted yet: call fit(x, y) first")
         return self.ensemble_
 
     @property
+    def points_(self) -> tuple[Array, Array]:
+        """With one numeric x, the x and the y that were fitted."""
+        return self.ensemble_.points
+
+    @property
+    def periods_(self) -> tuple[Period, Period]:
+        """With one numeric x, the periods of x and y, each a pair or None."""
+        return self.ensemble_.periods
+
+    @property
     def description_(self) -> list[str]:
         """What was detected, in sentences: scales, bounds, rounding, counts and point masses."""
-        if isinstance(fit := self._fitted, TableFit):
-            return describe_table(fit, self.labels_[1])
-        return describe(fit, self.points_[1], *self.labels_)
+        return self._engine.description(self.labels_)
 
     @property
     def covariates_(self) -> tuple[Covariate, ...]:
         """Each column of x, with its `name`, its `kind`, and its range or its levels."""
-        if isinstance(fit := self._fitted, TableFit):
-            return fit.encoding.covariates
-        return (covariate_of(self.labels_[0], self.points_[0], "auto", self.periods_[0]),)
+        return self._engine.covariates
+
+    def distribution(self, x: Any) -> Distribution:
+        """The whole distribution of y, with a row for each value of `x` or row of the table."""
+        return self._paired(x, 0)[0]
 
     @one_thread
     def _paired(
         self, x: Any, other: Any, name: str = "y"
-    ) -> tuple[Outcome, Array, Array, tuple[int, ...]]:
-        """The distribution, its own x and the other values, both flat, and the result's shape."""
-        if isinstance(fit := self._fitted, Ensemble):
-            if isinstance(x, Mapping):
-                columns, shape = matched(x, self.covariates_, len(x) > 1)
-                x = columns[self.labels_[0]].reshape(shape)
-            return fit.outcome, *samples.paired(x, other, name)
-        columns, shape = matched(x, self.covariates_, hasattr(self, "feature_names_in_"))
+    ) -> tuple[Distribution, Array, tuple[int, ...]]:
+        """A distribution and one of the `other` values for each pair, and the result's shape."""
+        columns, shape = self._engine.matched(x, hasattr(self, "feature_names_in_"))
         rows = np.arange(reading.row_count(columns)).reshape(shape)
-        if rows.ndim == 1 and np.ndim(other) == 2:
+        # Plain numbers broadcast as in numpy, except against a row of values.
+        is_plain = not self._engine.takes_missing and np.shape(other)[:1] != (1,)
+        if rows.ndim == 1 and np.ndim(other) == 2 and not is_plain:
             rows = rows[:, None]
-        return fit.at(columns), *samples.paired(rows, other, name)
+        paired, values, shape = samples.paired(rows, other, name)
+        return self._engine.distribution(columns)[paired.astype(np.intp)], values, shape
 
     def logpdf(self, x: Any, y: Any) -> Array:
         """ln p(y|x) for each pair, in the data's units. It is finite within the declared bounds.
@@ -214,10 +194,8 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
         Returns:
             One number for each x. With a row of values, a matrix with a column for each value.
         """
-        outcome, xs, ys, shape = self._paired(x, y)
-        finite = np.isfinite(ys)
-        logs = outcome.log_density(xs, np.where(finite, ys, 0))
-        return _shaped(np.where(finite, logs, -np.inf), shape)
+        distribution, ys, shape = self._paired(x, y)
+        return _shaped(distribution.logpdf(ys), shape)
 
     def pdf(self, x: Any, y: Any) -> Array:
         """p(y|x) for each pair. At a point mass or a count it is the probability.
@@ -231,8 +209,8 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
 
         `x`, `y` and the shape of the result are as for `logpdf`.
         """
-        outcome, xs, ys, shape = self._paired(x, y)
-        return _shaped(outcome.cumulative(xs, ys), shape)
+        distribution, ys, shape = self._paired(x, y)
+        return _shaped(distribution.cdf(ys), shape)
 
     def quantile(self, x: Any, level: Any) -> Array:
         """The value that y stays at or below with a given probability. 0.5 gives the median.
@@ -244,17 +222,14 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
         Returns:
             One number for each x. With a row of levels, a matrix with a column for each level.
         """
-        outcome, xs, levels, shape = self._paired(x, level, "level")
-        if ((levels < 0) | (levels > 1)).any():
-            raise InputError("a quantile's level must lie between 0 and 1")
-        one_each = np.shape(level) == shape == (len(np.unique(xs)),) and 1 < len(levels) < 12
-        if self.n_features_in_ > 1 and one_each and (np.diff(levels) > 0).all():
+        distribution, levels, shape = self._paired(x, level, "level")
+        found = distribution.quantile(levels)
+        few = self.n_features_in_ > 1 and 1 < len(levels) <= _MOST_LEVELS_BY_MISTAKE
+        one_each = few and np.shape(level) == shape == (len(np.unique(distribution.x)),)
+        if one_each and (np.diff(levels) > 0).all():
             message = "each row got one of the levels; write [[…]] to get all of them for each row"
             warnings.warn(message, UserWarning, stacklevel=2)
-        found = outcome.quantile(xs, levels)
-        period = self.periods_[1] if isinstance(self._fitted, Ensemble) else None
-        low, high = period or outcome.support
-        return _shaped(np.select([levels == 0, levels == 1], [low, high], found), shape)
+        return _shaped(found, shape)
 
     def sample(self, x: Any, size: int | None = None, random_state: Any = None) -> Array:
         """Random values of y.
@@ -267,11 +242,8 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
         Returns:
             One y for each x, or with a size an array [point, size].
         """
-        outcome, xs, _, shape = self._paired(x, 0)
-        if size is not None and (not isinstance(size, int | np.integer) or size < 0):
-            raise InputError(f"size must be a whole number that is not negative, not {size!r}")
-        xs = xs if size is None else np.repeat(xs, size)
-        drawn = outcome.quantile(xs, np.random.default_rng(random_state).random(len(xs)))
+        distribution, _, shape = self._paired(x, 0)
+        drawn = distribution.sample(size, random_state)
         return _shaped(drawn, shape if size is None else (*shape, size))
 
     def predict(self, x: Any, kind: str = "mean") -> Array:
@@ -283,14 +255,14 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
         """
         if kind == "median":
             return self.quantile(x, 0.5)
-        outcome, xs, _, shape = self._paired(x, 0)
+        distribution, _, shape = self._paired(x, 0)
         if kind == "mean":
-            return _shaped(outcome.mean(xs), shape)
+            return _shaped(distribution.mean, shape)
         if kind != "mode":
             raise InputError(f"kind must be mean, median or mode, not {kind!r}")
-        distinct, which = np.unique(xs, return_inverse=True)
-        pieces = np.array_split(distinct, len(distinct) // 1000 + 1)
-        return _shaped(np.concatenate([modes(outcome, piece) for piece in pieces])[which], shape)
+        _, firsts, which = np.unique(distribution.x, return_index=True, return_inverse=True)
+        pieces = np.array_split(firsts, len(firsts) // _MODES_AT_ONCE + 1)
+        return _shaped(np.concatenate([modes(distribution[each]) for each in pieces])[which], shape)
 
     def highest_density_region(self, x: Any, level: float = 0.9) -> Array:
         """The shortest set of y that holds a given probability.
@@ -302,10 +274,12 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
         Returns:
             An array with the two ends of each interval as a row. Several modes give several rows.
         """
-        outcome, xs, _, _ = self._paired(x, 0)
-        if len(xs) != 1 or not 0 < level <= 0.999:
-            raise InputError("a highest-density region takes one x, and a level in (0, 0.999]")
-        return shortest_region(outcome, float(xs[0]), level)
+        distribution = self.distribution(x)
+        if len(distribution) != 1 or not 0 < level <= _HIGHEST_REGION_LEVEL:
+            raise InputError(
+                f"a highest-density region takes one x, and a level in (0, {_HIGHEST_REGION_LEVEL}]"
+            )
+        return shortest_region(distribution, level, self._engine.rounding)
 
     def score(self, x: Any, y: Any, sample_weight: Any = None) -> float:
         """The mean of ln p(y|x) over some points. Higher is better. It is not R².
@@ -320,7 +294,7 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
         return float(np.average(logs[weights > 0], weights=weights[weights > 0]))
 
     def _as_rows(self, x: Any) -> Any:
-        is_column = isinstance(self._fitted, Ensemble) and not isinstance(x, Mapping)
+        is_column = not self._engine.takes_missing and samples.are_numbers(x)
         return samples.column(x, "x") if is_column else x
 
     @one_thread
@@ -330,12 +304,9 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
         It is how far the quantiles move when the covariate takes another row's value: 0 if not at
         all, and about 1 if the covariate alone decides y.
         """
-        if isinstance(fit := self._fitted, Ensemble):
-            x, y = self.points_
-            sample = {self.labels_[0]: x}, y, np.ones(len(y))
-            return relevance(self.quantile, *sample)
-        return dict(fit.relevance)
+        return dict(self._engine.relevance)
 
+    @one_thread
     def calibration(self, x: Any = None, y: Any = None) -> Calibration:
         """How often y falls below its predicted quantiles. The result has `coverage` and `plot`.
 
@@ -344,30 +315,12 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
         """
         if (x is None) != (y is None):
             raise InputError("calibration takes both x and y, or neither")
-        if x is not None:
-            outcome, xs, ys, _ = self._paired(self._as_rows(x), samples.column(y, "y"))
-            if not len(ys):
-                raise InputError("calibration needs at least one point")
-            return Calibration(outcome.levels(xs, ys), np.ones(len(ys)))
-        if isinstance(fit := self._fitted, TableFit):
-            return Calibration(fit.sample_levels, fit.sample[2])
-        (x, y), parts = self.points_, []
-        if len(y) < 2 * MIN_POINTS:
-            raise InputError(f"holding points out needs at least {2 * MIN_POINTS}, not {len(y)}")
-        for held in np.array_split(own_generator().permutation(len(y))[:5000], 5):
-            rest = clone(self).fit({self.labels_[0]: np.delete(x, held)}, np.delete(y, held))
-            parts.append(rest.ensemble_.outcome.levels(x[held], y[held]))
-        return Calibration(np.hstack(parts), np.ones(min(len(y), 5000)))
-
-    def _section(self, along: str | None, held: Held) -> Section | Ensemble:
-        if isinstance(fit := self._fitted, Ensemble):
-            if held or along not in (None, self.labels_[0]):
-                raise InputError(f"{self.labels_[0]!r} is the only covariate")
-            return fit
-        if along is None:
-            names = fit.relevance if self.n_features_in_ > 1 else [self.covariates_[0].name]
-            along = min(names, key=lambda name: name in (held or {}))
-        return Section(fit, along, held or {})
+        if x is None:
+            return Calibration(*self._engine.held_out_levels())
+        distribution, ys, _ = self._paired(self._as_rows(x), samples.column(y, "y"))
+        if not len(ys):
+            raise InputError("calibration needs at least one point")
+        return Calibration(self._engine.outcome.levels(distribution, ys), np.ones(len(ys)))
 
     @one_thread
     def scenario(self, along: str | None = None, held: Held = None) -> Scenario:
@@ -375,9 +328,7 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
 
         `along` and `held` are as for `summary`.
         """
-        if isinstance(fit := self._section(along, held), Section):
-            return fit.scenario(self.labels_[1])
-        return scenario_of(fit, *self.points_, *self.labels_)
+        return self._engine.scenario(along, held or {}, self.labels_)
 
     def plot(self, along: str | None = None, held: Held = None) -> Any:
         """A HoloViews overlay of the density, its quantiles and the points.
@@ -397,10 +348,7 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
             held: values for the other covariates, by name. None means missing. Those left out
                 are held at their median, or at their commonest level.
         """
-        if isinstance(fit := self._section(along, held), Section):
-            return fit.summary(self.labels_[1], self.description_)
-        fields = tabulated(fit, self.points_, self.labels_, LEVELS)
-        return Summary(**fields, notes=tuple(self.description_))
+        return self._engine.summary(along, held or {}, self.labels_)
 
     def set_params(self, **settings: Any) -> Self:
         """Change arguments of the constructor, and return the estimator.
@@ -414,6 +362,21 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
                 raise InputError(f"{name!r} is not one of {', '.join(known)}")
         return super().set_params(**settings)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        points = state.pop("points_", None)
+        periods = state.pop("periods_", None)
+        super().__setstate__(state)
+        if points is not None and not hasattr(self.ensemble_, "sample"):
+            name = self.labels_[0]
+            scale = (
+                self.x_scale.get(name, "auto")
+                if isinstance(self.x_scale, Mapping)
+                else self.x_scale
+            )
+            self.ensemble_.adopt(
+                name, points, periods, x_scale=scale, y_scale=self.y_scale, y_bounds=self.y_bounds
+            )
+
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "ensemble_")
 
@@ -421,31 +384,6 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = True
         return tags
-
-
-def _check_points(count: int, y: Array, weights: Array) -> None:
-    if count != len(y):
-        raise InputError(f"x has {count} values but y has {len(y)}")
-    if len(y := y[weights > 0]) < MIN_POINTS:
-        found = "1 sample" if len(y) == 1 else len(y)  # scikit-learn looks for these words
-        raise InputError(f"an automatic fit needs at least {MIN_POINTS} points, not {found}")
-    if not np.ptp(y):
-        raise InputError(f"y is {y[0]:g} at every point, so it has no density")
-
-
-def _by_name(setting: Any, names: Mapping[str, Any], what: str) -> Mapping[str, Any]:
-    """A setting of x, for each column that it applies to."""
-    if isinstance(setting, Mapping):
-        if unknown := [name for name in setting if name not in names]:
-            raise InputError(f"{what} names {unknown[0]!r}, which is not one of {', '.join(names)}")
-        return setting
-    if len(names) == 1:
-        return dict.fromkeys(names, setting)
-    if setting is None or (isinstance(setting, str) and setting == "auto"):
-        return {}
-    raise InputError(
-        f"with several x, {what} must say which: {{{next(iter(names))!r}: {setting!r}}}"
-    )
 
 
 def _shaped(values: Array, shape: tuple[int, ...]) -> Array:

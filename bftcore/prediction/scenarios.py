@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..arrays import Array
+from ..densities.distribution import Distribution
 from ..densities.shapes import Frame
 from ..errors import InputError
 from ..lattice.axis import MAX_NODES, Axis, Scale
@@ -14,7 +15,7 @@ from ..scenario import Data, Scenario, Template
 from ..scenario.from_points import axis_around
 from ..scenario.priors import PriorSettings
 from ..scenario.sections import SolverSettings
-from .one_x.ensemble import FitAlongX
+from .along_x import FitAlongX
 from .values.coordinates import Standard
 from .values.scales import UNBOUNDED, within
 
@@ -112,18 +113,22 @@ def share_cut_off(mesh: Mesh, fit: FitAlongX) -> float:
     return float(np.max(below + 1 - up_to))
 
 
+def cell_shares(distribution: Distribution, axis: Axis) -> Array:
+    """[row, cell]: the probability in each cell of the axis, without the point masses."""
+    if distribution.continuous is None:
+        return np.zeros((len(distribution), axis.points))
+    x, y = np.meshgrid(distribution.x, axis.cell_edges, indexing="ij")
+    below = distribution.continuous.cumulative(x.ravel(), y.ravel()).reshape(x.shape)
+    return distribution.rest[:, None] * np.maximum(np.diff(below), 0)
+
+
 def _cell_densities(fit: FitAlongX, mesh: Mesh) -> Array:
     """Each cell's probability over its width. Masses are shared among nodes as points are."""
-    outcome, across, edges = fit.outcome, mesh.x.nodes, mesh.y.cell_edges
-    shares, rest = outcome.split(across)
-    cells = np.zeros(mesh.shape)
-    if outcome.density:
-        x, y = np.meshgrid(across, edges, indexing="ij")
-        below = outcome.density.cumulative(x.ravel(), y.ravel()).reshape(x.shape)
-        cells = rest[:, None] * np.maximum(np.diff(below), 0)
-    on_mesh = mesh.y.covers(outcome.masses)
-    neighbours = mesh.y.neighbours(outcome.masses[on_mesh])
-    for share, lower, upper, part in zip(shares.T[on_mesh], *neighbours, strict=True):
+    distribution = fit.outcome.at(mesh.x.nodes)
+    cells = cell_shares(distribution, mesh.y)
+    on_mesh = mesh.y.covers(distribution.masses)
+    neighbours = mesh.y.neighbours(distribution.masses[on_mesh])
+    for share, lower, upper, part in zip(distribution.shares.T[on_mesh], *neighbours, strict=True):
         cells[:, lower] += share * (1 - part)
         cells[:, upper] += share * part
     # The field is a logarithm, and must not fall without end where the fit has nothing.

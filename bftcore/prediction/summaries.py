@@ -1,14 +1,14 @@
 """An automatic fit on a grid, for its table and its plot."""
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 
 from ..arrays import Array
-from ..lattice.mesh import Mesh
-from .one_x.ensemble import FitAlongX
-from .scenarios import mesh_of, wrapped
+from ..densities.distribution import Distribution
+from ..lattice.mesh import Axis, Mesh
+from ..reports.summary import Summary
+from .along_x import FitAlongX
+from .scenarios import cell_shares, mesh_of, wrapped
+from .values.scales import UNBOUNDED
 
 
 def picture_mesh(fit: FitAlongX, x: Array, y: Array, labels: tuple[str, str]) -> Mesh:
@@ -22,47 +22,41 @@ def picture_mesh(fit: FitAlongX, x: Array, y: Array, labels: tuple[str, str]) ->
     return mesh_of(fit, x, y[usual], *labels)
 
 
-def tabulated(
-    fit: FitAlongX, points: tuple[Array, Array], labels: tuple[str, str], levels: Array
-) -> dict[str, Any]:
-    """The fields of a summary, with quantiles at these levels."""
+def summary_of(fit: FitAlongX, points: tuple[Array, Array], labels: tuple[str, str]) -> Summary:
     points = wrapped(fit, *points)
-    return tabulated_on(picture_mesh(fit, *points, labels), fit, points, labels, levels)
+    return summary_on(picture_mesh(fit, *points, labels), fit, points, labels)
 
 
-def tabulated_on(
+def summary_on(
     mesh: Mesh,
     fit: FitAlongX,
     points: tuple[Array, Array],
     labels: tuple[str, str],
-    levels: Array,
     averaged: bool = False,
-) -> dict[str, Any]:
+) -> Summary:
     """If `averaged`, each cell has its mean density, so that no thin ridge slips between nodes."""
-    (x, y), outcome = points, fit.outcome
-    across, up = mesh.x.nodes if mesh.x.points > 1 else x[:1], mesh.y.nodes
-
-    def on_grid(function: Callable[[Array, Array], Array], values: Array) -> Array:
-        grid = np.meshgrid(across, values, indexing="ij")
-        return function(grid[0].ravel(), grid[1].ravel()).reshape(grid[0].shape)
-
-    discrete = outcome.repeats.whole and np.allclose(np.diff(up), 1, rtol=1e-9)
-    shares, rest = outcome.split(across)
-    masses = dict(zip(outcome.repeats.masses, shares.T, strict=True))
-    density = np.zeros((len(across), len(up)))
+    across = mesh.x.nodes if mesh.x.points > 1 else points[0][:1]
+    up = mesh.y.nodes
+    distribution = fit.outcome.at(across)
+    discrete = distribution.whole and np.allclose(np.diff(up), 1, rtol=1e-9)
+    masses = dict(zip(fit.outcome.repeats.masses, distribution.shares.T, strict=True))
     if discrete:
         up = np.rint(up)
-        density = np.exp(on_grid(fit.log_density, up))
+        density = distribution.pdf(up[None])
         # Ratings are all masses, and then none stands out.
-        exact = outcome.repeats.masses if outcome.density else ()
-        masses = {at: np.exp(fit.log_density(across, np.full(len(across), at))) for at in exact}
-    elif outcome.density and outcome.support == (-np.inf, np.inf) and not averaged:
-        density = rest[:, None] * np.exp(on_grid(outcome.density.log_density, up))
-    elif outcome.density:  # it may be steep at a bound, so each cell gets its average
-        cells = np.diff(on_grid(outcome.density.cumulative, mesh.y.cell_edges))
-        density = rest[:, None] * np.maximum(cells, 0) / mesh.y.widths
-    return {
-        "labels": labels, "points": (x, y), "x": across, "y": up, "axes": (mesh.x, mesh.y),
-        "density": density, "mean": fit.mean(across), "quantiles": on_grid(fit.quantile, levels),
-        "masses": masses, "discrete": discrete,
-    }  # fmt: skip
+        masses = {at: distribution.pdf(at) for at in masses if distribution.continuous}
+    elif fit.outcome.support == UNBOUNDED and not averaged:
+        density = _density_at_nodes(distribution, mesh.y)
+    else:  # it may be steep at a bound
+        density = cell_shares(distribution, mesh.y) / mesh.y.widths
+    return Summary.of_distribution(
+        distribution, labels, points, across, up, density, (mesh.x, mesh.y), masses, discrete
+    )
+
+
+def _density_at_nodes(distribution: Distribution, axis: Axis) -> Array:
+    """[row, node], without the point masses."""
+    assert distribution.continuous
+    x, y = np.meshgrid(distribution.x, axis.nodes, indexing="ij")
+    logs = distribution.continuous.log_density(x.ravel(), y.ravel()).reshape(x.shape)
+    return distribution.rest[:, None] * np.exp(logs)

@@ -37,6 +37,12 @@ class Calibration:
         shares = np.clip((level - low) / np.maximum(high - low, 1e-12), 0, 1)
         return float(np.average(shares, weights=self._weights))
 
+    @property
+    def chance(self) -> Array:
+        """How far `observed` may lie from each level by chance: two standard errors."""
+        effective = self._weights.sum() ** 2 / (self._weights @ self._weights)
+        return 2 * np.sqrt(self.levels * (1 - self.levels) / effective)
+
     def coverage(self, level: float = 0.9) -> float:
         """The share of the points that lie within their central interval of probability `level`."""
         if not 0 < level < 1:
@@ -50,8 +56,7 @@ class Calibration:
         from .figures import styled
 
         levels, names = self.levels, ("predicted level", "share of points below")
-        effective = self._weights.sum() ** 2 / (self._weights @ self._weights)
-        chance = 2 * np.sqrt(levels * (1 - levels) / effective)
+        chance = self.chance
         band = hv.Area(
             (levels, levels - chance, levels + chance), names[0], [names[1], "top"], label="chance"
         )

@@ -2,16 +2,17 @@
 
 import csv
 import io
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from ..arrays import Array
-from ..inference.decisions import quantiles_of
+from ..densities.distribution import Distribution
+from ..lattice.axis import Axis
 from ..lattice.choosing import in_words
 from ..solvers import Step
-from .exact_values import with_exact_values
+from .exact_values import ExactValues
 from .tabulation import Tabulation
 
 LEVELS = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
@@ -34,6 +35,7 @@ class Summary(Tabulation):
         masses: for each value that occurs exactly, its probability at each x.
         discrete: whether `y` holds counts, and `density` their probabilities.
         categories: if x is a category, the names that it numbers from 0.
+        statistics: further columns of the table, by name, with a value at each x.
 
     >>> from bftcore.reports.summary import Summary
     >>> axis = {"start": 0, "stop": 10, "points": 11}
@@ -44,27 +46,71 @@ class Summary(Tabulation):
     """
 
     @classmethod
+    def of_distribution(
+        cls,
+        distribution: Distribution,
+        labels: tuple[str, str],
+        points: tuple[Array, Array],
+        x: Array,
+        y: Array,
+        density: Array,
+        axes: tuple[Axis, Axis],
+        masses: dict[float, Array] | None = None,
+        discrete: bool = False,
+    ) -> Self:
+        """With the mean and the quantiles of a `distribution` that has a row for each `x`.
+
+        `labels`, `points`, `y`, `density`, `axes`, `masses` and `discrete` are as for the class.
+        """
+        statistics = distribution.statistics()
+        return cls(
+            labels=labels,
+            points=points,
+            x=x,
+            y=y,
+            density=density,
+            mean=statistics.pop("mean"),
+            quantiles=distribution.quantile(LEVELS[None]),
+            axes=axes,
+            masses=masses or {},
+            discrete=discrete,
+            statistics=statistics,
+        )
+
+    @classmethod
     def of_step(cls, step: Step, x: Array, y: Array) -> Self:
         """The summary of a solver's `step`, which was fitted to the points `x` and `y`."""
         mesh = step.mesh
-        on_mesh = cls(
-            (mesh.x.label or "x", mesh.y.label or "y"), (x, y), mesh.x.nodes, mesh.y.nodes,
-            step.density, step.regression[0], quantiles_of(mesh, step.density, LEVELS),
+        labels = mesh.x.label or "x", mesh.y.label or "y"
+        exact = ExactValues(mesh, step.density, x, y, labels[1])
+        summary = cls.of_distribution(
+            exact.distribution,
+            labels,
+            (x, y),
+            mesh.x.nodes,
+            exact.y,
+            exact.density,
             (mesh.x, mesh.y),
-        )  # fmt: skip
-        return with_exact_values(on_mesh, mesh, LEVELS)
+            exact.masses,
+            exact.discrete,
+        )
+        return replace(
+            summary,
+            mean=summary.mean if exact.masses or exact.discrete else step.regression[0],
+            quantiles=np.ceil(summary.quantiles - 0.5) + 0.0 if exact.whole else summary.quantiles,
+            notes=tuple(exact.notes),
+        )
 
     def to_csv(self) -> str:
         """CSV text with a row for each node, and the mean, quantiles and point masses at its x."""
         out = io.StringIO()
         names = [*map(as_cell_text, self.labels), "probability" if self.discrete else "density"]
-        names += ["mean", *(f"q{100 * p:02.0f}" for p in LEVELS)]
+        names += ["mean", *self.statistics, *(f"q{100 * p:02.0f}" for p in LEVELS)]
         names += [f"P(y={value:.12g})" for value in self.masses]
         csv.writer(out, lineterminator="\n").writerow(names)
         x, y = np.meshgrid(self.x, self.y, indexing="ij")
-        per_x = np.repeat(
-            np.column_stack([self.mean, self.quantiles, *self.masses.values()]), len(self.y), axis=0
-        )
+        columns = [self.mean, *self.statistics.values(), self.quantiles, *self.masses.values()]
+        per_x = np.repeat(np.column_stack(columns), len(self.y), axis=0)
         rows = np.column_stack([x.ravel(), y.ravel(), self.density.ravel(), per_x])
         if self.categories:
             levels = [as_cell_text(level) for level in self.categories]

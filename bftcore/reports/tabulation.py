@@ -15,6 +15,7 @@ class Tabulation:
     `masses` has, for each value that occurs exactly, its probability at each x.
     If `discrete`, `y` holds counts and `density` their probabilities. If there are
     `categories`, x numbers them from 0.
+    `statistics` are those of `Distribution.statistics` besides the mean.
     """
 
     labels: tuple[str, str]
@@ -29,6 +30,7 @@ class Tabulation:
     masses: dict[float, Array] = field(default_factory=dict)
     discrete: bool = False
     categories: tuple[str, ...] = ()
+    statistics: dict[str, Array] = field(default_factory=dict)
 
 
 def relative_to_peak(table: Tabulation) -> Array:

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, row_dot
-from ..lattice.mesh import Mesh
-from ..likelihoods import Likelihood
+from ..arrays import Array
+from ..densities.distribution import Distribution
+from ..lattice.mesh import Axis, Mesh
+from ..likelihoods import Fit, Likelihood
 from ..problem import Point, Start
 
 
@@ -33,6 +34,14 @@ def _frozen(values: Array) -> Array:
     view = values.view()
     view.flags.writeable = False
     return view
+
+
+def regression_of(fit: Fit, axis: Axis, density: Array) -> tuple[Array, Array]:
+    """The mean of y and its standard deviation: the model's own, or else sums over the nodes."""
+    if own := fit.regression:
+        return own
+    on_nodes = Distribution.of_values(axis.nodes, density * axis.widths)
+    return on_nodes.mean, on_nodes.deviation
 
 
 class Step:
@@ -98,6 +107,11 @@ class Step:
         return _frozen(np.exp(self.log_density))
 
     @property
+    def distribution(self) -> Distribution:
+        """p(y|x) with its quantiles, moments and draws. It has a row for each node of x."""
+        return self.problem.likelihood.distribution_of(self.density)
+
+    @property
     def curves(self) -> Array | None:
         """The fitted curves, [curve, node]: h, class probabilities or V. None for a density."""
         return self.problem.likelihood.curves_of(self.field)
@@ -140,8 +154,4 @@ class Step:
     @property
     def regression(self) -> tuple[Array, Array]:
         """The regression function ∫dy y p(y|x), and the standard deviation about it."""
-        if own := self.fit.regression:
-            return own
-        shares, y = self.density * self.mesh.y.widths, self.mesh.y.nodes
-        mean = shares @ y
-        return mean, np.sqrt(row_dot(shares, (y - mean[:, None]) ** 2))[:, 0]
+        return regression_of(self.fit, self.mesh.y, self.density)

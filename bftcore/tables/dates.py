@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 import numpy as np
 
 from ..errors import InputError
+from ..lattice.years import years_of
 from .cells import STORED, Column, Floats, quote
 from .clock import TIME_PATTERN, describe_zones, seconds_ahead_of_utc, seconds_on_clock
 
@@ -209,20 +210,6 @@ def _seconds(parts: Parts, order: str) -> float:
 
 
 def decimal_years(seconds: Floats) -> Floats:
-    whole_seconds = np.floor(np.nan_to_num(seconds)).astype(np.int64)
-    years = whole_seconds.astype("datetime64[s]").astype("datetime64[Y]")
-    start = years.astype("datetime64[s]").astype(np.int64)
-    end = (years + np.timedelta64(1, "Y")).astype("datetime64[s]").astype(np.int64)
-    return 1970 + years.astype(np.float64) + (seconds - start) / (end - start)
-
-
-def moments_of(years: Floats) -> np.ndarray:
-    """The inverse of `decimal_years`, to the millisecond, with NaT for NaN."""
-    known = np.isfinite(years)
-    whole, share = np.divmod(np.where(known, years, 1970), 1)
-    start, end = (
-        (whole - since).astype(np.int64).astype("datetime64[Y]").astype("datetime64[ms]")
-        for since in (1970, 1969)
-    )
-    elapsed = np.rint(share * (end - start).astype(np.int64)).astype("timedelta64[ms]")
-    return np.where(known, start + elapsed, np.datetime64("NaT", "ms"))
+    """From the seconds since 1970."""
+    microseconds = np.rint(np.nan_to_num(seconds) * 1e6).astype(np.int64)
+    return np.where(np.isnan(seconds), np.nan, years_of(microseconds.astype("datetime64[us]")))

@@ -7,10 +7,11 @@ from typing import Literal, cast, get_args
 import numpy as np
 
 from ..errors import InputError
+from ..lattice.years import dates_of
 from . import categories
 from .cells import Floats, Integers, count_of, quote, quote_all
 from .conversion import Converter, Precedent
-from .dates import describe_years, moments_of
+from .dates import describe_years
 from .kinds import Kind, sample_cells
 from .names import fold
 
@@ -195,7 +196,7 @@ class _Reader:
         if kind != "date":
             return values[rows]
         self.notes = [note for note in self.notes if note != describe_years(name)]
-        return moments_of(values[rows])
+        return dates_of(values[rows])
 
     def _values(self, key: str, name: str, kind: Kind) -> tuple[Floats, Converter]:
         precedent = self.first.precedents.get(key) if self.first else None

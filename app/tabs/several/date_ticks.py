@@ -4,14 +4,15 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from bftcore.tables.dates import decimal_years, moments_of
+from bftcore.lattice.years import dates_of
+from bftcore.tables.dates import decimal_years
 
 
 def date_ticks(first: float, last: float, most: int = 4) -> dict[float, str]:
     """Round dates between two decimal years. There are none where years themselves will do."""
     if last - first > most or not 2 <= first < last < 9998:
         return {}
-    start, stop = moments_of(np.array([first, last])).tolist()
+    start, stop = dates_of(np.array([first, last])).tolist()
     years = range(start.year, stop.year + 1)
     midnight = datetime.combine(start, datetime.min.time())
     offers = [

@@ -192,7 +192,7 @@ def _relevance_plot(relevance: dict[str, float], along: str) -> Figure:
 def _calibration_plot(calibration: Calibration) -> Figure:
     plot = new_figure("several-calibration", "Calibration", Range1d(), Range1d())
     levels = calibration.levels
-    chance = 2 * np.sqrt(levels * (1 - levels) / calibration.count)
+    chance = calibration.chance
     shares = source(name="several-shares")
     shares.data = {
         "level": levels,

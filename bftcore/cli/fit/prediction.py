@@ -9,14 +9,12 @@ import numpy as np
 
 from ...errors import InputError
 from ...files import read_file, write_file
-from ...prediction.one_x import Ensemble
 from ...reports.summary import LEVELS
-from ...tables import Pairs, Records
+from ...tables import Records
 from ...tables.cells import count_of, quote, quote_all
-from ...tables.dates import decimal_years
 from ...tables.new_rows import read_new_rows
 from ...tables.writing import free_names, with_columns
-from .results import INTERVALS, masses_of, predicted
+from .results import INTERVALS, columns_of
 from .training import Training
 
 if TYPE_CHECKING:
@@ -53,7 +51,6 @@ class Prediction:
                 self._blank_unseen(name, first.x[name])
             else:
                 self._notes += _describe_beyond(name, self._x[name], first.x[name])
-        self._is_plain = isinstance(training.rows, Pairs)
 
     def _blank_unseen(self, name: str, seen: np.ndarray) -> None:
         known = {None, *seen}
@@ -69,7 +66,7 @@ class Prediction:
     def _usable(self, model: "ConditionalDensity") -> np.ndarray:
         """The places of the records to predict. The fit with one plain x takes no missing x."""
         places = np.arange(len(self._new.records.rows))
-        if isinstance(model.ensemble_, Ensemble):
+        if not model.ensemble_.takes_missing:
             (x,) = self._x.values()
             if lacking := int(np.isnan(x).sum()):
                 self._notes.append(
@@ -79,28 +76,24 @@ class Prediction:
         return places
 
     def _rows(self, places: np.ndarray) -> Any:
-        rows = {name: column[places] for name, column in self._x.items()}
-        if not self._is_plain:
-            return rows
-        (x,) = rows.values()
-        if x.dtype.kind == "M":
-            x = decimal_years((x - np.datetime64(0, "s")) / np.timedelta64(1, "s"))
-        return x[:, None]
+        return {name: column[places] for name, column in self._x.items()}
 
     def write(
         self, model: "ConditionalDensity", progress: Callable[[float], None]
     ) -> dict[str, Any]:
         """Write the file, and return the `predictions` of the result."""
-        names = ["mean", *(f"q{100 * level:02.9g}" for level in self._levels)]
-        names = free_names(names + [f"P(y={mass:.12g})" for mass in masses_of(model)], self._new)
         usable = self._usable(model)
-        values = np.full((len(self._new.records.rows), len(names)), np.nan)
+        pieces = []
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UserWarning)
-            for start in range(0, len(usable), _ROWS_AT_ONCE):
-                progress(start / len(usable))
-                places = usable[start : start + _ROWS_AT_ONCE]
-                values[places] = predicted(model, self._rows(places), self._levels)
+            for start in range(0, max(len(usable), 1), _ROWS_AT_ONCE):
+                progress(start / max(len(usable), 1))
+                rows = self._rows(usable[start : start + _ROWS_AT_ONCE])
+                columns = columns_of(model.distribution(rows), self._levels)
+                pieces.append(np.column_stack(list(columns.values())))
+            names = free_names(list(columns), self._new)
+            values = np.full((len(self._new.records.rows), len(names)), np.nan)
+            values[usable] = np.vstack(pieces)
             write_file(self._file, with_columns(self._new, names, values))
             scores = self._scores(model, usable)
         return {

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...prediction.one_x import Ensemble
+from ...densities.distribution import Distribution
 from ...reports.summary import LEVELS
 from ...tables import Pairs
 from .section import SHARES, SectionChoice
@@ -25,10 +25,9 @@ def result_of_one_x(model: "ConditionalDensity", training: Training) -> dict[str
     return {
         "x": pairs.x_label,
         **_of_the_fit(model, training),
-        "train_error": -model.score(pairs.x[some], pairs.y[some]),
+        "train_error": -model.score(training.x[some], pairs.y[some]),
         "at": at.tolist(),
-        "levels": LEVELS.tolist(),
-        **_as_lists(model, predicted(model, at[:, None], LEVELS)),
+        **_as_lists(model.distribution(training.as_read(at))),
     }
 
 
@@ -45,24 +44,18 @@ def result_of_several_x(
         "coverage": {str(level): float(calibration.coverage(level)) for level in INTERVALS},
         "held": {name: _plain(value) for name, value in section.held.items()},
         "at": [_plain(value) for value in rows[section.along]],
-        "levels": LEVELS.tolist(),
-        **_as_lists(model, predicted(model, rows, LEVELS)),
+        **_as_lists(model.distribution(rows)),
     }
 
 
-def masses_of(model: "ConditionalDensity") -> list[float]:
-    return [float(mass) for mass in model.ensemble_.outcome.repeats.masses]
-
-
-def predicted(model: "ConditionalDensity", rows: Any, levels: np.ndarray) -> np.ndarray:
-    """For each row its mean, its quantiles, and the probability of each point mass."""
-    if isinstance(rows, dict) and isinstance(model.ensemble_, Ensemble):
-        # Equal weights leave one plain x, which gives [row, level] for a column.
-        rows = np.column_stack(list(rows.values()))
-    mean = model.predict(rows)
-    quantiles = model.quantile(rows, levels[None]).reshape(len(mean), len(levels))
-    masses = (model.pdf(rows, np.full(len(mean), mass)) for mass in masses_of(model))
-    return np.column_stack([mean, quantiles, *masses])
+def columns_of(distribution: Distribution, levels: np.ndarray) -> dict[str, np.ndarray]:
+    """For each row its statistics, its quantiles, and the probability of each point mass."""
+    quantiles = distribution.quantile(levels[None]).T
+    return (
+        distribution.statistics()
+        | {f"q{100 * level:02.9g}": each for level, each in zip(levels, quantiles, strict=True)}
+        | {f"P(y={mass:.12g})": distribution.pdf(mass) for mass in distribution.masses}
+    )
 
 
 def _of_the_fit(model: "ConditionalDensity", training: Training) -> dict[str, Any]:
@@ -79,14 +72,16 @@ def _of_the_fit(model: "ConditionalDensity", training: Training) -> dict[str, An
     }
 
 
-def _as_lists(model: "ConditionalDensity", values: np.ndarray) -> dict[str, Any]:
-    mean, quantiles, masses = np.split(values, [1, 1 + len(LEVELS)], axis=1)
+def _as_lists(distribution: Distribution) -> dict[str, Any]:
+    statistics = distribution.statistics()
     return {
-        "mean": mean[:, 0].tolist(),
-        "quantiles": quantiles.tolist(),
+        "levels": LEVELS.tolist(),
+        "statistics": list(statistics),
+        **{name: values.tolist() for name, values in statistics.items()},
+        "quantiles": distribution.quantile(LEVELS[None]).tolist(),
         "masses": [
-            {"value": mass, "probability": column.tolist()}
-            for mass, column in zip(masses_of(model), masses.T, strict=True)
+            {"value": mass, "probability": distribution.pdf(mass).tolist()}
+            for mass in distribution.masses.tolist()
         ],
     }
 

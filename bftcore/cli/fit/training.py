@@ -10,6 +10,7 @@ import numpy as np
 from ...arrays import Array
 from ...errors import InputError
 from ...files import read_file
+from ...lattice.years import dates_of
 from ...tables import Pairs, Records, Table, read_table
 from ...tables.cells import count_of, quote, quote_all
 
@@ -27,6 +28,16 @@ class Training:
     rows: Pairs | Records
     weights: Array | None = None
     weight_name: str | None = None
+
+    @property
+    def x(self) -> Any:
+        """The covariates as the estimator takes them."""
+        return self.as_read(self.rows.x) if isinstance(self.rows, Pairs) else self.rows.x
+
+    def as_read(self, x: Array) -> np.ndarray:
+        """`Pairs` hold dates as decimal years. This makes dates of them again."""
+        kinds = self.table.covariate_kinds()
+        return dates_of(x) if [kinds.get(name) for name in self.x_names] == ["date"] else x
 
     def covariate(self, wanted: str, flag: str) -> str:
         name = self.table.find(wanted)
@@ -51,7 +62,7 @@ class Training:
             x_scale=scale or "auto",
             y_scale=options.y_scale,
             y_bounds=(options.y_min, options.y_max),
-        ).fit(self.rows.x, self.rows.y, self.weights, progress=progress)
+        ).fit(self.x, self.rows.y, self.weights, progress=progress)
         x_label = (self.rows.x_label or "x") if isinstance(self.rows, Pairs) else model.labels_[0]
         model.labels_ = x_label, self.rows.y_label or self.y_name
         return model
@@ -83,7 +94,7 @@ def read_training(options: Namespace) -> Training:
     if len(names) < 2 and not codes and all(name in table.usable for name in names):
         given = next(iter(names), None)
         x, y = table.default_columns(given, y)
-        if options.weight is None and not _wants_calendar(options, table, x):
+        if options.weight is None and not _shows_dates(options, table, x):
             pairs = table.pairs(given, options.y)
             if options.y and not given and x:
                 pairs = replace(pairs, notes=(*pairs.notes, *_describe_unused(table, x, y)))
@@ -104,8 +115,8 @@ def read_training(options: Namespace) -> Training:
     return Training(table, tuple(names), y, records, _read_weights(table, weight, y), weight)
 
 
-def _wants_calendar(options: Namespace, table: Table, x: str | None) -> bool:
-    """Whether one column of dates gets the table fit, which knows weekdays and forecasts better."""
+def _shows_dates(options: Namespace, table: Table, x: str | None) -> bool:
+    """Whether one column of dates is reported as dates, in the form for several x."""
     as_years = options.x_period or options.x_scale or options.y_period
     if as_years or not (x and (options.predict or options.along)):
         return False

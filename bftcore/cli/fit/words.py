@@ -78,11 +78,12 @@ def _coverage(shares: dict[str, float], joint: str = " and ") -> str:
 
 
 def _quantile_rows(result: Result, heading: str, in_full: bool = True) -> list[list[str]]:
-    rows = [[heading, "mean", *(f"{level:.0%}" for level in result["levels"])]]
+    rows = [[heading, *result["statistics"], *(f"{level:.0%}" for level in result["levels"])]]
     x_digits = _digits([x for x in result["at"] if isinstance(x, float)])
     y_digits = _digits(result["quantiles"])
-    for x, mean, quantiles in zip(result["at"], result["mean"], result["quantiles"], strict=True):
-        ys = (_written(y, y_digits, in_full) for y in (mean, *quantiles))
+    for row, (x, quantiles) in enumerate(zip(result["at"], result["quantiles"], strict=True)):
+        statistics = [result[name][row] for name in result["statistics"]]
+        ys = (_written(y, y_digits, in_full) for y in (*statistics, *quantiles))
         rows.append([_written(x, x_digits, in_full), *ys])
     for mass in result["masses"]:
         cells = [f"P({mass['value']:g})", *(f"{p:.3f}" for p in mass["probability"])]

@@ -11,6 +11,7 @@ from ...errors import InputError
 from ...lattice.mesh import Mesh
 from ...lattice.transforms import Transform
 from ...spec import Grid, Spec, Vector
+from ..cells import probability_below
 from .base import (
     MARKS,
     along_x,
@@ -144,14 +145,6 @@ class Quantiles(Spec):
                 break
             aim = np.maximum.accumulate(aim + np.clip(wanted - ndtri(reached), -0.5, 0.5), axis=1)
         return best
-
-
-def probability_below(shares: Array, fractions: Array) -> Array:
-    """[x, k]: the distribution function at fractions [x, k] of the range, linear in each cell."""
-    position = np.clip(fractions, 0, 1) * shares.shape[1]
-    cell = np.minimum(position.astype(int), shares.shape[1] - 1)
-    total, own = (np.take_along_axis(v, cell, axis=1) for v in (np.cumsum(shares, axis=1), shares))
-    return total - (cell + 1 - position) * own
 
 
 def _monotone(knots: Array, values: Array, at: Array, cubic: bool = True) -> Array:

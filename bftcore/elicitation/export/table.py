@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from ...arrays import Array
-from ...densities.judgements.quantiles import probability_below
+from ...densities.cells import probability_below
 from ...lattice.axis import Axis
 from ...scenario import Scenario
 from ..feedback import asked_at

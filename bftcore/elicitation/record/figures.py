@@ -7,11 +7,11 @@ import holoviews as hv
 import numpy as np
 
 from ...arrays import Array
-from ...inference.decisions import quantiles_of
+from ...densities.distribution import Distribution
 from ...reports.figures import own_units, plain_labels, styled, summary_figure
 from ...reports.heights import shown_density
 from ...reports.page import embedded
-from ...reports.summary import LEVELS, Summary
+from ...reports.summary import Summary
 from ...scenario import Scenario
 from .. import words
 
@@ -25,11 +25,15 @@ def picture(
 ) -> str:
     mesh, none = scenario.mesh, density[0, :0]
     titles = words.axis_title(scenario, "x"), words.axis_title(scenario, "y")
-    summary = Summary(
-        titles, points or (none, none), mesh.x.nodes, mesh.y.nodes,
-        density, density @ (mesh.y.nodes * mesh.y.widths), quantiles_of(mesh, density, LEVELS),
+    summary = Summary.of_distribution(
+        Distribution.on_axis(mesh.y, density),
+        titles,
+        points or (none, none),
+        mesh.x.nodes,
+        mesh.y.nodes,
+        density,
         (mesh.x, mesh.y),
-    )  # fmt: skip
+    )
     return embedded(styled(summary_figure(summary, height=300), toolbar=None), name)
 
 

@@ -13,6 +13,7 @@ from ..checks import points_on_bounds
 from ..feedback import check_of
 from ..frozen import distribution
 from ..named import families, stated_quantiles
+from ..shares import weight_shares
 from ..sources import density_at, density_of, feedback_of, prior_source
 from ..verdict import CONTRADICTED, WHY_THEY_DIFFER, Verdict
 from ..words import Source
@@ -133,8 +134,7 @@ def posterior(scenario: Scenario, x: float) -> list[str]:
 
 def _verdict(scenario: Scenario) -> list[str]:
     verdict, count = Verdict.of(scenario), len(scenario.prior.templates)
-    given = scenario.weights.mean(axis=1)
-    before = given / given.sum()
+    before = weight_shares(scenario)
     figures = before, verdict.probabilities, verdict.coefficients, verdict.plausibilities
     head = ["Weight before the points", "Probability after them", "aⱼ", "p-value of the points"]
     rows: list[Row] = [

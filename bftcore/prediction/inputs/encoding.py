@@ -10,9 +10,10 @@ import numpy as np
 from ...arrays import Array
 from ...errors import InputError
 from ...lattice.axis import Scale
+from ...lattice.years import years_of
 from ..values.coordinates import Period
-from ..values.scales import Coordinate, declared_support, knee_of, within
-from .columns import DATES, Column, Columns, kind_of, missing, row_count
+from ..values.scales import Bounds, Coordinate, declared_support, knee_of, within
+from .columns import Column, Columns, kind_of, missing, row_count
 from .samples import period_of
 
 _MOST_LEVELS = 200
@@ -51,6 +52,20 @@ class Covariate:
     period: Period | None = None
 
 
+def as_numbers(column: Column) -> Array:
+    """Dates become decimal years."""
+    return years_of(column) if kind_of(column) == "date" else column
+
+
+def reached_support(scale: Any, values: Array, name: str, periodic: bool) -> Bounds:
+    """The bounds that a covariate's declared scale implies. No value may lie on them."""
+    support = declared_support(scale, None, values, name, periodic)
+    on_bound = values[np.isin(values, support)]
+    if len(on_bound):
+        raise InputError(f"a {scale} scale never reaches {name} = {on_bound[0]:g}")
+    return support
+
+
 def covariate_of(name: str, column: Column, scale: Any, period: Any) -> Covariate:
     kind, gaps = kind_of(column), missing(column)
     known, has_missing = column[~gaps], bool(gaps.any())
@@ -65,11 +80,7 @@ def covariate_of(name: str, column: Column, scale: Any, period: Any) -> Covariat
     low, typical, high = np.sort(known)[[0, len(known) // 2, -1]]
     if kind == "date":
         return Covariate(name, kind, typical, low, high, has_missing=has_missing)
-    support = declared_support(scale, None, known, name, period is not None)
-    if np.isin(known, support).any():
-        raise InputError(
-            f"a {scale} scale never reaches {name} = {known[np.isin(known, support)][0]:g}"
-        )
+    support = reached_support(scale, known, name, period is not None)
     if scale != "auto":
         chosen = within(scale, support, knee_of(known) if scale == "asinh" else None)
     else:
@@ -89,21 +100,6 @@ def _scale_for(values: Array) -> Scale:
     # Unlike a logarithm, this takes a 0 in a new row too.
     usual = float(np.median(values[values > 0]))
     return Scale(transform="asinh", knee=max(low / 3, usual / (20 if low else 5), 1e-99))
-
-
-def years(dates: Column) -> Array:
-    """Dates as decimal years."""
-    start = dates.astype("datetime64[Y]")
-    length = (start + 1).astype(DATES) - start.astype(DATES)
-    return np.where(np.isnat(dates), np.nan, start.astype(float) + 1970 + (dates - start) / length)
-
-
-def dates_of(decimal_years: Array) -> Column:
-    whole = np.floor(decimal_years)
-    start, stop = (
-        (whole - 1970 + k).astype(int).astype("datetime64[Y]").astype(DATES) for k in (0, 1)
-    )
-    return start + (stop - start) * (decimal_years - whole)
 
 
 def _circle(turns: Array) -> Array:
@@ -128,7 +124,7 @@ class _Encoder:
             common = [level for level in covariate.levels[:_MOST_LEVELS] if counts[level] > 1]
             self.levels = {level: number for number, level in enumerate(common)}
         elif covariate.kind == "date":
-            self._coordinates = [Coordinate.of(years(known), Scale())]
+            self._coordinates = [Coordinate.of(years_of(known), Scale())]
             self._days = float((covariate.high - covariate.low) / _DAY)
             self._has_clock = len(np.unique(known - known.astype("datetime64[D]"))) > 1
         elif len(known):
@@ -159,9 +155,9 @@ class _Encoder:
     def _date_blocks(self, dates: Column) -> Iterator[Array]:
         """The time itself, and each cycle of the calendar that the data go through again."""
         days = (dates - np.datetime64(0, "D")) / _DAY
-        yield np.clip(self._coordinates[0](years(dates)), -_FARTHEST, _FARTHEST)[:, None]
+        yield np.clip(self._coordinates[0](years_of(dates)), -_FARTHEST, _FARTHEST)[:, None]
         if self._days > 400:
-            yield _circle(years(dates))
+            yield _circle(years_of(dates))
         if self._days > 13:
             yield _indicators(np.floor(days) % 7, 7)
         if self._days > 2 and self._has_clock:

@@ -22,13 +22,40 @@ _HANKEL = np.add.outer(range(3), range(3))
 _KNEE, _NODES = 8.0, 12
 # At this many σ, a Gaussian has fallen to 1e-297.
 _FARTHEST = 37.0
+_ROWS_AT_ONCE = 500
+# This many numbers stay in the processor's cache.
+_CACHED_NUMBERS = 100_000
+_LARGEST_SINGLE = 1e20
+# 2Φ(z) − 1 = tanh(z P(z²)) to within 4e-6. These are P's coefficients, the highest first.
+_ERROR_FUNCTION = 1.4484949e-06, -3.7075987e-05, -8.5998184e-05, 0.036389496, 0.79787067
+_SATURATED = 5.5
+
+
+def _error_function(z: np.ndarray) -> np.ndarray:
+    """2Φ(z) − 1 in single precision. It overwrites z."""
+    squares = np.square(np.clip(z, -_SATURATED, _SATURATED, out=z))
+    found = _ERROR_FUNCTION[0] * squares
+    for coefficient in _ERROR_FUNCTION[1:-1]:
+        found += coefficient
+        found *= squares
+    found += _ERROR_FUNCTION[-1]
+    found *= z
+    return np.tanh(found, out=found)
 
 
 class Arcs(Member):
-    def __init__(self, span: Span, x: Array, y: Array, checkpoint: Callable[[], None]) -> None:
+    def __init__(
+        self,
+        span: Span,
+        x: Array,
+        y: Array,
+        checkpoint: Callable[[], None],
+        counted: Array | float = 1.0,
+    ) -> None:
+        """`counted` has the points' own weights."""
         self._span = span
         # An outlier beyond this only needs a wide arc; its square would swamp the sums.
-        sampler, kept = _Sampler(soften(x, _KNEE), np.clip(y, -1e4, 1e4)), []
+        sampler, kept = _Sampler(soften(x, _KNEE), np.clip(y, -1e4, 1e4), counted), []
         for sweep in range(_SWEEPS):
             checkpoint()
             sampler.sweep()
@@ -38,7 +65,8 @@ class Arcs(Member):
         shares, z, deviation = self._arcs_at(x, y)
         each = np.sum(shares * np.exp(-np.minimum(z**2, 1000) / 2) / deviation, axis=1) + 1e-250
         # Importance weights 1/p undo a point's own influence; capping them tames their variance.
-        weights = np.minimum(1 / each, np.sum(1 / each, axis=0) / np.sqrt(len(each)))
+        weights = (each.min(axis=0) / each) ** counted
+        weights = np.minimum(weights, weights.sum(axis=0) / np.sqrt(len(each)))
         self.left_out = np.log(
             np.vecdot(weights.T, each.T) / weights.sum(axis=0) / np.sqrt(2 * np.pi)
         )
@@ -64,7 +92,30 @@ class Arcs(Member):
         with np.errstate(divide="ignore"):
             return np.log(density / np.sqrt(2 * np.pi))
 
+    def _cumulative_of_rows(self, x: Array, y: Array) -> Array:
+        """For y as [row, value]. Single precision makes it several times faster."""
+        found = np.empty(y.shape)
+        step = max(_CACHED_NUMBERS // (y.shape[1] * self._parameters[0].size), 1)
+        for block in range(0, len(x), _ROWS_AT_ONCE):
+            rows = slice(block, block + _ROWS_AT_ONCE)
+            middle = np.median(y[rows], axis=1)
+            shares, z, deviation = self._arcs_at(x[rows], middle)
+            shares = np.broadcast_to(shares, z.shape).reshape(-1, len(middle)).T / len(z)
+            # z is a straight line in y, for each row and arc.
+            offsets = np.clip(y[rows] - middle[:, None], -_LARGEST_SINGLE, _LARGEST_SINGLE)
+            z = np.clip(z, -_LARGEST_SINGLE, _LARGEST_SINGLE).reshape(-1, len(middle)).T
+            slopes = np.broadcast_to(1 / deviation.ravel(), z.shape)
+            lines = np.stack([z, slopes], axis=1).astype(np.float32)
+            powers = np.stack([np.ones_like(offsets), offsets], axis=2).astype(np.float32)
+            single = shares[..., None].astype(np.float32)
+            for start in range(0, len(middle), step):
+                few = slice(start, start + step)
+                found[rows][few] = (_error_function(powers[few] @ lines[few]) @ single[few])[..., 0]
+        return (1 + found) / 2
+
     def cumulative(self, x: Array, y: Array) -> Array:
+        if y.ndim == 2:
+            return self._cumulative_of_rows(x[:, 0], y)
         shares, z, _ = self._arcs_at(x, y)
         return np.sum(shares * special.ndtr(z), axis=1).mean(axis=0)
 
@@ -82,9 +133,10 @@ class Arcs(Member):
 
 
 class _Sampler:
-    def __init__(self, x: Array, y: Array) -> None:
+    def __init__(self, x: Array, y: Array, counted: Array | float) -> None:
         self._rng = own_generator()
         self._moments = np.column_stack([x**0, x, x**2, x**3, x**4, y, x * y, x**2 * y, y**2])
+        self._moments *= np.reshape(counted, (-1, 1))
         # Single precision halves the cost of the one step that visits every point for every arc.
         self._single = np.array([x**0, x, x**2, y], dtype=np.float32)
         points = np.column_stack([x, np.clip(y, -3, 3)])

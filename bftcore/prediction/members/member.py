@@ -14,7 +14,10 @@ CentreAndScale = Callable[[Array, Array], tuple[Array, Array]]
 
 
 class Member(ABC):
-    """A conditional density in standard coordinates. Arguments are flat and equally long."""
+    """A conditional density in standard coordinates. Arguments are flat and equally long.
+
+    `cumulative` also takes a column of x beside a row of y for each, and may then be off by 2e-6.
+    """
 
     @abstractmethod
     def log_density(self, x: Array, y: Array) -> Array: ...
@@ -92,11 +95,12 @@ class Tails(Member):
 class Bell(Member):
     """Gaussian noise about a trend. It needs fewer points than a shape that is learnt."""
 
-    def __init__(self, span: Span, trend: Trend) -> None:
+    def __init__(self, span: Span, trend: Trend, counted: Array) -> None:
         self._span, self._trend = span, trend
         residuals, scale = trend.left_out
         # The trend's scale may be that of Student's t, which is less than a standard deviation.
-        self._factor = float(np.sqrt(np.mean(np.minimum((residuals / scale) ** 2, 12)))) or 1.0
+        squares = np.minimum((residuals / scale) ** 2, 12)
+        self._factor = float(np.sqrt(np.average(squares, weights=counted))) or 1.0
         deviation = self._factor * scale
         self.left_out = -((residuals / deviation) ** 2 + np.log(2 * np.pi * deviation**2)) / 2
 

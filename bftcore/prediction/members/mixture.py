@@ -1,6 +1,6 @@
 """The continuous part of a fit: a weighted sum of members, cut to the bounds of y."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -9,12 +9,25 @@ from scipy import special
 
 from ...arrays import Array
 from ..values.scales import UNBOUNDED, Bounds, Coordinate
+from .inversion import places_at
 from .member import Member
 
 # Points evaluated at once, which bounds the arcs' memory.
 _BATCH = 1000
 # A member that is this far behind in left-out log-likelihood gets 1/e of a made-up point.
 _PATIENCE = 8.0
+_PERIODIC_CELLS = 256
+# The search for one quantile: its range of places and of levels, and where it ends.
+_FARTHEST_PLACE = 60.0
+_EXTREME_LEVELS = 1e-30, 1 - 1e-14
+_TOLERANCES = {"xatol": 1e-12, "fatol": 1e-9}
+# Quantiles are searched together if there are this many in all, and this many at some x.
+_FEWEST_TOGETHER = 2000
+_FEWEST_LEVELS_TOGETHER = 40
+# Rows are padded to equal length, which may multiply the work by at most this.
+_MOST_PADDING = 4
+# That search works partly in single precision, which does not reach into the far tails.
+_FARTHEST_ODDS_TOGETHER = 7.0
 
 
 @dataclass
@@ -58,9 +71,14 @@ class Group:
         return self.cut(x)[1] @ self.weights
 
     def uncut_cumulative(self, x: Array, y: Array) -> Array:
+        """x may also be a column, beside a row of y for each."""
         if self.y.periodic:
             y = np.clip((y - self.y.standard.centre) / self.y.standard.unit, 0, 1)
-        return self._below(self.x(x), y if self.y.periodic else self.y(y)) @ self.weights
+        y = y if self.y.periodic else self.y(y)
+        if y.ndim == 1:
+            return self._below(self.x(x), y) @ self.weights
+        parts = [member.cumulative(self.x(x), y) for member in self.members]
+        return np.tensordot(self.weights, parts, axes=1)
 
     def log_density(self, x: Array, y: Array) -> Array:
         x, y = self.x(x), self.y(y)
@@ -80,17 +98,28 @@ class Group:
             return self.y.back(means) @ self.weights
 
         def mean(member: Member, x: Array) -> Array:
-            places, shares = member.nodes(x)
-            low, high = self._window(x)
-            low = np.full(len(x), -1e100) if low is None else low
-            high = np.full(len(x), 1e100) if high is None else high
-            inside = (places >= low[:, None]) & (places <= high[:, None])
-            shares = shares * np.where(inside, 1, 1e-30)
-            values = self.y.back(np.clip(places, low[:, None], high[:, None]))
-            return np.vecdot(shares, np.rint(values) if whole else values) / shares.sum(axis=1)
+            values, shares = self._nodes_of(member, x)
+            return np.vecdot(shares, np.rint(values) if whole else values)
 
         means = _columns([partial(mean, member) for member in self.members], standard)
         return (means * self.cut(x)[1]) @ self.weights
+
+    def _nodes_of(self, member: Member, x: Array) -> tuple[Array, Array]:
+        """Values of y within the window, and probabilities that sum to 1. x is the member's."""
+        places, shares = member.nodes(x)
+        low, high = self._window(x)
+        low = np.full(len(x), -1e100) if low is None else low
+        high = np.full(len(x), 1e100) if high is None else high
+        inside = (places >= low[:, None]) & (places <= high[:, None])
+        shares = shares * np.where(inside, 1, 1e-30)
+        values = self.y.back(np.clip(places, low[:, None], high[:, None]))
+        return values, shares / shares.sum(axis=1, keepdims=True)
+
+    def nodes(self, x: Array) -> Iterator[tuple[Array, Array]]:
+        """For each member, values of y and their parts of the group's `total`."""
+        for member, part in zip(self.members, (self.cut(x)[1] * self.weights).T, strict=True):
+            values, shares = self._nodes_of(member, self.x(x))
+            yield values, part[:, None] * shares
 
 
 class Reach:
@@ -158,28 +187,69 @@ class Blend:
         moment = np.sum([group.moment(x, whole) for group in self._groups], axis=0)
         return np.clip(moment / self._total(x), *self.bounds)[which]
 
+    def nodes(self, x: Array) -> tuple[Array, Array]:
+        if self._y.periodic:
+            edges = self._y.back(np.linspace(0, 1, _PERIODIC_CELLS + 1))
+            below = self.cumulative(np.repeat(x, len(edges)), np.tile(edges, len(x)))
+            shares = np.diff(below.reshape(len(x), -1))
+            return np.broadcast_to((edges[1:] + edges[:-1]) / 2, shares.shape), shares
+        parts = [part for group in self._groups for part in group.nodes(x)]
+        values, shares = map(np.hstack, zip(*parts, strict=True))
+        return values, shares / shares.sum(axis=1, keepdims=True)
+
+    def _value(self, place: Array) -> Array:
+        """y at a place. Places are what the search for a quantile moves along."""
+        return np.clip(self._y.back(place if self._y.periodic else np.sinh(place)), *self.bounds)
+
+    def _ends(self, ends: Bounds) -> Bounds:
+        """These places, or those of the bounds if they are nearer."""
+        if self._y.periodic:
+            return ends
+        low, high = np.clip(np.arcsinh(self._y(np.array(self.bounds))), *ends).tolist()
+        return low, high
+
     def quantile(self, x: Array, levels: Array) -> Array:
         from scipy.optimize.elementwise import find_root
 
-        periodic, cumulative = self._y.periodic, self._cumulative_at(x)
+        distinct, rows = np.unique(x, return_inverse=True)
+        cumulative = self._cumulative_at(distinct)
 
-        def odds(probability: Array) -> Array:
-            """Far into the tails this is linear in the place, so the root is found in few steps."""
-            return special.logit(np.clip(probability, 1e-40, 1 - 1e-15))
+        def odds_at(rows: np.ndarray, places: Array) -> Array:
+            y = self._value(places)
+            found = cumulative(rows if y.ndim == 1 else rows[:, None], y)
+            return _odds(np.select([y <= self.bounds[0], y >= self.bounds[1]], [0.0, 1.0], found))
 
-        def value(place: Array) -> Array:
-            return np.clip(self._y.back(place if periodic else np.sinh(place)), *self.bounds)
+        def excess(place: Array, rows: Array, wanted: Array) -> Array:
+            return odds_at(rows.astype(np.intp), place) - wanted
 
-        def excess(place: Array, at: Array, wanted: Array) -> Array:
-            y = value(place)
-            found = cumulative(at.astype(np.intp), y)
-            ends = [y <= self.bounds[0], y >= self.bounds[1]]
-            return odds(np.select(ends, [0.0, 1.0], found)) - wanted
+        ends = (0.0, 1.0) if self._y.periodic else (-_FARTHEST_PLACE, _FARTHEST_PLACE)
+        wanted = _odds(np.clip(levels, *_EXTREME_LEVELS))
+        places = np.full(len(x), np.nan)
+        many = np.flatnonzero(np.abs(wanted) < _FARTHEST_ODDS_TOGETHER)
+        counts = np.bincount(rows[many], minlength=len(distinct))
+        if counts.max(initial=0) >= _FEWEST_LEVELS_TOGETHER and len(many) >= max(
+            _FEWEST_TOGETHER, counts.max() * np.count_nonzero(counts) / _MOST_PADDING
+        ):
+            many = many[np.lexsort((wanted[many], rows[many]))]
+            used = np.flatnonzero(counts)
+            counts = counts[used, None]
+            # A row with fewer levels than the others repeats its last.
+            grid = many[counts.cumsum(axis=0) - np.maximum(counts - np.arange(counts.max()), 1)]
+            places[grid] = places_at(
+                lambda some, at: odds_at(used[some], at),
+                distinct[used],
+                wanted[grid],
+                self._ends(ends),
+            )
+        if (left := np.isnan(places)).any():
+            found = find_root(excess, ends, args=(rows[left], wanted[left]), tolerances=_TOLERANCES)
+            places[left] = found.x
+        return self._value(places)
 
-        ends = (0.0, 1.0) if periodic else (-60.0, 60.0)
-        wanted = odds(np.clip(levels, 1e-30, 1 - 1e-14))
-        close = {"xatol": 1e-12, "fatol": 1e-9}
-        return value(find_root(excess, ends, args=(np.arange(len(x)), wanted), tolerances=close).x)
+
+def _odds(probability: Array) -> Array:
+    """Far into the tails this is linear in the place, so a root is found in few steps."""
+    return special.logit(np.clip(probability, 1e-40, 1 - 1e-15))
 
 
 def _columns(functions: list[Callable[..., Array]], *arguments: Array) -> Array:

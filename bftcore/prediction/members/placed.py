@@ -89,7 +89,7 @@ class Bells(Member):
 
     def cumulative(self, x: Array, y: Array) -> Array:
         shares, centres, deviations = self._bells[:, x.astype(np.intp)]
-        return np.vecdot(shares, special.ndtr((y[:, None] - centres) / deviations))
+        return np.vecdot(shares, special.ndtr((y[..., None] - centres) / deviations))
 
     def mean(self, x: Array) -> Array:
         return np.vecdot(*self._bells[:2, x.astype(np.intp)])

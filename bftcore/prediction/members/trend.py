@@ -29,20 +29,29 @@ class Trend:
     resolution, _turns, _turn_doubts, _swing = COARSE, (0.0, 0.0), (0.0, 0.0), 0.0
 
     def __init__(
-        self, span: Span, x: Array, y: Array, resolution: Resolution = COARSE, plain: bool = False
+        self,
+        span: Span,
+        x: Array,
+        y: Array,
+        resolution: Resolution = COARSE,
+        plain: bool = False,
+        counted: Array | None = None,
     ) -> None:
+        """`counted` has the points' own weights."""
+        counted = np.ones(len(x)) if counted is None else counted
         self._span, self.resolution = span, resolution
         splines = Splines(_SCALE_SPLINES, span.periodic)
         centre = Smoother(span, x, self._line(x), resolution, (1e-3, 1e-6))
-        scale = _LogScale(splines.at(span(x)), splines)
+        scale = _LogScale(splines.at(span(x)), splines, counted)
         residuals = y
         for turn in range(_ROUNDS):
             precision = np.exp(-2 * scale.values)
             if plain:
-                residuals, variance = centre.refit(y, weights := precision)
+                weights = counted * precision
+                residuals, variance = centre.refit(y, weights)
                 scale.flatten(residuals**2 + variance)
                 continue
-            weights = precision * (_FREEDOM + 1) / (_FREEDOM + residuals**2 * precision)
+            weights = counted * precision * (_FREEDOM + 1) / (_FREEDOM + residuals**2 * precision)
             residuals, variance = centre.refit(y, weights)
             scale.refit((residuals**2 + variance) * precision, sharpen=turn > 3)
         kept = 1 - np.minimum(variance * weights, 0.9)
@@ -50,7 +59,7 @@ class Trend:
 
         z = self.left_out[0] / self.left_out[1]
         logs = np.log(3 / 8 / self.left_out[1]) - (_FREEDOM + 1) / 2 * np.log1p(z**2 / _FREEDOM)
-        self.score, self.misfit = float(logs.sum()), np.clip(z, -3, 3)
+        self.score, self.misfit = float(counted @ logs), counted * np.clip(z, -3, 3)
 
         places, end = np.linspace(0, 1, max(513, 8 * resolution.splines)), 1 + resolution.splines
         curved, covariance = centre.splines.at(places) @ centre.modes, centre.covariance[:end, :end]
@@ -91,7 +100,7 @@ class Trend:
         centre = self._slope * line + lookup(self._centre, places)
         centre += np.where(line < 0, *self._turns) * past
         if self.resolution.cycles:
-            centre += self.resolution.waves(self._span, x) @ self._season
+            centre += (self.resolution.waves(self._span, x) @ self._season).reshape(x.shape)
         return centre, scale * (1 + self.widening * beyond)
 
 
@@ -103,16 +112,17 @@ def _outer_slope(line: Array, values: Array) -> float:
 
 
 class _LogScale:
-    def __init__(self, basis: Array, splines: Splines) -> None:
+    def __init__(self, basis: Array, splines: Splines, counted: Array) -> None:
+        self._counted = counted
         self._basis, self._slopes = basis, splines.difference(1)
         self._bends = splines.difference(2).T @ splines.difference(2)
-        self._information = 2 * _FREEDOM / (_FREEDOM + 3) * basis.T @ basis
+        self._information = 2 * _FREEDOM / (_FREEDOM + 3) * (basis.T * counted) @ basis
         self._weights, self._local = np.array([20.0, 50.0]), np.ones(len(self._slopes))
         self.coefficients, self.values = np.zeros(splines.count), np.zeros(len(basis))
 
     def refit(self, squares: Array, sharpen: bool) -> None:
         """One step of Fisher scoring, from the squared residuals in units of the present scale."""
-        self._scores = (_FREEDOM + 1) * squares / (_FREEDOM + squares) - 1
+        self._scores = self._counted * ((_FREEDOM + 1) * squares / (_FREEDOM + squares) - 1)
         penalties = np.array([self._slopes.T * self._local @ self._slopes, self._bends])
         prior, b = np.tensordot(self._weights, penalties, axes=1), self.coefficients
         self._covariance = np.linalg.inv(self._information + prior)
@@ -132,10 +142,13 @@ class _LogScale:
 
     def flatten(self, squares: Array) -> None:
         """One scale for all x, from the squared residuals."""
-        level = max(np.log(squares.mean() + 1e-300) / 2, _LEAST_LOG_SCALE)
+        level = max(
+            np.log(np.average(squares, weights=self._counted) + 1e-300) / 2, _LEAST_LOG_SCALE
+        )
         self.coefficients[:], self.values[:] = level, level
         self._scores, self._covariance = np.zeros_like(squares), np.zeros_like(self._bends)
 
     def left_out(self) -> Array:
         leverage = np.vecdot(self._basis @ self._covariance, self._basis)
-        return self.values - leverage * self._scores / (1 - np.minimum(1.25 * leverage, 0.7))
+        kept = 1 - np.minimum(1.25 * leverage * self._counted, 0.7)
+        return self.values - leverage * self._scores / kept

@@ -22,17 +22,19 @@ _CLOSE_IF_LINEAR = 0.08
 
 
 class Pair:
-    """A scale for x and one for y, with the trend of a sample on them."""
+    """A scale for x and one for y, with the trend of a sample, which is `counted` so much."""
 
     def __init__(
         self,
         scales: tuple[Scale, Scale],
         sample: tuple[Array, Array],
+        counted: Array,
         x_extremes: Array,
         periods: tuple[Period | None, Period | None],
         resolution: Resolution = COARSE,
     ) -> None:
         self.scales, self.resolution = scales, resolution
+        self.counted = counted
         self.x, self.y = map(Coordinate.of, sample, scales, periods)
         self.sample = x, y = self.x(sample[0]), self.y(sample[1])
         self.span = Span(self.x(x_extremes), x, self.x.periodic)
@@ -41,10 +43,10 @@ class Pair:
         price = sum(PRICES[scale.transform] for scale in scales)
         if self.y.is_linear and not self.x.is_linear:
             price += 2  # the splines can bend x by themselves
-        self.score = self.trend.score - float(self.y.log_stretch(y).sum()) - price
+        self.score = self.trend.score - float(counted @ self.y.log_stretch(y)) - price
 
     def fit_trend(self, plain: bool = False) -> Trend:
-        trend = Trend(self.span, *self.sample, self.resolution, plain)
+        trend = Trend(self.span, *self.sample, self.resolution, plain, self.counted)
         if not self.y.is_linear:  # exp would turn three times the scale into powers of ten
             trend.widening = 0.3
         return trend
@@ -64,6 +66,7 @@ def screen(
     x_scales: list[Scale],
     y_scales: list[Scale],
     sample: tuple[Array, Array],
+    counted: Array,
     x_extremes: Array,
     periods: tuple[Period | None, Period | None],
     checkpoint: Callable[[], None],
@@ -72,7 +75,7 @@ def screen(
 
     def pair(across: Scale, up: Scale, resolution: Resolution = COARSE) -> Pair:
         checkpoint()
-        return Pair((across, up), sample, x_extremes, periods, resolution)
+        return Pair((across, up), sample, counted, x_extremes, periods, resolution)
 
     if periods[1]:  # an angle has no trend to judge by
         return [pair(x_scales[0], y_scales[0])]

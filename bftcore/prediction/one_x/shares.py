@@ -21,16 +21,20 @@ class Shares:
     `left_out` is the mean log-probability of a point's class, nearly as if it were not fitted.
     """
 
-    def __init__(self, x: Array, classes: np.ndarray, count: int, coordinate: Coordinate) -> None:
+    def __init__(
+        self, x: Array, classes: np.ndarray, counted: Array, count: int, coordinate: Coordinate
+    ) -> None:
         self._coordinate, self._odds, self.left_out = coordinate, [], 0.0
         x = coordinate(x)
         span = Span(x, x[:_SAMPLE], coordinate.periodic)
         for number in range(count - 1):
             remaining = classes >= number
             at, hits = x[remaining][:_SAMPLE], classes[remaining][:_SAMPLE] == number
-            fit = partial(_LogOdds, span, at, hits, np.mean(classes[remaining] == number))
+            own = counted[remaining]
+            overall = np.average(classes[remaining] == number, weights=own)
+            fit = partial(_LogOdds, span, at, hits, own[:_SAMPLE], overall)
             self._odds.append(odds := refined(fit(COARSE), fit, span, at))
-            self.left_out += odds.score / len(at) * float(remaining.mean())
+            self.left_out += float(odds.score / own[:_SAMPLE].sum() * own.sum() / counted.sum())
 
     def __call__(self, x: Array) -> Array:
         """[point, class]"""
@@ -45,11 +49,17 @@ class _LogOdds:
     """A logistic curve. Beyond the data it stays as it is at the edge, but for its season."""
 
     def __init__(
-        self, span: Span, x: Array, hits: np.ndarray, overall: float, resolution: Resolution
+        self,
+        span: Span,
+        x: Array,
+        hits: np.ndarray,
+        counted: Array,
+        overall: float,
+        resolution: Resolution,
     ) -> None:
         self._span, self.resolution = span, resolution
         # No number of points proves a probability of 0 or 1.
-        self._least = 0.05 / (len(x) + 1)
+        self._least = 0.05 / (counted.sum() + 1)
         self._offset = special.logit(np.clip(overall, self._least, 1 - self._least))
         smoother = Smoother(span, x, self._line(x), resolution, (0.25, 0.05))
         odds = np.zeros(len(x))
@@ -57,12 +67,12 @@ class _LogOdds:
             chances = special.expit(odds + self._offset)
             weights = np.maximum(chances * (1 - chances), 1e-6)
             working = odds + (hits - chances) / weights
-            residuals, variance = smoother.refit(working, weights)
+            residuals, variance = smoother.refit(working, counted * weights)
             odds += np.clip(working - residuals - odds, -3, 3)
-        leverage = np.minimum(variance * weights, 0.9)
+        leverage = np.minimum(variance * counted * weights, 0.9)
         left_out = special.expit(self._offset + odds - residuals * leverage / (1 - leverage))
-        self.score = float(np.log(np.where(hits, left_out, 1 - left_out) + self._least).sum())
-        self.misfit = hits - chances
+        self.score = float(counted @ np.log(np.where(hits, left_out, 1 - left_out) + self._least))
+        self.misfit = counted * (hits - chances)
         self._slope, modes, self._season = np.split(
             smoother.coefficients, [1, 1 + resolution.splines]
         )

@@ -60,11 +60,16 @@ class Stacked:
 
 
 def stacked(
-    pairs: list[Pair], x: Array, y: Array, bounds: Bounds, progress: Callable[[float], None]
+    pairs: list[Pair],
+    x: Array,
+    y: Array,
+    counted: Array,
+    bounds: Bounds,
+    progress: Callable[[float], None],
 ) -> Stacked:
     """Fit the members on each pair, whose sample must be the first of these points."""
     best, tested = pairs[0], len(pairs[0].misfit)
-    sample, share = (x[:tested], y[:tested]), 0.5 / (len(x) + 1)
+    sample, share = (x[:tested], y[:tested]), 0.5 / (float(counted.sum()) + 1)
     linear = best.y if best.y.is_linear else Coordinate.of(sample[1], Scale())
     floor = Circle() if best.y.periodic else Tails(best.span, _UnscaledTrend(best, linear))
     tails = Group(best.x, linear, [floor], np.array([share]), bounds)
@@ -75,7 +80,7 @@ def stacked(
     for number, pair in enumerate(pairs):
         points = pair.x(x), pair.y(y)
         checkpoint = partial(progress, 0.3 + 0.4 * number)
-        members = _members(pair, points, pair is best, checkpoint)
+        members = _members(pair, points, counted, pair is best, checkpoint)
         goes_on = not (pair.x.periodic or pair.y.periodic)
         ceiling = Ceiling(pair, points[1]) if pair.y.mapping.kind in ("log", "asinh") else None
         continued: list[Member] = [
@@ -96,7 +101,7 @@ def stacked(
         names += members
 
     logs = np.logaddexp(left_out, tails.log_density(*sample))
-    weights = stack(logs)
+    weights = stack(logs, best.counted)
     for group, own in zip(
         groups, np.split(weights * (1 - share), [len(groups[0].members)]), strict=False
     ):
@@ -109,7 +114,7 @@ def stacked(
         mixture,
         by_name | {"tails": share},
         pairs[int(np.argmax([group.weights.sum() for group in groups]))].scales,
-        float(special.logsumexp(logs.T, 1, weights).mean()),
+        float(np.average(special.logsumexp(logs.T, 1, weights), weights=best.counted)),
     )
 
 
@@ -144,7 +149,7 @@ def _with_matching_mean(
 
     def excess(mixture: Blend) -> float:
         means = centre * np.interp(x, x[some], mixture.mean(x[some]) / centre[some])
-        return -float(np.log(np.mean(y / means)))
+        return -float(np.log(np.average(y / means, weights=best.counted)))
 
     plain = thinned(0)
     if not y.min() > 0 or (before := excess(plain)) <= 0:
@@ -154,7 +159,11 @@ def _with_matching_mean(
 
 
 def _members(
-    pair: Pair, points: tuple[Array, Array], best: bool, checkpoint: Callable[[], None]
+    pair: Pair,
+    points: tuple[Array, Array],
+    counted: Array,
+    best: bool,
+    checkpoint: Callable[[], None],
 ) -> dict[str, SplineField | Bell | Arcs]:
     """To save time, a rival of the `best` pair gets only the members that are cheap."""
     span = pair.span
@@ -162,15 +171,15 @@ def _members(
     # A logarithm packs the upper tail tightly, so the fields must fade more slowly there.
     fade = 0.06 if _is_skewed(pair) else 0.005
     members: dict[str, SplineField | Bell | Arcs] = {
-        "field": SplineField(span, None, points, tested, periodic, checkpoint, fade)
+        "field": SplineField(span, None, points, tested, periodic, checkpoint, fade, counted)
     }
     if not periodic:
         members["field about a trend"] = SplineField(
-            span, pair.trend, points, tested, False, checkpoint, fade
+            span, pair.trend, points, tested, False, checkpoint, fade, counted
         )
-        members["bell"] = Bell(span, pair.trend)
+        members["bell"] = Bell(span, pair.trend, pair.counted)
         if best:
-            members["even bell"] = Bell(span, pair.fit_trend(plain=True))
+            members["even bell"] = Bell(span, pair.fit_trend(plain=True), pair.counted)
         if best and not span.periodic:
-            members["arcs"] = Arcs(span, *pair.sample, checkpoint)
+            members["arcs"] = Arcs(span, *pair.sample, checkpoint, pair.counted)
     return members

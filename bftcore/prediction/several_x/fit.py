@@ -1,39 +1,43 @@
 """The table fit, step by step: rows, repeats in y, the template, the density and the masses."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from sklearn import config_context
 
 from ...arrays import Array, own_generator
+from ...densities.distribution import Distribution
 from ...lattice.axis import Scale
-from ..inputs.columns import Columns, row_count
-from ..inputs.encoding import Encoding
-from ..inputs.rows import arranged, taken
-from ..relevance import relevance
+from ...reports.summary import Summary
+from ...scenario import Scenario
+from ..description import describe_y
+from ..engine import Engine, Held, Labels, Progress
+from ..inputs.columns import Columns
+from ..inputs.encoding import Covariate, Encoding
+from ..inputs.rows import taken
 from ..values.coordinates import Standard
-from ..values.outcome import Outcome
 from ..values.scales import declared_support
 from ..values.separation import Separation
 from .centre import SAMPLE
 from .classes import ClassShares
 from .density import Places, TableDensity
+from .description import describe_covariates
 from .folds import blurred
+from .section import Section
 from .template import TableTemplate
 
 # Rows kept for pictures, relevance and calibration.
 _KEPT = 5000
+_MOSTLY_BRANCHES = 0.7
 
 
-class TableFit:
-    """p(y|x) for rows of covariates, in the data's units. `progress` may raise to cancel.
+class TableFit(Engine):
+    """The fit for a table, from rows that were `arranged`. `progress` may raise to cancel.
 
-    `sample` has some of the rows, their y and their weights, and `sample_levels` the interval of
-    cumulative probability that each of these y had when its row was held out.
-    `outcome` holds what is the same for all rows: the point masses and the bounds.
+    `sample_levels` has the interval of cumulative probability that each y of the `sample` had when
+    its row was held out.
     """
 
     def __init__(
@@ -41,22 +45,19 @@ class TableFit:
         columns: Columns,
         y: Array,
         weights: Array,
-        progress: Callable[[float], None],
-        *,
+        progress: Progress,
         x_scales: Mapping[str, Any],
         x_periods: Mapping[str, Any],
+        *,
         y_scale: str,
         y_bounds: Any,
         regressor: Any,
     ) -> None:
-        declared = declared_support(y_scale, y_bounds, y[weights > 0], "y", False)
-        order, weights = arranged(columns, y, weights)
-        columns, y = taken(columns, order), y[order]
+        declared = declared_support(y_scale, y_bounds, y, "y", False)
         self.encoding = encoding = Encoding(columns, x_scales, x_periods)
         self.y = Standard(y[:SAMPLE], None)
         parts = Separation(y, y_scale, declared, False, own_generator())
-        self.rounding, self.wild = parts.repeats.step, parts.wild
-        self.weights, self.left_out_error = {"point masses": 1.0}, 0.0
+        self._take(parts)
 
         # Without a density, the centre of y still helps to tell the masses apart.
         kept, values, scales = np.arange(len(y)), y, [Scale()]
@@ -86,11 +87,11 @@ class TableFit:
         held_out = self._fit_masses(columns, kept[kept < SAMPLE], parts, weights)
         rows = np.arange(len(y))[:_KEPT]
         self.sample = taken(columns, rows), y[rows], weights[rows]
-        self.sample_levels = held_out.levels(rows.astype(float), y[rows])
+        self.sample_levels = self.outcome.levels(held_out[rows], y[rows])
 
     def _fit_masses(
         self, columns: Columns, kept: np.ndarray, parts: Separation, weights: Array
-    ) -> Outcome:
+    ) -> Distribution:
         """Returns the distribution of each row as if it were held out.
 
         The template has seen the rows `kept`, and has never seen the others.
@@ -112,28 +113,54 @@ class TableFit:
         places = None
         if self._density:
             places = self._density.held_out(template.limited(features), held_out, kept)
-        return self._outcome(places, shares)
+        return self._distribution(places, shares, count)
 
-    def _outcome(self, places: Places | None, shares: Array | None) -> Outcome:
-        def of_rows(rows: Array) -> Array:
-            return np.ones((len(rows), 1)) if shares is None else shares[rows.astype(np.intp)]
-
+    def _distribution(
+        self, places: Places | None, shares: Array | None, count: int
+    ) -> Distribution:
+        """The x of its density is the number of a row."""
         density = self._density.at(places) if self._density and places else None
-        return replace(self.outcome, shares=of_rows, density=density)
+        own = np.ones((count, 1)) if shares is None else shares
+        outcome = replace(self.outcome, shares=lambda _: own, density=density)
+        return outcome.at(np.arange(count, dtype=float))
 
-    def at(self, columns: Columns) -> Outcome:
-        """The distribution of y for these rows. Its x is the number of a row."""
+    @property
+    def covariates(self) -> tuple[Covariate, ...]:
+        return self.encoding.covariates
+
+    def distribution(self, columns: Columns) -> Distribution:
         features = self.encoding(columns)
         template = self.template(columns, features)
         features = self.template.limited(features)
         places = self._density.places(features, template) if self._density else None
-        return self._outcome(places, self._shares(features, template[0]) if self._shares else None)
+        shares = self._shares(features, template[0]) if self._shares else None
+        return self._distribution(places, shares, len(features))
 
-    @cached_property
-    def relevance(self) -> dict[str, float]:
-        def quantiles(columns: Columns, levels: Array) -> Array:
-            outcome, rows = self.at(columns), np.arange(row_count(columns), dtype=float)
-            found = outcome.quantile(np.repeat(rows, levels.size), np.tile(levels[0], len(rows)))
-            return found.reshape(len(rows), -1)
+    def held_out_levels(self) -> tuple[Array, Array]:
+        return self.sample_levels, self.sample[2]
 
-        return relevance(quantiles, *self.sample)
+    def description(self, labels: Labels) -> list[str]:
+        y_name = labels[1]
+        lines = describe_y(self.outcome, self.template.scale, self.wild, self.sample[1], y_name)
+        if self.weights.get("branches", 0) > _MOSTLY_BRANCHES:
+            lines.append(
+                f"{y_name} is fitted as a mixture of branches, so it may have several modes."
+            )
+        return lines + describe_covariates(self.encoding)
+
+    def summary(self, along: str | None, held: Held, labels: Labels) -> Summary:
+        section = self._section(along, held)
+        return section.summary(self._labels(section, labels), self.description(labels))
+
+    def scenario(self, along: str | None, held: Held, labels: Labels) -> Scenario:
+        section = self._section(along, held)
+        return section.scenario(self._labels(section, labels))
+
+    def _section(self, along: str | None, held: Held) -> Section:
+        if along is None:
+            names = self.relevance if len(self.covariates) > 1 else [self.covariates[0].name]
+            along = min(names, key=lambda name: name in held)
+        return Section(self, self.template.scale, along, held)
+
+    def _labels(self, section: Section, labels: Labels) -> Labels:
+        return labels if len(self.covariates) == 1 else (section.along.name, labels[1])

@@ -7,20 +7,22 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array
+from ...densities.distribution import Continuous, Distribution
 from ...errors import InputError
+from ...lattice.axis import Scale
 from ...lattice.mesh import Mesh
 from ...lattice.ticks import written
-from ...reports.summary import LEVELS, Summary
+from ...lattice.years import dates_of
+from ...reports.summary import Summary
 from ...scenario import Data, Scenario
 from ...scenario.from_points import axis_around
+from ..along_x import FitAlongX
+from ..engine import Engine, Labels
 from ..inputs.columns import Column, Columns, column_of, missing
-from ..inputs.encoding import Covariate, dates_of, years
-from ..one_x.ensemble import FitAlongX
+from ..inputs.encoding import Covariate, as_numbers
 from ..scenarios import mesh_of, widened, with_fit, wrapped
-from ..summaries import picture_mesh, tabulated_on
+from ..summaries import picture_mesh, summary_on
 from ..values.coordinates import Standard
-from ..values.outcome import Density, Outcome
-from .fit import TableFit
 
 _MOST_LEVELS, _POINTS = 40, 400
 
@@ -28,69 +30,69 @@ _MOST_LEVELS, _POINTS = 40, 400
 class Section(FitAlongX):
     """Along a category, x numbers its commonest levels. Along a date, it is the decimal year."""
 
-    def __init__(self, fit: TableFit, along: str, held: Mapping[str, Any]) -> None:
-        covariates = {each.name: each for each in fit.encoding.covariates}
+    def __init__(self, fit: Engine, y_scale: Scale, along: str, held: Mapping[str, Any]) -> None:
+        covariates = {each.name: each for each in fit.covariates}
         for name in (along, *held):
             if name not in covariates:
                 raise InputError(f"{name!r} is not one of the covariates: {', '.join(covariates)}")
         if along in held:
             raise InputError(f"{along!r} cannot both be held and run along the axis")
-        self._fit, self._along = fit, covariates.pop(along)
+        self._fit, self.along = fit, covariates.pop(along)
         self._held = {
             name: _held_value(each, held.get(name, each.typical))
             for name, each in covariates.items()
         }
-        self._categories = self._along.levels[:_MOST_LEVELS]
+        self._categories = self.along.levels[:_MOST_LEVELS]
         # A grid that is too coarse for a cycle would show a false one, so it keeps to one phase.
         self._stride = 0
-        if self._along.kind == "date":
-            days = (self._along.high - self._along.low) / np.timedelta64(1, "D")
+        if self.along.kind == "date":
+            days = (self.along.high - self.along.low) / np.timedelta64(1, "D")
             self._stride, self.splines = 7 if days > 200 else 1 if days > 20 else 0, 150
-        self._latest: tuple[Array, Outcome] | None = None
+        self._latest: tuple[Array, Distribution] | None = None
         places = self._places(fit.sample[0][along])
         self._known = np.flatnonzero(~np.isnan(places))
         if not len(self._known):
             raise InputError(f"{along!r} is missing in every row")
         self._x = places[self._known]
-        self.x, self.y = Standard(self._x, self._along.period), fit.y
-        self.scales = self._along.scale, fit.template.scale
-        self.wild, self.rounding = fit.wild, fit.rounding
+        self.x, self.y = Standard(self._x, self.along.period), fit.y
+        self.scales = self.along.scale, y_scale
+        self.wild = fit.wild
         density = _DensityAlong(self) if fit.outcome.repeats.has_others else None
         self.outcome = replace(fit.outcome, shares=self._shares, density=density)
 
     def _places(self, column: Column) -> Array:
-        if self._along.kind == "category":
+        if self.along.kind == "category":
             numbers = {level: number for number, level in enumerate(self._categories)}
             return np.array([numbers.get(level, np.nan) for level in column], dtype=float)
-        return years(column) if self._along.kind == "date" else column
+        return as_numbers(column)
 
     def _columns(self, x: Array) -> Columns:
-        column = dates_of(x) if self._along.kind == "date" else x
+        column = dates_of(x) if self.along.kind == "date" else x
         if self._stride:
-            step, start = np.timedelta64(self._stride, "D"), self._along.typical
+            step, start = np.timedelta64(self._stride, "D"), self.along.typical
             column = start + step * np.rint((column - start) / step).astype(int)
         if self._categories:
             column = np.array(self._categories, dtype=object)[np.rint(x).astype(int)]
         held = {name: np.repeat(value, len(x)) for name, value in self._held.items()}
-        return held | {self._along.name: column}
+        return held | {self.along.name: column}
 
-    def rows(self, x: Array) -> tuple[Outcome, Array]:
-        """The fit's answer for the distinct x, and the row that each x has in it."""
+    def rows(self, x: Array) -> Distribution:
         distinct, which = np.unique(x, return_inverse=True)
         if self._latest is None or not np.array_equal(self._latest[0], distinct):
-            self._latest = distinct, self._fit.at(self._columns(distinct))
-        return self._latest[1], which.astype(float)
+            self._latest = distinct, self._fit.distribution(self._columns(distinct))
+        return self._latest[1][which]
 
     def _shares(self, x: Array) -> Array:
-        outcome, rows = self.rows(x)
-        assert outcome.shares
-        return outcome.shares(rows)
+        rows = self.rows(x)
+        return np.column_stack([rows.shares, rows.rest])
 
     def _points(self) -> tuple[Array, Array]:
         """Some rows, each moved to the held values, where it keeps the level that its y had."""
-        x, (below, reached) = self._x[:_POINTS], self._fit.sample_levels[:, self._known[:_POINTS]]
-        outcome, rows = self.rows(x)
-        return wrapped(self, x, outcome.quantile(rows, np.clip((below + reached) / 2, 1e-3, 0.999)))
+        x, (below, reached) = (
+            self._x[:_POINTS],
+            self._fit.held_out_levels()[0][:, self._known[:_POINTS]],
+        )
+        return wrapped(self, x, self.rows(x).quantile(np.clip((below + reached) / 2, 1e-3, 0.999)))
 
     def _with_categories(self, mesh: Mesh) -> Mesh:
         if not (count := len(self._categories)):
@@ -101,25 +103,22 @@ class Section(FitAlongX):
         values = [f"{name} = {_in_words(each)}" for name, each in self._held.items()]
         if self._stride:
             phase = "the weekday and time" if self._stride == 7 else "the time of day"
-            values.append(f"{phase} of {_in_words(np.array([self._along.typical]))}")
+            values.append(f"{phase} of {_in_words(np.array([self.along.typical]))}")
         moved = "The points are rows that were moved to these values."
         return [f"Held: {', '.join(values)}. {moved}"] if values else []
 
-    def summary(self, y_label: str, notes: list[str]) -> Summary:
+    def summary(self, labels: Labels, notes: list[str]) -> Summary:
         """So that pictures compare, its axes change only if what is held moves y beyond them."""
-        labels = self._along.name, y_label
         x, y, points = wrapped(self, self._x, self._x)[0], self._fit.sample[1], self._points()
         mesh = picture_mesh(self, x, y, labels)
         if not mesh.y.covers(points[1]).all():
             mesh = picture_mesh(self, x, np.concatenate([y, points[1]]), labels)
-        fields = tabulated_on(
-            self._with_categories(mesh), self, points, labels, LEVELS, averaged=True
-        )
-        return Summary(**fields, notes=(*self.held_in_words(), *notes), categories=self._categories)
+        summary = summary_on(self._with_categories(mesh), self, points, labels, averaged=True)
+        return replace(summary, notes=(*self.held_in_words(), *notes), categories=self._categories)
 
-    def scenario(self, y_label: str) -> Scenario:
+    def scenario(self, labels: Labels) -> Scenario:
         x, y = self._points()
-        mesh = mesh_of(self, wrapped(self, self._x, self._x)[0], y, self._along.name, y_label)
+        mesh = mesh_of(self, wrapped(self, self._x, self._x)[0], y, *labels)
         return with_fit(
             Scenario(mesh=widened(self._with_categories(mesh), self), data=Data(x=x, y=y)), self
         )
@@ -129,10 +128,10 @@ class _DensityAlong:
     def __init__(self, section: Section) -> None:
         self._section = section
 
-    def _rows(self, x: Array) -> tuple[Density, Array]:
-        outcome, rows = self._section.rows(x)
-        assert outcome.density
-        return outcome.density, rows
+    def _rows(self, x: Array) -> tuple[Continuous, Array]:
+        rows = self._section.rows(x)
+        assert rows.continuous
+        return rows.continuous, rows.x
 
     def log_density(self, x: Array, y: Array) -> Array:
         density, rows = self._rows(x)
@@ -149,6 +148,10 @@ class _DensityAlong:
     def mean(self, x: Array, whole: bool) -> Array:
         density, rows = self._rows(x)
         return density.mean(rows, whole)
+
+    def nodes(self, x: Array) -> tuple[Array, Array]:
+        density, rows = self._rows(x)
+        return density.nodes(rows)
 
 
 def _held_value(covariate: Covariate, value: Any) -> Column:

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ...arrays import Array
+from ...densities.distribution import Continuous, Distribution
 from ...inference.decisions import highest_density_region
-from .outcome import Density, Outcome
 
 # An interval with less than this share of the largest one's probability is no part of a region.
 _SCRAP = 0.01
@@ -17,21 +17,23 @@ def _on_grid(function: Callable[[Array, Array], Array], x: Array, y: Array) -> A
     return function(x.ravel(), y.ravel()).reshape(x.shape)
 
 
-def modes(outcome: Outcome, x: Array) -> Array:
+def modes(distribution: Distribution) -> Array:
     """A mass is the mode if it is more probable than a quarter of the other values together."""
-    (shares, rest), density = outcome.split(x), outcome.density
+    x = distribution.x
+    shares = distribution.shares
+    density = distribution.continuous
     if density is None:
-        return outcome.masses[shares.argmax(axis=1)]
+        return distribution.masses[shares.argmax(axis=1)]
     peak = _peak(density, x)
-    if outcome.repeats.whole:
+    if distribution.whole:
         near = np.rint(peak)[:, None] + [-1, 0, 1]
-        rivals = np.hstack([near, np.tile(outcome.masses, (len(x), 1))])
-        return rivals[np.arange(len(x)), _on_grid(outcome.log_density, x, rivals).argmax(axis=1)]
-    best = np.column_stack([shares, rest / 4]).argmax(axis=1)
-    return np.where(best < shares.shape[1], np.append(outcome.masses, 0)[best], peak)
+        rivals = np.hstack([near, np.tile(distribution.masses, (len(x), 1))])
+        return rivals[np.arange(len(x)), distribution.logpdf(rivals).argmax(axis=1)]
+    best = np.column_stack([shares, distribution.rest / 4]).argmax(axis=1)
+    return np.where(best < shares.shape[1], np.append(distribution.masses, 0)[best], peak)
 
 
-def _peak(density: Density, x: Array) -> Array:
+def _peak(density: Continuous, x: Array) -> Array:
     # Quantiles crowd where the density is high, so that no narrow peak slips between them.
     y = _on_grid(density.quantile, x, np.linspace(0.001, 0.999, 33))
     # A spike with next to no probability, as a logarithm makes near 0, must not win by its height.
@@ -47,20 +49,22 @@ def _peak(density: Density, x: Array) -> Array:
     return middle
 
 
-def shortest_region(outcome: Outcome, x: float, level: float) -> Array:
+def shortest_region(distribution: Distribution, level: float, rounding: float) -> Array:
     """[interval, 2]. A mass has no length, so it comes first, as an interval from it to itself."""
-    at, density = np.array([x]), outcome.density
-    if outcome.repeats.whole:
-        low, high = _on_grid(outcome.quantile, at, np.array([1e-4, 1 - 1e-4]))[0]
+    at = distribution.x
+    density = distribution.continuous
+    if distribution.whole:
+        low, high = distribution.quantile([1e-4, 1 - 1e-4])
         if high - low < 10_000:
             counts = np.arange(low, high + 1)
-            chosen = _likeliest(counts, np.exp(_on_grid(outcome.log_density, at, counts)[0]), level)
+            chosen = _likeliest(counts, distribution.pdf(counts), level)
             runs = np.split(chosen, np.flatnonzero(np.diff(chosen) > 1) + 1)
             return np.array([run[[0, -1]] for run in runs])
-    shares, rest = (part[0] for part in outcome.split(at))
+    shares = distribution.shares[0]
+    rest = distribution.rest[0]
     # A mass that hardly occurs at this x would only clutter the answer.
     common = shares >= (1 - level) / (10 * len(shares) + 1)
-    masses = _likeliest(outcome.masses[common], shares[common], level)
+    masses = _likeliest(distribution.masses[common], shares[common], level)
     points, missing = np.column_stack([masses, masses]), level - shares[common].sum()
     if density is None or missing <= 0:
         return points
@@ -76,9 +80,9 @@ def shortest_region(outcome: Outcome, x: float, level: float) -> Array:
         gaps = (region[1:, 0] + region[:-1, 1]) / 2
         heights[scraps[np.searchsorted(gaps, y)]] = 0
         region = highest_density_region(y, heights, missing / rest)
-    region = np.rint(region) if outcome.repeats.whole else region
+    region = np.rint(region) if distribution.whole else region
     # An end that all but touches a mass, as beside a floor or a cap, joins it.
-    near = max(outcome.repeats.step, 1e-3 * float(np.ptp(region)))
+    near = max(rounding, 1e-3 * float(np.ptp(region)))
     for mass in masses:
         region[np.abs(region - mass) <= near] = mass
     apart = ~((masses[:, None] >= region[:, 0]) & (masses[:, None] <= region[:, 1])).any(axis=1)

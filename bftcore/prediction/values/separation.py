@@ -3,10 +3,11 @@
 import numpy as np
 
 from ...arrays import Array
+from ...densities.distribution import Continuous
 from ...densities.repeats import Repeats, wild_values
 from ...lattice.axis import Scale
 from .coordinates import Standard
-from .outcome import Density, Outcome, SharesAt
+from .outcome import Outcome, SharesAt
 from .scales import UNBOUNDED, Bounds, candidates, possible_bounds
 from .support import density_bounds, support_of
 
@@ -65,7 +66,7 @@ class Separation:
     def outcome(
         self,
         shares: SharesAt | None,
-        density: Density | None,
+        density: Continuous | None,
         bounds: Bounds | None,
         standard: Standard,
     ) -> Outcome:

@@ -6,7 +6,7 @@ from sklearn.gaussian_process.kernels import Matern
 
 from benchmarks.table_peers import linear
 from bftcore.prediction.inputs.columns import column_of
-from bftcore.prediction.inputs.encoding import dates_of, years
+from bftcore.lattice.years import dates_of, years_of
 from bftcore.prediction.inputs.rows import arranged
 from bftcore.prediction.several_x.additive import AdditiveBasis, LeastSquares
 from bftcore.prediction.several_x.kernel import GaussianField, Kernel, energy, inverse_root
@@ -78,8 +78,8 @@ def test_trees_as_arrays_predict_as_scikit_learns_do():
 
 def test_decimal_years():
     dates = column_of(["2023-01-01", "2024-07-02", "1960-07-02", None], "day", "date")
-    np.testing.assert_array_equal(years(dates), [2023, 2024.5, 1960.5, np.nan])
-    np.testing.assert_array_equal(dates_of(years(dates[:3])), dates[:3])
+    np.testing.assert_array_equal(years_of(dates), [2023, 2024.5, 1960.5, np.nan])
+    np.testing.assert_array_equal(dates_of(years_of(dates[:3])), dates[:3])
 
 
 def test_copies_are_merged_but_replicates_are_not():
