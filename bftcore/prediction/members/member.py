@@ -10,6 +10,14 @@ from ...arrays import Array
 from ..values.coordinates import Span
 from .trend import Trend
 
+# The tails are this many times as wide as the trend's scale.
+_TAIL_WIDTH = 3
+# Where the nodes lie: for the tails as levels, and for a bell in standard deviations.
+_TAIL_LEVELS = np.linspace(0.01, 0.99, 50)
+_BELL_NODES = np.linspace(-5, 5, 200)
+# In a bell's variance, no squared standard residual counts for more than this.
+_LARGEST_SQUARE = 12
+
 CentreAndScale = Callable[[Array, Array], tuple[Array, Array]]
 
 
@@ -38,14 +46,17 @@ class Continued(Member):
     """Beyond the data, a member keeps its shape at the edge and moves and widens with the trend."""
 
     def __init__(self, member: Member, span: Span, trend: CentreAndScale) -> None:
-        self._member, self._span, self._trend = member, span, trend
+        self._member = member
+        self._span = span
+        self._trend = trend
 
     def _at_edge(self, x: Array) -> tuple[Array, Array, Array]:
         """The nearest x of the data, and a and b that take its y to a + b y here."""
         edge = np.clip(x, self._span.low, self._span.high)
         if (edge == x).all():
             return x, np.zeros_like(x), np.ones_like(x)
-        (centre, scale), (start, unit) = (self._trend(at, self._span(at)) for at in (x, edge))
+        centre, scale = self._trend(x, self._span(x))
+        start, unit = self._trend(edge, self._span(edge))
         return edge, centre - start * scale / unit, scale / unit
 
     def log_density(self, x: Array, y: Array) -> Array:
@@ -70,11 +81,13 @@ class Tails(Member):
     """Student's t with three degrees of freedom about the trend, three times as wide."""
 
     def __init__(self, span: Span, trend: CentreAndScale) -> None:
-        self._span, self._trend = span, trend
+        self._span = span
+        self._trend = trend
 
     def _standard(self, x: Array, y: Array) -> tuple[Array, Array]:
         centre, scale = self._trend(x, self._span(x))
-        return (y - centre) / (3 * scale), 3 * scale
+        width = _TAIL_WIDTH * scale
+        return (y - centre) / width, width
 
     def log_density(self, x: Array, y: Array) -> Array:
         z, scale = self._standard(x, y)
@@ -88,18 +101,20 @@ class Tails(Member):
 
     def nodes(self, x: Array) -> tuple[Array, Array]:
         centre, scale = self._trend(x, self._span(x))
-        z = special.stdtrit(3, np.linspace(0.01, 0.99, 50))
-        return centre[:, None] + 3 * scale[:, None] * z, np.full((len(x), len(z)), 1 / len(z))
+        z = special.stdtrit(3, _TAIL_LEVELS)
+        places = centre[:, None] + _TAIL_WIDTH * scale[:, None] * z
+        return places, np.full((len(x), len(z)), 1 / len(z))
 
 
 class Bell(Member):
     """Gaussian noise about a trend. It needs fewer points than a shape that is learnt."""
 
     def __init__(self, span: Span, trend: Trend, counted: Array) -> None:
-        self._span, self._trend = span, trend
+        self._span = span
+        self._trend = trend
         residuals, scale = trend.left_out
         # The trend's scale may be that of Student's t, which is less than a standard deviation.
-        squares = np.minimum((residuals / scale) ** 2, 12)
+        squares = np.minimum((residuals / scale) ** 2, _LARGEST_SQUARE)
         self._factor = float(np.sqrt(np.average(squares, weights=counted))) or 1.0
         deviation = self._factor * scale
         self.left_out = -((residuals / deviation) ** 2 + np.log(2 * np.pi * deviation**2)) / 2
@@ -120,7 +135,8 @@ class Bell(Member):
         return self._at(x)[0]
 
     def nodes(self, x: Array) -> tuple[Array, Array]:
-        (centre, deviation), z = self._at(x), np.linspace(-5, 5, 200)
+        centre, deviation = self._at(x)
+        z = _BELL_NODES
         shares = np.broadcast_to(special.softmax(-(z**2) / 2), (len(x), len(z)))
         return centre[:, None] + deviation[:, None] * z, shares
 

@@ -39,6 +39,13 @@ _SAMPLE = 3000
 _FOLDS = 5
 _FEWEST_TO_HOLD_OUT = 2 * MIN_POINTS
 _MOST_HELD_OUT = 5000
+# The progress that is reported while the scales are screened, and while the masses are fitted.
+_SCREENING_PROGRESS = 0.1
+_SHARES_PROGRESS = 0.95
+# x counts as evenly spread if its range is less than this many times that of its lower half.
+_EVEN_RATIO = 3
+# The left-out log-likelihood by which the masses' shares on another scale of x must win.
+_SCALE_PRICE = 2
 
 
 class Ensemble(FitAlongX, Engine):
@@ -92,7 +99,7 @@ class Ensemble(FitAlongX, Engine):
             self.left_out_error *= float(np.average(parts.others, weights=counted))
         shares = None
         if parts.repeats.masses:
-            checkpoint = partial(progress, 0.95)
+            checkpoint = partial(progress, _SHARES_PROGRESS)
             shares = _best_shares(x, counted, parts, x_scales, x_period, checkpoint)
             self.left_out_error -= shares.left_out
         self.outcome = parts.outcome(shares, density, density.bounds if density else None, self.y)
@@ -108,7 +115,7 @@ class Ensemble(FitAlongX, Engine):
             counted[:_SAMPLE],
             np.array([x.min(), x.max()]),
             self.periods,
-            partial(progress, 0.1),
+            partial(progress, _SCREENING_PROGRESS),
         )
         best = pairs[0]
         plain = next((pair for pair in pairs if pair.y.is_linear), best)
@@ -200,10 +207,12 @@ class Ensemble(FitAlongX, Engine):
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         if "_experts" in state:  # pickled by 0.1.0, which had linear scales only
-            x, y = Coordinate(Transform(), self.x), Coordinate(Transform(), self.y)
+            x = Coordinate(Transform(), self.x)
+            y = Coordinate(Transform(), self.y)
             group = Group(x, y, vars(self).pop("_experts"), np.array([*self.weights.values()]))
             self.outcome = Outcome(Repeats(self.rounding), None, Blend([group]), self.y)
-            self.scales, self.wild = (Scale(), Scale()), np.array([])
+            self.scales = (Scale(), Scale())
+            self.wild = np.array([])
 
 
 def _unheard(done: float) -> None:
@@ -211,12 +220,14 @@ def _unheard(done: float) -> None:
 
 
 def _x_scales(x: Array, declared: str, support: Bounds) -> list[Scale]:
-    least, most = float(x.min()), float(x.max())
+    least = float(x.min())
+    most = float(x.max())
     if declared == "auto" and least > 0:
         return candidates(x[:_SAMPLE], (least, most), declared, (0.0, np.inf))[:2]
     found = candidates(x[:_SAMPLE], (least, most), declared, support)
     # Evenly spread x that reach 0 have no use for a logarithm.
-    return found[:1] if np.median(x[:_SAMPLE]) - least > (most - least) / 3 else found
+    is_even = np.median(x[:_SAMPLE]) - least > (most - least) / _EVEN_RATIO
+    return found[:1] if is_even else found
 
 
 def _best_shares(
@@ -234,11 +245,12 @@ def _best_shares(
         coordinate = Coordinate.of(x[:_SAMPLE], scale, period)
         found.append(Shares(x, parts.classes, counted, parts.class_count, coordinate))
     best = max(found, key=lambda shares: shares.left_out)
-    return best if best.left_out > found[0].left_out + 2 / counted.sum() else found[0]
+    return best if best.left_out > found[0].left_out + _SCALE_PRICE / counted.sum() else found[0]
 
 
 def _sample_first(count: int, size: int, rng: np.random.Generator) -> np.ndarray:
     """An order that begins with a shuffled sample."""
-    sample, rest = rng.choice(count, size, replace=False), np.ones(count, dtype=bool)
+    sample = rng.choice(count, size, replace=False)
+    rest = np.ones(count, dtype=bool)
     rest[sample] = False
     return np.concatenate([sample, np.flatnonzero(rest)])

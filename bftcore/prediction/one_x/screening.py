@@ -17,8 +17,13 @@ PRICES = {"linear": 0.0, "log": 1.5, "asinh": 3.0, "logit": 3.0}
 # A pair this far behind in all is fitted in full too.
 _CLOSE = 6.0
 # The trend misjudges shapes with several peaks, so the linear pair may be this far behind for
-# each of up to 300 points.
+# each of up to so many points.
 _CLOSE_IF_LINEAR = 0.08
+_MOST_POINTS_BEHIND = 300
+# A scale for x alone costs this much more, since the splines can bend x by themselves.
+_PRICE_OF_X_ALONE = 2
+# The trend's widening on a scale of y, where exp would turn the usual one into powers of ten.
+_SCALED_WIDENING = 0.3
 
 
 class Pair:
@@ -33,22 +38,26 @@ class Pair:
         periods: tuple[Period | None, Period | None],
         resolution: Resolution = COARSE,
     ) -> None:
-        self.scales, self.resolution = scales, resolution
+        self.scales = scales
+        self.resolution = resolution
         self.counted = counted
-        self.x, self.y = map(Coordinate.of, sample, scales, periods)
-        self.sample = x, y = self.x(sample[0]), self.y(sample[1])
+        self.x = Coordinate.of(sample[0], scales[0], periods[0])
+        self.y = Coordinate.of(sample[1], scales[1], periods[1])
+        x = self.x(sample[0])
+        y = self.y(sample[1])
+        self.sample = x, y
         self.span = Span(self.x(x_extremes), x, self.x.periodic)
         self.trend = self.fit_trend()
         self.misfit = self.trend.misfit
         price = sum(PRICES[scale.transform] for scale in scales)
         if self.y.is_linear and not self.x.is_linear:
-            price += 2  # the splines can bend x by themselves
+            price += _PRICE_OF_X_ALONE
         self.score = self.trend.score - float(counted @ self.y.log_stretch(y)) - price
 
     def fit_trend(self, plain: bool = False) -> Trend:
         trend = Trend(self.span, *self.sample, self.resolution, plain, self.counted)
-        if not self.y.is_linear:  # exp would turn three times the scale into powers of ten
-            trend.widening = 0.3
+        if not self.y.is_linear:
+            trend.widening = _SCALED_WIDENING
         return trend
 
     @property
@@ -97,11 +106,7 @@ def screen(
 def worth_fitting(pairs: list[Pair]) -> list[Pair]:
     """The best pair, and at most one rival."""
     best, *others = pairs
-    count = len(best.misfit)
-    rivals = [
-        p
-        for p in others
-        if p.is_linear and best.score - p.score < _CLOSE_IF_LINEAR * min(count, 300)
-    ]
+    allowed = _CLOSE_IF_LINEAR * min(len(best.misfit), _MOST_POINTS_BEHIND)
+    rivals = [p for p in others if p.is_linear and best.score - p.score < allowed]
     rivals += [p for p in others if p.scales[1] != best.scales[1] and best.score - p.score < _CLOSE]
     return [best, *rivals[:1]]

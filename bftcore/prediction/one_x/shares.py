@@ -7,12 +7,22 @@ from scipy import special
 
 from ...arrays import Array
 from ..members.curves import COARSE, Resolution, Smoother, refined
+from ..members.trend import LINE_LENGTH
 from ..values.coordinates import Span, lookup
 from ..values.scales import Coordinate
 
-_ROUNDS, _TABLE_NODES = 16, 2049
+_ROUNDS = 16
+_TABLE_NODES = 2049
 # Each curve sees at most this many points.
 _SAMPLE = 10_000
+# No number of points proves a probability of 0 or 1, so each side keeps this much of a point.
+_PSEUDO_COUNT = 0.05
+# The prior precisions of the line and of the constant.
+_STIFFNESS = 0.25, 0.05
+_LEAST_WEIGHT = 1e-6
+# The most that one round changes the log-odds.
+_LONGEST_STEP = 3
+_MOST_LEVERAGE = 0.9
 
 
 class Shares:
@@ -24,23 +34,30 @@ class Shares:
     def __init__(
         self, x: Array, classes: np.ndarray, counted: Array, count: int, coordinate: Coordinate
     ) -> None:
-        self._coordinate, self._odds, self.left_out = coordinate, [], 0.0
+        self._coordinate = coordinate
+        self._odds: list[_LogOdds] = []
+        self.left_out = 0.0
         x = coordinate(x)
         span = Span(x, x[:_SAMPLE], coordinate.periodic)
         for number in range(count - 1):
             remaining = classes >= number
-            at, hits = x[remaining][:_SAMPLE], classes[remaining][:_SAMPLE] == number
+            at = x[remaining][:_SAMPLE]
+            hits = classes[remaining][:_SAMPLE] == number
             own = counted[remaining]
             overall = np.average(classes[remaining] == number, weights=own)
             fit = partial(_LogOdds, span, at, hits, own[:_SAMPLE], overall)
-            self._odds.append(odds := refined(fit(COARSE), fit, span, at))
+            odds = refined(fit(COARSE), fit, span, at)
+            self._odds.append(odds)
             self.left_out += float(odds.score / own[:_SAMPLE].sum() * own.sum() / counted.sum())
 
     def __call__(self, x: Array) -> Array:
         """[point, class]"""
-        x, left, columns = self._coordinate(x), np.ones(len(x)), []
+        x = self._coordinate(x)
+        left = np.ones(len(x))
+        columns = []
         for odds in self._odds:
-            columns.append(left * (share := odds.probability(x)))
+            share = odds.probability(x)
+            columns.append(left * share)
             left = left * (1 - share)
         return np.column_stack([*columns, left])
 
@@ -57,19 +74,19 @@ class _LogOdds:
         overall: float,
         resolution: Resolution,
     ) -> None:
-        self._span, self.resolution = span, resolution
-        # No number of points proves a probability of 0 or 1.
-        self._least = 0.05 / (counted.sum() + 1)
+        self._span = span
+        self.resolution = resolution
+        self._least = _PSEUDO_COUNT / (counted.sum() + 1)
         self._offset = special.logit(np.clip(overall, self._least, 1 - self._least))
-        smoother = Smoother(span, x, self._line(x), resolution, (0.25, 0.05))
+        smoother = Smoother(span, x, self._line(x), resolution, _STIFFNESS)
         odds = np.zeros(len(x))
         for _ in range(_ROUNDS):
             chances = special.expit(odds + self._offset)
-            weights = np.maximum(chances * (1 - chances), 1e-6)
+            weights = np.maximum(chances * (1 - chances), _LEAST_WEIGHT)
             working = odds + (hits - chances) / weights
             residuals, variance = smoother.refit(working, counted * weights)
-            odds += np.clip(working - residuals - odds, -3, 3)
-        leverage = np.minimum(variance * counted * weights, 0.9)
+            odds += np.clip(working - residuals - odds, -_LONGEST_STEP, _LONGEST_STEP)
+        leverage = np.minimum(variance * counted * weights, _MOST_LEVERAGE)
         left_out = special.expit(self._offset + odds - residuals * leverage / (1 - leverage))
         self.score = float(counted @ np.log(np.where(hits, left_out, 1 - left_out) + self._least))
         self.misfit = counted * (hits - chances)
@@ -82,7 +99,7 @@ class _LogOdds:
 
     def _line(self, x: Array) -> Array:
         span = self._span
-        return np.zeros_like(x) if span.periodic else 3.5 * (span.fraction(x, 0) - 0.5)
+        return np.zeros_like(x) if span.periodic else LINE_LENGTH * (span.fraction(x, 0) - 0.5)
 
     def probability(self, x: Array) -> Array:
         odds = self._offset + self._slope * self._line(x) + lookup(self._table, self._span(x))
