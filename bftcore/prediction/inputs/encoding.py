@@ -20,6 +20,21 @@ _MOST_LEVELS = 200
 # In units of the covariate's spread. A wilder value says no more than this one.
 _FARTHEST = 50.0
 _DAY = np.timedelta64(1, "D")
+# A tail is long if the upper of these quantiles lies so many times as far from the median.
+_LOW_LEVEL = 0.02
+_HIGH_LEVEL = 0.98
+_LONG_TAIL = 1.8
+# With fewer distinct values, a covariate stays linear.
+_FEWEST_FOR_SCALE = 4
+# The knee is at most so many times below the low quantile, and below the usual positive value.
+_KNEE_BELOW_LOW = 3
+_KNEE_BELOW_USUAL = 20
+_KNEE_BELOW_USUAL_WITH_ZEROS = 5
+_LEAST_KNEE = 1e-99
+# Dates must span more days than these for each cycle of the calendar to be looked for.
+_DAYS_FOR_SEASONS = 400
+_DAYS_FOR_WEEKDAYS = 13
+_DAYS_FOR_CLOCK = 2
 
 
 @dataclass(frozen=True)
@@ -67,8 +82,10 @@ def reached_support(scale: Any, values: Array, name: str, periodic: bool) -> Bou
 
 
 def covariate_of(name: str, column: Column, scale: Any, period: Any) -> Covariate:
-    kind, gaps = kind_of(column), missing(column)
-    known, has_missing = column[~gaps], bool(gaps.any())
+    kind = kind_of(column)
+    gaps = missing(column)
+    known = column[~gaps]
+    has_missing = bool(gaps.any())
     if kind != "number" and (scale != "auto" or period is not None):
         raise InputError(f"{name!r} holds {kind} values, which take no scale and no period")
     if kind == "category":
@@ -93,13 +110,16 @@ def covariate_of(name: str, column: Column, scale: Any, period: Any) -> Covariat
 
 def _scale_for(values: Array) -> Scale:
     """Logarithmic if the values are not negative and have a long upper tail."""
-    middle, high = np.quantile(values, [0.5, 0.98])
-    low = np.quantile(values, 0.02)
-    if values.min() < 0 or high - middle <= 1.8 * (middle - low) or len(np.unique(values)) < 4:
+    middle, high = np.quantile(values, [0.5, _HIGH_LEVEL])
+    low = np.quantile(values, _LOW_LEVEL)
+    short_tail = high - middle <= _LONG_TAIL * (middle - low)
+    if values.min() < 0 or short_tail or len(np.unique(values)) < _FEWEST_FOR_SCALE:
         return Scale()
     # Unlike a logarithm, this takes a 0 in a new row too.
     usual = float(np.median(values[values > 0]))
-    return Scale(transform="asinh", knee=max(low / 3, usual / (20 if low else 5), 1e-99))
+    below_usual = _KNEE_BELOW_USUAL if low else _KNEE_BELOW_USUAL_WITH_ZEROS
+    knee = max(low / _KNEE_BELOW_LOW, usual / below_usual, _LEAST_KNEE)
+    return Scale(transform="asinh", knee=knee)
 
 
 def _circle(turns: Array) -> Array:
@@ -114,10 +134,12 @@ class _Encoder:
     """Blocks of features for one covariate. The features of a block share their smoothness."""
 
     def __init__(self, covariate: Covariate, column: Column) -> None:
-        self.covariate, known = covariate, column[~missing(column)]
+        self.covariate = covariate
+        known = column[~missing(column)]
         self.levels: dict[str, int] = {}
         self._coordinates: list[Coordinate] = []
-        self._days, self._has_clock = 0.0, False
+        self._days = 0.0
+        self._has_clock = False
         if covariate.kind == "category":
             counts = Counter(known.tolist())
             # A level that occurs once cannot be told from noise.
@@ -139,7 +161,8 @@ class _Encoder:
         return self._codes(column) < 0 if self.covariate.kind == "category" else missing(column)
 
     def blocks(self, column: Column) -> Iterator[Array]:
-        covariate, gaps = self.covariate, self.unknown(column)
+        covariate = self.covariate
+        gaps = self.unknown(column)
         if covariate.kind == "category":
             yield _indicators(self._codes(column), len(self.levels))
         elif covariate.kind == "date":
@@ -156,11 +179,11 @@ class _Encoder:
         """The time itself, and each cycle of the calendar that the data go through again."""
         days = (dates - np.datetime64(0, "D")) / _DAY
         yield np.clip(self._coordinates[0](years_of(dates)), -_FARTHEST, _FARTHEST)[:, None]
-        if self._days > 400:
+        if self._days > _DAYS_FOR_SEASONS:
             yield _circle(years_of(dates))
-        if self._days > 13:
+        if self._days > _DAYS_FOR_WEEKDAYS:
             yield _indicators(np.floor(days) % 7, 7)
-        if self._days > 2 and self._has_clock:
+        if self._days > _DAYS_FOR_CLOCK and self._has_clock:
             yield _circle(days)
 
 

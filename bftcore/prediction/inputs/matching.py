@@ -10,6 +10,12 @@ from ...errors import InputError
 from .columns import Columns, as_array, column_of, equally_long, has_names, raw_columns
 from .encoding import Covariate
 
+# A warning names at most so many levels, with so many letters of each.
+_MOST_LEVELS_NAMED = 5
+_MOST_LETTERS = 40
+# A date is well past the fitted ones if it exceeds them by one part in so many of their range.
+_FORECAST_RATIO = 20
+
 
 def matched(
     x: Any, covariates: Sequence[Covariate], named: bool
@@ -27,7 +33,8 @@ def matched(
     else:
         raw = raw_columns(x)
         if named and has_names(x):
-            if absent := [name for name in names if name not in raw]:
+            absent = [name for name in names if name not in raw]
+            if absent:
                 raise InputError(f"x lacks the fitted column {', '.join(map(repr, absent))}")
             raw = {name: raw[name] for name in names}
         elif len(raw) != len(names):
@@ -42,14 +49,18 @@ def matched(
         for each, values in zip(covariates, given, strict=True)
     }
     for each in covariates:
-        if each.levels and (unseen := sorted(set(columns[each.name]) - {"", *each.levels})):
-            shown = ", ".join(repr(level[:40]) for level in unseen[:5]) + ", …" * (len(unseen) > 5)
+        column = columns[each.name]
+        unseen = sorted(set(column) - {"", *each.levels}) if each.levels else []
+        if unseen:
+            shown = ", ".join(repr(level[:_MOST_LETTERS]) for level in unseen[:_MOST_LEVELS_NAMED])
+            if len(unseen) > _MOST_LEVELS_NAMED:
+                shown += ", …"
             message = f"{each.name!r} was never {shown} in the fit; that is taken as missing"
             warnings.warn(message, UserWarning, stacklevel=4)
         # Held-out rows lie among the others, so they say nothing of a far forecast.
         if (
             each.kind == "date"
-            and (columns[each.name] > each.high + (each.high - each.low) / 20).any()
+            and (column > each.high + (each.high - each.low) / _FORECAST_RATIO).any()
         ):
             message = (
                 f"{each.name!r} goes well past the last date of the fit; the intervals assume that "

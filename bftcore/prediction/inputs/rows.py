@@ -17,6 +17,8 @@ _DISTINCT_X_SHARE = 0.9
 # Copies become one only if a row in so many is left. That count is kept within these limits.
 _MOST_COPIES = 5
 _FEWEST_DISTINCT = 5, 100
+# Whole weights are frequencies if there are more than so many rows for each value of y.
+_ROWS_PER_VALUE = 2
 
 
 def checked_weights(sample_weight: Any, count: int) -> Array:
@@ -65,7 +67,9 @@ def arranged(
         # Equal rows are then copies, and a row that is held out must not be predicted by its copy.
         order = order[firsts]
         weights = np.add.reduceat(weights, firsts)
-    elif not (weights % 1).any() and len(firsts) == len(order) > 2 * len(np.unique(y)):
+    elif not (weights % 1).any() and len(firsts) == len(order) > _ROWS_PER_VALUE * len(
+        np.unique(y)
+    ):
         # A table of frequencies.
         times = np.ceil(weights * min(1, _MOST_REPEATED / weights.sum())).astype(int)
         order = np.repeat(order, times)

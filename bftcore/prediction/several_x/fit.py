@@ -31,6 +31,10 @@ from .template import TableTemplate
 # Rows kept for pictures, relevance and calibration.
 _KEPT = 5000
 _MOSTLY_BRANCHES = 0.7
+# The progress that is reported after the template, during the density, and before the masses.
+_TEMPLATE_PROGRESS = 0.85
+_DENSITY_PROGRESS = 0.9
+_MASSES_PROGRESS = 0.95
 
 
 class TableFit(Engine):
@@ -54,36 +58,55 @@ class TableFit(Engine):
         regressor: Any,
     ) -> None:
         declared = declared_support(y_scale, y_bounds, y, "y", False)
-        self.encoding = encoding = Encoding(columns, x_scales, x_periods)
+        encoding = Encoding(columns, x_scales, x_periods)
+        self.encoding = encoding
         self.y = Standard(y[:SAMPLE], None)
         parts = Separation(y, y_scale, declared, False, own_generator())
         self._take(parts)
 
         # Without a density, the centre of y still helps to tell the masses apart.
-        kept, values, scales = np.arange(len(y)), y, [Scale()]
+        kept = np.arange(len(y))
+        values = y
+        scales = [Scale()]
         if len(parts.kept):
-            kept, values, scales = parts.kept, parts.values, parts.scales(SAMPLE)
+            kept = parts.kept
+            values = parts.values
+            scales = parts.scales(SAMPLE)
         with config_context(skip_parameter_validation=regressor is None):
-            self.template = template = TableTemplate(
-                encoding, taken(columns, kept), values, weights[kept], scales, regressor,
-                lambda done: progress(0.85 * done),
-            )  # fmt: skip
-        self._shares: ClassShares | None = None
-        kept, self._density = kept[:SAMPLE], None
-        if len(parts.kept):
-            self._density = density = TableDensity(
-                template, encoding(taken(columns, kept)), encoding.groups, values[:SAMPLE],
-                weights[kept], (parts.known, parts.possible), lambda: progress(0.9),
-            )  # fmt: skip
-            self.weights = density.weights
-            self.left_out_error = density.left_out_error * float(
-                weights @ parts.others / weights.sum()
+            template = TableTemplate(
+                encoding,
+                taken(columns, kept),
+                values,
+                weights[kept],
+                scales,
+                regressor,
+                lambda done: progress(_TEMPLATE_PROGRESS * done),
             )
+            self.template = template
+        self._shares: ClassShares | None = None
+        kept = kept[:SAMPLE]
+        self._density = None
+        if len(parts.kept):
+            density = TableDensity(
+                template,
+                encoding(taken(columns, kept)),
+                encoding.groups,
+                values[:SAMPLE],
+                weights[kept],
+                (parts.known, parts.possible),
+                lambda: progress(_DENSITY_PROGRESS),
+            )
+            self._density = density
+            self.weights = density.weights
+            share_of_others = float(weights @ parts.others / weights.sum())
+            self.left_out_error = density.left_out_error * share_of_others
         bounds = self._density.bounds if self._density else None
         self.outcome = parts.outcome(None, None, bounds, self.y)
 
-        columns, y, weights = taken(columns, slice(SAMPLE)), y[:SAMPLE], weights[:SAMPLE]
-        progress(0.95)
+        columns = taken(columns, slice(SAMPLE))
+        y = y[:SAMPLE]
+        weights = weights[:SAMPLE]
+        progress(_MASSES_PROGRESS)
         held_out = self._fit_masses(columns, kept[kept < SAMPLE], parts, weights)
         rows = np.arange(len(y))[:_KEPT]
         self.sample = taken(columns, rows), y[rows], weights[rows]
@@ -96,9 +119,12 @@ class TableFit(Engine):
 
         The template has seen the rows `kept`, and has never seen the others.
         """
-        encoding, template, count = self.encoding, self.template, len(weights)
+        encoding = self.encoding
+        template = self.template
+        count = len(weights)
         features = encoding(columns)
-        held_out, unseen = np.empty((2, count)), np.setdiff1d(np.arange(count), kept)
+        held_out = np.empty((2, count))
+        unseen = np.setdiff1d(np.arange(count), kept)
         held_out[:, kept] = template.left_out[:, : len(kept)]
         held_out[:, unseen] = template(taken(columns, unseen), features[unseen])
         shares = None

@@ -24,7 +24,18 @@ from ..scenarios import mesh_of, widened, with_fit, wrapped
 from ..summaries import picture_mesh, summary_on
 from ..values.coordinates import Standard
 
-_MOST_LEVELS, _POINTS = 40, 400
+_MOST_LEVELS = 40
+_POINTS = 400
+# Dates that span more days than these are shown in steps of whole weeks, or of whole days.
+_DAYS_FOR_WEEKLY = 200
+_DAYS_FOR_DAILY = 20
+_WEEK = 7
+# A grid along a date is as fine as for a fit with this many splines.
+_DATE_SPLINES = 150
+# The points that are moved keep their levels within these.
+_LEVEL_LIMITS = 1e-3, 0.999
+_MOST_LEVELS_NAMED = 12
+_DIGITS = 6
 
 
 class Section(FitAlongX):
@@ -37,7 +48,8 @@ class Section(FitAlongX):
                 raise InputError(f"{name!r} is not one of the covariates: {', '.join(covariates)}")
         if along in held:
             raise InputError(f"{along!r} cannot both be held and run along the axis")
-        self._fit, self.along = fit, covariates.pop(along)
+        self._fit = fit
+        self.along = covariates.pop(along)
         self._held = {
             name: _held_value(each, held.get(name, each.typical))
             for name, each in covariates.items()
@@ -47,14 +59,19 @@ class Section(FitAlongX):
         self._stride = 0
         if self.along.kind == "date":
             days = (self.along.high - self.along.low) / np.timedelta64(1, "D")
-            self._stride, self.splines = 7 if days > 200 else 1 if days > 20 else 0, 150
+            if days > _DAYS_FOR_WEEKLY:
+                self._stride = _WEEK
+            elif days > _DAYS_FOR_DAILY:
+                self._stride = 1
+            self.splines = _DATE_SPLINES
         self._latest: tuple[Array, Distribution] | None = None
         places = self._places(fit.sample[0][along])
         self._known = np.flatnonzero(~np.isnan(places))
         if not len(self._known):
             raise InputError(f"{along!r} is missing in every row")
         self._x = places[self._known]
-        self.x, self.y = Standard(self._x, self.along.period), fit.y
+        self.x = Standard(self._x, self.along.period)
+        self.y = fit.y
         self.scales = self.along.scale, y_scale
         self.wild = fit.wild
         density = _DensityAlong(self) if fit.outcome.repeats.has_others else None
@@ -69,7 +86,8 @@ class Section(FitAlongX):
     def _columns(self, x: Array) -> Columns:
         column = dates_of(x) if self.along.kind == "date" else x
         if self._stride:
-            step, start = np.timedelta64(self._stride, "D"), self.along.typical
+            step = np.timedelta64(self._stride, "D")
+            start = self.along.typical
             column = start + step * np.rint((column - start) / step).astype(int)
         if self._categories:
             column = np.array(self._categories, dtype=object)[np.rint(x).astype(int)]
@@ -88,28 +106,30 @@ class Section(FitAlongX):
 
     def _points(self) -> tuple[Array, Array]:
         """Some rows, each moved to the held values, where it keeps the level that its y had."""
-        x, (below, reached) = (
-            self._x[:_POINTS],
-            self._fit.held_out_levels()[0][:, self._known[:_POINTS]],
-        )
-        return wrapped(self, x, self.rows(x).quantile(np.clip((below + reached) / 2, 1e-3, 0.999)))
+        x = self._x[:_POINTS]
+        below, reached = self._fit.held_out_levels()[0][:, self._known[:_POINTS]]
+        levels = np.clip((below + reached) / 2, *_LEVEL_LIMITS)
+        return wrapped(self, x, self.rows(x).quantile(levels))
 
     def _with_categories(self, mesh: Mesh) -> Mesh:
-        if not (count := len(self._categories)):
+        count = len(self._categories)
+        if not count:
             return mesh
         return Mesh(x=axis_around(np.array([0.0, count - 1]), 0, mesh.x.label, count), y=mesh.y)
 
     def held_in_words(self) -> list[str]:
         values = [f"{name} = {_in_words(each)}" for name, each in self._held.items()]
         if self._stride:
-            phase = "the weekday and time" if self._stride == 7 else "the time of day"
+            phase = "the weekday and time" if self._stride == _WEEK else "the time of day"
             values.append(f"{phase} of {_in_words(np.array([self.along.typical]))}")
         moved = "The points are rows that were moved to these values."
         return [f"Held: {', '.join(values)}. {moved}"] if values else []
 
     def summary(self, labels: Labels, notes: list[str]) -> Summary:
         """So that pictures compare, its axes change only if what is held moves y beyond them."""
-        x, y, points = wrapped(self, self._x, self._x)[0], self._fit.sample[1], self._points()
+        x = wrapped(self, self._x, self._x)[0]
+        y = self._fit.sample[1]
+        points = self._points()
         mesh = picture_mesh(self, x, y, labels)
         if not mesh.y.covers(points[1]).all():
             mesh = picture_mesh(self, x, np.concatenate([y, points[1]]), labels)
@@ -159,7 +179,9 @@ def _held_value(covariate: Covariate, value: Any) -> Column:
     if len(column) != 1:
         raise InputError(f"{covariate.name!r} must be held at one value, not at {len(column)}")
     if covariate.levels and column[0] not in ("", *covariate.levels):
-        levels = ", ".join(covariate.levels[:12]) + ", …" * (len(covariate.levels) > 12)
+        levels = ", ".join(covariate.levels[:_MOST_LEVELS_NAMED])
+        if len(covariate.levels) > _MOST_LEVELS_NAMED:
+            levels += ", …"
         raise InputError(f"{column[0]!r} is not a level of {covariate.name!r}, which has {levels}")
     return column
 
@@ -169,4 +191,4 @@ def _in_words(value: Column) -> str:
         return "missing"
     if value.dtype.kind == "M":
         return str(np.datetime_as_string(value[0], unit="auto"))
-    return value[0] if value.dtype == object else written(value[0], 6)
+    return value[0] if value.dtype == object else written(value[0], _DIGITS)
