@@ -130,7 +130,8 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
             warnings.warn(message, DataConversionWarning, stacklevel=2)
         declared = Declared(*(getattr(self, each.name) for each in fields(Declared)))
         self.ensemble_: Any = fitted(raw, ys, weights, declared, progress)
-        self.labels_ = label if len(raw) == 1 else ", ".join(raw), samples.label_of(y, "y")
+        x_label = label if len(raw) == 1 else ", ".join(raw)
+        self.labels_ = x_label, samples.label_of(y, "y")
         self.n_features_in_ = len(raw)
         if reading.has_names(x):
             self.feature_names_in_ = np.array(list(raw), dtype=object)

@@ -24,6 +24,24 @@ FIT_NAME = "Automatic fit"
 _MOST_COUNTS = 200
 # The probability that a scenario's y axis may leave out on either side, at any x.
 TAIL = 0.01
+# How many nodes the axes get.
+_NODES_PER_CYCLE = 12
+_NODES_PER_SPLINE = 2
+_X_NODE_LIMITS = 96, 1024
+_Y_NODES = 160
+# Widening multiplies the nodes along y by at most this.
+_MOST_GROWTH = 2
+# The room beside the points, as a share of their range.
+_X_MARGIN = 0.03
+_Y_MARGIN = 0.1
+# A periodic axis has this many of its `scale` in a period.
+_SCALES_PER_PERIOD = 10
+_LONGEST_LABEL = 200
+# In cells. Rounding must not put an exact value on a bound outside.
+_EDGE_SLACK = 1e-6
+# The field is a logarithm, and must not fall without end where the fit has nothing.
+_EVEN_SHARE = 1e-9
+_FLOOR = 1e-300
 
 
 def mesh_of(fit: FitAlongX, x: Array, y: Array, x_label: str, y_label: str) -> Mesh:
@@ -42,21 +60,23 @@ def mesh_of(fit: FitAlongX, x: Array, y: Array, x_label: str, y_label: str) -> M
             stop=stop,
             points=points,
             boundary="periodic",
-            scale=standard.unit / 10,
-            label=label[:200],
+            scale=standard.unit / _SCALES_PER_PERIOD,
+            label=label[:_LONGEST_LABEL],
         )
 
     cycles = np.ptp(x) / fit.season if fit.season else 0
-    points = int(np.clip(max(12 * cycles, 2 * fit.splines), 96, 1024))
-    across = axis(x, fit.x, fit.scales[0].edit({"bounds": None}), 0.03, x_label, points)
+    wanted = max(_NODES_PER_CYCLE * cycles, _NODES_PER_SPLINE * fit.splines)
+    points = int(np.clip(wanted, *_X_NODE_LIMITS))
+    across = axis(x, fit.x, fit.scales[0].edit({"bounds": None}), _X_MARGIN, x_label, points)
     if fit.outcome.repeats.whole and np.ptp(y) < _MOST_COUNTS:
         return Mesh(x=across, y=_axis_of_counts(fit, y, y_label))
-    return Mesh(x=across, y=axis(y, fit.y, _y_scale(fit, y), 0.1, y_label, 160))
+    return Mesh(x=across, y=axis(y, fit.y, _y_scale(fit, y), _Y_MARGIN, y_label, _Y_NODES))
 
 
 def _y_scale(fit: FitAlongX, y: Array) -> Scale:
     """The fit's scale within its bounds, or the nearest to it that reaches every point."""
-    scale, support = fit.scales[1], fit.outcome.support
+    scale = fit.scales[1]
+    support = fit.outcome.support
     kept = within(scale.transform, support, scale.knee)
     if scale.transform in ("linear", "asinh"):
         return kept
@@ -70,7 +90,7 @@ def _y_scale(fit: FitAlongX, y: Array) -> Scale:
 
 def _axis_of_counts(fit: FitAlongX, y: Array, label: str) -> Axis:
     """A node for each count, so that a density on it is the count's probability."""
-    room = np.ceil(0.1 * np.ptp(y))
+    room = np.ceil(_Y_MARGIN * np.ptp(y))
     start, stop = np.clip([y.min() - room, y.max() + room], *fit.outcome.support).tolist()
     return axis_around(np.array([start, stop]), 0, label, round(stop - start) + 1)
 
@@ -80,15 +100,17 @@ def widened(mesh: Mesh, fit: FitAlongX) -> Mesh:
 
     Where the points are few, their range is much narrower than the density.
     """
-    axis, x = mesh.y, mesh.x.nodes
+    axis = mesh.y
+    x = mesh.x.nodes
     if axis.periodic or axis.points == 1:
         return mesh
     low, high = (fit.quantile(x, np.full(len(x), level)) for level in (TAIL, 1 - TAIL))
-    ends, outward = np.array([axis.uniform.start, axis.uniform.stop]), np.array([-1, 1])
+    ends = np.array([axis.uniform.start, axis.uniform.stop])
+    outward = np.array([-1, 1])
     wanted = axis.coordinate(np.clip([low.min(), high.max()], *axis.support))
     # In nodes, beyond each end node's own cell.
     beyond = np.clip(outward * (wanted - ends) / axis.spacing - 0.5, 0, axis.points)
-    most = min(2 * axis.points, MAX_NODES, MAX_CELLS // mesh.x.points) - axis.points
+    most = min(_MOST_GROWTH * axis.points, MAX_NODES, MAX_CELLS // mesh.x.points) - axis.points
     extra = np.ceil(beyond)
     if extra.sum() > most:
         extra = np.floor(extra * most / extra.sum())
@@ -107,8 +129,8 @@ def share_cut_off(mesh: Mesh, fit: FitAlongX) -> float:
     """The most probability that the fit has beyond the y axis at any x."""
     if mesh.y.periodic:
         return 0.0
-    # Rounding must not put an exact value on a bound outside.
-    x, (low, high) = mesh.x.nodes, mesh.y.edges + 1e-6 * mesh.y.widths[[0, -1]] * [-1, 1]
+    x = mesh.x.nodes
+    low, high = mesh.y.edges + _EDGE_SLACK * mesh.y.widths[[0, -1]] * [-1, 1]
     below, up_to = (fit.cumulative(x, np.full(len(x), end)) for end in (low, high))
     return float(np.max(below + 1 - up_to))
 
@@ -131,10 +153,8 @@ def _cell_densities(fit: FitAlongX, mesh: Mesh) -> Array:
     for share, lower, upper, part in zip(distribution.shares.T[on_mesh], *neighbours, strict=True):
         cells[:, lower] += share * (1 - part)
         cells[:, upper] += share * part
-    # The field is a logarithm, and must not fall without end where the fit has nothing.
-    return (
-        cells + 1e-9 * cells.sum(axis=1, keepdims=True) / mesh.y.points + 1e-300
-    ) / mesh.y.widths
+    even = _EVEN_SHARE * cells.sum(axis=1, keepdims=True) / mesh.y.points
+    return (cells + even + _FLOOR) / mesh.y.widths
 
 
 def wrapped(fit: FitAlongX, x: Array, y: Array) -> tuple[Array, Array]:
@@ -162,7 +182,7 @@ def with_fit(
     template = Template(
         name=FIT_NAME,
         fitted=True,
-        density=np.maximum(np.exp(logs), 1e-300),
+        density=np.maximum(np.exp(logs), _FLOOR),
         frame=Frame.of(mesh),
     )
     prior = PriorSettings(strength="auto", templates=(template,))

@@ -10,6 +10,12 @@ from .along_x import FitAlongX
 from .scenarios import cell_shares, mesh_of, wrapped
 from .values.scales import UNBOUNDED
 
+# A point is usual within so many times the distance between these quantiles, from their middle.
+_USUAL_LEVELS = 0.02, 0.98
+_USUAL_REACH = 2
+# Nodes whose steps are this near to 1 stand for counts.
+_STEP_TOLERANCE = 1e-9
+
 
 def picture_mesh(fit: FitAlongX, x: Array, y: Array, labels: tuple[str, str]) -> Mesh:
     """Around the points, except that one far outlier must not squeeze the picture into a line."""
@@ -17,8 +23,9 @@ def picture_mesh(fit: FitAlongX, x: Array, y: Array, labels: tuple[str, str]) ->
     others = np.isfinite(scaled) & ~np.isin(y, fit.outcome.masses)
     usual = np.ones(len(y), dtype=bool)
     if others.any():
-        low, high = np.quantile(scaled[others], [0.02, 0.98])
-        usual = ~others | (np.abs(scaled - (low + high) / 2) <= 2 * (high - low)) | (high == low)
+        low, high = np.quantile(scaled[others], _USUAL_LEVELS)
+        near = np.abs(scaled - (low + high) / 2) <= _USUAL_REACH * (high - low)
+        usual = ~others | near | (high == low)
     return mesh_of(fit, x, y[usual], *labels)
 
 
@@ -38,7 +45,7 @@ def summary_on(
     across = mesh.x.nodes if mesh.x.points > 1 else points[0][:1]
     up = mesh.y.nodes
     distribution = fit.outcome.at(across)
-    discrete = distribution.whole and np.allclose(np.diff(up), 1, rtol=1e-9)
+    discrete = distribution.whole and np.allclose(np.diff(up), 1, rtol=_STEP_TOLERANCE)
     masses = dict(zip(fit.outcome.repeats.masses, distribution.shares.T, strict=True))
     if discrete:
         up = np.rint(up)

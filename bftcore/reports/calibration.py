@@ -8,6 +8,12 @@ from ..arrays import Array
 from ..errors import InputError
 
 IN_PART = "An exact value at an interval's end counts in part, so a plain count gives more."
+_LEVEL_COUNT = 101
+# Guards against division by zero where y has no probability of its own.
+_LEAST_WIDTH = 1e-12
+# In pixels.
+_PLOT_WIDTH = 420
+_PLOT_HEIGHT = 400
 
 
 class Calibration:
@@ -28,13 +34,15 @@ class Calibration:
     """
 
     def __init__(self, intervals: Array, weights: Array) -> None:
-        self._intervals, self._weights, self.count = intervals, weights, len(weights)
-        self.levels = np.linspace(0, 1, 101)
+        self._intervals = intervals
+        self._weights = weights
+        self.count = len(weights)
+        self.levels = np.linspace(0, 1, _LEVEL_COUNT)
         self.observed = np.array([0, *map(self._below, self.levels[1:-1]), 1])
 
     def _below(self, level: float) -> float:
         low, high = self._intervals
-        shares = np.clip((level - low) / np.maximum(high - low, 1e-12), 0, 1)
+        shares = np.clip((level - low) / np.maximum(high - low, _LEAST_WIDTH), 0, 1)
         return float(np.average(shares, weights=self._weights))
 
     @property
@@ -55,7 +63,8 @@ class Calibration:
 
         from .figures import styled
 
-        levels, names = self.levels, ("predicted level", "share of points below")
+        levels = self.levels
+        names = ("predicted level", "share of points below")
         chance = self.chance
         band = hv.Area(
             (levels, levels - chance, levels + chance), names[0], [names[1], "top"], label="chance"
@@ -63,9 +72,13 @@ class Calibration:
         curve = hv.Curve((levels, self.observed), *names, label=f"{self.count:,} held-out points")
         return styled(
             styled(band, color="#999999", alpha=0.35, line_alpha=0) * styled(curve, line_width=2),
-            title=f"Calibration: 90% intervals hold {self.coverage():.0%}", width=420, height=400,
-            xlim=(0, 1), ylim=(0, 1), legend_position="top_left",
-        )  # fmt: skip
+            title=f"Calibration: 90% intervals hold {self.coverage():.0%}",
+            width=_PLOT_WIDTH,
+            height=_PLOT_HEIGHT,
+            xlim=(0, 1),
+            ylim=(0, 1),
+            legend_position="top_left",
+        )
 
     def __repr__(self) -> str:
         return f"<Calibration on {self.count:,} points: 90% intervals hold {self.coverage():.1%}>"

@@ -12,6 +12,8 @@ from ..lattice.ticks import written
 _FEWEST_POINTS = 5
 # Counts get a row each if they span fewer than this.
 _MOST_COUNTS = 200
+# A solution keeps a mass if it gives it at least this much of its share among the points.
+_KEPT_SHARE = 0.5
 
 
 class ExactValues:
@@ -44,7 +46,7 @@ class ExactValues:
             cells = self.density * mesh.y.widths
             spike = _spike(mesh.y, cells, value)
             share = spike.sum(axis=1)
-            if share[mesh.x.neighbours(x)[0]].mean() >= np.mean(y == value) / 2:
+            if share[mesh.x.neighbours(x)[0]].mean() >= _KEPT_SHARE * np.mean(y == value):
                 self.masses[value] = share
                 self.density = (cells - spike) / mesh.y.widths
             elif repeats.has_others and not repeats.whole:
