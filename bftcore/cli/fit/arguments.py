@@ -13,6 +13,9 @@ _OUTPUTS = {
     "html": "write a plot that opens offline",
 }
 _MAX_LEVELS = 999
+_LEVEL_DECIMALS = 9
+# An error repeats at most this many letters of what was typed.
+_MOST_LETTERS = 60
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -118,11 +121,11 @@ def _levels(text: str) -> list[float]:
         ]
     except ValueError:
         levels = []
-    levels = [round(level, 9) for level in levels]
+    levels = [round(level, _LEVEL_DECIMALS) for level in levels]
     if not 0 < len(levels) <= _MAX_LEVELS or not all(0 < level < 1 for level in levels):
         raise ArgumentTypeError(
             f"give up to {_MAX_LEVELS} levels between 0 and 1, as in 0.1,0.5,0.9 or 10%,50%,90%, "
-            f"not {text[:60]!r}"
+            f"not {text[:_MOST_LETTERS]!r}"
         )
     return sorted(set(levels))
 
@@ -137,7 +140,8 @@ def check_arguments(options: Namespace) -> None:
         raise InputError(f"--out writes CSV, so {options.out!r} needs another ending, such as .csv")
     taken = [Path(each) for each in (options.table, options.predict) if each]
     for name in (*_OUTPUTS, "out"):
-        if given := getattr(options, name):
+        given = getattr(options, name)
+        if given:
             _check_writable(given)
             if any(_is_same_file(Path(given), other) for other in taken):
                 raise InputError(f"--{name} {given!r} would overwrite a table or another output")

@@ -68,7 +68,8 @@ class Prediction:
         places = np.arange(len(self._new.records.rows))
         if not model.ensemble_.takes_missing:
             (x,) = self._x.values()
-            if lacking := int(np.isnan(x).sum()):
+            lacking = int(np.isnan(x).sum())
+            if lacking:
                 self._notes.append(
                     f"In {count_of(lacking, 'row')} with no x, the new cells are empty."
                 )
@@ -107,21 +108,23 @@ class Prediction:
 
     def _scores(self, model: "ConditionalDensity", usable: np.ndarray) -> dict[str, Any]:
         observed = self._new.observed
-        if (
-            not observed
-            or observed.y is None
-            or not (scored := np.isin(observed.rows, usable)).any()
-        ):
-            return {"scored": 0, "error": None, "coverage": None}
+        unscored = {"scored": 0, "error": None, "coverage": None}
+        if not observed or observed.y is None:
+            return unscored
+        scored = np.isin(observed.rows, usable)
+        if not scored.any():
+            return unscored
         # Rows with no y are written all the same, so "skipped" would mislead.
         self._notes += [
             note.replace("Skipped", "Did not score", 1) if note.startswith("Skipped") else note
             for note in observed.notes
             if quote(observed.y_name or "").lower() in note.lower()
         ]
-        rows, y = self._rows(observed.rows[scored]), observed.y[scored]
+        rows = self._rows(observed.rows[scored])
+        y = observed.y[scored]
         logs = model.logpdf(rows, y)
-        if impossible := int(np.isinf(logs).sum()):
+        impossible = int(np.isinf(logs).sum())
+        if impossible:
             self._notes.append(f"In {count_of(impossible, 'row')}, y lies beyond a declared bound.")
         calibration = model.calibration(rows, y)
         return {

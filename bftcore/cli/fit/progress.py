@@ -24,7 +24,8 @@ class ProgressLine:
 
     def _show(self, text: str, end: str = "") -> None:
         if text != self._shown and sys.stderr.isatty():
-            width, self._shown = len(self._shown), text
+            width = len(self._shown)
+            self._shown = text
             print(f"\r{text:{width}}", end=end, file=sys.stderr, flush=True)
 
 

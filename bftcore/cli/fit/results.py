@@ -34,7 +34,8 @@ def result_of_one_x(model: "ConditionalDensity", training: Training) -> dict[str
 def result_of_several_x(
     model: "ConditionalDensity", training: Training, section: SectionChoice
 ) -> dict[str, Any]:
-    rows, calibration = section.rows(model), model.calibration()
+    rows = section.rows(model)
+    calibration = model.calibration()
     return {
         "x": section.along,
         **_of_the_fit(model, training),

@@ -103,7 +103,8 @@ def read_training(options: Namespace) -> Training:
             raise InputError("--weight needs an x; name one with --x")
         names = [x]
     elif y is None:
-        if not (called := [name for name in table.usable if name in ("y", "Y")]):
+        called = [name for name in table.usable if name in ("y", "Y")]
+        if not called:
             others = [name for name in table.usable if name not in names]
             raise InputError(f"name the column to predict with --y, from {quote_all(others)}")
         y = called[0]

@@ -8,6 +8,12 @@ from ...reports.calibration import IN_PART
 from ...tables.cells import count_of
 from ..terminal import aligned, printable
 
+# Significant digits: for a value on its own, and for the spread of several.
+_DIGITS = 6
+_SPREAD_DIGITS = 4
+# From here on, a number is written with an exponent.
+_LARGEST_IN_FULL = 1e12
+
 Result = dict[str, Any]
 
 
@@ -43,7 +49,9 @@ def _of_several_x(result: Result) -> list[str]:
         [name, result["covariates"][name], f"{value:.2f}"]
         for name, value in result["relevance"].items()
     ]
-    held = ", ".join(f"{name} = {_written(value, 6)}" for name, value in result["held"].items())
+    held = ", ".join(
+        f"{name} = {_written(value, _DIGITS)}" for name, value in result["held"].items()
+    )
     return [
         f"Log-loss per left-out point (lower is better): {result['left_out_error']:.4f}",
         f"Of left-out points, {_coverage(result['coverage'])}.",
@@ -99,10 +107,14 @@ def _written(value: float | str | None, digits: int, in_full: bool = True) -> st
     if value is None or isinstance(value, str):
         return value or "missing"
     # A price reads better as 12345 than as 1.234e+04.
-    return f"{value:.0f}" if in_full and 10**digits <= abs(value) < 1e12 else f"{value:.{digits}g}"
+    if in_full and 10**digits <= abs(value) < _LARGEST_IN_FULL:
+        return f"{value:.0f}"
+    return f"{value:.{digits}g}"
 
 
 def _digits(values: list[Any]) -> int:
     """Enough to tell the values apart, however far they are from 0."""
     spread = np.ptp(values) if values else 0
-    return 4 + int(np.log10(max(np.abs(values).max() / spread, 1))) if spread else 6
+    if not spread:
+        return _DIGITS
+    return _SPREAD_DIGITS + int(np.log10(max(np.abs(values).max() / spread, 1)))
