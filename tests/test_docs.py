@@ -14,7 +14,11 @@ from bftcore import Scenario
 from bftcore.cli import main
 
 ROOT = Path(__file__).parents[1]
-PAGES = ["README.md", *sorted(f"docs/{page.name}" for page in ROOT.glob("docs/*.md"))]
+PAGES = [
+    "README.md",
+    "CONTRIBUTING.md",
+    *sorted(f"docs/{page.name}" for page in ROOT.glob("docs/*.md")),
+]
 # Its example registers a prior, which would stay for the other tests of this process.
 OWN_PROCESS = "docs/architecture.md"
 

@@ -176,8 +176,8 @@ class ConditionalDensity(RegressorMixin, BaseEstimator):
         """A distribution and one of the `other` values for each pair, and the result's shape."""
         columns, shape = self._engine.matched(x, hasattr(self, "feature_names_in_"))
         rows = np.arange(reading.row_count(columns)).reshape(shape)
-        # Plain numbers broadcast as in numpy, except against a row of values.
-        is_plain = not self._engine.takes_missing and np.shape(other)[:1] != (1,)
+        # One plain x broadcasts as in numpy. The rows of a table each meet a row of values.
+        is_plain = not self._engine.takes_missing
         if rows.ndim == 1 and np.ndim(other) == 2 and not is_plain:
             rows = rows[:, None]
         paired, values, shape = samples.paired(rows, other, name)

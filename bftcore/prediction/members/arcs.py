@@ -14,12 +14,16 @@ from ...arrays import Array, own_generator
 from ..values.coordinates import Span, soften
 from .member import Member
 
-_CHAINS, _ARCS, _SWEEPS = 5, 10, 48
-_KEPT_SWEEPS = range(_SWEEPS - 1, _SWEEPS // 2, -5)
+_CHAINS = 5
+_ARCS = 10
+_SWEEPS = 48
+_SWEEPS_APART = 5
+_KEPT_SWEEPS = range(_SWEEPS - 1, _SWEEPS // 2, -_SWEEPS_APART)
 # The shape of the inverse gamma priors for the variances of x and y.
 _SHAPE = 1.5
 _HANKEL = np.add.outer(range(3), range(3))
-_KNEE, _NODES = 8.0, 12
+_KNEE = 8.0
+_NODES = 12
 # At this many σ, a Gaussian has fallen to 1e-297.
 _FARTHEST = 37.0
 _ROWS_AT_ONCE = 500
@@ -29,6 +33,38 @@ _LARGEST_SINGLE = 1e20
 # 2Φ(z) − 1 = tanh(z P(z²)) to within 4e-6. These are P's coefficients, the highest first.
 _ERROR_FUNCTION = 1.4484949e-06, -3.7075987e-05, -8.5998184e-05, 0.036389496, 0.79787067
 _SATURATED = 5.5
+# An outlier beyond this only needs a wide arc; its square would swamp the sums.
+_LARGEST_Y = 1e4
+# How far past the data the arcs go on, as a share of their range.
+_REACH = 0.1
+# For the left-out densities: the largest z² that counts, and the least density.
+_LARGEST_SQUARE = 1000
+_LEAST_DENSITY = 1e-250
+# At the start each point joins the nearest seed, with its y clipped to this.
+_SEED_LIMIT = 3
+# Rounded x makes exact ties, which the last digit must not break.
+_TIE_BREAK = 1e-6
+# Where the chains start. The curve's variances are those of its level, slope and bend.
+_FIRST_X_VARIANCE = 0.2
+_FIRST_Y_VARIANCE = 0.05
+_FIRST_X_SCALE = 0.15
+_FIRST_Y_SCALE = 0.05
+_FIRST_CURVE_VARIANCES = 4.0, 2.25, 1.0
+# The prior variance of an arc's middle.
+_MIDDLE_VARIANCE = 1.5
+# The shape and the rate of the gamma priors for the scales that the arcs share.
+_X_SCALE_PRIOR = 1.0, 1 / 0.15
+_Y_SCALE_PRIOR = 0.5, 2.0
+# The inverse gamma priors for the variances of the slope and of the bend.
+_CURVE_SHAPE = 0.5
+_CURVE_SCALES = 0.225, 0.1
+# These keep logarithms finite and matrices invertible.
+_LEAST_WEIGHT = 1e-300
+_LEAST_X_SCALE = 1e-3
+_LEAST_Y_VARIANCE = 1e-8
+_JITTER = 1e-10
+# Of an arc against the likeliest one, when a point chooses among them.
+_LEAST_LOG_ODDS = -40
 
 
 def _error_function(z: np.ndarray) -> np.ndarray:
@@ -54,8 +90,8 @@ class Arcs(Member):
     ) -> None:
         """`counted` has the points' own weights."""
         self._span = span
-        # An outlier beyond this only needs a wide arc; its square would swamp the sums.
-        sampler, kept = _Sampler(soften(x, _KNEE), np.clip(y, -1e4, 1e4), counted), []
+        sampler = _Sampler(soften(x, _KNEE), np.clip(y, -_LARGEST_Y, _LARGEST_Y), counted)
+        kept = []
         for sweep in range(_SWEEPS):
             checkpoint()
             sampler.sweep()
@@ -63,7 +99,8 @@ class Arcs(Member):
                 kept.append(sampler.parameters())
         self._parameters = np.concatenate(kept, axis=1)[..., None]
         shares, z, deviation = self._arcs_at(x, y)
-        each = np.sum(shares * np.exp(-np.minimum(z**2, 1000) / 2) / deviation, axis=1) + 1e-250
+        bells = np.exp(-np.minimum(z**2, _LARGEST_SQUARE) / 2)
+        each = np.sum(shares * bells / deviation, axis=1) + _LEAST_DENSITY
         # Importance weights 1/p undo a point's own influence; capping them tames their variance.
         weights = (each.min(axis=0) / each) ** counted
         weights = np.minimum(weights, weights.sum(axis=0) / np.sqrt(len(each)))
@@ -76,12 +113,14 @@ class Arcs(Member):
         span = self._span
         # On a grid, many points have the same x.
         x, which = np.unique(x, return_inverse=True)
-        x = soften(np.clip(x, span.low - 0.1 * span.length, span.high + 0.1 * span.length), _KNEE)
+        reach = _REACH * span.length
+        x = soften(np.clip(x, span.low - reach, span.high + reach), _KNEE)
         height, middle, variance, level, slope, bend, deviation = self._parameters
         shares = special.softmax(height - (x - middle) ** 2 / (2 * variance), axis=1)
         centres = level + x * (slope + x * bend)
         if len(x) > 1:
-            shares, centres = shares.take(which, axis=-1), centres.take(which, axis=-1)
+            shares = shares.take(which, axis=-1)
+            centres = centres.take(which, axis=-1)
         return shares, (y - centres) / deviation, deviation
 
     def log_density(self, x: Array, y: Array) -> Array:
@@ -98,7 +137,7 @@ class Arcs(Member):
         step = max(_CACHED_NUMBERS // (y.shape[1] * self._parameters[0].size), 1)
         for block in range(0, len(x), _ROWS_AT_ONCE):
             rows = slice(block, block + _ROWS_AT_ONCE)
-            middle = np.median(y[rows], axis=1)
+            middle = np.take_along_axis(y[rows], np.abs(y[rows]).argmin(axis=1)[:, None], 1)[:, 0]
             shares, z, deviation = self._arcs_at(x[rows], middle)
             shares = np.broadcast_to(shares, z.shape).reshape(-1, len(middle)).T / len(z)
             # z is a straight line in y, for each row and arc.
@@ -139,15 +178,15 @@ class _Sampler:
         self._moments *= np.reshape(counted, (-1, 1))
         # Single precision halves the cost of the one step that visits every point for every arc.
         self._single = np.array([x**0, x, x**2, y], dtype=np.float32)
-        points = np.column_stack([x, np.clip(y, -3, 3)])
+        points = np.column_stack([x, np.clip(y, -_SEED_LIMIT, _SEED_LIMIT)])
         seeds = points[self._rng.integers(len(x), size=(_CHAINS, _ARCS))]
         distances = (points[:, 0] - seeds[..., :1]) ** 2 + (points[:, 1] - seeds[..., 1:]) ** 2
-        # Rounded x makes exact ties, which the last digit must not break.
-        self._arc_of = (distances + 1e-6 * np.arange(_ARCS)[:, None]).argmin(axis=1)
-        self._x_variance = np.full((_CHAINS, _ARCS), 0.2)
-        self._y_variance = np.full((_CHAINS, _ARCS), 0.05)
-        self._x_scale, self._y_scale = np.full((_CHAINS, 1), 0.15), np.full((_CHAINS, 1), 0.05)
-        self._curve_variances = np.tile([4.0, 2.25, 1.0], (_CHAINS, 1, 1))
+        self._arc_of = (distances + _TIE_BREAK * np.arange(_ARCS)[:, None]).argmin(axis=1)
+        self._x_variance = np.full((_CHAINS, _ARCS), _FIRST_X_VARIANCE)
+        self._y_variance = np.full((_CHAINS, _ARCS), _FIRST_Y_VARIANCE)
+        self._x_scale = np.full((_CHAINS, 1), _FIRST_X_SCALE)
+        self._y_scale = np.full((_CHAINS, 1), _FIRST_Y_SCALE)
+        self._curve_variances = np.tile(_FIRST_CURVE_VARIANCES, (_CHAINS, 1, 1))
 
     def sweep(self) -> None:
         members = self._arc_of[:, None, :] == np.arange(_ARCS)[:, None]
@@ -162,39 +201,43 @@ class _Sampler:
         return np.array([height, self._middle, self._x_variance, *curve, np.sqrt(self._y_variance)])
 
     def _draw_ranges(self, sums: Array) -> None:
-        gamma, counts = self._rng.standard_gamma, sums[..., 0]
-        self._weights = gamma(counts + 1 / _ARCS) + 1e-300
-        precision = counts / self._x_variance + 1 / 1.5
+        gamma = self._rng.standard_gamma
+        counts = sums[..., 0]
+        self._weights = gamma(counts + 1 / _ARCS) + _LEAST_WEIGHT
+        precision = counts / self._x_variance + 1 / _MIDDLE_VARIANCE
         noise = self._rng.standard_normal(counts.shape) / np.sqrt(precision)
-        middle = self._middle = sums[..., 1] / self._x_variance / precision + noise
+        middle = sums[..., 1] / self._x_variance / precision + noise
+        self._middle = middle
         squares = np.maximum(sums[..., 2] - 2 * middle * sums[..., 1] + counts * middle**2, 0)
         self._x_variance = (self._x_scale + squares / 2) / gamma(_SHAPE + counts / 2)
-        self._x_scale = self._shared_scale(counts, self._x_variance, 1.0, 1 / 0.15) + 1e-3
+        self._x_scale = self._shared_scale(counts, self._x_variance, *_X_SCALE_PRIOR)
+        self._x_scale += _LEAST_X_SCALE
 
     def _draw_curves(self, sums: Array) -> None:
-        gamma, counts = self._rng.standard_gamma, sums[..., 0]
+        gamma = self._rng.standard_gamma
+        counts = sums[..., 0]
         # From powers of x to powers of x − middle, in which the prior is stated.
         local = np.tile(np.eye(3), (*counts.shape, 1, 1))
-        local[..., 1, 0], local[..., 2, 0], local[..., 2, 1] = (
-            -self._middle,
-            self._middle**2,
-            -2 * self._middle,
-        )
-        gram, target = local @ sums[..., _HANKEL] @ local.mT, local @ sums[..., 5:8, None]
+        local[..., 1, 0] = -self._middle
+        local[..., 2, 0] = self._middle**2
+        local[..., 2, 1] = -2 * self._middle
+        gram = local @ sums[..., _HANKEL] @ local.mT
+        target = local @ sums[..., 5:8, None]
         variance = self._y_variance[..., None, None]
-        precision = (
-            gram * (1 + 1e-10 * np.eye(3)) / variance + np.eye(3) / self._curve_variances[..., None]
-        )
+        prior = np.eye(3) / self._curve_variances[..., None]
+        precision = gram * (1 + _JITTER * np.eye(3)) / variance + prior
         noise = np.linalg.cholesky(precision) @ self._rng.standard_normal(target.shape)
         curve = np.linalg.solve(precision, target / variance + noise)
         squares = np.maximum(
             sums[..., 8] + np.sum(curve * (gram @ curve - 2 * target), (-2, -1)), 0
         )
-        self._y_variance = (self._y_scale + squares / 2) / gamma(_SHAPE + counts / 2) + 1e-8
-        self._y_scale = self._shared_scale(counts, self._y_variance, 0.5, 2.0)
+        self._y_variance = (self._y_scale + squares / 2) / gamma(_SHAPE + counts / 2)
+        self._y_variance += _LEAST_Y_VARIANCE
+        self._y_scale = self._shared_scale(counts, self._y_variance, *_Y_SCALE_PRIOR)
         used = counts > 0
-        spread = [0.225, 0.1] + np.sum(used[..., None] * curve[..., 1:, 0] ** 2, axis=1) / 2
-        self._curve_variances[:, 0, 1:] = spread / gamma(0.5 + used.sum(axis=1) / 2)[:, None]
+        spread = _CURVE_SCALES + np.sum(used[..., None] * curve[..., 1:, 0] ** 2, axis=1) / 2
+        shape = _CURVE_SHAPE + used.sum(axis=1) / 2
+        self._curve_variances[:, 0, 1:] = spread / gamma(shape)[:, None]
         self._curve = (local.mT @ curve)[..., 0]
 
     def _shared_scale(self, counts: Array, variances: Array, shape: float, rate: float) -> Array:
@@ -213,7 +256,7 @@ class _Sampler:
         logs = np.stack(at_x, -1).astype(np.float32) @ self._single[:3]
         logs -= np.square((curve / np.sqrt(2)).astype(np.float32) @ self._single)
         logs -= logs.max(axis=1, keepdims=True)
-        running = np.exp(np.maximum(logs, -40, out=logs), out=logs)
+        running = np.exp(np.maximum(logs, _LEAST_LOG_ODDS, out=logs), out=logs)
         for arc in range(1, _ARCS):
             running[:, arc] += running[:, arc - 1]
         picks = running[:, -1:] * self._rng.random((_CHAINS, 1, logs.shape[2]), np.float32)

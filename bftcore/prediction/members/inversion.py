@@ -11,12 +11,14 @@ import numpy as np
 from ...arrays import Array
 
 # A search ends this near its level, in log-odds. Interpolation then removes most of the rest.
-_CLOSE = 2e-4
+_CLOSE = 4e-4
 _MOST_ROUNDS = 25
 # Every so many rows are solved first, to give the others their first guesses.
 _STRIDE = 5
 # The log-odds at the ends. Every wanted value must lie well within them.
 _SATURATED = 12.0
+_WIDTHS = 8, 24, 50
+_FEWEST_TO_SORT = 5000
 _FIRST_PLACES = np.linspace(-3, 3, 25)
 # The log-odds below some places [row, k], for the rows with these numbers.
 OddsAt = Callable[[np.ndarray, Array], Array]
@@ -60,12 +62,13 @@ def _searched(
     """The places that were found, and the best guesses, which are the same but never NaN."""
     best = np.empty(wanted.shape)
     close = np.zeros(wanted.shape, dtype=bool)
+    is_first = np.diff(wanted, prepend=-np.inf) > 0
     active = np.arange(len(rows))
     places = np.tile(ends, (len(rows), 1))
     odds = np.tile([-_SATURATED, _SATURATED], (len(rows), 1))
     for _ in range(_MOST_ROUNDS):
         # The function rises, so sorting places and odds apart keeps them paired.
-        new = np.clip(odds_at(rows[active], trials), -_SATURATED, _SATURATED)
+        trials, new = _tried(odds_at, rows[active], trials, ends[1])
         odds = np.sort(np.hstack([odds, new]))
         places = np.sort(np.hstack([places, trials]))
         upper = np.array([np.searchsorted(*row) for row in zip(odds, wanted[active], strict=True)])
@@ -87,11 +90,27 @@ def _searched(
         active = active[going]
         places = places[going]
         odds = odds[going]
-        most = (~close[active]).sum(axis=1).max()
-        open_first = np.argsort(close[active], axis=1, kind="stable")[:, :most]
-        trials = np.take_along_axis(best[active], open_first, axis=1)
         # Interpolation creeps where the function bends, so the worst bracket is also halved.
         worst = np.argmax(np.minimum(short, over)[going], axis=1)[:, None]
         halves = np.take_along_axis((start + length / 2)[going], worst, axis=1)
-        trials = np.hstack([trials, halves])
+        still_open = ~close[active] & is_first[active]
+        guesses = np.sort(np.where(still_open, best[active], np.nan))
+        guesses = guesses[:, : still_open.sum(axis=1).max()]
+        trials = np.hstack([halves, guesses])
     return np.where(close, best, np.nan), best
+
+
+def _tried(odds_at: OddsAt, rows: np.ndarray, trials: Array, end: float) -> tuple[Array, Array]:
+    """Places and their log-odds. NaN ends a row's trials, and is given the upper `end`."""
+    places = np.nan_to_num(trials, nan=end)
+    odds = np.full(places.shape, _SATURATED)
+    counts = np.count_nonzero(~np.isnan(trials), axis=1)
+    # Rows with few trials are not padded to the length of those with many.
+    kinds = np.digitize(counts, _WIDTHS) if places.size > _FEWEST_TO_SORT else 0 * counts
+    for kind in np.unique(kinds):
+        own = kinds == kind
+        width = counts[own].max()
+        some = trials[own, :width]
+        found = odds_at(rows[own], np.where(np.isnan(some), some[:, :1], some))
+        odds[own, :width] = np.where(np.isnan(some), _SATURATED, found)
+    return places, np.clip(odds, -_SATURATED, _SATURATED)

@@ -5,8 +5,8 @@ from sklearn.ensemble import ExtraTreesRegressor
 from sklearn.gaussian_process.kernels import Matern
 
 from benchmarks.table_peers import linear
-from bftcore.prediction.inputs.columns import column_of
 from bftcore.lattice.years import dates_of, years_of
+from bftcore.prediction.inputs.columns import column_of
 from bftcore.prediction.inputs.rows import arranged
 from bftcore.prediction.several_x.additive import AdditiveBasis, LeastSquares
 from bftcore.prediction.several_x.kernel import GaussianField, Kernel, energy, inverse_root
