@@ -58,7 +58,6 @@ NAMES = {
     "prediction.values.coordinates:rounding_step": "densities.repeats",
     "prediction.estimator:MIN_POINTS": "prediction.inputs.rows",
     "lattice.couplings:Product": "lattice.couplings:Kronecker",
-    "scenario.priors:Context": "scenario.priors.context:PriorContext",
     "scenario.from_points:mesh_of": "prediction.scenarios",
     "scenario.from_points:scenario_of": "prediction.scenarios",
     "scenario.from_points:with_fit": "prediction.scenarios",

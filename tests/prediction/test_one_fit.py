@@ -79,7 +79,9 @@ def test_one_column_of_dates_gets_the_same_fit_on_every_way_in(period, tmp_path,
     expected = ConditionalDensity(period).fit(dates, y).ensemble_.left_out_error
     for more in ([], [f"--predict={table}", f"--out={tmp_path / 'out.csv'}"]):
         main(["fit", str(table), "--json", *more, *[f"--x-period={period}"] * bool(period)])
-        assert json.loads(capsys.readouterr().out)["left_out_error"] == pytest.approx(expected)
+        result = json.loads(capsys.readouterr().out)
+        assert result["left_out_error"] == pytest.approx(expected)
+        assert period or any(line.startswith("day is a date") for line in result["description"])
 
 
 @pytest.mark.parametrize("columns", [1, 2])

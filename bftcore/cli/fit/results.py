@@ -25,7 +25,7 @@ def result_of_one_x(model: "ConditionalDensity", training: Training) -> dict[str
     return {
         "x": pairs.x_label,
         **_of_the_fit(model, training),
-        "train_error": -model.score(training.x[some], pairs.y[some]),
+        "train_error": -model.score(training.as_read(pairs.x[some]), pairs.y[some]),
         "at": at.tolist(),
         **_as_lists(model.distribution(training.as_read(at))),
     }

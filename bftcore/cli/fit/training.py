@@ -34,10 +34,11 @@ class Training:
         """The covariates as the estimator takes them."""
         return self.as_read(self.rows.x) if isinstance(self.rows, Pairs) else self.rows.x
 
-    def as_read(self, x: Array) -> np.ndarray:
+    def as_read(self, x: Array) -> Any:
         """`Pairs` hold dates as decimal years. This makes dates of them again."""
         kinds = self.table.covariate_kinds()
-        return dates_of(x) if [kinds.get(name) for name in self.x_names] == ["date"] else x
+        is_date = [kinds.get(name) for name in self.x_names] == ["date"]
+        return {self.x_names[0]: dates_of(x)} if is_date else x
 
     def covariate(self, wanted: str, flag: str) -> str:
         name = self.table.find(wanted)

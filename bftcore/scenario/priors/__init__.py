@@ -16,7 +16,10 @@ from .invariances import Invariance
 from .local import Switching
 from .potential import Potential
 
-__all__ = ["PRIORS", "Build", "PriorContext", "PriorPart", "PriorSettings"]
+# The name under which it was released.
+Context = PriorContext
+
+__all__ = ["PRIORS", "Build", "Context", "PriorContext", "PriorPart", "PriorSettings"]
 
 # By their key in the prior section.
 PRIORS: dict[str, type[PriorPart]] = {
