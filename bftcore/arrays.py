@@ -1,9 +1,13 @@
 """The array type and the few array helpers that the mathematics shares."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+# np.float32 or np.float64. An `Array` stands for either.
+Precision = Any
 
 
 def dot(a: Array, b: Array) -> float:

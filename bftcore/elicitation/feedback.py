@@ -11,10 +11,10 @@ from ..densities.distribution import Distribution
 from ..densities.pools import POOLS, linear_pool
 from ..densities.shapes import Shape
 from ..errors import InputError
+from ..inference.alternatives import prior_modes
 from ..inference.decisions import quantiles_of
-from ..inference.evidence import prior_modes
+from ..inference.draws import MAX_NUMBERS
 from ..inference.laplace import laplace_at
-from ..inference.posterior import MAX_NUMBERS
 from ..lattice.axis import Axis
 from ..lattice.ticks import written
 from ..scenario import Scenario, Template

@@ -8,8 +8,9 @@ import numpy as np
 from ..arrays import Array
 from ..densities.distribution import Distribution
 from ..errors import InputError
+from ..inference.draws import MAX_NUMBERS
 from ..inference.evidence import evidence
-from ..inference.posterior import MAX_NUMBERS, Posterior
+from ..inference.posterior import Posterior
 from ..scenario import Scenario
 from . import words
 from .feedback import Feedback, stated_density

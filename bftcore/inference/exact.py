@@ -17,7 +17,7 @@ from ..likelihoods import Clusters, Regression
 from ..likelihoods.losses import SquaredLoss
 from ..problem import Problem
 from .decisions import check_level
-from .evidence import evidence
+from .evidence import laplace_evidence
 from .laplace import laplace_at
 
 _ITERATIONS = 500
@@ -68,7 +68,7 @@ class ExactRegression:
         belief = problem.prior.at(np.zeros(problem.domain.shape))
         if problem.space or belief.corrections or belief.all_learnt():
             raise InputError("the closed forms need a Gaussian prior or mixture, on the whole mesh")
-        found, self._likelihood = evidence(problem), likelihood
+        found, self._likelihood = laplace_evidence(problem), likelihood
         self.log_evidence, self.probabilities = found.log, np.array(found.probabilities)
         self._points = [step.problem.at(step.field) for step in found.solutions]
         self.components = np.array([likelihood.curves_of(p.field)[0] for p in self._points])

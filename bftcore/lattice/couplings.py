@@ -1,4 +1,7 @@
-"""Terms of K that do not split into one part for x and one for y."""
+"""Terms of K that do not split into one part for x and one for y.
+
+Each is called with a field, or with a stack of them.
+"""
 
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +14,11 @@ from ..arrays import Array
 Sparse = Any  # a scipy.sparse array
 
 
+def _flattened(field: Array) -> Array:
+    """One field as a vector, or a stack of them as columns."""
+    return field.ravel() if field.ndim < 3 else field.reshape(len(field), -1).T
+
+
 @dataclass(frozen=True, eq=False)
 class Squared:
     """WᵀW, for a sparse W that acts on flattened fields."""
@@ -18,7 +26,7 @@ class Squared:
     root: Sparse
 
     def __call__(self, field: Array) -> Array:
-        return (self.root.T @ (self.root @ field.ravel())).reshape(field.shape)
+        return (self.root.T @ (self.root @ _flattened(field))).T.reshape(field.shape)
 
     def times(self, factor: float) -> "Squared":
         return Squared(factor**0.5 * self.root)
@@ -62,8 +70,8 @@ class Weighted:
             object.__setattr__(self, "transposed", self.filter.T)
 
     def __call__(self, field: Array) -> Array:
-        filtered = self.weights * (self.filter @ field.ravel())
-        return (self.transposed @ filtered).reshape(field.shape)
+        filtered = self.weights * (self.filter @ _flattened(field)).T
+        return (self.transposed @ filtered.T).T.reshape(field.shape)
 
     def times(self, factor: float) -> "Weighted":
         return Weighted(self.filter, factor * self.weights, self.transposed)

@@ -109,6 +109,10 @@ class Prior(ABC):
         """The priors of which this is a mixture, each with the logarithm of its weight."""
         return [(0.0, self)]
 
+    def confinement(self, field: Array) -> Operator:
+        """A K whose zero modes are the changes of a `field` that can grow at a bounded cost."""
+        return self.at(field).operator
+
     @property
     def melting_point(self) -> float:
         """A temperature above which its minima have merged into one. Annealing starts there."""

@@ -1,5 +1,6 @@
 """A Gaussian prior whose smoothness or mass varies along one axis, by a learnt factor e^θ(u)."""
 
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -96,6 +97,12 @@ class Hyperfield(Profiled):
     def joint(self, field: Array, hyper: Array) -> Joint:
         return _Varied(self, field if self._template is None else field - self._template, hyper)
 
+    def normalised(self) -> Profiled:
+        """With the whole determinant, since a draw is not flat in its finest modes."""
+        whole = copy(self)
+        whole.information = np.inf
+        return whole
+
     @property
     def centre(self) -> Array | None:
         return self._template
@@ -125,12 +132,20 @@ class _Varied(Joint):
             self._values, prior.information
         )
 
-    def derivatives(self) -> tuple[Array, Array]:
-        waves, held = self._prior.at_rows, self._values > 0
+    def _first_order(self) -> tuple[Array, Array, Array, Array]:
+        held = self._values > 0
         inverse = held / np.where(held, self._values, 1)
         resolved = held / (self._values + self._prior.information)
         modes = self._root @ self._vectors
         local = ((self._filtered**2).sum(axis=1) + modes**2 @ (resolved - inverse).sum(axis=1)) / 2
+        return local, modes, inverse, resolved
+
+    def slope(self) -> Array:
+        return self._first_order()[0] @ self._prior.at_rows
+
+    def derivatives(self) -> tuple[Array, Array]:
+        waves = self._prior.at_rows
+        local, modes, inverse, resolved = self._first_order()
         # The eigenvalues' second-order terms, by Daleckii and Krein's formula.
         changes = (modes.T * waves.T[:, None, :] @ modes).reshape(waves.shape[1], -1)
         pairs = (inverse @ inverse.T - resolved @ resolved.T).ravel() / 2

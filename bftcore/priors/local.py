@@ -161,6 +161,16 @@ class LocalMixture(Prior):
         shares = Chain(costs, self._first, self._moves).shares.reshape(len(costs), -1, _AGES)
         yield templates[shares.sum(axis=2).argmax(axis=1), np.arange(len(costs))]
 
+    def confinement(self, field: Array) -> Operator:
+        """A switch frees a `field` from the differences along x, at a bounded cost."""
+        filters = (each for regime in self._regimes for each in regime.filters)
+        kept = (
+            each.weighted(np.ones(len(each.weights)))
+            for each in filters
+            if each.axis or not each.order
+        )
+        return Operator(self._mesh, couplings=tuple(kept))
+
     @cached_property
     def melting_point(self) -> float:
         first = self._regimes[0].template

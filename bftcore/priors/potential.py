@@ -109,6 +109,10 @@ class Potentials(Prior):
             energy, gradient.reshape(field.shape), operator, corrections=tuple(corrections)
         )
 
+    def confinement(self, field: Array) -> Operator:
+        """A cup's cost is bounded, so it confines no `field`."""
+        return Operator(self._mesh)
+
     @property
     def melting_point(self) -> float:
         """Where each cup is wide enough to hold the largest step."""

@@ -26,6 +26,10 @@ class Joint(ABC):
     def derivatives(self) -> tuple[Array, Array]:
         """The gradient and the Hessian in θ."""
 
+    def slope(self) -> Array:
+        """The gradient in θ."""
+        return self.derivatives()[0]
+
     @abstractmethod
     def links(self) -> Array:
         """[θ, x, y]: the derivatives of the gradient in φ."""
@@ -44,6 +48,10 @@ class Profiled(Prior):
     @abstractmethod
     def joint(self, field: Array, hyper: Array) -> Joint:
         """The energy E(φ, θ) and its derivatives, at a `field` φ and the values `hyper` of θ."""
+
+    def normalised(self) -> "Profiled":
+        """The prior to draw from, if its energy is made for a minimum and not for an integral."""
+        return self
 
     def at(self, field: Array, near: Belief | None = None) -> Belief:
         def total(hyper: Array) -> tuple[float, Joint, Array]:

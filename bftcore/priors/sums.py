@@ -31,7 +31,8 @@ class Sum(Prior):
     def __init__(self, parts: Sequence[Prior], shares: Sequence[float] | None = None) -> None:
         if not parts:
             raise InputError("a sum needs at least one prior")
-        self.parts, self._shares = tuple(parts), shares
+        self.parts = tuple(parts)
+        self.shares = shares
         self.offset = sum(part.offset for part in parts)
         self._summed: tuple[list[Operator], Operator] | None = None
 
@@ -47,7 +48,7 @@ class Sum(Prior):
             reduce(add, (belief.gradient for belief in beliefs)),
             summed[1],
             tuple(downdate for belief in beliefs for downdate in belief.downdates),
-            tuple(self._shares or max((belief.mixture for belief in beliefs), key=len)),
+            tuple(self.shares or max((belief.mixture for belief in beliefs), key=len)),
             tuple(each for belief in beliefs for each in belief.corrections),
             tuple(beliefs),
         )
@@ -77,4 +78,4 @@ class Sum(Prior):
         return max(part.melting_point for part in self.parts)
 
     def heated(self, temperature: float) -> Prior:
-        return Sum([part.heated(temperature) for part in self.parts], self._shares)
+        return Sum([part.heated(temperature) for part in self.parts], self.shares)

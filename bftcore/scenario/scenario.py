@@ -206,9 +206,10 @@ class Scenario(Description):
         return deque(self.steps(start, checkpoint), maxlen=1)[0]
 
     def evidence(self) -> Evidence:
-        """The evidence by Laplace's method. Its `log` is ln p(y of the points | their x)."""
-        if self.space or not self.prior.is_gaussian:
-            raise InputError("the evidence needs a Gaussian prior or mixture, on the whole mesh")
+        """The evidence, from the sampler. Its `log` is ln p(y of the points | their x).
+
+        Its `error` is the standard error of that, and `probabilities` are the templates' b_j.
+        """
         return evidence(self.problem())
 
     def validation_error(self, folds: int = 5) -> float:

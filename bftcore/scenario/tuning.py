@@ -9,7 +9,7 @@ from scipy.optimize import minimize, minimize_scalar
 
 from ..arrays import Array, dot, own_generator
 from ..errors import InputError
-from ..inference.evidence import Evidence, evidence
+from ..inference.evidence import Evidence, laplace_evidence
 from ..inference.laplace import NoMinimumError
 from ..likelihoods import Likelihood
 from ..problem import Start
@@ -80,7 +80,7 @@ class _Score:
         if self._folds:
             return -self._points * self._folds.error(scenario, self._checkpoint)
         try:
-            self._last = evidence(
+            self._last = laplace_evidence(
                 build.problem(tuned(scenario), self._checkpoint), self._last, self._checkpoint
             )
         except NoMinimumError:
@@ -226,7 +226,7 @@ def sweep(scenario: Description, strengths: Array, checkpoint: Checkpoint) -> It
         trial = scenario.edit({"prior.strength": strength})
         problem = build.problem(tuned(trial), checkpoint)
         try:
-            found = evidence(problem, found, checkpoint) if trial.has_evidence else None
+            found = laplace_evidence(problem, found, checkpoint) if trial.has_evidence else None
         except NoMinimumError:
             found = None
         step = _SOLVER.solve(problem, build.start(trial, problem, step, checkpoint), checkpoint)

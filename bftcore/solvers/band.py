@@ -162,6 +162,11 @@ class Factor:
         result[:, self._cells] = linalg.lapack.dtbtrs(self._lower, flat.T, uplo="L", trans="T")[0].T
         return result.reshape(white.shape)
 
+    def whiten(self, forces: Array) -> Array:
+        """The transpose of `colour`, from a stack of fields to a row for each."""
+        flat = forces.reshape(len(forces), -1)[:, self._cells]
+        return linalg.lapack.dtbtrs(self._lower, flat.T, uplo="L")[0].T
+
     def solve(self, values: Array) -> Array:
         """The inverse times the values. It is 0 at the cells that were left out."""
         result = np.zeros(values.size)
