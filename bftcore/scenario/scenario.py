@@ -16,10 +16,12 @@ from ..densities.shapes import Shape
 from ..errors import InputError
 from ..files import MAX_FILE_BYTES, read_file, write_file
 from ..inference.evidence import Evidence, evidence
+from ..inference.posterior import Posterior
 from ..problem import Problem
 from ..solvers import STARTS, Step
 from ..threads import one_thread
 from . import build, pairings, tuning
+from .averaging import strength_grid
 from .description import VERSION, Description
 from .limits import parse_json
 
@@ -58,6 +60,8 @@ class Scenario(Description):
     True
     >>> round(stiff.evidence().log, 1), round(stiff.validation_error(folds=2), 1)
     (-3.2, 1.6)
+    >>> stiff.posterior(count=50).draws.shape
+    (50, 5, 5)
     """
 
     @field_validator("version")
@@ -211,6 +215,31 @@ class Scenario(Description):
         Its `error` is the standard error of that, and `probabilities` are the templates' b_j.
         """
         return evidence(self.problem())
+
+    def posterior(
+        self,
+        count: int = 400,
+        seed: int = 0,
+        checkpoint: Callable[[], None] = lambda: None,
+        *,
+        average_strength: bool = False,
+        **options: Any,
+    ) -> Posterior:
+        """Solve, and draw from the posterior.
+
+        Args:
+            count: The number of draws. The sampler runs until it has as many effective ones.
+            seed: The seed of the random numbers.
+            checkpoint: A function that is called often, and may raise to stop the work.
+            average_strength: Whether to average over λ, in place of using the scenario's own. Its
+                prior is uniform in ln λ, over the range that docs/fitting.md states, and its
+                posterior is the result's `strengths`.
+            options: Further keywords of `Posterior`, such as `precision` and `seconds`.
+        """
+        tuned = self.tuned(checkpoint)
+        if average_strength:
+            options["strengths"] = strength_grid(tuned, checkpoint)
+        return Posterior(tuned.solve(None, checkpoint), count, seed, checkpoint, **options)
 
     def validation_error(self, folds: int = 5) -> float:
         """The mean −ln p(y|x) of the training points, cross-validated in that many `folds`."""
