@@ -7,7 +7,7 @@ import panel as pn
 
 from bftcore import Scenario
 
-from .compute.inline import opening_snapshot
+from .compute.inline import opening_findings, opening_snapshot
 from .compute.jobs import Job, Slot
 from .compute.visit import Visit
 from .header import TITLE, header
@@ -97,7 +97,7 @@ class Dashboard:
         self._follower = follower = ViewFollower(visit, self._board, workspace)
         self._board.show_view(visit.scenario.view)
         if arrived.scenario is opening_scenario():
-            visit.player.worker.adopt(opening_snapshot())
+            visit.player.worker.adopt(opening_snapshot(), opening_findings())
             self._board.refresh()
         self._editor = LessonEditor(visit, follower.shown)
         sharing = Sharing(self._files)

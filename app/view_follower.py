@@ -35,6 +35,7 @@ class ViewFollower:
             tool="add" if board.gestures.tool == "cut" else board.gestures.tool,
             tab=LIVE if self._workspace.shown in ("room", SEVERAL) else self._workspace.shown,
             uncertainty=board.uncertainty,
+            predictive=board.predictive,
         )
         # No control sets these, so they stay as they are.
         view = self._visit.scenario.view

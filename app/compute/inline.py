@@ -4,8 +4,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
 
+from bftcore import InputError
+
 from ..session.opening import opening_scenario
-from .bands import bands_of
+from .sampling import Findings
+from .settling import EXPORT_SECONDS, settling_bands
 from .worker import Snapshot, Worker
 
 
@@ -15,6 +18,9 @@ class InlineWorker(Worker):
 
     def _wake(self) -> None:
         """It works only when it is asked for snapshots."""
+
+    def _sample(self) -> None:
+        """Likewise."""
 
     def snapshots(self, checkpoint: Callable[[], None]) -> Iterator[Snapshot]:
         """One for each step of the solve that was started. The last has the bands, if wanted."""
@@ -26,16 +32,35 @@ class InlineWorker(Worker):
             self._advance(run)
             self._publish(run)
             assert run.snapshot and run.step
-            if run.owes_bands and self.wants_bands:
-                bands = bands_of(run.scenario, run.step, checkpoint)
-                run.snapshot = replace(run.snapshot, bands=bands)
+            if run.findings and self.wants_bands:
+                run.snapshot = _with_first_bands(run.snapshot, checkpoint)
             yield run.snapshot
+
+
+def _with_first_bands(snapshot: Snapshot, checkpoint: Callable[[], None]) -> Snapshot:
+    """The sampler's first result, which is seeded and comes soon. An export may need dozens."""
+    assert snapshot.step is not None
+    try:
+        for bands in settling_bands(snapshot.scenario, snapshot.step, checkpoint, EXPORT_SECONDS):
+            snapshot = replace(snapshot, bands=bands)
+            if bands.sampled:
+                break
+    except InputError as error:
+        return replace(snapshot, bands=None, error=str(error))
+    return snapshot
+
+
+@cache
+def opening_findings() -> Findings:
+    """The opening example is sampled once for all the visitors of this process."""
+    return Findings()
 
 
 @cache
 def opening_snapshot() -> Snapshot:
     """The opening example, solved once for all the visitors of this process."""
     worker = InlineWorker()
+    worker.set_bands(False)
     worker.start(opening_scenario(), warm=False)
     *_, last = worker.snapshots(lambda: None)
     return last

@@ -53,6 +53,8 @@ class Scheduler:
         self._edits: deque[tuple[float, int]] = deque(maxlen=500)
         # Bands hold megabytes of draws, and a whole class would want them at the same moment.
         self.room_for_bands = threading.BoundedSemaphore(3)
+        # The samplers that have yet to give a first band, and whether each has found room.
+        self.without_band: dict[object, bool] = {}
         # The fit of a table with several x holds far more.
         self.room_for_fits = threading.BoundedSemaphore(2)
 

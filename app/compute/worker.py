@@ -10,16 +10,16 @@ from bftcore import InputError, Scenario, Status, Step
 from bftcore.scenario.phases import Phases, has_phases, phases_of
 from bftcore.scenario.references import References
 
-from .bands import Bands, bands_of, can_have_bands
+from .bands import Bands
 from .jobs import CancelledError, Job, Slot
+from .sampling import Doubt, Findings, Sampling
 from .scheduler import QUICK_SECONDS, SCHEDULER
+from .settling import can_have_bands
 from .variants import HistoryEntry, Result, comparable, label_of
 
 _log = logging.getLogger("bftcore.app")
 # At full speed a solve shows this often; sooner, and its first steps would delay its last.
 _SNAPSHOT_SECONDS, _SNAPSHOT_SECONDS_PER_CELL = 0.06, 1e-6
-# Bands cost ten solves, so they wait until the edits pause, and for longer in a crowd.
-_QUIET_SECONDS, _QUIET_SECONDS_PER_EDITOR = 0.2, 0.1
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,8 @@ class Snapshot:
     seconds: float = 0.0
     error: str = ""
     bands: Bands | None = None
+    # Whether the sampler stopped early for the sake of other visitors.
+    gave_way: bool = False
     phases: Phases | None = None
     references: References = field(default_factory=References)
     # Of the lesson's other variants, in the order in which they were seen.
@@ -54,7 +56,8 @@ class _Run(Job):
     references: References = field(default_factory=References)
     earlier: tuple[Result, ...] = ()
     finished: bool = False
-    owes_bands: bool = False
+    # Of a converged solution that can have bands.
+    findings: Findings | None = None
     seconds: float = 0.0
     shown_at: float = field(default_factory=time.monotonic)
 
@@ -68,6 +71,7 @@ class Worker:
         self._changed = threading.Condition()
         self._thread: threading.Thread | None = None
         self._slot = Slot[_Run]()
+        self._sampling = Slot[Sampling]()
         self._single_steps, self._was_quick = 0, True
         self.delay = 0.0
         self.wants_bands = True
@@ -106,16 +110,23 @@ class Worker:
         with self._changed:
             last = self._slot.running
             self._was_quick = last is None or last.seconds < QUICK_SECONDS
+            self._sampling.clear()
             self._slot.put(_Run(scenario, self.solution if warm else None))
             self._single_steps = 0
             self._wake()
 
-    def adopt(self, solved: Snapshot) -> None:
-        """Show the last snapshot of a solve that was done elsewhere, with its bands."""
-        run = _Run(solved.scenario, solved.step, snapshot=solved, finished=True)
+    def adopt(self, solved: Snapshot, findings: Findings) -> None:
+        """Show the last snapshot of a solve that was done elsewhere, and share its sampling."""
+        snapshot = _with_doubt(solved, findings.doubt)
+        run = _Run(
+            solved.scenario, solved.step, snapshot=snapshot, finished=True, findings=findings
+        )
         with self._changed:
-            self.tuned, self._references = solved.scenario.tuned(), solved.references
+            self.tuned = solved.scenario.tuned()
+            self._references = solved.references
+            self._sampling.clear()
             self._slot.put(run)
+            self._sample()
 
     def play(self) -> None:
         with self._changed:
@@ -142,11 +153,12 @@ class Worker:
     def set_bands(self, wanted: bool) -> None:
         with self._changed:
             self.wants_bands = wanted
-            self._wake()
+            self._sample()
 
     def close(self) -> None:
         with self._changed:
             self._slot.clear()
+            self._sampling.clear()
             self._changed.notify_all()
 
     def _wake(self) -> None:
@@ -157,9 +169,8 @@ class Worker:
 
     def _work(self) -> None:
         while run := self._next_due():
-            work = self._add_bands if run.finished else self._take_steps
             try:
-                work(run)
+                self._take_steps(run)
             except CancelledError:
                 continue
             except InputError as error:
@@ -182,8 +193,7 @@ class Worker:
         """The seconds until the run's next piece of work, or None if it has none for now."""
         idle = time.monotonic() - run.shown_at
         if run.finished:
-            quiet = _QUIET_SECONDS + _QUIET_SECONDS_PER_EDITOR * max(SCHEDULER.editors, 1)
-            return quiet - idle if run.owes_bands and self.wants_bands else None
+            return None
         if not run.records:
             return 0
         if self._single_steps:
@@ -201,22 +211,29 @@ class Worker:
             while self.playing and not (run.finished or self.delay):
                 run.checkpoint()
                 self._advance(run)
+        with self._changed:
+            self._sample()
 
-    def _add_bands(self, run: _Run) -> None:
-        assert run.snapshot and run.step
-        if not SCHEDULER.room_for_bands.acquire(blocking=False):
-            run.shown_at = time.monotonic()  # so that they are due again after another pause
-            return
-        run.owes_bands = False
-        try:
-            with run.working():
-                run.snapshot = replace(
-                    run.snapshot, bands=bands_of(run.scenario, run.step, run.checkpoint)
-                )
-        except InputError as error:  # the solution itself stands
-            run.snapshot = replace(run.snapshot, error=str(error))
-        finally:
-            SCHEDULER.room_for_bands.release()
+    def _sample(self) -> None:
+        """Start or stop the sampler, as the present solve and the visitor's choice ask."""
+        run = self._slot.running
+        if not (self.wants_bands and run and run.finished and run.step and run.findings):
+            self._sampling.clear()
+        elif self._sampling.running is None:
+            doubt = run.findings.doubt
+            if doubt.is_final and run.snapshot and run.snapshot.bands is doubt.bands is not None:
+                return
+            sampling = Sampling(run.scenario, run.step, run.findings, self._show_doubt)
+            self._sampling.put(sampling)
+            sampling.start()
+
+    def _show_doubt(self, sampling: Sampling, doubt: Doubt) -> None:
+        with self._changed:
+            if sampling.cancelled:
+                return
+            run = self._slot.running
+            assert run and run.snapshot
+            run.snapshot = _with_doubt(run.snapshot, doubt)
         self._on_snapshot()
 
     def _advance(self, run: _Run) -> None:
@@ -235,7 +252,8 @@ class Worker:
         is_last = step.status is not Status.RUNNING
         if is_last:
             run.steps = None  # lets go of the solver's factors
-            run.owes_bands = step.converged and can_have_bands(run.scenario)
+            if step.converged and can_have_bands(run.scenario):
+                run.findings = Findings()
             self._results = run.earlier
             if label := label_of(run.scenario):
                 self._results += (Result(label, run.scenario, step, tuple(run.records)),)
@@ -263,5 +281,10 @@ class Worker:
 
     def _fail(self, run: _Run, error: str) -> None:
         run.snapshot = Snapshot(run.scenario, error=error, references=run.references)
+        run.findings = None
         run.finished = True
         self._on_snapshot()
+
+
+def _with_doubt(snapshot: Snapshot, doubt: Doubt) -> Snapshot:
+    return replace(snapshot, bands=doubt.bands, error=doubt.error, gave_way=doubt.gave_way)

@@ -36,6 +36,7 @@ _MARKS: dict[str, dict[str, Any]] = {
     key.SOLID: {"linewidth": 2},
     key.DASHED: {"linestyle": "--"},
     key.AREA: {"linestyle": "", "marker": "s"},
+    key.DIAMOND: {"linestyle": "", "marker": "D", "fillstyle": "none"},
     key.RING: {"linestyle": "", "marker": "o", "fillstyle": "none"},
     "●": {"linestyle": "", "marker": "o"},
 }

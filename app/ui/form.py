@@ -34,6 +34,10 @@ class Form:
         self._state, self._afresh = state, afresh
 
     @property
+    def state(self) -> State:
+        return self._state
+
+    @property
     def scenario(self) -> Scenario:
         return self._state.scenario
 

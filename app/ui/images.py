@@ -67,15 +67,34 @@ class LogDensityPlot(Picture):
         super().__init__("log-density", "Log-density ln p(y|x)", Cividis256, share=1.15)
         self.plot.min_border_right = _LOG_BAR_PIXELS
 
-    def show(self, mesh: Mesh, log_density: Array, title: str = "", peak: float = 0) -> None:
-        """With the `peak` of a density that it is to be compared with, the scale is fixed."""
+    def show(
+        self,
+        mesh: Mesh,
+        log_density: Array,
+        title: str = "",
+        peak: float = 0,
+        kind: str = "",
+        holds: bool = False,
+    ) -> None:
+        """With the `peak` of a density that it is to be compared with, the scale is fixed.
+
+        `kind` goes before the title. If it `holds`, the scale stays unless the peak outgrows it.
+        """
         log_density, name = shown_logarithm(mesh.y, log_density)
         high = float(np.floor(max(log_density.max(), np.log(peak) if peak else -np.inf)) + 1)
         low = float(np.floor(max(-np.inf if peak else log_density.min(), high - LOG_DEPTH)))
-        self.paint(mesh, log_density, low, high, title or name)
+        if holds and high <= self._colours.high:
+            low = self._colours.low
+            high = self._colours.high
+        self.paint(mesh, log_density, low, high, title or log_title(kind, name or self.title))
 
     def clear(self) -> None:
         empty(self.image)
+
+
+def log_title(kind: str, title: str) -> str:
+    """The plot is narrow, so a kind of density takes the place of the word."""
+    return f"{kind} {title.removeprefix('Log-density ')}" if kind else title
 
 
 def drawn_points(count: int) -> np.ndarray:

@@ -11,6 +11,7 @@ from .figures import Figure, source, update
 from .layers import draw
 
 SOLID, DASHED, AREA, RING = "▬", "- -", "■", "○"
+DIAMOND = "◇"
 _COLUMNS = "across", "down", "text", "colour"
 _ROW_PIXELS, _MARK_PIXELS, _GAP_PIXELS = 15, 17, 11
 # The widths of letters in the key's type, to the nearest of three.
@@ -24,9 +25,12 @@ if (scale !== (cb_obj.tags[0] ?? 1)) cb_obj.tags = [scale];
 
 
 class Entry(NamedTuple):
+    """It takes at least the room of the text `widest`, so a late number moves no other entry."""
+
     text: str
     colour: str
     mark: str = SOLID
+    widest: str = ""
 
 
 class Key:
@@ -66,7 +70,9 @@ class Key:
         self._entries = entries
         places, across, row = [], 0.0, 0
         for entry in entries:
-            width = _MARK_PIXELS + sum(map(_pixels, entry.text))
+            width = _MARK_PIXELS + max(
+                sum(map(_pixels, each)) for each in (entry.text, entry.widest)
+            )
             if across and across + width > self._width / self._type_scale + _GAP_PIXELS:
                 across, row = 0.0, row + 1
             places.append((across, row))

@@ -11,6 +11,7 @@ _CURVE_COLOURS = (
     "#BBBBBB", "#EE7733", "#332288", "#44AA99", "#882255", "#999933",
 )  # fmt: skip
 TEST_COLOUR = "#D55E00"
+PREDICTIVE_COLOUR = "#A3268F"
 FONT = "Helvetica, Arial, sans-serif"
 CSS_VARIABLES = f":root {{ --font: {FONT}; --ink: {INK}; --muted: {MUTED}; --primary: {PRIMARY}; }}"
 

@@ -18,7 +18,8 @@ class View(Spec):
 
     So that variants share their scales, the density's colours and axis reach at least `peak`,
     and the plots against the step end at `steps`. With `controls`, the toolbar has only those,
-    and the rest and the side bar wait behind the Controls button.
+    and the rest and the side bar wait behind the Controls button. With `predictive`, the two big
+    pictures show the predictive density in place of the most probable one.
     """
 
     plots: Annotated[tuple[PlotName, ...], at_most(9)] | None = None
@@ -26,6 +27,7 @@ class View(Spec):
     tool: Literal["add", "move", "erase"] = "add"
     tab: Literal["live", "elicit", "compare", "tune"] = "live"
     uncertainty: Literal["band", "draws", "off"] = "band"
+    predictive: bool = False
     peak: Positive | None = None
     steps: Annotated[Whole, Field(ge=1, le=100_000)] | None = None
     controls: Annotated[tuple[ControlName, ...], at_most(6)] | None = None

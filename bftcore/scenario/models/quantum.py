@@ -24,7 +24,7 @@ _WELLS = {
 class QuantumModel(Model):
     label, axes, letter, field_title = "Quantum", "y", "V", "Potential V(y)"
     field_meaning = "The potential in which the particle moves. It is learnt from the points."
-    has_bands, keeps_truth = False, False
+    keeps_truth = False
     first_start, first_template = "template:1", "Harmonic well"
 
     mass: Annotated[

@@ -3,7 +3,7 @@ import threading
 import numpy as np
 import pytest
 
-from app.compute.inline import opening_snapshot
+from app.compute.inline import opening_findings, opening_snapshot
 from app.compute.jobs import Slot
 from app.session import edits
 from bftcore import Scenario
@@ -177,8 +177,9 @@ def test_a_visitor_goes_on_from_the_shared_opening_as_from_their_own(page):
     page.state.set(edits.add_point(shared.scenario, 5, 5))
     expected = page.settled()
     page.state.undo()
-    page.player.worker.adopt(shared)
-    assert page.player.worker.finished and page.player.worker.snapshot.bands
+    page.player.worker.adopt(shared, opening_findings())
+    assert page.player.worker.finished
+    page.until(lambda: page.player.worker.snapshot.bands)
     page.state.redo()
     np.testing.assert_allclose(page.settled().step.density, expected.step.density)
     assert len(page.settled().records) == len(expected.records)

@@ -113,7 +113,7 @@ def test_a_steady_stream_of_departures_does_not_put_off_the_collection():
 
 def test_bands_wait_for_room_while_edits_are_still_solved(monkeypatch, request):
     shared = Scheduler()
-    monkeypatch.setattr("app.compute.worker.SCHEDULER", shared)
+    monkeypatch.setattr("app.compute.sampling.SCHEDULER", shared)
     refused, shared.room_for_bands = threading.Event(), Mock()
     shared.room_for_bands.acquire = lambda blocking: refused.set()
     page = request.getfixturevalue("page")  # only now, as it starts to solve at once
@@ -124,4 +124,6 @@ def test_bands_wait_for_room_while_edits_are_still_solved(monkeypatch, request):
     shared.room_for_bands.acquire = lambda blocking: True
     page.until(lambda: page.frames[-1].bands)
     assert page.frames[-1].scenario is edited
+    page.visit.close()
+    page.until(lambda: shared.room_for_bands.release.called)
     shared.room_for_bands.release.assert_called_once()

@@ -1,14 +1,17 @@
 """The field and the prior's K."""
 
 from collections.abc import Callable
+from functools import partial
 
 from bftcore import Scenario
 from bftcore.likelihoods import FIELDS
+from bftcore.scenario.change_field import with_field
 from bftcore.scenario.pairings import allows
 
 from ....compute.worker import Worker
+from ....session.state import State
 from ....ui.form import Form, Setting, labels
-from ....ui.widgets import Widget, button, column, fold, heading, row
+from ....ui.widgets import Widget, button, column, fold, heading, row, select
 from .invariances import invariances_fold
 
 _ORDERS = {"Slope (Δ)": 1, "Curvature (Δ²)": 2, "Third order (Δ³)": 3}
@@ -67,9 +70,13 @@ WEIGHTS = [
 ]
 
 
-def _with_field(scenario: Scenario, field: str) -> Scenario:
-    term = scenario.model.data_term if "quadratic" in FIELDS[field].uses else "log"
-    return scenario.edit({"model.field": field, "model.data_term": term})
+def _change_field(state: State, field: str) -> None:
+    before = state.scenario
+    after = with_field(before, field)
+    note = ""
+    if (old := before.prior.strength) != (new := after.prior.strength):
+        note = f"λ went from {old:.4g} to {new:.4g}, which has a like effect in this field."
+    state.set(after, note=note)
 
 
 def _fields(scenario: Scenario) -> dict[str, str]:
@@ -78,12 +85,7 @@ def _fields(scenario: Scenario) -> dict[str, str]:
     }
 
 
-FIELD = Setting(
-    "model.field",
-    "Field",
-    "The function of P whose smoothness the prior measures. Each wants its own λ.",
-    write=_with_field,
-)
+_FIELD_TIP = "The function of P whose smoothness the prior measures. λ changes to suit it."
 DATA_TERM = Setting(
     "model.data_term",
     "Data term",
@@ -119,7 +121,15 @@ def prior_section(
             look="spread",
         ),
         row(
-            model.uses("field") and form.select(FIELD, _fields(scenario)),
+            model.uses("field")
+            and select(
+                "model.field",
+                "Field",
+                _fields(scenario),
+                model.field,
+                partial(_change_field, form.state),
+                _FIELD_TIP,
+            ),
             form.select(ORDER, _orders(scenario)),
         ),
         model.uses("quadratic") and form.select(DATA_TERM, _DATA_TERMS),

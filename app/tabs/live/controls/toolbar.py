@@ -5,22 +5,27 @@ from functools import partial
 from bftcore import Scenario, Status
 from bftcore.scenario.view import ControlName
 
-from ....compute.bands import can_have_bands
+from ....compute.settling import can_be_sampled, can_have_bands
 from ....compute.visit import Visit
+from ....compute.worker import Snapshot
 from ....session import edits
 from ....session.losses import counted
 from ....ui.form import Form
 from ....ui.images import MAX_DRAWN_POINTS
-from ....ui.widgets import Widget, button, column, progress, row, select, slider, text
+from ....ui.widgets import Widget, button, checkbox, column, progress, row, select, slider, text
 from ....ui.workspace import Tab
 from ...lessons.card import LessonCard
 from ..gestures import TOOLS
 from ..plots import Board
+from .sampler_status import sampler_status
 
 _SPEEDS = {"Full": 0.0, "10 steps/s": 0.1, "3 steps/s": 1 / 3, "1 step/s": 1.0}
 _SPEED_TIP = "Slow shows every step."
 _BANDS = {"Band": "band", "Draws": "draws", "Off": "off"}
 _BANDS_TIP = "What else the points allow: a 90% band, or twelve draws."
+_PREDICTIVE_TIP = (
+    "Show the mean of all densities that the points allow, in place of the most probable one."
+)
 
 
 class Toolbar:
@@ -69,7 +74,27 @@ class Toolbar:
             look="wrap below",
         )
         kind = "compact" if form.scenario.lesson else ""
-        return column(controls, below, self._page_form(is_live=True), look=f"toolbar {kind}")
+        return column(
+            controls,
+            below,
+            self._posterior(),
+            self._page_form(is_live=True),
+            look=f"toolbar {kind}",
+        )
+
+    def _posterior(self) -> Widget | None:
+        board = self._board
+        scenario = self._state.scenario
+        if board.uncertainty == "off":
+            return None
+        switch = checkbox(
+            "predictive", "Predictive", board.predictive, board.show_predictive, _PREDICTIVE_TIP
+        )
+        return row(
+            can_be_sampled(scenario) and switch,
+            sampler_status(scenario, board.drawn),
+            look=f"sampling {self._look('doubt')}",
+        )
 
     def _look(self, control: ControlName) -> str:
         """A "spare" control, which the lesson does not ask for, is hidden at first."""
@@ -146,8 +171,9 @@ class Toolbar:
         if snapshot and snapshot.scenario is scenario:
             if (step := snapshot.step) is None:
                 return text(f"No solution: {snapshot.error}. The points are kept.", "message error")
-            if snapshot.error:
-                return text(f"No credible band: {snapshot.error}.", "message warning")
+            if not tab and (warning := self._sampler_warning(snapshot)):
+                warning = f"{message.text} {warning}".strip()
+                return text(warning, "message one-line warning", tip=warning)
             if snapshot.bands and (lower := snapshot.bands.lower_minimum):
                 return text(
                     f"This is a local minimum, with E = {step.energy:.2f}. A lower one, with "
@@ -170,6 +196,16 @@ class Toolbar:
             return text(message.text, look, tip=message.text)
         look = "" if tab else f"hint {self._look('points')}"
         return text(message.text or hint, f"message one-line {look}")
+
+    def _sampler_warning(self, snapshot: Snapshot) -> str:
+        if self._board.uncertainty == "off":
+            return ""
+        if snapshot.error:
+            return f"No credible band: {snapshot.error}."
+        bands = snapshot.bands
+        if bands and bands.sampled and not bands.lower_minimum:
+            return " ".join(bands.sampled.warnings)
+        return ""
 
 
 def _duration(seconds: float) -> str:

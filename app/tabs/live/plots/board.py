@@ -7,7 +7,7 @@ import numpy as np
 
 from bftcore.scenario.view import View
 
-from ....compute.bands import can_have_bands
+from ....compute.settling import can_be_sampled, can_have_bands
 from ....compute.visit import Visit
 from ....compute.worker import Snapshot
 from ....ui.pointer import allow_swipes, listen
@@ -23,6 +23,7 @@ class Board:
     def __init__(self, visit: Visit) -> None:
         self._visit = visit
         self.slice_fraction, self.uncertainty = _OPENING_SLICE, "band"
+        self.predictive = False
         self.previewed: int | None = None
         self._followed = visit.scenario
         # The snapshot on the screen, which the worker may already have left behind.
@@ -58,6 +59,7 @@ class Board:
         self.arrangement.choose(view.plots)
         self.gestures.reset(view.tool)
         self.uncertainty, self.slice_fraction = view.uncertainty, self._fraction_at(view.slice)
+        self.predictive = view.predictive
         self._visit.player.worker.set_bands(view.uncertainty != "off")
         self._top.set_axes(self._visit.scenario, self._slice_row)
         self.drawn = None
@@ -79,6 +81,14 @@ class Board:
         self._follow()
         self.uncertainty = kind
         self._visit.player.worker.set_bands(kind != "off")
+        self._draw_top(self._visit.player.worker.snapshot)
+        if self.drawn and self.drawn.step:
+            self._show_numbers(self.drawn)
+
+    def show_predictive(self, wanted: bool) -> None:
+        """Put the predictive density on the big pictures, or the most probable one again."""
+        self._follow()
+        self.predictive = wanted
         self._draw_top(self._visit.player.worker.snapshot)
 
     def preview(self, template: int | None) -> None:
@@ -126,8 +136,16 @@ class Board:
             self._draw_top(snapshot, only_uncertainty=same_step)
             if snapshot.step is None:
                 self._history.clear()
-            elif not same_step:
+                return
+            if not same_step:
                 self._history.show(snapshot)
+            self._show_numbers(snapshot)
+
+    def _expects_samples(self, snapshot: Snapshot) -> bool:
+        return self.uncertainty != "off" and can_be_sampled(snapshot.scenario)
+
+    def _show_numbers(self, snapshot: Snapshot) -> None:
+        self._history.show_numbers(snapshot, self._expects_samples(snapshot))
 
     def _draw_top(self, snapshot: Snapshot | None, only_uncertainty: bool = False) -> None:
         if snapshot is None:
@@ -140,8 +158,12 @@ class Board:
         if snapshot.step is None:
             self._top.clear()
             return
+        is_sampled = self._expects_samples(snapshot)
+        predictive = self.predictive and is_sampled
         if not only_uncertainty:
-            self._top.show(snapshot, self._slice_row)
+            self._top.show(snapshot, self._slice_row, predictive)
+        elif predictive:
+            self._top.show_pictures(snapshot, predictive)
         kind = self.uncertainty if can_have_bands(snapshot.scenario) else "off"
         bands = None if kind == "off" else snapshot.bands
         self._top.show_uncertainty(snapshot, bands, self._slice_row, kind)

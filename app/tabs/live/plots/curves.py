@@ -21,7 +21,7 @@ from ....ui.figures import (
     pixels_of,
     source,
 )
-from ....ui.images import LOG_DEPTH, drawn_points
+from ....ui.images import LOG_DEPTH, drawn_points, log_title
 from ....ui.layers import draw
 from ....ui.scales import drawn_at
 from .slice import SlicePlot
@@ -120,11 +120,11 @@ class LogCurve:
         lay_out(self.plot, "x", mesh.y, 3)
         label_axis(self.plot.xaxis[0], name_of(mesh.y, "y"))
 
-    def show(self, mesh: Mesh, log_density: Array, title: str = "") -> None:
+    def show(self, mesh: Mesh, log_density: Array, title: str = "", kind: str = "") -> None:
         log_density, name = shown_logarithm(mesh.y, log_density)
         floor = log_density.max() - LOG_DEPTH
         self._logs.data = {"y": mesh.y.uniform.nodes, "log": np.maximum(log_density[0], floor)}
-        self.plot.title.text = title or name or _LOG_TITLE
+        self.plot.title.text = title or log_title(kind, name or _LOG_TITLE)
 
     def clear(self) -> None:
         empty(self._logs)

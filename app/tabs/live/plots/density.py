@@ -24,7 +24,7 @@ from bftcore.reports.heights import peak, shown_density
 from bftcore.scenario.from_points import cuts_at_bounds
 from bftcore.scenario.models import Model
 
-from ....compute.bands import LEVEL, Bands, shows_median
+from ....compute.bands import LEVEL, Bands, Sampled, shows_median
 from ....compute.worker import Snapshot
 from ....ui import style
 from ....ui.figures import empty, pixels_of, round_up, short, source, update
@@ -49,7 +49,11 @@ class DensityPlot(Picture):
         self._draws_curves = model.axes == "x" and not model.has_classes
         # The title and the top of the colours, which the draws replace for a while.
         self._estimate_look: tuple[str, float] = title, 1.0
+        # The title without the kind of density, which does not apply to a draw.
+        self._plain_title = title
         self._shared_peak = 0.0
+        # The solution whose predictive density is shown.
+        self._predicted: Step | None = None
         self._optional = OptionalLayers(self.plot)
         self._add_draws()
         self._add_curves(model)
@@ -162,22 +166,30 @@ class DensityPlot(Picture):
             self.paint(mesh, density * mesh.y.spacing, 0.0, 1.0, title)
         else:
             shown, label = shown_density(mesh.y, density)
-            if not mesh.y.is_linear:
-                title = f"{title or self.title}, as {label}"
+            unit = "" if mesh.y.is_linear else f", as {label}"
+            title = f"{title or self.title}{unit}"
+            self._plain_title = f"{self.title}{unit}"
             self.paint(mesh, shown, 0.0, round_up(max(peak(mesh.y, shown), least)), title)
         self._estimate_look = self.plot.title.text, self._colours.high
 
     def preview(self, scenario: Scenario, density: Array, title: str) -> None:
+        self._predicted = None
         self._paint(scenario.mesh, density, title)
         empty(self._curves, self._band, self._lines, self._draws, self._curve_draws, self._ghost)
 
-    def show(self, snapshot: Snapshot) -> None:
+    def show(self, snapshot: Snapshot, sampled: Sampled | None = None, kind: str = "") -> None:
+        """With `sampled` it shows the predictive density. `kind` goes before the title."""
         scenario, step, ghost = snapshot.scenario, snapshot.step, snapshot.ghost
         assert step is not None
         mesh = step.mesh
         self._shared_peak = shared_peak(snapshot)
-        self._paint(mesh, step.density, least=self._shared_peak)
-        x, curves = self._curves_of(scenario, step)
+        least = self._shared_peak
+        if sampled and self._predicted is step:  # the colours hold still while it settles
+            least = self._estimate_look[1]
+        self._predicted = step if sampled else None
+        title = f"{kind} {self.title[0].lower()}{self.title[1:]}" if kind else ""
+        self._paint(mesh, sampled.predictive if sampled else step.density, title, least)
+        x, curves = self._curves_of(scenario, step, sampled)
         if not scenario.model.several_curves:
             low, centre, high = curves
             update(self._curves, x=x, mean=centre, low=low, high=high)
@@ -198,18 +210,22 @@ class DensityPlot(Picture):
         if scenario.data.is_held_out.any():
             self._of_others.append(Entry("held out", style.TEST_COLOUR, RING))
 
-    def _curves_of(self, scenario: Scenario, step: Step) -> tuple[Array, Array]:
+    def _curves_of(
+        self, scenario: Scenario, step: Step, sampled: Sampled | None = None
+    ) -> tuple[Array, Array]:
         """Their x, and their rows: the decision, the clusters, or a centre within its spread."""
         mesh, across = step.mesh, step.mesh.x.uniform
+        density = sampled.predictive if sampled else step.density
         if self._has_classes:
+            decision = density.argmax(axis=1) if sampled else step.results["decision"].astype(int)
             edges = np.repeat(np.linspace(*across.edges, mesh.x.points + 1), 2)[1:-1]
-            return edges, np.repeat(mesh.y.nodes[step.results["decision"].astype(int)], 2)[None]
+            return edges, np.repeat(mesh.y.nodes[decision], 2)[None]
         if isinstance(step.fit, ClusterFit) and step.curves is not None:
             lines = step.curves.copy()
         elif shows_median(scenario):
-            lines = quantiles_of(mesh, step.density, _QUANTILES).T.copy()
+            lines = quantiles_of(mesh, density, _QUANTILES).T.copy()
         else:
-            mean, deviation = step.regression
+            mean, deviation = sampled.moments if sampled else step.regression
             lines = np.array([mean - deviation, mean, mean + deviation])
         return across.nodes, kept_inside(mesh.y, lines)
 
@@ -242,7 +258,10 @@ class DensityPlot(Picture):
             self._optional.build(self._curve_draws if self._draws_curves else self._draws)
         self._show_draws(mesh, bands if kind == "draws" else None)
         curves = [] if kind == "draws" and not self._draws_curves else self._of_curves
-        self._key.show(curves + (self._of_band if kind == "band" else []) + self._of_others)
+        of_band = self._of_band if kind == "band" else []
+        if bands and not bands.sampled:
+            of_band = [each._replace(text=f"approximate {each.text}") for each in of_band]
+        self._key.show(curves + of_band + self._of_others)
         if bands and kind == "band" and self._of_band:
             low, high = kept_inside(mesh.y, bands.regression)
             update(self._band, x=mesh.x.uniform.nodes, low=low, high=high)
@@ -252,12 +271,13 @@ class DensityPlot(Picture):
     def _show_draws(self, mesh: Mesh, bands: Bands | None) -> None:
         """Sampled curves lie on the estimate. Sampled densities take its place, one at a time."""
         title, high = self._estimate_look
+        noun = "draw" if bands and bands.sampled else "approximate draw"
         if bands is None:
             empty(self._draws, self._curve_draws)
         elif self._draws_curves and bands.curve_draws is not None:
             curves = kept_inside(mesh.y, np.concatenate(list(bands.curve_draws)))
             update(self._curve_draws, xs=[mesh.x.uniform.nodes] * len(curves), ys=list(curves))
-            title = f"{title}, with {len(bands.draws)} draws of the curve"
+            title = f"{title}, with {len(bands.draws)} {noun}s of the curve"
         else:
             if self._has_classes:
                 shown = [each * mesh.y.spacing for each in bands.draws]
@@ -266,7 +286,7 @@ class DensityPlot(Picture):
                 typical = float(np.median([peak(mesh.y, each) for each in shown]))
                 high = round_up(max(typical, self._shared_peak))
             update(self._draws, **image_columns(mesh, shown, 0.0, high))
-            title = f"{title}: one draw after another"
+            title = f"{self._plain_title}: one {noun} after another"
         self.plot.title.text, self._colours.high = title, high
         # The estimate's curves do not belong to any one draw.
         for curve in self._estimate_curves:

@@ -67,7 +67,8 @@ def own_field(snapshot: Snapshot, bands: Bands | None, kind: str) -> Drawing:
         others += lines(true_curves(scenario, step, snapshot.references), *_TRUTH)
         key.insert(0, TRUTH)
     if "levels" in step.results:
-        return _potential(scenario, step, name_of(axis, name), found[0], others, key)
+        drawing = _potential(scenario, step, name_of(axis, name), found[0], others, key)
+        return _with_doubt(drawing, found[0], bands, kind)
 
     areas = []
     if bands and kind == "draws" and bands.curve_draws is not None:
@@ -104,11 +105,29 @@ def own_field(snapshot: Snapshot, bands: Bands | None, kind: str) -> Drawing:
         axis.uniform.edges,
         span,
         others + found,
-        own + _DOUBT[kind] + key,
+        own + _doubt_entries(bands, kind) + key,
         areas,
         points=_points(scenario) if model.uses("noise") else ((), ()),
         along=axis,
     )
+
+
+def _doubt_entries(bands: Bands | None, kind: str) -> list[Entry]:
+    if bands and not bands.sampled:
+        return [each._replace(text=f"approximate {each.text}") for each in _DOUBT[kind]]
+    return _DOUBT[kind]
+
+
+def _with_doubt(drawing: Drawing, found: Polyline, bands: Bands | None, kind: str) -> Drawing:
+    """Of a potential. Its draws are already measured from their means."""
+    drawing = replace(drawing, key=[drawing.key[0], *_DOUBT[kind], *drawing.key[1:]])
+    if bands is None or bands.curves is None or bands.curve_draws is None:
+        return drawing
+    if kind == "draws":
+        draws = [Polyline(found.x, v, found.colour, 1, alpha=0.55) for (v,) in bands.curve_draws]
+        return replace(drawing, lines=draws + drawing.lines)
+    (low,), (high,) = bands.curves
+    return replace(drawing, bands=[*drawing.bands, (found.x, low, high, found.colour)])
 
 
 def _widened(edges: tuple[float, float], curves: list[Array]) -> tuple[float, float]:

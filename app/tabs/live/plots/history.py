@@ -9,17 +9,25 @@ from bokeh.models import Line, MultiLine, Range1d, Scatter
 
 from bftcore.elicitation import words
 
+from ....compute.bands import Estimate, Sampled
 from ....compute.worker import Snapshot
 from ....ui import style
+from ....ui.estimates import with_error
 from ....ui.figures import Figure, empty, fitted_range, new_figure, short, source, update
-from ....ui.key import DASHED, RING, Entry, Key
+from ....ui.key import DASHED, DIAMOND, RING, Entry, Key
 from ....ui.layers import OptionalLayers, OptionalSource, Renderer, draw, renderer
 from .marks import GHOST, ghost_entries
+from .verdicts import Diamonds
 
 _MAX_STEPS_DRAWN = 400
 _MAX_STEPS_DOTTED = 40
 _MAX_NAMED_TEMPLATES = 4
 _CLEAR_RISE = 0.05
+# As shares of the axis of steps: where the posterior's numbers stand, and where it ends.
+_DIAMOND_PLACES = 1.06, 1.1
+_AXIS_END = 1.14
+_WIDEST_NUMBER = "0.000 ± 0.000"
+_A_AND_B = Entry("b: probability; a: share in this solution only", style.INK, DIAMOND)
 
 
 class HistoryPlots:
@@ -46,8 +54,11 @@ class HistoryPlots:
             line_color=style.INK, line_width=2,
         )  # fmt: skip
 
+        self._predictive = Diamonds(self.errors, "predictive-error", widens_range=True)
+        self._error_entries: list[Entry] = []
+
         unit = Range1d(start=-0.06, end=1.06)
-        self.mixture = self._figure("mixture", "Mixture coefficients", "aⱼ", unit)
+        self.mixture = self._figure("mixture", "Mixture coefficients", "aⱼ, bⱼ", unit)
         self._shares = source("steps", "shares", "colour", "last", "share", name="mixture-history")
         draw(
             self.mixture, self._shares, MultiLine, xs="steps", ys="shares", line_color="colour",
@@ -57,6 +68,8 @@ class HistoryPlots:
             self.mixture, self._shares, Scatter, x="last", y="share", fill_color="colour",
             line_color="colour", size=9,
         )  # fmt: skip
+        self._probabilities = Diamonds(self.mixture, "probabilities")
+        self._diamond_steps = [0.0, 0.0]
         self._energy_key, self._error_key = Key(self.energy), Key(self.errors)
         self._mixture_key = Key(self.mixture)
 
@@ -86,13 +99,15 @@ class HistoryPlots:
         self._dots.append(trace(Scatter, fill_color=colour, marker=marker).glyph)
 
     def show(self, snapshot: Snapshot) -> None:
+        """Follow it with `show_numbers`, which writes the keys of the errors and the mixture."""
         count = len(snapshot.records)
         steps = _steps_to_draw(count)
         records = [snapshot.records[step] for step in steps]
         last = records[-1]
         longest = max([count, *(len(each.records) for each in snapshot.earlier)])
         end = snapshot.scenario.view.steps or _axis_end(longest - 1)
-        self._steps.update(start=-0.04 * end, end=1.04 * end)
+        self._steps.update(start=-0.04 * end, end=_AXIS_END * end)
+        self._diamond_steps = [place * end for place in _DIAMOND_PLACES]
         for glyph in self._dots:
             glyph.size = 7 if min(count, end + 1) <= _MAX_STEPS_DOTTED else 0
         self._history.data = {
@@ -110,8 +125,53 @@ class HistoryPlots:
             test = f"test ({against})  {_error(last.test_error)}"
         train = "no points" if last.train_error is None else f"train  {_error(last.train_error)}"
         errors = [Entry(test, style.TEST_COLOUR, DASHED), Entry(train, style.PRIMARY)]
-        self._error_key.show(errors + self._mark_lowest(snapshot) + before)
+        self._error_entries = errors + self._mark_lowest(snapshot) + before
         self._show_mixture(snapshot, steps, np.array([record.mixture for record in records]).T)
+
+    def show_numbers(self, snapshot: Snapshot, is_sampled: bool) -> None:
+        """If it `is_sampled`, the keys keep room for the posterior's numbers until they come."""
+        sampled = snapshot.bands.sampled if is_sampled and snapshot.bands else None
+        awaited = "…" if not snapshot.error else "none"
+        entries = list(self._error_entries)
+        error = sampled.test_error if sampled else None
+        drawn = [error] if error and np.isfinite(error.value) else []
+        self._predictive.show(self._diamond_steps[1:], drawn, [style.PREDICTIVE_COLOUR])
+        if is_sampled and snapshot.records[-1].test_error is not None:
+            name = "test of predictive  "
+            number = with_error(*drawn[0]) if drawn else _error(error.value) if error else awaited
+            entries.insert(
+                2, Entry(name + number, style.PREDICTIVE_COLOUR, DIAMOND, name + _WIDEST_NUMBER)
+            )
+        self._error_key.show(entries)
+        self._name_templates(snapshot, sampled, awaited if is_sampled else "")
+
+    def _name_templates(self, snapshot: Snapshot, sampled: Sampled | None, awaited: str) -> None:
+        """`awaited` stands for a b_j that is not there. Without it the key has only the a_j."""
+        scenario = snapshot.scenario
+        count = len(scenario.prior.templates)
+        colours = [style.template_colour(j) for j in range(count)]
+        shares = np.array(snapshot.records[-1].mixture)
+        is_weighed = bool(awaited) and count > 1 and scenario.prior.is_mixture
+        found: Sequence[Estimate] = sampled.probabilities if sampled and is_weighed else ()
+        if sampled and len(found) != count:  # as when each place chooses its own template
+            is_weighed = False
+            found = ()
+        # They take the places in turn, so that two error bars do not hide each other.
+        self._probabilities.show(self._diamond_steps * count, found, colours)
+        if not count:
+            self._mixture_key.show([Entry("A mixture takes two templates.", style.MUTED, "")])
+            return
+        weights = np.maximum(shares, [each.value for each in found]) if found else shares
+        entries = []
+        for j in sorted(np.argsort(-weights, kind="stable")[:_MAX_NAMED_TEMPLATES]):
+            name = short(words.label(scenario, j).split(" (")[0])
+            if is_weighed:
+                start = f"{name}  a {shares[j]:.3f}  b "
+                number = with_error(*found[j]) if found else awaited
+                entries.append(Entry(start + number, colours[j], widest=start + _WIDEST_NUMBER))
+            else:
+                entries.append(Entry(f"{name}  {shares[j]:.3f}", colours[j]))
+        self._mixture_key.show([*entries, _A_AND_B] if is_weighed else entries)
 
     def _show_ghost(self, snapshot: Snapshot) -> None:
         if snapshot.ghost is None:
@@ -148,10 +208,8 @@ class HistoryPlots:
         templates = snapshot.scenario.prior.templates
         if not templates:
             empty(self._shares)
-            self._mixture_key.show([Entry("A mixture takes two templates.", style.MUTED, "")])
             return
         colours = [style.template_colour(j) for j in range(len(templates))]
-        names = [words.label(snapshot.scenario, j) for j in range(len(templates))]
         self._shares.data = {
             "steps": [steps] * len(shares),
             "shares": [np.ascontiguousarray(row) for row in shares],
@@ -159,15 +217,11 @@ class HistoryPlots:
             "last": [steps[-1]] * len(shares),
             "share": shares[:, -1].copy(),
         }
-        named = sorted(np.argsort(-shares[:, -1], kind="stable")[:_MAX_NAMED_TEMPLATES])
-        lines = [
-            Entry(f"{short(names[j].split(' (')[0])}  {shares[j, -1]:.3f}", colours[j])
-            for j in named
-        ]
-        self._mixture_key.show(lines)
 
     def clear(self) -> None:
         empty(self._history, self._shares, self._ghost, self._extent, self._lowest)
+        for diamonds in (self._predictive, self._probabilities):
+            diamonds.show([], [], [])
         for key in (self._energy_key, self._error_key, self._mixture_key):
             key.show([])
 

@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from bftcore import Scenario
-from bftcore.arrays import Array
+from bftcore import Scenario, Step
+from bftcore.arrays import Array, log
 from bftcore.scenario.models import Model
 from bftcore.scenario.phases import has_phases
 
@@ -52,6 +52,8 @@ class TopRow:
         self._field = (
             LinesPlot("field", 1.4 if self.slice or self._extra else 1.9) if own_field else None
         )
+        # The solution whose predictive density is on the pictures.
+        self._predicted: Step | None = None
         parts = self.main, self.slice, self._logs, self._extra, self._field
         self._parts = [part for part in parts if part]
         self.plots = [part.plot for part in self._parts]
@@ -67,22 +69,36 @@ class TopRow:
         if self._logs:
             self._logs.set_axes(scenario.mesh)
 
-    def show(self, snapshot: Snapshot, row: int) -> None:
+    def show(self, snapshot: Snapshot, row: int, predictive: bool = False) -> None:
         scenario, step = snapshot.scenario, snapshot.step
         assert step is not None
         if curves := self.main.slice if isinstance(self.main, DensityCurve) else self.slice:
             curves.show_references(snapshot, row)
-        self.main.show(snapshot)
-        if isinstance(self._logs, LogDensityPlot):
-            self._logs.show(step.mesh, step.log_density, peak=shared_peak(snapshot))
-        elif self._logs:
-            self._logs.show(step.mesh, step.log_density)
+        if isinstance(self.main, DensityCurve):
+            self.main.show(snapshot)
+        self.show_pictures(snapshot, predictive)
         if self.slice:
             self.slice.show(step.mesh, step.density[row], row)
         if self._extra and self.layout.extra == "phases":
             self._extra.show(drawings.bifurcation(scenario, step, snapshot.phases))
         elif self._extra:
             self._extra.show(drawings.profile(scenario, step))
+
+    def show_pictures(self, snapshot: Snapshot, predictive: bool) -> None:
+        """If the `predictive` is asked for, the solution stands in until the sampler has one."""
+        step = snapshot.step
+        assert step is not None
+        sampled = snapshot.bands.sampled if predictive and snapshot.bands else None
+        kind = "Predictive" if sampled else "Most probable" if predictive else ""
+        if isinstance(self.main, DensityPlot):
+            self.main.show(snapshot, sampled, kind)
+        logs = log(sampled.predictive) if sampled else step.log_density
+        if isinstance(self._logs, LogDensityPlot):
+            holds = sampled is not None and self._predicted is step
+            self._logs.show(step.mesh, logs, peak=shared_peak(snapshot), kind=kind, holds=holds)
+        elif self._logs:
+            self._logs.show(step.mesh, logs, kind=kind)
+        self._predicted = step if sampled else None
 
     def show_uncertainty(
         self, snapshot: Snapshot, bands: Bands | None, row: int, kind: str

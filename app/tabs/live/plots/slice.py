@@ -10,6 +10,7 @@ from bftcore.reports.heights import peak, shown_density, spikes
 from bftcore.scenario.references import template_fields
 
 from ....compute.bands import LEVEL, Bands
+from ....compute.settling import can_be_sampled
 from ....compute.worker import Snapshot
 from ....ui import style
 from ....ui.figures import empty, label_axis, lay_out, new_figure, round_up, source, update
@@ -23,6 +24,11 @@ _DOUBT = {
     "draws": [Entry("a draw", style.TEST_COLOUR)],
     "off": [],
 }
+_PREDICTIVE = Entry("predictive", style.PREDICTIVE_COLOUR)
+# The axis makes room for a band up to this many times the height that the estimate needs.
+_MOST_ROOM = 2.5
+# It shrinks only once a band needs less than this share of it, so that narrowing can be seen.
+_LEAST_FILLED = 0.45
 
 
 class SlicePlot:
@@ -38,6 +44,7 @@ class SlicePlot:
             plot = new_figure("density", "Density p(y)", y_range, self._p_range, share)
         self.plot = plot
         self._estimate = source("y", "p", name="slice-estimate")
+        self._predictive = source("y", "p", name="slice-predictive")
         self._truth = source("y", "p", name="slice-truth")
         self._ghost = OptionalSource("y", "p", name="slice-ghost")
         self._templates = source("ys", "ps", "colour", name="slice-templates")
@@ -51,6 +58,9 @@ class SlicePlot:
         self._name = "estimate"
         self._references: tuple[object, ...] = ()
         self._reference_peak, self._top = 0.0, 1.0
+        # The room that the last band or draws took. It stays while the next are on their way.
+        self._doubt_top = 0.0
+        self._is_sampled = False
 
     def _add_glyphs(self) -> None:
         plot, optional = self.plot, self._optional
@@ -66,6 +76,10 @@ class SlicePlot:
         draw(plot, self._templates, MultiLine, **many, line_color="colour", line_width=1.5)
         draw(plot, self._truth, Line, **one, line_color=style.INK, line_dash=[4, 3], line_width=1.5)
         draw(plot, self._estimate, Line, **one, line_color=style.PRIMARY, line_width=3)
+
+        draw(
+            plot, self._predictive, Line, **one, line_color=style.PREDICTIVE_COLOUR, line_width=2.5
+        )
 
         def playing() -> Renderer:
             look = {"line_color": style.TEST_COLOUR, "line_width": 2.5}
@@ -92,7 +106,6 @@ class SlicePlot:
         own = max(self._shared_peak, top)
         room = own if self._shared_peak else 1.4 * top
         self._top = round_up(max(room, 1.03 * min(self._reference_peak, 2 * own)))
-        self._p_range.end = self._top
         if self._upright:  # powers of ten need more room
             self.plot.xaxis[0].ticker.desired_num_ticks = 3 if self._top >= 1e-3 else 2
         at = _short(mesh.x.nodes[row], mesh.x.widths[row])
@@ -108,33 +121,55 @@ class SlicePlot:
 
     def show_uncertainty(self, axis: Axis, bands: Bands | None, row: int, kind: str) -> None:
         """`kind` is band, draws or off."""
-        y, self._p_range.end = axis.uniform.nodes, self._top
-        self._key.show(
-            [Entry(self._name, style.PRIMARY), *self._spikes, *_DOUBT[kind], *self._entries]
-        )
+        y = axis.uniform.nodes
+        self._show_key(bands, kind)
         if kind == "draws":
             self._optional.build(self._draws)
+        curves: list[Array] = []
         if bands is None:
             empty(self._band, self._draws)
         elif kind == "band":
             empty(self._draws)
-            low, high = (shown_density(axis, side[row])[0] for side in bands.density)
-            self._band.data = {"y": y, "low": low, "high": high}
+            curves = [shown_density(axis, side[row])[0] for side in bands.density]
+            self._band.data = {"y": y, "low": curves[0], "high": curves[1]}
         else:
             empty(self._band)
             curves = [shown_density(axis, each)[0] for each in bands.draws[:, row]]
-            self._draws.data = {"ys": [y] * len(curves), "ps": curves}
-            highest = max(peak(axis, each) for each in curves)
-            self._p_range.end = max(self._top, round_up(highest))
+            update(self._draws, ys=[y] * len(curves), ps=curves)
+        if bands and bands.sampled:
+            update(self._predictive, y=y, p=shown_density(axis, bands.sampled.predictive[row])[0])
+        else:
+            empty(self._predictive)
+        self._make_room(max((peak(axis, each) for each in curves), default=0.0), kind)
+
+    def _show_key(self, bands: Bands | None, kind: str) -> None:
+        """The predictive is named before it arrives, as a new row would move the plots."""
+        own = [Entry(self._name, style.PRIMARY)]
+        if self._is_sampled and kind != "off":
+            own.append(_PREDICTIVE)
+        doubt = _DOUBT[kind]
+        if bands and not bands.sampled:
+            doubt = [each._replace(text=f"{each.text} (approximate)") for each in doubt]
+        self._key.show([*own, *self._spikes, *doubt, *self._entries])
+
+    def _make_room(self, highest: float, kind: str) -> None:
+        """A lesson's variants share their scale, which a band must leave as it is."""
+        if kind == "off" or (kind == "band" and self._shared_peak):
+            self._doubt_top = 0.0
+        elif highest and not _LEAST_FILLED * self._doubt_top <= highest <= self._doubt_top:
+            self._doubt_top = round_up(highest)
+        most = np.inf if kind == "draws" and highest else round_up(_MOST_ROOM * self._top)
+        self._p_range.end = max(self._top, min(self._doubt_top, most))
 
     def clear(self) -> None:
-        empty(self._estimate, self._band, self._draws, self._ghost)
+        empty(self._estimate, self._predictive, self._band, self._draws, self._ghost)
 
     def show_references(self, snapshot: Snapshot, row: int) -> None:
         """Call it before `show`, which leaves room for them."""
         scenario, references = snapshot.scenario, snapshot.references
         self._shared_peak, axis = shared_peak(snapshot), scenario.mesh.y
-        self._name = "estimate" if scenario.training.any() else "prior's guess"
+        self._is_sampled = can_be_sampled(scenario)
+        self._name = "most probable" if scenario.training.any() else "prior's guess"
         self._entries = [TRUTH] if scenario.truth else []
         self._entries += template_entries(scenario) + ghost_entries(snapshot.ghost)
         if ghost := snapshot.ghost:
