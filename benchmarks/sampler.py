@@ -1,4 +1,4 @@
-"""Exact posterior draws by Markov chain Monte Carlo, to check Laplace's approximation against."""
+"""Posterior draws by a plain Markov chain, which shares no code with the library's sampler."""
 
 import numpy as np
 from scipy.special import logsumexp

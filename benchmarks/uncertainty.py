@@ -1,10 +1,12 @@
-"""Laplace's approximation against a long MCMC run, and the coverage of its bands."""
+"""The posterior against a long run of an independent sampler, and the coverage of its bands."""
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from bftcore import Posterior, Scenario, Shape
 from bftcore.arrays import Array
+from bftcore.inference.approximation import laplace_draws
+from bftcore.inference.draws import Draws
 
 from .report import verdict
 from .sampler import Reference
@@ -18,11 +20,10 @@ def small_problem(points: int = 50) -> Scenario:
     return empty.edit({"data": {"x": x, "y": y}})
 
 
-def against_mcmc(chains: int, sweeps: int) -> dict[str, float]:
-    scenario = small_problem()
-    step, y = scenario.solve(), scenario.mesh.y
-    exact = Reference(scenario).densities(chains, sweeps, np.random.default_rng(0))
-    posterior = Posterior(step, 4000)
+def against_mcmc(posterior: Draws, exact: Array) -> dict[str, float]:
+    """Compare draws for the `small_problem` with the reference's `exact` densities."""
+    step = small_problem().solve()
+    y = step.mesh.y
 
     def inside(values: Array, band: tuple[Array, Array]) -> float:
         return float(np.mean((band[0] <= values) & (values <= band[1])))
@@ -48,7 +49,8 @@ def coverage(scenario: Scenario, truths: Array, points: int) -> tuple[float, flo
     mesh, hits = scenario.mesh, []
     for seed, truth in enumerate(truths):
         x, y = Shape(density=truth).sample(mesh, points, seed, on_nodes=True)
-        posterior = Posterior(scenario.edit({"data": {"x": x, "y": y}}).solve(), seed=seed)
+        step = scenario.edit({"data": {"x": x, "y": y}}).solve()
+        posterior = Posterior(step, 200, seed, with_evidence=False)
         pairs = (
             (truth, posterior.band()),
             (truth @ mesh.y.nodes * mesh.y.spacing, posterior.regression_band()),
@@ -65,8 +67,14 @@ def coverage_under_the_prior(sets: int, points: int) -> tuple[float, float, floa
 
 
 def main() -> bool:
-    for name, value in against_mcmc(200, 20_000).items():
-        print(f"{name}: {value:.3f}")
+    scenario = small_problem()
+    step = scenario.solve()
+    exact = Reference(scenario).densities(200, 20_000, np.random.default_rng(0))
+    by_sampler = against_mcmc(Posterior(step, 4000, with_evidence=False), exact)
+    by_laplace = against_mcmc(laplace_draws(step, 4000), exact)
+    print("| | Posterior | Laplace |\n|---|---|---|")
+    for name, value in by_sampler.items():
+        print(f"| {name} | {value:.3f} | {by_laplace[name]:.3f} |")
     print("\n| Truth | Points | Density | Weighted | Mean |\n|---|---|---|---|---|")
     calibrated = {points: coverage_under_the_prior(200, points) for points in (20, 100, 1000)}
     for points, (density, mean, weighted) in calibrated.items():

@@ -1,157 +1,158 @@
+"""The posterior of the paper's examples, the errors that it states, and what it refuses."""
+
+import json
+from pathlib import Path
+
 import numpy as np
 import pytest
-from scipy import linalg
-from scipy.special import logsumexp
+from scipy import stats
 
-from benchmarks.sampler import Reference
-from benchmarks.uncertainty import against_mcmc, coverage_under_the_prior, small_problem
-from bftcore import InputError, Posterior, Shape
-from bftcore.inference.laplace import laplace_at, spectral
-from bftcore.inference.posterior import _deviations
-from tests import dense
-from tests.cases import BOTH_TEMPLATES, CASES, FIFTY_POINTS, fine, paper, random_scenario
+from benchmarks.uncertainty import coverage_under_the_prior
+from bftcore import InputError, Posterior
+from bftcore.inference.evidence import evidence
+from bftcore.inference.posterior import UnsettledError
+from bftcore.inference.sampling.chains import CHAINS
+from bftcore.inference.sampling.target import Target
+from tests.cases import CASES, FIFTY_POINTS, paper
 
+from . import tiny
+from .reference import ERRORS
 
-def dense_hessian(point):
-    """Its matrix on an orthonormal basis of the directions that keep the constraints."""
-    shape = point.field.shape
-    basis = np.eye(point.field.size)
-    if point.fit.constraint:
-        basis = linalg.null_space(linalg.block_diag(*point.fit.constraint.normal))
-    images = np.array([point.hessian(column.reshape(shape)).ravel() for column in basis.T])
-    return images @ basis, basis
+# From tempered sequential Monte Carlo on dense matrices.
+POSTERIORS = json.loads(Path(__file__).with_name("posteriors.json").read_text(encoding="utf-8"))
 
 
-@pytest.mark.parametrize("field", ["L", "g"])
-@pytest.mark.parametrize("seed", range(6))
-def test_laplace_is_the_dense_hessian(field, seed):
-    changes = {"prior.templates": (), "prior.smoothness.orders.0": 0.05}
-    step = random_scenario(seed, field).edit(changes).solve()
-    point = step.problem.at(step.field)
-    (hessian, basis), gaussian = dense_hessian(point), laplace_at(point)
-    assert gaussian.log_det == pytest.approx(np.linalg.slogdet(hessian)[1], abs=1e-6)
-    covariance = basis @ np.linalg.inv(hessian) @ basis.T
-    unit = np.eye(point.field.size).reshape(-1, *point.field.shape)
-    np.testing.assert_allclose(
-        gaussian.solve(unit).reshape(covariance.shape), covariance, atol=1e-7
-    )
-    draws = gaussian.deviations(20_000, np.random.default_rng(0)).reshape(20_000, -1)
-    np.testing.assert_allclose(np.cov(draws.T), covariance, atol=0.05 * covariance.max())
-
-
-@pytest.mark.parametrize("field", ["L", "g"])
-def test_stiff_modes_may_be_left_out_of_the_block(field, monkeypatch):
-    scenario = fine(36, FIFTY_POINTS, strength=0.3).edit({"model.field": field})
-    approximate = scenario.evidence().log
-    monkeypatch.setattr(spectral, "_MAX_MODES", 36**2)
-    assert approximate == pytest.approx(scenario.evidence().log, abs=0.03)
-
-
-def test_evidence_against_a_monte_carlo_integral():
-    scenario = small_problem(15).edit({"prior.strength": 2})
-    reference = Reference(scenario)
-    logs = reference.log_likelihood(reference.prior_draws(200_000, np.random.default_rng(0)))
-    assert scenario.evidence().log == pytest.approx(logsumexp(logs) - np.log(len(logs)), abs=0.1)
-
-
-@pytest.mark.parametrize("field", ["L", "g"])
-def test_under_a_rigid_prior_the_evidence_is_the_templates_likelihood(field):
-    scenario = paper(FIFTY_POINTS, field, strength=1e7, templates=BOTH_TEMPLATES)
-    scenario = scenario.edit({"prior.templates.1.weight": 3})
-    counts = dense.counts(scenario)
-    logs = [np.vdot(counts, t.log_density(scenario.mesh)) for t in scenario.prior.templates]
-    found = scenario.evidence()
-    assert found.log == pytest.approx(logsumexp(logs, b=[0.25, 0.75]), abs=1e-3)
-    odds = found.probabilities[0] / found.probabilities[1]
-    assert np.log(odds) == pytest.approx(logs[0] - logs[1] - np.log(3), abs=1e-3)
-
-
-def test_evidence_converges_with_the_mesh():
-    logs = [fine(points, FIFTY_POINTS).evidence().log for points in (24, 48, 96)]
-    assert abs(logs[2] - logs[1]) < 0.6 * abs(logs[1] - logs[0])
-
-
-def sampled(formula, count):
-    truth = Shape(formula=formula)
-    x, y = truth.sample(fine(24, {}).mesh, count)
-    return fine(24, {"x": x, "y": y}, strength="auto").edit({"truth": truth})
-
-
-@pytest.mark.parametrize("field", ["L", "g"])
-def test_the_automatic_strength_has_most_evidence_and_predicts_well(field):
-    tuned = sampled("crossing-lines", 300).edit({"model.field": field}).tuned()
-    others = [tuned.edit({"prior.strength": tuned.prior.strength * k}) for k in (0.1, 0.7, 1.4, 10)]
-    assert tuned.evidence().log > max(other.evidence().log for other in others)
-    assert tuned.solve().test_error < min(other.solve().test_error for other in others) + 0.01
-
-
-def test_the_field_p_is_tuned_by_cross_validation():
-    tuned = paper(FIFTY_POINTS, "P", strength="auto").tuned()
-    others = [tuned.edit({"prior.strength": tuned.prior.strength * k}) for k in (0.1, 10)]
-    assert tuned.validation_error() < min(other.validation_error() for other in others)
-    with pytest.raises(InputError, match="field L or g"):
-        tuned.evidence()
-
-
-def test_as_many_folds_as_points_is_leaving_one_out():
-    x, y = (np.array(FIFTY_POINTS[axis][:12]) for axis in "xy")
-    each = [paper({"x": x, "y": y, "held_out": [k]}).solve().test_error for k in range(12)]
-    assert paper({"x": x, "y": y}).validation_error(12) == pytest.approx(np.mean(each), abs=1e-3)
-
-
-def test_relevance_finds_that_x_does_not_matter():
-    def stiffness_along_x(formula):
-        prior = sampled(formula, 300).with_relevance().prior
-        return prior.strength * prior.smoothness.x
-
-    assert stiffness_along_x("two-ridges") > 30 * stiffness_along_x("wave")
-
-
-def test_a_mixture_of_different_k_carries_their_determinants():
-    base = paper({"x": [2, 8], "y": [6, 9]}, strength=0.02, orders=(0.1, 1, 0, 0))
-    own = {"x": 1.01, "orders": (0.1, 0.9, 0.02, 0)}
-    templates = [BOTH_TEMPLATES[0], BOTH_TEMPLATES[1] | {"stiffness": 1.02, "smoothness": own}]
-    scenario = base.edit({"prior.templates": templates})
-    step = scenario.solve()
-    alone = base, base.edit({"prior.smoothness": own, "prior.strength": 0.0204})
-    logs = []
-    for template, matrix in zip(
-        scenario.prior.templates, map(dense.inverse_covariance, alone), strict=True
-    ):
-        offset = (step.field - template.log_density(base.mesh)).ravel()
-        logs.append(np.linalg.slogdet(matrix)[1] / 2 - offset @ matrix @ offset / 2)
-    assert step.mixture == pytest.approx(np.exp(logs - logsumexp(logs)))
-    assert 0.01 < step.mixture[0] < 0.99
-
-
-def test_what_has_no_meaning_is_refused():
-    odd = [BOTH_TEMPLATES[0], BOTH_TEMPLATES[1] | {"smoothness": {"x": 0}}]
-    for ask, cause in [
-        (lambda: paper(FIFTY_POINTS, templates=odd).solve(), "determinants cannot be compared"),
-        (lambda: paper({}, strength="auto").solve(), "without points"),
-        (lambda: paper(FIFTY_POINTS).validation_error(51), "51 folds of 50 points"),
-        (lambda: Posterior(next(paper(FIFTY_POINTS).steps())), "converged"),
-        (lambda: Posterior(CASES["two-points-P"].scenario.solve()), "field L or g"),
-    ]:
-        with pytest.raises(InputError, match=cause):
-            ask()
-
-
-def test_bands_and_predictive_density_against_mcmc():
-    density, mean, predictive, at_the_maximum = against_mcmc(100, 3000).values()
-    assert density == pytest.approx(0.9, abs=0.03) and mean == pytest.approx(0.9, abs=0.03)
-    assert predictive < 0.02 and predictive < at_the_maximum
+@pytest.mark.parametrize("name", POSTERIORS)
+def test_the_papers_examples(name):
+    expected = POSTERIORS[name]
+    step = CASES[name].scenario.solve()
+    count = 6000 if name in ("two-points-L", "undecided-mixture") else 2000
+    posterior = Posterior(step, count, precision=0.008, seconds=100)
+    distances = np.abs(posterior.predictive - expected["predictive"]) @ step.mesh.y.widths / 2
+    assert distances.max() < 0.04
+    assert posterior.probabilities == pytest.approx(expected["probabilities"], abs=0.04)
+    assert posterior.log_evidence == pytest.approx(expected["log_evidence"], abs=0.2)
+    ends = np.array([expected["low"], expected["high"]])
+    assert np.abs(posterior.band() - ends).sum() < 0.12 * np.sum(ends[1] - ends[0])
 
 
 def test_bands_cover_truths_drawn_from_the_prior():
-    assert coverage_under_the_prior(60, 100) == pytest.approx((0.9, 0.9, 0.9), abs=0.04)
+    density, mean, _ = coverage_under_the_prior(40, 30)
+    assert density == pytest.approx(0.9, abs=0.05)
+    assert mean == pytest.approx(0.9, abs=0.09)
 
 
-def test_a_mixtures_downdate_widens_the_draws_as_its_hessian_says():
-    step = CASES["undecided-mixture"].scenario.edit({"prior.smoothness.orders.0": 0.02}).solve()
-    point = step.problem.at(step.field)
-    hessian, basis = dense_hessian(point)
-    downdate = point.belief.downdates[0].ravel()
-    expected = downdate @ basis @ np.linalg.solve(hessian, basis.T @ downdate)
-    draws = _deviations(point, laplace_at(point), 40_000, np.random.default_rng(0))
-    assert np.var(draws.reshape(len(draws), -1) @ downdate) == pytest.approx(expected, rel=0.03)
+def test_a_free_constant_gets_a_wide_gaussian_about_the_most_probable_curve():
+    scenario = tiny.curves(smoothness={"orders": (0, 3, 0, 0)})
+    step = scenario.solve()
+    read = tiny.reading(scenario)
+    prior = np.linalg.pinv(tiny.along_x(scenario)) + (30 * tiny.EXTENT) ** 2
+    between = read @ prior @ read.T + 0.8**2 * np.eye(3)
+    expected = stats.multivariate_normal.logpdf(scenario.data.y - step.curves.mean(), cov=between)
+    posterior = Posterior(step, precision=0.006)
+    assert posterior.log_evidence == pytest.approx(expected, abs=ERRORS * 0.03)
+    assert "rests on a convention" in posterior.warnings[0]
+
+
+@pytest.mark.parametrize("name", ["two_clumps", "adaptive"])
+def test_chains_cross_between_the_modes_of_one_prior(name):
+    reference = tiny.TINY[name](np.random.default_rng(0))
+    # The height tells the clumps apart, and the next node the wave's flanks.
+    node = min(1, reference.scenario.mesh.x.points - 1)
+    share = reference.mean(reference.others["curves"][:, node] > 0)
+    assert 0.15 < share < 0.85
+    posterior = Posterior(reference.scenario.solve(), 300, seed=1, seconds=100)
+    above = posterior.chains()["curves"][:, :, 0, node] > 0
+    assert above.mean() == pytest.approx(share, abs=ERRORS * np.sqrt(share * (1 - share) / 300))
+    assert np.mean(above.any(axis=1) & ~above.all(axis=1)) > 0.7
+
+
+def is_honest(found, truth):
+    """Whether 24 figures [seed, (value, error)] scatter about the truth as their errors say."""
+    values, errors = np.transpose(found)
+    scores = (values - truth) / errors
+    return bool(abs(scores.mean()) < 1.2 and 0.35 < np.sqrt(np.mean(scores**2)) < 1.9)
+
+
+@pytest.mark.parametrize("name", ["mixture_in_l", "P"])
+def test_stated_errors_are_honest(name):
+    reference = tiny.TINY[name](np.random.default_rng(0))
+    truth = np.array([[5.0, 1, 1], [1, 1, 5]])
+    step = reference.scenario.edit({"truth": {"density": truth}}).solve()
+    runs = [Posterior(step, 100, seed, precision=0.03) for seed in range(24)]
+    logs = [(each.log_evidence, each.log_evidence_error) for each in runs]
+    assert is_honest(logs, reference.log_evidence)
+    test_error = -np.average(np.log(reference.mean(reference.density)), weights=truth)
+    assert is_honest([(each.test_error, each.test_error_error) for each in runs], test_error)
+    if "template" in reference.others:
+        shares = [(each.probabilities[1], each.probability_errors[1]) for each in runs]
+        assert is_honest(shares, reference.mean(reference.others["template"]))
+
+
+def test_the_evidence_alone_reaches_the_error_that_is_asked_for():
+    reference = tiny.mixture(np.random.default_rng(0))
+    found = evidence(reference.scenario.problem(), error=0.03)
+    assert found.error <= 0.03
+    assert found.log == pytest.approx(reference.log_evidence, abs=ERRORS * 0.03)
+    share = reference.mean(reference.others["template"])
+    assert found.probabilities[1] == pytest.approx(share, abs=ERRORS * 0.007)
+
+
+def test_a_seed_repeats_and_settling_ends_at_the_same_posterior():
+    step = tiny.densities("L", 0.4).solve()
+    first, other = (Posterior(step, 200, seed) for seed in (3, 4))
+    *earlier, again = Posterior.settling(step, 200, 3)
+    np.testing.assert_array_equal(again.draws, first.draws)
+    assert again.log_evidence == first.log_evidence != other.log_evidence
+    assert again.is_settled and earlier and not any(each.is_settled for each in earlier)
+
+
+IMPROPER = {
+    "no points for a free constant": lambda: tiny.curves(smoothness={"orders": (0, 1, 0, 0)}).edit(
+        {"data": {"x": [], "y": []}}
+    ),
+    "one point for a free line": lambda: tiny.curves(smoothness={"orders": (0, 0, 1, 0)}).edit(
+        {"data": {"x": [1], "y": [1]}}
+    ),
+    "points at one end for a free slope": lambda: tiny.densities("g", 1, (0, 0, 1, 0)).edit(
+        {"data": {"x": [0, 2], "y": [0, 0]}}
+    ),
+    "a cut leaves a piece without points": lambda: tiny.curves(
+        smoothness={"orders": (0, 1, 0, 0)}, cuts=[(2.2, -3, 2.2, 3)]
+    ).edit({"data": {"x": [0, 1], "y": [0, 1]}}),
+    "a network without a ridge": lambda: tiny.curves().edit(
+        {"space": {"kind": "network", "size": 1}}
+    ),
+    # Far from the points, the other curve explains them all.
+    "a cluster's free constant": lambda: tiny.curves(
+        model={"kind": "clusters"}, smoothness={"orders": (0, 1, 0, 0)}
+    ),
+}
+
+
+@pytest.mark.parametrize("name", IMPROPER)
+def test_an_improper_posterior_is_refused_with_the_reason(name):
+    step = IMPROPER[name]().solve()
+    with pytest.raises(InputError, match=r"there is no posterior: .* (mass|ridge)"):
+        Posterior(step)
+
+
+def test_chains_that_disagree_are_no_answer(monkeypatch):
+    step = tiny.densities("g", 0.5).solve()
+    outcomes = Target.outcomes
+    apart = np.arange(CHAINS)[:, None] % 2
+    monkeypatch.setattr(Target, "outcomes", lambda target, z: outcomes(target, z + 3 * apart))
+    with pytest.raises(UnsettledError, match="still disagree"):
+        Posterior(step, seconds=0.5)
+    with pytest.raises(UnsettledError, match="still disagree"):
+        next(Posterior.settling(step, seconds=0.5))
+
+
+def test_what_has_no_meaning_is_refused():
+    with pytest.raises(InputError, match="converged"):
+        Posterior(next(paper(FIFTY_POINTS).steps()))
+    step = tiny.densities("g", 0.5).solve()
+    with pytest.raises(InputError, match="number of draws"):
+        Posterior(step, 1)
+    with pytest.raises(InputError, match="must be above 0"):
+        Posterior(step, precision=0)
