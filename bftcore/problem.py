@@ -12,11 +12,16 @@ from .likelihoods import Likelihood
 from .priors import Belief, Prior
 
 
+class _Space(Protocol):
+    @property
+    def is_linear(self) -> bool: ...
+
+
 class Search(Protocol):
     """A restriction of the search to a trial space."""
 
     @property
-    def space(self) -> object: ...
+    def space(self) -> _Space: ...
 
     def begin(self, whole: "Point", coefficients: Array | None) -> "Point": ...
 

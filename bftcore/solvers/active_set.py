@@ -51,6 +51,11 @@ class ActiveSet:
         self._whole_data_term, self._checkpoint = whole_data_term, checkpoint
         self._last: _Factored | None = None
 
+    @property
+    def factored(self) -> tuple[Factor, NDArray[np.bool_]] | None:
+        """The factor behind the last step, and the cells that it left free."""
+        return self._last and (self._last.factor, self._last.free)
+
     def step(self, point: Point, band: Band, shift: float) -> Array | None:
         """The step of `bounded_newton_step`. None if the guesses do not settle on a sound one."""
         try:

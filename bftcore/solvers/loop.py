@@ -17,6 +17,7 @@ from .base import Context
 from .line_search import Line, backtrack, minimise
 from .methods import METHODS
 from .newton import Newton
+from .saddle import way_down
 from .step import Status, Step
 
 # Where rounding hides any further descent, this much (relative) still to gain counts as converged.
@@ -30,7 +31,7 @@ class Solver(Spec):
     """A method of minimising the energy, with its settings and the rule for when to stop.
 
     Converged means the same for every method: a Newton step from here would lower the energy by
-    less than `tolerance` · max(1, |energy|).
+    less than `tolerance` · max(1, |energy|), and so would a step along any negative curvature.
 
     Args:
         method: The learning matrix A, by its key in `bftcore.solvers.METHODS`.
@@ -111,6 +112,12 @@ class Solver(Spec):
                 next_check, gap = index + gap, min(2 * gap, _CHECK_EVERY)
 
             status, reason = self._verdict(index, gain, remaining, scale)
+            if status is Status.CONVERGED:
+                least_gain = max(self.tolerance, _ROUNDING_TOLERANCE) * scale
+                if onward := way_down(point, newton, least_gain):
+                    line = onward
+                    gain = point.energy - line.best.energy
+                    status, reason = self._verdict(index, gain, np.inf, scale)
             yield Step(point, index, width, status, reason)
             if status is not Status.RUNNING:
                 return

@@ -3,6 +3,7 @@
 from contextlib import suppress
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import LinAlgError
 
 from ..arrays import Array
@@ -19,6 +20,9 @@ from .preconditioner import Preconditioner
 # Hessian products: after which a preconditioner is worth renewing, after which a banded factor is
 # cheaper, and the most allowed in one step.
 _STALE, _BEFORE_FACTORING, _MAX_PRODUCTS = 4, 40, 300
+# In the search for negative curvature, a dense matrix gains this share of its mean diagonal. That
+# keeps rounding from looking large in directions that the convex part leaves flat.
+_RIDGE = 1e-4
 
 
 class Newton(LearningMatrix):
@@ -32,6 +36,7 @@ class Newton(LearningMatrix):
         super().__init__(context)
         self._band: tuple[Operator, Band | None] | None = None
         self._precondition: Linear | None = None
+        self._strongest: Linear | None = None
         self._active_set: ActiveSet | None = None
         self._products = 0
         self._factorise = False
@@ -68,8 +73,25 @@ class Newton(LearningMatrix):
                 return point.tangent(attempt.direction)
         # The data outweigh the prior in many modes, so the Hessian is nothing like K.
         self._factorise = True
-        attempt = self._attempt(point, force, self._strongest_preconditioner(point), _MAX_PRODUCTS)
+        self._strongest = None  # so that two factors are never held at once
+        self._strongest = self._strongest_preconditioner(point)
+        attempt = self._attempt(point, force, self._strongest, _MAX_PRODUCTS)
         return point.tangent(attempt.direction)
+
+    def inverse(self, point: Point) -> tuple[Linear, NDArray[np.bool_]]:
+        """About the inverse of the Hessian's convex part, and the cells that no bound holds.
+
+        It reuses what the last direction was found with, so that must have been at this point.
+        """
+        if self._active_set and (factored := self._active_set.factored):
+            return factored[0].solve, factored[1]
+        held = held_cells(point)
+        free = np.ones(point.field.shape, dtype=bool) if held is None else ~held & (point.field > 0)
+        if (data := point.dense(convex=True)) is not None:
+            ridge = _RIDGE * float(data.diagonal().mean()) or 1.0
+            return DenseFactor(point.belief.operator, data, 0.0, ridge).solve, free
+        known = self._strongest or self._precondition
+        return known or self._strongest_preconditioner(point, free), free
 
     def _attempt(self, point: Point, force: Array, precondition: Linear, limit: int) -> Attempt:
         held = held_cells(point)
@@ -111,13 +133,15 @@ class Newton(LearningMatrix):
             self._band = operator, band if band and band.affordable else None
         return self._band[1]
 
-    def _strongest_preconditioner(self, point: Point) -> Linear:
+    def _strongest_preconditioner(
+        self, point: Point, free: NDArray[np.bool_] | None = None
+    ) -> Linear:
         """The inverse of the Hessian's convex part, unless it is too large or singular."""
         if band := self._band_of(point):
             normal = point.fit.constraint.normal if point.fit.constraint else None
             with suppress(LinAlgError):
                 return band.factor(
-                    point.convex_curvature + self._shift(point), normal, point.fit.relief
+                    point.convex_curvature + self._shift(point), normal, point.fit.relief, free
                 ).solve
         return Preconditioner(point, self._shift(point))
 
