@@ -1,8 +1,8 @@
 """Solve a scenario file and print the result as JSON."""
 
 import json
-import math
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,15 +10,29 @@ import numpy as np
 from ..inference.exact import ExactRegression
 from ..scenario import Scenario
 from ..solvers import Step
+from . import posterior
+from .posterior import finite
+from .progress import progress_line
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("scenario", metavar="SCENARIO.json")
+    posterior.add_arguments(parser)
 
 
 def run(options: Namespace) -> None:
+    posterior.check(options)
     scenario = Scenario.load(options.scenario).tuned()
-    print(json.dumps(result(scenario, scenario.solve()), allow_nan=False))
+    step = scenario.solve()
+    found = result(scenario, step)
+    if options.posterior:
+        with progress_line() as progress:
+            drawn = posterior.sample(scenario, step, options, progress)
+        found["posterior"] = posterior.result(drawn)
+        if options.draws:
+            posterior.save(drawn, Path(options.draws))
+        posterior.warn(drawn)
+    print(json.dumps(found, allow_nan=False))
 
 
 def result(scenario: Scenario, step: Step) -> dict[str, Any]:
@@ -31,8 +45,8 @@ def result(scenario: Scenario, step: Step) -> dict[str, Any]:
         "reason": step.reason,
         "iterations": step.index,
         "strength": scenario.prior.strength,
-        "train_error": _finite(step.train_error),
-        "test_error": _finite(step.test_error),
+        "train_error": finite(step.train_error),
+        "test_error": finite(step.test_error),
         "mixture": step.mixture,
         "x": scenario.mesh.x.nodes.tolist(),
         "y": scenario.mesh.y.nodes.tolist(),
@@ -64,8 +78,3 @@ def _of_the_model(scenario: Scenario, step: Step) -> dict[str, Any]:
             "predictive_variance": exact.predictive_variance.tolist(),
         }
     return found
-
-
-def _finite(error: float | None) -> float | None:
-    """JSON has no infinity."""
-    return None if error == math.inf else error

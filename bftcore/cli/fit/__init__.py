@@ -5,10 +5,10 @@ from argparse import Namespace
 from typing import TYPE_CHECKING
 
 from ...files import write_file
+from ..progress import progress_line
 from .arguments import add_arguments, check_arguments
 from .page import page
 from .prediction import Prediction
-from .progress import progress_line
 from .results import result_of_one_x, result_of_several_x
 from .section import SectionChoice
 from .training import read_training
