@@ -23,6 +23,7 @@ from ..threads import one_thread
 from . import build, pairings, tuning
 from .averaging import strength_grid
 from .description import VERSION, Description
+from .folds import Folds
 from .limits import parse_json
 
 
@@ -243,10 +244,10 @@ class Scenario(Description):
 
     def validation_error(self, folds: int = 5) -> float:
         """The mean −ln p(y|x) of the training points, cross-validated in that many `folds`."""
-        return tuning.Folds(self, folds).error(self.tuned())
+        return Folds(self, folds).error(self.tuned())
 
     def with_relevance(self, checkpoint: Callable[[], None] = lambda: None) -> Self:
-        """The same scenario, with the λ and λ_x of greatest evidence.
+        """The same scenario, with λ and λ_x chosen together by the evidence.
 
         Args:
             checkpoint: A function that is called often, and may raise to stop the work.

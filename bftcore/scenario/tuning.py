@@ -1,95 +1,63 @@
 """Choosing λ. Minimising the energy over it runs off to 0 or ∞, so the field is integrated out."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+import warnings
+from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
 from scipy.optimize import minimize, minimize_scalar
 
-from ..arrays import Array, dot, own_generator
 from ..errors import InputError
-from ..inference.evidence import Evidence, laplace_evidence
-from ..inference.laplace import NoMinimumError
 from ..likelihoods import Likelihood
-from ..problem import Start
-from ..solvers import Solver
 from ..threads import one_thread
 from . import build
+from .boldness import Boldness
+from .criteria import (
+    LOWEST_SCORE,
+    Criterion,
+    NoEvidenceError,
+    Score,
+    criterion_of,
+    needs_caution,
+    quick_criterion,
+)
+from .descent import (
+    MOST_DECADES,
+    TIE,
+    Scores,
+    cautious_decade,
+    descend,
+    leader,
+    rounded,
+    stiffest_decade,
+    top_decade,
+)
 from .description import Description
-from .priors.context import unscaled
+from .folds import Checkpoint
 
-Checkpoint = Callable[[], None]
 D = TypeVar("D", bound=Description)
-_SOLVER = Solver(tolerance=1e-7, max_steps=200)
-_DECADES = 16
-# The search stops once ln evidence has fallen this far below its best.
+# The search stops once the score has fallen this far below its best.
 _CLEAR_DROP = 5.0
-# Finite, as the optimisers subtract scores.
-_LOWEST_SCORE = -1e30
-_STRENGTH, _NOISE, _ALONG_X = "prior.strength", "model.noise", "prior.smoothness.x"
+# With few points, where each score is dear: that drop, and the decades to look at in any case.
+_CAUTIOUS_DROP = 2.5
+_CAUTIOUS_SPAN = 4
+# With few points, λ_x is tried only at these multiples of its value.
+_ALONG_X_FACTORS = 0.01, 100.0
+# The noise is sought to this part of a decade, or to the second where its scores are sampled.
+_NOISE_TOLERANCE = 0.002
+_SAMPLED_NOISE_TOLERANCE = 0.1
+_STRENGTH = "prior.strength"
+_NOISE = "model.noise"
+_ALONG_X = "prior.smoothness.x"
 
 
-class Folds:
-    """The training points, dealt at random into folds."""
+@dataclass(frozen=True)
+class Chosen:
+    """A λ, with what chose it and the best score that was met on the way."""
 
-    def __init__(self, scenario: Description, count: int = 5) -> None:
-        train = np.flatnonzero(scenario.training)
-        if not 2 <= count <= min(len(train), 100):
-            raise InputError(
-                f"cross-validation takes 2 to 100 folds and a point for each, not {count} folds "
-                f"of {len(train)} points"
-            )
-        self._folds = np.array_split(own_generator().permutation(train), count)
-        self._starts: list[Array | Start | None] = [None] * count
-
-    def error(self, scenario: Description, checkpoint: Checkpoint = lambda: None) -> float:
-        whole = build.problem(tuned(scenario), checkpoint)
-        total, points = 0.0, sum(map(len, self._folds))
-        for k, fold in enumerate(self._folds):
-            rest = np.concatenate(self._folds[:k] + self._folds[k + 1 :])
-            problem = replace(whole, likelihood=build.likelihood(scenario, rest))
-            if (start := self._starts[k]) is None:
-                start = build.start(scenario, problem, None, checkpoint)
-            step, held = _SOLVER.solve(problem, start, checkpoint), build.likelihood(scenario, fold)
-            self._starts[k] = step.as_start
-            if held.takes_any_field:
-                total += len(fold) * (held.error(step.fit) or 0.0)
-                continue
-            # One point where P = 0 must not decide: blend in one point's worth of uniform.
-            uniform = scenario.mesh.normalise(scenario.mesh.flat) - np.log(points + 1)
-            logs = np.logaddexp(step.log_density + np.log(points / (points + 1)), uniform)
-            total -= dot(held.counts, logs)
-        return total / points
-
-
-class _Score:
-    """ln evidence; for a field that has none, the cross-validated log-likelihood."""
-
-    def __init__(self, scenario: Description, checkpoint: Checkpoint) -> None:
-        self._scenario, self._checkpoint = scenario, checkpoint
-        self._points = _training_points(scenario)
-        self._folds = (
-            None if scenario.has_evidence else Folds(scenario, max(2, min(5, self._points)))
-        )
-        self._last: Evidence | None = None
-
-    def __call__(self, decades: dict[str, float]) -> float:
-        self._checkpoint()
-        scenario = self._scenario.edit({path: 10.0**value for path, value in decades.items()})
-        if self._folds:
-            return -self._points * self._folds.error(scenario, self._checkpoint)
-        try:
-            self._last = laplace_evidence(
-                build.problem(tuned(scenario), self._checkpoint), self._last, self._checkpoint
-            )
-        except NoMinimumError:
-            return _LOWEST_SCORE
-        return self._last.log
-
-
-def _training_points(scenario: Description) -> int:
-    return int(scenario.training.sum())
+    strength: float
+    criterion: Criterion
+    best_score: float
 
 
 def rough_noise(scenario: Description) -> float:
@@ -122,46 +90,82 @@ def tuned(scenario: D, checkpoint: Checkpoint = lambda: None) -> D:
 @one_thread
 def automatic_values(scenario: Description, checkpoint: Checkpoint) -> dict[str, float]:
     """Numbers for whatever is "auto"."""
-    rough = _with_some_noise(scenario)
-    found = (
-        {_STRENGTH: best_strength(rough, checkpoint)} if scenario.prior.strength == "auto" else {}
-    )
+    if scenario.prior.strength == "auto":
+        return automatic_choice(scenario, checkpoint)[0]
+    rough = _with_noise_to_learn(scenario)
+    return {} if rough is scenario else {_NOISE: _best_noise(rough, checkpoint)}
+
+
+@one_thread
+def automatic_choice(
+    scenario: Description, checkpoint: Checkpoint
+) -> tuple[dict[str, float], Criterion]:
+    """Numbers for λ and for a noise that is "auto", and what chose them."""
+    rough = _with_noise_to_learn(scenario)
+    chosen = choose_strength(rough, checkpoint)
+    found = {_STRENGTH: chosen.strength}
     if rough is scenario:
-        return found
-    if _training_points(scenario) < 3:
+        return found, chosen.criterion
+    if not needs_caution(scenario):
+        start = found | {_NOISE: float(rough.model.noise)}
+        return _best_near(rough, start, 2, checkpoint), chosen.criterion
+    # The rough noise is a poor guess from so few points, so λ is chosen again.
+    noise = {_NOISE: _best_noise(rough.edit(found), checkpoint)}
+    chosen = choose_strength(rough.edit(noise), checkpoint)
+    return noise | {_STRENGTH: chosen.strength}, chosen.criterion
+
+
+def _with_noise_to_learn(scenario: Description) -> Description:
+    rough = _with_some_noise(scenario)
+    if rough is not scenario and scenario.training.sum() < 3:
         raise InputError("the noise cannot be learnt from fewer than three points")
-    if found:
-        return _best_near(rough, found | {_NOISE: float(rough.model.noise)}, 2, checkpoint)
-    score, middle = _Score(rough, checkpoint), np.log10(float(rough.model.noise))
-    best = minimize_scalar(
-        lambda decade: -score({_NOISE: decade}),
-        bounds=(middle - 1.5, middle + 2),
-        method="bounded",
-        options={"xatol": 0.002},
-    )
-    return {_NOISE: float(f"{10.0**best.x:.3g}")}
+    return rough
 
 
-def _top_decade(scenario: Description) -> int:
-    """log₁₀ of a λ at which the points can hardly move even K's softest mode."""
-    if not _training_points(scenario):
-        raise InputError("λ cannot be chosen without points")
-    likelihood, y = build.likelihood(scenario, scenario.training), scenario.mesh.y
-    values = unscaled(scenario.prior.smoothness, likelihood).spectrum.values
-    # The first column holds the modes that are constant in y, which normalising removes.
-    values = values[:, 1:] if likelihood.axes == "xy" else values
-    if not values.any():
-        raise InputError("λ cannot be chosen, as all the prior's weights are 0")
-    # A field that is a power of P is smaller than a logarithm by about the length of the y axis.
-    size = 1.0 if likelihood.takes_any_field else max(1.0, (y.points * y.step) ** 2)
-    return int(np.ceil(np.log10(100 * size * likelihood.information / values[values > 0].min())))
+def _best_noise(scenario: Description, checkpoint: Checkpoint) -> float:
+    middle = np.log10(float(scenario.model.noise))
+
+    def search(criterion: Criterion) -> float:
+        score = Score(scenario, criterion, checkpoint)
+        is_sampled = criterion is Criterion.SAMPLER
+        best = minimize_scalar(
+            lambda decade: -score({_NOISE: decade}),
+            bounds=(middle - 1.5, middle + 2),
+            method="bounded",
+            options={"xatol": _SAMPLED_NOISE_TOLERANCE if is_sampled else _NOISE_TOLERANCE},
+        )
+        return rounded(best.x)
+
+    try:
+        return search(criterion_of(scenario))
+    except NoEvidenceError as error:
+        return search(_instead(scenario, "the noise", error))
 
 
-def best_strength(scenario: Description, checkpoint: Checkpoint = lambda: None) -> float:
+def _instead(scenario: Description, setting: str, error: NoEvidenceError) -> Criterion:
+    """A most probable field can exist where no posterior does, and it still needs its settings."""
+    criterion = quick_criterion(scenario)
+    message = f"{setting} is chosen by {criterion.value}, because {error}"
+    warnings.warn(message, UserWarning, stacklevel=2)
+    return criterion
+
+
+@one_thread
+def choose_strength(scenario: Description, checkpoint: Checkpoint = lambda: None) -> Chosen:
+    """The λ that "auto" stands for. The noise must be a number."""
+    search = _cautious_strength if needs_caution(scenario) else _best_strength
+    try:
+        return search(scenario, criterion_of(scenario), checkpoint)
+    except NoEvidenceError as error:
+        return search(scenario, _instead(scenario, "λ", error), checkpoint)
+
+
+def _best_strength(scenario: Description, criterion: Criterion, checkpoint: Checkpoint) -> Chosen:
     """Step down from a λ that is surely too large, a decade at a time, and refine the best."""
-    top, scores = _top_decade(scenario), {}
-    score = _Score(scenario, checkpoint)
-    for decade in range(top, top - _DECADES, -1):
+    top = top_decade(scenario)
+    score = Score(scenario, criterion, checkpoint)
+    scores: Scores = {}
+    for decade in range(top, top - MOST_DECADES, -1):
         scores[decade] = score({_STRENGTH: decade})
         best = max(scores, key=scores.__getitem__)
         if decade < best - 1 and scores[decade] < scores[best] - _CLEAR_DROP:
@@ -172,7 +176,29 @@ def best_strength(scenario: Description, checkpoint: Checkpoint = lambda: None) 
         method="bounded",
         options={"xatol": 0.02},
     )
-    return float(f"{10.0 ** (found.x if -found.fun > scores[best] else best):.3g}")
+    if -found.fun > scores[best]:
+        return Chosen(rounded(found.x), criterion, -found.fun)
+    return Chosen(rounded(best), criterion, scores[best])
+
+
+def _cautious_strength(
+    scenario: Description, criterion: Criterion, checkpoint: Checkpoint
+) -> Chosen:
+    """The stiffest λ that ties with the best, once each has paid for its boldness."""
+    stiffest = stiffest_decade(scenario)
+    score = Score(scenario, criterion, checkpoint)
+    boldness = Boldness(scenario, stiffest, checkpoint)
+
+    def at(decade: float) -> float:
+        price = boldness(decade)
+        return score({_STRENGTH: decade}) - price if np.isfinite(price) else LOWEST_SCORE
+
+    scores = descend(at, stiffest, _CAUTIOUS_SPAN, _CAUTIOUS_DROP)
+    if leader(scores) < stiffest:
+        # There is a real peak, and whole decades may miss its height.
+        best = max(scores, key=scores.__getitem__)
+        scores |= {decade: at(decade) for decade in (best + 0.5, best - 0.5)}
+    return Chosen(rounded(cautious_decade(scores)), criterion, max(scores.values()))
 
 
 @one_thread
@@ -185,15 +211,26 @@ def best_weights(scenario: Description, checkpoint: Checkpoint) -> dict[str, flo
         or not scenario.model.is_density
     ):
         raise InputError("separate weights need a density of several x, and λ_x and λ_y above 0")
-    start = {_STRENGTH: best_strength(scenario, checkpoint), _ALONG_X: settings.x}
-    return _best_near(scenario, start, 6, checkpoint)
+    kept = choose_strength(scenario, checkpoint)
+    start = {_STRENGTH: kept.strength, _ALONG_X: settings.x}
+    if not needs_caution(scenario):
+        return _best_near(scenario, start, 6, checkpoint)
+    others = {
+        weight: _cautious_strength(scenario.edit({_ALONG_X: weight}), kept.criterion, checkpoint)
+        for weight in (float(f"{factor * settings.x:.3g}") for factor in _ALONG_X_FACTORS)
+    }
+    weight = max(others, key=lambda each: others[each].best_score)
+    if others[weight].best_score < kept.best_score + TIE:
+        return start
+    return {_STRENGTH: others[weight].strength, _ALONG_X: weight}
 
 
 def _best_near(
     scenario: Description, start: dict[str, float], reach: float, checkpoint: Checkpoint
 ) -> dict[str, float]:
     """Two settings together, within `reach` decades of the start."""
-    score, first = _Score(scenario, checkpoint), np.log10(list(start.values()))
+    score = Score(scenario, criterion_of(scenario), checkpoint)
+    first = np.log10(list(start.values()))
     found = minimize(
         lambda decades: -score(dict(zip(start, decades, strict=True))),
         first,
@@ -206,31 +243,4 @@ def _best_near(
             "maxfev": 60,
         },
     )
-    return {path: float(f"{10.0**value:.3g}") for path, value in zip(start, found.x, strict=True)}
-
-
-@dataclass(frozen=True)
-class Trial:
-    """One λ of a sweep. A field without Laplace's approximation has no evidence."""
-
-    strength: float
-    log_evidence: float | None
-    train_error: float | None
-    validation_error: float
-    test_error: float | None
-
-
-def sweep(scenario: Description, strengths: Array, checkpoint: Checkpoint) -> Iterator[Trial]:
-    folds, found, step = Folds(scenario), None, None
-    for strength in strengths.tolist():
-        trial = scenario.edit({"prior.strength": strength})
-        problem = build.problem(tuned(trial), checkpoint)
-        try:
-            found = laplace_evidence(problem, found, checkpoint) if trial.has_evidence else None
-        except NoMinimumError:
-            found = None
-        step = _SOLVER.solve(problem, build.start(trial, problem, step, checkpoint), checkpoint)
-        validation = folds.error(trial, checkpoint)
-        yield Trial(
-            strength, found.log if found else None, step.train_error, validation, step.test_error
-        )
+    return {path: rounded(value) for path, value in zip(start, found.x, strict=True)}

@@ -15,6 +15,7 @@ from ...ui import style
 from ...ui.region import Region
 from ...ui.widgets import Widget, button, column, row, text
 from ...ui.workspace import Tab
+from .evidence import Weighing
 from .race import Race
 
 RACE = "race"
@@ -33,6 +34,7 @@ class CompareTab(Tab):
         self._pictured: Step | None = None
         self._drawing = Slot[Job]()
         self._race = Race(visit, partial(self._show, RACE))
+        self._weighing = Weighing(visit)
         self._plots = pn.pane.Bokeh(theme=style.PLOT_THEME, sizing_mode="stretch_both", margin=0)
         self.view = pn.Column(
             Region(visit, self._controls), self._plots, sizing_mode="stretch_both"
@@ -64,6 +66,7 @@ class CompareTab(Tab):
 
     def _pin(self) -> None:
         self._pinned = self._visit.player.solution
+        self._weighing.pin()
         self._choose(PINNED)
 
     def _controls(self) -> Widget:
@@ -72,6 +75,7 @@ class CompareTab(Tab):
             for mode, label in _MODES.items()
         )
         racing = self._mode == RACE
+        weighs = self._mode == PINNED
         tip = "Keep the present solution, then change the settings to compare."
         return column(
             row(
@@ -81,9 +85,11 @@ class CompareTab(Tab):
                     if racing
                     else [button("pin", "Pin the current result", self._pin, tip)]
                 ),
+                weighs and self._weighing.button(),
                 look="wrap",
             ),
             self._race.entries() if racing else text(self._caption()),
+            *(self._weighing.results() if weighs else ()),
             look="toolbar",
         )
 

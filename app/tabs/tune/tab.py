@@ -1,13 +1,12 @@
 """The tab that sweeps λ, and lets the data choose it."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import numpy as np
 import panel as pn
 
 from bftcore import Scenario
-from bftcore.scenario import tuning
 
 from ...compute.jobs import Job
 from ...compute.visit import Visit
@@ -15,29 +14,14 @@ from ...ui import style
 from ...ui.region import Region
 from ...ui.widgets import Widget, button, column, row, text
 from ...ui.workspace import Tab
-
-_DECADES_EITHER_SIDE, _TRIALS = 3, 13
-
-
-def swept(scenario: Scenario, job: Job) -> tuple[float, Any]:
-    """The best λ, and the plots about it."""
-    from .plots import sweep_plots  # HoloViews is slow to import
-
-    tuned = scenario.edit({"prior.strength": "auto"}).tuned(job.checkpoint)
-    best = float(tuned.prior.strength)
-    strengths = best * np.logspace(_DECADES_EITHER_SIDE, -_DECADES_EITHER_SIDE, _TRIALS)
-    trials = []
-    for trial in tuning.sweep(tuned, strengths, job.checkpoint):
-        trials.append(trial)
-        job.report(len(trials) / _TRIALS)
-    return best, sweep_plots(trials, best)
+from .findings import Findings, averaged, explained, swept
 
 
 class TuningTab(Tab):
     def __init__(self, visit: Visit) -> None:
         self._visit = visit
         self._swept: Scenario | None = None
-        self._best = 0.0
+        self._findings: Findings | None = None
         self._plots = pn.pane.Bokeh(theme=style.PLOT_THEME, sizing_mode="stretch_both", margin=0)
         self.view = pn.Column(
             Region(visit, self._controls), self._plots, sizing_mode="stretch_both"
@@ -50,24 +34,20 @@ class TuningTab(Tab):
 
     def _drop_if_stale(self) -> None:
         """The curves hold for any λ, but for no other change."""
-        scenario, last = self._visit.scenario, self._swept
+        scenario = self._visit.scenario
+        last = self._swept
         if last and last.edit({"prior.strength": scenario.prior.strength}) != scenario:
-            self._swept = self._plots.object = None
+            self._swept = self._findings = self._plots.object = None
 
     def _controls(self) -> Widget:
-        state = self._visit.state
-
-        def use_best() -> None:
-            state.set(state.scenario.edit({"prior.strength": self._best}))
-
+        findings = self._findings
         return column(
             row(
                 button(
                     "sweep", "Sweep λ", self._sweep, "Work out the curves for the present scenario."
                 ),
-                self._swept is not None
-                and button("use-best", f"Use λ = {self._best:g}", use_best, look="main"),
-                state.scenario.model.axes == "xy"
+                *(self._offers(findings) if findings else ()),
+                self._visit.scenario.model.axes == "xy"
                 and button(
                     "weigh",
                     "Weigh x against y",
@@ -76,33 +56,51 @@ class TuningTab(Tab):
                 ),
                 look="wrap",
             ),
-            text(
-                "The train error always favours a smaller λ. The evidence and the error under "
-                "5-fold cross-validation do not. The dotted line marks the best λ by evidence, or "
-                "by cross-validation for a field that has no evidence."
-                if self._swept
-                else "Sweep λ to see the curves for the present scenario."
+            *(
+                explained(findings)
+                if findings
+                else [text("Sweep λ to see the curves for the present scenario.")]
             ),
             look="toolbar",
         )
 
+    def _offers(self, findings: Findings) -> list[Widget]:
+        state = self._visit.state
+
+        def use_best() -> None:
+            state.set(state.scenario.edit({"prior.strength": findings.best}))
+
+        average = partial(self._find, "Average over λ", partial(averaged, findings))
+        tip = "Weigh every λ by its true evidence, in place of choosing one."
+        return [
+            button("use-best", f"Use λ = {findings.best:g}", use_best, look="main"),
+            button("average", "Average over λ", average, tip),
+        ]
+
     def _sweep(self) -> None:
+        self._find("Sweep of λ", partial(swept, self._visit.scenario))
+
+    def _find(self, label: str, find: Callable[[Job], Findings]) -> None:
         scenario = self._visit.scenario
 
-        def show(result: tuple[float, Any]) -> None:
-            self._swept, (self._best, self._plots.object) = scenario, result
+        def work(job: Job) -> tuple[Findings, Any]:
+            findings = find(job)
+            return findings, findings.plots()
 
-        self._visit.start_task("Sweep of λ", partial(swept, scenario), show)
+        def show(result: tuple[Findings, Any]) -> None:
+            self._swept = scenario
+            self._findings, self._plots.object = result
+
+        self._visit.start_task(label, work, show)
 
     def _weigh(self) -> None:
-        scenario, state = self._visit.scenario, self._visit.state
+        scenario = self._visit.scenario
+        state = self._visit.state
 
         def show(weighed: Scenario) -> None:
             state.set(weighed)
             prior = weighed.prior
-            state.say(
-                f"The evidence is greatest at λ = {prior.strength}, λₓ = {prior.smoothness.x:g}."
-            )
+            state.say(f"The points choose λ = {prior.strength}, λₓ = {prior.smoothness.x:g}.")
             self._visit.schedule(self._sweep_quietly)
 
         self._visit.start_task(

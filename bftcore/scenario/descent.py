@@ -1,0 +1,79 @@
+"""Going down the decades of λ from a stiff prior, where evidence is cheap, to weaker ones."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..errors import InputError
+from . import build
+from .description import Description
+from .priors.context import unscaled
+
+# From log₁₀ λ to its score, in nats.
+Scores = dict[float, float]
+# Scores that differ by less than this do not tell two settings apart.
+TIE = 1.0
+MOST_DECADES = 16
+# A descent goes at least this many decades past the λ that leads.
+_PAST_THE_LEADER = 2
+
+
+def rounded(decade: float) -> float:
+    """10 to that power, to three digits."""
+    return float(f"{10.0**decade:.3g}")
+
+
+def top_decade(scenario: Description) -> int:
+    """log₁₀ of a λ at which the points can hardly move even K's softest mode."""
+    if not scenario.training.any():
+        raise InputError("λ cannot be chosen without points")
+    likelihood = build.likelihood(scenario, scenario.training)
+    y = scenario.mesh.y
+    values = unscaled(scenario.prior.smoothness, likelihood).spectrum.values
+    # The first column holds the modes that are constant in y, which normalising removes.
+    values = values[:, 1:] if likelihood.axes == "xy" else values
+    if not values.any():
+        raise InputError("λ cannot be chosen, as all the prior's weights are 0")
+    # A field that is a power of P is smaller than a logarithm by about the length of the y axis.
+    size = 1.0 if likelihood.takes_any_field else max(1.0, (y.points * y.step) ** 2)
+    return int(np.ceil(np.log10(100 * size * likelihood.information / values[values > 0].min())))
+
+
+def stiffest_decade(scenario: Description) -> int:
+    """log₁₀ of a λ at which the points move K's softest mode by at most a tenth of the way."""
+    return top_decade(scenario) - 1
+
+
+def descend(score: Callable[[float], float], stiffest: int, span: int, drop: float) -> Scores:
+    """Score each decade down to `lowest_decade`, or until one lies by `drop` below the best."""
+    scores: Scores = {}
+    for decade in range(stiffest, stiffest - MOST_DECADES, -1):
+        scores[decade] = score(decade)
+        if scores[decade] < max(scores.values()) - drop or decade <= lowest_decade(scores, span):
+            break
+    return scores
+
+
+def lowest_decade(scores: Scores, span: int) -> float:
+    """`span` decades below the stiffest, or further if the points ask for a weaker prior."""
+    return min(max(scores) - span, leader(scores) - _PAST_THE_LEADER)
+
+
+def leader(scores: Scores) -> float:
+    """The stiffest of the decades that tie with the best."""
+    least = max(scores.values()) - TIE
+    return max(decade for decade, score in scores.items() if score >= least)
+
+
+def cautious_decade(scores: Scores) -> float:
+    """Where the scores, joined by straight lines, first come within a tie of the best.
+
+    With few points they are nearly level over decades, so the place of their maximum is chance.
+    A prior that is too stiff then loses little, and one that is too weak loses much.
+    """
+    lower = leader(scores)
+    if lower == max(scores):
+        return lower
+    upper = min(decade for decade in scores if decade > lower)
+    least = max(scores.values()) - TIE
+    return float(np.interp(least, [scores[upper], scores[lower]], [upper, lower]))
