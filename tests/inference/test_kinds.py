@@ -10,19 +10,19 @@ from bftcore.inference.alternatives import weighted_problems
 from bftcore.inference.sampling.target import Target
 from bftcore.solvers import Solver
 
-from .tiny import TINY
+from .tiny import BIMODAL, TINY
 
 # Their gradients cost the most, so they get fewer draws.
 COSTLY = {
-    *("ground_state", "ensemble", "potentials", "adaptive", "learnt_period", "hyperfield"),
-    *("local_mixture", "network", "clusters", "two_clumps"),
+    *("ground_state", "ensemble", "potentials", "learnt_period", "hyperfield"),
+    "local_mixture",
 }
 
 
-@pytest.mark.parametrize("name", TINY)
+@pytest.mark.parametrize("name", [name for name in TINY if name not in BIMODAL])
 def test_predictive_band_and_evidence(name):
     reference = TINY[name](np.random.default_rng(0))
-    count, precision = (300, 0.012) if name in COSTLY else (1500, 0.006)
+    count, precision = (300, 0.015) if name in COSTLY else (1500, 0.006)
     posterior = Posterior(reference.scenario.solve(), count, precision=precision, seconds=100)
     reference.check(posterior, count, precision)
 

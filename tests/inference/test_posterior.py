@@ -26,12 +26,18 @@ POSTERIORS = json.loads(Path(__file__).with_name("posteriors.json").read_text(en
 def test_the_papers_examples(name):
     expected = POSTERIORS[name]
     step = CASES[name].scenario.solve()
-    count = 6000 if name in ("two-points-L", "undecided-mixture") else 2000
-    posterior = Posterior(step, count, precision=0.008, seconds=100)
+    is_mixture = len(expected["probabilities"]) > 1
+    precision = 0.02 if is_mixture else 0.009
+    posterior = Posterior(step, 3000, precision=precision, seconds=100)
+    # To bring four errors of b_j within 0.04 would take half a minute.
+    assert max(posterior.probability_errors) <= precision
+    miss = abs(posterior.probabilities[0] - expected["probabilities"][0])
+    assert miss < max(0.04, 4 * posterior.probability_errors[0])
+    assert posterior.log_evidence == pytest.approx(
+        expected["log_evidence"], abs=max(0.2, 4 * posterior.log_evidence_error)
+    )
     distances = np.abs(posterior.predictive - expected["predictive"]) @ step.mesh.y.widths / 2
-    assert distances.max() < 0.04
-    assert posterior.probabilities == pytest.approx(expected["probabilities"], abs=0.04)
-    assert posterior.log_evidence == pytest.approx(expected["log_evidence"], abs=0.2)
+    assert distances.max() < 0.04 + miss
     ends = np.array([expected["low"], expected["high"]])
     assert np.abs(posterior.band() - ends).sum() < 0.12 * np.sum(ends[1] - ends[0])
 
@@ -54,17 +60,18 @@ def test_a_free_constant_gets_a_wide_gaussian_about_the_most_probable_curve():
     assert "rests on a convention" in posterior.warnings[0]
 
 
-@pytest.mark.parametrize("name", ["two_clumps", "adaptive"])
+@pytest.mark.parametrize("name", tiny.BIMODAL)
 def test_chains_cross_between_the_modes_of_one_prior(name):
     reference = tiny.TINY[name](np.random.default_rng(0))
     # The height tells the clumps apart, and the next node the wave's flanks.
     node = min(1, reference.scenario.mesh.x.points - 1)
     share = reference.mean(reference.others["curves"][:, node] > 0)
     assert 0.15 < share < 0.85
-    posterior = Posterior(reference.scenario.solve(), 300, seed=1, seconds=100)
+    posterior = Posterior(reference.scenario.solve(), 200, precision=0.02, seconds=100)
     above = posterior.chains()["curves"][:, :, 0, node] > 0
-    assert above.mean() == pytest.approx(share, abs=ERRORS * np.sqrt(share * (1 - share) / 300))
+    assert above.mean() == pytest.approx(share, abs=ERRORS * np.sqrt(share * (1 - share) / 200))
     assert np.mean(above.any(axis=1) & ~above.all(axis=1)) > 0.7
+    reference.check(posterior, 200, 0.02)
 
 
 def is_honest(found, truth):

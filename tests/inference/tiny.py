@@ -249,7 +249,7 @@ def adaptive(rng):
     """One point on a wave's flank, which a shift either way can meet."""
     wave = 2 * np.cos(np.arange(6) * np.pi / 3)
     template = through(wave, adapt={"axis": "x", "shift": 2.0})
-    scenario = curves(6, "periodic", {"noise": 0.3}, strength=4, templates=[template])
+    scenario = curves(6, "periodic", {"noise": 0.4}, strength=0.8, templates=[template])
     scenario = scenario.edit({"data": {"x": [0.4], "y": [-0.2]}})
     shifts = 2 * rng.standard_normal(DRAWS // 2)
     spline = CubicSpline(1.5 * np.arange(7), [*wave, wave[0]], bc_type="periodic")
@@ -357,3 +357,4 @@ TINY = {
         *(straight_lines, parabolas_in_l, network, two_clumps),
     )
 }
+BIMODAL = "two_clumps", "adaptive"
