@@ -19,7 +19,7 @@ _QUICKLY_SAMPLED_CELLS = 80 * 80
 # Enough for a smooth band. On 64² cells each hundred draws hold up to 5 MB.
 _DRAWS = 200
 # The most work for a page, and for a plot in a file, in the sampler's counted seconds.
-LIVE_SECONDS = 15.0
+LIVE_SECONDS = 12.0
 EXPORT_SECONDS = 3.0
 # A minimum is lower only if it is so by this much energy.
 _CLEARLY_LOWER = 0.01

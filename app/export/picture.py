@@ -173,5 +173,5 @@ def _key_entries(rows: dict[str, list[str]]) -> list[tuple[Any, str]]:
     """A key is laid out for the browser's type, so here it becomes a legend."""
     return [
         (Line2D([], [], color=rgba(colour), **_MARKS[mark]), text)
-        for text, colour, mark in key.entries_in(rows)
+        for text, colour, mark, _ in key.entries_in(rows)
     ]

@@ -44,9 +44,9 @@ def plots_in(layout: Figure) -> dict[str, Figure]:
 
 
 def sweep(scenario: Scenario, job: Job) -> dict[str, Figure]:
-    from ..tabs.tune.tab import swept
+    from ..tabs.tune.findings import swept
 
-    return plots_in(swept(scenario, job)[1])
+    return plots_in(swept(scenario, job).plots())
 
 
 def race(scenario: Scenario, job: Job) -> dict[str, Figure]:

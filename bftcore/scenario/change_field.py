@@ -12,8 +12,9 @@ from ..lattice.axis import Axis
 from ..likelihoods import FIELDS
 from .scenario import Scenario
 
-# No one λ for F suits all waves. It is matched for this many along y: a density with two peaks.
-_WAVES = 2
+# No one λ for F suits all waves. It is matched for this many along y. With fewer, the most probable
+# density is more like that in L, but the posterior's draws are noise from cell to cell.
+_WAVES = 6
 # A round factor takes a round λ to a round one. λ itself loses only the error of the division.
 _FACTOR_DIGITS = 2
 _STRENGTH_DIGITS = 12

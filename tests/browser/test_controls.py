@@ -20,9 +20,9 @@ def test_every_setting_reaches_the_solver(visitor):
         "Smoothness along x, λₓ": ("prior.smoothness.x", 3),
         "Smoothness along y, λᵧ": ("prior.smoothness.y", 0.5),
     }
+    visitor.choose("Field", "P")  # first, since it carries λ over
     for label, (_, value) in typed.items():
         visitor.type(label, value)
-    visitor.choose("Field", "P")
     visitor.choose("Smoothness", "Slope (Δ)")
     visitor.choose("y boundary", "Periodic")
     chosen = {

@@ -74,6 +74,7 @@ def test_an_automatic_strength_stays_so_in_another_field():
     assert with_field(PLAIN.edit({"prior.strength": "auto"}), "P").prior.strength == "auto"
 
 
+@pytest.mark.slow
 def test_the_quantum_model_has_a_band_about_its_potential():
     snapshot = first(with_model(PLAIN, "quantum"))
     top = TopRow(PlotChoice.of(snapshot.scenario))
@@ -153,6 +154,7 @@ def test_everyone_gets_a_first_band_before_anyone_is_polished(endless, scheduler
     page.until(lambda: not scheduler.without_band)
 
 
+@pytest.mark.slow
 def test_sampling_the_opening_holds_at_most_20_megabytes():
     solved = opening_snapshot()
     tracemalloc.start()

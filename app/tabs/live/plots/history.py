@@ -137,7 +137,7 @@ class HistoryPlots:
         drawn = [error] if error and np.isfinite(error.value) else []
         self._predictive.show(self._diamond_steps[1:], drawn, [style.PREDICTIVE_COLOUR])
         if is_sampled and snapshot.records[-1].test_error is not None:
-            name = "test of predictive  "
+            name = "predictive test  "
             number = with_error(*drawn[0]) if drawn else _error(error.value) if error else awaited
             entries.insert(
                 2, Entry(name + number, style.PREDICTIVE_COLOUR, DIAMOND, name + _WIDEST_NUMBER)
