@@ -164,7 +164,7 @@ class Sampler:
                 self.spent < seconds and (component.effective < wanted or not _agrees(component))
             ):
                 more = wanted if component.effective < wanted else 2 * component.effective
-                component.extend(more, int(np.ceil(room * shares[j])))
+                component.extend(more, int(np.ceil(room * shares[j])), seconds - self.spent)
         self._read_evidence()
 
     def run(self, goal: Goal, room: int) -> Iterator[bool]:

@@ -102,6 +102,12 @@ class AdaptiveTemplate(Profiled):
             return [amplitude * each.T for each in found], moved[None]
         return [amplitude * each for each in found], moved[:, None]
 
+    def moved(self, hyper: Array) -> tuple[Array, Array]:
+        """The template at `hyper`, and its derivatives [θ, x, y] by the free hyperparameters."""
+        (value, slope), u = self.shapes(hyper, 2)
+        first = np.array([-slope / self.values(hyper)[1], -slope * u, value])
+        return self.mean + value, (first * self.deviations[:, None, None])[self.free]
+
     def joint(self, field: Array, hyper: Array) -> Joint:
         return _Moved(self, field, hyper)
 
@@ -135,6 +141,9 @@ class _Moved(Joint):
         first = first[free] * sizes[:, None, None]
         images = np.array([self.operator(each) for each in first])
         return first, images, table[free][:, free] * sizes * sizes[:, None]
+
+    def slope(self) -> Array:
+        return -np.tensordot(self._prior.moved(self._hyper)[1], self.gradient, 2)
 
     def derivatives(self) -> tuple[Array, Array]:
         first, images, second = self._expansion

@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from ..arrays import Array, dot
 from ..lattice.operators import Operator
 from ..moved import renamed
@@ -108,6 +110,11 @@ class Prior(ABC):
     def alternatives(self) -> list[tuple[float, "Prior"]]:
         """The priors of which this is a mixture, each with the logarithm of its weight."""
         return [(0.0, self)]
+
+    def energies(self, fields: Array) -> tuple[Array, Array]:
+        """The energies and their gradients at a stack of `fields`, as the sampler needs them."""
+        beliefs = [self.at(field) for field in fields]
+        return np.array([b.energy for b in beliefs]), np.array([b.gradient for b in beliefs])
 
     def confinement(self, field: Array) -> Operator:
         """A K whose zero modes are the changes of a `field` that can grow at a bounded cost."""

@@ -6,19 +6,23 @@ from ..arrays import Array, softmax
 
 
 class Chain:
-    """`first` and `moves` are logarithms of probabilities. `shares` is [x, state]."""
+    """`first` and `moves` are logarithms of probabilities. `shares` is [x, state].
+
+    The `energies` may also be [x, k, state], for several chains at once.
+    """
 
     def __init__(self, energies: Array, first: Array, moves: Array) -> None:
         # For each state at x, ln of the sum over all that can follow.
-        ahead, self._steps = -energies[-1], np.empty((len(energies) - 1, *moves.shape))
+        ahead = -energies[-1]
+        self._steps = np.empty((*energies[1:].shape, len(moves)))
         for x in reversed(range(len(self._steps))):
-            self._steps[x], totals = softmax(moves + ahead)
-            ahead = totals[:, 0] - energies[x]
+            self._steps[x], totals = softmax(moves + ahead[..., None, :])
+            ahead = totals[..., 0] - energies[x]
         self.shares = np.empty_like(energies)
         self.shares[0], total = softmax(first + ahead)
-        self.energy = -float(total[0])
+        self.energy = -total[..., 0]
         for x, step in enumerate(self._steps):
-            self.shares[x + 1] = self.shares[x] @ step
+            self.shares[x + 1] = (self.shares[x][..., None, :] @ step)[..., 0, :]
 
     def covariances(self, values: Array) -> Array:
         """[x, state]: the covariance of being in that state at x with Σ_x values[x, state at x]."""

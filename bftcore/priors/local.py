@@ -120,13 +120,7 @@ class LocalMixture(Prior):
         self._moves = log(np.kron(stays, older) + np.kron(switches, newborn))
 
     def at(self, field: Array, near: Belief | None = None) -> Belief:
-        pulls = [[self._strength * p for p in regime.pulls(field)] for regime in self._regimes]
-        energies = np.hstack(
-            [
-                regime.work(own, field - regime.template) / 2 + regime.offset / len(field)
-                for regime, own in zip(self._regimes, pulls, strict=True)
-            ]
-        )
+        pulls, energies = self._pulls_and_energies(field)
         if not np.isfinite(energies).all():
             return Belief(np.inf, field, Operator(self._mesh))
         chain = Chain(energies, self._first, self._moves)
@@ -138,13 +132,27 @@ class LocalMixture(Prior):
         )
         regimes = np.sum(shares, axis=2)
         return Belief(
-            chain.energy,
+            float(chain.energy),
             self._gradient(pulls, chain.shares),
             Operator(self._mesh, couplings=tuple(couplings)),
             mixture=tuple(regimes.mean(axis=1).tolist()),
             corrections=(partial(self._correction, chain, pulls),),
             learnt={"regimes": regimes},
         )
+
+    def _pulls_and_energies(self, field: Array) -> tuple[list[list[Array]], Array]:
+        """Each regime's `pulls`, and what each state of the chain costs at each x."""
+        pulls = [[self._strength * p for p in regime.pulls(field)] for regime in self._regimes]
+        energies = [
+            regime.work(own, field - regime.template) / 2 + regime.offset / len(field)
+            for regime, own in zip(self._regimes, pulls, strict=True)
+        ]
+        return pulls, np.hstack(energies)
+
+    def energies(self, fields: Array) -> tuple[Array, Array]:
+        pulls, energies = zip(*map(self._pulls_and_energies, fields), strict=True)
+        chain = Chain(np.stack(energies, axis=1), self._first, self._moves)
+        return chain.energy, np.array(list(map(self._gradient, pulls, chain.shares.swapaxes(0, 1))))
 
     def _gradient(self, pulls: list[list[Array]], shares: Array) -> Array:
         own = np.hsplit(shares, len(self._regimes))

@@ -109,6 +109,19 @@ class Potentials(Prior):
             energy, gradient.reshape(field.shape), operator, corrections=tuple(corrections)
         )
 
+    def energies(self, fields: Array) -> tuple[Array, Array]:
+        deviations = fields if self._template is None else fields - self._template
+        columns = deviations.reshape(len(fields), -1).T
+        energies = np.zeros(len(fields))
+        gradients = np.zeros(columns.shape)
+        for each, cup in self._bank:
+            length = self._length(each)
+            cost, slope, _, _ = cup(each.matrix @ columns / length, self._temperature)
+            weights = self._mesh.cell * each.weights
+            energies += weights @ cost
+            gradients += each.transposed @ (weights[:, None] * slope / length)
+        return energies, gradients.T.reshape(fields.shape)
+
     def confinement(self, field: Array) -> Operator:
         """A cup's cost is bounded, so it confines no `field`."""
         return Operator(self._mesh)

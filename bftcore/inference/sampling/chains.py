@@ -17,18 +17,25 @@ from .target import Energies
 CHAINS = 8
 _WANTED_ACCEPTANCE = 0.8
 _FIRST_STEP = 0.4
+_FIRST_STEP_RATE = 2.0
 _LONGEST_STEP = 1.0
 _SHORTEST_STEP = 1e-6
 _MOST_STEPS = 64
-# Each chain's step is shortened by a random factor down to this, against resonance.
-_JITTER = 0.6
+# Each chain's step varies by this share, against resonance.
+_STEP_JITTER = 0.25
 # One fit of the Gaussian changes a scale by at most this factor.
 _MOST_RESCALING = 4.0
 # The fit has settled when only this many scales change by more than this factor.
 _WIDEST_FEW = 4
 _SETTLED_RESCALING = 1.6
-_WARM_UP_WINDOWS = 4, 5, 7, 10, 14, 20, 30, 45, 60
+_WARM_UP_WINDOWS = 4, 5, 7, 10, 14, 20, 30
 _FEWEST_WINDOWS = 3
+# The work is a sum of squares, which forgets its last value after a shorter trajectory.
+_STRIDE_FOR_WORK = 0.65
+# The number of steps varies by this share.
+_LENGTH_JITTER = 0.2
+# A fit moves the centre by at most this many scales.
+_FARTHEST_CENTRE = 3.0
 
 
 class Path(Protocol):
@@ -55,6 +62,7 @@ class Chains:
         self.z = np.zeros((CHAINS, len(scale)), scale.dtype)
         self.step = _FIRST_STEP
         self.length = np.pi / 2
+        self._stride = 1.0
         self._rng = rng
         self._checkpoint = checkpoint
         self._here: Energies | None = None
@@ -73,8 +81,10 @@ class Chains:
         self._moments = None
 
     def copied(self, path: Path, beta: float) -> Self:
-        """Chains that go on from here under another energy."""
+        """Chains that go on from here, to measure the work along a `path`."""
         other = copy(self)
+        other._stride = _STRIDE_FOR_WORK
+        other.length = max(self.length * _STRIDE_FOR_WORK / self._stride, np.pi / 2)
         other.path = path
         other.beta = beta
         other.z = self.z.copy()
@@ -88,18 +98,21 @@ class Chains:
             self._here = None
             other._here = None
 
+    def _steps(self) -> tuple[int, Array]:
+        """How many steps to take, and each chain's step as a column."""
+        length = self.length * self._rng.uniform(1 - _LENGTH_JITTER, 1 + _LENGTH_JITTER)
+        count = int(np.clip(np.ceil(length / self.step), 1, _MOST_STEPS))
+        factors = self._rng.uniform(1 - _STEP_JITTER, 1 + _STEP_JITTER, (CHAINS, 1))
+        return count, (min(self.step, length / count) * factors).astype(self.z.dtype)
+
     def move(self) -> float:
         """One trajectory for each chain. Returns the mean chance of acceptance."""
-        rng, dtype, here = self._rng, self.z.dtype, self.here
-        count = int(
-            np.clip(np.ceil(self.length / self.step * rng.uniform(0.8, 1.2)), 1, _MOST_STEPS)
-        )
-        steps = (
-            min(self.step, 1.2 * self.length / count)
-            * rng.uniform(_JITTER, 1, (CHAINS, 1))
-            / (0.5 + _JITTER / 2)
-        )
-        steps, cosine, sine = (each.astype(dtype) for each in (steps, np.cos(steps), np.sin(steps)))
+        rng = self._rng
+        dtype = self.z.dtype
+        here = self.here
+        count, steps = self._steps()
+        cosine = np.cos(steps)
+        sine = np.sin(steps)
         place = (self.z - self.centre) / self.scale
         speed = rng.standard_normal(self.z.shape, dtype)
         before = here.energy + _half_square(speed)
@@ -149,17 +162,19 @@ class Chains:
         change = np.sqrt(change) if gently else change
         scale = self.scale * np.clip(change, 1 / _MOST_RESCALING, _MOST_RESCALING)
         self.scale = scale.astype(self.z.dtype)
-        self.centre = (z - np.clip(scale * gradient, -3, 3) * scale).astype(self.z.dtype)
+        self.centre = (
+            z - np.clip(scale * gradient, -_FARTHEST_CENTRE, _FARTHEST_CENTRE) * scale
+        ).astype(self.z.dtype)
         few = max(len(scale) - _WIDEST_FEW, 0)
         # A quarter of a period of the widest directions makes a draw forget the last.
         widest = np.partition(z_spread * gradient_spread, few)[few:].mean() ** 0.5
-        self.length = np.pi / 2 * max(float(widest), 1.0)
+        self.length = np.pi / 2 * max(self._stride * float(widest), 1.0)
         return bool(np.partition(np.abs(np.log(change)), few)[few] < np.log(_SETTLED_RESCALING))
 
     def warm_up(self) -> None:
         for number, window in enumerate(_WARM_UP_WINDOWS, 1):
             for _ in range(window):
-                self.learn(2.0 if number == 1 else 1.0)
+                self.learn(_FIRST_STEP_RATE if number == 1 else 1.0)
             if self.refit() and number >= _FEWEST_WINDOWS:
                 return
 

@@ -14,7 +14,7 @@ from ...likelihoods import Likelihood, PlainDensity
 from ...spaces import Restriction
 
 # The bound of P is rounded off over this many of a node's standard deviations, given the others.
-_ROUNDING = 4.0
+_ROUNDING = 1.3
 # Keeps a logarithm finite in single precision.
 _LEAST_EXPONENT = -60.0
 

@@ -117,10 +117,11 @@ class Component:
             from_data.append(self._chains.here.work)
         return bool(np.std(from_gaussian) < _SPREAD_RATIO * np.std(from_data))
 
-    def extend(self, effective: float, room: int) -> None:
+    def extend(self, effective: float, room: int, seconds: float = np.inf) -> None:
         """Move on towards so many `effective` draws, but at most double the moves.
 
-        At least `room` of the draws are kept, and less than twice as many.
+        At least `room` of the draws are kept, and less than twice as many. It stops early
+        after so many `seconds` of work.
         """
         moves = effective / CHAINS
         if self.effective:
@@ -128,7 +129,10 @@ class Component:
         if self.r_hat > _UNSETTLED_R_HAT and self.moves >= _FEWEST_MOVES_TO_DROP and self._may_drop:
             moves = 2 * self.moves
             self.forget()
-        for _ in range(max(int(np.ceil(moves)), _FEWEST_MOVES)):
+        until = self.target.seconds + seconds
+        for number in range(max(int(np.ceil(moves)), _FEWEST_MOVES)):
+            if number >= _FEWEST_MOVES and self.target.seconds > until:
+                break
             if self.target.has_several_modes:
                 self._ladders[0][1].sweep()
             else:

@@ -15,16 +15,12 @@ _NEGLIGIBLE_EIGENVALUE = 1e-13
 _NEGLIGIBLE_SHARE = 1e-2
 # Far along a free mode the energy must have risen by this much, or the draws would wander off.
 _LEAST_RISE = 8.0
+# Of the greatest density. Less is rounding.
+_LEAST_CHANGE = 1e-3
 
 
 class NoPosteriorError(InputError):
     """e^(−energy) has no finite integral."""
-
-
-def _no_posterior(cause: str) -> NoPosteriorError:
-    return NoPosteriorError(
-        f"there is no posterior: {cause}. Add points, or give the prior a mass λ₀ above 0"
-    )
 
 
 def zero_modes(operator: Operator) -> Array:
@@ -66,6 +62,10 @@ def _check_count(count: int) -> None:
         )
 
 
+def changes_density(densities: Array, usual: Array) -> np.ndarray:
+    return np.abs(densities - usual).max(axis=(1, 2)) > _LEAST_CHANGE * usual.max()
+
+
 def check_held(
     rays: Array, far: Callable[[Array], tuple[Array, Array]], mode: tuple[Array, Array]
 ) -> None:
@@ -76,9 +76,9 @@ def check_held(
     """
     for ray in rays:
         energies, densities = far(np.array([ray, -ray]))
-        changes = np.abs(densities - mode[1]).max(axis=(1, 2)) > 1e-3 * mode[1].max()
-        if (changes & (energies - mode[0] < _LEAST_RISE)).any():
-            raise _no_posterior(
-                "some shapes of the field, such as a constant or a straight line, can grow without "
-                "end at no cost under this prior, and the points do not hold them in place"
+        if (changes_density(densities, mode[1]) & (energies - mode[0] < _LEAST_RISE)).any():
+            raise NoPosteriorError(
+                "there is no posterior: this prior lets some shape of the field, such as a "
+                "straight line, grow without end, and the points do not hold it in place. "
+                "Add points, or give the prior a mass λ₀ above 0"
             )

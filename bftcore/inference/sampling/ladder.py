@@ -20,13 +20,18 @@ _SPACING = 1.5
 _LEAST_RATIO = 0.3
 # The last rung, β = 0, follows when β times that deviation is less than this.
 _LAST_SPACING = 0.7
+# The same, as measured on that last rung.
+_WIDEST_LAST_SPACING = 3.0
 _MOST_RUNGS = 80
 _MOST_MOVES = 60
 _FIRST_REFIT = 8
 # How quickly the step is tuned while the draws count.
 _STEP_RATE = 0.2
 # On a new rung: moves to settle, moves to fit its Gaussian, and moves to measure.
-_SETTLING, _FITTING, _MEASURING = 1, 3, 4
+_SETTLING = 1
+_FITTING = 2
+_MEASURING = 4
+Rescaling = Callable[[float, float], Array | float]
 
 
 class ToGaussian:
@@ -59,28 +64,44 @@ class Ladder:
         self,
         chains: Chains,
         rng: np.random.Generator,
-        rescaling: Callable[[float, float], Array | float] = lambda before, after: 1.0,
+        rescaling: Rescaling = lambda before, after: 1.0,
     ) -> None:
         self._rng = rng
         self.rungs = [chains]
         self._works: list[list[Array]] = [[]]
         self._sweeps = 0
         self._measure(0, _MEASURING)
-        while (upper := self.rungs[-1]).beta:
-            spread = float(np.std(self._works[-1])) + np.finfo(float).tiny
-            beta = max(upper.beta - _SPACING / spread, _LEAST_RATIO * upper.beta)
-            if upper.beta * spread < _LAST_SPACING or len(self.rungs) == _MOST_RUNGS:
-                beta = 0.0
-            lower = upper.copied(upper.path, beta)
-            lower.scale = (lower.scale * rescaling(upper.beta, beta)).astype(lower.z.dtype)
-            for _ in range(_SETTLING):
-                lower.move()
-            for _ in range(_FITTING):
-                lower.learn()
-            lower.refit(gently=True)
-            self.rungs.append(lower)
-            self._works.append([])
-            self._measure(-1, _MEASURING)
+        while self.rungs[-1].beta:
+            self._descend(rescaling)
+
+    def _descend(self, rescaling: Rescaling) -> None:
+        upper = self.rungs[-1]
+        spread = float(np.std(self._works[-1])) + np.finfo(float).tiny
+        beta = max(upper.beta - _SPACING / spread, _LEAST_RATIO * upper.beta)
+        if len(self.rungs) == _MOST_RUNGS:
+            self._add_rung(0.0, rescaling)
+            return
+        if upper.beta * spread < _LAST_SPACING:
+            self._add_rung(0.0, rescaling)
+            # A sharp point costs little near the posterior, and a great deal in most of the prior.
+            if upper.beta * np.std(self._works[-1]) < _WIDEST_LAST_SPACING:
+                return
+            self.rungs.pop()
+            self._works.pop()
+        self._add_rung(beta, rescaling)
+
+    def _add_rung(self, beta: float, rescaling: Rescaling) -> None:
+        upper = self.rungs[-1]
+        lower = upper.copied(upper.path, beta)
+        lower.scale = (lower.scale * rescaling(upper.beta, beta)).astype(lower.z.dtype)
+        for _ in range(_SETTLING):
+            lower.move()
+        for _ in range(_FITTING):
+            lower.learn()
+        lower.refit(gently=True)
+        self.rungs.append(lower)
+        self._works.append([])
+        self._measure(-1, _MEASURING)
 
     def _measure(self, number: int, moves: int, refits: bool = False) -> None:
         rung = self.rungs[number]
@@ -99,7 +120,7 @@ class Ladder:
             del works[: min(moves // 4, _MEASURING)]
 
     def sweep(self) -> None:
-        """One move on each rung, and exchanges between every other pair of them."""
+        """One move on each rung, and then exchanges between neighbours."""
         self._sweeps += 1
         for rung, works in zip(self.rungs, self._works, strict=True):
             rung.learn(_STEP_RATE)
@@ -107,7 +128,8 @@ class Ladder:
             if self._sweeps >= _FIRST_REFIT and self._sweeps.bit_count() == 1:
                 rung.refit()
                 del works[: len(works) // 4]
-        for upper, lower in list(pairwise(self.rungs))[self._sweeps % 2 :: 2]:
+        pairs = list(pairwise(self.rungs))
+        for upper, lower in [*pairs[::2], *pairs[1::2]]:
             gain = (upper.beta - lower.beta) * (upper.here.work - lower.here.work)
             upper.exchange(lower, np.log(self._rng.random(CHAINS)) < gain)
 

@@ -9,6 +9,7 @@ from ...arrays import Array, Precision
 from ...lattice.operators import Operator
 from ...priors import Gaussian, Prior, Sum
 from ...priors.profiled import Profiled
+from .following import Shift, Stretch, following
 
 
 def parts_of(prior: Prior) -> Iterator[Prior]:
@@ -62,6 +63,7 @@ class PriorTerm:
         profiled = [part for part in parts if isinstance(part, Profiled)]
         self._others = [p for p in parts if type(p) is not Gaussian and p not in profiled]
         self.is_quadratic = not (profiled or self._others)
+        self.has_several_modes = bool(self._others) or any(len(p.guesses) > 1 for p in profiled)
         found = [np.asarray(part.at(mode).hyper) for part in profiled]
         self.hypers = np.concatenate([[], *found])
         ends = np.cumsum([0, *map(len, found)])
@@ -82,20 +84,29 @@ class PriorTerm:
             energies += energy
             gradients = gradient if gradients is None else gradients + gradient
         gradients = np.zeros_like(fields) if gradients is None else gradients
-        for chain, field in enumerate(() if self.is_quadratic else fields):
-            if not (np.isfinite(field).all() and np.isfinite(hypers[chain]).all()):
-                energies[chain] = np.inf
-                continue
-            for part in self._others:
-                belief = part.at(field)
-                energies[chain] += belief.energy
-                gradients[chain] += belief.gradient
-            for profiled, own in self._profiled:
-                joint = profiled.joint(field, hypers[chain, own])
+        if self.is_quadratic:
+            return energies, gradients, pulls
+        # A trajectory may run off to infinity. It is then rejected.
+        sound = np.isfinite(fields).all(axis=(1, 2)) & np.isfinite(hypers).all(axis=1)
+        energies[~sound] = np.inf
+        for part in self._others if sound.any() else ():
+            energy, gradient = part.energies(fields[sound])
+            energies[sound] += energy
+            gradients[sound] += gradient
+        for profiled, own in self._profiled:
+            for chain in np.flatnonzero(sound):
+                joint = profiled.joint(fields[chain], hypers[chain, own])
                 energies[chain] += joint.energy
                 gradients[chain] += joint.gradient
                 pulls[chain, own] = joint.slope()
         return energies, gradients, pulls
+
+    def follower(self, curvature: float) -> tuple[Stretch | Shift, slice] | None:
+        """For the first part whose hyperparameters the field can follow, with their place."""
+        for part, own in self._profiled:
+            if found := following(part, self.hypers[own], curvature):
+                return found, own
+        return None
 
     def hyper_hessian(self, mode: Array) -> tuple[Array, Array]:
         """At the mode: [θ, θ], and the derivatives [θ, …] of the gradient in the field."""
