@@ -54,7 +54,7 @@ class ActiveSet:
     @property
     def factored(self) -> tuple[Factor, NDArray[np.bool_]] | None:
         """The factor behind the last step, and the cells that it left free."""
-        return self._last and (self._last.factor, self._last.free)
+        return (self._last.factor, self._last.free) if self._last else None
 
     def step(self, point: Point, band: Band, shift: float) -> Array | None:
         """The step of `bounded_newton_step`. None if the guesses do not settle on a sound one."""

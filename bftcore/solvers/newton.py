@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import LinAlgError
 
-from ..arrays import Array
+from ..arrays import Array, dot
 from ..lattice.operators import Operator
 from ..problem import Point
 from .active_set import ActiveSet
@@ -20,6 +20,8 @@ from .preconditioner import Preconditioner
 # Hessian products: after which a preconditioner is worth renewing, after which a banded factor is
 # cheaper, and the most allowed in one step.
 _STALE, _BEFORE_FACTORING, _MAX_PRODUCTS = 4, 40, 300
+# A new preconditioner would be much like the old until the energy has fallen by about this.
+_MOVED = 1.0
 # In the search for negative curvature, a dense matrix gains this share of its mean diagonal. That
 # keeps rounding from looking large in directions that the convex part leaves flat.
 _RIDGE = 1e-4
@@ -39,6 +41,7 @@ class Newton(LearningMatrix):
         self._strongest: Linear | None = None
         self._active_set: ActiveSet | None = None
         self._products = 0
+        self._gained = 0.0
         self._factorise = False
 
     def _shift(self, point: Point) -> float:
@@ -65,10 +68,13 @@ class Newton(LearningMatrix):
             factor = DenseFactor(point.belief.operator, data, free, self._shift(point))
             return self._attempt(point, force, factor.solve, _MAX_PRODUCTS).direction
         if not (self._factorise or point.belief.operator.is_local):
-            if self._precondition is None or self._products >= _STALE:
+            stale = _STALE if self._gained > _MOVED else 2 * _STALE
+            if self._precondition is None or self._products >= stale:
                 self._precondition = Preconditioner(point, self._shift(point))
+                self._gained = 0.0
             attempt = self._attempt(point, force, self._precondition, _BEFORE_FACTORING)
             self._products = attempt.products
+            self._gained += dot(force, attempt.direction) / 2
             if attempt.products < _BEFORE_FACTORING:
                 return point.tangent(attempt.direction)
         # The data outweigh the prior in many modes, so the Hessian is nothing like K.
