@@ -39,9 +39,10 @@ def report(scenario: Scenario) -> str:
     axis, count = scenario.mesh.x, len(scenario.prior.templates)
     x = float(np.clip(check_of(scenario)[0], axis.start, axis.stop))
     places = _places(scenario, x)
+    refusal = results.refusal_of(scenario)
     parts = [
         _set_up(scenario),
-        *results.quantiles(scenario, sorted({*places, x})),
+        *results.quantiles(scenario, sorted({*places, x}), refusal),
         *judgements.rounds(scenario),
         *scoring.seeds(scenario),
     ]
@@ -51,7 +52,7 @@ def report(scenario: Scenario) -> str:
         parts += results.pool(scenario, x)
     if "consensus" in sources:
         parts += results.consensus(scenario, x)
-    parts += [*points.listed(scenario), *results.posterior(scenario, x)]
+    parts += [*points.listed(scenario), *results.posterior(scenario, x, refusal)]
     parts += [tag("h2", "Settings"), _settings(scenario)]
     title = f"Elicitation of {words.quantity(scenario, 'y')}"
     if words.has_x(scenario):

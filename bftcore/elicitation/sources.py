@@ -8,17 +8,11 @@ import numpy as np
 from ..arrays import Array
 from ..densities.distribution import Distribution
 from ..errors import InputError
-from ..inference.draws import MAX_NUMBERS
-from ..inference.evidence import evidence
-from ..inference.posterior import Posterior
 from ..scenario import Scenario
 from . import words
 from .feedback import Feedback, stated_density
+from .updating import draw_count, posterior_of
 from .words import Source
-
-_DRAWS = 400
-# An alternative that is less probable than this is left out of the posterior.
-_NEGLIGIBLE = 1e-4
 
 
 def sources_of(scenario: Scenario) -> list[Source]:
@@ -53,25 +47,16 @@ class PosteriorFeedback(Feedback):
     """After the points. `predictive` averages the draws, and `density` is still the prior."""
 
     def __init__(self, scenario: Scenario, checkpoint: Callable[[], None] = lambda: None) -> None:
-        count = min(_DRAWS, MAX_NUMBERS // scenario.mesh.cells)
-        super().__init__(scenario, None, count, checkpoint=checkpoint)
-        found = evidence(scenario.problem(checkpoint), checkpoint=checkpoint)
-        shares = np.where(np.array(found.probabilities) < _NEGLIGIBLE, 0, found.probabilities)
-        shares /= shares.sum()
-        self.predictive, draws = np.zeros(self.mesh.shape), []
-        for j in np.flatnonzero(shares):
-            wanted = round(count * shares[j])
-            own = Posterior(found.solutions[j], max(wanted, min(count, 40)), int(j), checkpoint)
-            self.predictive += shares[j] * own.predictive
-            draws.append(own.draws[:wanted])
-        self.draws = np.concatenate(draws)
+        super().__init__(scenario, None, draw_count(scenario), checkpoint=checkpoint)
+        self.posterior = posterior_of(scenario, checkpoint)
+        self.predictive = self.posterior.predictive
+        self.draws = self.posterior.draws
 
     def slice_at(self, x: float, density: Array | None = None) -> Array:
         return super().slice_at(x, self.predictive if density is None else density)
 
-
-# The posterior takes seconds, and a page asks for it many times. Scenarios are not hashable.
-_last_posterior: list[tuple[Scenario, PosteriorFeedback]] = []
+    def warnings(self) -> list[str]:
+        return [*super().warnings(), *self.posterior.warnings]
 
 
 def feedback_of(
@@ -79,12 +64,7 @@ def feedback_of(
 ) -> Feedback:
     """The draws, slices and sentences of any source."""
     if source == "posterior" and scenario.training.any():
-        for known, found in _last_posterior[:]:
-            if known == scenario:
-                return found
-        found = PosteriorFeedback(scenario, checkpoint)
-        _last_posterior[:] = [(scenario, found)]
-        return found
+        return PosteriorFeedback(scenario, checkpoint)
     return Feedback(*_stating(scenario, source), checkpoint=checkpoint)
 
 
@@ -120,9 +100,7 @@ def density_of(
     [1.0]
     """
     if source == "posterior" and scenario.training.any():
-        found = feedback_of(scenario, source, checkpoint)
-        assert isinstance(found, PosteriorFeedback)
-        return found.predictive.copy()
+        return posterior_of(scenario, checkpoint).predictive.copy()
     return stated_density(*_stating(scenario, source))
 
 

@@ -19,7 +19,7 @@ from bftcore.elicitation import (
     samples_csv,
 )
 from bftcore.elicitation.words import frequency
-from bftcore.inference.evidence import evidence
+from bftcore.inference.evidence import evidence, laplace_evidence
 from bftcore.lattice.filters import assembled, filters_of
 from tests.densities.test_judgements import below
 
@@ -98,8 +98,11 @@ def test_banded_evidence_is_the_spectral_one():
     whole = seeing(add_expert(EMPTY, "A", [about(8)], None), 9, 20)
     everywhere = whole.problem().prior.operator
     local = Gaussian(assembled(MESH, filters_of(everywhere)), whole.problem().prior.template)
-    banded = evidence(Problem(whole.problem().likelihood, local)).log
-    assert banded == pytest.approx(whole.evidence().log, abs=1e-3)
+    problem = Problem(whole.problem().likelihood, local)
+    exactly = laplace_evidence(whole.problem()).log
+    assert laplace_evidence(problem).log == pytest.approx(exactly, abs=1e-3)
+    banded, spectral = evidence(problem), whole.evidence()
+    assert banded.log == pytest.approx(spectral.log, abs=4 * np.hypot(banded.error, spectral.error))
 
 
 def test_pools():

@@ -6,6 +6,7 @@ from scipy import special, stats
 
 from bftcore import Axis, InputError, Mesh, Posterior, Scenario, Shape
 from bftcore.inference.decisions import quantiles_of
+from bftcore.inference.evidence import laplace_evidence
 from bftcore.lattice.axis import Scale
 from bftcore.lattice.choosing import rescaled, suitable_scale
 from bftcore.lattice.ticks import ticks, written
@@ -73,7 +74,12 @@ def test_starts_evidence_errors_draws_and_cuts_follow():
     for start in STARTS.keys() & plain.starts.keys():
         first, second = (next(each.edit({"solver.start": start}).steps()) for each in (plain, own))
         np.testing.assert_allclose(second.field, first.field, atol=1e-9)
-    assert own.evidence().log == pytest.approx(plain.evidence().log - plain.data.y.sum())
+    jacobian = plain.data.y.sum()
+    first, second = (laplace_evidence(each.problem()) for each in (plain, own))
+    assert second.log == pytest.approx(first.log - jacobian)
+    first, second = plain.evidence(), own.evidence()
+    error = np.hypot(first.error, second.error)
+    assert error < 0.2 and second.log == pytest.approx(first.log - jacobian, abs=3 * error)
     truth = np.exp(plain.log_density_of(plain.truth))
     shift = (truth * plain.mesh.y.nodes).sum() / truth.sum()
     assert own.solve().test_error == pytest.approx(plain.solve().test_error + shift)

@@ -8,10 +8,10 @@ import numpy as np
 from bokeh.layouts import column as stack
 
 from bftcore import InputError, Scenario, elicitation
-from bftcore.elicitation import Feedback, Verdict, words
+from bftcore.elicitation import Verdict, words
 from bftcore.elicitation.feedback import check_of
-from bftcore.elicitation.sources import prior_source
-from bftcore.elicitation.verdict import CONTRADICTED, WHY_THEY_DIFFER
+from bftcore.elicitation.sources import feedback_of, prior_source
+from bftcore.elicitation.verdict import CONTRADICTED, WHY_THEY_DIFFER, with_error
 
 from ...compute.visit import Visit
 from ...session import edits
@@ -58,7 +58,8 @@ class Updated:
         if not scenario.training.any():
             return cls(scenario, prior, None, [])
         posterior = SourceFeedback.of(scenario, "posterior", checkpoint)
-        return cls(scenario, prior, posterior, Feedback(scenario, count=2).warnings())
+        warnings = feedback_of(without_check(scenario), "posterior", checkpoint).warnings()
+        return cls(scenario, prior, posterior, warnings)
 
 
 class DataStage(Stage):
@@ -67,6 +68,7 @@ class DataStage(Stage):
         self._tables = tables
         self._updated = BackgroundResult(visit, Updated.of)
         self._verdict = BackgroundResult(visit, Verdict.of)
+        self._weighed: Scenario | None = None
         self._drawn: Updated | None = None
         self._prior, self._posterior = DensityPicture("prior"), DensityPicture("posterior")
         self._slices = DensitiesPlot("updated")
@@ -77,7 +79,7 @@ class DataStage(Stage):
     def update(self, in_sight: bool) -> None:
         now, wanted = self.visit.scenario, in_sight and self.is_judged
         self._updated.update((now,) if wanted else None)
-        self._verdict.update((without_check(now),) if wanted and now.training.any() else None)
+        self._weigh(without_check(now) if wanted and now.training.any() else None)
         if self._updated.value is None:
             self._drawn, self.layout.visible = None, False
         if (found := self._updated.value) is None or found is self._drawn:
@@ -97,6 +99,12 @@ class DataStage(Stage):
         title = at_place("Prior and posterior" if posterior else "Prior", scenario, x)
         points = None if has_x else scenario.data.y[scenario.inside]
         self._slices.show(scenario, title, curves, threshold, points)
+
+    def _weigh(self, scenario: Scenario | None) -> None:
+        """A new verdict waits for the posterior, whose sampling it may share."""
+        is_waiting = self._updated.value is None and not self._updated.error
+        self._weighed = None if is_waiting and scenario != self._weighed else scenario
+        self._verdict.update(None if self._weighed is None else (self._weighed,))
 
     def hint(self) -> str:
         return "Open, paste or type observations in the controls. Without any, go on to Report."
@@ -167,7 +175,8 @@ class DataStage(Stage):
             return [text(f"No verdict: {error}." if error else "Weighing the experts…")]
         entries = (
             text(
-                f"{words.label(scenario, j)[:30]}: probability {probability:.3f}, "
+                f"{words.label(scenario, j)[:30]}: probability "
+                f"{with_error(probability, verdict.probability_errors[j])}, "
                 f"aⱼ {verdict.coefficients[j]:.3f}",
                 "swatch",
                 colour=colour_of(j),
@@ -175,6 +184,6 @@ class DataStage(Stage):
             for j, probability in enumerate(verdict.probabilities)
         )
         title = heading("Whom the points favour")
-        return [
-            column(title, *entries, text(_WEIGHTED), text(WHY_THEY_DIFFER), look="section verdict")
-        ]
+        warnings = (text(warning, "notice warning") for warning in verdict.warnings)
+        notes = text(_WEIGHTED), text(WHY_THEY_DIFFER)
+        return [column(title, *entries, *warnings, *notes, look="section verdict")]

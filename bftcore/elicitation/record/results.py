@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...arrays import Array
+from ...errors import InputError
 from ...lattice.ticks import written
 from ...reports.figures import draws_figure, styled
 from ...reports.page import embedded
@@ -15,7 +16,8 @@ from ..frozen import distribution
 from ..named import families, stated_quantiles
 from ..shares import weight_shares
 from ..sources import density_at, density_of, feedback_of, prior_source
-from ..verdict import CONTRADICTED, WHY_THEY_DIFFER, Verdict
+from ..updating import posterior_of
+from ..verdict import CONTRADICTED, WHY_THEY_DIFFER, Verdict, with_error
 from ..words import Source
 from .figures import curves, picture
 from .markup import Row, percents, table, tag, text
@@ -108,10 +110,23 @@ def _fits(scenario: Scenario, source: Source, x: float) -> list[str]:
     ]
 
 
-def posterior(scenario: Scenario, x: float) -> list[str]:
+def refusal_of(scenario: Scenario) -> str:
+    """Why the sampler gives no posterior, or nothing. The rest of the record still stands."""
+    try:
+        if scenario.training.any():
+            posterior_of(scenario, lambda: None)
+    except InputError as error:
+        return str(error)
+    return ""
+
+
+def posterior(scenario: Scenario, x: float, refusal: str) -> list[str]:
     parts = [tag("h2", "Posterior")]
     if not (train := scenario.training).any():
         return [*parts, text("There are no points yet, so the posterior is the prior.")]
+    if refusal:
+        return [*parts, tag("strong", f"No result: {refusal}.")]
+    warnings = posterior_of(scenario, lambda: None).warnings
     about = (
         f"The predictive density, which averages over the posterior, given {train.sum():,} points."
     )
@@ -127,32 +142,45 @@ def posterior(scenario: Scenario, x: float) -> list[str]:
         curves(scenario, before, [after], "prior-and-posterior"),
         text(" ".join(feedback_of(scenario, "posterior").sentences(x))),
         *map(text, points_on_bounds(scenario)),
+        *map(text, warnings),
         *_fits(scenario, "posterior", x),
     ]
-    return [*parts, *_verdict(scenario)] if scenario.prior.templates else parts
+    return [*parts, *_verdict(scenario, warnings)] if scenario.prior.templates else parts
 
 
-def _verdict(scenario: Scenario) -> list[str]:
-    verdict, count = Verdict.of(scenario), len(scenario.prior.templates)
+def _verdict(scenario: Scenario, told: list[str]) -> list[str]:
+    title = tag("h3", "What the points say of the experts")
+    try:
+        verdict = Verdict.of(scenario)
+    except InputError as error:
+        return [title, tag("strong", f"No verdict: {error}.")]
+    count = len(scenario.prior.templates)
     before = weight_shares(scenario)
-    figures = before, verdict.probabilities, verdict.coefficients, verdict.plausibilities
     head = ["Weight before the points", "Probability after them", "aⱼ", "p-value of the points"]
     rows: list[Row] = [
-        [words.label(scenario, j), *(f"{each[j]:.3f}" for each in figures)] for j in range(count)
+        [
+            words.label(scenario, j),
+            f"{before[j]:.3f}",
+            with_error(verdict.probabilities[j], verdict.probability_errors[j]),
+            f"{verdict.coefficients[j]:.3f}",
+            f"{verdict.plausibilities[j]:.3f}",
+        ]
+        for j in range(count)
     ]
     return [
-        tag("h3", "What the points say of the experts"),
+        title,
         table(["Expert", *head], rows),
+        *(text(warning) for warning in verdict.warnings if warning not in told),
         text(WHY_THEY_DIFFER) if count > 1 else "",
         tag("strong", CONTRADICTED) if verdict.contradicted else "",
     ]
 
 
-def quantiles(scenario: Scenario, places: list[float]) -> list[str]:
+def quantiles(scenario: Scenario, places: list[float], refusal: str) -> list[str]:
     """A table of the prior's quantiles and, if there are points, of the posterior's."""
     prior = prior_source(scenario)
     sources = {f"Prior ({prior})" if len(scenario.prior.templates) > 1 else "Prior": prior}
-    if scenario.training.any():
+    if scenario.training.any() and not refusal:
         sources["Posterior"] = "posterior"
     rows: list[Row] = [
         [x, name, *_rounded(distribution(scenario, source, x).ppf(LEVELS))]

@@ -17,6 +17,7 @@ from app.tabs.live.controls.table_import import TableImport
 from app.ui.widgets import column
 from bftcore import InputError, elicitation
 from bftcore.elicitation.ranges import with_y_scale
+from bftcore.inference.sampler import Sampler
 
 from ..ui.test_controls import Browser
 
@@ -194,3 +195,21 @@ def test_four_steps_explain_dots_that_are_not_at_the_typed_values(visit, sure):
     said = shown(Asking(visit, Editor(visit.state))).look()
     assert "worked out" not in said
     assert ("The dots show the 80% range" in said) == (sure == 95)
+
+
+def test_data_gives_each_probability_its_error_or_says_why_there_is_none(page, visit, monkeypatch):
+    scenario = elicitation.begin(y=("cost", 0, 100))
+    for name, row in (("Ada", [30, 40, 50]), ("Boris", [45, 55, 65])):
+        said = {"quantiles": {"levels": [0.25, 0.5, 0.75], "y": [row]}}
+        scenario = elicitation.add_expert(scenario, name, [said])
+    visit.state.set(elicitation.add_points(scenario, y=[42, 50]))
+    stage = DataStage(visit, TableImport(visit))
+
+    def says(words):
+        stage.update(True)
+        return words in shown(stage).look()
+
+    page.until(lambda: says(" ± 0.0"))
+    monkeypatch.setattr(Sampler, "agrees", False)
+    visit.state.set(elicitation.add_points(scenario, y=[42, 51]))
+    page.until(lambda: says("No result: the sampler") and says("No verdict: the sampler"))
