@@ -125,7 +125,7 @@ class Coordinates:
             return DenseRoot(basis / np.sqrt(spectrum.values.ravel()), data.matrix, shape)
         if operator.couplings and (band := Band(operator)).affordable:
             factor = band.factor(data.curvature + self.free_precision, relief=data.relief)
-            return BandRoot(factor, shape)
+            return BandRoot(factor, shape, band.width)
         return SpectralRoot(spectrum, data.curvature, data.relief, True, self.dtype)
 
     def _spectrum(self, values: Array) -> Spectrum:

@@ -96,7 +96,8 @@ class SpectralRoot:
 class BandRoot:
     """For a K that varies from place to place."""
 
-    def __init__(self, factor: Factor, shape: tuple[int, ...]) -> None:
+    def __init__(self, factor: Factor, shape: tuple[int, ...], width: int) -> None:
+        self.width = width
         self._factor = factor
         self._shape = shape
         self.gains = np.zeros(shape).ravel()

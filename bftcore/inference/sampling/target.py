@@ -23,6 +23,7 @@ _SECONDS_FOR_A_BYTE = 4.5e-8
 _SLOWNESS_ONE_BY_ONE = 10
 _SLOWNESS_FOR_A_HYPERPARAMETER = 1.5
 _SLOWNESS_OF_OTHER_PRIORS = 3
+_WIDTH_THAT_DOUBLES = 50
 
 
 @dataclass(frozen=True)
@@ -83,8 +84,9 @@ class Target:
     def _seconds_for_a_gradient(self, field: Array) -> float:
         numbers = (field.size + self.data.points) * np.dtype(self.dtype).itemsize
         cost = _SECONDS_FOR_A_CALL + _SECONDS_FOR_A_BYTE * numbers
-        one_by_one = len(self.prior.hypers) or not self.data.is_batched
-        if one_by_one or isinstance(self._root, BandRoot):
+        if isinstance(self._root, BandRoot):
+            cost *= 1 + self._root.width / _WIDTH_THAT_DOUBLES
+        if len(self.prior.hypers) or not self.data.is_batched:
             return cost * (
                 _SLOWNESS_ONE_BY_ONE + _SLOWNESS_FOR_A_HYPERPARAMETER * len(self.prior.hypers)
             )
