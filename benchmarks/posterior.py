@@ -82,7 +82,9 @@ class Whitened:
         values = np.add.outer(x_values, y_values)
         is_free = values < 1e-12 * values.max()
         values[is_free] = 1 / (FREE_MODE_DEVIATION**2 * step.field.size)
-        deviation = step.field - step.problem.prior.centre
+        template = step.problem.prior.centre
+        assert template is not None
+        deviation = step.field - template
         counts = step.problem.likelihood.counts
         shares = step.density * step.mesh.y.spacing
         means = shares @ y

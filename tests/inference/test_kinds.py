@@ -13,10 +13,7 @@ from bftcore.solvers import Solver
 from .tiny import BIMODAL, TINY
 
 # Their gradients cost the most, so they get fewer draws.
-COSTLY = {
-    *("ground_state", "ensemble", "potentials", "learnt_period", "hyperfield"),
-    "local_mixture",
-}
+COSTLY = {"ground_state", "ensemble", "potentials", "learnt_period", "hyperfield", "local_mixture"}
 
 
 @pytest.mark.parametrize("name", [name for name in TINY if name not in BIMODAL])

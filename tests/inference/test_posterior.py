@@ -75,10 +75,13 @@ def test_chains_cross_between_the_modes_of_one_prior(name):
 
 
 def is_honest(found, truth):
-    """Whether 24 figures [seed, (value, error)] scatter about the truth as their errors say."""
+    """Whether figures [seed, (value, error)] scatter about the truth as their errors say.
+
+    The errors come from eight chains, so the scores have the heavier tails of Student's t.
+    """
     values, errors = np.transpose(found)
     scores = (values - truth) / errors
-    return bool(abs(scores.mean()) < 1.2 and 0.35 < np.sqrt(np.mean(scores**2)) < 1.9)
+    return bool(abs(scores.mean()) < 1.3 and 0.4 < np.sqrt(np.mean(scores**2)) < 2)
 
 
 @pytest.mark.parametrize("name", ["mixture_in_l", "P"])
@@ -86,7 +89,7 @@ def test_stated_errors_are_honest(name):
     reference = tiny.TINY[name](np.random.default_rng(0))
     truth = np.array([[5.0, 1, 1], [1, 1, 5]])
     step = reference.scenario.edit({"truth": {"density": truth}}).solve()
-    runs = [Posterior(step, 100, seed, precision=0.03) for seed in range(24)]
+    runs = [Posterior(step, 100, seed, precision=0.03) for seed in range(40)]
     logs = [(each.log_evidence, each.log_evidence_error) for each in runs]
     assert is_honest(logs, reference.log_evidence)
     test_error = -np.average(np.log(reference.mean(reference.density)), weights=truth)
