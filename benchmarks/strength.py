@@ -47,13 +47,13 @@ def flat_error(base: Scenario) -> float:
     return float(np.log(base.mesh.y.widths.sum()))
 
 
-def errors(scenario: Scenario) -> tuple[float, float, float]:
+def errors(scenario: Scenario) -> Array:
     """The test errors of the most probable and the predictive density, and the seconds to tune."""
     start = time.process_time()
     tuned = scenario.tuned()
     seconds = time.process_time() - start
     predictive = tuned.posterior(_DRAWS, with_evidence=False).test_error
-    return tuned.solve().test_error, predictive, seconds
+    return np.array([tuned.solve().test_error, predictive, seconds])
 
 
 def _mean(values: Array) -> str:

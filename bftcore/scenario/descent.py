@@ -44,10 +44,10 @@ def stiffest_decade(scenario: Description) -> int:
     return top_decade(scenario) - 1
 
 
-def descend(score: Callable[[float], float], stiffest: int, span: int, drop: float) -> Scores:
+def descend(score: Callable[[float], float], stiffest: float, span: int, drop: float) -> Scores:
     """Score each decade down to `lowest_decade`, or until one lies by `drop` below the best."""
     scores: Scores = {}
-    for decade in range(stiffest, stiffest - MOST_DECADES, -1):
+    for decade in (stiffest - steps for steps in range(MOST_DECADES)):
         scores[decade] = score(decade)
         if scores[decade] < max(scores.values()) - drop or decade <= lowest_decade(scores, span):
             break

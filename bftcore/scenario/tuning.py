@@ -40,7 +40,7 @@ D = TypeVar("D", bound=Description)
 _CLEAR_DROP = 5.0
 # With few points, where each score is dear: that drop, and the decades to look at in any case.
 _CAUTIOUS_DROP = 2.5
-_CAUTIOUS_SPAN = 4
+_CAUTIOUS_SPAN = 3
 # With few points, λ_x is tried only at these multiples of its value.
 _ALONG_X_FACTORS = 0.01, 100.0
 # The noise is sought to this part of a decade, or to the second where its scores are sampled.
@@ -185,9 +185,9 @@ def _cautious_strength(
     scenario: Description, criterion: Criterion, checkpoint: Checkpoint
 ) -> Chosen:
     """The stiffest λ that ties with the best, once each has paid for its boldness."""
-    stiffest = stiffest_decade(scenario)
     score = Score(scenario, criterion, checkpoint)
-    boldness = Boldness(scenario, stiffest, checkpoint)
+    boldness = Boldness(scenario, stiffest_decade(scenario), checkpoint)
+    stiffest = boldness.weakest_free_decade()
 
     def at(decade: float) -> float:
         price = boldness(decade)

@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 from app.session.opening import opening_scenario
 from bftcore import Posterior, Scenario
+from tests.cases import BOTH_TEMPLATES, TWO_POINTS, paper
 
 
 def test_the_automatic_fit_is_an_editable_scenario_with_downloads(visitor, tmp_path):
@@ -44,6 +45,29 @@ def test_the_sweep_shows_progress_can_be_cancelled_and_offers_its_best(visitor):
     visitor.until(lambda: visitor.box("sweep-evidence")["width"] > 300)
     visitor.press("Live")
     visitor.shows(best.solve())
+
+
+def test_few_points_get_the_true_evidence_in_tune_and_compare(visitor):
+    scenario = paper(TWO_POINTS, "g").edit({"truth": {"formula": "crossing-lines"}})
+    visitor.open("two.json", scenario.to_json())
+    visitor.until(lambda: len(visitor.points) == 2)
+    visitor.press("Tune")
+    expect(visitor.page.get_by_text("best by the true evidence")).to_be_visible()
+    visitor.press("Average over λ")
+    expect(visitor.page.get_by_text("predictive, averaged over λ")).to_be_visible()
+    visitor.until(lambda: visitor.box("sweep-posterior")["width"] > 100)
+
+    visitor.press("Compare")
+    visitor.press("Pinned and current")
+    visitor.press("Pin the current result")
+    mixture = scenario.edit({"prior.templates": BOTH_TEMPLATES})
+    visitor.open("mixture.json", mixture.to_json())
+    visitor.until(lambda: len(visitor.saved()["prior"]["templates"]) == 2)
+    visitor.press("Weigh by evidence")
+    expect(visitor.page.get_by_text("ln evidence differs by")).to_be_visible()
+    found = mixture.evidence()
+    share = f"{found.probabilities[0]:.2f} ± {found.probability_errors[0]:.2f}"
+    expect(visitor.page.get_by_text(share)).to_be_visible()
 
 
 def test_the_bands_on_the_page_are_the_posteriors(visitor):

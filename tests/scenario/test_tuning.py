@@ -126,9 +126,9 @@ def test_the_search_can_be_cancelled():
 
 def test_a_noise_is_learnt_from_few_points_under_a_robust_loss():
     data = {"x": OFF_NODE.data.x[:8], "y": OFF_NODE.data.y[:8]}
-    scenario = REGRESSION.edit({"data": data, "model.loss": "huber", "model.noise": "auto"})
+    scenario = REGRESSION.edit({"data": data, "model.loss": "outliers", "model.noise": "auto"})
     assert criterion_of(scenario.edit({"model.noise": 1})) is Criterion.SAMPLER
-    assert 0.1 < scenario.edit({"prior.strength": "auto"}).tuned().model.noise < 2
+    assert 0.1 < scenario.tuned().model.noise < 2
 
 
 def test_the_average_over_strengths_is_the_integral_over_their_prior():
@@ -148,7 +148,8 @@ def test_the_grid_of_strengths_is_finer_where_the_posterior_is_narrow():
         return np.diff(np.log10(list(found)))
 
     np.testing.assert_allclose(grid(paper(TWO_POINTS, "g")), 1)
-    narrow = grid(sampled("wave", 1000).edit({"model.field": "g"}))
+    x, y = Shape(formula="wave").sample(PAPER.mesh, 1000)
+    narrow = grid(paper({"x": x, "y": y}, "g"))
     assert len(narrow) >= 2 and narrow.max() < 0.3
 
 

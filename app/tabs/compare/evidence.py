@@ -10,9 +10,9 @@ from ...compute.visit import Visit
 from ...ui.widgets import Widget, button, table, text
 
 _WAYS = {
-    Criterion.EXACT: "exact",
-    Criterion.SAMPLER: "sampled",
-    Criterion.LAPLACE: "Laplace's approximation",
+    Criterion.EXACT: "exactly",
+    Criterion.SAMPLER: "by sampling",
+    Criterion.LAPLACE: "by Laplace's approximation",
 }
 # A difference within this many standard errors may be chance.
 _ERRORS_OF_CHANCE = 2
@@ -60,27 +60,27 @@ class Weighing:
 
     def results(self) -> list[Widget]:
         found = {"Pinned": self._of_pinned, "Current": self._of_current}
-        rows = [_cells(name, weighed) for name, weighed in found.items() if weighed]
-        if not rows:
+        columns = {name: _cells(weighed) for name, weighed in found.items() if weighed}
+        if not columns:
             return []
-        shown = [table(["Result", "ln evidence", "Templates' probabilities bⱼ"], rows)]
+        labels = dict.fromkeys(label for cells in columns.values() for label in cells)
+        rows = [[label, *(cells.get(label, "") for cells in columns.values())] for label in labels]
+        shown = [table(["", *columns], rows)]
         if self._of_pinned and self._of_current:
             shown.append(text(_verdict(self._of_current, self._of_pinned)))
         return shown
 
 
-def _cells(name: str, weighed: Weighed) -> list[str]:
+def _cells(weighed: Weighed) -> dict[str, str]:
+    """By the label of their row."""
     found = weighed.evidence
-    log = f"{_with_error(found.log, found.error)} ({_WAYS[weighed.criterion]})"
-    templates = weighed.scenario.prior.templates
-    if len(found.probabilities) < 2 or len(found.probabilities) != len(templates):
-        return [name, log, "no mixture"]
-    errors = found.probability_errors or [None] * len(templates)
-    shares = (
-        f"{template.name or f'Template {j + 1}'}: {_with_error(found.probabilities[j], errors[j])}"
-        for j, template in enumerate(templates)
-    )
-    return [name, log, "; ".join(shares)]
+    cells = {"ln evidence": _with_error(found.log, found.error), "found": _WAYS[weighed.criterion]}
+    count = len(found.probabilities)
+    if count > 1 and count == len(weighed.scenario.prior.templates):
+        errors = found.probability_errors or [None] * count
+        for j, (share, error) in enumerate(zip(found.probabilities, errors, strict=True), start=1):
+            cells[f"bⱼ of template {j}"] = _with_error(share, error)
+    return cells
 
 
 def _with_error(value: float, error: float | None) -> str:

@@ -9,7 +9,7 @@ from bftcore.scenario.criteria import Criterion, needs_caution
 from bftcore.scenario.sweep import Trial, strengths_about, sweep
 
 from ...compute.jobs import Job
-from ...ui.widgets import Widget, table, text
+from ...ui.widgets import Widget, text
 
 # Enough for a test error to about two decimals.
 _DRAWS = 200
@@ -68,9 +68,9 @@ def averaged(findings: Findings, job: Job) -> Findings:
         single = Posterior(step, _DRAWS, 0, job.checkpoint, with_evidence=False)
         at_best = f"λ = {findings.best:g}"
         errors = {
-            "Predictive, averaged over λ": _test_error(whole),
-            f"Predictive at {at_best}": _test_error(single),
-            f"Most probable at {at_best}": f"{step.test_error:.3f}",
+            "predictive, averaged over λ": _test_error(whole),
+            f"predictive at {at_best}": _test_error(single),
+            f"most probable at {at_best}": f"{step.test_error:.3f}",
         }
     return replace(findings, average=Average(whole.strengths, errors, whole.warnings))
 
@@ -85,7 +85,8 @@ def explained(findings: Findings) -> list[Widget]:
         return shown
     notes = ["The average gives each decade of λ the same prior probability.", *average.warnings]
     if errors := average.test_errors:
-        shown.append(table(["", *errors], [["Test error", *errors.values()]]))
+        listed = "; ".join(f"{name}: {error}" for name, error in errors.items())
+        notes.insert(1, f"Test error of the {listed}.")
     else:
         notes.append("Hold out some points to see how well it predicts.")
     return [*shown, text(" ".join(notes))]

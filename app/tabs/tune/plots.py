@@ -21,7 +21,7 @@ _ERRORS = {
 # Where the true evidence is shown, the plot goes this many nats below its lowest value at most.
 _ROOM_BELOW = 5.0
 # Plots go one below the other rather than get narrower than this.
-_LEAST_SIZE = {"min-width": "280px", "min-height": "230px", "flex": "1 1 280px"}
+_LEAST_SIZE = {"min-width": "280px", "min-height": "200px", "flex": "1 1 280px"}
 
 
 def tuning_plots(
