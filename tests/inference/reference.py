@@ -55,6 +55,9 @@ class Reference:
             assert misses.max() < 1.4 * ERRORS, f"the band's end at {level}"
         for name, values in self.others.items():
             drawn = posterior.values[name].reshape(-1, *values.shape[1:])
+            if name == "weights":
+                # The numbering of clusters is a convention.
+                drawn, values = np.sort(drawn), np.sort(values)
             self._check_mean(name, drawn.mean(axis=0), values, 1.4 * unit)
             centre = self.mean(values)
             spread = np.abs(drawn - centre).mean(axis=0)
