@@ -15,6 +15,8 @@ _NEGLIGIBLE_EIGENVALUE = 1e-13
 _NEGLIGIBLE_SHARE = 1e-2
 # Far along a free mode the energy must have risen by this much, or the draws would wander off.
 _LEAST_RISE = 8.0
+# Where a ray is tried. The solver may have gone far along it, so one end must reach well back.
+_REACHES = -10, -1, 1, 10
 # Of the greatest density. Less is rounding.
 _LEAST_CHANGE = 1e-3
 
@@ -75,8 +77,8 @@ def check_held(
     A ray that leaves the density as it is does no harm.
     """
     for ray in rays:
-        energies, densities = far(np.array([ray, -ray]))
-        if (changes_density(densities, mode[1]) & (energies - mode[0] < _LEAST_RISE)).any():
+        energies, densities = far(np.outer(_REACHES, ray))
+        if changes_density(densities, mode[1]).any() and energies.min() - mode[0] < _LEAST_RISE:
             raise NoPosteriorError(
                 "there is no posterior: this prior lets some shape of the field, such as a "
                 "straight line, grow without end, and the points do not hold it in place. "

@@ -123,6 +123,14 @@ class Target:
         # If the points push a free mode away without end, the solver has gone that way.
         gone = self._free @ self._origin.ravel() @ self._free
         rays = np.vstack([self._free, gone / (np.linalg.norm(gone) or 1)])
+        if self.data.hyper_count:  # one cluster may leave while the others take its points
+            alone = (
+                self._free.reshape(-1, 1, *self._origin.shape)
+                * np.eye(self.data.hyper_count)[:, None]
+            )
+            alone = alone.reshape(-1, self._size)
+            sizes = np.linalg.norm(alone, axis=1, keepdims=True)
+            rays = np.vstack([rays, alone / np.maximum(sizes, np.finfo(float).eps)])
         with np.errstate(all="ignore"):
             check_held(rays, at, at(0 * rays[:1]))
 
