@@ -119,9 +119,9 @@ def test_without_a_posterior_auto_says_what_it_uses_instead(monkeypatch):
 
 
 def test_the_search_can_be_cancelled():
-    calls = iter(range(50))
-    with pytest.raises(StopIteration):
-        paper(TWO_POINTS, strength="auto").tuned(lambda: next(calls))
+    calls = list(range(50))
+    with pytest.raises(IndexError, match="empty list"):
+        paper(TWO_POINTS, strength="auto").tuned(calls.pop)
 
 
 def test_a_noise_is_learnt_from_few_points_under_a_robust_loss():
@@ -147,7 +147,7 @@ def test_the_grid_of_strengths_is_finer_where_the_posterior_is_narrow():
         assert sum(np.exp(weight) for weight, _ in found.values()) < 1 + 1e-9
         return np.diff(np.log10(list(found)))
 
-    np.testing.assert_allclose(grid(paper(TWO_POINTS, "g")), 1)
+    np.testing.assert_allclose(grid(REGRESSION.edit({"data": {"x": [0, 1], "y": [1, 2]}})), 1)
     x, y = Shape(formula="wave").sample(PAPER.mesh, 1000)
     narrow = grid(paper({"x": x, "y": y}, "g"))
     assert len(narrow) >= 2 and narrow.max() < 0.3
