@@ -231,7 +231,8 @@ class _Run:
         sampler, goal = self.sampler, self.goal
         found = []
         if sampler.effective < 0.9 * goal.effective:
-            found.append(f"The time ran out at {sampler.effective:.0f} effective draws.")
+            repeats = " Some of the draws are repeats." * (sampler.stored < goal.effective / 2)
+            found.append(f"The time ran out at {sampler.effective:.0f} effective draws.{repeats}")
         error = sampler.probabilities()[1].max()
         if error > 2 * goal.probability_error:
             found.append(f"The templates' probabilities are known only to ±{error:.2f}.")

@@ -65,7 +65,7 @@ def _check_count(count: int) -> None:
 
 
 def changes_density(densities: Array, usual: Array) -> np.ndarray:
-    return np.abs(densities - usual).max(axis=(1, 2)) > _LEAST_CHANGE * usual.max()
+    return np.abs(densities - usual).max(axis=(1, 2)) > _LEAST_CHANGE * np.abs(usual).max()
 
 
 def check_held(

@@ -24,6 +24,8 @@ _LAST_SPACING = 0.7
 _WIDEST_LAST_SPACING = 3.0
 _MOST_RUNGS = 80
 _MOST_MOVES = 60
+# The first moves lag behind the descent, which their disagreement does not show.
+_ROUGHNESS = 1.5
 _FIRST_REFIT = 8
 # How quickly the step is tuned while the draws count.
 _STEP_RATE = 0.2
@@ -112,12 +114,17 @@ class Ladder:
             rung.refit(gently=True)
         rung.rest()
 
+    @property
+    def is_rough(self) -> bool:
+        return len(self._works[0]) <= _MEASURING
+
     def refine(self) -> None:
-        """Measure half as much again. The first moves, which were the least settled, go."""
-        moves = min(max(len(self._works[0]) // 2, 2 * _MEASURING), _MOST_MOVES)
+        """Measure half as much again. The very first moves go, as they lag behind the descent."""
+        moves = min(max(len(self._works[0]) // 2, 3 * _MEASURING), _MOST_MOVES)
         for number, works in enumerate(self._works):
+            if len(works) <= _MEASURING:
+                works.clear()
             self._measure(number, moves, refits=True)
-            del works[: min(moves // 4, _MEASURING)]
 
     def sweep(self) -> None:
         """One move on each rung, and then exchanges between neighbours."""
@@ -148,7 +155,7 @@ class Ladder:
             influences[number] += from_cold
             influences[number + 1] -= from_hot
         variance = max(influences.var(axis=1, ddof=1).sum(), influences.sum(axis=0).var(ddof=1))
-        return total, float(np.sqrt(variance / CHAINS))
+        return total, float(np.sqrt(variance / CHAINS)) * (_ROUGHNESS if self.is_rough else 1)
 
 
 def _bennett(cold: Array, hot: Array) -> tuple[float, Array, Array]:

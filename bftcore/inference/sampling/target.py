@@ -115,7 +115,9 @@ class Target:
             hypers = np.tile(self._hypers, (len(w), 1))
             of_prior, of_data = np.hsplit(hypers, [len(self.prior.hypers)])
             energies = self.prior(fields, of_prior, True)[0] + self.data(fields, of_data)[0]
-            densities = self.data.outcomes(fields, of_data)["density"]
+            outcomes = self.data.outcomes(fields, of_data)
+            # A curve that leaves the mesh may not change the density on it, but it moves the mean.
+            densities = outcomes["mean"][:, None] if "mean" in outcomes else outcomes["density"]
             self.has_free_shapes |= bool(changes_density(densities, densities[0]).any())
             return energies, densities
 
