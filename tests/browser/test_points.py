@@ -134,6 +134,6 @@ def test_a_key_that_needs_another_row_gets_the_room(visitor):
             (view) => view.model.text?.trim?.() === "" && view.parent?.model?.name === "slice"
         ).bbox.height""")
 
-    visitor.until(lambda: 25 < room_above_the_slice() < 35)  # two rows
+    visitor.until(lambda: 38 < room_above_the_slice() < 49)  # three rows
     visitor.model("slice", "tags = [1.5]")  # as larger type does, but with no other change
-    visitor.until(lambda: room_above_the_slice() > 38)
+    visitor.until(lambda: room_above_the_slice() > 52)
