@@ -26,18 +26,12 @@ POSTERIORS = json.loads(Path(__file__).with_name("posteriors.json").read_text(en
 def test_the_papers_examples(name):
     expected = POSTERIORS[name]
     step = CASES[name].scenario.solve()
-    is_mixture = len(expected["probabilities"]) > 1
-    precision = 0.02 if is_mixture else 0.009
-    posterior = Posterior(step, 3000, precision=precision, seconds=100)
-    # To bring four errors of b_j within 0.04 would take half a minute.
-    assert max(posterior.probability_errors) <= precision
-    miss = abs(posterior.probabilities[0] - expected["probabilities"][0])
-    assert miss < max(0.04, 4 * posterior.probability_errors[0])
-    assert posterior.log_evidence == pytest.approx(
-        expected["log_evidence"], abs=max(0.2, 4 * posterior.log_evidence_error)
-    )
+    posterior = Posterior(step, 4000, precision=0.009, seconds=200)
+    assert max(posterior.probability_errors) <= 0.009
+    assert posterior.probabilities == pytest.approx(expected["probabilities"], abs=0.04)
+    assert posterior.log_evidence == pytest.approx(expected["log_evidence"], abs=0.2)
     distances = np.abs(posterior.predictive - expected["predictive"]) @ step.mesh.y.widths / 2
-    assert distances.max() < 0.04 + miss
+    assert distances.max() < 0.04
     ends = np.array([expected["low"], expected["high"]])
     assert np.abs(posterior.band() - ends).sum() < 0.12 * np.sum(ends[1] - ends[0])
 
