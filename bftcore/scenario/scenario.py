@@ -23,7 +23,6 @@ from ..threads import one_thread
 from . import build, pairings, tuning
 from .averaging import strength_grid
 from .description import VERSION, Description
-from .folds import Folds
 from .limits import parse_json
 
 
@@ -244,7 +243,7 @@ class Scenario(Description):
 
     def validation_error(self, folds: int = 5) -> float:
         """The mean −ln p(y|x) of the training points, cross-validated in that many `folds`."""
-        return Folds(self, folds).error(self.tuned())
+        return tuning.Folds(self, folds).error(self.tuned())
 
     def with_relevance(self, checkpoint: Callable[[], None] = lambda: None) -> Self:
         """The same scenario, with λ and λ_x chosen together by the evidence.

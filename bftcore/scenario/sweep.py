@@ -33,11 +33,11 @@ class Trial:
 
     strength: float
     log_evidence: float | None
-    log_evidence_error: float | None
-    log_laplace: float | None
     train_error: float | None
     validation_error: float | None
     test_error: float | None
+    log_evidence_error: float | None = None
+    log_laplace: float | None = None
     refusal: str = ""
 
 
@@ -48,7 +48,7 @@ def strengths_about(scenario: Description, middle: float) -> Array:
     return middle * np.logspace(above, above - _DECADES, _TRIALS)
 
 
-def sweep(scenario: Description, strengths: Array, checkpoint: Checkpoint) -> Iterator[Trial]:
+def trials_at(scenario: Description, strengths: Array, checkpoint: Checkpoint) -> Iterator[Trial]:
     """The `strengths` must fall, and the noise must be a number."""
     points = int(scenario.training.sum())
     folds = Folds(scenario, min(_FOLDS, points)) if points > 1 else None
@@ -80,16 +80,8 @@ def sweep(scenario: Description, strengths: Array, checkpoint: Checkpoint) -> It
                 best = max(best, log)
                 samples = log > best - _HOPELESS_DROP
         validation = folds.error(trial, checkpoint) if folds else None
-        yield Trial(
-            strength,
-            log,
-            error,
-            approximate,
-            step.train_error,
-            validation,
-            step.test_error,
-            refusal,
-        )
+        errors = step.train_error, validation, step.test_error
+        yield Trial(strength, log, *errors, error, approximate, refusal)
 
 
 def _laplace(problem: Problem, near: Evidence | None, checkpoint: Checkpoint) -> Evidence | None:

@@ -1,16 +1,18 @@
 """Choosing λ. Minimising the energy over it runs off to 0 or ∞, so the field is integrated out."""
 
 import warnings
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
 from scipy.optimize import minimize, minimize_scalar
 
+from ..arrays import Array
 from ..errors import InputError
 from ..likelihoods import Likelihood
 from ..threads import one_thread
-from . import build
+from . import build, folds
 from .boldness import Boldness
 from .criteria import (
     LOWEST_SCORE,
@@ -34,6 +36,7 @@ from .descent import (
 )
 from .description import Description
 from .folds import Checkpoint
+from .sweep import Trial, trials_at
 
 D = TypeVar("D", bound=Description)
 # The search stops once the score has fallen this far below its best.
@@ -160,6 +163,10 @@ def choose_strength(scenario: Description, checkpoint: Checkpoint = lambda: None
         return search(scenario, _instead(scenario, "λ", error), checkpoint)
 
 
+def best_strength(scenario: Description, checkpoint: Checkpoint = lambda: None) -> float:
+    return choose_strength(_with_some_noise(scenario), checkpoint).strength
+
+
 def _best_strength(scenario: Description, criterion: Criterion, checkpoint: Checkpoint) -> Chosen:
     """Step down from a λ that is surely too large, a decade at a time, and refine the best."""
     top = top_decade(scenario)
@@ -244,3 +251,17 @@ def _best_near(
         },
     )
     return {path: rounded(value) for path, value in zip(start, found.x, strict=True)}
+
+
+class Folds(folds.Folds):
+    """Folds for a scenario in which settings may still be "auto"."""
+
+    def error(self, scenario: Description, checkpoint: Checkpoint = lambda: None) -> float:
+        return super().error(tuned(scenario, checkpoint), checkpoint)
+
+
+def sweep(scenario: Description, strengths: Array, checkpoint: Checkpoint) -> Iterator[Trial]:
+    """As `trials_at`, for any noise. A `log_evidence` that has no error is Laplace's."""
+    for trial in trials_at(tuned(scenario, checkpoint), strengths, checkpoint):
+        is_true = trial.log_evidence is not None
+        yield trial if is_true else replace(trial, log_evidence=trial.log_laplace)

@@ -9,7 +9,7 @@ from bftcore.scenario import criteria
 from bftcore.scenario.averaging import strength_grid
 from bftcore.scenario.criteria import Criterion, criterion_of
 from bftcore.scenario.descent import cautious_decade, stiffest_decade
-from bftcore.scenario.sweep import sweep
+from bftcore.scenario.sweep import trials_at
 from bftcore.scenario.weighing import log_bayes_factor, weigh
 from tests.cases import BOTH_TEMPLATES, CASES, FIFTY_POINTS, OFF_NODE, TWO_POINTS, fine, paper
 
@@ -154,12 +154,12 @@ def test_the_grid_of_strengths_is_finer_where_the_posterior_is_narrow():
 
 
 def test_the_sweep_gives_the_true_evidence_beside_laplaces():
-    (trial,) = sweep(CASES["two-points-L"].scenario, np.array([1.0]), go_on)
+    (trial,) = trials_at(CASES["two-points-L"].scenario, np.array([1.0]), go_on)
     assert trial.log_laplace == pytest.approx(-2.73, abs=0.01)
     assert trial.log_evidence == pytest.approx(-5.54, abs=3 * trial.log_evidence_error)
-    (trial,) = sweep(paper(FIFTY_POINTS, "P"), np.array([1e3]), go_on)
+    (trial,) = trials_at(paper(FIFTY_POINTS, "P"), np.array([1e3]), go_on)
     assert trial.log_laplace is None and trial.log_evidence_error > 0
-    (trial,) = sweep(paper(FIFTY_POINTS), np.array([1.0]), go_on)
+    (trial,) = trials_at(paper(FIFTY_POINTS), np.array([1.0]), go_on)
     assert trial.log_evidence is None and trial.log_laplace < 0
 
 

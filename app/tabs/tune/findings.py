@@ -6,7 +6,7 @@ from typing import Any
 from bftcore import Posterior, Scenario
 from bftcore.scenario import tuning
 from bftcore.scenario.criteria import Criterion, needs_caution
-from bftcore.scenario.sweep import Trial, strengths_about, sweep
+from bftcore.scenario.sweep import Trial, strengths_about, trials_at
 
 from ...compute.jobs import Job
 from ...ui.widgets import Widget, text
@@ -51,7 +51,7 @@ def swept(scenario: Scenario, job: Job) -> Findings:
     tuned = automatic.edit(values)
     strengths = strengths_about(tuned, float(tuned.prior.strength))
     trials = []
-    for trial in sweep(tuned, strengths, job.checkpoint):
+    for trial in trials_at(tuned, strengths, job.checkpoint):
         trials.append(trial)
         job.report(len(trials) / len(strengths))
     return Findings(tuned, criterion, trials)
