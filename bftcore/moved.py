@@ -38,6 +38,7 @@ MODULES = {
 } | {
     "autofit": "prediction.one_x",
     "autofit.expert": "prediction.members.member",
+    "cli.fit.progress": "cli.progress",
     "covariates": "prediction.several_x",
     "covariates.members": "prediction.members.placed",
     "scenario.advanced": "scenario.sections",

@@ -17,7 +17,7 @@ def follow(reader: Reader) -> None:
 def errors(reader: Reader) -> dict[str, float]:
     key = {name: list(reader.column("errors-key", name)) for name in ("text", "colour")}
     entries = (entry.text.split() for entry in entries_in(key))
-    return {words[0]: round(float(words[-1]), 1) for words in entries}
+    return {words[0]: round(float(words[-1]), 1) for words in entries if words[0] != "predictive"}
 
 
 def add_points(reader: Reader) -> None:
