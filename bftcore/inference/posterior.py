@@ -198,17 +198,19 @@ class _Run:
         self.strengths = strengths
         evidence_error = _EVIDENCE_PRECISION * precision if with_evidence else np.inf
         self.goal = Goal(count, precision, evidence_error, seconds)
-        log_weights, problems, templates, strength_of = [], [], [], []
-        for number, (weight, prior) in enumerate(
-            (strengths or {0: (0.0, step.problem.prior)}).values()
-        ):
+        log_weights = []
+        problems = []
+        templates = []
+        strength_of = []
+        priors = strengths.values() if strengths else [(0.0, step.problem.prior)]
+        for number, (weight, prior) in enumerate(priors):
             own_weights, own = weighted_problems(replace(step.problem, prior=prior), checkpoint)
             log_weights += [*(weight + own_weights)]
             problems += own
             templates += owners(prior)
             strength_of += [number] * len(own)
         self.strength_of = np.array(strength_of)
-        # Only another template has a better start than the solution at hand.
+        # A template that adapts is found more surely from its own centre.
         adapts = len(set(templates)) > 1 and any(step.learnt)
         starts = [start_of(each) if adapts else step.as_start for each in problems]
         self.sampler = Sampler(problems, np.array(log_weights), templates, starts, seed, checkpoint)
@@ -219,6 +221,11 @@ class _Run:
         for is_last in sampler.run(self.goal, self.goal.effective):
             if sampler.agrees:
                 yield is_last
+            elif is_last and sampler.has_missed_a_mode:
+                raise UnsettledError(
+                    "the energy has several minima, and the sampler's chains have not reached them "
+                    "all, so their draws are no answer. The field g has only one"
+                )
             elif is_last:
                 raise UnsettledError(
                     f"the sampler's chains still disagree (R-hat {sampler.r_hat:.2f}, "
@@ -228,7 +235,8 @@ class _Run:
 
     def shortfalls(self) -> list[str]:
         """What was not reached in the time."""
-        sampler, goal = self.sampler, self.goal
+        sampler = self.sampler
+        goal = self.goal
         found = []
         if sampler.effective < 0.9 * goal.effective:
             repeats = " Some of the draws are repeats." * (sampler.stored < goal.effective / 2)

@@ -18,7 +18,8 @@ _SOLVER = Solver(tolerance=1e-7, max_steps=60)
 # An alternative that is less probable than this gives no draws.
 _LEAST_PROBABILITY = 2e-3
 # One whose evidence trails by this much, and by this many errors, is not looked at again.
-_HOPELESS_GAP, _HOPELESS_ERRORS = 9.0, 5.0
+_HOPELESS_GAP = 9.0
+_HOPELESS_ERRORS = 5.0
 # Each alternative needs this many effective draws, for its chains to be judged at all.
 _FEWEST_EFFECTIVE = 40
 FIRST_EFFECTIVE = 50
@@ -153,6 +154,10 @@ class Sampler:
         """Whether the chains of each alternative agree, as well as so many draws can show."""
         return all(_agrees(self.components[j]) for j in self.drawn)
 
+    @property
+    def has_missed_a_mode(self) -> bool:
+        return any(self.components[j].unvisited for j in self.drawn)
+
     def _draw(self, effective: float, room: int, seconds: float) -> None:
         """Bring each alternative to its share of so many effective draws."""
         shares = self.shares
@@ -219,7 +224,7 @@ class Sampler:
 
 def _agrees(component: Component) -> bool:
     by_chance = 1 + _R_HAT_BY_CHANCE / max(component.effective, _FEWEST_EFFECTIVE)
-    enough = component.effective >= _FEWEST_EFFECTIVE
+    enough = component.effective >= _FEWEST_EFFECTIVE and not component.unvisited
     return enough and component.r_hat <= max(GREATEST_R_HAT, min(by_chance, 1.2))
 
 

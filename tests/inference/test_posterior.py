@@ -160,3 +160,13 @@ def test_what_has_no_meaning_is_refused():
         Posterior(step, 1)
     with pytest.raises(InputError, match="must be above 0"):
         Posterior(step, precision=0)
+
+
+def test_chains_that_all_stay_in_one_of_two_mirrored_modes_are_no_answer():
+    """A Dirichlet boundary makes L peak at one end of y, and either end is as good."""
+    scenario = paper({}, strength=1, orders=(0, 0, 1, 0))
+    scenario = scenario.edit({"mesh.x.boundary": "dirichlet", "mesh.y.boundary": "reflecting"})
+    step = scenario.solve()
+    assert np.abs(step.density - step.density[:, ::-1]).max() > 0.5
+    with pytest.raises(UnsettledError, match="several minima"):
+        Posterior(step, 100, seconds=0.5)

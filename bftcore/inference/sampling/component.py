@@ -9,6 +9,7 @@ from ...solvers import Step
 from .chains import CHAINS, Chains
 from .diagnostics import diagnose
 from .ladder import Ladder, ToGaussian
+from .rivals import distances, rivals_of
 from .target import Target
 
 # Chains are compared by the density at this many places along x and along y.
@@ -31,6 +32,9 @@ class Component:
         self, mode: Step, rng: np.random.Generator, checkpoint: Callable[[], None]
     ) -> None:
         self.target = Target(mode)
+        # The densities at other minima that no chain has been near yet.
+        self.unvisited = rivals_of(mode, checkpoint)
+        self._mode_density = mode.density
         self._rng = rng
         self._checkpoint = checkpoint
         self._chains = self._warm_chains(1.0)
@@ -95,7 +99,8 @@ class Component:
 
         Either β takes the one integral to the other, or each is taken to a Gaussian of its own.
         """
-        target, chains = self.target, self._chains
+        target = self.target
+        chains = self._chains
         if target.has_several_modes:
             self._ladders = [(1, Ladder(chains, self._rng, self._rescaling))]
         elif not self._is_near_gaussian():
@@ -110,7 +115,8 @@ class Component:
         if self.target.has_gaussian_prior or not self.target.has_diagonal_prior:
             return self.target.has_diagonal_prior
         path = ToGaussian(self._chains)
-        from_gaussian, from_data = [], []
+        from_gaussian = []
+        from_data = []
         for _ in range(_TRIAL_MOVES):
             self._chains.move()
             from_gaussian.append(path(self._chains.z, 1.0).work)
@@ -150,9 +156,17 @@ class Component:
         early, late = np.array_split(np.array(self._watched), 2)
         return diagnose(late)[0] > diagnose(np.concatenate([early, late]))[0]
 
+    def _is_near(self, densities: Array, rival: Array) -> bool:
+        widths = self.target.problem.mesh.y.widths
+        to_rival, to_mode = (
+            distances(densities, each, widths) for each in (rival, self._mode_density)
+        )
+        return bool((to_rival < to_mode).any())
+
     def _record(self, room: int) -> None:
         outcomes = self.target.outcomes(self._chains.z)
         density = outcomes["density"]
+        self.unvisited = [each for each in self.unvisited if not self._is_near(density, each)]
         self._total = self._total + density.sum(axis=0, dtype=float)
         if self.moves % self._stride == 0:
             self.draws.append(outcomes | {"density": density.astype(np.float32)})

@@ -96,7 +96,8 @@ class Target:
         """A hyperparameter's z moves the field along with it, as the Hessian says."""
         own, links = self.prior.hyper_hessian(field)
         if self._follower:  # it has moved the field already
-            own, links = 0 * own, 0 * links
+            own = np.zeros_like(own)
+            links = np.zeros_like(links)
         followed = self._root.pull(links) if len(links) else np.zeros((0, self._size))
         values, axes = np.linalg.eigh(own - followed @ followed.T)
         root = axes / np.sqrt(1 + np.maximum(values, 0))
