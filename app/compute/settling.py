@@ -17,12 +17,13 @@ MAX_CELLS = 256 * 256
 # Beyond this the sampler's first result takes seconds, so an approximation is shown meanwhile.
 _QUICKLY_SAMPLED_CELLS = 80 * 80
 # Enough for a smooth band. On 64² cells each hundred draws hold up to 5 MB.
-_DRAWS = 200
+DRAWS = 200
 # The most work for a page, and for a plot in a file, in the sampler's counted seconds.
 LIVE_SECONDS = 12.0
 EXPORT_SECONDS = 3.0
 # A minimum is lower only if it is so by this much energy.
 _CLEARLY_LOWER = 0.01
+_FEW_TEMPLATES = 3
 
 
 def why_no_bands(scenario: Scenario) -> str:
@@ -63,7 +64,7 @@ def settling_bands(
     exact = closed_form(scenario, step)
     bands = None
     for posterior in Posterior.settling(
-        step, _DRAWS, 0, checkpoint, seconds=seconds, with_evidence=False
+        step, DRAWS, 0, checkpoint, seconds=seconds, with_evidence=False
     ):
         checkpoint()
         bands = with_draws_of(bands, sampled_bands(scenario, step, posterior, exact))
@@ -72,14 +73,15 @@ def settling_bands(
 
 
 def _approximation(scenario: Scenario, step: Step, checkpoint: Callable[[], None]) -> Bands:
-    return approximate_bands(scenario, step, laplace_draws(step, _DRAWS, checkpoint=checkpoint))
+    return approximate_bands(scenario, step, laplace_draws(step, DRAWS, checkpoint=checkpoint))
 
 
 def _lower_minimum(
     scenario: Scenario, step: Step, checkpoint: Callable[[], None]
 ) -> tuple[float, int] | None:
-    """It takes two more solves for each template, so it is sought only in a lesson."""
-    if not (scenario.lesson and scenario.prior.is_mixture):
+    """It takes two more solves for each template, so outside a lesson they must be quick ones."""
+    is_quick = scenario.model.takes_any_field and len(scenario.prior.templates) <= _FEW_TEMPLATES
+    if not (scenario.prior.is_mixture and (scenario.lesson or is_quick)):
         return None
     search = {"solver.start": "every-template", "solver.method": "newton"}
     best = scenario.edit(search).solve(checkpoint=checkpoint)

@@ -8,8 +8,8 @@ import numpy as np
 from ..inference.posterior import Strengths
 from ..threads import one_thread
 from . import build
-from .criteria import Criterion, Score, needs_sampler, quick_criterion
-from .descent import Scores, descend, lowest_decade, rounded, stiffest_decade
+from .criteria import Criterion, Scorer, needs_sampler, quick_criterion
+from .descent import Scores, descend, lowest_decade, rounded, stiffest_decade, weakest_decade
 from .description import Description
 from .folds import Checkpoint
 
@@ -30,15 +30,17 @@ def strength_grid(scenario: Description, checkpoint: Checkpoint) -> Strengths:
     The λ are evenly spaced in ln λ, and rise. Rough evidences only place them.
     """
     criterion = Criterion.SAMPLER if needs_sampler(scenario) else quick_criterion(scenario)
-    score = Score(scenario, criterion, checkpoint)
+    score = Scorer(scenario, criterion, checkpoint)
 
     @cache
     def at(decade: float) -> float:
         return score({"prior.strength": decade})
 
     highest = stiffest_decade(scenario)
-    scores = descend(at, highest, _SPAN, _NEGLIGIBLE_DROP)
-    lowest = lowest_decade(scores, _SPAN)
+    # Many points hold the draws together, however weak the prior.
+    weakest = weakest_decade(scenario) if criterion is Criterion.SAMPLER else -np.inf
+    scores = descend(at, highest, _SPAN, _NEGLIGIBLE_DROP, weakest)
+    lowest = max(lowest_decade(scores, _SPAN), min(np.ceil(weakest), min(scores)))
     scores, spacing = _refined(scores, at)
     likelihood = build.likelihood(scenario, scenario.training)
     grid = {}

@@ -7,7 +7,7 @@ from ..inference.evidence import Evidence, evidence, laplace_evidence
 from ..inference.laplace import NoMinimumError
 from . import build
 from .description import Description
-from .folds import Checkpoint, Folds
+from .folds import Checkpoint, Splits
 
 # From this many points on, the λ of Laplace's approximation predicts as well as that of the true
 # evidence. benchmarks/strength.py measures it.
@@ -78,7 +78,7 @@ def criterion_of(scenario: Description) -> Criterion:
     return quick_criterion(scenario)
 
 
-class Score:
+class Scorer:
     """ln evidence, or the cross-validated log-likelihood, against log₁₀ of some settings."""
 
     def __init__(self, scenario: Description, criterion: Criterion, checkpoint: Checkpoint) -> None:
@@ -88,7 +88,7 @@ class Score:
         self._points = int(scenario.training.sum())
         self._folds = None
         if criterion is Criterion.VALIDATION:
-            self._folds = Folds(scenario, max(2, min(_FOLDS, self._points)))
+            self._folds = Splits(scenario, max(2, min(_FOLDS, self._points)))
         self._last: Evidence | None = None
 
     def __call__(self, decades: dict[str, float]) -> float:

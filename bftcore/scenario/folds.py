@@ -16,7 +16,7 @@ Checkpoint = Callable[[], None]
 SOLVER = Solver(tolerance=1e-7, max_steps=200)
 
 
-class Folds:
+class Splits:
     """The training points, dealt at random into folds."""
 
     def __init__(self, scenario: Description, count: int = 5) -> None:

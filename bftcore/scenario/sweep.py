@@ -12,9 +12,9 @@ from ..inference.laplace import NoMinimumError
 from ..problem import Problem
 from . import build
 from .criteria import Criterion, can_sample, needs_sampler, quick_criterion
-from .descent import top_decade
+from .descent import top_decade, weakest_decade
 from .description import Description
-from .folds import SOLVER, Checkpoint, Folds
+from .folds import SOLVER, Checkpoint, Splits
 
 _FOLDS = 5
 _DECADES = 6
@@ -51,9 +51,10 @@ def strengths_about(scenario: Description, middle: float) -> Array:
 def trials_at(scenario: Description, strengths: Array, checkpoint: Checkpoint) -> Iterator[Trial]:
     """The `strengths` must fall, and the noise must be a number."""
     points = int(scenario.training.sum())
-    folds = Folds(scenario, min(_FOLDS, points)) if points > 1 else None
+    folds = Splits(scenario, min(_FOLDS, points)) if points > 1 else None
     quick = quick_criterion(scenario)
     samples = can_sample(scenario) and needs_sampler(scenario)
+    weakest = 10.0 ** weakest_decade(scenario)
     best = -np.inf
     laplace = sampled = step = None
     for strength in strengths.tolist():
@@ -68,7 +69,7 @@ def trials_at(scenario: Description, strengths: Array, checkpoint: Checkpoint) -
             log = laplace.log
             error = 0.0
             approximate = None
-        elif samples:
+        elif samples and strength >= weakest:
             try:
                 sampled = evidence(problem, sampled, checkpoint, seconds=0)
             except InputError as cause:

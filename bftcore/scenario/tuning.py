@@ -18,7 +18,7 @@ from .criteria import (
     LOWEST_SCORE,
     Criterion,
     NoEvidenceError,
-    Score,
+    Scorer,
     criterion_of,
     needs_caution,
     quick_criterion,
@@ -129,7 +129,7 @@ def _best_noise(scenario: Description, checkpoint: Checkpoint) -> float:
     middle = np.log10(float(scenario.model.noise))
 
     def search(criterion: Criterion) -> float:
-        score = Score(scenario, criterion, checkpoint)
+        score = Scorer(scenario, criterion, checkpoint)
         is_sampled = criterion is Criterion.SAMPLER
         best = minimize_scalar(
             lambda decade: -score({_NOISE: decade}),
@@ -170,7 +170,7 @@ def best_strength(scenario: Description, checkpoint: Checkpoint = lambda: None) 
 def _best_strength(scenario: Description, criterion: Criterion, checkpoint: Checkpoint) -> Chosen:
     """Step down from a λ that is surely too large, a decade at a time, and refine the best."""
     top = top_decade(scenario)
-    score = Score(scenario, criterion, checkpoint)
+    score = Scorer(scenario, criterion, checkpoint)
     scores: Scores = {}
     for decade in range(top, top - MOST_DECADES, -1):
         scores[decade] = score({_STRENGTH: decade})
@@ -192,7 +192,7 @@ def _cautious_strength(
     scenario: Description, criterion: Criterion, checkpoint: Checkpoint
 ) -> Chosen:
     """The stiffest λ that ties with the best, once each has paid for its boldness."""
-    score = Score(scenario, criterion, checkpoint)
+    score = Scorer(scenario, criterion, checkpoint)
     boldness = Boldness(scenario, stiffest_decade(scenario), checkpoint)
     stiffest = boldness.weakest_free_decade()
 
@@ -236,7 +236,7 @@ def _best_near(
     scenario: Description, start: dict[str, float], reach: float, checkpoint: Checkpoint
 ) -> dict[str, float]:
     """Two settings together, within `reach` decades of the start."""
-    score = Score(scenario, criterion_of(scenario), checkpoint)
+    score = Scorer(scenario, criterion_of(scenario), checkpoint)
     first = np.log10(list(start.values()))
     found = minimize(
         lambda decades: -score(dict(zip(start, decades, strict=True))),
@@ -253,7 +253,7 @@ def _best_near(
     return {path: rounded(value) for path, value in zip(start, found.x, strict=True)}
 
 
-class Folds(folds.Folds):
+class Folds(folds.Splits):
     """Folds for a scenario in which settings may still be "auto"."""
 
     def error(self, scenario: Description, checkpoint: Checkpoint = lambda: None) -> float:

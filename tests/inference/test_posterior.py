@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from app.session.opening import opening_scenario
 from benchmarks.uncertainty import coverage_under_the_prior
 from bftcore import InputError, Posterior
 from bftcore.inference.evidence import evidence
@@ -124,6 +125,10 @@ IMPROPER = {
     "a cut leaves a piece without points": lambda: tiny.curves(
         smoothness={"orders": (0, 1, 0, 0)}, cuts=[(2.2, -3, 2.2, 3)]
     ).edit({"data": {"x": [0, 1], "y": [0, 1]}}),
+    # The solver runs far along the slope, where the density no longer changes.
+    "no points for a free slope under templates": lambda: opening_scenario().edit(
+        {"data": {}, "model.field": "g", "mesh.x.boundary": "free", "mesh.y.boundary": "free"}
+    ),
     "a network without a ridge": lambda: tiny.curves().edit(
         {"space": {"kind": "network", "size": 1}}
     ),

@@ -8,7 +8,7 @@ from bftcore.inference.evidence import laplace_evidence
 from bftcore.scenario import criteria
 from bftcore.scenario.averaging import strength_grid
 from bftcore.scenario.criteria import Criterion, criterion_of
-from bftcore.scenario.descent import cautious_decade, stiffest_decade
+from bftcore.scenario.descent import cautious_decade, stiffest_decade, weakest_decade
 from bftcore.scenario.sweep import trials_at
 from bftcore.scenario.weighing import log_bayes_factor, weigh
 from tests.cases import BOTH_TEMPLATES, CASES, FIFTY_POINTS, OFF_NODE, TWO_POINTS, fine, paper
@@ -169,3 +169,12 @@ def test_evidences_are_compared_only_on_the_same_points():
     other = weigh(REGRESSION.edit({"data.held_out": [0]}), go_on)
     assert log_bayes_factor(loose, stiff) == (loose.evidence.log - stiff.evidence.log, 0)
     assert log_bayes_factor(loose, other) is None
+
+
+def test_the_weakest_sampled_prior_gives_the_log_density_a_deviation_of_eight():
+    scenario = fine(25, {"x": [5], "y": [7]})
+    weakest = scenario.edit({"prior.strength": 10 ** weakest_decade(scenario)})
+    matrix = weakest.problem().prior.at(np.zeros((25, 25))).operator.matrix.toarray()
+    centring = np.kron(np.eye(25), np.eye(25) - 1 / 25)
+    variances = np.diag(centring @ np.linalg.pinv(matrix, hermitian=True) @ centring)
+    assert variances.mean() == pytest.approx(64, rel=1e-3)

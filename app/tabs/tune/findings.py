@@ -26,7 +26,7 @@ class Average:
 
 
 @dataclass(frozen=True)
-class Findings:
+class SweepFindings:
     """`tuned` has the chosen λ, and a number for the noise."""
 
     tuned: Scenario
@@ -45,7 +45,7 @@ class Findings:
         return tuning_plots(self.trials, self.best, posterior)
 
 
-def swept(scenario: Scenario, job: Job) -> Findings:
+def swept(scenario: Scenario, job: Job) -> SweepFindings:
     automatic = scenario.edit({"prior.strength": "auto"})
     values, criterion = tuning.automatic_choice(automatic, job.checkpoint)
     tuned = automatic.edit(values)
@@ -54,10 +54,10 @@ def swept(scenario: Scenario, job: Job) -> Findings:
     for trial in trials_at(tuned, strengths, job.checkpoint):
         trials.append(trial)
         job.report(len(trials) / len(strengths))
-    return Findings(tuned, criterion, trials)
+    return SweepFindings(tuned, criterion, trials)
 
 
-def averaged(findings: Findings, job: Job) -> Findings:
+def averaged(findings: SweepFindings, job: Job) -> SweepFindings:
     tuned = findings.tuned
     whole = tuned.posterior(_DRAWS, 0, job.checkpoint, average_strength=True, precision=_PRECISION)
     assert whole.strengths is not None
@@ -79,11 +79,15 @@ def _test_error(posterior: Posterior) -> str:
     return f"{posterior.test_error:.3f} ± {posterior.test_error_error:.3f}"
 
 
-def explained(findings: Findings) -> list[Widget]:
+def explained(findings: SweepFindings) -> list[Widget]:
     shown = [text(" ".join([_about_the_mark(findings), *_about_the_evidence(findings)]))]
     if (average := findings.average) is None:
         return shown
-    notes = ["The average gives each decade of λ the same prior probability.", *average.warnings]
+    notes = [
+        f"The average runs from λ = {min(average.strengths):g} to {max(average.strengths):g}, "
+        "and gives each decade the same prior probability.",
+        *average.warnings,
+    ]
     if errors := average.test_errors:
         listed = "; ".join(f"{name}: {error}" for name, error in errors.items())
         notes.insert(1, f"Test error of the {listed}.")
@@ -92,15 +96,15 @@ def explained(findings: Findings) -> list[Widget]:
     return [*shown, text(" ".join(notes))]
 
 
-def _about_the_mark(findings: Findings) -> str:
+def _about_the_mark(findings: SweepFindings) -> str:
     by = findings.criterion.value
     mark = f"the best λ by {by}"
     if needs_caution(findings.tuned):
-        mark = f"a cautious λ: the points are few, so it is on the stiff side of the best by {by}"
+        mark = f"a cautious λ: the points are few, so a bold density must win clearly by {by}"
     return f"The train error always favours a smaller λ. The dotted line marks {mark}."
 
 
-def _about_the_evidence(findings: Findings) -> list[str]:
+def _about_the_evidence(findings: SweepFindings) -> list[str]:
     trials = findings.trials
     if refusals := [trial.refusal for trial in trials if trial.refusal]:
         return [f"The true evidence is missing, because {refusals[0]}."]

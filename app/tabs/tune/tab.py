@@ -14,14 +14,14 @@ from ...ui import style
 from ...ui.region import Region
 from ...ui.widgets import Widget, button, column, row, text
 from ...ui.workspace import Tab
-from .findings import Findings, averaged, explained, swept
+from .findings import SweepFindings, averaged, explained, swept
 
 
 class TuningTab(Tab):
     def __init__(self, visit: Visit) -> None:
         self._visit = visit
         self._swept: Scenario | None = None
-        self._findings: Findings | None = None
+        self._findings: SweepFindings | None = None
         self._plots = pn.pane.Bokeh(theme=style.PLOT_THEME, sizing_mode="stretch_both", margin=0)
         self.view = pn.Column(
             Region(visit, self._controls), self._plots, sizing_mode="stretch_both"
@@ -64,7 +64,7 @@ class TuningTab(Tab):
             look="toolbar",
         )
 
-    def _offers(self, findings: Findings) -> list[Widget]:
+    def _offers(self, findings: SweepFindings) -> list[Widget]:
         state = self._visit.state
 
         def use_best() -> None:
@@ -80,14 +80,14 @@ class TuningTab(Tab):
     def _sweep(self) -> None:
         self._find("Sweep of λ", partial(swept, self._visit.scenario))
 
-    def _find(self, label: str, find: Callable[[Job], Findings]) -> None:
+    def _find(self, label: str, find: Callable[[Job], SweepFindings]) -> None:
         scenario = self._visit.scenario
 
-        def work(job: Job) -> tuple[Findings, Any]:
+        def work(job: Job) -> tuple[SweepFindings, Any]:
             findings = find(job)
             return findings, findings.plots()
 
-        def show(result: tuple[Findings, Any]) -> None:
+        def show(result: tuple[SweepFindings, Any]) -> None:
             self._swept = scenario
             self._findings, self._plots.object = result
 

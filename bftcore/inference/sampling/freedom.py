@@ -15,10 +15,10 @@ _NEGLIGIBLE_EIGENVALUE = 1e-13
 _NEGLIGIBLE_SHARE = 1e-2
 # Far along a free mode the energy must have risen by this much, or the draws would wander off.
 _LEAST_RISE = 8.0
-# Where a ray is tried. The solver may have gone far along it, so one end must reach well back.
-_REACHES = -10, -1, 1, 10
 # Of the greatest density. Less is rounding.
 _LEAST_CHANGE = 1e-3
+# From flattened coordinates [k, node] to their energies and densities.
+Probe = Callable[[Array], tuple[Array, Array]]
 
 
 class NoPosteriorError(InputError):
@@ -64,23 +64,17 @@ def _check_count(count: int) -> None:
         )
 
 
-def changes_density(densities: Array, usual: Array) -> np.ndarray:
-    return np.abs(densities - usual).max(axis=(1, 2)) > _LEAST_CHANGE * np.abs(usual).max()
+def changes_density(at: Probe, base: Array, ray: Array) -> bool:
+    """Whether a `ray` does. The `base` must not lie far along one, where it no longer would."""
+    densities = at(base + np.outer([0, -1, 1], ray))[1]
+    return bool(np.ptp(densities, axis=0).max() > _LEAST_CHANGE * np.abs(densities[0]).max())
 
 
-def check_held(
-    rays: Array, far: Callable[[Array], tuple[Array, Array]], mode: tuple[Array, Array]
-) -> None:
-    """Raise `NoPosteriorError` if the energy stays low far along one of the `rays`.
-
-    `far` gives the energies and the densities at the rays' ends, and `mode` has them at the mode.
-    A ray that leaves the density as it is does no harm.
-    """
-    for ray in rays:
-        energies, densities = far(np.outer(_REACHES, ray))
-        if changes_density(densities, mode[1]).any() and energies.min() - mode[0] < _LEAST_RISE:
-            raise NoPosteriorError(
-                "there is no posterior: this prior lets some shape of the field, such as a "
-                "straight line, grow without end, and the points do not hold it in place. "
-                "Add points, or give the prior a mass λ₀ above 0"
-            )
+def check_held(at: Probe, mode: Array, ray: Array) -> None:
+    """Raise `NoPosteriorError` if the energy is still low at either end of a long `ray`."""
+    energies = at(mode + np.outer([0, -1, 1], ray))[0]
+    if (energies[1:] - energies[0] < _LEAST_RISE).any():
+        raise NoPosteriorError(
+            "there is no posterior: add points, or give the prior a mass λ₀. As it is, a shape "
+            "such as a straight line can grow without end at no cost"
+        )

@@ -64,7 +64,7 @@ class Target:
         self._cost = self._seconds_for_a_gradient(field)
         self.gains = np.pad(self._root.gains, (0, len(self._hypers)))
         if len(self._free):
-            self._check_held()
+            self._check_held(coordinates.origin.ravel(), coordinates.free)
 
     @property
     def has_several_modes(self) -> bool:
@@ -109,33 +109,29 @@ class Target:
         self._hypers = np.pad(self.prior.hypers, (0, self.data.hyper_count))
         self._followed = np.pad(followed, ((0, self.data.hyper_count), (0, 0)))
 
-    def _check_held(self) -> None:
-        def at(changes: Array) -> tuple[Array, Array]:
-            w = self._origin + changes.reshape(-1, *self._origin.shape) * reach
-            fields = self.chart(w.astype(self.dtype)).fields
-            hypers = np.tile(self._hypers, (len(w), 1))
-            of_prior, of_data = np.hsplit(hypers, [len(self.prior.hypers)])
-            energies = self.prior(fields, of_prior, True)[0] + self.data(fields, of_data)[0]
-            outcomes = self.data.outcomes(fields, of_data)
-            # A curve that leaves the mesh may not change the density on it, but it moves the mean.
-            densities = outcomes["mean"][:, None] if "mean" in outcomes else outcomes["density"]
-            self.has_free_shapes |= bool(changes_density(densities, densities[0]).any())
-            return energies, densities
+    def _probe(self, w: Array) -> tuple[Array, Array]:
+        fields = self.chart(w.reshape(-1, *self._origin.shape).astype(self.dtype)).fields
+        hypers = np.tile(self._hypers, (len(w), 1))
+        of_prior, of_data = np.hsplit(hypers, [len(self.prior.hypers)])
+        energies = self.prior(fields, of_prior, True)[0] + self.data(fields, of_data)[0]
+        outcomes = self.data.outcomes(fields, of_data)
+        # A curve that leaves the mesh may not change the density on it, but it moves the mean.
+        return energies, outcomes.get("mean", outcomes["density"])
 
-        reach = self._free_precision**-0.5
+    def _check_held(self, mode: Array, free: Array) -> None:
         # If the points push a free mode away without end, the solver has gone that way.
-        gone = self._free @ self._origin.ravel() @ self._free
-        rays = np.vstack([self._free, gone / (np.linalg.norm(gone) or 1)])
+        gone = free @ mode @ free
+        rays = np.vstack([free, gone])
         if self.data.hyper_count:  # one cluster may leave while the others take its points
-            alone = (
-                self._free.reshape(-1, 1, *self._origin.shape)
-                * np.eye(self.data.hyper_count)[:, None]
-            )
-            alone = alone.reshape(-1, self._size)
-            sizes = np.linalg.norm(alone, axis=1, keepdims=True)
-            rays = np.vstack([rays, alone / np.maximum(sizes, np.finfo(float).eps)])
+            own = np.tile(np.eye(self.data.hyper_count), len(self._origin))
+            rays = np.vstack([rays, (free[:, None] * own).reshape(-1, self._size)])
+        sizes = np.linalg.norm(rays, axis=1, keepdims=True)
+        rays = rays / np.maximum(sizes, np.finfo(float).eps) / np.sqrt(self._free_precision)
         with np.errstate(all="ignore"):
-            check_held(rays, at, at(0 * rays[:1]))
+            for ray in rays:
+                if changes_density(self._probe, mode - gone, ray):
+                    self.has_free_shapes = True
+                    check_held(self._probe, mode, ray)
 
     def _placed(self, z: Array) -> tuple[Array, Array]:
         """w less its origin, and the hyperparameters."""

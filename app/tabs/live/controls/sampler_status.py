@@ -2,14 +2,15 @@
 
 from bftcore import Scenario, Status
 
-from ....compute.settling import can_be_sampled, why_no_bands
+from ....compute.settling import DRAWS, can_be_sampled, why_no_bands
 from ....compute.worker import Snapshot
 from ....ui.widgets import Widget, text
 
 _LOOK = "sampler"
 _SAMPLED_TIP = (
     "The band is drawn from the posterior itself. Its chains are worth this many independent "
-    "draws, and R-hat is 1 if they agree."
+    "draws, and R-hat is 1 if they agree. The most probable density need not be a typical one, so "
+    "it can lie outside the band."
 )
 _GAVE_WAY_TIP = "The sampler stopped early, so that other visitors get their bands."
 _LAPLACE_TIP = "A Gaussian about the solution. With few points or several templates it can mislead."
@@ -39,5 +40,7 @@ def sampler_status(scenario: Scenario, snapshot: Snapshot | None) -> Widget:
     elif snapshot.gave_way:
         stage = "Stopped early"
         tips.insert(0, _GAVE_WAY_TIP)
+    elif len(sampled.probabilities) > 1 and sampled.effective_draws >= DRAWS:
+        stage = "Sampling for bⱼ"
     figures = f"{sampled.effective_draws:,.0f} effective draws, R-hat {sampled.r_hat:.2f}"
     return text(f"{stage}: {figures}", _LOOK, tip=" ".join(tips))

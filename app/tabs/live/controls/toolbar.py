@@ -168,13 +168,15 @@ class Toolbar:
         snapshot = self._player.worker.snapshot
         if message.is_error:
             return text(message.text, "message error")
+        lower = None
         if snapshot and snapshot.scenario is scenario:
             if (step := snapshot.step) is None:
                 return text(f"No solution: {snapshot.error}. The points are kept.", "message error")
             if not tab and (warning := self._sampler_warning(snapshot)):
                 warning = f"{message.text} {warning}".strip()
                 return text(warning, "message one-line warning", tip=warning)
-            if snapshot.bands and (lower := snapshot.bands.lower_minimum):
+            lower = snapshot.bands.lower_minimum if snapshot.bands else None
+            if lower and scenario.lesson:
                 return text(
                     f"This is a local minimum, with E = {step.energy:.2f}. A lower one, with "
                     f"E = {lower[0]:.2f}, lies near template {lower[1] + 1}.",
@@ -190,6 +192,10 @@ class Toolbar:
         hint = f"{TOOLS[self._board.gestures.tool]} {self._counts[1]}"
         if tab:
             hint = tab.hint() or self._counts[1]
+        elif lower and not scenario.lesson and message.text in ("", *TOOLS.values()):
+            # It comes a second after a click, so it must not move the plots by a second line.
+            hint += f" A lower minimum lies near template {lower[1] + 1}: see Start."
+            return text(hint, "message unwrapped", tip=hint)
         if message.text and message.text not in TOOLS.values():
             # A second line moves the plots, so only what would be cut off gets one.
             look = "message" if 120 < len(message.text) < 800 else "message one-line"
@@ -203,7 +209,7 @@ class Toolbar:
         if snapshot.error:
             return f"No credible band: {snapshot.error}."
         bands = snapshot.bands
-        if bands and bands.sampled and not bands.lower_minimum:
+        if bands and bands.sampled and not (bands.lower_minimum and snapshot.scenario.lesson):
             return " ".join(bands.sampled.warnings)
         return ""
 
