@@ -14,13 +14,13 @@ from bftcore import InputError, Scenario, Step
 from .bands import Bands
 from .jobs import CancelledError, Job
 from .scheduler import SCHEDULER
-from .settling import LIVE_SECONDS, settling_bands
+from .settling import LIVE_SECONDS, approximation, has_approximation, settling_bands
 
 _log = logging.getLogger("bftcore.app")
 # Sampling costs a hundred solves, so it waits until the edits pause, and for longer in a crowd.
 _QUIET_SECONDS = 0.05
 _QUIET_SECONDS_PER_EDITOR = 0.1
-# With more editors than this, each gets a first band and no more.
+# With more editors than this, or more in the queue, each gets a first band and no more.
 _CROWD = 3
 _POLL_SECONDS = 0.05
 
@@ -60,6 +60,7 @@ class Sampling(Job):
     findings: Findings
     publish: Callable[["Sampling", Doubt], None]
     _published: Doubt | None = None
+    _has_queued: bool = False
 
     def start(self) -> None:
         threading.Thread(target=self._work, name="bft-sampler", daemon=True).start()
@@ -110,7 +111,12 @@ class Sampling(Job):
         finally:
             SCHEDULER.without_band.pop(self, None)
 
+    @property
+    def _is_crowded(self) -> bool:
+        return self._has_queued or SCHEDULER.editors > _CROWD
+
     def _finds_room(self) -> bool:
+        self._has_queued |= len(SCHEDULER.without_band) > _CROWD
         has_room = SCHEDULER.room_for_bands.acquire(blocking=False)
         if self in SCHEDULER.without_band:
             SCHEDULER.without_band[self] = has_room
@@ -118,6 +124,11 @@ class Sampling(Job):
 
     def _sample(self) -> None:
         with self.working():
+            if len(SCHEDULER.without_band) > _CROWD and has_approximation(self.scenario):
+                # A whole class would wait most of a minute for the sampler.
+                if not self.findings.doubt.bands:
+                    self._note(bands=approximation(self.scenario, self.step, self.checkpoint))
+                raise _CrowdedError
             rounds = settling_bands(self.scenario, self.step, self._checkpoint, LIVE_SECONDS)
             for count, bands in enumerate(rounds, 1):
                 # A run repeats the rounds of one that was stopped, and those are on the screen.
@@ -125,7 +136,7 @@ class Sampling(Job):
                     self._note(bands=bands, rounds=count)
                 if self._has_band:
                     SCHEDULER.without_band.pop(self, None)
-                    if bands.sampled and not bands.sampled.is_settled and _is_crowded():
+                    if bands.sampled and not bands.sampled.is_settled and self._is_crowded:
                         raise _CrowdedError
 
     def _checkpoint(self) -> None:
@@ -159,7 +170,3 @@ class Sampling(Job):
 
 def _quiet_seconds() -> float:
     return _QUIET_SECONDS + _QUIET_SECONDS_PER_EDITOR * max(SCHEDULER.editors, 1)
-
-
-def _is_crowded() -> bool:
-    return SCHEDULER.editors > _CROWD

@@ -32,7 +32,7 @@ def why_no_bands(scenario: Scenario) -> str:
         return "this model has none"
     if any(template.fitted for template in scenario.prior.templates):
         return "a template was fitted to the same points, so it would be far too narrow"
-    if scenario.mesh.cells > (MAX_CELLS if _has_approximation(scenario) else MAX_SAMPLED_CELLS):
+    if scenario.mesh.cells > (MAX_CELLS if has_approximation(scenario) else MAX_SAMPLED_CELLS):
         return "the mesh is too large to sample"
     return ""
 
@@ -45,7 +45,7 @@ def can_be_sampled(scenario: Scenario) -> bool:
     return can_have_bands(scenario) and scenario.mesh.cells <= MAX_SAMPLED_CELLS
 
 
-def _has_approximation(scenario: Scenario) -> bool:
+def has_approximation(scenario: Scenario) -> bool:
     """A Gaussian in the quantum model's V would dig wells where there are no points."""
     return scenario.has_evidence and scenario.model.kind != "quantum"
 
@@ -56,11 +56,11 @@ def settling_bands(
     """Ever better bands, the same in every run. It raises InputError if there are none."""
     lower = _lower_minimum(scenario, step, checkpoint)
     if not can_be_sampled(scenario):
-        yield replace(_approximation(scenario, step, checkpoint), lower_minimum=lower)
+        yield replace(approximation(scenario, step, checkpoint), lower_minimum=lower)
         return
-    if scenario.mesh.cells > _QUICKLY_SAMPLED_CELLS and _has_approximation(scenario):
+    if scenario.mesh.cells > _QUICKLY_SAMPLED_CELLS and has_approximation(scenario):
         with suppress(InputError):  # the sampler may still succeed, or else has the better reason
-            yield replace(_approximation(scenario, step, checkpoint), lower_minimum=lower)
+            yield replace(approximation(scenario, step, checkpoint), lower_minimum=lower)
     exact = closed_form(scenario, step)
     bands = None
     for posterior in Posterior.settling(
@@ -72,7 +72,7 @@ def settling_bands(
         yield replace(bands, lower_minimum=lower)
 
 
-def _approximation(scenario: Scenario, step: Step, checkpoint: Callable[[], None]) -> Bands:
+def approximation(scenario: Scenario, step: Step, checkpoint: Callable[[], None]) -> Bands:
     return approximate_bands(scenario, step, laplace_draws(step, DRAWS, checkpoint=checkpoint))
 
 

@@ -154,6 +154,16 @@ def test_everyone_gets_a_first_band_before_anyone_is_polished(endless, scheduler
     page.until(lambda: not scheduler.without_band)
 
 
+def test_a_long_queue_gets_a_named_approximation(scheduler):
+    scheduler.without_band |= dict.fromkeys(range(4), False)
+    snapshot = first(PLAIN)
+    late = Sampling(snapshot.scenario, snapshot.step, Findings(), lambda *_: None)
+    late._work()
+    doubt = late.findings.doubt
+    shown = replace(snapshot, bands=doubt.bands, gave_way=doubt.gave_way)
+    assert status(shown) == "Laplace's approximation; the server is busy"
+
+
 @pytest.mark.slow
 def test_sampling_the_opening_holds_at_most_20_megabytes():
     solved = opening_snapshot()

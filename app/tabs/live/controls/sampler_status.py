@@ -32,6 +32,7 @@ def sampler_status(scenario: Scenario, snapshot: Snapshot | None) -> Widget:
     sampled = snapshot.bands.sampled
     if sampled is None:
         rest = "sampling…" if can_be_sampled(scenario) else "too large to sample"
+        rest = "the server is busy" if snapshot.gave_way else rest
         return text(f"Laplace's approximation; {rest}", _LOOK, tip=_LAPLACE_TIP)
     stage = "Sampling"
     tips = [*sampled.warnings, _SAMPLED_TIP]
