@@ -100,7 +100,7 @@ def _about_the_mark(findings: SweepFindings) -> str:
     by = findings.criterion.value
     mark = f"the best λ by {by}"
     if needs_caution(findings.tuned):
-        mark = f"a cautious λ: the points are few, so a bold density must win clearly by {by}"
+        mark = f"a cautious λ: the points are few, so a bold density must be clearly best by {by}"
     return f"The train error always favours a smaller λ. The dotted line marks {mark}."
 
 
