@@ -11,7 +11,7 @@ from ..densities.distribution import Distribution
 from ..densities.pools import POOLS, linear_pool
 from ..densities.shapes import Shape
 from ..errors import InputError
-from ..inference.alternatives import prior_modes
+from ..inference.alternatives import even_picks, prior_modes
 from ..inference.decisions import quantiles_of
 from ..inference.draws import MAX_NUMBERS
 from ..inference.laplace import laplace_at
@@ -136,9 +136,7 @@ class Feedback:
         """Densities drawn from the prior, as [draw, x, y]."""
         rng, problem = np.random.default_rng(self._seed), self.scenario.problem(self._checkpoint)
         weights, modes = zip(*prior_modes(problem, self._checkpoint), strict=True)
-        # Evenly spaced picks give each alternative its share, even of a few draws.
-        picks = (np.arange(self._count) * 0.618_033_988_75 + 0.3) % 1
-        chosen = np.searchsorted(np.cumsum(np.exp(weights))[:-1], picks)
+        chosen = even_picks(np.exp(weights), self._count)
         draws = np.empty((self._count, *self.mesh.shape))
         for j in np.unique(chosen):
             self._checkpoint()

@@ -11,6 +11,8 @@ from ..problem import Problem, Start
 from ..solvers import Solver, Step
 
 SOLVER = Solver(tolerance=1e-9, max_steps=200)
+_GOLDEN_RATIO = (5**0.5 - 1) / 2
+_FIRST_PLACE = 0.3
 
 
 def prior_modes(
@@ -40,6 +42,12 @@ def weighted_problems(
 
 def _may_clash(prior: Prior) -> bool:
     return isinstance(prior, Sum) and (len(prior.parts) > 1 or _may_clash(prior.parts[0]))
+
+
+def even_picks(shares: Array, count: int) -> np.ndarray:
+    """An alternative for each of `count` draws. Even the first few hold each in about its share."""
+    places = (np.arange(count) * _GOLDEN_RATIO + _FIRST_PLACE) % 1
+    return np.searchsorted(np.cumsum(shares)[:-1], places)
 
 
 def owners(prior: Prior) -> list[int]:

@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Array, softmax
 from ..problem import Problem, Start
 from ..solvers import Solver, Step
+from .alternatives import even_picks
 from .sampling.chains import CHAINS
 from .sampling.component import Component
 
@@ -26,7 +27,6 @@ FIRST_EFFECTIVE = 50
 GREATEST_R_HAT = 1.05
 # With n effective draws, chance alone adds about this over n to R-hat.
 _R_HAT_BY_CHANCE = 12.0
-_GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
 @dataclass(frozen=True)
@@ -200,8 +200,7 @@ class Sampler:
         Any first few of them hold each alternative in about its share.
         """
         drawn = self.drawn
-        picks = (np.arange(count) * _GOLDEN_RATIO + 0.3) % 1
-        chosen = np.array([*drawn])[np.searchsorted(np.cumsum([*drawn.values()])[:-1], picks)]
+        chosen = np.array([*drawn])[even_picks(np.array([*drawn.values()]), count)]
         found: dict[str, Array] = {}
         for j in np.unique(chosen):
             moves = self.components[j].draws

@@ -14,7 +14,7 @@ from ..laplace.base import FREE_MODE_DEVIATION
 from .charts import Chart, LogChart, SimplexChart, SpaceChart
 from .data_terms import data_term_type
 from .freedom import NoPosteriorError, zero_modes, zero_modes_of_matrix
-from .prior_terms import confinement, parts_of
+from .prior_terms import confinement, summands
 from .roots import BandRoot, DenseRoot, Root, SpectralRoot
 
 # Single precision is used if this relative rounding of the field costs less than this energy.
@@ -57,7 +57,7 @@ class Coordinates:
             data_term_type(likelihood).is_batched
             and self._data.matrix is None
             and not problem.space
-            and all(type(part) is Gaussian for part in parts_of(problem.prior))
+            and all(type(part) is Gaussian for part in summands(problem.prior))
             and all(isinstance(each, Kronecker) for each in self._operator.couplings)
             and likelihood.counts.sum() <= _MOST_POINTS_IN_SINGLE
             and self.field.size > _FEWEST_NODES_IN_SINGLE

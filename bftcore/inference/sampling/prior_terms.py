@@ -12,10 +12,10 @@ from ...priors.profiled import Profiled
 from .following import Shift, Stretch, following
 
 
-def parts_of(prior: Prior) -> Iterator[Prior]:
+def summands(prior: Prior) -> Iterator[Prior]:
     if isinstance(prior, Sum):
         for part in prior.parts:
-            yield from parts_of(part)
+            yield from summands(part)
     else:
         yield prior
 
@@ -58,7 +58,7 @@ class PriorTerm:
     """
 
     def __init__(self, prior: Prior, mode: Array, dtype: Precision) -> None:
-        parts = list(parts_of(prior))
+        parts = list(summands(prior))
         self._quadratic = [_Quadratic(part, dtype) for part in parts if type(part) is Gaussian]
         profiled = [part for part in parts if isinstance(part, Profiled)]
         self._others = [p for p in parts if type(p) is not Gaussian and p not in profiled]
@@ -126,5 +126,5 @@ class PriorTerm:
 
 def confinement(prior: Prior, mode: Array) -> Operator:
     """The K whose zero modes can grow without end at a bounded cost."""
-    first, *others = (part.confinement(mode) for part in parts_of(prior))
+    first, *others = (part.confinement(mode) for part in summands(prior))
     return sum(others, first)
