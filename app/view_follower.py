@@ -36,6 +36,7 @@ class ViewFollower:
             tab=LIVE if self._workspace.shown in ("room", SEVERAL) else self._workspace.shown,
             uncertainty=board.uncertainty,
             predictive=board.predictive,
+            along=board.history.along,
         )
         # No control sets these, so they stay as they are.
         view = self._visit.scenario.view

@@ -76,6 +76,7 @@ class LessonStep(Spec):
     changes: Changes = Field(default_factory=dict)
     view: View | None = None
     question: Question | None = None
+    notes: Text = ""
 
 
 class Lesson(Spec):
@@ -83,11 +84,13 @@ class Lesson(Spec):
 
     With steps, `text` is shown on the first, and `task` and `variants` on the last. The first
     step's changes are the starting values of all that later steps change. `step` is the index of
-    the present step, and `answer` the choice made at its question.
+    the present step, and `answer` the choice made at its question. `notes`, here and on a step, are
+    for the teacher alone.
     """
 
     text: Text = ""
     task: Text = ""
+    notes: Text = ""
     variants: Annotated[tuple[Variant, ...], at_most(MAX_VARIANTS)] = ()
     view: View = View()
     steps: Annotated[tuple[LessonStep, ...], at_most(MAX_STEPS)] = ()

@@ -18,6 +18,7 @@ from ...lessons.card import LessonCard
 from ..gestures import TOOLS
 from ..plots import Board
 from .sampler_status import sampler_status
+from .solver_status import solver_status
 
 _SPEEDS = {"Full": 0.0, "10 steps/s": 0.1, "3 steps/s": 1 / 3, "1 step/s": 1.0}
 _SPEED_TIP = "Slow shows every step."
@@ -63,7 +64,10 @@ class Toolbar:
             "player" not in hidden and row(speed, look=f"speed {look('solver')}"),
             "slice" in board.arrangement.shown and row(place, look=f"wrap {look('slice')}"),
             can_have_bands(form.scenario) and row(doubt, look=f"wrap {look('doubt')}"),
-            row(self._status(), look=f"progress {look('solver')}"),
+            row(
+                solver_status(form.scenario, board.drawn, worker.playing),
+                look=f"progress {look('solver')}",
+            ),
             look="wrap tools",
         )
         below = row(
@@ -144,18 +148,6 @@ class Toolbar:
         chosen = arrangement.chosen if arrangement.chosen in options.values() else None
         return select("plots", "Plots", options, chosen, arrangement.choose, tip)
 
-    def _status(self) -> Widget:
-        snapshot, playing = self._board.drawn, self._player.worker.playing
-        if snapshot is None or snapshot.scenario is not self._state.scenario:
-            return text("Solving…", "status")
-        if (step := snapshot.step) is None:
-            return text("No solution", "status")
-        if step.status is Status.RUNNING:
-            return text(f"{'Solving' if playing else 'Paused'}, step {step.index}", "status")
-        steps = counted(step.index, "step")
-        summary = f"{step.status.capitalize()}, {steps}, {_duration(snapshot.seconds)}"
-        return text(summary, "status", tip=step.reason)
-
     def _message(self, tab: Tab | None) -> Widget:
         if task := self._visit.tasks.running:
             return row(
@@ -212,10 +204,6 @@ class Toolbar:
         if bands and bands.sampled and not (bands.lower_minimum and snapshot.scenario.lesson):
             return " ".join(bands.sampled.warnings)
         return ""
-
-
-def _duration(seconds: float) -> str:
-    return f"{seconds * 1000:.0f} ms" if seconds < 1 else f"{seconds:.1f} s"
 
 
 def _point_counts(scenario: Scenario) -> str:

@@ -30,7 +30,7 @@ class Board:
         self.drawn: Snapshot | None = None
         self.in_sight: Callable[[], bool] = lambda: True
         self.gestures = Gestures(visit.state, lambda: self._top.main.pixels())
-        self._history = history = HistoryPlots()
+        self.history = history = HistoryPlots()
         self._top = self._new_top()
         self.arrangement = Arrangement(
             self._top.plots, (history.energy, history.errors, history.mixture)
@@ -60,6 +60,7 @@ class Board:
         self.gestures.reset(view.tool)
         self.uncertainty, self.slice_fraction = view.uncertainty, self._fraction_at(view.slice)
         self.predictive = view.predictive
+        self.history.run_along(view.along)
         self._visit.player.worker.set_bands(view.uncertainty != "off")
         self._top.set_axes(self._visit.scenario, self._slice_row)
         self.drawn = None
@@ -135,17 +136,17 @@ class Board:
         with document.models.freeze() if adds_ghost and document else nullcontext():
             self._draw_top(snapshot, only_uncertainty=same_step)
             if snapshot.step is None:
-                self._history.clear()
+                self.history.clear()
                 return
             if not same_step:
-                self._history.show(snapshot)
+                self.history.show(snapshot)
             self._show_numbers(snapshot)
 
     def _expects_samples(self, snapshot: Snapshot) -> bool:
         return self.uncertainty != "off" and can_be_sampled(snapshot.scenario)
 
     def _show_numbers(self, snapshot: Snapshot) -> None:
-        self._history.show_numbers(snapshot, self._expects_samples(snapshot))
+        self.history.show_numbers(snapshot, self._expects_samples(snapshot))
 
     def _draw_top(self, snapshot: Snapshot | None, only_uncertainty: bool = False) -> None:
         if snapshot is None:

@@ -8,6 +8,7 @@ import numpy as np
 from bokeh.models import Line, MultiLine, Range1d, Scatter
 
 from bftcore.elicitation import words
+from bftcore.scenario.view import Along
 
 from ....compute.bands import Estimate, Sampled
 from ....compute.worker import Snapshot
@@ -32,6 +33,7 @@ _A_AND_B = Entry("b: probability; a: share in this solution only", style.INK, DI
 
 class HistoryPlots:
     def __init__(self) -> None:
+        self.along: Along = "steps"
         self._steps = Range1d(start=-0.2, end=5.2)
         self._history = source("step", "energy", "train", "test", name="history")
         self._ghost = OptionalSource("step", "energy", "test", name="history-ghost")
@@ -72,6 +74,9 @@ class HistoryPlots:
         self._diamond_steps = [0.0, 0.0]
         self._energy_key, self._error_key = Key(self.energy), Key(self.errors)
         self._mixture_key = Key(self.mixture)
+
+    def run_along(self, along: Along) -> None:
+        self.along = along
 
     def _figure(self, name: str, title: str, y_label: str, y_range: Any) -> Figure:
         plot = new_figure(name, title, self._steps, y_range)
