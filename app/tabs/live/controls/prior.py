@@ -94,12 +94,20 @@ DATA_TERM = Setting(
 _DATA_TERMS = {"Log-likelihood": "log", "Quadratic": "quadratic"}
 
 
+def strength_slider(form: Form, worker: Worker) -> Widget:
+    chosen = float(worker.tuned.prior.strength) if worker.tuned else 1.0
+    return form.log_slider(STRENGTH, -4, 4, auto=chosen)
+
+
+def mass_slider(form: Form) -> Widget:
+    return form.log_slider(MASS, -4, 2, zero=True)
+
+
 def prior_section(
     form: Form, fit: Callable[[], None], worker: Worker, hidden: frozenset[str]
 ) -> Widget | None:
     scenario, model = form.scenario, form.scenario.model
-    chosen = float(worker.tuned.prior.strength) if worker.tuned else 1.0
-    strength = "strength" not in hidden and form.log_slider(STRENGTH, -4, 4, auto=chosen)
+    strength = "strength" not in hidden and strength_slider(form, worker)
     if "prior" in hidden:
         return (
             column(heading("Prior"), strength, look="section", id="prior", label="Prior")
@@ -134,7 +142,7 @@ def prior_section(
         ),
         model.uses("quadratic") and form.select(DATA_TERM, _DATA_TERMS),
         strength,
-        form.log_slider(MASS, -4, 2, zero=True),
+        mass_slider(form),
         fold(
             "more",
             "More prior settings",

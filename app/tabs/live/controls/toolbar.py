@@ -17,6 +17,7 @@ from ....ui.workspace import Tab
 from ...lessons.card import LessonCard
 from ..gestures import TOOLS
 from ..plots import Board
+from .prior import mass_slider, strength_slider
 from .sampler_status import sampler_status
 from .solver_status import solver_status
 
@@ -43,12 +44,6 @@ class Toolbar:
             below = row(self._message(tab), self._undo(), look="wrap below")
             return column(below, self._page_form(is_live=False), look="toolbar")
         board, worker, look = self._board, self._player.worker, self._look
-        choose, chosen = board.gestures.choose, board.gestures.tool
-        tools = (
-            button(tool, tool.capitalize(), partial(choose, tool), hint, pressed=tool == chosen)
-            for tool, hint in TOOLS.items()
-            if tool != "cut"
-        )
         clear = form.change(edits.clear_points)
         speed = select("speed", "Speed", _SPEEDS, worker.delay, worker.set_delay, _SPEED_TIP)
         place = slider(
@@ -58,8 +53,11 @@ class Toolbar:
             "bands", "Doubt", _BANDS, board.uncertainty, board.show_uncertainty, _BANDS_TIP
         )
         controls = row(
-            row(*tools, look=f"tight {look('points')}"),
+            row(*map(self._tool, ("add", "move", "erase")), look=f"tight {look('points')}"),
             button("clear", "Clear", clear, "Remove all points.", look=look("points")),
+            "template" in TOOLS
+            and "templates" not in hidden
+            and row(self._tool("template"), look=look("template")),
             "player" not in hidden and self._player_buttons(),
             "player" not in hidden and row(speed, look=f"speed {look('solver')}"),
             "slice" in board.arrangement.shown and row(place, look=f"wrap {look('slice')}"),
@@ -79,12 +77,28 @@ class Toolbar:
         )
         kind = "compact" if form.scenario.lesson else ""
         return column(
+            self._sliders(form, hidden),
             controls,
             below,
             self._posterior(),
             self._page_form(is_live=True),
             look=f"toolbar {kind}",
         )
+
+    def _tool(self, tool: str) -> Widget:
+        gestures = self._board.gestures
+        choose = partial(gestures.choose, tool)
+        return button(tool, tool.capitalize(), choose, TOOLS[tool], pressed=tool == gestures.tool)
+
+    def _sliders(self, form: Form, hidden: frozenset[str]) -> Widget | None:
+        """Those of the side bar that a lesson asks for."""
+        wanted = set(form.scenario.view.controls or ())
+        sliders = []
+        if "strength" in wanted - hidden:
+            sliders.append(strength_slider(form, self._player.worker))
+        if "mass" in wanted and "prior" not in hidden:
+            sliders.append(mass_slider(form))
+        return row(*sliders, look="sliders") if sliders else None
 
     def _posterior(self) -> Widget | None:
         board = self._board
