@@ -20,7 +20,7 @@ CHAPTERS: dict[str, tuple[str, ...]] = {
         "first-guess",
         "summing-up",
     ),
-    "Smoothness": ("two-points", "overfitting", "parzen", "regression", "outliers"),
+    "Smoothness": ("two-points", "mass", "overfitting", "parzen", "regression", "outliers"),
     "Templates and experts": ("mixture", "two-experts", "symmetry", "periodicity"),
     "Finding the minimum": ("fifty-points", "metastable", "phase-transition", "trial-spaces"),
     "Priors that adapt": ("moving-template", "edges", "regimes"),
