@@ -64,16 +64,14 @@ def solver_section(form: Form, player: Player) -> Widget:
     )
     return column(
         heading("Solver"),
-        row(
-            form.select(METHOD, labels(METHODS)),
-            form.select(start, {label: key for key, label in form.scenario.starts.items()}),
-        ),
+        form.select(METHOD, labels(METHODS)),
         "mass_squared" in uses and form.log_slider(MASS, -4, 3),
         "blur" in uses and form.log_slider(BLUR, -1, 1),
-        "kernel_mass_squared" in uses and form.log_slider(KERNEL_MASS, -4, 3),
         fold(
             "more",
             "More solver settings",
+            form.select(start, {label: key for key, label in form.scenario.starts.items()}),
+            "kernel_mass_squared" in uses and form.log_slider(KERNEL_MASS, -4, 3),
             form.text(WIDTH),
             row(form.number(MAX_STEPS, whole=True), form.number(TOLERANCE)),
         ),

@@ -56,7 +56,7 @@ def templates_section(form: Form, player: Player, board: Board) -> Widget:
     templates = form.scenario.prior.templates
     return column(
         row(
-            heading("Templates, weights"),
+            heading("Templates"),
             menu("add-template", "Add template", options, add, tip),
             look="spread",
         ),
@@ -67,7 +67,7 @@ def templates_section(form: Form, player: Player, board: Board) -> Widget:
             "more",
             "More template settings",
             form.select(COMBINE, combinations),
-            *(_stiffness(form, j) for j in range(len(templates))),
+            *(_weights(form, j) for j in range(len(templates))),
         ),
         not templates and text("None: the prior asks only for smoothness."),
         look="section",
@@ -79,12 +79,8 @@ def templates_section(form: Form, player: Player, board: Board) -> Widget:
 def _entry(form: Form, board: Board, index: int, template: Template) -> Widget:
     path, number, previewed = f"prior.templates.{index}", index + 1, board.previewed == index
     name = f"{number}. {shown_name(form.scenario, index) or 'Template'}"
-    weight = Setting(
-        f"{path}.weight", f"Weight {number}", "Its prior probability, relative to the others."
-    )
     line = row(
         text(name, "swatch one-line grow", tip=name, colour=style.template_colour(index)),
-        form.number(weight, look="tiny unlabelled"),
         button(
             f"{path}.preview",
             f"Preview template {number}",
@@ -97,6 +93,7 @@ def _entry(form: Form, board: Board, index: int, template: Template) -> Widget:
             f"Remove template {number}",
             form.change(edits.remove_template, index),
             icon="close",
+            look="on-hover",
         ),
         look="tight",
     )
@@ -121,6 +118,11 @@ def _end(form: Form, index: int, side: int) -> Widget:
     )
 
 
-def _stiffness(form: Form, index: int) -> Widget:
-    tip = "A factor on λ for this template alone. A stiffer prior also gains by its determinant."
-    return form.number(Setting(f"prior.templates.{index}.stiffness", f"Stiffness {index + 1}", tip))
+def _weights(form: Form, index: int) -> Widget:
+    path, number = f"prior.templates.{index}", index + 1
+    weight = "Its prior probability, relative to the others."
+    factor = "A factor on λ for this template alone. A stiffer prior also gains by its determinant."
+    return row(
+        form.number(Setting(f"{path}.weight", f"Weight {number}", weight)),
+        form.number(Setting(f"{path}.stiffness", f"Stiffness {number}", factor)),
+    )
