@@ -14,6 +14,7 @@ TOOLS = {
     "add": "Click the density to add a point.",
     "move": "Drag a point, or click it and then its new place.",
     "erase": "Click a point to erase it, or sweep across several.",
+    "template": "Drag to draw a template. Drag its line to move it, ● to bend it, ◆ to widen it.",
     "cut": "Drag to draw a cut, or click for one straight across.",
 }
 _REACH_PIXELS = 16
