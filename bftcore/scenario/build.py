@@ -1,6 +1,6 @@
 """From a scenario's settings to the mathematical objects that they describe."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +12,7 @@ from ..likelihoods import Likelihood
 from ..priors import Prior
 from ..problem import Problem, Start
 from ..solvers import STARTS, Step
-from ..solvers.starts import Setup
+from ..solvers.starts import SEARCHES, Setup, steps_after
 from ..spaces import SPACES, Restriction, coordinates
 from .description import Description
 from .limits import check_size
@@ -54,11 +54,23 @@ def log_density_of(shape: Shape, likelihood: Likelihood) -> Array:
     return shape.log_density(likelihood.mesh)
 
 
+def steps(
+    scenario: Description, problem: Problem, earlier: Step | None, checkpoint: Callable[[], None]
+) -> Iterator[Step]:
+    solver = scenario.solver
+    if (warm := _from_earlier(earlier, problem)) is not None:
+        return solver.steps(problem, warm, checkpoint)
+    if search := SEARCHES.get(solver.start):
+        setup = Setup(problem, solver.kernel_mass_squared, checkpoint)
+        return steps_after(search(setup), solver, setup)
+    return solver.steps(problem, start(scenario, problem, None, checkpoint), checkpoint)
+
+
 def start(
     scenario: Description, problem: Problem, earlier: Step | None, checkpoint: Callable[[], None]
 ) -> Array | Start:
     solver = scenario.solver
-    if earlier is not None and (warm := _from_earlier(earlier, problem)) is not None:
+    if (warm := _from_earlier(earlier, problem)) is not None:
         return warm
     if solver.start in STARTS:
         return STARTS[solver.start].make(Setup(problem, solver.kernel_mass_squared, checkpoint))
@@ -71,8 +83,11 @@ def start(
     return shape.log_density(scenario.mesh)
 
 
-def _from_earlier(earlier: Step, problem: Problem) -> Array | Start | None:
+def _from_earlier(earlier: Step | None, problem: Problem) -> Array | Start | None:
     """Curves are of no use to another model or mesh. A density is of use to any density."""
+    # To go on from a stage would cut the search for a start short.
+    if earlier is None or earlier.stage:
+        return None
     likelihood = problem.likelihood
     before, mesh, frame = earlier.problem.likelihood, likelihood.mesh, Frame.of(earlier.mesh)
     same_nodes = before.mesh.shape == mesh.shape and frame == Frame.of(mesh)

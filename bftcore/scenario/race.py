@@ -24,6 +24,8 @@ class Lap:
 def lap(scenario: Scenario, checkpoint: Callable[[], None] = lambda: None) -> Lap:
     rows, spent, began = [], 0.0, time.thread_time()
     for step in scenario.steps(checkpoint=checkpoint):
+        if step.stage:
+            continue
         spent += time.thread_time() - began
         rows.append((spent, step.energy, step.train_error, step.test_error))
         began = time.thread_time()  # working out the errors is not the solver's time

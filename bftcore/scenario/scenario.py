@@ -189,14 +189,13 @@ class Scenario(Description):
     def steps(
         self, start: Step | None = None, checkpoint: Callable[[], None] = lambda: None
     ) -> Iterator[Step]:
-        """Minimise the energy, and yield each iterate as a `Step`.
+        """Minimise the energy, and yield each iterate as a `Step`, after the stages of its start.
 
         Args:
             start: An earlier solution, on any mesh, to replace the scenario's own start.
             checkpoint: A function that is called often, and may raise to stop the work.
         """
-        problem = self.problem(checkpoint)
-        return self.solver.steps(problem, build.start(self, problem, start, checkpoint), checkpoint)
+        return build.steps(self, self.problem(checkpoint), start, checkpoint)
 
     def solve(
         self, start: Step | None = None, checkpoint: Callable[[], None] = lambda: None

@@ -1,18 +1,24 @@
 """Starting guesses. Each returns a field, or a log-density that need not be normalised."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import Array, without_zeros
 from ..choices import Choice
 from ..problem import Problem, Start
+from ..threads import one_thread_per_item
 from .loop import Solver
-from .step import Step
+from .step import Stage, Status, Step, relabelled
 
 _TRIAL_SOLVER = Solver(tolerance=1e-7, max_steps=200)
 _ANNEALING_SOLVER = Solver(tolerance=1e-5, max_steps=12)
+# Cooling from an infinite temperature would never end.
+_HOTTEST = 1e300
+
+# A search for a start yields its stages. It returns the start, and words for what it did.
+Stages = Generator[Step, None, tuple[Array | Start, str]]
 
 
 @dataclass(frozen=True)
@@ -95,30 +101,74 @@ def _alone(setup: Setup) -> list[Step]:
     ]
 
 
+def _as_stage(step: Step, stage: Stage, energy: float) -> Step:
+    return relabelled(step, stage=stage, energy=energy, index=0, status=Status.RUNNING, reason="")
+
+
+def _trying_templates(setup: Setup) -> Stages:
+    alone, found = _alone(setup), []
+    for number, own in enumerate(alone, 1):
+        step = _TRIAL_SOLVER.solve(setup.problem, own.as_start, setup.checkpoint)
+        found.append(step)
+        yield _as_stage(step, Stage("trying template", number, len(alone)), step.energy)
+    return min(found, key=lambda step: step.energy).as_start, "trying every template"
+
+
+def _temperatures(setup: Setup) -> Iterator[float]:
+    """From so hot that no template is favoured, even at another's solution, and no cup is felt."""
+    prior = setup.problem.prior
+    temperature = prior.melting_point
+    if len(priors := [each for _, each in prior.alternatives()]) > 1:
+        gaps = (np.ptp([p.at(step.fit.field).energy for p in priors]) for step in _alone(setup))
+        temperature = max(temperature, 2 + 2 * max(gaps))
+    temperature = min(float(temperature), _HOTTEST)
+    while temperature > 1:
+        yield temperature
+        temperature /= 1.5 if temperature < 1e2 else 3 if temperature < 1e4 else 10
+
+
+def _annealing(setup: Setup) -> Stages:
+    problem, found = replace(setup.problem, space=None), straight_lines(setup)
+    temperatures = list(_temperatures(setup))
+    count = len(temperatures)
+    for number, temperature in enumerate(temperatures, 1):
+        hot = replace(problem, prior=problem.prior.heated(temperature))
+        step = _ANNEALING_SOLVER.solve(hot, found, setup.checkpoint)
+        found = step.as_start
+        # Without its belief, so that hyperparameters are sought afresh.
+        found = Start(found.field) if isinstance(found, Start) else found
+        stage = Stage("annealing", number, count, temperature)
+        yield _as_stage(step, stage, problem.at(step.field).energy)
+    return found, f"{count} {'stage' if count == 1 else 'stages'} of annealing"
+
+
+def _placing(setup: Setup) -> Stages:
+    yield from ()
+    return placed(setup), "a search for the best placement"
+
+
+def _fitting_lines(setup: Setup) -> Stages:
+    yield from ()
+    start = straight_lines(setup)
+    return start, "fitting straight lines" if isinstance(start, Start) else ""
+
+
+def _outcome(stages: Stages) -> Array | Start:
+    while True:
+        try:
+            next(stages)
+        except StopIteration as end:
+            return end.value[0]
+
+
 def every_template(setup: Setup) -> Array | Start:
     """The lowest of the minima that are reached from each template's own solution."""
-    starts = (step.as_start for step in _alone(setup))
-    found = (_TRIAL_SOLVER.solve(setup.problem, start, setup.checkpoint) for start in starts)
-    return min(found, key=lambda step: step.energy).as_start
+    return _outcome(_trying_templates(setup))
 
 
 def annealed(setup: Setup) -> Array | Start:
-    """Follow the minimum while the prior cools towards the temperature 1.
-
-    It begins so hot that no template is favoured, even at another's solution, and no cup is felt.
-    """
-    problem, found = setup.problem, straight_lines(setup)
-    temperature = problem.prior.melting_point
-    if len(priors := [prior for _, prior in problem.prior.alternatives()]) > 1:
-        gaps = (np.ptp([p.at(step.fit.field).energy for p in priors]) for step in _alone(setup))
-        temperature = max(temperature, 2 + 2 * max(gaps))
-    while temperature > 1:
-        hot = Problem(problem.likelihood, problem.prior.heated(temperature))
-        found = _ANNEALING_SOLVER.solve(hot, found, setup.checkpoint).as_start
-        # Without its belief, so that hyperparameters are sought afresh.
-        found = Start(found.field) if isinstance(found, Start) else found
-        temperature /= 1.5 if temperature < 1e2 else 3 if temperature < 1e4 else 10
-    return found
+    """Follow the minimum while the prior cools towards the temperature 1."""
+    return _outcome(_annealing(setup))
 
 
 def placed(setup: Setup) -> Array | Start:
@@ -136,6 +186,21 @@ def placed(setup: Setup) -> Array | Start:
     return Start(best) if likelihood.takes_any_field else likelihood.at(best).log_density
 
 
+@one_thread_per_item
+def steps_after(stages: Stages, solver: Solver, setup: Setup) -> Iterator[Step]:
+    """The stages of a search, and then the solver's steps from the start that it found."""
+    start, prelude = yield from stages
+    for step in solver.steps(setup.problem, start, setup.checkpoint):
+        yield relabelled(step, prelude=prelude)
+
+
+# The starts that take more than a formula.
+SEARCHES: dict[str, Callable[[Setup], Stages]] = {
+    "lines": _fitting_lines,
+    "annealed": _annealing,
+    "placed": _placing,
+    "every-template": _trying_templates,
+}
 _KERNEL = ("kernel_mass_squared",)
 STARTS: dict[str, Choice[Callable[[Setup], Array | Start]]] = {
     "uniform": Choice("Uniform", uniform),

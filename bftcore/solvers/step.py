@@ -1,5 +1,7 @@
 """What the loop yields."""
 
+from copy import copy
+from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
 from typing import Any
@@ -30,6 +32,17 @@ class Status(StrEnum):
     STALLED = "stalled"
 
 
+@dataclass(frozen=True)
+class Stage:
+    """One of the solves by which a start is found. `number` runs from 1 to `count`."""
+
+    activity: str
+    number: int
+    count: int
+    # Of annealing. None if the prior is not heated.
+    temperature: float | None = None
+
+
 def _frozen(values: Array) -> Array:
     view = values.view()
     view.flags.writeable = False
@@ -48,6 +61,11 @@ class Step:
     """One iterate of a solve. The solver makes it, and it cannot be changed.
 
     It has the `energy`, the `field` and the `mixture` coefficients, and every argument but `point`.
+
+    Annealing and trying every template take solves of their own. Each gives one step, of index 0,
+    whose `stage` has the `activity`, its `number` of `count`, and the `temperature`. Its `energy`
+    is that of the problem itself, at the temperature 1, so it may rise. Its `mixture` and `learnt`
+    are the heated prior's. Later steps have no `stage`, and their `prelude` says what was done.
 
     Args:
         point: The field with its energy.
@@ -77,6 +95,8 @@ class Step:
         self.coefficients = None if whole is point else _frozen(point.field[:, 0])
         self.energy = point.energy
         self.index, self.width, self.status, self.reason = index, width, status, reason
+        self.stage: Stage | None = None
+        self.prelude = ""
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name in vars(self):
@@ -155,3 +175,10 @@ class Step:
     def regression(self) -> tuple[Array, Array]:
         """The regression function ∫dy y p(y|x), and the standard deviation about it."""
         return regression_of(self.fit, self.mesh.y, self.density)
+
+
+def relabelled(step: Step, **changes: object) -> Step:
+    """A copy of the step with other values for some attributes."""
+    result = copy(step)
+    vars(result).update(changes)
+    return result
