@@ -15,6 +15,7 @@ from ..session.state import Change, State
 from .jobs import Job, Slot
 from .player import Player
 from .scheduler import SCHEDULER
+from .stream import Stream
 
 T = TypeVar("T")
 # How long an edit waits for its solution before it shows alone. In a crowd solves queue, and a
@@ -67,7 +68,8 @@ class Visit:
         self._due = threading.Lock()
         # Set while a refresh waits for the solver.
         self._waiting: object = None
-        self._refreshers: list[Callable[[], None]] = []
+        self.stream = Stream(self.state, self.player.worker, self.schedule, on_page)
+        self._refreshers: list[Callable[[], None]] = [self.stream.pace]
 
     def on_refresh(self, refresher: Callable[[], None], first: bool = False) -> None:
         self._refreshers.insert(0 if first else len(self._refreshers), refresher)
@@ -195,6 +197,7 @@ class Visit:
 
     def close(self) -> None:
         self._closed = True
+        self.stream.stop()
         for job in self._jobs:
             job.cancelled = True
         self.player.worker.close()

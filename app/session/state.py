@@ -8,6 +8,8 @@ from typing import Protocol
 
 from bftcore import InputError, Scenario
 
+from .truths import DrawChoice
+
 _MAX_UNDO = 200
 # An edit of the points copies them, so a large table gets a shorter history.
 _MAX_UNDO_POINTS = 10_000_000
@@ -26,6 +28,7 @@ class Change:
     """`afresh` marks a new problem, for which the last solution is no useful start.
 
     `reread` marks points that replace those of the same file, which still has them all.
+    `retraces` marks Undo and Redo.
     """
 
     before: Scenario
@@ -33,6 +36,7 @@ class Change:
     afresh: bool = False
     by_others: bool = False
     reread: bool = False
+    retraces: bool = False
 
 
 class Overlay(Protocol):
@@ -55,6 +59,9 @@ class State:
         self.scenario = self._own = scenario
         self._overlay: Overlay | None = None
         self.message = Message()
+        self.draw = DrawChoice()
+        # How many edits are in force. A gesture is one, and Undo takes one away.
+        self.edits = 0
         self._listeners: list[Callable[[Change], None]] = []
         self._past: list[Change] = []
         self._future: list[Change] = []
@@ -131,9 +138,10 @@ class State:
         goes_on = gesture is not None and gesture == self._gesture
         before = self._past.pop().before if goes_on else self.own
         self._past.append(Change(before, scenario, afresh))
+        self.edits += not goes_on
         self._future.clear()
         self._forget_the_oldest()
-        self._show(scenario, afresh, note, reread)
+        self._show(scenario, afresh, note, reread=reread)
         self._gesture = gesture
 
     @property
@@ -147,16 +155,18 @@ class State:
     def undo(self) -> None:
         if self._past:
             self._future.append(change := self._past.pop())
-            self._show(change.before, change.afresh)
+            self.edits -= 1
+            self._show(change.before, change.afresh, retraces=True)
 
     def redo(self) -> None:
         if self._future:
             self._past.append(change := self._future.pop())
-            self._show(change.after, change.afresh)
+            self.edits += 1
+            self._show(change.after, change.afresh, retraces=True)
 
-    def _show(self, own: Scenario, afresh: bool, note: str = "", reread: bool = False) -> None:
+    def _show(self, own: Scenario, afresh: bool, note: str = "", **marks: bool) -> None:
         scenario = self._overlay.shown(own) if self._overlay else own
-        change = Change(self.scenario, scenario, afresh, reread=reread)
+        change = Change(self.scenario, scenario, afresh, **marks)
         self.scenario, self._own, self._gesture = scenario, own, None
         self.say(note)
         for listener in self._listeners:

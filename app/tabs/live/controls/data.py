@@ -4,13 +4,13 @@ from functools import partial
 
 import numpy as np
 
-from bftcore import InputError, Shape
+from bftcore import InputError
 from bftcore.lattice.choosing import in_words
 from bftcore.lattice.ticks import written
-from bftcore.scenario import examples
 
 from ....session import edits
 from ....session.state import State
+from ....session.truths import truths_for
 from ....ui.form import Form, Setting
 from ....ui.widgets import (
     Child,
@@ -39,13 +39,14 @@ HOLD_OUT = Setting(
 class DataSection:
     def __init__(self, state: State, files: Files) -> None:
         self._state, self._files = state, files
-        self.truth, self.count, self.seed = "", 80, 1
 
     def view(self, form: Form, several: Child = None) -> Widget:
-        def keep(name: str) -> partial[None]:
-            return partial(setattr, self, name)
+        choice = self._state.draw
 
-        truths, scales = self._truths(), scale_menus(form, of_table=True)
+        def keep(name: str) -> partial[None]:
+            return partial(setattr, choice, name)
+
+        truths, scales = truths_for(form.scenario), scale_menus(form, of_table=True)
         return fold(
             "data",
             "Data: upload or draw",
@@ -55,16 +56,21 @@ class DataSection:
                 "truth",
                 "Truth to draw from",
                 {label: key for key, (label, _) in truths.items()},
-                self.truth if self.truth in truths else next(iter(truths)),
-                keep("truth"),
-                "The density that Draw takes its points from.",
+                choice.key if choice.key in truths else next(iter(truths)),
+                choice.choose,
+                "The density that Draw takes its points from, and Stream after Clear.",
             ),
             row(
                 number_box(
-                    "count", "Points n", self.count, keep("count"), "How many to draw.", whole=True
+                    "count",
+                    "Points n",
+                    choice.count,
+                    keep("count"),
+                    "How many to draw.",
+                    whole=True,
                 ),
                 number_box(
-                    "seed", "Seed", self.seed, keep("seed"), "It fixes the draw.", whole=True
+                    "seed", "Seed", choice.seed, keep("seed"), "It fixes the draw.", whole=True
                 ),
                 button(
                     "draw", "Draw", self._draw, "Replace the points with new ones from the truth."
@@ -74,18 +80,9 @@ class DataSection:
             reveals=self._files.tables.tables_read,
         )
 
-    def _truths(self) -> dict[str, tuple[str, Shape]]:
-        """By formula, or else by the model and the place in its list."""
-        scenario = self._state.scenario
-        return {
-            truth.formula or f"{scenario.model.kind}.{index}": (label, truth)
-            for index, (label, truth) in enumerate(examples.truths(scenario).items())
-        }
-
     def _draw(self) -> None:
-        truths = self._truths()
-        _, truth = truths.get(self.truth) or next(iter(truths.values()))
-        drawn = edits.draw_points(self._state.scenario, truth, self.count, self.seed)
+        scenario, choice = self._state.scenario, self._state.draw
+        drawn = edits.draw_points(scenario, choice.truth(scenario), choice.count, choice.seed)
         self._state.set(drawn, afresh=True)
 
     def _add_typed(self, typed: str) -> None:
