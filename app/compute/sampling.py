@@ -23,6 +23,7 @@ _QUIET_SECONDS_PER_EDITOR = 0.1
 # With more editors than this, or more in the queue, each gets a first band and no more.
 _CROWD = 3
 _POLL_SECONDS = 0.05
+_NAP_SECONDS = 1.0
 
 
 @dataclass(frozen=True)
@@ -67,8 +68,7 @@ class Sampling(Job):
 
     def _work(self) -> None:
         try:
-            began = time.monotonic()
-            self._wait_until(lambda: time.monotonic() - began >= _quiet_seconds())
+            self._wait_for_quiet()
             self._wait_until(lambda: self.findings.lock.acquire(blocking=False))
             try:
                 if not self.findings.doubt.is_final:
@@ -78,6 +78,13 @@ class Sampling(Job):
             self._show()
         except CancelledError:
             pass
+
+    def _wait_for_quiet(self) -> None:
+        """In long naps, since forty threads that wake often would slow everyone's clicks."""
+        began = time.monotonic()
+        while not self.cancelled and (left := began + _quiet_seconds() - time.monotonic()) > 0:
+            self._show()
+            time.sleep(min(left, _NAP_SECONDS))
 
     def _wait_until(self, condition: Callable[[], bool]) -> None:
         while not self.cancelled:

@@ -13,8 +13,11 @@ from ..likelihoods import FIELDS
 from .scenario import Scenario
 
 # No one λ for F suits all waves. It is matched for this many along y. With fewer, the most probable
-# density is more like that in L, but the posterior's draws are noise from cell to cell.
-_WAVES = 6
+# density is more like that in L, but the posterior's draws are noise that no click narrows.
+_WAVES = 11
+# The flat measure of P and z acts like a point in every cell. A prior that is this much stiffer
+# holds its own against that, so that the band narrows with the points about as it does in L.
+_AGAINST_MEASURE = 3
 # A round factor takes a round λ to a round one. λ itself loses only the error of the division.
 _FACTOR_DIGITS = 2
 _STRENGTH_DIGITS = 12
@@ -24,8 +27,8 @@ def strength_factor(field: str, y: Axis) -> float:
     """The λ in that field that acts about as λ = 1 does in L."""
     length = y.step * y.points
     factors = {
-        "P": length**2,
-        "z": length**2,
+        "P": _AGAINST_MEASURE * length**2,
+        "z": _AGAINST_MEASURE * length**2,
         "sqrtP": 4 * length,
         "CDF": (2 * math.pi * _WAVES) ** 2,
     }

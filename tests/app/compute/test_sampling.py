@@ -70,6 +70,20 @@ def test_every_field_has_a_band_and_gets_its_strength_back(field):
     assert with_field(with_field(changed, "sqrtP"), "L") == PLAIN
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("field", ["P", "CDF"])
+def test_clicks_narrow_the_band_of_a_bounded_field_on_the_opening_page(field):
+    rng = np.random.default_rng(1)
+    x, y = rng.uniform(2, 9.5, 40), rng.normal(7.5, 1, 40)
+
+    def width(count):
+        clicked = opening_scenario().edit({"data": {"x": x[:count], "y": y[:count]}})
+        low, high = first(with_field(clicked, field)).bands.density
+        return (high - low).mean()
+
+    assert width(40) < 0.87 * width(3)
+
+
 def test_an_automatic_strength_stays_so_in_another_field():
     assert with_field(PLAIN.edit({"prior.strength": "auto"}), "P").prior.strength == "auto"
 
