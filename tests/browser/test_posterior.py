@@ -41,6 +41,6 @@ def test_the_posterior_follows_the_clicks(visitor):
     )
 
     visitor.choose("Field", "P")
-    expect(visitor.message).to_contain_text("λ went from 3 to 2040")
+    expect(visitor.message).to_contain_text("λ went from 3 to 2010")
     visitor.choose("Field", "L = ln P")
     expect(visitor.field("Prior strength λ")).to_have_value("3")
