@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
 
-from bftcore import InputError
+from bftcore import InputError, Scenario
 
 from ..session.opening import opening_scenario
+from ..session.state import Change
 from .sampling import Findings
 from .settling import EXPORT_SECONDS, settling_bands
 from .worker import Snapshot, Worker
@@ -15,6 +16,13 @@ from .worker import Snapshot, Worker
 class InlineWorker(Worker):
     def __init__(self) -> None:
         super().__init__(lambda: None)
+
+    def start(self, scenario: Scenario, warm: bool, goes_on: bool = False) -> None:
+        """Each of a lesson's scenes is an edit of the one before."""
+        if last := self.snapshot:
+            change = Change(last.scenario, scenario, afresh=True)
+            self.history = self.whole_history.after(change, is_new_edit=True)
+        super().start(scenario, warm, goes_on)
 
     def _wake(self) -> None:
         """It works only when it is asked for snapshots."""

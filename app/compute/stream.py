@@ -9,6 +9,7 @@ import numpy as np
 
 from bftcore import InputError, Scenario
 
+from ..session.losses import counted
 from ..session.state import Change, State
 from .player import Schedule
 from .scheduler import SCHEDULER
@@ -24,6 +25,7 @@ _DRAWING_SECONDS, _BUSY_SHARE = 0.03, 0.5
 # Whenever the points have grown by this factor, the sampler gets that long for a first result.
 _GROWTH_TO_SAMPLE, _SAMPLING_SECONDS = 2.5, 3.0
 _REST_AFTER_EDIT_SECONDS = 1.0
+_ARRIVING = "Points are arriving from the truth"
 
 
 class Stream:
@@ -63,7 +65,7 @@ class Stream:
         self._run = object()
         self._is_wanted = is_wanted
         self._sample_from = self._edited_at = 0.0
-        self._state.say("Points are arriving from the truth. Press Stream again to stop.")
+        self._state.say(_progress(scenario))
         self._worker.play()
         if with_truth is not scenario:
             self._set(with_truth)
@@ -121,17 +123,17 @@ class Stream:
             self.stop(f"The stream has ended, at {MOST_POINTS:,} points.")
 
     def _set(self, scenario: Scenario) -> None:
-        """A message stays to be read, though the points change."""
+        """Another action's message stays to be read, though the points change."""
         state = self._state
         before, message = state.scenario, state.message
         self._is_adding = True
         try:
-            state.set(scenario, self._run)
+            state.set(scenario, self._run, note=_progress(scenario))
         finally:
             self._is_adding = False
         if state.scenario is before:  # refused, and the message says why
             self.stop()
-        else:
+        elif message.text and not message.text.startswith(_ARRIVING):
             state.message = message
 
     def _follow(self, change: Change) -> None:
@@ -146,6 +148,10 @@ class Stream:
             self.stop()
         elif not (self._is_adding or change.by_others):
             self._edited_at = self._changed_at
+
+
+def _progress(scenario: Scenario) -> str:
+    return f"{_ARRIVING}: {counted(len(scenario.data.x), 'point')}. Press Stream again to stop."
 
 
 def with_more_points(scenario: Scenario, seed: int) -> Scenario:

@@ -14,6 +14,10 @@ class HistoryEntry:
     train_error: float | None
     test_error: float | None
     mixture: tuple[float, ...]
+    # What the search for a start is doing, if this is one of its stages.
+    activity: str = ""
+    # What began at this step, if anything did.
+    mark: str = ""
 
 
 @dataclass(frozen=True, eq=False)

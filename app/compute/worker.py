@@ -11,6 +11,7 @@ from bftcore.scenario.phases import Phases, has_phases, phases_of
 from bftcore.scenario.references import References
 
 from .bands import Bands
+from .history import History
 from .jobs import CancelledError, Job, Slot
 from .sampling import Doubt, Findings, Sampling
 from .scheduler import QUICK_SECONDS, SCHEDULER
@@ -38,10 +39,19 @@ class Snapshot:
     references: References = field(default_factory=References)
     # Of the lesson's other variants, in the order in which they were seen.
     earlier: tuple[Result, ...] = ()
+    history: History = field(default_factory=History)
+    # How many of the points are fitted.
+    points: int = 0
 
     @property
     def ghost(self) -> Result | None:
         return self.earlier[-1] if self.earlier else None
+
+    @property
+    def whole_history(self) -> History:
+        """With this step as its last outcome."""
+        sampled = self.bands.sampled if self.bands else None
+        return self.history.including(self.scenario, self.points, self.records[-1], sampled)
 
 
 @dataclass(eq=False)
@@ -49,6 +59,8 @@ class _Run(Job):
     scenario: Scenario
     # The start until there is a step, and then the newest one.
     step: Step | None
+    history: History = field(default_factory=History)
+    points: int = 0
     steps: Iterator[Step] | None = None
     records: list[HistoryEntry] = field(default_factory=list)
     snapshot: Snapshot | None = None
@@ -79,6 +91,8 @@ class Worker:
         self.tuned: Scenario | None = None
         self._references = References()
         self._results: tuple[Result, ...] = ()
+        # Of the edits before the next solve.
+        self.history = History()
 
     @property
     def snapshot(self) -> Snapshot | None:
@@ -97,21 +111,35 @@ class Worker:
         return run is None or run.finished
 
     @property
+    def whole_history(self) -> History:
+        """With the present solve, if that has come to its end."""
+        snapshot = self.snapshot if self.finished else None
+        return snapshot.whole_history if snapshot and snapshot.step else self.history
+
+    @property
     def is_about_to_show(self) -> bool:
         """Whether a solve has begun that will probably be done in a moment."""
         run = self._slot.running
         return bool(run and run.snapshot is None and self._was_quick and not self.delay)
 
-    def start(self, scenario: Scenario, warm: bool) -> None:
-        """Cancel the present solve. While paused, the new one shows only its start."""
+    def start(self, scenario: Scenario, warm: bool, goes_on: bool = False) -> None:
+        """Cancel the present solve. While paused, the new one shows only its start.
+
+        If it `goes_on` with another solver, it keeps the records so far.
+        """
         SCHEDULER.note_edit(self)
+        points = int(scenario.training.sum())
         # With no points, nothing would remove what the prior leaves free, such as a straight line.
-        warm = warm and bool(scenario.training.any())
+        warm = warm and points > 0
         with self._changed:
             last = self._slot.running
             self._was_quick = last is None or last.seconds < QUICK_SECONDS
             self._sampling.clear()
-            self._slot.put(_Run(scenario, self.solution if warm else None))
+            run = _Run(scenario, self.solution if warm else None, self.history, points)
+            if goes_on and warm and last:
+                # Its first step repeats the last of these, unless that one never took a step.
+                run.records = last.records[: -1 if last.steps else None]
+            self._slot.put(run)
             self._single_steps = 0
             self._wake()
 
@@ -194,7 +222,7 @@ class Worker:
         idle = time.monotonic() - run.shown_at
         if run.finished:
             return None
-        if not run.records:
+        if run.steps is None:
             return 0
         if self._single_steps:
             self._single_steps -= 1
@@ -238,6 +266,7 @@ class Worker:
 
     def _advance(self, run: _Run) -> None:
         began = time.thread_time()
+        is_first = run.steps is None
         if run.steps is None:
             run.references = self._references.following(run.scenario, run.checkpoint)
             self._references = run.references
@@ -245,9 +274,7 @@ class Worker:
             self.tuned = tuned = run.scenario.tuned(run.checkpoint)
             run.steps = tuned.steps(run.step, run.checkpoint)
         run.step = step = next(run.steps)
-        run.records.append(
-            HistoryEntry(step.energy, step.train_error, step.test_error, step.mixture)
-        )
+        run.records.append(_entry(step, run.records, is_first))
         run.seconds += time.thread_time() - began
         is_last = step.status is not Status.RUNNING
         if is_last:
@@ -273,6 +300,8 @@ class Worker:
             phases=run.phases,
             references=run.references,
             earlier=run.earlier,
+            history=run.history,
+            points=run.points,
         )
         # Only now, so that whoever finds the run finished also finds its last snapshot.
         run.finished |= is_last
@@ -284,6 +313,18 @@ class Worker:
         run.findings = None
         run.finished = True
         self._on_snapshot()
+
+
+def _entry(step: Step, earlier: list[HistoryEntry], is_first: bool) -> HistoryEntry:
+    """A solve's first step has `earlier` entries only if it goes on from another solver's."""
+    mark = ""
+    if earlier and is_first:
+        mark = "solver changed"
+    elif earlier and earlier[-1].activity and not step.stage:
+        mark = "solver begins"
+    activity = step.stage.activity if step.stage else ""
+    errors = step.train_error, step.test_error
+    return HistoryEntry(step.energy, *errors, step.mixture, activity, mark)
 
 
 def _with_doubt(snapshot: Snapshot, doubt: Doubt) -> Snapshot:

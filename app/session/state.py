@@ -10,7 +10,7 @@ from bftcore import InputError, Scenario
 
 from .truths import DrawChoice
 
-_MAX_UNDO = 200
+MAX_UNDO = 200
 # An edit of the points copies them, so a large table gets a shorter history.
 _MAX_UNDO_POINTS = 10_000_000
 # An expert has no use for the place of their judgement in the file.
@@ -173,7 +173,7 @@ class State:
             listener(change)
 
     def _forget_the_oldest(self) -> None:
-        del self._past[:-_MAX_UNDO]
+        del self._past[:-MAX_UNDO]
         while len(self._past) > 1 and self._points_kept() > _MAX_UNDO_POINTS:
             del self._past[0]
 

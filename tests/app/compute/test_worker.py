@@ -1,4 +1,5 @@
 import threading
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -59,7 +60,17 @@ def test_an_edit_cancels_a_long_solve(page):
     edit(page, {"solver.method": "newton"})
     frame = page.settled()
     assert frame.step.converged
-    assert frame.records[0].energy < next(frame.scenario.steps()).energy
+    (change,) = [k for k, record in enumerate(frame.records) if record.mark == "solver changed"]
+    # The records up to the mark are the first solver's, and the new one began at the last of them.
+    first = islice(frame.scenario.edit(ENDLESS).steps(), change + 1)
+    energies = [record.energy for record in frame.records]
+    assert energies[: change + 1] == pytest.approx([step.energy for step in first])
+    assert energies[change] < energies[0]
+    assert "Restart" in page.state.message.text
+    page.player.restart()
+    again = page.settled()
+    assert again.step.index == len(again.records) - 1
+    assert not any(record.mark for record in again.records)
 
 
 def test_single_steps_show_each_iterate(page):
