@@ -6,14 +6,17 @@ from typing import Any
 import numpy as np
 
 from bftcore import InputError, Scenario, Shape, Step
-from bftcore.elicitation import zoomed
+from bftcore.densities.judgements import Sketch
+from bftcore.elicitation import sketching, zoomed
 from bftcore.elicitation.setup import NO_X, add_expert, begin, unused_name, x_axis
 from bftcore.elicitation.words import Source
 from bftcore.scenario import Data, Template
 from bftcore.scenario import change_mesh as meshes
 from bftcore.scenario.from_points import every_fifth
+from bftcore.scenario.priors.gaussian import MAX_TEMPLATES
 from bftcore.scenario.sections import MAX_POINTS
 from bftcore.scenario.solutions import shape_of
+from bftcore.solvers import STARTS
 from bftcore.spaces import SPACES
 
 
@@ -94,6 +97,22 @@ def add_template(scenario: Scenario, template: Template) -> Scenario:
     templates = scenario.prior.templates
     named = template.edit({"name": unused_name(template.name, [each.name for each in templates])})
     return scenario.edit({"prior.templates": (*templates, named)})
+
+
+def with_sketch(scenario: Scenario, index: int, sketch: Sketch) -> Scenario:
+    """It reshapes the template, or adds one. The solver starts from it, so that it takes effect."""
+    keys, count = sketching.source_from(sketch, scenario), len(scenario.prior.templates)
+    if index < count:
+        path = f"prior.templates.{index}"
+        changed = scenario.edit({path: scenario.get(path).edit(keys)})
+    elif count < MAX_TEMPLATES:
+        changed = add_template(scenario, Template(**keys, name="Drawn"))
+    else:
+        raise InputError(f"a prior takes at most {MAX_TEMPLATES} templates; remove one first")
+    start = STARTS.get(scenario.solver.start)
+    if start and start.purpose in scenario.prior.traits:  # it looks at every template anyway
+        return changed
+    return changed.edit({"solver.start": f"template:{index + 1}"})
 
 
 def remove_template(scenario: Scenario, index: int) -> Scenario:

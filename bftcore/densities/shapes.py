@@ -13,7 +13,7 @@ from ..lattice.axis import MAX_NODES, Axis, Scale, scale_keys
 from ..lattice.mesh import MAX_CELLS, Mesh
 from ..lattice.transforms import Transform
 from ..spec import Grid, Number, Positive, Spec, Vector, one_of
-from .judgements import Chips, Quantiles, Sketch
+from .judgements import Chips, Quantiles, Sketch, Stroke
 
 
 def _bell(y: Array, centre: Array | float, width: Array | float) -> Array:
@@ -25,8 +25,13 @@ def _crossing_lines(x: Array, y: Array) -> Array:
     return np.logaddexp(_bell(y, (125 + 10 * x) / 18, 1.5), _bell(y, (145 - 10 * x) / 18, 1.5))
 
 
-def _two_ridges(x: Array, y: Array) -> Array:
-    return np.logaddexp(_bell(y, 7.5 + 25 / 9, 2), _bell(y, 7.5 - 25 / 9, 2))
+# The paper's templates are level ridges of one width, with these centres.
+_LEVELS = {"two-ridges": (7.5 + 25 / 9, 7.5 - 25 / 9), "one-ridge": (7.5,)}
+_LEVEL_WIDTH = 2.0
+
+
+def _level(key: str) -> Callable[[Array, Array], Array]:
+    return lambda x, y: np.logaddexp.reduce([_bell(y, at, _LEVEL_WIDTH) for at in _LEVELS[key]])
 
 
 def _stray_wave(x: Array, y: Array) -> Array:
@@ -47,10 +52,8 @@ FORMULAS: dict[str, Choice[Callable[[Array, Array], Array]]] = {
     "funnel": Choice("Funnel", lambda x, y: _bell(y, 8, 0.4 + 0.25 * np.abs(x - 0.5)), ("truth",)),
     "step": Choice("Step", lambda x, y: _bell(y, np.where(x < 5.5, 5, 11), 1.2), ("truth",)),
     "ring": Choice("Ring", _ring, ("truth",)),
-    "two-ridges": Choice("Two ridges (paper's t₁)", _two_ridges, ("truth", "template")),
-    "one-ridge": Choice(
-        "One ridge (paper's t₂)", lambda x, y: _bell(y, 7.5, 2), ("truth", "template")
-    ),
+    "two-ridges": Choice("Two ridges (paper's t₁)", _level("two-ridges"), ("truth", "template")),
+    "one-ridge": Choice("One ridge (paper's t₂)", _level("one-ridge"), ("truth", "template")),
     "uniform": Choice("Uniform", lambda x, y: np.zeros_like(y), ("truth", "template")),
 }
 
@@ -273,6 +276,23 @@ class Shape(Spec):
         # A judgement depends on the range, which the finer mesh trims by half a cell.
         fractions = Frame.of(mesh).fractions(fine.x.nodes, fine.y.nodes)
         return resample(self.log_density(mesh), *fractions)
+
+
+def as_sketch(shape: Shape, mesh: Mesh) -> Sketch | None:
+    """Strokes with the same density but for a sketch's uniform share, if the shape has any."""
+    x = mesh.x.nodes[[0, -1]] if mesh.x.is_linear and mesh.y.is_linear else mesh.x.nodes
+    if ridge := shape.ridge:
+        y = ridge.centre + ridge.slope * (x - ridge.pivot)
+        return Sketch(strokes=[Stroke(x=x, y=y, spread=ridge.width)])
+    if shape.formula not in _LEVELS:
+        return shape.sketch
+    frame = shape.frame or Frame.of(mesh)
+    mapping = frame.y_scale.mapping if frame.y_scale else Transform()
+    low, high = mapping(frame.y)
+    unit = float(high - low) / 14
+    levels = mapping.inverse(low + unit * (np.array(_LEVELS[shape.formula]) - 1))
+    strokes = [Stroke(x=x, y=np.full(len(x), y), spread=_LEVEL_WIDTH * unit) for y in levels]
+    return Sketch(strokes=strokes, y_scale=frame.y_scale)
 
 
 def _cell_centres(axis: Axis, cells: int = 512) -> Axis:

@@ -60,6 +60,8 @@ def shown_name(scenario: Scenario, index: int) -> str:
     template = scenario.prior.templates[index]
     if template.is_expert and scenario.elicitation and scenario.elicitation.by_letter:
         return f"Expert {letter(index)}"
+    if template.sketch and "(paper's" in template.name:  # which it no longer is
+        return f"{template.name.partition(' (')[0]}, redrawn"
     return template.name
 
 

@@ -35,9 +35,14 @@ class Asking(Stage):
         self._gestures = gestures = JudgementGestures(
             visit.state, editor, partial(pixels_of, canvas.plot)
         )
-        listen(canvas.plot, visit, gestures)
+        listen(canvas.plot, visit, lambda: gestures)
         # For a single quantity, y runs across the plot.
-        listen(single.plot, visit, gestures, lambda y, _: (float(editor.mesh.x.uniform.start), y))
+        listen(
+            single.plot,
+            visit,
+            lambda: gestures,
+            lambda y, _: (float(editor.mesh.x.uniform.start), y),
+        )
         self._implied = BackgroundResult(visit, Implied.of)
         self._drawn: Implied | None = None
         self._lower = line_of(1, *plots.lower)

@@ -7,12 +7,11 @@ import numpy as np
 
 from bftcore import InputError, Mesh, Scenario
 from bftcore.densities.judgements import Chips, Quantiles, Sketch
-from bftcore.densities.shapes import Frame
 from bftcore.elicitation import add_expert, words, zoomed
 from bftcore.elicitation import judgement_edits as edit
 from bftcore.elicitation.own_view import closed_in, own_view
+from bftcore.elicitation.sketching import with_stroke
 from bftcore.elicitation.words import Source
-from bftcore.lattice.plotted import length
 from bftcore.scenario import Template
 from bftcore.scenario.templates import Statement
 
@@ -267,14 +266,9 @@ class Editor:
         self._viewed = self.scenario, self.expert, closed_in(self.view)
 
     def add_curve(self, x: np.ndarray, y: np.ndarray) -> None:
-        """A stroke through just these points, with the spread of the one before."""
-        sketch, mesh = self.judgement, self.mesh
-        if isinstance(sketch, Sketch):
-            stroke = {"x": x, "y": y, "spread": sketch.strokes[-1].spread}
-            self.write(dict(sketch) | {"strokes": (*sketch.strokes, stroke)})
-            return
-        stroke = {"x": x, "y": y, "spread": float(f"{length(mesh.y) / 15:.2g}")}
-        self.write({"strokes": [stroke], "y_scale": Frame.of(mesh).y_scale})
+        """A stroke through just these points."""
+        sketch = self.judgement if isinstance(self.judgement, Sketch) else None
+        self.write(with_stroke(sketch, x, y, self.mesh))
 
     def remove_stroke(self, sketch: Sketch, index: int) -> None:
         if kept := sketch.strokes[:index] + sketch.strokes[index + 1 :]:

@@ -4,13 +4,13 @@ A pointer's place is in the plot's coordinates u, and a judgement in its quantit
 """
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from bftcore import InputError
 from bftcore.densities.judgements import Chips, Quantiles, Sketch
 from bftcore.elicitation import judgement_edits as edit
+from bftcore.elicitation.sketching import gaps_to
 from bftcore.lattice.plotted import drawn, length, round_value
 
 from ...session.state import State
@@ -103,13 +103,8 @@ class JudgementGestures:
         if ((path[:, 1] < low) | (path[:, 1] > high)).any():
             self._state.say("Part of the stroke was off the plot. Widen the range of y to use it.")
 
-    def _distances(self, xs: Any, ys: Any, x: float, y: float) -> np.ndarray:
-        across, up = self._pixels()
-        mesh = self._editor.mesh
-        return np.hypot((drawn(mesh.x, xs) - x) * across, (drawn(mesh.y, ys) - y) * up)
-
     def _erase_stroke(self, sketch: Sketch | None, x: float, y: float) -> None:
-        gaps = [self._distances(s.x, s.y, x, y).min() for s in (sketch.strokes if sketch else ())]
+        gaps = gaps_to(sketch, self._editor.mesh, (x, y), self._pixels()) if sketch else ()
         if not sketch or min(gaps) > 2 * _REACH_PIXELS:
             raise InputError("there is no stroke here to erase")
         self._editor.remove_stroke(sketch, int(np.argmin(gaps)))

@@ -5,10 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from bftcore import Scenario
+from bftcore.elicitation.sketching import curves_needed
 
 from ...session import edits
 from ...session.state import State
 from ...ui.scales import drawn_at
+from .template_gestures import sketches_in
 
 TOOLS = {
     "add": "Click the density to add a point.",
@@ -34,6 +36,10 @@ class Gestures:
     def choose(self, tool: str) -> None:
         self.reset(tool)
         self._state.say(TOOLS[tool])
+        if tool == "template":
+            with self._state.reporting():
+                curves_needed(self._state.scenario)
+                self._state.say(sketches_in(self._state.scenario)[1] or TOOLS[tool])
 
     def reset(self, tool: str) -> None:
         """Take up a tool and leave the message as it is."""

@@ -18,7 +18,9 @@ from .base import MARKS, check_on_mesh, with_surprise
 
 _MAX_STROKES, _MAX_POINTS, _MAX_TURNS = 20, 2000, 12
 # As a share of the x range: how far a stroke reaches past its end, and a hand may slip back.
-_TOLERANCE = 0.03
+SLIP = 0.03
+# So many periods either way hold a spread as wide as the range.
+_WRAPS = 4
 
 
 class Stroke(Spec):
@@ -90,33 +92,34 @@ class Sketch(Spec):
     y_scale: Scale | None = None
 
     @property
-    def _mapping(self) -> Transform:
+    def mapping(self) -> Transform:
+        """The map from y to the coordinate in which the spreads count."""
         return self.y_scale.mapping if self.y_scale else Transform()
 
     def check(self, mesh: Mesh) -> None:
         """Raise InputError if a stroke lies off the `mesh`."""
         for number, stroke in enumerate(self.strokes, 1):
             check_on_mesh(mesh, stroke.x, stroke.y, f"stroke {number}")
-            if not np.isfinite(self._mapping(stroke.y)).all():
+            if not np.isfinite(self.mapping(stroke.y)).all():
                 raise InputError(f"stroke {number} reaches a bound, which its scale never does")
 
     def marks(self, mesh: Mesh) -> Array:
         """The quantiles, within the `mesh`'s bounds, about each stroke's least and greatest y."""
         rows = [
-            self._mapping([each.y.min(), each.y.max()])[:, None] + each.spread * ndtri(MARKS)
+            self.mapping([each.y.min(), each.y.max()])[:, None] + each.spread * ndtri(MARKS)
             for each in self.strokes
         ]
-        return np.clip(self._mapping.inverse(np.vstack(rows)), *mesh.y.support)
+        return np.clip(self.mapping.inverse(np.vstack(rows)), *mesh.y.support)
 
     def shares(self, mesh: Mesh) -> Array:
         """The probability of each cell of the `mesh`, [x, y]."""
         nodes, (left, right) = mesh.x.uniform.nodes, mesh.x.uniform.edges
-        edges = self._mapping(mesh.y.cell_edges)
+        edges = self.mapping(mesh.y.cell_edges)
         strokes = (
-            each.model_copy(update={"x": mesh.x.coordinate(each.x), "y": self._mapping(each.y)})
+            each.model_copy(update={"x": mesh.x.coordinate(each.x), "y": self.mapping(each.y)})
             for each in self.strokes
         )
-        tolerance = _TOLERANCE * (right - left)
+        tolerance = SLIP * (right - left)
         branches = [(stroke, *each) for stroke in strokes for each in stroke.branches(tolerance)]
         presence = [
             np.log(stroke.weight)
@@ -124,13 +127,15 @@ class Sketch(Spec):
             for stroke, x, _ in branches
         ]
         shares = np.zeros(mesh.shape)
+        extent = np.ptp(edges[np.isfinite(edges)])
+        # On a periodic axis, what spills over one end comes in at the other.
+        turns = range(-_WRAPS, _WRAPS + 1) if mesh.y.periodic else range(1)
         for (stroke, x, y), weight in zip(
             branches, softmax(np.array(presence).T)[0].T, strict=True
         ):
             offsets = edges - np.interp(nodes, x, y)[:, None]
             # Far wider than the range is as good as uniform, and would only lose digits.
-            own = np.diff(
-                ndtr(offsets / min(stroke.spread, 1e3 * np.ptp(edges[np.isfinite(edges)])))
-            )
+            spread = min(stroke.spread, 1e3 * extent)
+            own = sum(np.diff(ndtr((offsets + turn * extent) / spread)) for turn in turns)
             shares += weight[:, None] * own / np.maximum(own.sum(axis=1, keepdims=True), 1e-300)
         return with_surprise(shares)

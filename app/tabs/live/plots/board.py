@@ -10,8 +10,9 @@ from bftcore.scenario.view import View
 from ....compute.settling import can_be_sampled, can_have_bands
 from ....compute.visit import Visit
 from ....compute.worker import Snapshot
-from ....ui.pointer import allow_swipes, listen
+from ....ui.pointer import PointerHandler, allow_keys, allow_swipes, listen, listen_to_keys
 from ..gestures import Gestures
+from ..template_gestures import TemplateGestures
 from .arrangement import Arrangement
 from .history import HistoryPlots
 from .rows import PlotChoice, TopRow
@@ -30,6 +31,7 @@ class Board:
         self.drawn: Snapshot | None = None
         self.in_sight: Callable[[], bool] = lambda: True
         self.gestures = Gestures(visit.state, lambda: self._top.main.pixels())
+        self.templates = TemplateGestures(visit, lambda: self._top.main.pixels(), self._is_shown)
         self.history = history = HistoryPlots()
         self._top = self._new_top()
         self.arrangement = Arrangement(
@@ -40,10 +42,17 @@ class Board:
 
     def _new_top(self) -> TopRow:
         top = TopRow(PlotChoice.of(self._visit.scenario))
-        listen(top.main.plot, self._visit, self.gestures, top.main.place)
+        listen(top.main.plot, self._visit, self._handler, top.main.place)
+        listen_to_keys(top.main.plot, self._visit, self.templates.press)
         top.set_axes(self._visit.scenario, self._slice_row)
         top.main.show_points(self._visit.scenario)
         return top
+
+    def _handler(self) -> PointerHandler:
+        return self.templates if self.gestures.tool == "template" else self.gestures
+
+    def _is_shown(self) -> bool:
+        return self.drawn is not None and self.drawn.scenario is self._visit.scenario
 
     @property
     def has_slice(self) -> bool:
@@ -127,7 +136,12 @@ class Board:
         self._follow()
         # A finger adds a point by a tap, so with that tool a swipe can scroll the page.
         allow_swipes(self._top.main.plot, self.gestures.tool == "add")
+        is_chosen = self.gestures.tool == "template"
+        allow_keys(self._top.main.plot, self.templates.keys if is_chosen else ())
+        self._top.handles.show(self._visit.scenario, self.templates, is_chosen)
         snapshot, drawn = self._visit.player.worker.snapshot, self.drawn
+        if snapshot and self.templates.is_behind:
+            self._visit.schedule(self.templates.catch_up)
         if snapshot is None or snapshot is drawn:
             return
         self.drawn, same_step = snapshot, drawn is not None and snapshot.step is drawn.step

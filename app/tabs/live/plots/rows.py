@@ -17,6 +17,7 @@ from ....ui.lines import LinesPlot
 from . import drawings
 from .curves import DensityCurve, LogCurve
 from .density import DensityPlot
+from .handles import TemplateHandles
 from .marks import shared_peak
 from .slice import SlicePlot
 
@@ -41,6 +42,7 @@ class TopRow:
     def __init__(self, layout: PlotChoice) -> None:
         self.layout, own_field = layout, layout.model.axes != "xy"
         self.main = DensityPlot(layout.model) if layout.several_x else DensityCurve(own_field)
+        self.handles = TemplateHandles(self.main.plot)
         self._logs: LogDensityPlot | LogCurve | None = None
         if not (own_field or layout.extra):
             self._logs = LogDensityPlot() if layout.several_x else LogCurve(self.main.plot.x_range)
