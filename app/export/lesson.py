@@ -9,12 +9,14 @@ from bokeh.util.paths import static_path
 
 from bftcore import InputError, Scenario
 from bftcore.files import bundled
-from bftcore.scenario.lesson import Lesson
+from bftcore.scenario.lesson import NO_CHOICE, Lesson, Question
 from bftcore.teaching import navigation
 
 from ..compute.inline import InlineWorker
 from ..compute.jobs import Job
+from ..tabs.lessons.catalogue import rewound
 from ..tabs.lessons.formula import formula
+from ..tabs.lessons.mathematics import typeset
 from ..tabs.lessons.scores import score_of
 from .recording import recording_of
 
@@ -63,26 +65,27 @@ def lesson_page(scenario: Scenario, job: Job | None = None, most_bytes: int = MA
         scenario = scenario.edit({"lesson": Lesson()})
     navigation.check(scenario)
     scenes = Scenes()
-    content = _content(scenario, scenes)
+    content = _content(rewound(scenario), scenes)
     room = most_bytes - len(_page(scenario.title, content).encode()) - _ROOM_FOR_SCORES
     recordings = scenes.recordings(room, job or Job())
     return _page(scenario.title, content | {"recordings": recordings, "scores": scenes.scores})
 
 
 def _content(scenario: Scenario, scenes: Scenes) -> dict[str, Any]:
-    """A step shows the scene `asked` until its question is answered."""
+    """A step shows the scene `asked` until its question is answered. Texts are typeset."""
     lesson, steps = scenario.lesson, []
     assert lesson is not None
     for index, step in enumerate(lesson.steps):
         place = f"step {index + 1}: "
         asked = scenes.number_of(navigation.at_step(scenario, index), place)
         scenario = navigation.revealed(scenario, index)
-        question = step.question and step.question.model_dump()
+        question = step.question and _typeset(step.question)
         shown = scenes.number_of(scenario, place)
-        steps.append({"text": step.text, "question": question, "asked": asked, "scene": shown})
+        told = typeset(step.text).html
+        steps.append({"text": told, "question": question, "asked": asked, "scene": shown})
     variants = [
         {
-            "label": variant.label,
+            "label": typeset(variant.label).html,
             "scene": scenes.number_of(
                 navigation.with_variant(scenario, k), f"variant {variant.label[:40]!r}: "
             ),
@@ -90,11 +93,21 @@ def _content(scenario: Scenario, scenes: Scenes) -> dict[str, Any]:
         for k, variant in enumerate(lesson.variants)
     ]
     return {
-        "text": lesson.text,
-        "task": lesson.task,
+        "text": typeset(lesson.text).html,
+        "task": typeset(lesson.task).html,
         "steps": steps or [{"text": "", "scene": scenes.number_of(scenario, "")}],
         "variants": variants,
         "formulas": scenes.formulas() if lesson.formula else [],
+    }
+
+
+def _typeset(question: Question) -> dict[str, Any]:
+    answers = range(NO_CHOICE, len(question.choices))
+    return {
+        "prompt": typeset(question.prompt).html,
+        "choices": [typeset(choice).html for choice in question.choices],
+        "right": question.right,
+        "verdicts": {answer: typeset(question.verdict(answer)).html for answer in answers},
     }
 
 

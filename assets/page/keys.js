@@ -17,6 +17,14 @@ document.addEventListener(
   { capture: true },
 );
 
+function pressButton(keys, event) {
+  const button = buttonFor(keys);
+  if (!button) return;
+  event.preventDefault();
+  event.stopPropagation();
+  button.click();
+}
+
 document.addEventListener("keydown", (event) => {
   const [path, control] = [event.composedPath(), event.ctrlKey || event.metaKey];
   if (event.key === "Tab") pressedPlot = false;
@@ -24,9 +32,28 @@ document.addEventListener("keydown", (event) => {
   if (isBox(path[0]) && !(control && pressedPlot)) return;
   if (path.some((el) => el.tagName === "DIALOG" || (el.tagName === "SELECT" && !control))) return;
   const keys = [control && "Control", event.shiftKey && "Shift", event.key.toUpperCase()];
-  const button = buttonFor(keys.filter(Boolean).join("+"));
-  if (!button) return;
-  event.preventDefault();
-  button.click();
+  pressButton(keys.filter(Boolean).join("+"), event);
 });
 
+// A clicker sends Page Up and Down, or the arrows. Whatever else has a use for them comes first.
+function isClicker(event) {
+  const { key, altKey, ctrlKey, metaKey, shiftKey, repeat, defaultPrevented } = event;
+  if (!/^(Page|Arrow)/.test(key) || altKey || ctrlKey || metaKey || shiftKey || repeat || defaultPrevented) return false;
+  const within = (selector) => event.composedPath().some((el) => el.matches?.(selector));
+  if (within("dialog, textarea, input:not([type=checkbox])")) return false;
+  // A list keeps the focus after a choice. One that shows a value needs its arrows.
+  if (within("select") && key.startsWith("Arrow") && (!within(".menu") || /Up|Down/.test(key))) return false;
+  // Unless the page is presented, keys that would scroll it still do.
+  const isPresenting = document.documentElement.classList.contains("presenting");
+  return isPresenting || !(/Arrow(Up|Down)/.test(key) || within("aside, .table"));
+}
+
+addEventListener("keydown", (event) => isClicker(event) && pressButton(event.key, event));
+// A closed menu would open at these keys.
+addEventListener(
+  "keydown",
+  (event) => {
+    if (event.composedPath()[0].matches?.("select.menu") && isClicker(event)) pressButton(event.key, event);
+  },
+  { capture: true },
+);

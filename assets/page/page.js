@@ -4,6 +4,7 @@ const forms = document.documentElement.classList;
 
 function fit() {
   forms.toggle("folded", forms.contains("presenting") || matchMedia("(max-width: 1000px)").matches);
+  document.documentElement.style.setProperty("--private", forms.contains("presenting") ? "none" : "");
   scalePlotType(Number(getComputedStyle(document.documentElement).getPropertyValue("--zoom")));
 }
 
@@ -37,6 +38,15 @@ document.addEventListener("used", ({ detail }) => {
 });
 addEventListener("resize", fit);
 fit();
+
+// Present outlasts a reload of this tab.
+try {
+  const [button, key] = [document.getElementById("present"), "bftcore presenting"];
+  if (sessionStorage.getItem(key) === "true") button.click();
+  button.addEventListener("click", () => sessionStorage.setItem(key, button.ariaPressed));
+} catch {
+  // The browser forbids storage, which the page says at the first edit.
+}
 
 // On a phone, a lesson's plots share the height that its text leaves.
 {

@@ -40,19 +40,34 @@ function promptText() {
   return "The host has paused the room.";
 }
 
+// The server has typeset each text that has mathematics, and escaped the rest of it.
+function written(text) {
+  const innerHTML = new Map(state.typeset).get(text);
+  return innerHTML ? Object.assign(document.createElement("span"), { innerHTML }) : text;
+}
+
+function verdict(choice) {
+  if (!state.is_settled) return [];
+  const why = written(state.explanation);
+  if (state.poll) return ["The poll is closed. ", why];
+  return choice === state.right ? ["Right. ", why] : ["The answer is “", written(state.choices[state.right]), "”. ", why];
+}
+
 function showState() {
   document.title = part("title").textContent = state.title || "Bayesian field theory";
-  part("prompt").textContent = promptText();
+  part("prompt").replaceChildren(written(promptText()));
   part("plot").hidden = state.task === "question";
   part("width").hidden = state.task !== "sketch";
   part("choices").hidden = state.task !== "question";
   part("pad").classList.toggle("closed", state.paused);
   showAxis(state.x, part("x-ticks"), part("x-label"), "left");
   showAxis(state.y, part("y-ticks"), part("y-label"), "bottom");
-  const buttons = state.choices.map((textContent, choice) => {
+  const buttons = state.choices.map((label, choice) => {
     const onclick = () => act({ do: "answer", choice, number: state.number });
-    const disabled = state.paused || state.right !== null;
-    return Object.assign(document.createElement("button"), { textContent, onclick, disabled });
+    const disabled = state.paused || state.is_settled;
+    const button = Object.assign(document.createElement("button"), { onclick, disabled });
+    button.append(written(label));
+    return button;
   });
   part("choices").replaceChildren(...buttons);
 }
@@ -66,11 +81,10 @@ function show() {
   if (!isIn) return;
   const { name, points, strokes, choice } = ownMarks();
   const count = { points: points.length, sketch: strokes.length, question: choice === null ? 0 : 1 }[state.task];
-  part("undo").disabled = !count || state.paused || state.right !== null;
+  part("undo").disabled = !count || state.paused || state.is_settled;
   if (document.activeElement !== part("name")) part("name").value = name;
   [...part("choices").children].forEach((button, k) => (button.ariaPressed = k === choice));
-  const verdict = choice === state.right ? "Right." : `The answer is “${state.choices[state.right]}”.`;
-  part("verdict").textContent = state.right === null ? "" : `${verdict} ${state.explanation}`;
+  part("verdict").replaceChildren(...verdict(choice));
   const isSketch = state.task === "sketch";
   draw(state, isSketch ? [] : points, isSketch ? strokes : [], part("spread").valueAsNumber, picture);
 }

@@ -230,11 +230,12 @@ class ClassHost(Host):
             access.rows("DELETE FROM marks WHERE room = :room AND kind = 'choice'")
             access.put("question", question.model_dump_json().encode())
             _ask(access, "question", question.prompt, question.choices)
+            _edit(access, poll="open" if question.right is None else None)
 
         self._act(action, change)
 
     def reveal_answer(self, *, action: str | None = None) -> None:
-        """Show the participants the right choice. They can then no longer change their own.
+        """Show the right choice, or close a poll. Participants can then no longer change theirs.
 
         Args:
             action: an id that the caller makes up. A call that repeats one does nothing.
@@ -244,7 +245,8 @@ class ClassHost(Host):
             if class_state(access).task != "question":
                 raise InputError("no question is being asked")
             question = Question.model_validate_json(access.document("question") or b"")
-            _edit(access, right=question.right, explanation=question.explanation)
+            poll = "closed" if question.right is None else None
+            _edit(access, right=question.right, poll=poll, explanation=question.explanation)
 
         self._act(action, change)
 
@@ -327,7 +329,7 @@ def _edit(access: Access, **changes: Any) -> None:
 
 def _ask(access: Access, task: Task, prompt: str, choices: tuple[str, ...] = ()) -> None:
     number = class_state(access).number + 1
-    unrevealed = {"right": None, "explanation": "", "hides_data": task == "sketch"}
+    unrevealed = {"right": None, "poll": None, "explanation": "", "hides_data": task == "sketch"}
     _edit(access, task=task, number=number, prompt=prompt, choices=choices, **unrevealed)
 
 

@@ -207,6 +207,7 @@ def _asking_for(access: Access, task: Task) -> ClassState:
         raise InputError("the host has paused the room")
     if state.task != task:
         raise InputError("the host is now asking for something else")
-    if state.right is not None:
-        raise InputError("the right answer has been revealed")
+    if state.is_settled:
+        cause = "the poll is closed" if state.poll else "the right answer has been revealed"
+        raise InputError(cause)
     return state

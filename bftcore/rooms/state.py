@@ -21,12 +21,13 @@ class ClassState(Spec):
         number: counts the host's requests, from 1.
         prompt: the text of the request.
         choices: the choices of a question.
-        right: the index of the right choice, once it is revealed.
+        right: the index of the right choice, once it is revealed. A poll has none.
         explanation: why that choice is right, once it is revealed.
         paused: whether marks are refused for now.
         hides_data: whether the host's screen hides the points, as it does during a sketch.
         shows_density: whether participants may see the published picture.
         points_each: the most points that one participant may have.
+        poll: whether the question is a poll, and then whether that is "open" or "closed".
 
     >>> from bftcore.rooms import Rooms
     >>> rooms, axis = Rooms("store"), {"start": 0, "stop": 10, "points": 11}
@@ -50,6 +51,12 @@ class ClassState(Spec):
     points_each: Annotated[Whole, Field(ge=1, le=limits.POINTS_PER_PERSON)] = (
         limits.POINTS_PER_PERSON
     )
+    poll: Literal["open", "closed"] | None = None
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the right choice has been revealed, or the poll closed."""
+        return self.right is not None or self.poll == "closed"
 
 
 class PanelState(Spec):

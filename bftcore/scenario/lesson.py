@@ -8,6 +8,8 @@ from ..spec import LARGEST, Name, Spec, Text, Whole, at_most
 from .view import View
 
 MAX_VARIANTS, MAX_STEPS, MAX_CHOICES = 12, 30, 6
+# The answer to a question that was revealed with no choice made.
+NO_CHOICE = -1
 _MOST_PATHS, _MOST_VALUES, _MOST_LEVELS = 60, 50_000, 10
 
 
@@ -53,20 +55,33 @@ class Variant(Spec):
 
 
 class Question(Spec):
-    """A prediction to make. `right` is the index of the right choice, counted from 0."""
+    """A prediction to make. `right` is the index of the right choice, from 0. A poll has none."""
 
     prompt: Text
     choices: Annotated[tuple[Name, ...], at_most(MAX_CHOICES)]
-    right: Index
+    right: Index | None = None
     explanation: Text = ""
 
     @model_validator(mode="after")
     def _can_be_answered(self) -> Self:
         if len(self.choices) < 2:
             raise ValueError("a question needs at least two choices")
-        if self.right >= len(self.choices):
+        if self.right is not None and self.right >= len(self.choices):
             raise ValueError(f"right must be a choice's index, from 0 to {len(self.choices) - 1}")
         return self
+
+    @property
+    def model_answer(self) -> int:
+        """The answer with which the lesson goes on when nobody chooses."""
+        return NO_CHOICE if self.right is None else self.right
+
+    def verdict(self, answer: int | None) -> str:
+        """What is said, once the question is revealed, to someone who gave this `answer`."""
+        if self.right is None:
+            return self.explanation
+        if answer == self.right:
+            return f"Right. {self.explanation}"
+        return f"The answer is “{self.choices[self.right]}”. {self.explanation}"
 
 
 class LessonStep(Spec):
@@ -95,7 +110,7 @@ class Lesson(Spec):
     view: View = View()
     steps: Annotated[tuple[LessonStep, ...], at_most(MAX_STEPS)] = ()
     step: Index = 0
-    answer: Index | None = None
+    answer: Annotated[Whole, Field(ge=NO_CHOICE)] | None = None
     formula: bool = Field(default=True, strict=True)
 
     @model_validator(mode="after")
@@ -103,7 +118,7 @@ class Lesson(Spec):
         if self.step >= max(len(self.steps), 1):
             raise ValueError(f"there is no step of index {self.step}")
         choices = self.question.choices if self.question else ()
-        if self.answer is not None and self.answer >= len(choices):
+        if self.answer is not None and (not choices or self.answer >= len(choices)):
             raise ValueError(f"the present step has no choice of index {self.answer}")
         for number, step in enumerate(self.steps, 1):
             for path in step.changes:
@@ -115,6 +130,10 @@ class Lesson(Spec):
                         "give its starting value"
                     )
         return self
+
+    def without_notes(self) -> Self:
+        steps = tuple(step.model_copy(update={"notes": ""}) for step in self.steps)
+        return self.model_copy(update={"notes": "", "steps": steps})
 
     @property
     def question(self) -> Question | None:

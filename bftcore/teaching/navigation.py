@@ -34,9 +34,9 @@ def at_step(scenario: Scenario, index: int, answer: int | None = None) -> Scenar
 
 
 def revealed(scenario: Scenario, index: int) -> Scenario:
-    """The scenario at a step, with its question, if it has one, answered rightly."""
+    """The scenario at a step, with its question answered rightly, or its poll closed."""
     question = lesson_of(scenario).edit({"step": index, "answer": None}).question
-    return at_step(scenario, index, question.right if question else None)
+    return at_step(scenario, index, question.model_answer if question else None)
 
 
 def at_end(scenario: Scenario) -> Scenario:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 
 from bftcore import Scenario
-from bftcore.scenario.lesson import Changes, Lesson, Question
+from bftcore.scenario.lesson import NO_CHOICE, Changes, Lesson, Question
 from bftcore.teaching import navigation
 
 from ...compute.visit import Visit
@@ -14,8 +14,10 @@ from ...session.state import Change
 from ...ui.widgets import Widget, button, column, row, text
 from . import catalogue, scores
 from .formula import formula
+from .mathematics import typeset, with_mathematics
 
 _WORK = re.compile(r"data.*|elicitation|prior|prior\.templates(\.\d+(\.(statements.*|worth))?)?")
+_CLICKER = {"previous": "PageUp ArrowLeft ArrowUp", "next": "PageDown ArrowRight ArrowDown"}
 
 
 class LessonCard:
@@ -28,12 +30,19 @@ class LessonCard:
         self._on_leaving, self._offers_others = on_leaving, offers_others
         self._scores = scores.Scores(visit.state)
         self._answers: dict[Question, int] = {}
+        # The variants that this step has shown, which the clicker passes over.
+        self._tried: set[int] = set()
+        self._is_moving = False
         visit.state.on_change(self._forget_answers)
 
     def _forget_answers(self, change: Change) -> None:
-        """A lesson that is picked from the menu asks afresh."""
-        if any(change.after is each for each in catalogue.lessons().values()):
+        """A lesson that is picked from the menu, or opened, asks afresh."""
+        before, after = change.before.lesson, change.after.lesson
+        begins = change.afresh and after and after.step == 0 and after.answer is None
+        if begins and not self._is_moving:
             self._answers.clear()
+        if before != after or (begins and not self._is_moving):
+            self._tried.clear()
 
     def invitation(self) -> Widget | None:
         """On the opening page, the way to the first lesson."""
@@ -48,6 +57,7 @@ class LessonCard:
         if (lesson := scenario.lesson) is None:
             return None
         self._scores.note(self._worker.snapshot)
+        ways = self._navigation(scenario, lesson)
         told = [lesson.text] if lesson.step == 0 else []
         told += [lesson.steps[lesson.step].text] if lesson.steps else []
         prose = " ".join(filter(None, told))
@@ -61,15 +71,17 @@ class LessonCard:
                 ),
                 lesson.formula and Widget("formula", "", {"html": formula(scenario)}),
                 row(
-                    *self._navigation(scenario, lesson),
+                    *ways,
                     button("close", "Close the lesson's text", self._close, icon="close"),
                     look="ways",
                 ),
                 look="top",
             ),
-            bool(prose) and text(prose, "told"),
+            bool(prose) and with_mathematics(text(prose, "told")),
             lesson.question is not None and self._question(lesson, lesson.question),
             is_at_end and self._things_to_try(scenario, lesson),
+            _notes(scenario.title, lesson),
+            self._clicker(lesson, ways, is_at_end),
             look="lesson",
             id="lesson",
             label="Lesson",
@@ -90,25 +102,47 @@ class LessonCard:
                 action = partial(self._enter, other, at_end=by < 0)
                 tip, leads_on = f"Lesson: {other.title}. It replaces your work.", True
             if by == 1 and lesson.awaits_answer:
-                tip, leads_on = "Choose an answer first.", False
+                tip, leads_on = "Choose an answer first. Page Down reveals it.", False
             look = "main" if by == 1 else ""
             ways.append(button(label.lower(), label, action, tip, enabled=leads_on, look=look))
         return ways
 
+    def _clicker(self, lesson: Lesson, ways: list[Widget], is_at_end: bool) -> Widget:
+        """Unseen buttons for the keys. Onward reveals the answer, and tries each variant."""
+        actions: dict[str, Callable[[], object]] = {
+            way.id: partial(way.action, None) for way in ways if way.action and way.props["enabled"]
+        }
+        self._tried.update(self._scores.holding if is_at_end else ())
+        untried = [k for k in range(len(lesson.variants)) if k not in self._tried]
+        if lesson.awaits_answer:
+            actions["next"] = partial(self._answer, NO_CHOICE)
+        elif is_at_end and untried:
+            actions["next"] = partial(self._choose, untried[0])
+        buttons = (
+            button(f"key.{way}", f"Clicker: {way}", actions.get(way, lambda: None), keys=keys)
+            for way, keys in _CLICKER.items()
+        )
+        return row(*buttons, look="clicker")
+
     def _question(self, lesson: Lesson, question: Question) -> Widget:
         answer, warning = lesson.answer, _warning(lesson.steps[lesson.step].changes)
-        looks = {} if answer is None else {answer: "wrong"} | {question.right: "right"}
+        looks: dict[int | None, str] = {}
+        if answer is not None:
+            looks = {answer: "chosen" if question.right is None else "wrong"}
+            looks[question.right] = "right"
         choices = (
             button(f"choice.{k}", label, partial(self._answer, k), warning, look=looks.get(k, ""))
             for k, label in enumerate(question.choices)
         )
-        verdict = "Right."
-        if answer != question.right:
-            verdict = f"The answer is “{question.choices[question.right]}”."
+        verdict = "" if answer is None else question.verdict(answer)
         return column(
-            row(text(question.prompt, "prompt"), row(*choices, look="choices"), look="asked"),
+            row(
+                with_mathematics(text(question.prompt, "prompt")),
+                row(*map(with_mathematics, choices), look="choices"),
+                look="asked",
+            ),
             # It is there before the answer, since a screen reader announces only a change.
-            text("" if answer is None else f"{verdict} {question.explanation}", "told announced"),
+            with_mathematics(text(verdict, "told announced")),
             id=f"question {lesson.step}",
             look="close",
         )
@@ -116,28 +150,40 @@ class LessonCard:
     def _things_to_try(self, scenario: Scenario, lesson: Lesson) -> Widget | None:
         if not (lesson.variants or lesson.task):
             return None
+        buttons = (
+            button(
+                f"variant.{index}",
+                variant.label,
+                partial(self._choose, index),
+                _warning(variant.changes),
+                pressed=index in self._scores.holding,
+            )
+            for index, variant in enumerate(lesson.variants)
+        )
         variants = [
             column(
-                button(
-                    f"variant.{index}",
-                    variant.label,
-                    partial(self._choose, index),
-                    _warning(variant.changes),
-                    pressed=index in self._scores.holding,
-                ),
+                with_mathematics(each),
                 text(self._scores.of(index), "score", scores.TIP),
                 look="variant",
             )
-            for index, variant in enumerate(lesson.variants)
+            for index, each in enumerate(buttons)
         ]
         return row(
             bool(variants) and row(*variants, id=f"variants of {scenario.title}", look="choices"),
-            bool(lesson.task) and text(f"Try: {lesson.task}", "task"),
+            bool(lesson.task) and with_mathematics(text(f"Try: {lesson.task}", "task")),
             look="trying",
         )
 
+    def _move(self, scenario: Scenario, note: str = "") -> None:
+        """The card's own moves keep the answers."""
+        self._is_moving = True
+        try:
+            self._state.set(scenario, afresh=True, note=note)
+        finally:
+            self._is_moving = False
+
     def _go(self, index: int) -> None:
-        self._state.set(self._as_answered(self._state.scenario, index), afresh=True)
+        self._move(self._as_answered(self._state.scenario, index))
 
     def _as_answered(self, scenario: Scenario, index: int) -> Scenario:
         steps = navigation.lesson_of(scenario).steps
@@ -154,20 +200,29 @@ class LessonCard:
         scenario = self._state.scenario
         if scenario.lesson and scenario.lesson.question and scenario.lesson.awaits_answer:
             self._answers[scenario.lesson.question] = choice
-            self._state.set(navigation.at_step(scenario, scenario.lesson.step, choice), afresh=True)
+            self._move(navigation.at_step(scenario, scenario.lesson.step, choice))
 
     def _choose(self, index: int) -> None:
-        self._state.set(navigation.with_variant(self._state.scenario, index), afresh=True)
+        self._tried.add(index)
+        self._move(navigation.with_variant(self._state.scenario, index))
         if self._state.scenario.view.controls is not None:
             self._worker.play()  # a paused solver would show only its start
 
     def _begin(self, other: Scenario) -> None:
         note = catalogue.note_on_replacing(self._state.scenario)
         self._on_leaving()
-        self._state.set(other, afresh=True, note=note)
+        self._move(other, note)
 
     def _close(self) -> None:
         self._state.set(self._state.scenario.edit({"lesson": None}))
+
+
+def _notes(title: str, lesson: Lesson) -> Widget:
+    """All of them, as the teacher's own window shows the whole lesson."""
+    listed = [("", lesson.notes, True)]
+    listed += [(f"Step {k + 1}", s.notes, k == lesson.step) for k, s in enumerate(lesson.steps)]
+    notes = [(name, typeset(said).html, is_present) for name, said, is_present in listed if said]
+    return Widget("notes", "", {"title": title, "notes": notes})
 
 
 def _position(scenario: Scenario, lesson: Lesson) -> str:

@@ -6,11 +6,12 @@ from functools import cache
 
 from bftcore import InputError, Scenario
 from bftcore.scenario.lesson import Lesson
-from bftcore.teaching import catalogue, navigation
+from bftcore.teaching import authoring, catalogue, navigation
 
 from ...session.opening import opening_scenario
 
 OWN_CHAPTER = "This course"
+_UNMOVED = {"step": 0, "answer": None}
 
 
 @cache
@@ -64,11 +65,21 @@ def is_example(scenario: Scenario) -> bool:
     """Whether it is the opening example, or a lesson with none of the visitor's own work."""
     if scenario.lesson is None or (place := place_of(scenario)) is None:
         return scenario == opening_scenario()
-    given = lesson(place.name)
+    unmoved = scenario.lesson.model_copy(update=_UNMOVED)  # a link has left out its notes
+    given = lesson(place.name).model_copy(update={"lesson": unmoved})
     reached = navigation.at_step(given, scenario.lesson.step, scenario.lesson.answer)
     return scenario in (given, reached) or any(
         navigation.leads_to(variant, reached, scenario) for variant in scenario.lesson.variants
     )
+
+
+def rewound(scenario: Scenario) -> Scenario:
+    """At its lesson's first step, unanswered. The same object, if it is there already."""
+    told = scenario.lesson
+    if told is None or (told.step == 0 and told.answer is None):
+        return scenario
+    place = place_of(scenario)
+    return authoring.at_start(lesson(place.name) if place else scenario, scenario)
 
 
 def note_on_replacing(scenario: Scenario) -> str:
@@ -91,4 +102,4 @@ def without_given_templates(scenario: Scenario) -> Scenario:
 
 
 def _content(scenario: Scenario) -> Lesson | None:
-    return scenario.lesson and scenario.lesson.model_copy(update={"step": 0, "answer": None})
+    return scenario.lesson and scenario.lesson.without_notes().model_copy(update=_UNMOVED)

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, get_args
 
 from bftcore import InputError, Scenario
 from bftcore.scenario.lesson import Lesson, Question
-from bftcore.scenario.view import View
+from bftcore.scenario.view import ControlName, View
 from bftcore.teaching import authoring, navigation
 
 from ...compute.visit import Download, Visit
@@ -17,6 +17,7 @@ from ...ui.widgets import (
     Widget,
     button,
     checkbox,
+    column,
     command_box,
     fold,
     row,
@@ -24,9 +25,12 @@ from ...ui.widgets import (
     text,
     text_box,
 )
+from .mathematics import typeset
 
 _ABOUT = "A lesson is what is on the screen now, with your text, steps and variants."
 _HOW = "Change the points, settings or plots. Then add the result as a step or as a variant."
+_MATHEMATICS = r"Write mathematics in TeX between dollars, as in $\lambda^2$. \$ is a dollar."
+_NOTES_TIP = "They are left out of Present, links, offline lessons and the phones in a room."
 _NEW_QUESTION = Question(prompt="What will happen?", choices=("This", "That"), right=0)
 
 
@@ -56,32 +60,43 @@ class LessonEditor:
     def _contents(self, start: Scenario, scenario: Scenario, lesson: Lesson) -> list[Child]:
         keep_tip = "Open the lesson with the plots, slice, tool and tab that are shown now."
         return [
-            self._box("title", "Title"),
+            text_box("title", "Title", scenario.title, partial(self._set, "title")),
+            text(_MATHEMATICS),
             self._box("lesson.text", "Text", lines=3),
             self._box("lesson.task", "Task", lines=2),
+            self._notes("lesson", "Teacher's notes"),
             checkbox(
                 "formula", "Show the formula", lesson.formula, partial(self._set, "lesson.formula")
             ),
             not lesson.steps and row(button("view", "Keep this view", self._keep_view, keep_tip)),
+            not lesson.steps and self._choice_of_controls(lesson),
             text(_HOW),
             command_box("add step", "Add a step with this text", partial(self._add_step, start)),
-            *(self._present_step(lesson) if lesson.steps else ()),
+            *(self._present_step(start, lesson) if lesson.steps else ()),
             command_box(
                 "add variant", "Add a variant with this label", partial(self._add_variant, start)
             ),
+            *_faults(*(variant.label for variant in lesson.variants)),
             bool(lesson.variants) and row(button("drop", "Remove the last variant", self._drop)),
             row(button("save", "Save the lesson", partial(self._save, start), look="main")),
         ]
 
-    def _present_step(self, lesson: Lesson) -> list[Child]:
-        path, question = f"lesson.steps.{lesson.step}", lesson.question
+    def _present_step(self, start: Scenario, lesson: Lesson) -> list[Child]:
+        here, question = lesson.step, lesson.question
+        path = f"lesson.steps.{here}"
+        move = partial(self._move_step, start)
+        is_last = here == len(lesson.steps) - 1
         controls: list[Child] = [
-            self._box(f"{path}.text", f"Text of step {lesson.step + 1}", lines=2),
+            self._box(f"{path}.text", f"Text of step {here + 1}", lines=2),
+            self._notes(path, f"Notes on step {here + 1}"),
             row(
+                button("earlier", "Move earlier", partial(move, here - 1), enabled=here > 0),
+                button("later", "Move later", partial(move, here + 1), enabled=not is_last),
+                button("remove", "Remove this step", partial(move, None)),
                 button("view", "Keep this view", self._keep_view, "Show it from this step on."),
-                button("shorten", "Remove the last step", self._shorten),
                 look="wrap",
             ),
+            self._choice_of_controls(lesson),
             checkbox(f"{path}.asks", "Ask for a prediction first", bool(question), self._ask),
         ]
         if question is None:
@@ -89,18 +104,22 @@ class LessonEditor:
 
         def set_choices(typed: str) -> None:
             choices = [line.strip() for line in typed.splitlines() if line.strip()]
-            right = question.right if question.right < len(choices) else 0
+            right = 0 if (question.right or 0) >= len(choices) else question.right
             self._set_question(question.edit({"choices": choices, "right": right}))
 
-        def set_right(right: int) -> None:
+        def set_right(right: int | None) -> None:
             self._set_question(question.edit({"right": right}))
 
-        numbered = {f"{k + 1}. {choice}": k for k, choice in enumerate(question.choices)}
+        numbered: dict[str, int | None] = {
+            f"{k + 1}. {choice}": k for k, choice in enumerate(question.choices)
+        }
+        numbered["None: it is a poll"] = None
         listed = "\n".join(question.choices)
         return [
             *controls,
             self._box(f"{path}.question.prompt", "Question", lines=2),
             text_box(f"{path}.choices", "Choices, one to a line", listed, set_choices, lines=3),
+            *_faults(*question.choices),
             select(f"{path}.right", "Right choice", numbered, question.right, set_right),
             self._box(f"{path}.question.explanation", "Explanation", lines=2),
         ]
@@ -109,9 +128,31 @@ class LessonEditor:
     def _lesson(self) -> Lesson:
         return navigation.lesson_of(self._state.scenario)
 
-    def _box(self, path: str, label: str, lines: int = 0) -> Widget:
+    def _box(self, path: str, label: str, lines: int, tip: str = "", look: str = "") -> Widget:
         value = self._state.scenario.get(path)
-        return text_box(path, label, value, partial(self._set, path), lines=lines)
+        box = text_box(path, label, value, partial(self._set, path), tip, lines=lines)
+        return column(box, *_faults(value), look=look)
+
+    def _notes(self, owner: str, label: str) -> Widget:
+        return self._box(f"{owner}.notes", label, 2, _NOTES_TIP, "private")
+
+    def _choice_of_controls(self, lesson: Lesson) -> Widget:
+        view = (lesson.steps[lesson.step].view if lesson.steps else None) or lesson.present_view
+        offered, names = view.controls, get_args(ControlName)
+
+        def limit(is_limited: bool) -> None:
+            self._set_view(view.edit({"controls": ("points",) if is_limited else None}))
+
+        def offer(name: str, is_offered: bool) -> None:
+            kept = [n for n in names if (is_offered if n == name else n in (offered or ()))]
+            self._set_view(view.edit({"controls": kept}))
+
+        tip = "The others wait behind the button Controls."
+        parts = [checkbox("few", "Offer only some controls", offered is not None, limit, tip)]
+        if offered is not None:
+            boxes = (checkbox(n, n.capitalize(), n in offered, partial(offer, n)) for n in names)
+            parts.append(row(*boxes, id="offered", look="wrap", label="Controls on offer"))
+        return column(*parts)
 
     def _set(self, path: str, value: Any) -> None:
         self._state.set(self._state.scenario.edit({path: value}))
@@ -134,9 +175,12 @@ class LessonEditor:
         self._state.set(begun, note=note)
         self._begin()
 
-    def _keep_view(self) -> None:
+    def _set_view(self, view: View) -> None:
         owner = f"lesson.steps.{self._lesson.step}" if self._lesson.steps else "lesson"
-        self._set(f"{owner}.view", self._shown())
+        self._set(f"{owner}.view", view)
+
+    def _keep_view(self) -> None:
+        self._set_view(self._shown())
         self._state.say("The lesson keeps this view.")
 
     def _add_step(self, start: Scenario, told: str) -> None:
@@ -154,14 +198,17 @@ class LessonEditor:
     def _drop(self) -> None:
         self._set("lesson.variants", self._lesson.variants[:-1])
 
-    def _shorten(self) -> None:
-        scenario, kept = self._state.scenario, self._lesson.steps[:-1]
-        changes: dict[str, Any] = {"lesson.steps": kept}
-        if not kept:
-            changes["lesson.answer"] = None
-        elif self._lesson.step == len(kept):
-            scenario = navigation.revealed(scenario, len(kept) - 1)
-        self._state.set(scenario.edit(changes))
+    def _move_step(self, start: Scenario, place: int | None) -> None:
+        """None removes the present step."""
+        here = self._lesson.step
+        order = [k for k in range(len(self._lesson.steps)) if k != here]
+        if place is None:
+            place = max(here - 1, 0)
+        elif 0 <= place <= len(order):
+            order.insert(place, here)
+        else:
+            return
+        self._state.set(authoring.rearranged(start, self._state.scenario, order, place))
 
     def _ask(self, asks: bool) -> None:
         self._set_question(_NEW_QUESTION if asks else None)
@@ -172,10 +219,14 @@ class LessonEditor:
         if lesson.awaits_answer:
             scenario = navigation.revealed(scenario, lesson.step)
         path = f"lesson.steps.{lesson.step}.question"
-        answer = question.right if question else None
+        answer = question.model_answer if question else None
         self._state.set(scenario.edit({path: question, "lesson.answer": answer}))
 
     def _save(self, start: Scenario) -> None:
         scenario = authoring.finished(start, self._state.scenario)
         name = "-".join(re.findall(r"\w+", scenario.title.lower()))[:60] or "lesson"
         self._visit.downloads.append(Download(f"{name}.json", scenario.to_json()))
+
+
+def _faults(*texts: str) -> list[Widget]:
+    return [text(fault, "note warning") for each in texts for fault in typeset(each).faults]

@@ -8,6 +8,7 @@ _ENERGY = symbol("E", "The energy: −ln of the posterior, up to a constant. The
 _TEMPLATE_J = symbol("t", "Template j: one of the prior's first guesses.", "j")
 _COEFFICIENTS = symbol("ξ", "The few numbers that describe the field in the trial space.")
 _HYPERPRIOR = symbol("E", "The prior on θ: unlikely settings cost energy.", "θ")
+_CUT = symbol("K", "Measures roughness, but not across a cut.")
 _ROUGHNESS = {1: "slope", 2: "curvature", 3: "third derivative"}
 
 
@@ -18,15 +19,15 @@ def formula(scenario: Scenario) -> str:
     weighted = sum_over("j", "the templates") + symbol("w", "The weight of template j.", "j")
     written = Formula(
         field=model.field_symbol() + (bracket(_COEFFICIENTS) if scenario.space else ""),
-        operator=_operator(prior.smoothness.orders),
+        operator=_CUT if prior.cuts else _operator(prior.smoothness.orders),
         template=_TEMPLATE_J if several else mathml.TEMPLATE,
         choice=weighted if prior.is_mixture else "",
     )
-    for part in {type(part): part for part in prior.parts}.values():
+    for part in {type(part): part for part in prior.parts if not part.is_idle}.values():
         part.write(written, prior)
 
     terms = model.formula(scenario.mesh, tempered)
-    if any(getattr(prior.smoothness, axis) for axis in model.axes):
+    if any(prior.smoothness.orders) and any(getattr(prior.smoothness, a) for a in model.axes):
         offset = operand = written.field
         if prior.templates:
             offset += MINUS + written.template

@@ -8,6 +8,7 @@ from typing import Any, Protocol
 from bftcore import InputError
 from bftcore.rooms import ClassState, NoEntry, Participant, Revision
 
+from ..lessons.mathematics import typeset
 from .pad import pad_axis
 from .throttle import Throttle
 from .watch import watch
@@ -82,4 +83,7 @@ def attend(participant: Participant, phone: Phone) -> Callable[[], None]:
 
 def _described(state: ClassState) -> dict[str, Any]:
     axes = {"x": pad_axis(state.mesh.x, "x"), "y": pad_axis(state.mesh.y, "y")}
-    return state.model_dump(exclude={"mesh"}) | axes
+    texts = (state.prompt, state.explanation, *state.choices)
+    formulas = {each: typeset(each).html for each in texts if "$" in each}
+    more = {"is_settled": state.is_settled, "typeset": list(formulas.items())}
+    return state.model_dump(exclude={"mesh"}) | axes | more

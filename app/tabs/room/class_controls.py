@@ -29,6 +29,7 @@ from ...ui.widgets import (
     text_box,
 )
 from ...ui.workspace import LIVE
+from ..lessons.mathematics import with_mathematics
 from .class_sync import ClassSync
 from .hosting import Hosting, RoomControls
 from .invitation import invitation
@@ -177,14 +178,17 @@ class ClassControls(RoomControls):
         state, votes = self._sync.state, self._sync.votes
         parts = [
             column(
-                text(f"{'✓ ' if index == state.right else ''}{choice}: {count}", "plain tally"),
+                with_mathematics(
+                    text(f"{'✓ ' if index == state.right else ''}{choice}: {count}", "plain tally")
+                ),
                 row(progress(choice, count / max(sum(votes), 1))),
                 look="close",
             )
             for index, (choice, count) in enumerate(zip(state.choices, votes, strict=False))
         ]
-        if state.right is None:
-            parts.append(row(button("answer", "Reveal the answer", self._action(self._answer))))
+        if not state.is_settled:
+            label = "Close the poll" if state.poll else "Reveal the answer"
+            parts.append(row(button("answer", label, self._action(self._answer))))
         return parts
 
     @property
@@ -196,7 +200,7 @@ class ClassControls(RoomControls):
     def _is_being_asked(self) -> bool:
         """Whether the question on the screen is open on the phones."""
         state, question = self._sync.state, self._question
-        is_open = state.task == "question" and state.right is None
+        is_open = state.task == "question" and not state.is_settled
         return is_open and question is not None and question.prompt == state.prompt
 
     @property
@@ -235,8 +239,7 @@ class ClassControls(RoomControls):
     def _answer(self) -> None:
         scenario, lesson = self._visit.scenario, self._visit.scenario.lesson
         if self._is_being_asked and lesson and lesson.question and lesson.awaits_answer:
-            answered = navigation.at_step(scenario, lesson.step, lesson.question.right)
-            self._visit.state.set(answered, afresh=True)
+            self._visit.state.set(navigation.revealed(scenario, lesson.step), afresh=True)
         self._host.reveal_answer()
 
     def _follow_lesson(self, change: Change) -> None:

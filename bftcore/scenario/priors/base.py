@@ -112,6 +112,11 @@ class PriorPart(Spec):
         """What replaces the mixture of all templates, made from `build`, or None to keep it."""
         return None
 
+    @property
+    def is_idle(self) -> bool:
+        """Whether its settings make its energy zero, so that the formula leaves it out."""
+        return False
+
     def write(self, formula: Formula, prior: GaussianSettings) -> None:
         """Add its symbols to the `formula` that a lesson shows for this `prior` section."""
 

@@ -101,6 +101,10 @@ class Invariance(PriorPart):
             )
         return self.edit({"centre": centre})
 
+    @property
+    def is_idle(self) -> bool:
+        return self.weight == 0
+
     def write(self, formula: Formula, prior: GaussianSettings) -> None:
         moved = symbol("S", "Mirrors or shifts the field. What that changes costs energy.")
         weight = symbol("w", "How firmly this invariance is believed.", "S")

@@ -60,6 +60,10 @@ class Potential(PriorPart):
         bank = [(build.cut([whole])[0], Cup(self.height, self.width, self.power, self.centre))]
         return Potentials(build.domain, bank, centre, 10 * build.likelihood.extent)
 
+    @property
+    def is_idle(self) -> bool:
+        return self.height == 0
+
     def write(self, formula: Formula, prior: GaussianSettings) -> None:
         field = bracket(formula.field + MINUS + TEMPLATE) if prior.templates else formula.field
         cup = symbol("ψ", "A cost that levels off, so that one large jump is affordable.")

@@ -9,6 +9,7 @@ from ....compute.jobs import Job, Slot
 from ....compute.visit import Download, PictureChoice, Visit
 from ....session import edits
 from ....ui.widgets import Widget, menu
+from ...lessons.catalogue import rewound
 from .table_import import TableImport
 
 
@@ -30,10 +31,10 @@ class Files:
         return self._visit.is_reading
 
     def save(self) -> None:
-        self._visit.after_reading(self._save)
+        self._visit.after_reading(lambda: self.hand_out(self.scenario_to_keep()))
 
-    def _save(self) -> None:
-        self._visit.downloads.append(Download("scenario.json", self.scenario_to_keep().to_json()))
+    def hand_out(self, scenario: Scenario) -> None:
+        self._visit.downloads.append(Download("scenario.json", scenario.to_json()))
 
     def export_menu(self, lesson_page: Callable[[Scenario, Job], str]) -> Widget:
         def export(name: str) -> None:
@@ -83,6 +84,10 @@ class Files:
         def show(scenario: Scenario) -> None:
             self.tables.close()
             self._state.set(scenario, afresh=True, note=f"Opened {name}.")
+            with self._state.reporting("Cannot go to the lesson's start"):
+                if (start := rewound(scenario)) is not scenario:
+                    note = f"Opened {name} at its start. Undo goes to where it was saved."
+                    self._state.set(start, afresh=True, note=note)
 
         self._state.say(f"Reading {name}…")
         self._visit.read(
