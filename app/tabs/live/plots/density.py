@@ -16,11 +16,12 @@ from bokeh.models import (
 )
 from bokeh.palettes import Viridis256
 
-from bftcore import Clusters, Mesh, Scenario, Step
+from bftcore import Clusters, Mesh, Scenario, Status, Step
 from bftcore.arrays import Array
 from bftcore.inference.decisions import quantiles_of
+from bftcore.inference.peaks import region_outline, valley_depth
 from bftcore.likelihoods.clusters import ClusterFit
-from bftcore.reports.heights import peak, shown_density
+from bftcore.reports.heights import peak, shown_density, spikes
 from bftcore.scenario.from_points import cuts_at_bounds
 from bftcore.scenario.models import Model
 
@@ -36,6 +37,10 @@ from ....ui.scales import drawn_at, kept_inside
 from .marks import GHOST, curves_on_top, ghost_entries, mirrors, shared_peak
 
 _QUANTILES = np.array([0.1, 0.5, 0.9])
+# As much as lies within ± σ of a Gaussian's mean.
+_REGION = 0.68
+# The mean depth of the valley at which the region replaces the centre, and at which it goes again.
+_DEEP_VALLEY, _SHALLOW_VALLEY = 0.22, 0.12
 _CURVE = "#ff7f50"
 _MIRROR = "#f06ad0"
 _WHITE = 0xFFFFFFFF
@@ -54,6 +59,8 @@ class DensityPlot(Picture):
         self._shared_peak = 0.0
         # The solution whose predictive density is shown.
         self._predicted: Step | None = None
+        # Whether the most probable region stands in for the centre; None before the first step.
+        self._outlines: bool | None = None
         self._optional = OptionalLayers(self.plot)
         self._add_draws()
         self._add_curves(model)
@@ -85,12 +92,11 @@ class DensityPlot(Picture):
         self._band = source("x", "low", "high", name="regression-band")
         self._lines = source("xs", "ys", "colour", "width", name="density-lines")
         line = partial(draw, plot, self._curves, Line, line_color=_CURVE)
-        if model.several_curves:
-            self._estimate_curves = [
-                draw(plot, self._lines, MultiLine, line_color="colour", line_width="width")
-            ]
-        else:
-            self._estimate_curves = [
+        self._estimate_curves = [
+            draw(plot, self._lines, MultiLine, line_color="colour", line_width="width")
+        ]
+        if not model.several_curves:
+            self._estimate_curves += [
                 draw(
                     plot, self._band, VArea, y1="low", y2="high", fill_color=_CURVE, fill_alpha=0.22
                 ),
@@ -117,7 +123,10 @@ class DensityPlot(Picture):
         mirrored(self._images, Scatter, fill_color=None, size=9, line_width=2)
 
     def _name_curves(self, scenario: Scenario) -> None:
-        if self._has_classes:
+        self._of_band = []
+        if self._outlines:
+            self._of_curves = [Entry(f"likeliest {_REGION:.0%} of y at each x", _CURVE)]
+        elif self._has_classes:
             self._of_curves = [Entry("most probable class", _CURVE)]
         elif scenario.model.several_curves:
             self._of_curves = [Entry("curves, each with its points", style.curve_colour(0))]
@@ -131,7 +140,6 @@ class DensityPlot(Picture):
         """`row` is the slice's, if there is one."""
         mesh = scenario.mesh
         self.set_axes(mesh)
-        self._name_curves(scenario)
         even = mesh.uniform
         self.marker.update(location=even.x.nodes[row or 0], visible=row is not None)
         # Drawn, a cut beside a bound would hide the cells that it sets apart.
@@ -189,26 +197,56 @@ class DensityPlot(Picture):
         self._predicted = step if sampled else None
         title = f"{kind} {self.title[0].lower()}{self.title[1:]}" if kind else ""
         self._paint(mesh, sampled.predictive if sampled else step.density, title, least)
-        x, curves = self._curves_of(scenario, step, sampled)
-        if not scenario.model.several_curves:
-            low, centre, high = curves
-            update(self._curves, x=x, mean=centre, low=low, high=high)
-        elif isinstance(step.fit, ClusterFit):
-            colours = [style.curve_colour(k) for k in range(len(curves))]
-            widths = [2.5 + 5 * n for n in curves_on_top(curves, np.ptp(mesh.y.uniform.edges))]
-            update(self._lines, xs=[x] * len(curves), ys=list(curves), colour=colours, width=widths)
-            self._colour_by_responsibility(step, step.fit)
-        else:
-            update(self._lines, xs=[x], ys=list(curves), colour=[_CURVE], width=[2.5])
+        self._choose_overlay(scenario, step)
+        self._name_curves(scenario)
+        self._show_curves(scenario, step, sampled)
         if ghost and ghost.scenario.model.kind == scenario.model.kind:
-            curves = self._curves_of(ghost.scenario, ghost.step)[1]
-            before = list(curves if scenario.model.several_curves else curves[1:2])
-            update(self._ghost, xs=[x] * len(before), ys=before)
+            xs, ys = self._lines_of(ghost.scenario, ghost.step)
+            update(self._ghost, xs=xs, ys=ys)
         else:
             empty(self._ghost)
         self._of_others = self._show_mirrors(scenario) + ghost_entries(ghost)
         if scenario.data.is_held_out.any():
             self._of_others.append(Entry("held out", style.TEST_COLOUR, RING))
+
+    def _choose_overlay(self, scenario: Scenario, step: Step) -> None:
+        """It changes only at the end of a solve, and only for a clear reason."""
+        mesh = step.mesh
+        # Beside a spike on a bound, such as dry days, the quantiles say more.
+        if not scenario.model.is_density or spikes(mesh.y, shown_density(mesh.y, step.density)[0]):
+            self._outlines = False
+        elif self._outlines is None or step.status is not Status.RUNNING:
+            centre = mesh.y.value(self._curves_of(scenario, step)[1][1])
+            depth = valley_depth(mesh, step.density, centre).mean()
+            self._outlines = bool(depth > (_SHALLOW_VALLEY if self._outlines else _DEEP_VALLEY))
+
+    def _show_curves(self, scenario: Scenario, step: Step, sampled: Sampled | None) -> None:
+        if not (self._outlines or scenario.model.several_curves):
+            x, (low, centre, high) = self._curves_of(scenario, step, sampled)
+            update(self._curves, x=x, mean=centre, low=low, high=high)
+            empty(self._lines)
+            return
+        xs, ys = self._lines_of(scenario, step, sampled)
+        colours, widths = [_CURVE] * len(ys), [1.5 if self._outlines else 2.5] * len(ys)
+        if isinstance(step.fit, ClusterFit):
+            colours = [style.curve_colour(k) for k in range(len(ys))]
+            height = np.ptp(step.mesh.y.uniform.edges)
+            widths = [2.5 + 5 * n for n in curves_on_top(np.array(ys), height)]
+            self._colour_by_responsibility(step, step.fit)
+        update(self._lines, xs=xs, ys=ys, colour=colours, width=widths)
+        empty(self._curves)
+
+    def _lines_of(
+        self, scenario: Scenario, step: Step, sampled: Sampled | None = None
+    ) -> tuple[list[Array], list[Array]]:
+        """The x and the y of each line that stands for the density. A spread is left out."""
+        if self._outlines:
+            density = sampled.predictive if sampled else step.density
+            lines = region_outline(step.mesh, density, _REGION)
+            return [line[:, 0].copy() for line in lines], [line[:, 1].copy() for line in lines]
+        x, curves = self._curves_of(scenario, step, sampled)
+        ys = list(curves if scenario.model.several_curves else curves[1:2])
+        return [x] * len(ys), ys
 
     def _curves_of(
         self, scenario: Scenario, step: Step, sampled: Sampled | None = None
@@ -259,9 +297,11 @@ class DensityPlot(Picture):
         self._show_draws(mesh, bands if kind == "draws" else None)
         curves = [] if kind == "draws" and not self._draws_curves else self._of_curves
         of_band = self._of_band if kind == "band" else []
-        if bands and not bands.sampled:
+        if not bands:  # it may never come, but if it does, its room is there
+            of_band = [Entry("", each.colour, "", each.text) for each in of_band]
+        elif not bands.sampled:
             of_band = [each._replace(text=f"approximate {each.text}") for each in of_band]
-        self._key.show(curves + of_band + self._of_others)
+        self._key.show(curves + self._of_others + of_band)
         if bands and kind == "band" and self._of_band:
             low, high = kept_inside(mesh.y, bands.regression)
             update(self._band, x=mesh.x.uniform.nodes, low=low, high=high)

@@ -1,0 +1,43 @@
+"""What to report of a density with several peaks, whose mean may lie where nothing is probable."""
+
+import numpy as np
+from contourpy import contour_generator
+from scipy.ndimage import zoom
+
+from ..arrays import Array
+from ..lattice.mesh import Mesh
+
+# Cells that tie with the region's lowest one belong to it, whatever the rounding.
+_TIE = 1e-9
+# Cells are divided to give this many heights at each x. With fewer, the outline wobbles.
+_LEAST_HEIGHTS = 256
+
+
+def valley_depth(mesh: Mesh, density: Array, centre: Array) -> Array:
+    """[x]: 1 − p(centre) / p(the lower of the highest peaks on its two sides).
+
+    It is 0 if there is one peak, and 1 if the centre lies in an empty valley.
+    """
+    shares = density * mesh.y.widths
+    below = np.maximum.accumulate(shares, axis=1)
+    above = np.maximum.accumulate(shares[:, ::-1], axis=1)[:, ::-1]
+    at = np.arange(len(shares)), mesh.y.nearest(centre)
+    rim = np.minimum(below[at], above[at])
+    return (rim - shares[at]) / np.maximum(rim, np.finfo(float).tiny)
+
+
+def region_outline(mesh: Mesh, density: Array, level: float) -> list[Array]:
+    """Lines, each [vertex, 2], around the highest part of the density that holds `level` at each x.
+
+    Heights and vertices are in the axes' evenly spaced coordinates.
+    """
+    shares = density * mesh.y.widths
+    parts = -(-_LEAST_HEIGHTS // mesh.y.points)
+    fine = zoom(shares, (1, parts), order=1, mode="nearest", grid_mode=True)
+    falling = np.sort(fine, axis=1)[:, ::-1]
+    # Half of a part lies above the height of its middle.
+    held = (np.cumsum(falling, axis=1) - falling / 2) / parts
+    floors = np.array([np.interp(level, *row) for row in zip(held, falling, strict=True)])
+    even = mesh.uniform
+    lines = contour_generator(even.x.nodes, even.y.nodes, shares.T / floors).lines(1 - _TIE)
+    return [np.asarray(line) for line in lines]
