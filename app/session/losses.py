@@ -1,5 +1,6 @@
 """What a change takes away of the user's work, and the message that says so."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -9,6 +10,8 @@ from bftcore import Scenario
 from bftcore.scenario import Data, Template
 
 from .state import Change, State
+
+_QUESTION = "the question"
 
 
 class LossNotice:
@@ -24,31 +27,41 @@ class LossNotice:
         own_work: Callable[[Scenario], Scenario] = lambda scenario: scenario,
     ) -> None:
         self._state, self._is_example, self._own_work = state, is_example, own_work
-        self._lost: list[str] = []
+        # Removals of one kind in a row count together. The first was this one of the edits.
+        self._lost, self._first_edit = Counter[str](), 0
+        self._is_due = self._was_afresh = False
         state.on_change(self._note)
 
     def _note(self, change: Change) -> None:
         if change.by_others:
             return
         # Only a step through the history leaves something to redo.
-        self._lost = [] if self._state.can_redo else losses(change)
-        if self._lost and self._is_example(change.before):
-            self._lost = []
-        elif self._lost and change.afresh:
-            self._lost = losses(replace(change, before=self._own_work(change.before)))
+        lost = Counter[str]() if self._state.can_redo else losses(change)
+        self._is_due = bool(lost) and not self._is_example(change.before)
+        if self._is_due and change.afresh:
+            lost = losses(replace(change, before=self._own_work(change.before)))
+        is_piecemeal = not (change.afresh or self._was_afresh)
+        if is_piecemeal and lost.keys() == self._lost.keys():
+            self._lost += lost
+        else:
+            self._lost, self._first_edit = lost, self._state.edits
+        self._was_afresh = change.afresh
 
     def announce(self) -> None:
-        lost, self._lost, own = self._lost, [], self._state.message
-        if not lost:
+        is_due, self._is_due, own = self._is_due, False, self._state.message
+        if not (is_due and self._lost):
             return
+        lost = [noun if noun == _QUESTION else counted(n, noun) for noun, n in self._lost.items()]
         listed = " and ".join(filter(None, (", ".join(lost[:-1]), lost[-1])))
-        them = "it" if len(lost) == 1 and listed.startswith(("1 ", "the ")) else "them"
-        undo = "" if "Undo" in own.text else f" Undo brings {them} back."
+        them = "it" if self._lost.total() == 1 else "them"
+        steps = self._state.edits - self._first_edit + 1
+        how = f", in {steps} steps" if steps > 1 else ""
+        undo = "" if "Undo" in own.text else f" Undo brings {them} back{how}."
         self._state.say(f"Removed {listed}.{undo} {own.text}".strip(), own.is_error)
 
 
-def losses(change: Change) -> list[str]:
-    """Such as ["2 experts", "12 points"]. What was only altered is not lost."""
+def losses(change: Change) -> Counter[str]:
+    """Such as {"expert": 2, "point": 12}. What was only altered is not lost."""
     before, after = change.before, change.after
     # An edit shares the arrays that it leaves alone. In another file, a name proves nothing.
     is_edit = before.data.x is after.data.x
@@ -65,11 +78,10 @@ def losses(change: Change) -> list[str]:
         "earlier round": _fewer(before, after, "elicitation", "rounds"),
         "point": 0 if change.reread else _points_lost(before.data, after.data, change.afresh),
     }
-    lost = [counted(count, noun) for noun, count in counts.items() if count]
     asked, now = before.elicitation, after.elicitation
     if asked and asked.question and not (now and (is_edit or now.question == asked.question)):
-        lost.append("the question")
-    return lost
+        counts[_QUESTION] = 1
+    return +Counter(counts)
 
 
 def _fewer(before: Scenario, after: Scenario, path: str, key: str) -> int:
@@ -116,7 +128,7 @@ def _judgements(template: Template) -> int:
 
 
 def _points_lost(before: Data, after: Data, afresh: bool) -> int:
-    """Those between the two lists' common beginning and common end, which takes no sorting."""
+    """Only those between the two lists' common beginning and common end can be lost."""
     if before.x is after.x and before.y is after.y:
         return 0
     shared = min(len(before.x), len(after.x))
@@ -128,6 +140,14 @@ def _points_lost(before: Data, after: Data, afresh: bool) -> int:
         )
         return int(np.argmin(np.append(x & y, False)))
 
-    lost = len(before.x) - min(common(1) + common(-1), shared)
-    moved = lost == 1 and len(before.x) == len(after.x) and not afresh
-    return 0 if moved else lost
+    start = common(1)
+    end = min(common(-1), shared - start)
+    old, new = (
+        each.x[start : len(each.x) - end] + 1j * each.y[start : len(each.x) - end]
+        for each in (before, after)
+    )
+    if afresh:
+        return len(old)
+    moved = len(old) == len(new) == 1
+    # Equal points are found by their number.
+    return 0 if moved else max(int(np.isin(old, new, invert=True).sum()), len(old) - len(new))

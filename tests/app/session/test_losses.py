@@ -277,10 +277,38 @@ def test_only_edited_work_is_made_a_fuss_of(page):
     page.state.set(page.state.scenario.edit({"prior.strength": 7}))
     page.do("lessons", "'mixture'")
     assert page.state.message.text == "Undo brings your work back."
-    page.state.set(edits.add_point(page.state.scenario, 2, 2))
-    page.state.set(edits.move_point(page.state.scenario, 3, 2, 2))
+    mesh = page.state.scenario.mesh
+    for _ in range(2):
+        page.state.set(edits.add_point(page.state.scenario, mesh.x.start, mesh.y.start))
+    page.state.set(edits.move_point(page.state.scenario, 0, mesh.x.stop, mesh.y.stop))
     page.finish()
     assert page.state.message.text == ""
+
+
+@pytest.mark.parametrize(("gesture", "undone"), [("sweep", "back."), (None, "back, in 7 steps.")])
+def test_points_erased_in_a_row_count_together(page, gesture, undone):
+    start = page.state.scenario
+    for index in (70, 3, 40, 12, 55, 0, 21):
+        page.state.set(edits.erase_point(page.state.scenario, index), gesture)
+        page.finish()
+    assert page.state.message.text == f"Removed 7 points. Undo brings them {undone}"
+    for _ in range(1 if gesture else 7):
+        page.state.undo()
+    assert page.state.scenario == start
+    page.state.set(edits.add_point(start, 2, 2))
+    page.state.set(edits.erase_point(page.state.scenario, 5))
+    page.finish()
+    assert page.state.message.text == "Removed 1 point. Undo brings it back."
+
+
+def test_one_edit_that_erases_scattered_points_counts_only_those(page):
+    page.state.set(start := edits.add_point(page.state.scenario, 2, 2))
+    page.state.set(edits.erase_point(edits.erase_point(start, 70), 3))
+    page.finish()
+    assert page.state.message.text == "Removed 2 points. Undo brings them back."
+    for _ in range(2):
+        page.do("prior.templates.0.remove")
+    assert page.state.message.text == "Removed 2 templates. Undo brings them back, in 2 steps."
 
 
 def test_the_header_row_and_missing_codes_can_be_corrected(page):
