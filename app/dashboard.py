@@ -10,7 +10,7 @@ from bftcore import Scenario
 from .compute.inline import opening_findings, opening_snapshot
 from .compute.jobs import Job, Slot
 from .compute.visit import Visit
-from .header import TITLE, header
+from .header import TITLE, folded_in_header, header
 from .server.transport import Transport, connect
 from .session.losses import LossNotice
 from .session.opening import opening_scenario
@@ -42,7 +42,7 @@ from .ui.figures import Figure
 from .ui.form import Form
 from .ui.page import Page
 from .ui.region import Region
-from .ui.widgets import Widget, column
+from .ui.widgets import Widget, column, fold
 from .ui.workspace import LIVE, Workspace
 from .view_follower import ViewFollower
 
@@ -114,6 +114,7 @@ class Dashboard:
             "workspace": workspace.view,
         }
         self._page = Page(document, "page.html", regions)
+        self._page.add_variable("folded_in_header", folded_in_header(hidden))
 
     def serve(self) -> None:
         self._page.servable(title=TITLE)
@@ -160,14 +161,17 @@ class Dashboard:
         several = "tabs" not in hidden and self._columns.view(
             self._fit_several, "Several x columns"
         )
+        rest = (
+            "mesh" not in hidden and mesh_section(form),
+            "prior" not in hidden and advanced_section(self._visit, self._board.gestures),
+            "files" not in hidden and self._editor.view(),
+        )
         return column(
             "data" not in hidden and self._data.view(form, several),
             "prior" not in hidden and model_section(form, player.worker.tuned or form.scenario),
             prior_section(form, fit, player.worker, hidden),
             "templates" not in hidden and templates_section(form, player, self._board),
             "solver" not in hidden and solver_section(form, player),
-            "mesh" not in hidden and mesh_section(form),
-            "prior" not in hidden and advanced_section(self._visit, self._board.gestures),
-            "files" not in hidden and self._editor.view(),
+            any(rest) and fold("rest", "Mesh and more", *rest),
             look="sidebar",
         )

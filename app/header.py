@@ -25,6 +25,12 @@ _UNDO, _REDO = "Control+Z", "Control+Shift+Z Control+Y"
 _HELP = page_asset("help.html")
 
 
+def folded_in_header(hidden: frozenset[str]) -> str:
+    """The label of the switch that opens the rest of the top bar; empty if a link hides it all."""
+    parts = {"prior": "model", "files": "files"}
+    return " and ".join(word for name, word in parts.items() if name not in hidden).capitalize()
+
+
 def header(
     state: State,
     files: Files,
@@ -56,11 +62,13 @@ def header(
         for chapter, lessons in catalogue.chapters().items()
     }
     offered[""] = {"Back to the opening example": None}
+    is_usual = state.scenario.model.is_density
     return row(
         text(TITLE, "title"),
         "tabs" not in hidden and row(*tabs, look="tight"),
         "files" not in hidden and grouped_menu("lessons", "Lessons", offered, begin, _LESSONS_TIP),
-        "prior" not in hidden and model_menu(state),
+        "prior" not in hidden
+        and row(model_menu(state), look="wrap model" if is_usual else "wrap model unusual"),
         row(look="grow"),
         row(
             button("undo", "Undo", state.undo, icon="undo", enabled=state.can_undo, keys=_UNDO),
@@ -76,7 +84,7 @@ def header(
                 ),
                 files.export_menu(lesson_page),
                 sharing.view(),
-                look="tight",
+                look="tight files",
             ),
             dialog("help", "Help", own_markup(_HELP)),
             look="tight more",

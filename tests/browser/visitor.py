@@ -17,6 +17,20 @@ expect.set_options(timeout=1000 * PATIENCE_SECONDS)
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 WHOLE_BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 _MODEL = "Bokeh.documents[0].get_model_by_name"
+_REST = "Mesh and more"
+# For a hidden control, the selectors of what to click. Other folds are the tests' own business.
+_OPENERS = f"""([el]) => {{
+    const openers = [], forms = document.documentElement.classList;
+    if (el?.closest(".tucked")) openers.push("button.opener");
+    if (el?.closest(".header :is(.files, .model)") && !forms.contains("more"))
+        openers.push("#more");
+    for (let fold = el; (fold = fold?.parentElement.closest("details:not([open])")); ) {{
+        const label = fold.firstChild.textContent;
+        if (el !== fold.firstChild && /^({_REST}|More .* settings)$/.test(label))
+            openers.unshift(`summary:text-is("${{label}}")`);
+    }}
+    return openers;
+}}"""
 
 
 def find_chromium(names=WHOLE_BROWSERS):
@@ -147,16 +161,30 @@ class Visitor:
     def button(self, name):
         return self.page.get_by_role("button", name=name, exact=True)
 
+    def reveal(self, role, name):
+        """Open whatever the page at first folds over a control, if it does."""
+        self._reveal(self.page.get_by_role(role, name=name, exact=True, include_hidden=True))
+
+    def _reveal(self, controls):
+        if not controls.count() or controls.filter(visible=True).count():
+            return
+        for opener in controls.evaluate_all(_OPENERS):
+            self.page.locator(opener).click()
+
     def press(self, name):
+        self.reveal("button", name)
         self.button(name).click()
 
     def unfold(self, title):
-        self.page.locator("summary", has_text=title).click()
+        summary = self.page.locator("summary", has_text=title, has_not_text=_REST)
+        self._reveal(summary)
+        summary.click()
 
     def field(self, label):
         return self.page.get_by_role("textbox", name=label, exact=True)
 
     def type(self, label, text, nth=0):
+        self.reveal("textbox", label)
         box = self.field(label).nth(nth)
         box.fill(str(text))
         box.press("Enter")
@@ -165,6 +193,7 @@ class Visitor:
         return self.page.get_by_role("combobox", name=label, exact=True)
 
     def choose(self, label, option):
+        self.reveal("combobox", label)
         self.menu(label).select_option(label=option)
 
     def open(self, name, content, button="Open"):

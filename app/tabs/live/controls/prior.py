@@ -86,6 +86,7 @@ def _fields(scenario: Scenario) -> dict[str, str]:
 
 
 _FIELD_TIP = "The function of P whose smoothness the prior measures. λ changes to suit it."
+_FIT_TIP = "Let the points choose the template and λ."
 DATA_TERM = Setting(
     "model.data_term",
     "Data term",
@@ -115,19 +116,13 @@ def prior_section(
             else None
         )
     period = worker.solution.learnt.get("period") if worker.solution else None
+    automatic = model.uses("field") and button(
+        "fit-automatically", "Fit automatically", fit, _FIT_TIP, look="fits"
+    )
+    invariances = invariances_fold(form, None if period is None else float(period))
+    has_own_points = scenario.truth is None
     return column(
-        row(
-            heading("Prior"),
-            model.uses("field")
-            and button(
-                "fit-automatically",
-                "Fit automatically",
-                fit,
-                "Let the points choose the template and λ.",
-                look="fits",
-            ),
-            look="spread",
-        ),
+        row(heading("Prior"), has_own_points and automatic, look="spread"),
         row(
             model.uses("field")
             and select(
@@ -151,8 +146,10 @@ def prior_section(
             and form.log_slider(ALONG_X, -3, 3, zero=True),
             "y" in model.axes and form.log_slider(ALONG_Y, -3, 3, zero=True),
             row(*map(form.number, WEIGHTS)),
+            not has_own_points and automatic,
+            not scenario.prior.invariances and invariances,
         ),
-        invariances_fold(form, None if period is None else float(period)),
+        bool(scenario.prior.invariances) and invariances,
         look="section",
         id="prior",
         label="Prior",

@@ -12,15 +12,29 @@ from ....session import edits
 from ....session.losses import counted
 from ....ui.form import Form
 from ....ui.images import MAX_DRAWN_POINTS
-from ....ui.widgets import Widget, button, checkbox, column, progress, row, select, slider, text
+from ....ui.widgets import (
+    Child,
+    Widget,
+    button,
+    checkbox,
+    column,
+    progress,
+    row,
+    select,
+    slider,
+    text,
+)
 from ....ui.workspace import Tab
 from ...lessons.card import LessonCard
 from ..gestures import TOOLS
 from ..plots import Board
+from .history import along_menu, stream_button
 from .prior import mass_slider, strength_slider
 from .sampler_status import sampler_status
 from .solver_status import solver_status
 
+_PURPOSE = "See what Bayes’ rule learns about y at each x, from points and a prior belief."
+_EXTRAS_TIP = "Take the solver step by step, and choose what the plots show."
 _SPEEDS = {"Full": 0.0, "10 steps/s": 0.1, "3 steps/s": 1 / 3, "1 step/s": 1.0}
 _SPEED_TIP = "Slow shows every step."
 _BANDS = {"Band": "band", "Draws": "draws", "Off": "off"}
@@ -35,6 +49,7 @@ class Toolbar:
         self._visit, self._card = visit, card
         self._state, self._player, self._board = visit.state, visit.player, board
         self._counts: tuple[Scenario | None, str] = None, ""
+        self._is_open = False
 
     def card(self) -> Widget:
         return column(self._card.view(), look="card")
@@ -43,8 +58,49 @@ class Toolbar:
         if tab:
             below = row(self._message(tab), self._undo(), look="wrap below")
             return column(below, self._page_form(is_live=False), look="toolbar")
-        board, worker, look = self._board, self._player.worker, self._look
+        scenario, board, look = form.scenario, self._board, self._look
         clear = form.change(edits.clear_points)
+        tools = (
+            row(*map(self._tool, ("add", "move", "erase")), look=f"tight {look('points')}"),
+            "templates" not in hidden and row(self._tool("template"), look=look("template")),
+            button("clear", "Clear", clear, "Remove all points.", look=look("points")),
+            "data" not in hidden
+            and row(stream_button(self._visit, self._board), look=look("stream")),
+        )
+        status = solver_status(scenario, board.drawn, self._player.worker.playing)
+        sampler = board.uncertainty != "off" and sampler_status(scenario, board.drawn)
+        message = row(self._message(tab), self._undo(), look="wrap below")
+        lines: tuple[Child, ...]
+        # A lesson's text may name any control of its view, so none of those is folded.
+        if scenario.lesson or scenario.view.controls is not None:
+            status = row(status, look=f"progress {look('solver')}")
+            lines = (
+                self._sliders(form, hidden),
+                row(*tools, *self._extras(hidden), status, look="wrap tools"),
+                message,
+                sampler and row(self._predictive(), sampler, look=f"sampling {look('doubt')}"),
+            )
+        else:
+            extras = *self._extras(hidden), sampler and self._predictive()
+            statuses = column(status, sampler, look="statuses")
+            lines = (
+                row(text(_PURPOSE, "grow"), self._card.invitation(), look="centred purpose"),
+                row(*tools, statuses, self._opener(), look="wrap tools"),
+                row(*extras, look="wrap extras" if self._is_open else "wrap extras tucked"),
+                message,
+            )
+        kind = "compact" if scenario.lesson else ""
+        return column(*lines, self._page_form(is_live=True), look=f"toolbar {kind}")
+
+    def _opener(self) -> Widget:
+        toggle = partial(setattr, self, "_is_open", not self._is_open)
+        return button(
+            "extras", "Steps and view", toggle, _EXTRAS_TIP, pressed=self._is_open, look="opener"
+        )
+
+    def _extras(self, hidden: frozenset[str]) -> list[Child]:
+        """The player, and the choices of what the plots show."""
+        board, worker, look = self._board, self._player.worker, self._look
         speed = select("speed", "Speed", _SPEEDS, worker.delay, worker.set_delay, _SPEED_TIP)
         place = slider(
             "slice", "Slice", board.slice_fraction, (0, 1, 0.002), board.move_slice, "Its x."
@@ -52,38 +108,14 @@ class Toolbar:
         doubt = select(
             "bands", "Doubt", _BANDS, board.uncertainty, board.show_uncertainty, _BANDS_TIP
         )
-        controls = row(
-            row(*map(self._tool, ("add", "move", "erase")), look=f"tight {look('points')}"),
-            button("clear", "Clear", clear, "Remove all points.", look=look("points")),
-            "template" in TOOLS
-            and "templates" not in hidden
-            and row(self._tool("template"), look=look("template")),
+        return [
             "player" not in hidden and self._player_buttons(),
-            "player" not in hidden and row(speed, look=f"speed {look('solver')}"),
+            "player" not in hidden and row(speed, look=f"wrap player {look('solver')}"),
             "slice" in board.arrangement.shown and row(place, look=f"wrap {look('slice')}"),
-            can_have_bands(form.scenario) and row(doubt, look=f"wrap {look('doubt')}"),
-            row(
-                solver_status(form.scenario, board.drawn, worker.playing),
-                look=f"progress {look('solver')}",
-            ),
-            look="wrap tools",
-        )
-        below = row(
-            self._message(tab),
-            self._undo(),
-            self._card.invitation(),
-            row(self._plot_choice(), look=f"wrap plots {look('plots')}"),
-            look="wrap below",
-        )
-        kind = "compact" if form.scenario.lesson else ""
-        return column(
-            self._sliders(form, hidden),
-            controls,
-            below,
-            self._posterior(),
-            self._page_form(is_live=True),
-            look=f"toolbar {kind}",
-        )
+            can_have_bands(self._state.scenario) and row(doubt, look=f"wrap {look('doubt')}"),
+            row(self._plot_choice(), look=f"wrap {look('plots')}"),
+            row(along_menu(board), look=f"wrap {look('history')}"),
+        ]
 
     def _tool(self, tool: str) -> Widget:
         gestures = self._board.gestures
@@ -100,18 +132,10 @@ class Toolbar:
             sliders.append(mass_slider(form))
         return row(*sliders, look="sliders") if sliders else None
 
-    def _posterior(self) -> Widget | None:
+    def _predictive(self) -> Child:
         board = self._board
-        scenario = self._state.scenario
-        if board.uncertainty == "off":
-            return None
-        switch = checkbox(
+        return can_be_sampled(self._state.scenario) and checkbox(
             "predictive", "Predictive", board.predictive, board.show_predictive, _PREDICTIVE_TIP
-        )
-        return row(
-            can_be_sampled(scenario) and switch,
-            sampler_status(scenario, board.drawn),
-            look=f"sampling {self._look('doubt')}",
         )
 
     def _look(self, control: ControlName) -> str:
@@ -200,7 +224,7 @@ class Toolbar:
             hint = tab.hint() or self._counts[1]
         elif lower and not scenario.lesson and message.text in ("", *TOOLS.values()):
             # It comes a second after a click, so it must not move the plots by a second line.
-            hint += f" A lower minimum lies near template {lower[1] + 1}: see Start."
+            hint += f" A lower minimum lies near template {lower[1] + 1}: try another Start."
             return text(hint, "message unwrapped", tip=hint)
         if message.text and message.text not in TOOLS.values():
             # A second line moves the plots, so only what would be cut off gets one.
