@@ -24,6 +24,8 @@ _GROWTH, _BEAT_SECONDS = 0.2, 0.3
 _DRAWING_SECONDS, _BUSY_SHARE = 0.03, 0.5
 # Whenever the points have grown by this factor, the sampler gets that long for a first result.
 _GROWTH_TO_SAMPLE, _SAMPLING_SECONDS = 2.5, 3.0
+# After so many waits in vain, the stream goes on without it.
+_MOST_VAIN_WAITS = 2
 _REST_AFTER_EDIT_SECONDS = 1.0
 _ARRIVING = "Points are arriving from the truth"
 
@@ -46,7 +48,7 @@ class Stream:
         self._is_wanted: Callable[[], bool] = lambda: False
         self._is_adding = False
         self._changed_at = self._edited_at = 0.0
-        self._sample_from = 0.0
+        self._sample_from, self._vain_waits = 0.0, 0
         state.on_change(self._follow)
 
     @property
@@ -64,7 +66,8 @@ class Stream:
         with_truth = scenario if scenario.truth else scenario.edit({"truth": truth})
         self._run = object()
         self._is_wanted = is_wanted
-        self._sample_from = self._edited_at = 0.0
+        self._sample_from, self._vain_waits = len(scenario.data.x) + 1, 0
+        self._edited_at = 0.0
         self._state.say(_progress(scenario))
         self._worker.play()
         if with_truth is not scenario:
@@ -87,7 +90,7 @@ class Stream:
             self.stop("The stream has stopped.")
         elif worker.playing and worker.finished:
             self._beat = beat = object()
-            add = partial(self._schedule, partial(self._add, beat))
+            add = partial(self._schedule, partial(self._add, beat, snapshot))
             wait = max(self._due(snapshot) - time.monotonic(), 0)
             self._on_page(lambda: self._beat is beat and add(), wait)
 
@@ -102,15 +105,17 @@ class Stream:
     def _awaits_sampler(self, snapshot: Snapshot) -> bool:
         scenario, bands = snapshot.scenario, snapshot.bands
         is_due = self._worker.wants_bands and len(scenario.data.x) >= self._sample_from
+        is_due &= self._vain_waits < _MOST_VAIN_WAITS
         is_over = snapshot.error or snapshot.gave_way or (bands and bands.sampled)
         converged = snapshot.step is not None and snapshot.step.converged
         return is_due and converged and not is_over and can_be_sampled(scenario)
 
-    def _add(self, beat: object) -> None:
+    def _add(self, beat: object, snapshot: Snapshot) -> None:
         if beat is not self._beat:
             return
         scenario = self._state.scenario
         count = len(scenario.data.x)
+        self._vain_waits += self._awaits_sampler(snapshot)
         if count >= self._sample_from:
             self._sample_from = _GROWTH_TO_SAMPLE * (count + 1)
         with self._state.reporting("The stream has stopped"):
@@ -126,11 +131,12 @@ class Stream:
         """Another action's message stays to be read, though the points change."""
         state = self._state
         before, message = state.scenario, state.message
-        self._is_adding = True
+        # From the last field, a solve would cling to a template that the points have overruled.
+        self._is_adding = self._worker.seeks_lowest = True
         try:
             state.set(scenario, self._run, note=_progress(scenario))
         finally:
-            self._is_adding = False
+            self._is_adding = self._worker.seeks_lowest = False
         if state.scenario is before:  # refused, and the message says why
             self.stop()
         elif message.text and not message.text.startswith(_ARRIVING):

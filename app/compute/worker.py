@@ -21,6 +21,7 @@ from .variants import HistoryEntry, Result, comparable, label_of
 _log = logging.getLogger("bftcore.app")
 # At full speed a solve shows this often; sooner, and its first steps would delay its last.
 _SNAPSHOT_SECONDS, _SNAPSHOT_SECONDS_PER_CELL = 0.06, 1e-6
+_SEARCH = {"solver.start": "every-template", "solver.method": "newton"}
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,7 @@ class _Run(Job):
     step: Step | None
     history: History = field(default_factory=History)
     points: int = 0
+    seeks_lowest: bool = False
     steps: Iterator[Step] | None = None
     records: list[HistoryEntry] = field(default_factory=list)
     snapshot: Snapshot | None = None
@@ -93,6 +95,8 @@ class Worker:
         self._results: tuple[Result, ...] = ()
         # Of the edits before the next solve.
         self.history = History()
+        # Whether the next solve begins at a mixture's lowest minimum, and not near the last one.
+        self.seeks_lowest = False
 
     @property
     def snapshot(self) -> Snapshot | None:
@@ -136,6 +140,7 @@ class Worker:
             self._was_quick = last is None or last.seconds < QUICK_SECONDS
             self._sampling.clear()
             run = _Run(scenario, self.solution if warm else None, self.history, points)
+            run.seeks_lowest = self.seeks_lowest and warm
             if goes_on and warm and last:
                 # Its first step repeats the last of these, unless that one never took a step.
                 run.records = last.records[: -1 if last.steps else None]
@@ -272,6 +277,8 @@ class Worker:
             self._references = run.references
             run.earlier = comparable(self._results, run.scenario)
             self.tuned = tuned = run.scenario.tuned(run.checkpoint)
+            if run.seeks_lowest and tuned.prior.is_mixture and "every-template" in tuned.starts:
+                run.step = tuned.edit(_SEARCH).solve(checkpoint=run.checkpoint)
             run.steps = tuned.steps(run.step, run.checkpoint)
         run.step = step = next(run.steps)
         run.records.append(_entry(step, run.records, is_first))

@@ -26,7 +26,7 @@ from .timeline import LABELS, Timeline, along_outcomes, along_steps, steps_to_dr
 from .verdicts import Diamonds, Series
 
 _TICKS = 6
-_MAX_STEPS_DOTTED = 40
+_MAX_STEPS_DOTTED, _MAX_OUTCOMES_DOTTED = 40, 20
 _MAX_NAMED_TEMPLATES = 4
 _CLEAR_RISE = 0.05
 # As shares of the axis: where the posterior's numbers stand beyond the steps, and its margins.
@@ -147,8 +147,9 @@ class HistoryPlots:
         records = timeline.entries
         last = records[-1]
         in_sight = np.count_nonzero(steps <= timeline.axis.uniform.stop)
+        most = _MAX_STEPS_DOTTED if is_steps else _MAX_OUTCOMES_DOTTED
         for glyph in self._dots:
-            glyph.size = 7 if in_sight <= _MAX_STEPS_DOTTED else 0
+            glyph.size = 7 if in_sight <= most else 0
         self._history.data = {
             "step": steps,
             "energy": _finite([record.energy for record in records]),
