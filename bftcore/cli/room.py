@@ -1,12 +1,14 @@
 """Make, export, list, delete or back up rooms. No server needs to run."""
 
 import json
+import logging
 from argparse import ArgumentParser, Namespace
 from typing import Any
 from urllib.parse import urlsplit
 
 from ..errors import InputError
 from ..rooms import Rooms, link
+from ..rooms.errors import StoreFault
 from ..rooms.member import checked_name
 from ..scenario import Scenario
 
@@ -30,7 +32,14 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    rooms = Rooms()
+    logging.getLogger("bftcore.rooms").setLevel(logging.CRITICAL)  # the error itself has the path
+    try:
+        _carry_out(Rooms(), options)
+    except StoreFault as fault:
+        raise InputError(f"{fault} ({str(fault.path)!r})") from None
+
+
+def _carry_out(rooms: Rooms, options: Namespace) -> None:
     if options.action == "new":
         _print(_new(rooms, options), options.json)
     elif options.action == "export":

@@ -1,69 +1,59 @@
-"""The SQLite file: where it lies, its schema, and transactions on it."""
+"""The SQLite file: where it lies, and transactions on it."""
 
+import atexit
+import logging
 import os
 import sqlite3
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
+from functools import lru_cache
 from pathlib import Path
 
 from platformdirs import user_data_path
 
 from ..errors import InputError
-from .errors import TryLater
+from .errors import StoreFault, TryLater
+from .schema import MIGRATIONS
 
 _WAIT_SECONDS = 5.0
+_NO_ROOM = ("SQLITE_FULL", "SQLITE_IOERR")
+_log = logging.getLogger("bftcore.rooms")
 
-# Entry n holds the statements that lead from version n to n + 1. A released entry never changes.
-MIGRATIONS: list[tuple[str, ...]] = [
-    (
-        """CREATE TABLE rooms (
-            id INTEGER PRIMARY KEY AUTOINCREMENT, code TEXT NOT NULL UNIQUE, key TEXT NOT NULL,
-            kind TEXT NOT NULL, address TEXT, expires REAL NOT NULL, state TEXT NOT NULL,
-            revision INTEGER NOT NULL DEFAULT 0, state_revision INTEGER NOT NULL DEFAULT 0,
-            picture_revision INTEGER NOT NULL DEFAULT 0,
-            marks INTEGER NOT NULL DEFAULT 0, removals INTEGER NOT NULL DEFAULT 0)""",
-        """CREATE TABLE documents (
-            room INTEGER NOT NULL REFERENCES rooms ON DELETE CASCADE,
-            name TEXT NOT NULL, body BLOB NOT NULL, PRIMARY KEY (room, name))""",
-        """CREATE TABLE members (
-            id INTEGER PRIMARY KEY AUTOINCREMENT,
-            room INTEGER NOT NULL REFERENCES rooms ON DELETE CASCADE,
-            role TEXT NOT NULL, digest TEXT NOT NULL UNIQUE, name TEXT NOT NULL DEFAULT '',
-            identity TEXT NOT NULL DEFAULT '', salt TEXT NOT NULL DEFAULT '',
-            address TEXT, joined REAL NOT NULL DEFAULT 0,
-            actions INTEGER NOT NULL DEFAULT 0, busy_until REAL NOT NULL DEFAULT 0)""",
-        "CREATE INDEX members_by_room ON members (room)",
-        """CREATE TABLE actions (
-            member INTEGER NOT NULL REFERENCES members ON DELETE CASCADE,
-            id TEXT NOT NULL, number INTEGER NOT NULL, PRIMARY KEY (member, id)) WITHOUT ROWID""",
-        """CREATE TABLE marks (
-            id INTEGER PRIMARY KEY AUTOINCREMENT, room INTEGER NOT NULL,
-            member INTEGER NOT NULL REFERENCES members ON DELETE CASCADE,
-            kind TEXT NOT NULL, x REAL, y REAL, body TEXT)""",
-        "CREATE INDEX marks_by_room ON marks (room, kind)",
-        "CREATE INDEX marks_by_member ON marks (member, kind)",
-        """CREATE TRIGGER mark_added AFTER INSERT ON marks BEGIN
-            UPDATE rooms SET marks = marks + 1 WHERE id = NEW.room; END""",
-        """CREATE TRIGGER mark_removed AFTER DELETE ON marks BEGIN
-            UPDATE rooms SET marks = marks - 1, removals = removals + (OLD.kind = 'point')
-            WHERE id = OLD.room; END""",
-        """CREATE TABLE answers (
-            member INTEGER NOT NULL REFERENCES members ON DELETE CASCADE, round INTEGER NOT NULL,
-            draft TEXT NOT NULL, handed_in TEXT, changed REAL NOT NULL,
-            PRIMARY KEY (member, round))""",
-        "CREATE TABLE guesses (address TEXT NOT NULL, time REAL NOT NULL)",
-    ),
-]
+
+class _Connections:
+    """A process's two connections to a file. A reader thus never queues behind a waiting writer."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.writer, self.writing = _connect(path), threading.Lock()
+        self.reader, self.reading = _connect(path), threading.Lock()
+        # Whether the write-ahead log still holds pages from before a room was deleted.
+        self.has_traces = False
+        self.writer.create_function("note_deletion", 0, lambda: setattr(self, "has_traces", True))
+        self.writer.execute("PRAGMA temp_store = MEMORY")
+        self.writer.execute(
+            "CREATE TEMP TRIGGER room_deleted AFTER DELETE ON main.rooms"
+            " BEGIN SELECT note_deletion(); END"
+        )
+
+    def empty_log(self) -> bool:
+        """Move the log into the file. That fails on a full disk, or beside a very long reading."""
+        with suppress(sqlite3.OperationalError):
+            is_busy = self.writer.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]
+            self.has_traces &= bool(is_busy)
+            return not is_busy
+        return False
+
 
 # By process and file. A connection must be neither used nor closed after a fork.
-_connections: dict[tuple[int, Path], tuple[sqlite3.Connection, threading.Lock]] = {}
+_connections: dict[tuple[int, Path], _Connections] = {}
 _opening = threading.Lock()
 
 
 class Database:
-    """The threads of a process share one locked connection, which opens on first use."""
+    """The threads of a process share its connections, which open on first use."""
 
     def __init__(self, folder: str | Path | None = None) -> None:
         folder = folder or os.environ.get("BFTCORE_DATA") or user_data_path("bftcore", False)
@@ -71,9 +61,19 @@ class Database:
 
     @contextmanager
     def transaction(self, write: bool = False) -> Iterator[sqlite3.Connection]:
-        with self._connection() as db, db:
-            db.execute("BEGIN IMMEDIATE" if write else "BEGIN")
-            yield db
+        """Only writing can have to wait for another process."""
+        with self._explaining():
+            with _opening:
+                if (key := (os.getpid(), self.path)) not in _connections:
+                    _connections[key] = _Connections(self.path)
+            own = _connections[key]
+            db = own.writer if write else own.reader
+            with own.writing if write else own.reading:
+                with db:
+                    db.execute("BEGIN IMMEDIATE" if write else "BEGIN")
+                    yield db
+                if write and own.has_traces:
+                    own.empty_log()
 
     def backup(self, path: str | Path) -> None:
         try:
@@ -81,45 +81,97 @@ class Database:
         except OSError as error:
             raise InputError(f"cannot write {str(path)!r}: {error.strerror}") from None
         try:
-            with self._connection() as db, closing(sqlite3.connect(path)) as copy:
-                db.backup(copy)
-                copy.execute("PRAGMA journal_mode = DELETE")
+            with self._explaining(), closing(self._source()) as source:
+                _copy(source, path)
         except BaseException:
             Path(path).unlink()  # an empty file would pass for a backup with no rooms
             raise
 
-    @contextmanager
-    def _connection(self) -> Iterator[sqlite3.Connection]:
+    def _source(self) -> sqlite3.Connection:
+        """A connection for a backup, which needs no room on the store's disk."""
+        if not self.path.exists():
+            return _connect(self.path)
         try:
-            with _opening:
-                if (key := (os.getpid(), self.path)) not in _connections:
-                    _connections[key] = _connect(self.path), threading.Lock()
-            db, lock = _connections[key]
-            with lock:
-                yield db
+            return _open(self.path)
+        except sqlite3.OperationalError as error:
+            if not _name_of(error).startswith(_NO_ROOM):
+                raise
+            # No server has made the log's shared index. Alone, SQLite keeps that in memory.
+            return _open(self.path, "PRAGMA locking_mode = EXCLUSIVE")
+
+    @contextmanager
+    def _explaining(self) -> Iterator[None]:
+        """Visitors see these messages, so the path goes only to the log."""
+        try:
+            yield
         except (sqlite3.DatabaseError, OSError) as error:
             if _is_busy(error):
                 raise TryLater("the store of rooms is busy; try again") from None
-            raise InputError(f"cannot use the rooms in {str(self.path)!r}: {error}") from error
+            cause = (isinstance(error, OSError) and error.strerror) or str(error)
+            if _name_of(error).startswith(_NO_ROOM):
+                cause = "its disk is full, or cannot be written"
+            _log_once_a_minute(self.path, cause, int(time.monotonic() / 60))
+            raise StoreFault(f"the store of rooms cannot be used: {cause}", self.path) from error
+
+
+@atexit.register
+def _close_all() -> None:
+    """After a clean stop the file alone is complete."""
+    for (process, path), own in list(_connections.items()):
+        if process == os.getpid() and own.writing.acquire(timeout=2 * _WAIT_SECONDS):
+            if not own.empty_log() and path.exists():
+                _log.warning("The latest changes to the rooms are in %s-wal. Keep it.", path)
+            own.writer.close()
+            if own.reading.acquire(timeout=_WAIT_SECONDS):
+                own.reader.close()
+
+
+@lru_cache(maxsize=8)
+def _log_once_a_minute(path: Path, cause: str, minute: int) -> None:
+    _log.error("Cannot use %s: %s", path, cause)
+
+
+def _name_of(error: Exception) -> str:
+    return getattr(error, "sqlite_errorname", "")
 
 
 def _is_busy(error: Exception) -> bool:
-    return getattr(error, "sqlite_errorname", "").startswith("SQLITE_BUSY")
+    return _name_of(error).startswith("SQLITE_BUSY")
+
+
+def _copy(source: sqlite3.Connection, path: str | Path) -> None:
+    try:
+        with closing(sqlite3.connect(path)) as copy:
+            source.backup(copy)
+            copy.execute("PRAGMA journal_mode = DELETE")
+    except sqlite3.OperationalError as error:
+        raise InputError(f"cannot write {str(path)!r}: {error}") from None
+
+
+def _open(path: Path, setting: str = "") -> sqlite3.Connection:
+    """A connection to a file of a version that this release can read."""
+    db = sqlite3.connect(path, _WAIT_SECONDS, isolation_level=None, check_same_thread=False)
+    try:
+        db.row_factory = sqlite3.Row
+        db.execute(setting)
+        _version(db)
+    except BaseException:
+        db.close()
+        raise
+    return db
 
 
 def _connect(path: Path) -> sqlite3.Connection:
     path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     with suppress(FileExistsError):
         path.touch(mode=0o600, exist_ok=False)
-    db = sqlite3.connect(path, _WAIT_SECONDS, isolation_level=None, check_same_thread=False)
+    db = _open(path)
     try:
-        db.row_factory = sqlite3.Row
-        is_old = _version(db) < len(MIGRATIONS)
         _use_write_ahead_log(db)
         # A commit then outlives its process without waiting for the disk.
         db.execute("PRAGMA synchronous = NORMAL")
         db.execute("PRAGMA secure_delete = ON")
-        if is_old:
+        if _version(db) < len(MIGRATIONS):
             _migrate(db)
         db.execute("PRAGMA foreign_keys = ON")
     except BaseException:

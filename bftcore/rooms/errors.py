@@ -1,4 +1,6 @@
-"""The two refusals that a page treats differently from other bad input."""
+"""The refusals that a page treats differently from other bad input."""
+
+from pathlib import Path
 
 from ..errors import InputError
 
@@ -33,3 +35,11 @@ class TryLater(InputError):
     >>> unsent
     []
     """
+
+
+class StoreFault(TryLater):
+    """The store's file is at fault, as on a full disk, and not the action. `path` is that file."""
+
+    def __init__(self, message: str, path: Path) -> None:
+        super().__init__(message)
+        self.path = path
