@@ -1,6 +1,7 @@
-"""Each field's time to solve again after a click, against the field L's."""
+"""Each field's time to solve again after a click, against the field L's at its opening λ."""
 
 import time
+from itertools import product
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -14,15 +15,23 @@ from .report import verdict
 
 # The most that a field may cost, as a multiple of L, by the number of nodes along each axis.
 _TARGETS = {64: {"P": 5, "z": 5, "CDF": 15}, 128: {"P": 20, "z": 20}}
-_FIELDS = ("L", "g", "sqrtP", "P", "z", "CDF")
-_REPEATS = 3
+_BOUNDED = ("P", "z", "CDF")
+_OPENING = 0.3
+# A change of field carries the opening λ over to some 100 in P and z, and 1000 in CDF.
+_STRENGTHS = {64: (_OPENING, 3, 30, 300, 3000), 128: (_OPENING, 30, 3000)}
+_REPEATS = {64: 3, 128: 1}
+
+# A field and its λ.
+Case = tuple[str, float]
 
 
-def example(field: str, nodes: int) -> Scenario:
+def example(case: Case, nodes: int, has_templates: bool) -> Scenario:
     """The opening screen, with its 80 points and its Δ² prior."""
-    return opening_scenario().edit(
-        {"model.field": field, "mesh.x.points": nodes, "mesh.y.points": nodes}
-    )
+    field, strength = case
+    changes = {"model.field": field, "prior.strength": strength}
+    mesh = {"mesh.x.points": nodes, "mesh.y.points": nodes}
+    scenario = opening_scenario().edit(changes | mesh)
+    return scenario if has_templates else scenario.edit({"prior.templates": []})
 
 
 def clicks(scenario: Scenario) -> list[tuple[float, float]]:
@@ -31,43 +40,51 @@ def clicks(scenario: Scenario) -> list[tuple[float, float]]:
     return [*zip(*scenario.sample(6, seed=2), strict=True), *map(tuple, anywhere)]
 
 
-def after_clicks(nodes: int) -> dict[str, Array]:
+def after_clicks(nodes: int, has_templates: bool) -> dict[Case, Array]:
     """Each click's processor seconds to build the problem, solve it and get its density.
 
-    As in the dashboard, each solve starts from the solution before it. The fields take turns at
+    As in the dashboard, each solve starts from the solution before it. The cases take turns at
     each click, so that a change in the machine's load affects them all alike.
     """
-    scenarios = {field: example(field, nodes) for field in _FIELDS}
-    solutions = {field: scenario.solve() for field, scenario in scenarios.items()}
-    points = clicks(scenarios["L"])
-    times = {field: np.full(len(points), np.inf) for field in _FIELDS}
+    cases = [*product(("L", "g", "sqrtP"), [_OPENING]), *product(_BOUNDED, _STRENGTHS[nodes])]
+    scenarios = {case: example(case, nodes, has_templates) for case in cases}
+    solutions = {case: scenario.solve() for case, scenario in scenarios.items()}
+    points = clicks(scenarios["L", _OPENING])
+    times = {case: np.full(len(points), np.inf) for case in cases}
     for index, click in enumerate(points):
-        scenarios = {field: edits.add_point(each, *click) for field, each in scenarios.items()}
+        scenarios = {case: edits.add_point(each, *click) for case, each in scenarios.items()}
         starts = dict(solutions)
-        for field in _FIELDS * _REPEATS:
-            began = time.process_time()
-            solutions[field] = step = scenarios[field].solve(starts[field])
-            assert step.converged and step.density.size
-            times[field][index] = min(times[field][index], time.process_time() - began)
+        for case in cases:
+            # L is quick, and every ratio rests on it.
+            for _ in range(_REPEATS[64 if case[0] == "L" else nodes]):
+                began = time.process_time()
+                solutions[case] = step = scenarios[case].solve(starts[case])
+                assert step.converged and step.density.size
+                times[case][index] = min(times[case][index], time.process_time() - began)
     return times
 
 
 def main() -> bool:
-    print("| Mesh | Field | Median, ms | Slowest, ms | Median over L's |\n|---|---|---|---|---|")
-    ratios = {}
-    for nodes in _TARGETS:
-        times = after_clicks(nodes)
-        for field, each in times.items():
-            ratios[nodes, field] = float(np.median(each) / np.median(times["L"]))
+    print(
+        "| Mesh | Templates | Field | λ | Median, ms | Median over L's | Slowest over L's median |"
+    )
+    print("|---" * 7 + "|")
+    worst: dict[tuple[int, str], float] = {}
+    for nodes, has_templates in product(_TARGETS, (False, True)):
+        times = after_clicks(nodes, has_templates)
+        unit = float(np.median(times["L", _OPENING]))
+        for (field, strength), each in times.items():
+            ratio = float(np.median(each)) / unit
+            worst[nodes, field] = max(ratio, worst.get((nodes, field), 0))
             print(
-                f"| {nodes}² | {field} | {1000 * np.median(each):.1f} | {1000 * each.max():.1f} "
-                f"| {ratios[nodes, field]:.1f} |",
+                f"| {nodes}² | {'two' if has_templates else 'none'} | {field} | {strength:g} "
+                f"| {1000 * np.median(each):.1f} | {ratio:.1f} | {each.max() / unit:.1f} |",
                 flush=True,
             )
     verdicts = [
         verdict(
-            f"{field} at {nodes}² takes {ratios[nodes, field]:.1f}× L's time (at most {most})",
-            ratios[nodes, field] <= most,
+            f"{field} at {nodes}² takes up to {worst[nodes, field]:.1f}× L's time (at most {most})",
+            worst[nodes, field] <= most,
         )
         for nodes, targets in _TARGETS.items()
         for field, most in targets.items()

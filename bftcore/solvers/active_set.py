@@ -3,10 +3,8 @@
 It guesses which cells end at the bound, solves for the others, and corrects the guess: a cell that
 fell below the bound is held there, and a held cell that pulls away from it is freed. Near a
 solution the first guess is nearly right, and the held cells take no room in the factor.
+Later guesses differ in a few cells, so they share that factor.
 """
-
-from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,30 +12,20 @@ from scipy.linalg import LinAlgError
 
 from ..arrays import Array, dot, row_dot
 from ..problem import Point
-from .band import Band, Factor
+from .band import Band
+from .base import Context
+from .bordered import BorderedFactor
 from .interior import room_to_fall
 
 _MAX_GUESSES = 40
 # A guess that is wrong in a larger share of the cells is left to the interior-point method.
 _MOST_WRONG = 0.1
-# The last factor serves again while no cell's curvature has changed by more than this share.
-_STALE = 0.02
 # The quadratic expansion of −N ln P is trusted for changes of P up to this share.
 _TRUSTED = 0.3
-
-
-@dataclass(frozen=True, eq=False)
-class _Factored:
-    """A factor, and what it was made from."""
-
-    band: Band
-    free: NDArray[np.bool_]
-    curvature: Array
-    factor: Factor
-
-    def serves(self, band: Band, free: NDArray[np.bool_], curvature: Array) -> bool:
-        close = np.abs(self.curvature - curvature) <= _STALE * curvature
-        return band is self.band and np.array_equal(free, self.free) and bool(close.all())
+# The error that a step may have, as a share of its gain or of the tolerance.
+_ERROR = 1e-3
+# By what share a cell's curvature may be out of date, with and without the whole data term.
+_STALE, _STALE_IN_PLAIN_STEPS = 0.1, 0.02
 
 
 class ActiveSet:
@@ -47,14 +35,10 @@ class ActiveSet:
     step then goes to the minimum under the prior's quadratic model, which saves most factors.
     """
 
-    def __init__(self, whole_data_term: bool, checkpoint: Callable[[], None]) -> None:
-        self._whole_data_term, self._checkpoint = whole_data_term, checkpoint
-        self._last: _Factored | None = None
-
-    @property
-    def factored(self) -> tuple[Factor, NDArray[np.bool_]] | None:
-        """The factor behind the last step, and the cells that it left free."""
-        return (self._last.factor, self._last.free) if self._last else None
+    def __init__(self, whole_data_term: bool, context: Context) -> None:
+        self._whole_data_term, self._context = whole_data_term, context
+        # The factor behind the last step.
+        self.factor: BorderedFactor | None = None
 
     def step(self, point: Point, band: Band, shift: float) -> Array | None:
         """The step of `bounded_newton_step`. None if the guesses do not settle on a sound one."""
@@ -64,7 +48,7 @@ class ActiveSet:
         except (LinAlgError, FloatingPointError):
             step = None
         if step is None:
-            self._last = None
+            self.factor = None
         return step
 
     def _settle(self, point: Point, band: Band, shift: float) -> Array | None:
@@ -77,11 +61,16 @@ class ActiveSet:
         gradient, curvature, centres = point.gradient.copy(), point.convex_curvature + shift, before
         free = (room > 0) | (gradient < -rounding * band.diagonal)
 
-        for guess in range(_MAX_GUESSES):
-            self._checkpoint()
+        for _ in range(_MAX_GUESSES):
+            self._context.checkpoint()
             factor = None  # so that two factors are never held at once
-            factor, curvature = self._factor(band, free, curvature, normal, reuse=guess == 0)
-            assert factor.springs is not None
+            factor = self._factor(band, free, curvature, normal)
+            curvature = factor.curvature
+            gradient[expanded] = (
+                point.gradient[expanded]
+                + (counts / before - counts / centres)
+                + (curvature[expanded] - shift) * (before - centres)
+            )
             step = np.where(free, 0.0, -room)
             springs = factor.springs * normal
             step -= factor.solve(gradient + _response(point, curvature, springs, step))
@@ -93,30 +82,30 @@ class ActiveSet:
                 # A singular or badly conditioned factor leaves a force on the free cells.
                 excess = row_dot(normal, step)
                 error = abs(dot(free * duals, step)) + dot(factor.springs * excess, excess)
-                noise = 1e-14 * max(1.0, abs(point.energy))
+                noise = max(1e-14, _ERROR * self._context.tolerance) * max(1.0, abs(point.energy))
                 gain = -dot(point.gradient, step)
-                return step if error <= 1e-3 * gain + noise else None
+                if error <= _ERROR * gain + noise:
+                    return step
+                if not factor.is_bordered:
+                    return None
+                self.factor = None
             if not self._whole_data_term and wrong.mean() > _MOST_WRONG:
                 return None
             free = free ^ wrong
             centres = centres * _growth(ratios)
             curvature = point.convex_curvature + shift
             curvature[expanded] = counts / centres**2 + shift
-            gradient[expanded] = (
-                point.gradient[expanded] + counts / before * (1 - before / centres) ** 2
-            )
         return None
 
     def _factor(
-        self, band: Band, free: NDArray[np.bool_], curvature: Array, normal: Array, reuse: bool
-    ) -> tuple[Factor, Array]:
-        """A factor, and the curvature that it was made with."""
-        if reuse and self._last and self._last.serves(band, free, curvature):
-            return self._last.factor, self._last.curvature
-        self._last = None
-        factor = band.factor(curvature, normal, free=free)
-        self._last = _Factored(band, free, curvature, factor)
-        return factor, curvature
+        self, band: Band, free: NDArray[np.bool_], curvature: Array, normal: Array
+    ) -> BorderedFactor:
+        stale = _STALE if self._whole_data_term else _STALE_IN_PLAIN_STEPS
+        if self.factor and self.factor.band is band and self.factor.follow(free, curvature, stale):
+            return self.factor
+        self.factor = None
+        self.factor = BorderedFactor(band, free, curvature, normal)
+        return self.factor
 
 
 def _response(point: Point, curvature: Array, springs: Array, step: Array) -> Array:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import linalg, sparse
+from scipy.linalg.blas import dtbsv
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from ..arrays import Array, row_dot
@@ -27,7 +28,7 @@ class Band:
         self.shape = nx, ny = operator.mesh.shape
         # A product is dense along y, so its entries are too many to list one by one.
         self._products = [each for each in operator.couplings if isinstance(each, Kronecker)]
-        rows, columns, values = _entries(operator)
+        self._entries = rows, columns, values = _entries(operator)
         links = np.zeros((nx, nx), dtype=bool)
         links[rows // ny, columns // ny] = True
         own = rows == columns
@@ -55,6 +56,19 @@ class Band:
     @property
     def affordable(self) -> bool:
         return self.width * self.diagonal.size <= MAX_BAND_SIZE
+
+    def columns(self, cells: NDArray[np.intp]) -> Array:
+        """K's columns for the cells with these flat indices, as a stack of fields."""
+        rows, columns, values = self._entries
+        places = np.full(self.diagonal.size, -1)
+        places[cells] = np.arange(len(cells))
+        wanted = np.flatnonzero(places[columns] >= 0)
+        result = np.zeros((len(cells), *self.shape))
+        result.flat[places[columns[wanted]] * places.size + rows[wanted]] = values[wanted]
+        x, y = np.unravel_index(cells, self.shape)
+        for product in self._products:
+            result += product.x[x, :, None] * product.y[y, None, :]
+        return result
 
     def factor(
         self,
@@ -147,9 +161,10 @@ class Factor:
         springs: Array | None,
         free: NDArray[np.bool_] | None = None,
     ) -> None:
-        self._lower, self.springs = lower, springs
+        self._lower, self.springs, self.width = lower, springs, len(lower)
         cells = np.arange(lower.shape[1] if free is None else free.size).reshape(len(order), -1)
         self._cells = cells[order].ravel() if free is None else cells[order][free[order]]
+        self._size = cells.size
 
     @property
     def log_det(self) -> float:
@@ -169,8 +184,17 @@ class Factor:
 
     def solve(self, values: Array) -> Array:
         """The inverse times the values. It is 0 at the cells that were left out."""
-        result = np.zeros(values.size)
-        result[self._cells] = linalg.lapack.dpbtrs(self._lower, values.take(self._cells), lower=1)[
-            0
-        ]
-        return result.reshape(values.shape)
+        return self.backward(self.forward(values)).reshape(values.shape)
+
+    def forward(self, values: Array) -> Array:
+        """L⁻¹ values, for the factor L. Leading zeros cost nothing."""
+        result = values.take(self._cells).astype(float, copy=False)
+        first = int(np.argmax(result != 0))
+        result[first:] = dtbsv(self.width - 1, self._lower[:, first:], result[first:], lower=1)
+        return result
+
+    def backward(self, half: Array) -> Array:
+        """L⁻ᵀ half, as a flattened field."""
+        result = np.zeros(self._size)
+        result[self._cells] = dtbsv(self.width - 1, self._lower, half, lower=1, trans=1)
+        return result

@@ -58,7 +58,7 @@ class Newton(LearningMatrix):
             # A start that touches the bound is as a rule an earlier solution, after an edit. From
             # any other, the steps are plain Newton steps, which can be compared with other methods.
             warm = not (shift or point.field.all())
-            self._active_set = ActiveSet(warm, checkpoint)
+            self._active_set = ActiveSet(warm, self.context)
         step = self._active_set.step(point, band, shift)
         return bounded_newton_step(point, band, shift, checkpoint) if step is None else step
 
@@ -89,8 +89,8 @@ class Newton(LearningMatrix):
 
         It reuses what the last direction was found with, so that must have been at this point.
         """
-        if self._active_set and (factored := self._active_set.factored):
-            return factored[0].solve, factored[1]
+        if self._active_set and (factor := self._active_set.factor):
+            return factor.solve, factor.free
         held = held_cells(point)
         free = np.ones(point.field.shape, dtype=bool) if held is None else ~held & (point.field > 0)
         if (data := point.dense(convex=True)) is not None:

@@ -8,6 +8,7 @@ import pytest
 from bftcore import Shape
 from bftcore.solvers import active_set
 from bftcore.solvers.band import Band
+from bftcore.solvers.bordered import BorderedFactor
 from tests import dense
 from tests.cases import BOTH_TEMPLATES, FIFTY_POINTS, fine
 
@@ -67,7 +68,7 @@ def test_a_click_takes_few_factors_and_can_be_cancelled_before_each(field, monke
 
     monkeypatch.setattr(Band, "factor", counted)
     scenario(field).edit(EDITS["click where P is 0"]).solve(start, lambda: events.append("check"))
-    assert 1 <= events.count("factor") <= 10
+    assert 1 <= events.count("factor") <= 3
     assert ("factor", "factor") not in pairwise(events)
 
 
@@ -81,6 +82,43 @@ def test_a_factor_of_the_free_cells_inverts_their_part_of_the_matrix(field):
     found = Band(operator).factor(diagonal, free=free).solve(force)
     np.testing.assert_allclose(found[free], np.linalg.solve(part, force[free]), rtol=1e-8)
     assert not found[~free].any()
+
+
+@pytest.mark.parametrize("field", ["P", "CDF"])
+def test_a_bordered_factor_inverts_the_matrix_as_cells_are_freed_held_and_stiffened(field):
+    rng = np.random.default_rng(0)
+    operator = scenario(field, "periodic").problem().begin(None).belief.operator
+    first, diagonal, force = rng.random((20, 20)) < 0.6, *rng.random((2, 20, 20))
+    factor = BorderedFactor(Band(operator), first, diagonal, np.ones((20, 20)))
+    matrix = np.array([operator(unit.reshape(20, 20)).ravel() for unit in np.eye(400)])
+    matrix += np.kron(np.diag(factor.springs[:, 0]), np.ones((20, 20)))
+    cells = np.r_[np.flatnonzero(first)[:200:20], np.flatnonzero(~first)[:10]]
+    for _ in range(5):
+        free, curvature = first.copy(), diagonal.copy()
+        free.flat[rng.choice(cells, 8, replace=False)] ^= True
+        curvature.flat[rng.choice(cells, 6, replace=False)] *= [0, 0.1, 0.5, 2, 10, 1e4]
+        assert factor.follow(free, curvature, stale=0.02)
+        part = (matrix + np.diag(curvature.ravel()))[np.ix_(free.ravel(), free.ravel())]
+        found = factor.solve(force)
+        np.testing.assert_allclose(found[free], np.linalg.solve(part, force[free]), atol=1e-8)
+        assert not found[~free].any()
+    assert not factor.follow(~first, diagonal, stale=0.02)
+
+
+@pytest.mark.parametrize("strength", [0.3, 30, 3000])
+@pytest.mark.parametrize("field", ["P", "z", "CDF"])
+def test_a_click_at_any_strength_reaches_the_interior_point_minimum(field, strength, monkeypatch):
+    before = scenario(field, smoothness={"orders": (0, 0, 1, 0)}).edit({"prior.strength": strength})
+    after = before.edit(EDITS["click where P is 0"])
+    start = before.solve()
+    found = after.solve(start)
+    if field != "CDF":
+        # Under a stiff prior, the usual tolerance in the energy leaves larger forces.
+        exact = after.edit({"solver.tolerance": 1e-13}).solve(start)
+        assert_karush_kuhn_tucker(after, exact.density)
+        assert found.energy == pytest.approx(exact.energy, rel=2e-10)
+    monkeypatch.setattr(active_set, "_MAX_GUESSES", 0)
+    assert found.converged and found.energy == pytest.approx(after.solve().energy, rel=1e-9)
 
 
 def test_the_interior_point_method_does_not_take_a_cycle_for_a_minimum(monkeypatch):

@@ -1,4 +1,4 @@
-from itertools import pairwise
+from itertools import dropwhile, pairwise
 
 import numpy as np
 import pytest
@@ -12,11 +12,12 @@ from tests.cases import BOTH_TEMPLATES, CASES, FIFTY_POINTS, fine, paper, random
 
 
 def assert_sound(steps):
-    """Every iterate is a density, and the energy never rises."""
+    """Every iterate is a density, and the energy never rises after the stages of the start."""
     for step in steps:
         assert np.isfinite(step.energy) and (step.density >= 0).all()
         np.testing.assert_allclose(step.density.sum(axis=1) * step.mesh.y.spacing, 1, rtol=1e-9)
         assert sum(step.mixture) == pytest.approx(1)
+    steps = list(dropwhile(lambda step: step.stage, steps))
     assert all(later.energy <= earlier.energy for earlier, later in pairwise(steps))
     assert steps[-1].status is not Status.RUNNING and steps[-1].reason
 
