@@ -20,14 +20,17 @@ CHAPTERS: dict[str, tuple[str, ...]] = {
         "first-guess",
         "summing-up",
     ),
-    "Smoothness": ("two-points", "mass", "overfitting", "parzen", "regression", "outliers"),
+    "Smoothness": ("two-points", "mass", "parzen", "regression", "outliers"),
     "Templates and experts": ("mixture", "two-experts", "symmetry", "periodicity"),
+    "The posterior": ("most-probable", "two-weights", "occam"),
     "Finding the minimum": ("fifty-points", "metastable", "phase-transition", "trial-spaces"),
     "Priors that adapt": ("moving-template", "edges", "regimes"),
     "Other models": ("clusters", "classification", "quantum"),
     "With a class": ("whole-class",),
 }
 NAMES = tuple(name for names in CHAPTERS.values() for name in names)
+# A lesson that was merged into another. Links and scripts may still give its name.
+FORMER_NAMES = {"overfitting": "what-lambda-does"}
 # The environment variable that names a lecturer's folder to the dashboard.
 FOLDER_VARIABLE = "BFTCORE_LESSONS"
 _LONGEST_TITLE = 200  # that a scenario accepts
@@ -35,6 +38,8 @@ _LONGEST_TITLE = 200  # that a scenario accepts
 
 @cache
 def lesson(name: str) -> Scenario:
+    if name in FORMER_NAMES:
+        return lesson(FORMER_NAMES[name])
     if name not in NAMES:
         quoted = name[: navigation.QUOTED_CHARACTERS]
         raise InputError(f"there is no lesson {quoted!r}; there are {', '.join(NAMES)}")
@@ -53,7 +58,7 @@ def read_folder(folder: str | Path) -> tuple[dict[str, Scenario], list[str]]:
         try:
             if not re.fullmatch(r"\w[\w .-]*", path.stem):
                 raise InputError("a name may hold only letters, digits, spaces, dots and hyphens")
-            if path.stem in NAMES or path.stem in lessons:
+            if path.stem in (*NAMES, *FORMER_NAMES, *lessons):
                 raise InputError("another lesson has this name; rename the file")
             scenario = Scenario.load(path)
             navigation.check(scenario)

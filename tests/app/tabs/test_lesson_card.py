@@ -8,6 +8,8 @@ from app.tabs.lessons.catalogue import is_example, lesson, lessons, without_give
 from app.tabs.lessons.formula import formula
 from app.ui.controls import describe
 
+from ..lessons.paper import STRENGTHS
+
 
 class Student:
     def __init__(self, page, name):
@@ -48,7 +50,8 @@ def test_only_a_students_own_points_are_announced_as_lost(page):
 
 
 def test_scores_stay_until_the_problem_changes(page):
-    student, scenario = Student(page, "overfitting"), lesson("overfitting")
+    student, scenario = Student(page, "metastable"), STRENGTHS
+    page.state.set(scenario, afresh=True)
     variants = scenario.lesson.variants
     student.press(*(variant.label for variant in variants))
     steps = [scenario.edit(variant.changes).solve() for variant in variants]

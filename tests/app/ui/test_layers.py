@@ -3,9 +3,10 @@ from bokeh.models import Line, Range1d
 
 from app.compute.jobs import Job
 from app.export.plots import LivePlots
-from app.tabs.lessons.catalogue import lesson
 from app.ui.figures import new_figure
 from app.ui.layers import OptionalLayers, OptionalSource, draw
+
+from ..lessons.paper import STRENGTHS
 
 
 def test_an_optional_glyph_is_built_once_and_in_its_place_when_it_gets_data():
@@ -29,7 +30,7 @@ def test_an_optional_glyph_is_built_once_and_in_its_place_when_it_gets_data():
 
 @pytest.mark.parametrize("uncertainty", ["band", "draws"])
 def test_a_solve_has_all_its_glyphs_at_the_first_step_for_an_offline_lesson(uncertainty):
-    live = LivePlots(lesson("overfitting").edit({"lesson.view.uncertainty": uncertainty}))
+    live = LivePlots(STRENGTHS.edit({"lesson.view.uncertainty": uncertainty}))
     glyphs = [
         [each for plot in live.named.values() for each in plot.renderers]
         for _ in live.solve(Job(), lambda index: index == 0)
