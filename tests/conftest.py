@@ -17,9 +17,10 @@ TESTS = Path(__file__).parent
 # Files that mostly fit or solve many cases. Elsewhere, a slow test carries the mark itself.
 SLOW_FILES = {
     "app/compute/test_worker.py",
+    "app/lessons/test_claims.py",
+    "app/lessons/test_every_lesson.py",
+    "app/lessons/test_later_chapters.py",
     "app/session/test_losses.py",
-    "app/tabs/test_claims.py",
-    "app/tabs/test_lessons.py",
     "prediction/one_x/test_estimator.py",
     "prediction/one_x/test_real_quantities.py",
     "cli/test_cli.py",

@@ -7,6 +7,7 @@ from bftcore.reports.comparison import cell_averages, histogram, with_pinned, wi
 from bftcore.reports.percentiles import round_percentiles
 from bftcore.reports.potential import Gauge
 from bftcore.teaching.catalogue import lesson
+from bftcore.teaching.navigation import at_end
 
 AXIS = Axis(start=-6, stop=6, points=61)
 
@@ -19,7 +20,7 @@ def test_a_histogram_and_cell_averages_are_densities():
 
 
 def test_an_estimate_is_compared_with_the_truth_and_with_itself():
-    scenario = lesson("quantum")
+    scenario = at_end(lesson("quantum"))
     step = scenario.solve()
     densities = with_truth(scenario, step)
     assert list(densities) == ["truth", "estimate", "empirical"]
@@ -29,7 +30,7 @@ def test_an_estimate_is_compared_with_the_truth_and_with_itself():
 
 
 def test_the_gauge_takes_a_constant_out_of_a_potential():
-    scenario = lesson("quantum")
+    scenario = at_end(lesson("quantum"))
     step = scenario.solve()
     gauge = Gauge(scenario, step)
     (potential,) = step.curves

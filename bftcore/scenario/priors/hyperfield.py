@@ -17,7 +17,7 @@ from .gaussian import GaussianSettings
 
 
 class HyperfieldSettings(PriorPart):
-    label, tip = "Hyperfield", "A learnt factor e^θ that varies from place to place."
+    label, tip = "Hyperfield", "A learnt factor exp(θ) that varies from place to place."
     has_profile = True
 
     kind: Literal["smoothness", "mass"] = "smoothness"
@@ -59,7 +59,7 @@ class HyperfieldSettings(PriorPart):
             for j, each in enumerate(every)
             if shares[j] >= 0.01 * max(shares)
         }
-        return Profile(f"Local {self.kind} e^θ", "θ", kept)
+        return Profile(f"Local {self.kind} θ", "θ", kept)
 
     @classmethod
     def offers(cls, scenario: PriorContext) -> dict[str, Self]:

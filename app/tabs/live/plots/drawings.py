@@ -22,6 +22,8 @@ from ....ui.scales import drawn_at
 from .marks import GHOST, TRUTH, curves_on_top, ghost_entries, template_entries
 
 _TRUTH = style.INK, 1.5, "dashed"
+# Of the exact b₁: the colour of the posterior's other average, which no template has.
+_EXACT = style.PREDICTIVE_COLOUR
 _MOST_CLASS_NAMES = 6
 # As shares of the range of V: the density that rides on its level, and the room above.
 _DENSITY_HEIGHT = 0.35
@@ -62,7 +64,7 @@ def own_field(snapshot: Snapshot, bands: Bands | None, kind: str) -> Drawing:
         others += lines(earlier[-1].step.curves, GHOST, 2.5)
         key += ghost_entries(earlier[-1])
     for j, field in enumerate(template_fields(scenario, step)):
-        others += lines(likelihood.curves_of(field), style.template_colour(j), 1.5)
+        others += lines(likelihood.curves_of(field), style.template_colour(j), 2)
     if scenario.truth:
         others += lines(true_curves(scenario, step, snapshot.references), *_TRUTH)
         key.insert(0, TRUTH)
@@ -221,11 +223,11 @@ def bifurcation(scenario: Scenario, step: Step, phases: Phases | None) -> Drawin
         )
         for stable, rows in (phases.branches if phases else ())
     ]
-    exact = [Polyline(phases.exact[:, 0], phases.exact[:, 1], "#009E73", 2)] if phases else []
+    exact = [Polyline(phases.exact[:, 0], phases.exact[:, 1], _EXACT, 2)] if phases else []
     key = [
         Entry("minima a₁", style.PRIMARY),
         Entry("barrier", style.PRIMARY, DASHED),
-        Entry("exact b₁", "#009E73"),
+        Entry("exact b₁", _EXACT),
         Entry("now", style.TEST_COLOUR, "●"),
     ]
     ends = 0, phases.exact[-1, 0] if phases else 2 * beta

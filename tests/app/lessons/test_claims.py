@@ -6,10 +6,9 @@ import pytest
 from app.session import edits
 from app.tabs.compare.plots import density_plots
 from app.tabs.lessons.catalogue import lesson
-from app.tabs.live.plots.drawings import own_field
+from app.tabs.live.plots.drawings import own_field, profile
 from app.tabs.live.plots.rows import PlotChoice, TopRow
-from bftcore.scenario.change_model import with_clusters
-from bftcore.teaching.navigation import with_variant
+from bftcore.teaching.navigation import at_end, revealed, with_variant
 
 
 def solved(page, scenario, afresh=True):
@@ -35,10 +34,10 @@ def data(part, name):
 
 
 def test_the_last_variant_stays_as_a_ghost_until_the_points_change(page):
-    scenario = lesson("overfitting").edit({"lesson.view.peak": None})
+    scenario = with_variant(at_end(lesson("trial-spaces")), 0)
     first = solved(page, scenario)
     second = solved(page, with_variant(scenario, 2))
-    assert first.ghost is None and second.ghost.label == "λ = 0.1"
+    assert first.ghost is None and second.ghost.label == "The whole mesh"
     before, after = drawn(first), drawn(second)
     np.testing.assert_allclose(data(after.slice, "slice-ghost")["p"], scenario.solve().density[0])
     assert second.step.density.max() < 0.6 * first.step.density.max()
@@ -47,10 +46,11 @@ def test_the_last_variant_stays_as_a_ghost_until_the_points_change(page):
 
 
 def test_a_mixture_knows_of_its_lower_minimum(page):
-    ridge = lesson("mixture").edit({"data": {"x": np.arange(1, 11), "y": np.full(10, 7.5)}})
-    assert solved(page, ridge).step.mixture[0] > 0.99
-    lower = with_variant(ridge, 1)
-    assert with_bands(page).bands.lower_minimum == (pytest.approx(lower.solve().energy), 1)
+    stuck = revealed(lesson("phase-transition"), 1)
+    stuck = stuck.edit({"lesson.view.uncertainty": "band"})
+    assert solved(page, stuck).step.mixture[1] > 0.9
+    lower = stuck.edit({"solver.start": "template:1"})
+    assert with_bands(page).bands.lower_minimum == (pytest.approx(lower.solve().energy), 0)
     solved(page, lower)
     assert with_bands(page).bands.lower_minimum is None
 
@@ -69,17 +69,25 @@ def test_a_curve_stays_in_its_frame_and_goes_with_its_points(page):
 
 
 def test_a_spare_cluster_shows_under_its_twin(page):
-    drawing = own_field(solved(page, with_clusters(lesson("clusters"), 3)), None, "off")
+    drawing = own_field(solved(page, at_end(lesson("clusters"))), None, "off")
     under, over, _ = drawing.lines
     assert np.abs(under.y - over.y).max() < 0.05 and under.width > over.width + 3
     assert "under another" in drawing.key[0].text
 
 
 def test_each_point_has_its_image_in_the_mirror(page):
-    scenario = lesson("symmetry")
+    scenario = revealed(lesson("symmetry"), 1)
     main = drawn(solved(page, scenario)).main
     assert list(data(main, "mirrors")["y0"]) == [7.5]
     np.testing.assert_allclose(data(main, "mirror-images")["y"], 15 - scenario.data.y)
+
+
+@pytest.mark.parametrize("step", [1, 2])
+def test_a_learnt_profile_is_named_without_raw_notation(step):
+    scenario = revealed(lesson("regimes"), step)
+    drawing = profile(scenario, scenario.solve())
+    words = " ".join([drawing.title, *drawing.labels, *(each.text for each in drawing.key)])
+    assert not set(words) & set("^_{}\\")
 
 
 def test_compared_densities_share_a_scale_and_rounding_is_no_difference():
