@@ -32,6 +32,7 @@ def test_the_posterior_follows_the_clicks(visitor):
     expect(sampler).to_contain_text(re.compile(r"\d+ effective draws, R-hat 1\.\d\d"))
     assert any(re.search(r"b \S+ ± ", text) for text in visitor.column("mixture-key", "text"))
 
+    visitor.reveal("checkbox", "Predictive")
     visitor.page.get_by_label("Predictive", exact=True).check()
     visitor.until(lambda: visitor.model("density", "title.text") == "Predictive density p(y|x)")
     expect(sampler).to_contain_text("Settled")

@@ -74,12 +74,19 @@ def test_the_bands_on_the_page_are_the_posteriors(visitor):
     visitor.until(lambda: len(visitor.column("slice-band", "y")))
     posterior = Posterior(opening_scenario().solve(), 200)
     np.testing.assert_allclose(
-        visitor.column("regression-band", "high"), posterior.regression_band()[1], atol=0.3
-    )
-    np.testing.assert_allclose(
         visitor.column("slice-band", "low"), posterior.band()[0][50], atol=0.02
     )
     visitor.choose("Doubt", "Draws")
     visitor.until(lambda: len(visitor.column("slice-draws", "ys")) == 12)
     visitor.type("Prior strength λ", "auto")
     expect(visitor.page.get_by_text("Prior strength λ = 1.2")).to_be_visible()
+
+    # The mean has a band only where it is drawn, on one ridge.
+    x = np.linspace(1, 10, 30)
+    data = {"x": x, "y": 8 + np.sin(7 * x)}
+    ridge = opening_scenario().edit({"data": data, "prior.templates": [], "prior.strength": 3})
+    visitor.open("ridge.json", ridge.to_json())
+    visitor.choose("Doubt", "Band")
+    visitor.until(lambda: len(visitor.column("regression-band", "high")))
+    high = Posterior(ridge.solve(), 200).regression_band()[1]
+    np.testing.assert_allclose(visitor.column("regression-band", "high"), high, atol=0.3)

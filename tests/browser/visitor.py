@@ -21,7 +21,7 @@ _REST = "Mesh and more"
 # For a hidden control, the selectors of what to click. Other folds are the tests' own business.
 _OPENERS = f"""([el]) => {{
     const openers = [], forms = document.documentElement.classList;
-    if (el?.closest(".tucked")) openers.push("button.opener");
+    if (el?.closest(".tucked")) openers.push("button.opener[aria-pressed=false]");
     if (el?.closest(".header :is(.files, .model)") && !forms.contains("more"))
         openers.push("#more");
     for (let fold = el; (fold = fold?.parentElement.closest("details:not([open])")); ) {{
@@ -166,10 +166,13 @@ class Visitor:
         self._reveal(self.page.get_by_role(role, name=name, exact=True, include_hidden=True))
 
     def _reveal(self, controls):
-        if not controls.count() or controls.filter(visible=True).count():
+        controls.first.wait_for(state="attached")
+        if controls.filter(visible=True).count():
             return
-        for opener in controls.evaluate_all(_OPENERS):
-            self.page.locator(opener).click()
+        for selector in controls.evaluate_all(_OPENERS):
+            opener = self.page.locator(selector)
+            if opener.is_visible():
+                opener.click()
 
     def press(self, name):
         self.reveal("button", name)
