@@ -10,7 +10,7 @@ from ..choices import Choice
 from ..problem import Problem, Start
 from ..threads import one_thread_per_item
 from .loop import Solver
-from .step import Stage, Status, Step, relabelled
+from .step import StartStage, Status, Step, relabelled
 
 _TRIAL_SOLVER = Solver(tolerance=1e-7, max_steps=200)
 _ANNEALING_SOLVER = Solver(tolerance=1e-5, max_steps=12)
@@ -101,7 +101,7 @@ def _alone(setup: Setup) -> list[Step]:
     ]
 
 
-def _as_stage(step: Step, stage: Stage, energy: float) -> Step:
+def _as_stage(step: Step, stage: StartStage, energy: float) -> Step:
     return relabelled(step, stage=stage, energy=energy, index=0, status=Status.RUNNING, reason="")
 
 
@@ -110,7 +110,7 @@ def _trying_templates(setup: Setup) -> Stages:
     for number, own in enumerate(alone, 1):
         step = _TRIAL_SOLVER.solve(setup.problem, own.as_start, setup.checkpoint)
         found.append(step)
-        yield _as_stage(step, Stage("trying template", number, len(alone)), step.energy)
+        yield _as_stage(step, StartStage("trying template", number, len(alone)), step.energy)
     return min(found, key=lambda step: step.energy).as_start, "trying every template"
 
 
@@ -137,7 +137,7 @@ def _annealing(setup: Setup) -> Stages:
         found = step.as_start
         # Without its belief, so that hyperparameters are sought afresh.
         found = Start(found.field) if isinstance(found, Start) else found
-        stage = Stage("annealing", number, count, temperature)
+        stage = StartStage("annealing", number, count, temperature)
         yield _as_stage(step, stage, problem.at(step.field).energy)
     return found, f"{count} {'stage' if count == 1 else 'stages'} of annealing"
 

@@ -33,7 +33,7 @@ class Status(StrEnum):
 
 
 @dataclass(frozen=True)
-class Stage:
+class StartStage:
     """One of the solves by which a start is found. `number` runs from 1 to `count`."""
 
     activity: str
@@ -95,7 +95,7 @@ class Step:
         self.coefficients = None if whole is point else _frozen(point.field[:, 0])
         self.energy = point.energy
         self.index, self.width, self.status, self.reason = index, width, status, reason
-        self.stage: Stage | None = None
+        self.stage: StartStage | None = None
         self.prelude = ""
 
     def __setattr__(self, name: str, value: Any) -> None:

@@ -1,7 +1,7 @@
 """Where the solver is, in a few words."""
 
 from bftcore import Scenario, Status
-from bftcore.solvers.step import Stage
+from bftcore.solvers.step import StartStage
 
 from ....compute.worker import Snapshot
 from ....session.losses import counted
@@ -27,7 +27,7 @@ def solver_status(scenario: Scenario, snapshot: Snapshot | None, playing: bool) 
     return text(summary, "status", tip=step.reason)
 
 
-def _stage_status(stage: Stage, playing: bool) -> Widget:
+def _stage_status(stage: StartStage, playing: bool) -> Widget:
     activity = stage.activity.capitalize() if playing else f"Paused, {stage.activity}"
     place = f"{stage.number} of {stage.count}"
     if stage.temperature is None:
