@@ -1,6 +1,7 @@
-"""Click to new density, and address to first picture, in Chromium, beside a bare Bokeh page."""
+"""Clicks, drags and the first picture, timed in Chromium beside a bare Bokeh page."""
 
 import sys
+import time
 from argparse import ArgumentParser
 from typing import Any
 
@@ -13,6 +14,8 @@ from tests.browser.visitor import launch
 from .report import verdict
 
 _ROUNDS, _CLICKS, _PAUSE_MS = 4, 15, 700
+# A drag lasts this long, and the pointer moves up to 60 times a second.
+_DRAGS, _DRAG_SECONDS, _MOVE_SECONDS = 3, 2.0, 1 / 60
 # Notes the time of the first frame painted after each change of the density, and of each click.
 _PROBE = """
 window.probe = {clicks: [], paints: []};
@@ -45,8 +48,45 @@ def bare_serve(port: int) -> list[str]:
     return [sys.executable, "-m", "bokeh", "serve", "benchmarks/bare", *listen]
 
 
-def visit(browser: Any, url: str, seed: int) -> tuple[float, list[float]]:
-    """Milliseconds to the first picture with an empty cache, and from each click to its last."""
+def drags(page: Any) -> list[tuple[float, float]]:
+    """Draw a template and drag it up and down.
+
+    For each drag, the milliseconds for each picture, and from the release to the last picture.
+    """
+
+    def move(across: float, up: float) -> None:
+        page.mouse.move(left + across * width, top + up * height)
+
+    if (tool := page.get_by_role("button", name="Template", exact=True)).count():
+        tool.click()
+    page.wait_for_timeout(_PAUSE_MS)
+    left, top, width, height = page.evaluate(_FRAME)
+    move(0.05, 0.2)
+    page.mouse.down()
+    for across in np.linspace(0.05, 0.95, 20):
+        move(across, 0.2)
+    page.mouse.up()
+    times = []
+    for _ in range(_DRAGS):
+        page.wait_for_timeout(2 * _PAUSE_MS)
+        left, top, width, height = page.evaluate(_FRAME)
+        move(0.38, 0.2)
+        page.mouse.down()
+        began, clock = page.evaluate("performance.now()"), time.monotonic()
+        while (done := (time.monotonic() - clock) / _DRAG_SECONDS) < 1:
+            move(0.38, 0.2 + 0.6 * np.sin(np.pi * done))
+            time.sleep(-(time.monotonic() - clock) % _MOVE_SECONDS)
+        move(0.38, 0.2)
+        page.mouse.up()
+        page.wait_for_timeout(2 * _PAUSE_MS)
+        released, paints = page.evaluate("[probe.clicks.at(-1), probe.paints]")
+        during = sum(began < each < released for each in paints)
+        times.append(((released - began) / during, paints[-1] - released))
+    return times
+
+
+def visit(browser: Any, url: str, seed: int) -> tuple[float, list[float], Any]:
+    """Milliseconds to the first picture with an empty cache, to each click's last, and `drags`."""
     context = browser.new_context(viewport={"width": 1366, "height": 768})
     page = context.new_page()
     page.add_init_script(_PROBE)
@@ -58,11 +98,11 @@ def visit(browser: Any, url: str, seed: int) -> tuple[float, list[float]]:
         page.mouse.click(left + across * width, top + up * height)
         page.wait_for_timeout(_PAUSE_MS)
     first, clicks, paints = page.evaluate("[probe.first, probe.clicks, probe.paints]")
+    dragged = drags(page)
     context.close()
     ends = [*clicks[1:], np.inf]
-    return first, [
-        max(p for p in paints if a < p < b) - a for a, b in zip(clicks, ends, strict=True)
-    ]
+    delays = [max(p for p in paints if a < p < b) - a for a, b in zip(clicks, ends, strict=True)]
+    return first, delays, dragged
 
 
 def main() -> bool:
@@ -79,11 +119,14 @@ def main() -> bool:
         urls = f"http://localhost:{ours}/app", f"http://localhost:{bare}/bare"
         # In turns, so that both meet the same machine. The first round warms the servers up.
         rounds = [[visit(browser, url, seed) for url in urls] for seed in range(_ROUNDS + 1)][1:]
-    firsts = np.median([[first for first, _ in pair] for pair in rounds], axis=0)
-    clicks = np.hstack([[times for _, times in pair] for pair in rounds])
+    firsts = np.median([[first for first, _, _ in pair] for pair in rounds], axis=0)
+    clicks = np.hstack([[times for _, times, _ in pair] for pair in rounds])
+    pace, rest = np.median(np.hstack([[times for *_, times in pair] for pair in rounds]), axis=1).T
     rows = {
         "click, median": (np.median(clicks, axis=1), 2),
         "click, 95th percentile": (np.percentile(clicks, 95, axis=1), 4),
+        "drag, for each picture": (pace, 3),
+        "drag, from release to rest": (rest, 3),
         "first picture": (firsts, 3),
     }
     met = [

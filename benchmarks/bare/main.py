@@ -1,7 +1,7 @@
-"""The yardstick for latency: six Bokeh plots that redraw on a click, and solve nothing."""
+"""The yardstick for latency: six Bokeh plots that redraw under the pointer, and solve nothing."""
 
 import numpy as np
-from bokeh.events import DoubleTap, Tap
+from bokeh.events import DoubleTap, Pan, Tap
 from bokeh.io import curdoc
 from bokeh.layouts import column, row
 from bokeh.models import ColorBar, ColumnDataSource, LinearColorMapper
@@ -43,6 +43,7 @@ for name, source in curves.items():
 plots["density"].scatter("x", "y", source=points)
 for kind in (Tap, DoubleTap):
     plots["density"].on_event(kind, clicked)
+plots["density"].on_event(Pan, lambda _: redraw())
 every = list(plots.values())
 lines = (row(*line, sizing_mode="stretch_both") for line in (every[:3], every[3:]))
 curdoc().add_root(column(*lines, width=1056, height=640))

@@ -215,7 +215,9 @@ class TemplateGestures:
 
     @property
     def is_behind(self) -> bool:
-        return self._drag is not None and self._drag.draft is not self._drag.written
+        """A new stroke waits for its end: its entries in the keys may move the plot under it."""
+        drag = self._drag
+        return bool(drag and drag.grip and drag.draft is not drag.written)
 
     def catch_up(self) -> None:
         """Solve for the pointer's newest place. Doing so at every move would finish no solve."""
@@ -235,11 +237,12 @@ class TemplateGestures:
     def drop(self, x: float, y: float) -> None:
         if self._drag and self._drag.path[-1] != (x, y):
             self.drag(x, y)
-        self.catch_up()
         drag, self._drag = self._drag, None
-        if not drag or drag.draft:
+        if not drag:
             return
-        if drag.grip and drag.grip.kind == "delete":
+        if drag.draft:
+            self._write(drag.index, drag.draft, drag, drag.note)
+        elif drag.grip and drag.grip.kind == "delete":
             self._delete(drag.grip)
         else:
             self.selected = drag.grip and Grip(*drag.grip[:2])

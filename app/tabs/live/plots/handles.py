@@ -13,16 +13,16 @@ from ....ui.figures import Figure, update
 from ....ui.layers import OptionalLayers, OptionalSource
 from ..template_gestures import TemplateGestures
 
-_LINE_COLUMNS = "xs", "ys", "colour", "width", "dash", "edge"
+_LINE_COLUMNS = "xs", "ys", "colour", "width", "dash", "edge", "edge_alpha"
 _HANDLE_COLUMNS = "x", "y", "colour", "size"
 # Each kind of handle has its marker and its size.
 _HANDLES = {"bend": ("circle", 13), "widen": ("diamond", 19), "delete": ("circle", 20)}
 _CHOSEN_SIZE = 20
-# The width and the dashes of a line, and the width of the white edge that shows it on any colour.
-_TRACE = 2, "dashed", 0
-_SIDE = 1.5, "dashed", 0
-_LINE = 2, "solid", 3.5
-_SELECTED = 3.5, "solid", 6
+# A line's width and dashes, and the width and opacity of the white edge that sets it off.
+_TRACE = 2.5, "dashed", 3.5, 0.55
+_SIDE = 1.5, "dashed", 1.5, 0.3
+_LINE = 2, "solid", 3.5, 0.5
+_SELECTED = 3.5, "solid", 5.5, 1
 
 
 class TemplateHandles:
@@ -30,7 +30,9 @@ class TemplateHandles:
         layers = OptionalLayers(plot)
         self._shown: tuple[object, ...] = ()
         self._lines = lines = OptionalSource(*_LINE_COLUMNS, name="template-lines")
-        layers.draw(lines, MultiLine, line_color="white", line_width="edge")
+        layers.draw(
+            lines, MultiLine, line_color="white", line_width="edge", line_alpha="edge_alpha"
+        )
         layers.draw(
             lines, MultiLine, line_color="colour", line_width="width", line_dash=field("dash")
         )
