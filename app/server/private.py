@@ -23,6 +23,8 @@ def send_held_changes(document: Document) -> None:
     """As one message, where Bokeh would send one for each change."""
     held = document.callbacks._held_events
     patches = [event for event in held if isinstance(event, DocumentPatchedEvent)]
+    # The browser refuses the whole message if it changes a model that came and went meanwhile.
+    patches = [e for e in patches if not hasattr(e, "model") or e.model.document is document]
     held[:] = [event for event in held if not isinstance(event, DocumentPatchedEvent)]
     session = document.session_context.session
     for connection in session._subscribed_connections if patches else ():
