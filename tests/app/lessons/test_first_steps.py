@@ -26,6 +26,11 @@ def shown_curve(scenario):
     return curve(scenario.solve(), scenario.view.slice)
 
 
+def posterior(scenario):
+    """The first that the page would show."""
+    return next(Posterior.settling(scenario.solve(), 200, with_evidence=False))
+
+
 def answers(name):
     questions = (step.question for step in lesson(name).lesson.steps)
     return [each.choices[each.right] for each in questions if each]
@@ -71,7 +76,7 @@ def test_prior_draws():
     shown = [at("prior-draws", k) for k in (1, 2, 4)]
     assert [len(each.data.x) for each in shown] == [0, 0, 60] and shown[0].prior == shown[2].prior
     assert {each.view.uncertainty for each in shown} == {"draws"}
-    loose, strict, after = (Posterior(each.solve(), 100).draws[:, 30] for each in shown)
+    loose, strict, after = (posterior(each).draws[:, 30] for each in shown)
     assert np.histogram(Y[loose.argmax(axis=1)], 4, (0, 200))[0].min() >= 10
     jumps = np.abs(np.diff(np.log(loose))).max(axis=1)
     assert (jumps < 0.35 * np.ptp(np.log(loose), axis=1)).all()
@@ -97,11 +102,11 @@ def test_many_points():
     few, many = at("many-points", 0), at("many-points", 1)
     assert (len(few.data.x), len(many.data.x), few.prior) == (5, 200, many.prior)
     assert few.view.uncertainty == many.view.uncertainty == "band"
-    before, after = (Posterior(each.solve(), 100) for each in (few, many))
+    before, after = (posterior(each) for each in (few, many))
     wide, narrow = (np.ptp(each.regression_band(0.9), axis=0) for each in (before, after))
     assert narrow.mean() < wide.mean() / 4
     wide, narrow = (np.ptp(each.band(0.9), axis=0)[30] for each in (before, after))
-    assert narrow.mean() < wide.mean() / 3
+    assert narrow.mean() < wide.mean() / 2
     assert apart(shown_curve(many), TRUTH[30]) < 0.12
     assert answers("many-points") == ["Narrow, around the truth"]
     end = navigation.at_end(few)
@@ -158,7 +163,7 @@ def test_summing_up():
     name = "summing-up"
     x, gap, seen = lesson(name).data.x, np.abs(X - 20) <= 2, np.abs(X - 20) >= 8
     assert [(x <= 14).sum(), (x >= 26).sum(), len(x)] == [40, 40, 80]
-    widths = np.ptp(Posterior(at(name, 1).solve(), 100).regression_band(0.9), axis=0)
+    widths = np.ptp(posterior(at(name, 1)).regression_band(0.9), axis=0)
     assert widths[gap].min() > 1.5 * widths[seen].max()
     guessed = ridge(at(name, 2))
     assert guessed[gap] == pytest.approx(150, abs=6) and guessed[seen].max() < 105

@@ -54,9 +54,11 @@ def test_a_points_pull_fades_over_the_reach_that_the_mass_gives(index, reach):
 def test_the_solvers_masses_leave_the_curve_as_it_is():
     direct, massive = (at("mass", k).solve() for k in (4, 5))
     assert direct.index == 1 and massive.index > 20 and massive.converged
-    kernel = at("mass", 5).edit({"solver.start": "kernel", "solver.kernel_mass_squared": 25})
-    for other in (massive, kernel.solve()):
-        np.testing.assert_allclose(other.curves, direct.curves, atol=1e-3)
+    np.testing.assert_allclose(massive.curves, direct.curves, atol=1e-3)
+    started = [at("two-points", 0).edit({"solver.kernel_mass_squared": mass}) for mass in (0.1, 10)]
+    light, heavy = (list(each.steps()) for each in started)
+    assert np.abs(light[0].density - heavy[0].density).max() > 0.1
+    np.testing.assert_allclose(light[-1].density, heavy[-1].density, atol=1e-4)
     assert answers("mass") == [
         "Rise as a whole",
         "Return to the template",
