@@ -100,8 +100,9 @@ def test_by_keyboard_and_in_a_hall(visitor):
     keys.press("Tab")
     expect(page.get_by_role("link", name="Skip to")).to_be_focused()
     keys.press("Enter")
-    keys.press("Tab")
-    expect(visitor.button("Add")).to_be_focused()
+    for name in ("New? Start here", "Add"):
+        keys.press("Tab")
+        expect(visitor.button(name)).to_be_focused()
 
     visitor.click_at(5, 3)
     for key, change in (("Control+z", 0), ("Control+Shift+z", 1)):

@@ -3,6 +3,7 @@
 import json
 import shutil
 import time
+from functools import partial
 from pathlib import Path
 from urllib.parse import urlparse
 
@@ -163,7 +164,9 @@ class Visitor:
 
     def reveal(self, role, name):
         """Open whatever the page at first folds over a control, if it does."""
-        self._reveal(self.page.get_by_role(role, name=name, exact=True, include_hidden=True))
+        named = partial(self.page.get_by_role, role, name=name, exact=True)
+        # With hidden parts, a control may have another name.
+        self._reveal(named().or_(named(include_hidden=True)))
 
     def _reveal(self, controls):
         controls.first.wait_for(state="attached")
