@@ -101,7 +101,7 @@ def test_periodicity():
     none, right, wrong = steps = [each.solve() for each in stages("periodicity")]
     assert answers("periodicity") == [
         "A wave as clear as in the past",
-        "No clear wave, even in the past",
+        "A blur, even in the past",
     ]
     month = scenario.mesh.x.nodes
     past, ahead = month <= 36, month >= 48
