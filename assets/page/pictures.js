@@ -10,6 +10,15 @@ function plotsOnScreen() {
   return [...Bokeh.index.all_views()].filter((view) => view.model.renderers && view.frame && isShown(view));
 }
 
+// The server wraps a plot's key to a new width, which takes a moment. A key may also be too long.
+const KEY_MILLISECONDS = 5000;
+function keyIsCutOff({ model, bbox, frame }) {
+  const { across = [], text } = model.renderers.find((each) => each.x_range_name === "key")?.data_source.data ?? {};
+  const ruler = Object.assign(document.createElement("canvas").getContext("2d"), { font: "12px Helvetica, Arial" });
+  const end = (left, k) => frame.bbox.x0 + (window.plotTypeScale ?? 1) * (left + ruler.measureText(text[k]).width);
+  return [...across].some((left, k) => end(left, k) > bbox.width);
+}
+
 // The plot as SVG, laid out anew for a moment if its size is to differ.
 async function drawingOf(view, width, height) {
   const serialised = () => view.export("svg").ctx.get_serialized_svg(true);
@@ -27,7 +36,9 @@ async function drawingOf(view, width, height) {
   if (!wasEnlarged) Object.assign(el, { popover: "manual" }).showPopover();
   try {
     await settled();
-    await settled(); // a key is laid out once its plot has been
+    const deadline = performance.now() + KEY_MILLISECONDS;
+    while (keyIsCutOff(view) && performance.now() < deadline) await settled();
+    await settled();
     if (!fits()) throw new Error("the plot did not take that size");
     return serialised();
   } finally {

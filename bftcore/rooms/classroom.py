@@ -229,8 +229,8 @@ class ClassHost(Host):
         def change(access: Access) -> None:
             access.rows("DELETE FROM marks WHERE room = :room AND kind = 'choice'")
             access.put("question", question.model_dump_json().encode())
-            _ask(access, "question", question.prompt, question.choices)
-            _edit(access, poll="open" if question.right is None else None)
+            poll = "open" if question.right is None else None
+            _ask(access, "question", question.prompt, question.choices, poll)
 
         self._act(action, change)
 
@@ -327,9 +327,11 @@ def _edit(access: Access, **changes: Any) -> None:
     access.set_state(class_state(access).edit(changes))
 
 
-def _ask(access: Access, task: Task, prompt: str, choices: tuple[str, ...] = ()) -> None:
+def _ask(
+    access: Access, task: Task, prompt: str, choices: tuple[str, ...] = (), poll: str | None = None
+) -> None:
     number = class_state(access).number + 1
-    unrevealed = {"right": None, "poll": None, "explanation": "", "hides_data": task == "sketch"}
+    unrevealed = {"right": None, "poll": poll, "explanation": "", "hides_data": task == "sketch"}
     _edit(access, task=task, number=number, prompt=prompt, choices=choices, **unrevealed)
 
 

@@ -10,7 +10,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import bftcore
-from tests.app.export.lessons import MARKUP, small_lesson
+from tests.app.export.lessons import MARKUP, SHOWN, small_lesson
 
 from .server import ROOT
 
@@ -28,6 +28,14 @@ def test_pictures_and_an_offline_lesson_leave_the_page(arrive, tmp_path):
     picture = Image.open(io.BytesIO(visitor.download("Density p(y|x) as PNG")))
     assert picture.width > 2 * visitor.box("density")["width"]
     assert len(picture.getcolors(1 << 24)) > 200
+    box, sizing = visitor.box("density"), visitor.page.get_by_role("dialog", name="Save a plot")
+    sizing.get_by_label("Width").fill("9000")
+    visitor.press("Density p(y|x) as PNG")
+    expect(sizing.get_by_role("alert")).to_contain_text("from 500 to 4000")
+    sizing.get_by_label("Width").fill("701")
+    sizing.get_by_label("Height").fill("1200")
+    assert Image.open(io.BytesIO(visitor.download("Density p(y|x) as PNG"))).size == (701, 1200)
+    visitor.until(lambda: visitor.box("density")["width"] == box["width"])
     visitor.page.keyboard.press("Escape")
     (tmp_path / "lesson.html").write_bytes(visitor.download("Export", "Offline lesson (HTML)"))
 
@@ -52,11 +60,15 @@ def test_pictures_and_an_offline_lesson_leave_the_page(arrive, tmp_path):
     student.press("Next")
     shows(scenario.solve())
     expect(student.button("Loose")).to_have_count(0)
-    student.press(MARKUP)
-    expect(page.locator("#verdict")).to_have_text(f"The answer is “Flatter”. {MARKUP}")
+    page.locator("#choices button", has_text=SHOWN).click()
+    expect(page.locator("#verdict")).to_contain_text("The answer is “Flatter”.")
+    expect(page.locator("#verdict")).to_have_text(SHOWN)
+    expect(page.locator("#verdict math msup")).to_be_visible()
     shows(scenario.edit({"prior.strength": 5}).solve())
     student.press("Loose")
     shows(scenario.edit({"prior.strength": 0.1}).solve())
+    page.keyboard.press("PageUp")
+    expect(page.locator("#place")).to_have_text("1 of 2")
     assert page.title() == MARKUP and page.locator("img").count() == 0
 
 

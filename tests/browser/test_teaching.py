@@ -1,9 +1,11 @@
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 from app.session.opening import opening_scenario
 from bftcore import Scenario
 from bftcore.teaching.catalogue import NAMES, lesson
+from tests.app.export.lessons import SHOWN, small_lesson
 
 
 def test_every_lesson_fits_a_projector_and_its_buttons_work(visitor):
@@ -64,6 +66,36 @@ def test_a_shared_link_restores_the_scenario_without_the_hidden_controls(arrive)
     student.go(link.input_value()[:-20])
     expect(student.message).to_contain_text("Cannot open the link: the link is damaged")
     student.shows(opening_scenario().solve())
+
+
+@pytest.mark.slow
+def test_a_presented_lesson_follows_a_clicker_and_hides_its_notes(arrive):
+    visitor, scenario = arrive(), small_lesson()
+    page, card = visitor.page, visitor.page.locator(".lesson")
+    visitor.open("lesson.json", scenario.to_json())
+    expect(card.locator(".told").first).to_have_text(SHOWN)
+    expect(card.locator(".told math msup")).to_be_visible()
+    expect(card.get_by_text("For the teacher").first).to_be_hidden()
+    visitor.unfold("Teacher's notes")
+    with page.expect_popup() as notes:
+        visitor.press("All notes in a window")
+    expect(notes.value.locator("p")).to_have_text(["For the teacher", "Step 1. For the teacher"])
+    visitor.field("Prior strength λ").press("PageDown")  # typing, so it is no step
+    visitor.press("Present")
+    expect(card.locator(".notes")).to_be_hidden()
+    notes.value.keyboard.press("PageDown")
+    expect(visitor.button("Flatter")).to_be_visible()
+    expect(card).not_to_contain_text("The answer is")
+    visitor.menu("Lessons").press("PageDown")
+    expect(card).to_contain_text("The answer is “Flatter”")
+    page.reload()
+    expect(card).to_contain_text("The answer is “Flatter”")
+    expect(visitor.button("Present")).to_have_attribute("aria-pressed", "true")
+    page.keyboard.press("ArrowRight")
+    expect(visitor.button("Loose")).to_have_attribute("aria-pressed", "true")
+    page.keyboard.press("ArrowLeft")
+    expect(card).to_contain_text("step 1/2")
+    assert page.locator("img").count() == 0
 
 
 def test_a_scenario_too_large_for_a_link_is_offered_as_a_file(visitor):

@@ -55,6 +55,7 @@ def test_own_points_stay_until_a_step_sets_points():
         ({"steps": [{}] * 31}, "limit of 30"),
         ({"steps": [{}], "step": 1}, "no step of index 1"),
         ({"answer": 0}, "no choice of index 0"),
+        ({"answer": -1}, "no choice of index -1"),
         ({"steps": [{"question": QUESTION | {"right": 2}}]}, "from 0 to 1"),
         ({"steps": [{"question": QUESTION | {"choices": ["A"]}}]}, "two choices"),
         ({"steps": [{"changes": {"data.x": [0] * 50_001}}]}, "limit of 50,000"),
@@ -100,6 +101,45 @@ def test_captured_variants_come_back_in_any_order():
         reached = navigation.with_variant(navigation.with_variant(saved, first), second)
         assert settings(reached) == PLAIN.edit(EDITS[second])
         assert navigation.variant_in_force(reached) == second
+
+
+def test_steps_keep_their_settings_and_views_in_any_order():
+    now = start = PLAIN.edit({"lesson": Lesson()})
+    seen = []
+    for index, changes in enumerate(EDITS[:4]):
+        now = authoring.with_step(start, now.edit(changes), str(index), View(slice=index))
+        seen.append(settings(now))
+    for order in [*permutations(range(4)), (3, 1), (2,)]:
+        moved = authoring.rearranged(start, now, order, len(order) - 1)
+        assert settings(moved) == seen[order[-1]]
+        reached = Scenario.from_json(authoring.finished(start, moved).to_json())
+        for place in (*range(len(order)), 0):
+            reached = navigation.at_step(reached, place)
+            assert settings(reached) == seen[order[place]]
+            assert reached.view.slice == int(reached.lesson.steps[place].text) == order[place]
+
+
+def test_a_moved_step_keeps_what_it_had_inherited():
+    moved = authoring.rearranged(STEPPED, STEPPED, (2, 0, 1), 0)
+    assert (moved.prior.strength, list(moved.data.y), moved.view.slice) == (5, [7], 4)
+    assert settings(navigation.at_step(moved, 1)) == PLAIN
+    assert navigation.at_step(moved, 1).view.slice is None
+    with pytest.raises(InputError, match="step 2 cannot come first"):
+        authoring.rearranged(STEPPED, STEPPED, (1, 0, 2), 0)
+
+
+def test_going_back_undoes_a_captured_variant():
+    end = navigation.at_end(STEPPED)
+    varied = authoring.with_variant(STEPPED, end.edit({"mesh.x.points": 9}), "Finer")
+    assert settings(navigation.at_step(varied, 0)) == PLAIN
+
+
+def test_a_poll_goes_on_with_any_answer_or_none():
+    poll = STEPPED.edit({"lesson.steps.1.question": {"prompt": "?", "choices": ["A", "B"]}})
+    closed = navigation.revealed(poll, 1)
+    assert closed.prior.strength == 5 and closed.lesson.answer not in (0, 1, None)
+    assert Scenario.from_json(closed.to_json()) == closed
+    assert closed.lesson.question.verdict(0) == ""
 
 
 def test_a_folder_gives_its_lessons_and_names_each_bad_file(tmp_path):

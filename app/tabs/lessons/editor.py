@@ -151,7 +151,7 @@ class LessonEditor:
         parts = [checkbox("few", "Offer only some controls", offered is not None, limit, tip)]
         if offered is not None:
             boxes = (checkbox(n, n.capitalize(), n in offered, partial(offer, n)) for n in names)
-            parts.append(row(*boxes, id="offered", look="wrap", label="Controls on offer"))
+            parts.append(row(*boxes, id="offered", look="grid thirds", label="Controls on offer"))
         return column(*parts)
 
     def _set(self, path: str, value: Any) -> None:

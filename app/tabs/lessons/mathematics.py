@@ -16,10 +16,15 @@ from ...ui.widgets import Widget
 _MARKED = re.compile(
     r"\\\$|(?<![\w$])(\$\$?)(?![\s$,;:)/])(?P<tex>(?:\\.|[^$\\\n])+)(?<![\s(\[/])\1(?![\d$])"
 )
-# As in "$5 or 4$": a number, and then a word, with no sign of TeX.
-_PRICE = re.compile(r"(?!.*[\\^_{=])\d.*\s[^\W\d]{2}.*")
+# As in "$5 or 4$" and "$3–$.50": a number, and then a word or a dash, with no sign of TeX.
+_PRICE = re.compile(r"(?!.*[\\^_{=])\d.*([\s(][^\W\d]{2}.*|[-–—,])")
 # The converter recurses at each of these, and some hundreds would overflow a thread's stack.
 _NESTING, _MOST_NESTING = re.compile(r"[\\{^_]"), 100
+# Its time can double with each opening bracket, so a text has a budget for Σ length × 2^brackets.
+_OPENING = re.compile(
+    r"[(\[⌈-⌟⎰❨-❵⟅-⟯⦃-⧽〈-〛]|\\\{|\\u?[lL](?!ambda|eft|ong|og|im|dots|eq|[en]\b)"
+)
+_MOST_WORK = 2_000_000
 
 _CONVERTER = LatexToMathML(fancy_error=False, max_expansions=0)
 _TAGS = {
@@ -48,11 +53,16 @@ class Typeset:
 def typeset(text: str) -> Typeset:
     """Escaped text, with MathML in place of each formula and a dollar in place of `\\$`."""
     parts, faults, done = [], [], 0
+    work_left = _MOST_WORK
     for found in _MARKED.finditer(text):
         tex = found["tex"]
         if tex and _PRICE.fullmatch(tex):
             continue
+        work = len(tex) << len(_OPENING.findall(tex)) if tex else 0
         try:
+            if work > work_left:
+                raise InputError("It has too many brackets. Split it.")
+            work_left -= work
             written = _mathml(tex) if tex else "$"
         except InputError as error:
             faults.append(f"{found[0][:60]} is shown as typed. {error}")
@@ -68,6 +78,21 @@ def with_mathematics(widget: Widget) -> Widget:
     if "$" not in typed:
         return widget
     return replace(widget, props=widget.props | {"html": typeset(typed).html})
+
+
+def as_plain(text: str) -> str:
+    """For a plot, which draws no MathML: formulas lose their dollars, and \\lambda becomes λ."""
+
+    def symbol(command: re.Match[str]) -> str:
+        written = typeset(f"${command[0]}$")
+        return command[0] if written.faults else html.unescape(re.sub("<.*?>", "", written.html))
+
+    def plain(found: re.Match[str]) -> str:
+        if tex := found["tex"]:
+            return found[0] if _PRICE.fullmatch(tex) else re.sub(r"\\[a-zA-Z]+", symbol, tex)
+        return "$"
+
+    return _MARKED.sub(plain, text)
 
 
 def _mathml(tex: str) -> str:

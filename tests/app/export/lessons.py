@@ -8,6 +8,8 @@ import re
 from bftcore import Scenario
 
 MARKUP = "</script><img src=x onerror=document.title=1> $title $x^2$ & <!--"
+# As a page shows it: only the formula differs.
+SHOWN = re.compile(r"</script><img src=x onerror=document.title=1> \$title x\s*2 & <!--")
 
 
 def small_lesson(points=12):
@@ -21,9 +23,10 @@ def small_lesson(points=12):
         lesson={
             "text": MARKUP,
             "task": MARKUP,
+            "notes": "For the teacher",
             "view": {"plots": ["density", "slice"], "slice": 2},
             "steps": [
-                {"text": "First.", "changes": {"prior.strength": 0.5}},
+                {"text": "First.", "notes": "For the teacher", "changes": {"prior.strength": 0.5}},
                 {"changes": {"prior.strength": 5}, "question": question},
             ],
             "variants": [

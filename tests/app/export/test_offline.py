@@ -1,7 +1,10 @@
+import html
+
 import pytest
 
 from app.export.lesson import lesson_page
 from bftcore import InputError
+from bftcore.teaching import navigation
 
 from .lessons import MARKUP, content_of, small_lesson
 
@@ -10,7 +13,9 @@ def test_each_scene_is_solved_once_and_texts_stay_texts():
     scenario = small_lesson()
     page = lesson_page(scenario)
     content = content_of(page)
-    assert MARKUP not in page and content["text"] == MARKUP
+    assert "<img src=x" not in page and "For the teacher" not in page
+    square = "<math><msup><mi>x</mi><mn>2</mn></msup></math>"
+    assert content["text"] == html.escape(MARKUP).replace("$x^2$", square)
     assert [(step["asked"], step["scene"]) for step in content["steps"]] == [(0, 0), (0, 1)]
     assert [variant["scene"] for variant in content["variants"]] == [1, 2]
     for recording, strength in zip(content["recordings"], (0.5, 5, 0.1), strict=True):
@@ -35,6 +40,12 @@ def test_steps_are_left_out_to_keep_the_size():
     assert len(thinned.encode()) <= most and steps(thinned) == steps(whole)[::2]
     with pytest.raises(InputError, match="too large for one file"):
         lesson_page(scenario, most_bytes=1_000_000)
+
+
+def test_a_lesson_that_has_been_played_is_exported_from_its_start():
+    played = navigation.with_variant(navigation.at_end(small_lesson(points=6)), 1)
+    played_scores = content_of(lesson_page(played))["scores"]
+    assert played_scores == content_of(lesson_page(small_lesson(points=6)))["scores"]
 
 
 def test_a_variant_that_cannot_be_used_is_named():
