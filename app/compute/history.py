@@ -13,7 +13,7 @@ MOST_OUTCOMES = 300
 
 
 @dataclass(frozen=True)
-class Outcome:
+class EditOutcome:
     """The numbers of one solution. `predictive` and the b_j are there only if it was sampled."""
 
     edit: int
@@ -29,7 +29,7 @@ class Outcome:
 class History:
     """The `past`, and the present's numbers of edit and settings."""
 
-    past: tuple[Outcome, ...] = ()
+    past: tuple[EditOutcome, ...] = ()
     edit: int = 0
     settings: int = 0
 
@@ -41,7 +41,7 @@ class History:
         found = sampled.probabilities if sampled else ()
         # There are no b_j where each place chooses its own template.
         is_weighed = scenario.prior.is_mixture and len(found) == count > 1
-        now = Outcome(
+        now = EditOutcome(
             self.edit,
             points,
             self.settings,
@@ -69,14 +69,14 @@ class History:
         return History(past, self.edit + is_new_edit, self.settings + is_resettled)
 
     @property
-    def along_edits(self) -> list[Outcome]:
+    def along_edits(self) -> list[EditOutcome]:
         """Where each edit ended."""
         return list({each.edit: each for each in self.past}.values())
 
     @property
-    def along_points(self) -> list[Outcome]:
+    def along_points(self) -> list[EditOutcome]:
         """The way to the last outcome, without the detours over points that were erased again."""
-        kept: list[Outcome] = []
+        kept: list[EditOutcome] = []
         for each in reversed(self.past):
             if not kept or each.points < kept[-1].points:
                 kept.append(each)
@@ -93,7 +93,8 @@ def _begins_anew(change: Change) -> bool:
 
 
 def _subject(scenario: Scenario) -> tuple[object, ...]:
-    return scenario.title, scenario.truth, scenario.mesh, scenario.view.along
+    """Where a lesson turns to the edits, its earlier steps do not count among them."""
+    return scenario.title, scenario.truth, scenario.mesh, scenario.view.along == "edits"
 
 
 def _settings(scenario: Scenario) -> tuple[object, ...]:

@@ -11,7 +11,6 @@ from bftcore import InputError, Scenario
 
 from ..session.losses import counted
 from ..session.state import Change, State
-from .player import Schedule
 from .scheduler import SCHEDULER
 from .settling import can_be_sampled
 from .worker import Snapshot, Worker
@@ -37,7 +36,7 @@ class Stream:
         self,
         state: State,
         worker: Worker,
-        schedule: Schedule,
+        schedule: Callable[[Callable[[], None]], None],
         on_page: Callable[[Callable[[], None], float], object],
     ) -> None:
         self._state, self._worker = state, worker
@@ -92,7 +91,7 @@ class Stream:
             self._beat = beat = object()
             add = partial(self._schedule, partial(self._add, beat, snapshot))
             wait = max(self._due(snapshot) - time.monotonic(), 0)
-            self._on_page(lambda: self._beat is beat and add(), wait)
+            self._on_page(lambda: add() if self._beat is beat else None, wait)
 
     def _due(self, snapshot: Snapshot) -> float:
         count = len(snapshot.scenario.data.x)

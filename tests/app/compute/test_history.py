@@ -158,6 +158,7 @@ def test_the_stages_of_annealing_are_ringed(live):
     assert live.key("energy")[1:] == ["annealing", "solver begins"]
 
 
+@pytest.mark.slow
 def test_a_stream_overrules_a_wrong_template_and_is_undone_at_once(live):
     live.set(EMPTY.edit({"solver.start": "template:1"}), afresh=True)
     before = live.state.scenario

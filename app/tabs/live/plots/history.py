@@ -13,7 +13,7 @@ from bftcore.reports.axes import mark
 from bftcore.scenario.view import Along
 
 from ....compute.bands import Estimate
-from ....compute.history import Outcome
+from ....compute.history import EditOutcome
 from ....compute.variants import Result
 from ....compute.worker import Snapshot
 from ....ui import style
@@ -170,7 +170,7 @@ class HistoryPlots:
         self._error_entries = errors + self._mark_lowest(snapshot, is_steps) + before
         self._show_mixture(len(snapshot.scenario.prior.templates), timeline)
 
-    def _outcomes(self, snapshot: Snapshot) -> list[Outcome]:
+    def _outcomes(self, snapshot: Snapshot) -> list[EditOutcome]:
         history = snapshot.whole_history
         if self.along == "steps":
             return [history.past[-1]]
@@ -224,7 +224,7 @@ class HistoryPlots:
         can_weigh = is_sampled and bool(found or not sampled)
         self._name_templates(snapshot, found, awaited if can_weigh else "")
 
-    def _show_estimates(self, outcomes: list[Outcome], count: int) -> None:
+    def _show_estimates(self, outcomes: list[EditOutcome], count: int) -> None:
         """Diamonds stand only where the sampler gave a number, and thin lines join them."""
         errors = [Series(style.PREDICTIVE_COLOUR)]
         probabilities = [Series(style.template_colour(j)) for j in range(count)]

@@ -8,7 +8,7 @@ import numpy as np
 from bftcore import Axis
 from bftcore.scenario.view import Along
 
-from ....compute.history import Outcome
+from ....compute.history import EditOutcome
 from ....compute.variants import HistoryEntry
 from ....compute.worker import Snapshot
 
@@ -37,11 +37,13 @@ def along_steps(snapshot: Snapshot) -> Timeline:
     return Timeline(Axis(start=0, stop=end, points=2), steps, [records[k] for k in steps], marks)
 
 
-def along_outcomes(outcomes: list[Outcome], along: Along) -> Timeline:
+def along_outcomes(outcomes: list[EditOutcome], along: Along) -> Timeline:
     counts = [each.points if along == "points" else each.edit for each in outcomes]
     first, last = counts[0], counts[-1]
     if along == "points" and last > max(_LOG_GROWTH * first, _LOG_POINTS):
-        axis = Axis(start=first, stop=_round_end(last), points=400, transform="asinh")
+        # Its ticks take long to choose, so the start must not move as old outcomes are dropped.
+        start = first - first % 10 ** (len(str(first)) - 1)
+        axis = Axis(start=start, stop=_round_end(last), points=400, transform="asinh")
     else:
         axis = Axis(start=first, stop=first + _round_end(last - first), points=2)
     places = axis.coordinate(np.array(counts, dtype=float))
