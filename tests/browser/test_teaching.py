@@ -4,25 +4,27 @@ from playwright.sync_api import expect
 
 from app.session.opening import opening_scenario
 from bftcore import Scenario
+from bftcore.teaching import navigation
 from bftcore.teaching.catalogue import NAMES, lesson
 from tests.app.export.lessons import SHOWN, small_lesson
 
 
-def test_every_lesson_fits_a_projector_and_its_buttons_work(visitor):
+@pytest.mark.slow
+def test_a_clicker_leads_to_the_end_of_every_lesson_which_fits_a_projector(visitor):
+    card = visitor.page.locator(".lesson")
     for name in NAMES:
-        scenario = lesson(name)
+        scenario = navigation.at_end(lesson(name))
+        steps, variants = scenario.lesson.steps, scenario.lesson.variants
         visitor.choose("Lessons", scenario.title)
-        expect(visitor.page.locator(".lesson")).to_contain_text(scenario.title)
-        if scenario.lesson.steps:  # test_course.py walks through these
-            continue
-        expect(visitor.page.locator("math")).to_be_visible()
-        variant = scenario.lesson.variants[1]
-        visitor.press(variant.label)
-        expect(visitor.button(variant.label)).to_have_attribute("aria-pressed", "true")
-        energy = scenario.edit(variant.changes).solve().energy
-        visitor.until(
-            lambda e=energy: list(visitor.column("energy-key", "text"))[:1] == [f"E  {e:.6g}"]
-        )
+        expect(card.locator(".heading")).to_have_text(scenario.title)
+        for _ in range(len(steps) - 1 + sum(bool(step.question) for step in steps)):
+            visitor.page.keyboard.press("PageDown")
+        expect(card).to_contain_text(f"step {len(steps)}/")
+        expect(card.locator(".task")).to_be_visible()
+        if variants:
+            card.locator(".variant button").nth(1).click()
+            error = navigation.with_variant(scenario, 1).solve().train_error
+            expect(card.locator(".score").nth(1)).to_contain_text(f"train {error:.2f}")
         last = scenario.view.plots[-1]
         visitor.until(lambda last=last: 700 < visitor.box(last).get("bottom", 0) <= 768)
 

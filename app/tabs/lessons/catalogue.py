@@ -30,7 +30,7 @@ def lessons() -> dict[str, Scenario]:
 
 
 def lesson(name: str) -> Scenario:
-    offered = lessons()
+    offered, name = lessons(), catalogue.FORMER_NAMES.get(name, name)
     if name not in offered:
         raise InputError(f"there is no lesson {name[:40]!r}; there are {', '.join(offered)}")
     return offered[name]

@@ -1,9 +1,11 @@
 """What a lecturer writes in the editor, and what reaches students by link, file and room."""
 
 import json
+from unittest.mock import Mock
 
 import pytest
 
+from app.tabs.arrival import arrival
 from app.tabs.lessons.card import LessonCard
 from app.tabs.lessons.catalogue import is_example, lessons, place_of
 from app.tabs.lessons.editor import LessonEditor
@@ -62,6 +64,10 @@ def test_a_link_to_a_played_lesson_of_the_course_is_that_lesson(page):
     arrived = shared(page.visit)
     assert arrived.edit({"lesson": given.lesson}) == given
     assert place_of(arrived).name == name and is_example(arrived)
+
+
+def test_an_address_may_give_a_lessons_former_name():
+    assert arrival({"lesson": [b"overfitting"]}).scenario is lessons()["what-lambda-does"]
 
 
 def test_a_saved_lesson_keeps_all_and_opens_at_its_start(page):
@@ -129,13 +135,11 @@ def test_phones_get_a_poll_with_its_formulas_and_no_notes(tmp_path, monkeypatch)
     host = Rooms().new_class(LESSON)
     student = Rooms().join(host.code, new_secret())
 
-    class Phone(list):
-        send = list.append
-
     def told():
-        attend(student, phone := Phone())()
-        assert "For the teacher" not in "".join(phone)
-        return json.loads(phone[0])["state"]
+        sent = []
+        attend(student, Mock(send=sent.append))()
+        assert "For the teacher" not in "".join(sent)
+        return json.loads(sent[0])["state"]
 
     host.ask_question(Question(prompt="<b> or $x$?", choices=("A", "B"), explanation="Both."))
     student.answer(1, host.state().number)

@@ -94,7 +94,7 @@ def test_previous_retraces_the_steps_with_their_answers(page):
 )
 def test_only_a_students_own_template_is_announced_as_lost(page, changes, said):
     student = Student(page, "first-guess")
-    student.press("Next", "On hot days", "Next", "Next", "Bad guess")
-    page.state.set(page.state.scenario.edit({"data": {"x": [11], "y": [60]}} | changes))
+    student.press("Next", "On hot days", "Next")
+    page.state.set(page.state.scenario.edit({"prior.strength": 7} | changes))
     student.press("Previous")
     assert page.state.message.text == said
