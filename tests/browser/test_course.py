@@ -9,6 +9,19 @@ from .server import bft_serve, free_port, running
 PHONE = {"width": 390, "height": 844, "has_touch": True, "is_mobile": True}
 
 
+def overrule_a_wrong_guess(visitor):
+    def rise():
+        cool, hot = visitor.image()[[4, -5]].argmax(axis=1)
+        return hot - cool
+
+    visitor.until(lambda: visitor.is_laid_out("density"))
+    visitor.drag((11, 170), (29, 40))
+    visitor.until(lambda: rise() < -10)
+    visitor.press("Stream")
+    visitor.until(lambda: rise() > 10)
+    visitor.press("Stream")
+
+
 def test_the_first_chapter_on_a_phone(arrive):
     visitor = arrive(**PHONE)
     expect(visitor.message).to_contain_text("Tap the density")
@@ -28,12 +41,15 @@ def test_the_first_chapter_on_a_phone(arrive):
                     visitor.shows(reached.solve())
             view = navigation.revealed(scenario, index).view
             visitor.until(lambda v=view: 400 < visitor.box(v.plots[-1]).get("bottom", 0) <= 844)
-            expect(page.get_by_role("slider")).to_have_count(view.controls.count("slice"))
+            sliders = {"slice", "strength"} & set(view.controls)
+            expect(page.get_by_role("slider")).to_have_count(len(sliders))
             if (name, index) == ("many-points", 0):
                 page.set_viewport_size({"width": 844, "height": 390})
                 visitor.until(lambda: 300 < visitor.box("slice")["bottom"] <= 390)
             if (name, index) == ("many-points", 1):
                 assert page.evaluate("[innerWidth, document.body.scrollWidth]") == [390, 390]
+            if view.tool == "template":
+                overrule_a_wrong_guess(visitor)
             visitor.press("Next")
             if (name, index) == ("many-points", 0):
                 expect(card).to_contain_text("step 2/")
