@@ -75,7 +75,9 @@ class ActiveSet:
             springs = factor.springs * normal
             step -= factor.solve(gradient + _response(point, curvature, springs, step))
             duals = gradient + _response(point, curvature, springs, step)
-            wrong = np.where(free, step < -room - rounding, duals < -rounding * band.diagonal)
+            # The stiff springs magnify rounding, by the same amount at every cell of one x.
+            pulls = duals - row_dot(free * normal, duals) / row_dot(free * normal, normal) * normal
+            wrong = np.where(free, step < -room - rounding, pulls < -rounding * band.diagonal)
             ratios = (before + step[expanded]) / centres
 
             if not wrong.any() and (np.abs(ratios - 1) < _TRUSTED).all():

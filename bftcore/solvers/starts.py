@@ -139,12 +139,12 @@ def _annealing(setup: Setup) -> Stages:
         found = Start(found.field) if isinstance(found, Start) else found
         stage = StartStage("annealing", number, count, temperature)
         yield _as_stage(step, stage, problem.at(step.field).energy)
-    return found, f"{count} {'stage' if count == 1 else 'stages'} of annealing"
+    return found, f"{count} annealing {'stage' if count == 1 else 'stages'}"
 
 
 def _placing(setup: Setup) -> Stages:
     yield from ()
-    return placed(setup), "a search for the best placement"
+    return placed(setup), "trying placements"
 
 
 def _fitting_lines(setup: Setup) -> Stages:

@@ -5,8 +5,10 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
+from app.session import edits
+from app.session.opening import opening_scenario
 from bftcore import Shape
-from bftcore.solvers import active_set
+from bftcore.solvers import active_set, newton
 from bftcore.solvers.band import Band
 from bftcore.solvers.bordered import BorderedFactor
 from tests import dense
@@ -133,3 +135,15 @@ def test_the_interior_point_method_does_not_take_a_cycle_for_a_minimum(monkeypat
     lowest = cycling.solve().energy
     monkeypatch.setattr(active_set, "_MAX_GUESSES", 0)
     assert cycling.solve().energy == pytest.approx(lowest, rel=1e-9)
+
+
+@pytest.mark.slow
+def test_rounding_does_not_make_the_guesses_cycle_on_a_fine_mesh(monkeypatch):
+    clicked = opening_scenario().edit({"model.field": "CDF", "prior.templates": []})
+    step = clicked.solve()
+    monkeypatch.delattr(newton, "bounded_newton_step")
+    anywhere = np.random.default_rng(3).uniform((1, 1), (10, 15), (6, 2))
+    for click in [*zip(*clicked.sample(6, seed=2), strict=True), *anywhere]:
+        clicked = edits.add_point(clicked, *click)
+        step = clicked.solve(step)
+        assert step.converged

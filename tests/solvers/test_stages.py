@@ -63,7 +63,7 @@ def test_the_status_names_the_stage_and_then_what_was_done():
     steps = list(ANNEALED.steps())
     count, heat = len(stages_of(steps)), steps[2].stage.temperature
     assert status(ANNEALED, steps[2]) == f"Annealing, stage 3 of {count}, T = {heat:.3g}"
-    assert status(ANNEALED, steps[-1]).endswith(f" after {count} stages of annealing, 20 ms")
+    assert status(ANNEALED, steps[-1]).endswith(f" after {count} annealing stages, 20 ms")
     first, second, *_, last = TRIED.steps()
     assert status(TRIED, second, playing=False) == "Paused, trying template 2 of 2"
     assert "after trying every template" in status(TRIED, last)
