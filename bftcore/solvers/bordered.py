@@ -61,7 +61,7 @@ class BorderedFactor:
     def _border(self, new: NDArray[np.intp]) -> None:
         known = len(self._cells)
         self._cells = cells = np.r_[self._cells, new]
-        is_freed = ~self._inner.take(cells)
+        is_freed = ~self._inner.ravel()[cells]
         columns = np.zeros((len(new), *self.free.shape))
         x, y = np.unravel_index(new, self.free.shape)
         rows = np.arange(len(new))
@@ -81,7 +81,7 @@ class BorderedFactor:
         if not self.is_bordered:
             return self._factor.solve(values)
         cells, whitened = self._cells[self._used], self._whitened[: len(self._cells)]
-        is_freed = ~self._inner.take(cells)
+        is_freed = ~self._inner.ravel()[cells]
         half = self._factor.forward(self.free * values)
         forces = is_freed * values.take(cells) - (whitened @ half)[self._used]
         unknowns = np.zeros(len(whitened))

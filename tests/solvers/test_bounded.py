@@ -107,6 +107,7 @@ def test_a_bordered_factor_inverts_the_matrix_as_cells_are_freed_held_and_stiffe
     assert not factor.follow(~first, diagonal, stale=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("strength", [0.3, 30, 3000])
 @pytest.mark.parametrize("field", ["P", "z", "CDF"])
 def test_a_click_at_any_strength_reaches_the_interior_point_minimum(field, strength, monkeypatch):
