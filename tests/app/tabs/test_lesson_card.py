@@ -90,7 +90,7 @@ def test_previous_retraces_the_steps_with_their_answers(page):
 
 @pytest.mark.parametrize(
     ("changes", "said"),
-    [({}, ""), ({"prior.templates.0.ridge.width": 9}, "Removed 1 template. Undo brings it back.")],
+    [({}, ""), ({"prior.templates.0.weight": 9}, "Removed 1 template. Undo brings it back.")],
 )
 def test_only_a_students_own_template_is_announced_as_lost(page, changes, said):
     student = Student(page, "first-guess")
