@@ -9,7 +9,7 @@ import numpy as np
 from playwright.sync_api import sync_playwright
 
 from tests.browser.server import bft_serve, free_port, panel_serve, running
-from tests.browser.visitor import launch
+from tests.browser.visitor import WHOLE_BROWSERS, launch
 
 from .report import verdict
 
@@ -115,7 +115,7 @@ def main() -> bool:
         running(bare_serve(bare), bare),
         sync_playwright() as playwright,
     ):
-        browser = launch(playwright)
+        browser = launch(playwright, (*WHOLE_BROWSERS, "chromium-headless-shell"))
         urls = f"http://localhost:{ours}/app", f"http://localhost:{bare}/bare"
         # In turns, so that both meet the same machine. The first round warms the servers up.
         rounds = [[visit(browser, url, seed) for url in urls] for seed in range(_ROUNDS + 1)][1:]

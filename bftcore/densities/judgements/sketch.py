@@ -129,13 +129,13 @@ class Sketch(Spec):
         shares = np.zeros(mesh.shape)
         extent = np.ptp(edges[np.isfinite(edges)])
         # On a periodic axis, what spills over one end comes in at the other.
-        turns = range(-_WRAPS, _WRAPS + 1) if mesh.y.periodic else range(1)
+        periods = extent * np.arange(-_WRAPS, _WRAPS + 1) if mesh.y.periodic else np.zeros(1)
         for (stroke, x, y), weight in zip(
             branches, softmax(np.array(presence).T)[0].T, strict=True
         ):
             offsets = edges - np.interp(nodes, x, y)[:, None]
             # Far wider than the range is as good as uniform, and would only lose digits.
             spread = min(stroke.spread, 1e3 * extent)
-            own = sum(np.diff(ndtr((offsets + turn * extent) / spread)) for turn in turns)
+            own = np.diff(ndtr((offsets + periods[:, None, None]) / spread)).sum(axis=0)
             shares += weight[:, None] * own / np.maximum(own.sum(axis=1, keepdims=True), 1e-300)
         return with_surprise(shares)
