@@ -20,6 +20,7 @@ _DRAGS, _DRAG_SECONDS, _MOVE_SECONDS = 3, 2.0, 1 / 60
 _PROBE = """
 window.probe = {clicks: [], paints: []};
 addEventListener("pointerup", () => probe.clicks.push(performance.now()), true);
+addEventListener("pointermove", () => (probe.moved = performance.now()), true);
 const timer = setInterval(() => {
     const views = [...(window.Bokeh?.index?.all_views() ?? [])];
     const view = views.find((each) => each.model.name === "density");
@@ -51,7 +52,7 @@ def bare_serve(port: int) -> list[str]:
 def drags(page: Any) -> list[tuple[float, float]]:
     """Draw a template and drag it up and down.
 
-    For each drag, the milliseconds for each picture, and from the release to the last picture.
+    For each drag, the milliseconds for each picture, and from the last move to the last picture.
     """
 
     def move(across: float, up: float) -> None:
@@ -79,9 +80,9 @@ def drags(page: Any) -> list[tuple[float, float]]:
         move(0.38, 0.2)
         page.mouse.up()
         page.wait_for_timeout(2 * _PAUSE_MS)
-        released, paints = page.evaluate("[probe.clicks.at(-1), probe.paints]")
-        during = sum(began < each < released for each in paints)
-        times.append(((released - began) / during, paints[-1] - released))
+        ended, paints = page.evaluate("[probe.moved, probe.paints]")
+        during = sum(began < each < ended for each in paints)
+        times.append(((ended - began) / during, paints[-1] - ended))
     return times
 
 
@@ -126,7 +127,7 @@ def main() -> bool:
         "click, median": (np.median(clicks, axis=1), 2),
         "click, 95th percentile": (np.percentile(clicks, 95, axis=1), 4),
         "drag, for each picture": (pace, 3),
-        "drag, from release to rest": (rest, 3),
+        "drag, from last move to rest": (rest, 3),
         "first picture": (firsts, 3),
     }
     met = [

@@ -198,6 +198,7 @@ def test_keys_act_only_on_a_selection_and_a_held_key_is_one_undo():
     assert hand.state.scenario.prior.templates == EMPTY.prior.templates[:1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tool", ["add", "template"])
 def test_an_exported_plot_has_the_drawn_line(tool, tmp_path):
     hand = Hand(BARE)
