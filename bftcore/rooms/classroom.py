@@ -10,9 +10,9 @@ from ..densities.judgements.sketch import Stroke
 from ..errors import InputError
 from ..scenario import Scenario
 from ..scenario.lesson import Question
-from . import limits
+from . import activities, limits
+from .activities import MARK_OF, class_state, present
 from .member import Access, Host, stored
-from .participant import MARK_OF, class_state
 from .sketches import Sketched
 from .state import ClassState, Task
 
@@ -53,7 +53,7 @@ class Points:
         y: each point's y.
         person: the `Person.id` of whoever added each point.
         last: the id of the newest point, after which the next reading goes on.
-        removals: how many points had been removed. If that changes, all are read again.
+        removals: rises when points are removed or the step changes. All are then read again.
 
     >>> from bftcore.rooms import Rooms, new_secret
     >>> rooms, axis = Rooms("store"), {"start": 0, "stop": 10, "points": 11}
@@ -85,7 +85,7 @@ def read_points(access: Access, known: Points | None = None) -> Points:
         known = Points(np.empty(0), np.empty(0), np.empty(0, dtype=int), 0, removals)
     rows = access.rows(
         "SELECT x, y, member, id FROM marks"
-        " WHERE room = :room AND kind = 'point' AND id > :last ORDER BY id",
+        f" WHERE room = :room AND {present(access).counted('point')} AND id > :last ORDER BY id",
         last=known.last,
     )
     if not rows:
@@ -103,7 +103,8 @@ class ClassHost(Host):
     """The host of a class. `Rooms.new_class` and `Rooms.host` return one.
 
     The host's scenario is stored apart from the participants' marks, which are their points,
-    strokes and answers. `code` is the room's code.
+    strokes and answers. `code` is the room's code. Once the room is made to `follow` a lesson,
+    the marks that are read, counted and cleared are those of its present step.
 
     Args:
         database: the store's file, which `Rooms` supplies.
@@ -155,9 +156,9 @@ class ClassHost(Host):
 
     def people(self) -> list[Person]:
         """The participants, in the order in which they joined."""
-        count = "(SELECT count(*) FROM marks WHERE member = members.id AND kind = '{}')"
-        counts = ", ".join(count.format(kind) for kind in ("point", "stroke", "choice"))
+        count = "(SELECT count(*) FROM marks WHERE member = members.id AND {})"
         with self._open() as (access, _):
+            counts = ", ".join(map(count.format, map(present(access).counted, MARK_OF.values())))
             rows = access.rows(
                 f"SELECT id, name, {counts} FROM members"
                 " WHERE room = :room AND role = 'participant' ORDER BY id"
@@ -170,20 +171,22 @@ class ClassHost(Host):
     def sketches(self) -> list[Sketched]:
         """The strokes of each person who has drawn any, for `pooled` and `ranking`."""
         with self._open() as (access, _):
-            query = "SELECT * FROM marks WHERE room = :room AND kind = 'stroke' ORDER BY id"
-            rows = access.rows(query)
+            counted = present(access).counted("stroke")
+            rows = access.rows(f"SELECT * FROM marks WHERE room = :room AND {counted} ORDER BY id")
         strokes: dict[int, list[Stroke]] = {}
         for row in rows:
             strokes.setdefault(row["member"], []).append(Stroke.model_validate_json(row["body"]))
         drew = (person for person in self.people() if person.id in strokes)
         return [Sketched(person.id, person.name, tuple(strokes[person.id])) for person in drew]
 
-    def votes(self) -> list[int]:
-        """How many chose each answer to the present question."""
+    def votes(self, first: bool = False) -> list[int]:
+        """How many chose each answer to the present question, in its latest or `first` vote."""
+        query = "SELECT body FROM marks WHERE room = :room AND kind = 'choice' AND activity = :vote"
         with self._open() as (access, _):
-            rows = access.rows("SELECT body FROM marks WHERE room = :room AND kind = 'choice'")
-            chosen = [int(row["body"]) for row in rows]
-            return [chosen.count(index) for index in range(len(class_state(access).choices))]
+            activity = present(access)
+            vote = (activity.votes or (0,))[0 if first else -1]
+            chosen = [int(row["body"]) for row in access.rows(query, vote=vote)]
+        return [chosen.count(index) for index in range(len(activity.state.choices))]
 
     def save(self, scenario: Scenario, *, action: str | None = None) -> None:
         """Replace the host's own scenario.
@@ -197,6 +200,27 @@ class ClassHost(Host):
         def change(access: Access) -> None:
             access.put("scenario", body)
             _edit(access, title=scenario.title, mesh=scenario.mesh)
+
+        self._act(action, change)
+
+    def follow(
+        self, scenario: Scenario, is_edit: bool = False, *, action: str | None = None
+    ) -> None:
+        """Save the scenario, and take the class to the present step of its lesson.
+
+        A step that was visited before comes back with its marks. A new one asks its question, or
+        else for points, unless a sketch is still under way. An answered question is revealed.
+
+        Args:
+            scenario: the host's own.
+            is_edit: whether it is the same lesson as before, even if its words have changed.
+            action: an id that the caller makes up. A call that repeats one does nothing.
+        """
+        body = stored(scenario, limits.SCENARIO_BYTES, "the scenario")
+
+        def change(access: Access) -> None:
+            activities.follow(access, scenario, is_edit)
+            access.put("scenario", body)
 
         self._act(action, change)
 
@@ -218,19 +242,47 @@ class ClassHost(Host):
         """
         self._act(action, lambda access: _ask(access, "sketch", prompt))
 
-    def ask_question(self, question: Question, *, action: str | None = None) -> None:
-        """Ask a multiple-choice question. The answers to the one before it are dropped.
+    def ask_question(
+        self, question: Question, afresh: bool = True, *, action: str | None = None
+    ) -> None:
+        """Ask a multiple-choice question. The answers to the one before it no longer count.
 
         Args:
             question: its right choice and its explanation stay hidden until `reveal_answer`.
+            afresh: False goes back to its latest vote, if this step has asked it before.
             action: an id that the caller makes up. A call that repeats one does nothing.
         """
 
         def change(access: Access) -> None:
-            access.rows("DELETE FROM marks WHERE room = :room AND kind = 'choice'")
-            access.put("question", question.model_dump_json().encode())
-            poll = "open" if question.right is None else None
-            _ask(access, "question", question.prompt, question.choices, poll)
+            now = present(access)
+            votes = now.votes if not afresh and question == now.question else ()
+            last = activities.numbered(access, votes[-1]) if votes else None
+            if last and last.state.task == "question":
+                activities.come_back(access, last, now)
+            else:
+                activities.ask_afresh(access, now, question)
+
+        self._act(action, change)
+
+    def reveal_tally(self, *, action: str | None = None) -> None:
+        """End the vote, so that its tally may be shown. The right choice stays hidden.
+
+        Args:
+            action: an id that the caller makes up. A call that repeats one does nothing.
+        """
+        self._act(action, lambda access: activities.enter(access, _vote(access), shows_tally=True))
+
+    def vote_again(self, *, action: str | None = None) -> None:
+        """Begin a second vote on the present question. The first keeps its answers.
+
+        Args:
+            action: an id that the caller makes up. A call that repeats one does nothing.
+        """
+
+        def change(access: Access) -> None:
+            if (vote := _vote(access)).state.is_settled or vote.state.vote > 1:
+                raise InputError("a question has at most two votes, and both before its answer")
+            activities.ask(access, vote, "question", paused=False)
 
         self._act(action, change)
 
@@ -240,15 +292,7 @@ class ClassHost(Host):
         Args:
             action: an id that the caller makes up. A call that repeats one does nothing.
         """
-
-        def change(access: Access) -> None:
-            if class_state(access).task != "question":
-                raise InputError("no question is being asked")
-            question = Question.model_validate_json(access.document("question") or b"")
-            poll = "closed" if question.right is None else None
-            _edit(access, right=question.right, poll=poll, explanation=question.explanation)
-
-        self._act(action, change)
+        self._act(action, lambda access: activities.settle(access, _vote(access)))
 
     def reveal_data(self, *, action: str | None = None) -> None:
         """Show the points that the host's screen hid during a sketch, and pause the room.
@@ -318,21 +362,27 @@ class ClassHost(Host):
         """
         if task is not None and task not in MARK_OF:
             raise InputError(f"the task must be one of {', '.join(MARK_OF)}")
-        kind = MARK_OF[task] if task else None
-        query = "DELETE FROM marks WHERE room = :room AND kind = coalesce(:kind, kind)"
-        self._act(action, lambda access: access.rows(query, kind=kind))
+
+        def change(access: Access) -> None:
+            now = present(access)
+            counted = now.counted(MARK_OF[task]) if task else now.all_counted()
+            access.rows(f"DELETE FROM marks WHERE room = :room AND {counted}")
+
+        self._act(action, change)
 
 
 def _edit(access: Access, **changes: Any) -> None:
-    access.set_state(class_state(access).edit(changes))
+    activities.enter(access, present(access), **changes)
 
 
-def _ask(
-    access: Access, task: Task, prompt: str, choices: tuple[str, ...] = (), poll: str | None = None
-) -> None:
-    number = class_state(access).number + 1
-    unrevealed = {"right": None, "poll": poll, "explanation": "", "hides_data": task == "sketch"}
-    _edit(access, task=task, number=number, prompt=prompt, choices=choices, **unrevealed)
+def _ask(access: Access, task: Task, prompt: str) -> None:
+    activities.ask(access, present(access), task, prompt)
+
+
+def _vote(access: Access) -> activities.Activity:
+    if (activity := present(access)).state.task != "question":
+        raise InputError("no question is being asked")
+    return activity
 
 
 def _note_picture(access: Access) -> None:

@@ -2,21 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 from ..densities.judgements.sketch import Stroke
 from ..errors import InputError
 from ..spec import Number, Spec
 from . import limits
+from .activities import MARK_OF, Activity, class_state, numbered, present
 from .member import Access, Attendee, checked_name
 from .state import ClassState, Task
-
-MARK_OF = {"points": "point", "sketch": "stroke", "question": "choice"}
-_parsed = lru_cache(maxsize=64)(ClassState.model_validate_json)
-
-
-def class_state(access: Access) -> ClassState:
-    return _parsed(access.room["state"])
 
 
 class _Point(Spec):
@@ -53,6 +46,7 @@ class Participant(Attendee):
     """One person in a class. `Rooms.join` returns one.
 
     Coordinates are in the data's own units. A mark is taken only while the host asks for its kind.
+    A point or a stroke that arrives late goes to the request whose `number` it names.
 
     Args:
         database: the store's file, which `Rooms` supplies.
@@ -78,9 +72,10 @@ class Participant(Attendee):
             return class_state(access)
 
     def marks(self) -> Marks:
-        """The participant's own name, points, strokes and answer."""
+        """The participant's own name, and their points, strokes and answer at the host's step."""
         with self._open() as (access, me):
-            rows = access.rows("SELECT * FROM marks WHERE member = :me ORDER BY id", me=self.id)
+            own = f"member = :me AND {present(access).all_counted()}"
+            rows = access.rows(f"SELECT * FROM marks WHERE {own} ORDER BY id", me=self.id)
         return Marks(
             me["name"],
             tuple((row["x"], row["y"]) for row in rows if row["kind"] == "point"),
@@ -103,21 +98,24 @@ class Participant(Attendee):
         name, query = checked_name(name), "UPDATE members SET name = :name WHERE id = :me"
         self._act(action, lambda access: access.rows(query, name=name, me=self.id))
 
-    def add_point(self, x: float, y: float, *, action: str | None = None) -> None:
+    def add_point(
+        self, x: float, y: float, *, number: int | None = None, action: str | None = None
+    ) -> None:
         """Add a point, which must lie on the room's mesh.
 
         Args:
             x: its x.
             y: its y.
+            number: the `ClassState.number` for which it was made, by default the present one.
             action: an id that the caller makes up. A call that repeats one does nothing.
         """
         point = _Point(x=x, y=y)
 
         def change(access: Access) -> None:
-            state = _asking_for(access, "points")
+            state = (activity := _asking_for(access, "points", number)).state
             if not state.mesh.covers(point.x, point.y):  # type: ignore[arg-type]
                 raise InputError(f"the point ({point.x:g}, {point.y:g}) lies outside the plot")
-            self._add(access, "point", state.points_each, x=point.x, y=point.y)
+            self._add(access, activity, state.points_each, x=point.x, y=point.y)
 
         self._act(action, change)
 
@@ -127,6 +125,7 @@ class Participant(Attendee):
         y: Sequence[float],
         spread: float = 0.08,
         *,
+        number: int | None = None,
         action: str | None = None,
     ) -> None:
         """Add a curve to the participant's sketch.
@@ -135,6 +134,7 @@ class Participant(Attendee):
             x: the x of the points along the curve.
             y: their y.
             spread: the standard deviation about the curve, as a share of the y axis.
+            number: the `ClassState.number` for which it was made, by default the present one.
             action: an id that the caller makes up. A call that repeats one does nothing.
         """
         stroke = Stroke(x=x, y=y, spread=spread)
@@ -144,9 +144,10 @@ class Participant(Attendee):
             raise InputError("a stroke's spread must be from 0.01 to 1")
 
         def change(access: Access) -> None:
-            if not _asking_for(access, "sketch").mesh.covers(stroke.x, stroke.y).all():
+            activity = _asking_for(access, "sketch", number)
+            if not activity.state.mesh.covers(stroke.x, stroke.y).all():
                 raise InputError("the stroke leaves the plot")
-            self._add(access, "stroke", limits.STROKES_PER_PERSON, body=stroke.model_dump_json())
+            self._add(access, activity, limits.STROKES_PER_PERSON, body=stroke.model_dump_json())
 
         self._act(action, change)
 
@@ -160,54 +161,65 @@ class Participant(Attendee):
         """
 
         def change(access: Access) -> None:
-            state = _asking_for(access, "question")
+            state = (activity := _asking_for(access, "question")).state
             if number != state.number:
                 raise InputError("the host has moved on to another question")
             if type(choice) is not int or not 0 <= choice < len(state.choices):
                 raise InputError("that is not one of the choices")
-            self._remove_last(access, "choice")
-            self._add(access, "choice", 1, body=str(choice))
+            self._remove_last(access, activity)
+            self._add(access, activity, 1, body=str(choice))
 
         self._act(action, change)
 
-    def undo(self, *, action: str | None = None) -> None:
+    def undo(self, *, number: int | None = None, action: str | None = None) -> None:
         """Take back one's own last mark of the kind that is asked for, if there is one.
 
         Args:
+            number: the `ClassState.number` for which it was made, by default the present one.
             action: an id that the caller makes up. A call that repeats one does nothing.
         """
 
-        def change(access: Access) -> None:
-            task = _asking_for(access, class_state(access).task).task
-            self._remove_last(access, MARK_OF[task])
+        self._act(
+            action, lambda access: self._remove_last(access, _asking_for(access, None, number))
+        )
 
-        self._act(action, change)
-
-    def _add(self, access: Access, kind: str, most: int, **values: float | str) -> None:
-        query = "SELECT count(*) FROM marks WHERE member = :me AND kind = :kind"
-        if access.rows(query, me=self.id, kind=kind)[0][0] >= most:
+    def _add(self, access: Access, activity: Activity, most: int, **values: float | str) -> None:
+        kind = MARK_OF[activity.state.task]
+        query = f"SELECT count(*) FROM marks WHERE member = :me AND {activity.counted(kind)}"
+        if access.rows(query, me=self.id)[0][0] >= most:
             raise InputError(f"you have reached the limit of {most:,}; undo one to add another")
         if access.room["marks"] >= limits.MARKS:
             raise InputError(f"the room has reached its limit of {limits.MARKS:,} marks")
         access.rows(
-            "INSERT INTO marks VALUES (NULL, :room, :me, :kind, :x, :y, :body)",
+            "INSERT INTO marks VALUES (NULL, :room, :me, :kind, :x, :y, :body, :number)",
             **{"me": self.id, "kind": kind, "x": None, "y": None, "body": None, **values},
+            number=activity.state.number,
         )
 
-    def _remove_last(self, access: Access, kind: str) -> None:
-        last = "SELECT max(id) FROM marks WHERE member = :me AND kind = :kind"
-        access.rows(f"DELETE FROM marks WHERE id = ({last})", me=self.id, kind=kind)
+    def _remove_last(self, access: Access, activity: Activity) -> None:
+        counted = activity.counted(MARK_OF[activity.state.task])
+        last = f"SELECT max(id) FROM marks WHERE member = :me AND {counted}"
+        access.rows(f"DELETE FROM marks WHERE id = ({last})", me=self.id)
 
 
-def _asking_for(access: Access, task: Task) -> ClassState:
-    state = class_state(access)
-    if state.paused and state.task == "sketch" and not state.hides_data:
-        raise InputError("the data have been revealed; look at the screen")
-    if state.paused:
-        raise InputError("the host has paused the room")
-    if state.task != task:
+def _asking_for(access: Access, task: Task | None, number: int | None = None) -> Activity:
+    """The activity that takes the mark. A vote takes none once the host has left it."""
+    activity = now = present(access)
+    if number is not None and number != now.state.number:
+        found = numbered(access, number) if type(number) is int and 0 < number < 2**63 else None
+        if found is None or found.state.task == "question":
+            raise InputError("the host has moved on")
+        activity = found
+    for state in (now.state, activity.state):
+        if state.paused and state.task == "sketch" and not state.hides_data:
+            raise InputError("the data have been revealed; look at the screen")
+        if state.paused:
+            raise InputError("the host has paused the room")
+    if task not in (None, state.task):
         raise InputError("the host is now asking for something else")
     if state.is_settled:
         cause = "the poll is closed" if state.poll else "the right answer has been revealed"
         raise InputError(cause)
-    return state
+    if state.shows_tally:
+        raise InputError("the vote is closed")
+    return activity

@@ -40,4 +40,16 @@ MIGRATIONS: list[tuple[str, ...]] = [
             PRIMARY KEY (member, round))""",
         "CREATE TABLE guesses (address TEXT NOT NULL, time REAL NOT NULL)",
     ),
+    (
+        # An activity is written anew whenever it changes, so the greatest id is the latest.
+        """CREATE TABLE activities (
+            id INTEGER PRIMARY KEY AUTOINCREMENT,
+            room INTEGER NOT NULL REFERENCES rooms ON DELETE CASCADE, number INTEGER NOT NULL,
+            lesson TEXT NOT NULL, step INTEGER NOT NULL, body TEXT NOT NULL,
+            UNIQUE (room, number))""",
+        "CREATE INDEX activities_by_place ON activities (room, lesson, step, number)",
+        "ALTER TABLE marks ADD COLUMN activity INTEGER NOT NULL DEFAULT 0",
+        """UPDATE marks SET activity =
+            (SELECT json_extract(state, '$.number') FROM rooms WHERE id = marks.room)""",
+    ),
 ]

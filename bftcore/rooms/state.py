@@ -18,7 +18,7 @@ class ClassState(Spec):
         title: the title of the host's scenario.
         mesh: the mesh of the host's scenario.
         task: what the host asks for: "points", "sketch" or "question".
-        number: counts the host's requests, from 1.
+        number: counts the host's requests, from 1. Going back to a step brings back its number.
         prompt: the text of the request.
         choices: the choices of a question.
         right: the index of the right choice, once it is revealed. A poll has none.
@@ -28,6 +28,8 @@ class ClassState(Spec):
         shows_density: whether participants may see the published picture.
         points_each: the most points that one participant may have.
         poll: whether the question is a poll, and then whether that is "open" or "closed".
+        vote: 1 for the first vote on a question, and 2 for the second.
+        shows_tally: whether the host has revealed this vote's tally, which ends the vote.
 
     >>> from bftcore.rooms import Rooms
     >>> rooms, axis = Rooms("store"), {"start": 0, "stop": 10, "points": 11}
@@ -52,6 +54,8 @@ class ClassState(Spec):
         limits.POINTS_PER_PERSON
     )
     poll: Literal["open", "closed"] | None = None
+    vote: Whole = 1
+    shows_tally: StrictBool = False
 
     @property
     def is_settled(self) -> bool:

@@ -93,6 +93,10 @@ class LessonStep(Spec):
     question: Question | None = None
     notes: Text = ""
 
+    @property
+    def sets_points(self) -> bool:
+        return any(is_within(path, "data") or is_within(path, "mesh") for path in self.changes)
+
 
 class Lesson(Spec):
     """Plain text above the plots: what to see, and something to try.

@@ -19,11 +19,7 @@ def at_step(scenario: Scenario, index: int, answer: int | None = None) -> Scenar
     before = lesson_of(scenario)
     after = before.edit({"step": index, "answer": answer})
     first, last = sorted((len(before.steps_in_force), len(after.steps_in_force)))
-    sets_points = any(
-        is_within(path, "data") or is_within(path, "mesh")
-        for step in before.steps[first:last]
-        for path in step.changes
-    )
+    sets_points = any(step.sets_points for step in before.steps[first:last])
     changes: dict[str, Any] = {}
     for step in after.steps_in_force:
         for path, value in step.changes.items():
