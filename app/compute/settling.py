@@ -76,6 +76,11 @@ def approximation(scenario: Scenario, step: Step, checkpoint: Callable[[], None]
     return approximate_bands(scenario, step, laplace_draws(step, DRAWS, checkpoint=checkpoint))
 
 
+def lowest_minimum(scenario: Scenario, checkpoint: Callable[[], None]) -> Step:
+    search = {"solver.start": "every-template", "solver.method": "newton"}
+    return scenario.edit(search).solve(checkpoint=checkpoint)
+
+
 def _lower_minimum(
     scenario: Scenario, step: Step, checkpoint: Callable[[], None]
 ) -> tuple[float, int] | None:
@@ -83,8 +88,7 @@ def _lower_minimum(
     is_quick = scenario.model.takes_any_field and len(scenario.prior.templates) <= _FEW_TEMPLATES
     if not (scenario.prior.is_mixture and (scenario.lesson or is_quick)):
         return None
-    search = {"solver.start": "every-template", "solver.method": "newton"}
-    best = scenario.edit(search).solve(checkpoint=checkpoint)
+    best = lowest_minimum(scenario, checkpoint)
     leader = int(np.argmax(best.mixture))
     is_other = leader != np.argmax(step.mixture) and best.energy < step.energy - _CLEARLY_LOWER
     return (best.energy, leader) if is_other else None

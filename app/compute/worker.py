@@ -15,13 +15,12 @@ from .history import History
 from .jobs import CancelledError, Job, Slot
 from .sampling import Doubt, Findings, Sampling
 from .scheduler import QUICK_SECONDS, SCHEDULER
-from .settling import can_have_bands
+from .settling import can_have_bands, lowest_minimum
 from .variants import HistoryEntry, Result, comparable, label_of
 
 _log = logging.getLogger("bftcore.app")
 # At full speed a solve shows this often; sooner, and its first steps would delay its last.
 _SNAPSHOT_SECONDS, _SNAPSHOT_SECONDS_PER_CELL = 0.06, 1e-6
-_SEARCH = {"solver.start": "every-template", "solver.method": "newton"}
 
 
 @dataclass(frozen=True)
@@ -140,7 +139,8 @@ class Worker:
             self._was_quick = last is None or last.seconds < QUICK_SECONDS
             self._sampling.clear()
             run = _Run(scenario, self.solution if warm else None, self.history, points)
-            run.seeks_lowest = self.seeks_lowest and warm
+            tries_all = scenario.solver.start == "every-template" and not goes_on
+            run.seeks_lowest = warm and (self.seeks_lowest or tries_all)
             if goes_on and warm and last:
                 # Its first step repeats the last of these, unless that one never took a step.
                 run.records = last.records[: -1 if last.steps else None]
@@ -278,7 +278,7 @@ class Worker:
             run.earlier = comparable(self._results, run.scenario)
             self.tuned = tuned = run.scenario.tuned(run.checkpoint)
             if run.seeks_lowest and tuned.prior.is_mixture and "every-template" in tuned.starts:
-                run.step = tuned.edit(_SEARCH).solve(checkpoint=run.checkpoint)
+                run.step = lowest_minimum(tuned, run.checkpoint)
             run.steps = tuned.steps(run.step, run.checkpoint)
         run.step = step = next(run.steps)
         run.records.append(_entry(step, run.records, is_first))

@@ -217,7 +217,7 @@ def best_weights(scenario: Description, checkpoint: Checkpoint) -> dict[str, flo
         or not (settings.x and settings.y)
         or not scenario.model.is_density
     ):
-        raise InputError("separate weights need a density of several x, and λ_x and λ_y above 0")
+        raise InputError("separate weights need a density of several x, and λₓ and λᵧ above 0")
     kept = choose_strength(scenario, checkpoint)
     start = {_STRENGTH: kept.strength, _ALONG_X: settings.x}
     if not needs_caution(scenario):

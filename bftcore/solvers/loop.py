@@ -142,7 +142,7 @@ class Solver(Spec):
             )
         if index >= self.max_steps:
             return Status.STEP_LIMIT, (
-                f"after {index} steps the energy still falls by {gain:.0e} a step; "
+                f"at step {index} the energy still falls by {gain:.2g} a step; "
                 "allow more steps or try another solver"
             )
         return Status.RUNNING, ""

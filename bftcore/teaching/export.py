@@ -3,8 +3,9 @@
 from pathlib import Path
 
 from ..errors import InputError
-from ..files import app_module, bundled, write_file
+from ..files import app_module, write_file
 from ..scenario import Scenario
+from .catalogue import FORMER_NAMES, NAMES, lesson
 
 _SIDES = range(200, 4001)
 
@@ -66,6 +67,5 @@ def as_scenario(given: Scenario | str | Path) -> Scenario:
         raise InputError(
             f"expected a scenario, a file or a lesson's name, not {type(given).__name__}"
         )
-    lessons = {path.stem: path for path in (bundled("assets") / "lessons").glob("*.json")}
-    is_lesson = given in lessons and not Path(given).is_file()
-    return Scenario.load(lessons[str(given)] if is_lesson else given)
+    is_lesson = given in (*NAMES, *FORMER_NAMES) and not Path(given).is_file()
+    return lesson(str(given)) if is_lesson else Scenario.load(given)

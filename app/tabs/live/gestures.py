@@ -115,8 +115,11 @@ class Gestures:
         return float(mesh.x.value(x)), float(mesh.y.value(y))
 
     def _held_index(self) -> int | None:
-        valid = self._held and self._held[1] is self._state.scenario.data.x
-        return self._held[0] if self._held and valid else None
+        """Points that were only added meanwhile, as by a stream, leave the index valid."""
+        if self._held is None:
+            return None
+        index, known = self._held
+        return index if np.array_equal(known, self._state.scenario.data.x[: len(known)]) else None
 
     def _apply(self, edit: Callable[[], Scenario], keep_hold_of: int | None = None) -> None:
         with self._state.reporting():

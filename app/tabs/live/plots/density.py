@@ -197,7 +197,7 @@ class DensityPlot(Picture):
         self._predicted = step if sampled else None
         title = f"{kind} {self.title[0].lower()}{self.title[1:]}" if kind else ""
         self._paint(mesh, sampled.predictive if sampled else step.density, title, least)
-        self._choose_overlay(scenario, step)
+        self._choose_overlay(scenario, step, sampled)
         self._name_curves(scenario)
         self._show_curves(scenario, step, sampled)
         if ghost and ghost.scenario.model.kind == scenario.model.kind:
@@ -209,15 +209,16 @@ class DensityPlot(Picture):
         if scenario.data.is_held_out.any():
             self._of_others.append(Entry("held out", style.TEST_COLOUR, RING))
 
-    def _choose_overlay(self, scenario: Scenario, step: Step) -> None:
+    def _choose_overlay(self, scenario: Scenario, step: Step, sampled: Sampled | None) -> None:
         """It changes only at the end of a solve, and only for a clear reason."""
         mesh = step.mesh
         # Beside a spike on a bound, such as dry days, the quantiles say more.
         if not scenario.model.is_density or spikes(mesh.y, shown_density(mesh.y, step.density)[0]):
             self._outlines = False
         elif self._outlines is None or step.status is not Status.RUNNING:
-            centre = mesh.y.value(self._curves_of(scenario, step)[1][1])
-            depth = valley_depth(mesh, step.density, centre).mean()
+            centre = mesh.y.value(self._curves_of(scenario, step, sampled)[1][1])
+            density = sampled.predictive if sampled else step.density
+            depth = valley_depth(mesh, density, centre).mean()
             self._outlines = bool(depth > (_SHALLOW_VALLEY if self._outlines else _DEEP_VALLEY))
 
     def _show_curves(self, scenario: Scenario, step: Step, sampled: Sampled | None) -> None:
