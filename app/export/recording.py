@@ -11,7 +11,7 @@ import numpy as np
 from bokeh.core.serialization import Serializer
 from bokeh.document import Document
 
-from bftcore import InputError, Scenario
+from bftcore import InputError, Scenario, Step
 
 from ..compute.inline import InlineWorker
 from ..compute.jobs import Job
@@ -70,7 +70,7 @@ def _record(
 
     changed: dict[tuple[Any, str], None] = {}
     document.on_change(lambda event: changed.setdefault((event.model, event.attr)))
-    frames = [RecordedStep(step.index, str(step.status), {})]
+    frames = [RecordedStep(step.index, _status(step), {})]
     for step in steps:
         changes = {
             f"{model.id} {name}": Serializer(references=known, deferred=False).encode(
@@ -79,9 +79,14 @@ def _record(
             for model, name in changed
             if model in known and name != "stylesheets"
         }
-        frames.append(RecordedStep(step.index, str(step.status), changes))
+        frames.append(RecordedStep(step.index, _status(step), changes))
         changed.clear()
     return first, frames
+
+
+def _status(step: Step) -> str:
+    stage = step.stage
+    return f"{stage.activity} {stage.number} of {stage.count}" if stage else str(step.status)
 
 
 def _value(model: Any, name: str) -> Any:

@@ -15,7 +15,7 @@ _THREAD = ThreadPoolExecutor(1, "bft-store")
 
 def write(
     change: Callable[[], T],
-    then: Callable[[Callable[[], T]], object],
+    then: Callable[[Callable[[], T]], None],
     schedule: Callable[[Callable[[], None]], object],
 ) -> None:
     """Changes run in the order of these calls. `schedule` takes `then` back to the page's thread.
