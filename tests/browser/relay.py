@@ -12,6 +12,9 @@ class Relay:
         # While it is clear, what the server sends is held back.
         self.answering = threading.Event()
         self.answering.set()
+        # While it is clear, the connections made since the last were lost carry nothing.
+        self._carrying = threading.Event()
+        self._carrying.set()
         threading.Thread(target=self._accept, daemon=True).start()
 
     def _accept(self):
@@ -23,8 +26,23 @@ class Relay:
                     continue
                 far = socket.create_connection(("127.0.0.1", self._target))
                 self._ends += [near, far]
-                for pair in ((near, far, None), (far, near, self.answering)):
+                open_ = self._carrying
+                for pair in ((near, far, [open_]), (far, near, [open_, self.answering])):
                     threading.Thread(target=_pump, args=pair, daemon=True).start()
+
+    def silence(self):
+        """Let old and new connections stay open and carry nothing, not even a close."""
+        self._carrying.clear()
+
+    def restore(self, *, old=True):
+        """End the silence. What was held back arrives late, as after a tunnel.
+
+        With ``old=False`` the connections made so far stay silent for good, as after a change of
+        network.
+        """
+        if not old:
+            self._carrying = threading.Event()
+        self._carrying.set()
 
     def drop(self):
         self.is_up = False
@@ -35,13 +53,17 @@ class Relay:
     def close(self):
         self.drop()
         self.answering.set()
+        self._carrying.set()
         self._listener.close()
 
 
-def _pump(source, sink, gate):
+def _pump(source, sink, gates):
     with suppress(OSError):
-        while piece := source.recv(65536):
-            if gate:
+        while True:
+            piece = source.recv(65536)
+            for gate in gates if piece else gates[:1]:
                 gate.wait()
+            if not piece:
+                break
             sink.sendall(piece)
         sink.shutdown(socket.SHUT_WR)
