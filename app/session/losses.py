@@ -8,6 +8,7 @@ import numpy as np
 
 from bftcore import Scenario
 from bftcore.scenario import Data, Template
+from bftcore.teaching.navigation import leads_to
 
 from .state import Change, State
 
@@ -38,7 +39,8 @@ class LossNotice:
         # Only a step through the history leaves something to redo.
         lost = Counter[str]() if self._state.can_redo else losses(change)
         self._is_due = bool(lost) and not self._is_example(change.before)
-        if self._is_due and change.afresh:
+        # What a lesson gave is no loss when the lesson moves on, but it is when removed by hand.
+        if self._is_due and change.afresh and _is_by_a_lesson(change):
             lost = losses(replace(change, before=self._own_work(change.before)))
         is_piecemeal = not (change.afresh or self._was_afresh)
         if is_piecemeal and lost.keys() == self._lost.keys():
@@ -58,6 +60,12 @@ class LossNotice:
         how = f", in {steps} steps" if steps > 1 else ""
         undo = "" if "Undo" in own.text else f" Undo brings {them} back{how}."
         self._state.say(f"Removed {listed}.{undo} {own.text}".strip(), own.is_error)
+
+
+def _is_by_a_lesson(change: Change) -> bool:
+    before, after = change.before, change.after
+    variants = before.lesson.variants if before.lesson else ()
+    return before.lesson != after.lesson or any(leads_to(each, before, after) for each in variants)
 
 
 def losses(change: Change) -> Counter[str]:
