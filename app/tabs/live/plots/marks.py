@@ -13,6 +13,7 @@ from ....ui import style
 from ....ui.figures import short
 from ....ui.key import DASHED, Entry
 from ....ui.scales import drawn_at
+from ...lessons.mathematics import as_plain
 
 # It shows on white and on the density's colours.
 GHOST = "#9aa4af"
@@ -30,7 +31,7 @@ def template_entries(scenario: Scenario) -> list[Entry]:
 
 
 def ghost_entries(ghost: Result | None) -> list[Entry]:
-    return [Entry(f"before: {short(ghost.label, 26)}", GHOST)] if ghost else []
+    return [Entry(f"before: {short(as_plain(ghost.label), 26)}", GHOST)] if ghost else []
 
 
 def shared_peak(snapshot: Snapshot) -> float:
