@@ -1,6 +1,7 @@
 """Making rooms, entering them, and looking after the store."""
 
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -114,9 +115,10 @@ class Rooms:
             name: the name that the host sees, if this participant is new.
             address: the visitor's network address, by which wrong codes are counted.
         """
-        keys.digest(token)
-        secret = keys.derived(token, keys.code_and_key(code)[0])
+        secret = _secret_in(code, token)
         name, address = checked_name(name), network_of(address)
+        with suppress(NoEntry):
+            return self.participant(code, token)
         with self._database.transaction(write=True) as db:
             _remove_expired(db)
             is_in = find_member(db, secret) is not None
@@ -129,6 +131,10 @@ class Rooms:
         if not is_in:
             raise NoEntry(_NO_ROOM)
         return Participant(self._database, secret)
+
+    def participant(self, code: str, token: str) -> Participant:
+        """Whoever has joined the class `code` with this `token`. It needs no write."""
+        return Participant(self._database, _secret_in(code, token))
 
     def export(self, code: str) -> Scenario:
         """The room with this `code` as a scenario, with its points or its handed-in answers."""
@@ -157,6 +163,11 @@ class Rooms:
     def backup(self, path: str | Path) -> None:
         """Copy the store to a new file at `path`. Servers may go on using it meanwhile."""
         self._database.backup(path)
+
+
+def _secret_in(code: str, token: str) -> str:
+    keys.digest(token)
+    return keys.derived(token, keys.code_and_key(code)[0])
 
 
 def _remove_expired(db: Connection) -> None:
