@@ -3,16 +3,20 @@
 from collections.abc import Callable
 from functools import partial
 from ipaddress import ip_address
+from typing import TypeVar
 from urllib.parse import urlsplit
 
 import panel as pn
 
-from bftcore.rooms import ClassHost, Facilitator, Revision, Rooms, public_host
+from bftcore.rooms import ClassHost, Facilitator, Revision, Rooms, new_secret, public_host
 
 from ...compute.visit import Download, Visit
 from ...ui.widgets import Widget
 from ...ui.workspace import Workspace
-from .watch import watch
+from .host_writes import HostWrite, HostWrites
+from .watch import check_soon, watch
+
+T = TypeVar("T")
 
 
 class RoomControls:
@@ -43,6 +47,7 @@ class Hosting:
         self.visit, self.workspace = visit, workspace
         self.host: ClassHost | Facilitator | None = None
         self.controls = RoomControls()
+        self._writes = HostWrites(visit)
         self._stop_watching: Callable[[], object] = lambda: None
         context = pn.state.curdoc and pn.state.curdoc.session_context
         self._visitor: str | None = context.request.remote_ip if context else None
@@ -64,11 +69,47 @@ class Hosting:
             at = at._replace(netloc=public)
         return at.geturl()
 
+    @property
+    def is_saved(self) -> bool:
+        return not self._writes.waiting
+
+    def write(
+        self,
+        change: Callable[[], T],
+        then: Callable[[T], object] = lambda _: None,
+        refused: Callable[[], object] = lambda: None,
+        replaces: str = "",
+    ) -> None:
+        """Run `change` on the store's thread, after the host's earlier ones. It reads no page.
+
+        While the store is full or locked, the host is told so and it is sent again. Once it is
+        stored, the controls read the room and `then` gets its result. A refusal is shown, after
+        `refused`. If the change before it has the same `replaces` and has not begun, it is dropped.
+        """
+        host = self.host
+
+        def stored(result: T) -> None:
+            if host is self.host:
+                if host:
+                    check_soon(host)
+                    self.controls.changed()
+                then(result)
+
+        def not_stored() -> None:
+            if host is self.host:
+                refused()
+
+        self._writes.add(HostWrite(change, stored, not_stored, replaces))
+
     def start_class(self) -> None:
-        self._enter(Rooms().new_class(self.visit.scenario, self._visitor))
+        self._start(partial(Rooms().new_class, self.visit.scenario))
 
     def start_panel(self) -> None:
-        self._enter(Rooms().new_panel(self.visit.scenario, self._visitor))
+        self._start(partial(Rooms().new_panel, self.visit.scenario))
+
+    def _start(self, new_room: Callable[..., ClassHost | Facilitator]) -> None:
+        if self.is_saved:  # a second click would make a second room
+            self.write(partial(new_room, address=self._visitor, secret=new_secret()), self._enter)
 
     def resume(self, secret: str) -> None:
         self._enter(Rooms().host(secret))
@@ -78,11 +119,18 @@ class Hosting:
         if host := self.host:
             self.visit.downloads.append(Download(f"room-{host.code}.json", host.export().to_json()))
 
-    def delete(self) -> None:
+    def extend(self) -> None:
         if self.host:
-            self.host.delete()
+            self.write(self.host.extend)
+
+    def delete(self) -> None:
+        def deleted(_: None) -> None:
             self.leave()
             self.visit.state.say("The room is deleted. What is on the screen stays.")
+
+        if self.host:
+            self._stop_watching()
+            self._writes.add(HostWrite(self.host.delete, deleted, self.leave, "delete"))
 
     def leave(self) -> None:
         self._stop_watching()

@@ -84,7 +84,7 @@ class RoomTab(Tab):
                 heading(f"Room {host.code}"),
                 row(
                     text(f"It expires on {expires.day} {expires:%B %Y, at %H:%M} UTC.", "plain"),
-                    button("extend", "Keep it longer", host.extend),
+                    button("extend", "Keep it longer", hosting.extend),
                     look="wrap",
                 ),
                 row(
