@@ -51,5 +51,9 @@ MIGRATIONS: list[tuple[str, ...]] = [
         "ALTER TABLE marks ADD COLUMN activity INTEGER NOT NULL DEFAULT 0",
         """UPDATE marks SET activity =
             (SELECT json_extract(state, '$.number') FROM rooms WHERE id = marks.room)""",
+        # Of homework. The choices are a JSON list, in the order of the questions.
+        """CREATE TABLE progress (
+            member INTEGER PRIMARY KEY REFERENCES members ON DELETE CASCADE,
+            reached INTEGER NOT NULL, choices TEXT NOT NULL, changed REAL NOT NULL)""",
     ),
 ]
