@@ -1,30 +1,50 @@
-"""Make, export, list, delete or back up rooms. No server needs to run."""
+"""Make, export, list, delete or back up rooms, or set homework. No server needs to run."""
 
 import json
 import logging
 from argparse import ArgumentParser, Namespace
+from datetime import datetime, time
+from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
 from ..errors import InputError
+from ..files import write_file
 from ..rooms import Rooms, link
 from ..rooms.errors import StoreFault
 from ..rooms.member import checked_name
 from ..scenario import Scenario
+from ..teaching import catalogue
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
     new = actions.add_parser("new", help="make a room from a scenario")
     new.add_argument("scenario", metavar="SCENARIO.json")
-    new.add_argument("--json", action="store_true", help="print the result as JSON")
-    new.add_argument(
-        "--url", default="http://localhost:5006", help="the server's address; default: %(default)s"
-    )
     new.add_argument("--panel", action="store_true", help="for the scenario's experts, not a class")
     new.add_argument(
         "--expert", action="append", default=[], metavar="NAME", help="invite one more to a panel"
     )
+    homework = actions.add_parser("homework", help="set lessons as homework")
+    homework.add_argument(
+        "lessons", nargs="+", metavar="LESSONS", help="a chapter, a lesson, a file or a folder"
+    )
+    homework.add_argument(
+        "--closes",
+        required=True,
+        metavar="WHEN",
+        help="such as 2030-01-31 for the end of that day, or 2030-01-31T18:00+01:00; "
+        "by default in this computer's time zone",
+    )
+    homework.add_argument("--title", default="", help="what the students see it called")
+    for each in (new, homework):
+        each.add_argument("--json", action="store_true", help="print the result as JSON")
+        each.add_argument(
+            "--url", default="http://localhost:5006", help="the server's; default: %(default)s"
+        )
+    results = actions.add_parser("results", help="write the results of homework as a table")
+    results.add_argument("code")
+    results.add_argument("file", metavar="FILE.csv")
     actions.add_parser("export", help="print a room as a scenario").add_argument("code")
     actions.add_parser("list", help="show every room and when it expires")
     actions.add_parser("delete", help="delete a room for good").add_argument("code")
@@ -42,6 +62,10 @@ def run(options: Namespace) -> None:
 def _carry_out(rooms: Rooms, options: Namespace) -> None:
     if options.action == "new":
         _print(_new(rooms, options), options.json)
+    elif options.action == "homework":
+        _print(_homework(rooms, options), options.json)
+    elif options.action == "results":
+        write_file(options.file, rooms.results(options.code).to_csv())
     elif options.action == "export":
         # Escaped, so that a console's encoding cannot alter a name.
         print(json.dumps(json.loads(rooms.export(options.code).to_json())))
@@ -52,7 +76,7 @@ def _carry_out(rooms: Rooms, options: Namespace) -> None:
     else:
         for room in rooms.listing():
             print(
-                f"{room.code}  {room.kind}  {room.people:4} joined  until {room.expires:%Y-%m-%d}"
+                f"{room.code}  {room.kind:8}  {room.people:4} joined  until {room.expires:%Y-%m-%d}"
             )
 
 
@@ -83,6 +107,50 @@ def _new(rooms: Rooms, options: Namespace) -> dict[str, Any]:
             for each in facilitator.experts()
         ],
     }
+
+
+def _homework(rooms: Rooms, options: Namespace) -> dict[str, Any]:
+    app, closes, names = _app_of(options.url), _moment(options.closes), options.lessons
+    lessons = [lesson for name in names for lesson in _lessons(name)]
+    title = options.title or (
+        names[0] if len(names) == 1 and names[0] in catalogue.CHAPTERS else ""
+    )
+    lecturer = rooms.new_homework(lessons, closes, title)
+    return {
+        "code": lecturer.code,
+        "host": link(app, "host", lecturer.secret),
+        "join": link(app, "homework", lecturer.invitation),
+        "closes": closes.isoformat(timespec="seconds"),
+        "expires": lecturer.expires().isoformat(timespec="seconds"),
+    }
+
+
+def _lessons(name: str) -> list[Scenario]:
+    if name in catalogue.CHAPTERS:
+        return [catalogue.lesson(each) for each in catalogue.CHAPTERS[name]]
+    if Path(name).is_dir():
+        lessons, faults = catalogue.read_folder(name)
+        if faults:
+            raise InputError(faults[0].replace(" is left out", " cannot be set", 1))
+        return list(lessons.values())
+    if Path(name).suffix.lower() == ".json":
+        return [Scenario.load(name)]
+    try:
+        return [catalogue.lesson(name)]
+    except InputError as error:
+        raise InputError(f"{error}; the chapters are {', '.join(catalogue.CHAPTERS)}") from None
+
+
+def _moment(typed: str) -> datetime:
+    try:
+        moment = datetime.fromisoformat(typed)
+        if len(typed) <= len("2030-01-31"):
+            moment = datetime.combine(moment, time(23, 59, 59))
+        return moment if moment.tzinfo else moment.astimezone()
+    except (ValueError, OverflowError, OSError):
+        raise InputError(
+            f"--closes must be like 2030-01-31 or 2030-01-31T18:00, not {typed[:40]!r}"
+        ) from None
 
 
 def _app_of(url: str) -> str:

@@ -1,4 +1,4 @@
-"""Rooms: a class, or a panel of experts, at work on one density.
+"""Rooms: a class or a panel of experts at work on one density, or students at their homework.
 
     rooms = Rooms()
     host = rooms.new_class(scenario)                  # later: rooms.host(host.secret)
@@ -21,6 +21,7 @@ from .classroom import ClassHost, Person, Points
 from .errors import NoEntry, TryLater
 from .expert import Expert, ExpertView
 from .facilitator import Facilitator, Invitation
+from .homework import Learner, Lecturer
 from .keys import link, new_secret
 from .member import Revision
 from .network import is_local_only, public_host
@@ -36,6 +37,8 @@ __all__ = [
     "ExpertView",
     "Facilitator",
     "Invitation",
+    "Learner",
+    "Lecturer",
     "Marks",
     "NoEntry",
     "PanelState",

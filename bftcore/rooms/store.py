@@ -1,6 +1,8 @@
 """Making rooms, entering them, and looking after the store."""
 
+import hmac
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -11,17 +13,20 @@ from ..errors import InputError
 from ..scenario import Scenario
 from . import keys, limits
 from .answers import export_panel
+from .assignment import DAYS_KEPT, Assignment, assignment_of, packed, set_terms
 from .classroom import ClassHost, export_class
 from .database import Database
 from .errors import NoEntry
 from .expert import Expert
 from .facilitator import Facilitator, set_up_panel
 from .guessing import find_class, network_of
+from .homework import Learner, Lecturer, Results
 from .member import Access, checked_name, find_member, stored
 from .participant import Participant
 from .state import ClassState
 
 _NO_ROOM = "no room has this code; check it, or the room may have expired"
+_TAG_LENGTH = 4
 
 
 @dataclass(frozen=True)
@@ -33,10 +38,10 @@ class Listing:
 
 
 class Rooms:
-    """The store of all classes and panels. It is cheap to make, and opens its file on first use.
+    """The store of all rooms. It is cheap to make, and opens its file on first use.
 
-    `export`, `delete`, `listing` and `backup` ask for no secret. They are for whoever owns the
-    file, and a page must never offer them.
+    `export`, `results`, `delete`, `listing` and `backup` ask for no secret. They are for whoever
+    owns the file, and a page must never offer them.
 
     Args:
         folder: where the store lies; by default BFTCORE_DATA, or else the user's data folder.
@@ -93,12 +98,44 @@ class Rooms:
                 set_up_panel(access, secret, scenario)
         return Facilitator(self._database, secret)
 
-    def host(self, secret: str) -> ClassHost | Facilitator:
-        """The host of a class, or the facilitator of a panel, who has this `secret`."""
+    def new_homework(
+        self,
+        lessons: Sequence[Scenario],
+        closes: datetime,
+        title: str = "",
+        address: str | None = None,
+        secret: str | None = None,
+    ) -> Lecturer:
+        """Set homework, and return its lecturer.
+
+        Args:
+            lessons: scenarios with a lesson, in order. The room keeps copies.
+            closes: the time, with its zone, from which no more work is taken.
+            title: by default that of a single lesson, or else "Homework".
+            address: the visitor's network address, by which their rooms are counted.
+            secret: by default a new one. A retry with the same secret gives the same room.
+        """
+        secret, documents = secret or keys.new_secret(), packed(lessons)
+        with self._database.transaction(write=True) as db:
+            if not find_member(db, secret):
+                access = _new_room(db, "homework", Lecturer.ROLE, secret, address)
+                for name, body in documents.items():
+                    access.put(name, body)
+                set_terms(
+                    access, title or (len(lessons) == 1 and lessons[0].title) or "Homework", closes
+                )
+                if closes.timestamp() <= time.time():
+                    raise InputError("the closing time has already passed")
+        return Lecturer(self._database, secret)
+
+    def host(self, secret: str) -> ClassHost | Facilitator | Lecturer:
+        """The host of a class, the facilitator or the lecturer who has this `secret`."""
         with self._database.transaction() as db:
             member = find_member(db, secret)
         if member and member["role"] == Facilitator.ROLE:
             return Facilitator(self._database, secret)
+        if member and member["role"] == Lecturer.ROLE:
+            return Lecturer(self._database, secret)
         return ClassHost(self._database, secret)
 
     def expert(self, secret: str) -> Expert:
@@ -124,9 +161,6 @@ class Rooms:
             is_in = find_member(db, secret) is not None
             if not is_in and (room := find_class(db, code, address)):
                 access, is_in = Access(db, room), True
-                query = "SELECT count(*) FROM members WHERE room = :room AND role = 'participant'"
-                if access.rows(query)[0][0] >= limits.PARTICIPANTS:
-                    raise InputError(f"the room is full: it takes {limits.PARTICIPANTS:,} people")
                 _add_member(access, Participant.ROLE, secret, address, name)
         if not is_in:
             raise NoEntry(_NO_ROOM)
@@ -136,10 +170,53 @@ class Rooms:
         """Whoever has joined the class `code` with this `token`. It needs no write."""
         return Participant(self._database, _secret_in(code, token))
 
+    def assignment(self, invitation: str) -> Assignment:
+        """What the homework with this `invitation` is, before anyone has given a name."""
+        with self._database.transaction() as db:
+            return assignment_of(_homework(db, invitation))
+
+    def enrol(self, invitation: str, token: str, name: str) -> Learner:
+        """Begin homework, and return the student.
+
+        Args:
+            invitation: as the lecturer has it.
+            token: random text, as from `new_secret`. It alone says who the student is.
+            name: a name or a number, for the lecturer. Another student may have the same.
+        """
+        secret, name = _secret_in(invitation, token), checked_name(name)
+        with self._database.transaction(write=True) as db:
+            _remove_expired(db)
+            access = _homework(db, invitation)
+            if not find_member(db, secret):
+                assignment_of(access).check_open()
+                if not name:
+                    raise InputError("give your name or your student number")
+                query = "SELECT identity FROM members WHERE room = :room"
+                taken = {row[0] for row in access.rows(query)}
+                # Without its sign, a spreadsheet would take a tag such as 2E34 for a number.
+                while (tag := f"#{keys.new_code(_TAG_LENGTH)}") in taken:
+                    pass
+                _add_member(access, Learner.ROLE, secret, None, name, tag)
+        return Learner(self._database, secret)
+
+    def student(self, invitation: str, token: str) -> Learner:
+        """The student who has enrolled with this `invitation` and `token`."""
+        return Learner(self._database, _secret_in(invitation, token))
+
+    def results(self, code: str) -> Results:
+        """The results of the homework with this `code`, as its lecturer gets them."""
+        with self._database.transaction() as db:
+            access = _by_code(db, code)
+            if access.room["kind"] != "homework":
+                raise InputError(f"this room is a {access.room['kind']}, not homework; export it")
+            return Results.of(access)
+
     def export(self, code: str) -> Scenario:
         """The room with this `code` as a scenario, with its points or its handed-in answers."""
         with self._database.transaction() as db:
             access = _by_code(db, code)
+            if access.room["kind"] == "homework":
+                raise InputError("homework is no scenario; ask for its results")
             return export_class(access) if access.room["kind"] == "class" else export_panel(access)
 
     def delete(self, code: str) -> None:
@@ -153,7 +230,7 @@ class Rooms:
             _remove_expired(db)
             rows = db.execute(
                 "SELECT code, kind, expires, (SELECT count(*) FROM members WHERE room = rooms.id"
-                " AND role IN ('participant', 'expert')) FROM rooms ORDER BY id"
+                " AND role IN ('participant', 'expert', 'student')) FROM rooms ORDER BY id"
             ).fetchall()
         return [
             Listing(code, kind, people, datetime.fromtimestamp(expires, UTC))
@@ -182,6 +259,16 @@ def _by_code(db: Connection, code: str) -> Access:
     return Access(db, room)
 
 
+def _homework(db: Connection, invitation: str) -> Access:
+    """Its key is too long to be guessed, so wrong ones are not counted."""
+    code, key = keys.code_and_key(invitation)
+    query = "SELECT * FROM rooms WHERE code = ? AND kind = 'homework' AND expires > ?"
+    room = db.execute(query, (code, time.time())).fetchone()
+    if room is None or not hmac.compare_digest(key, room["key"]):
+        raise NoEntry(keys.UNKNOWN)
+    return Access(db, room)
+
+
 def _new_room(db: Connection, kind: str, role: str, secret: str, address: str | None) -> Access:
     _remove_expired(db)
     address = None if address is None else network_of(address)
@@ -194,7 +281,8 @@ def _new_room(db: Connection, kind: str, role: str, secret: str, address: str | 
         )
     while (code := keys.new_code(keys.CODE_LENGTH)) in rooms:
         pass
-    key, expires = keys.new_code(keys.KEY_LENGTH), time.time() + limits.DAYS[kind] * 86400
+    days = DAYS_KEPT if kind == "homework" else limits.DAYS[kind]
+    key, expires = keys.new_code(keys.KEY_LENGTH), time.time() + days * 86400
     db.execute(
         "INSERT INTO rooms (code, key, kind, address, expires, state) VALUES (?, ?, ?, ?, ?, '')",
         (code, key, kind, address, expires),
@@ -205,10 +293,14 @@ def _new_room(db: Connection, kind: str, role: str, secret: str, address: str | 
 
 
 def _add_member(
-    access: Access, role: str, secret: str, address: str | None, name: str = ""
+    access: Access, role: str, secret: str, address: str | None, name: str = "", identity: str = ""
 ) -> None:
+    query = "SELECT count(*) FROM members WHERE room = :room AND role = :role"
+    if access.rows(query, role=role)[0][0] >= limits.PARTICIPANTS:
+        raise InputError(f"the room is full: it takes {limits.PARTICIPANTS:,} people")
     access.db.execute(
-        "INSERT INTO members (room, role, digest, name, address, joined) VALUES (?, ?, ?, ?, ?, ?)",
-        (access.room["id"], role, keys.digest(secret), name, address, time.time()),
+        "INSERT INTO members (room, role, digest, name, identity, address, joined)"
+        " VALUES (?, ?, ?, ?, ?, ?, ?)",
+        (access.room["id"], role, keys.digest(secret), name, identity, address, time.time()),
     )
     access.rows("UPDATE rooms SET revision = revision + 1 WHERE id = :room")
