@@ -12,7 +12,7 @@ from .worker import Snapshot, Worker
 Schedule = Callable[[Callable[[], None]], object]
 _GOES_ON = (
     "The new solver goes on from the field that the last one had reached. "
-    "Restart runs it from the start."
+    "Restart, under Steps and view, runs it from the start."
 )
 
 
