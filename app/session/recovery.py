@@ -37,6 +37,9 @@ class Room(Protocol):
     @property
     def secret(self) -> str: ...
 
+    @property
+    def holds_work(self) -> bool: ...
+
     def resume(self, secret: str) -> None: ...
 
 
@@ -63,7 +66,7 @@ class Recovery:
             self._tab = parts["tab"] = self._workspace.shown
         if self._room and self._secret != self._room.secret:
             self._secret = parts["host"] = self._room.secret
-        if self._secret:  # the room holds the work
+        if self._room and self._room.holds_work:
             return parts
         if now is (kept or self._arrived_with):
             return parts
@@ -119,10 +122,11 @@ class Recovery:
         if self._room and stored.get("host"):
             with self._state.reporting("Cannot open the room"):
                 self._room.resume(str(stored["host"]))
-            show_tab()
             if not self._room.secret:
                 self._secret = str(stored["host"])  # so that the tab is told to forget it
-            return
+            if self._room.holds_work or not self._room.secret:
+                show_tab()
+                return
         texts = [str(stored.get(part)) for part in ("rest", "templates", "data")]
         slow = sum(map(len, texts)) > QUICK_JSON or any(t.startswith(_IN_STORE) for t in texts)
         subject = "Your earlier work could not be restored"

@@ -1,6 +1,7 @@
 """The room that a visitor hosts, if any: how it starts, resumes and ends."""
 
 from collections.abc import Callable
+from datetime import datetime
 from functools import partial
 from ipaddress import ip_address
 from typing import TypeVar
@@ -8,7 +9,8 @@ from urllib.parse import urlsplit
 
 import panel as pn
 
-from bftcore.rooms import ClassHost, Facilitator, Revision, Rooms, new_secret, public_host
+from bftcore import Scenario
+from bftcore.rooms import ClassHost, Facilitator, Lecturer, Revision, Rooms, new_secret, public_host
 
 from ...compute.visit import Download, Visit
 from ...ui.widgets import Widget
@@ -17,6 +19,7 @@ from .host_writes import HostWrite, HostWrites
 from .watch import check_soon, watch
 
 T = TypeVar("T")
+AnyHost = ClassHost | Facilitator | Lecturer
 
 
 class RoomControls:
@@ -41,11 +44,11 @@ class Hosting:
         self,
         visit: Visit,
         workspace: Workspace,
-        controls_for: Callable[["Hosting", ClassHost | Facilitator], RoomControls],
+        controls_for: Callable[["Hosting", AnyHost], RoomControls],
     ) -> None:
         self._controls_for = controls_for
         self.visit, self.workspace = visit, workspace
-        self.host: ClassHost | Facilitator | None = None
+        self.host: AnyHost | None = None
         self.controls = RoomControls()
         self._writes = HostWrites(visit)
         self._stop_watching: Callable[[], object] = lambda: None
@@ -55,6 +58,11 @@ class Hosting:
     @property
     def secret(self) -> str:
         return self.host.secret if self.host else ""
+
+    @property
+    def holds_work(self) -> bool:
+        """Homework keeps its lessons as they were set, and not what is on the screen."""
+        return isinstance(self.host, ClassHost | Facilitator)
 
     @property
     def is_local(self) -> bool:
@@ -107,7 +115,10 @@ class Hosting:
     def start_panel(self) -> None:
         self._start(partial(Rooms().new_panel, self.visit.scenario))
 
-    def _start(self, new_room: Callable[..., ClassHost | Facilitator]) -> None:
+    def start_homework(self, lessons: list[Scenario], closes: datetime, title: str) -> None:
+        self._start(partial(Rooms().new_homework, lessons, closes, title))
+
+    def _start(self, new_room: Callable[..., AnyHost]) -> None:
         if self.is_saved:  # a second click would make a second room
             self.write(partial(new_room, address=self._visitor, secret=new_secret()), self._enter)
 
@@ -116,7 +127,7 @@ class Hosting:
         self.controls.resumed()
 
     def export(self) -> None:
-        if host := self.host:
+        if isinstance(host := self.host, ClassHost | Facilitator):
             self.visit.downloads.append(Download(f"room-{host.code}.json", host.export().to_json()))
 
     def extend(self) -> None:
@@ -140,7 +151,7 @@ class Hosting:
     def close(self) -> None:
         self._stop_watching()
 
-    def _enter(self, host: ClassHost | Facilitator) -> None:
+    def _enter(self, host: AnyHost) -> None:
         self.leave()
         self.host = host
         self.controls = self._controls_for(self, host)
@@ -148,7 +159,7 @@ class Hosting:
             host, lambda revision: self.visit.schedule(partial(self._follow, host, revision))
         )
 
-    def _follow(self, host: ClassHost | Facilitator, revision: Revision | None) -> None:
+    def _follow(self, host: AnyHost, revision: Revision | None) -> None:
         if host is not self.host:
             return
         if revision is None:

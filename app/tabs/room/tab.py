@@ -2,13 +2,14 @@
 
 import panel as pn
 
-from bftcore.rooms import ClassHost, Facilitator, link
+from bftcore.rooms import ClassHost, Lecturer, link
 
 from ...ui.region import Region
 from ...ui.widgets import Widget, button, column, dialog, heading, row, text
 from ...ui.workspace import Tab
 from .class_controls import ClassControls
-from .hosting import Hosting, RoomControls
+from .homework_controls import HomeworkControls, HomeworkForm
+from .hosting import AnyHost, Hosting, RoomControls
 from .invitation import copy_button, invitation
 from .panel_controls import PanelControls
 
@@ -19,7 +20,9 @@ _LOCAL = (
 _HOST_TIP = "Whoever has this link controls the room. Keep it to come back from another tab."
 
 
-def controls_for(hosting: Hosting, host: ClassHost | Facilitator) -> RoomControls:
+def controls_for(hosting: Hosting, host: AnyHost) -> RoomControls:
+    if isinstance(host, Lecturer):
+        return HomeworkControls(hosting, host)
     if isinstance(host, ClassHost):
         return ClassControls(hosting, host)
     return PanelControls(hosting, host)
@@ -28,6 +31,7 @@ def controls_for(hosting: Hosting, host: ClassHost | Facilitator) -> RoomControl
 class RoomTab(Tab):
     def __init__(self, hosting: Hosting) -> None:
         self._hosting, self._is_open = hosting, False
+        self._homework = HomeworkForm(hosting)
         self.view = pn.Column(
             Region(hosting.visit, self._build),
             sizing_mode="stretch_both",
@@ -42,7 +46,7 @@ class RoomTab(Tab):
         self._is_open = False
 
     def hint(self) -> str:
-        return "A room lets many people work on one density."
+        return "A room lets many people take part from their own devices."
 
     def _build(self) -> Widget:
         hosting = self._hosting
@@ -65,6 +69,7 @@ class RoomTab(Tab):
                 "plain",
             ),
             row(button("start-class", "Start a class", hosting.start_class, look="main")),
+            self._homework.view(),
             heading("A panel of experts"),
             text("Each expert answers through a private link, unseen by the others.", "plain"),
             row(button("start-panel", "Start a panel", hosting.start_panel, look="main"))
@@ -72,7 +77,7 @@ class RoomTab(Tab):
             else text("Set up the question in the Elicit tab first."),
         )
 
-    def _room(self, host: ClassHost | Facilitator) -> Widget:
+    def _room(self, host: AnyHost) -> Widget:
         hosting = self._hosting
         is_class = isinstance(host, ClassHost)
         invited = host.invitation if isinstance(host, ClassHost) else ""
@@ -93,7 +98,10 @@ class RoomTab(Tab):
                     copy_button(
                         "Copy the host link", link(hosting.address, "host", host.secret), _HOST_TIP
                     ),
-                    button("export-room", "Export the room", hosting.export, "As a scenario file."),
+                    hosting.holds_work
+                    and button(
+                        "export-room", "Export the room", hosting.export, "As a scenario file."
+                    ),
                     dialog(
                         "leave-room",
                         "Leave…",
