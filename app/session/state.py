@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from bftcore import InputError, Scenario
+from bftcore.densities.judgements.sketch import Stroke
 
 from .truths import DrawChoice
 
@@ -60,6 +61,8 @@ class State:
         self._overlay: Overlay | None = None
         self.message = Message()
         self.draw = DrawChoice()
+        # Other people's sketches, which are drawn on the density but are no part of the scenario.
+        self.projected: tuple[Stroke, ...] = ()
         # How many edits are in force. A gesture is one, and Undo takes one away.
         self.edits = 0
         self._listeners: list[Callable[[Change], None]] = []
@@ -88,6 +91,16 @@ class State:
         self._past.clear()
         self._future.clear()
         self._show(own, afresh=True)
+
+    def bookmark(self) -> Callable[[], None]:
+        """A function that takes back everything after this moment, and leaves nothing of it."""
+        own, past, future, edits = self.own, list(self._past), list(self._future), self.edits
+
+        def go_back() -> None:
+            self._past, self._future, self.edits = list(past), list(future), edits
+            self._show(own, afresh=False, retraces=True)
+
+        return go_back
 
     def on_change(self, listener: Callable[[Change], None]) -> None:
         self._listeners.append(listener)

@@ -25,10 +25,11 @@ function showAxis(axis, ticks, label, side) {
   if (side === "bottom") ticks.style.width = `${1 + Math.max(...marks.map((mark) => mark.textContent.length))}ch`;
 }
 
-// `finish` gets the places of a press, from its start to its release. From the keyboard, Enter
-// marks a place, and in a sketch a second Enter ends the line there.
-function makePad(canvas, isSketching, finish, redraw) {
-  let [path, pointer, cursor] = [[], null, null];
+// `finish` gets the places of a press, from its start to its release, and the `request` at its start.
+// From the keyboard, Enter marks a place, and in a sketch a second Enter ends the line there.
+function makePad(canvas, request, finish, redraw) {
+  let [path, pointer, cursor, asked] = [[], null, null, null];
+  const isSketching = () => (path.length ? asked : request()).task === "sketch";
   const placeOf = ({ clientX, clientY }) => {
     const box = canvas.getBoundingClientRect();
     return [clamp((clientX - box.left) / box.width, 0, 1), clamp((box.bottom - clientY) / box.height, 0, 1)];
@@ -36,13 +37,13 @@ function makePad(canvas, isSketching, finish, redraw) {
   const end = () => {
     const done = path;
     [path, pointer] = [[], null];
-    finish(done);
+    finish(done, asked);
     redraw();
   };
   canvas.onpointerdown = (event) => {
     if (event.button || pointer !== null) return;
     canvas.setPointerCapture((pointer = event.pointerId));
-    [path, cursor] = [[placeOf(event)], null];
+    [path, cursor, asked] = [[placeOf(event)], null, request()];
   };
   canvas.onpointermove = (event) => event.pointerId === pointer && isSketching() && (path.push(placeOf(event)), redraw());
   canvas.onpointerup = (event) => event.pointerId === pointer && end();
@@ -52,6 +53,7 @@ function makePad(canvas, isSketching, finish, redraw) {
     if (!step) return;
     event.preventDefault();
     cursor = (cursor ?? [0.5, 0.5]).map((at, k) => clamp(at + step[k] / 40, 0, 1));
+    if (!path.length) asked = request();
     if (event.key === "Enter" || path.length) path.push(cursor);
     if (event.key === "Enter" && (!isSketching() || path.length > 1)) end();
     redraw();

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Any
 
 from ..scenario import Scenario
-from ..scenario.lesson import Question
+from ..scenario.lesson import Lesson, Question
 from ..spec import Spec
 from .member import Access
 from .state import ClassState, Task
@@ -139,7 +139,7 @@ def follow(access: Access, scenario: Scenario, is_edit: bool) -> None:
     state = before.state.edit({"title": scenario.title, "mesh": scenario.mesh})
     now = before.model_copy(update={"state": state})
     if (key, step) != (now.lesson, now.step):
-        now = _arrive(access, now, key, step, question)
+        now = _arrive(access, now, key, lesson)
     elif question and question != now.question:
         now = ask_afresh(access, now, question, paused=False)
     elif not question and now.state.task == "question" and access.scenario().lesson:
@@ -157,20 +157,21 @@ def follow(access: Access, scenario: Scenario, is_edit: bool) -> None:
         access.rows("UPDATE rooms SET removals = removals + 1 WHERE id = :room")
 
 
-def _arrive(
-    access: Access, left: Activity, lesson: str, step: int, question: Question | None
-) -> Activity:
+def _arrive(access: Access, left: Activity, key: str, lesson: Lesson | None) -> Activity:
+    step, question = (lesson.step, lesson.question) if lesson else (0, None)
     state = left.state
     pauses = state.paused if state.task == "points" else left.pauses_points
+    # A sketch goes on, or this step's points would be seen before the host reveals them.
+    goes_on = state.hides_data and not question and key == left.lesson and step > left.step
     place = "lesson = :lesson AND step = :step"
-    for last in stored_activities(access, place, lesson=lesson, step=step)[:1]:
-        if question == last.question or not (question or last.state.task == "question"):
+    for last in stored_activities(access, place, lesson=key, step=step)[:1]:
+        is_outdated = lesson and question != last.question  # the lesson has been edited
+        if not is_outdated and (last.state.task == "sketch" or not goes_on):
             return come_back(access, last, left)
-    at = Activity(state=state, lesson=lesson, step=step, strokes_since=step, pauses_points=pauses)
+    at = Activity(state=state, lesson=key, step=step, strokes_since=step, pauses_points=pauses)
     if question:
         return ask_afresh(access, at, question, paused=False)
-    if state.hides_data and lesson == left.lesson and step > left.step:
-        # The sketching goes on, or this step's points would be seen before the host reveals them.
+    if goes_on:
         return ask(access, at.edit({"strokes_since": left.strokes_since}), "sketch", state.prompt)
     return ask(access, at, "points", paused=pauses)
 

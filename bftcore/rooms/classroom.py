@@ -1,6 +1,7 @@
 """The host of a class."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,13 @@ from ..scenario import Scenario
 from ..scenario.lesson import Question
 from . import activities, limits
 from .activities import MARK_OF, class_state, present
+from .class_results import results_of_class
 from .member import Access, Host, stored
 from .sketches import Sketched
 from .state import ClassState, Task
+
+# The host's screen reads all sketches twice a second.
+_stroke = lru_cache(maxsize=2048)(Stroke.model_validate_json)
 
 
 @dataclass(frozen=True)
@@ -144,6 +149,11 @@ class ClassHost(Host):
         with self._open() as (access, _):
             return export_class(access)
 
+    def results(self) -> str:
+        """The marks of all lessons and steps, as CSV. Each answer and each point is a row."""
+        with self._open() as (access, _):
+            return results_of_class(access)
+
     def points(self, known: Points | None = None) -> Points:
         """The participants' points.
 
@@ -175,7 +185,7 @@ class ClassHost(Host):
             rows = access.rows(f"SELECT * FROM marks WHERE room = :room AND {counted} ORDER BY id")
         strokes: dict[int, list[Stroke]] = {}
         for row in rows:
-            strokes.setdefault(row["member"], []).append(Stroke.model_validate_json(row["body"]))
+            strokes.setdefault(row["member"], []).append(_stroke(row["body"]))
         drew = (person for person in self.people() if person.id in strokes)
         return [Sketched(person.id, person.name, tuple(strokes[person.id])) for person in drew]
 

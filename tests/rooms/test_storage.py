@@ -78,6 +78,26 @@ def test_the_saved_example_opens_whole(tmp_path, clock):
     assert expert.revealed().prior.templates[0].seeds[0].values == (1, 2, 3)
 
 
+def test_a_class_of_version_1_keeps_its_marks_when_it_begins_to_follow_lessons(tmp_path, clock):
+    saved = json.loads((FORMATS / "rooms-1.keys").read_text("utf-8"))
+    clock[0] = saved["time"]
+    rooms = restored(tmp_path)
+    host = rooms.host(saved["host"])
+    student, scenario, state = rooms.join(host.code, saved["token"]), host.scenario(), host.state()
+    marks, results = student.marks(), host.results()
+    assert len(results.splitlines()) == 5 and "Zoë,choice,Which?,1,b,1" in results
+    host.follow(scenario, is_edit=True)
+    assert (student.marks(), host.state()) == (marks, state)
+    host.follow(scenario.edit({"title": "Another"}))
+    assert (student.marks().points, host.sketches(), host.state().task) == ((), [], "points")
+    host.follow(scenario)
+    assert (student.marks(), host.state(), host.votes()) == (marks, state, [0, 1])
+    assert host.results() == results
+    host.delete()
+    with rooms._database.transaction() as db:
+        assert not db.execute("SELECT * FROM activities").fetchall()
+
+
 def test_a_migration_is_carried_out_whole_or_not_at_all(tmp_path, monkeypatch):
     rooms, released = restored(tmp_path), database.MIGRATIONS
     step = "ALTER TABLE rooms ADD COLUMN colour TEXT"

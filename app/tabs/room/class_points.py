@@ -16,18 +16,26 @@ _NOT_OWN = "a participant's point can be removed only in the Room tab"
 
 @dataclass(frozen=True)
 class ClassPoints:
-    """An overlay for `State`. While the class sketches, it hides all points and the truth."""
+    """An overlay for `State`. While the class sketches, it hides all points and the truth.
+
+    It leaves alone a scenario with another `title`, to which the room has not yet followed.
+    """
 
     points: Points
     hides_data: bool
+    title: str = ""
 
     def shown(self, own: Scenario) -> Scenario:
+        if own.title != self.title:
+            return own
         if self.hides_data:
             return own.edit({"data": Data(), "truth": None})
         return self.points.added_to(own) if len(self.points.x) else own
 
     def own(self, edit: Change, own_before: Scenario) -> Scenario:
         before, after = edit.before, edit.after
+        if own_before.title != self.title:
+            return after
         if self.hides_data:
             return _with_hidden_data(edit, own_before)
         if not len(self.points.x):

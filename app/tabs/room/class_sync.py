@@ -1,13 +1,16 @@
 """Keeps the host's screen and the stored class in step, in both directions."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
-from bftcore.rooms import ClassHost, Person
+from bftcore.rooms import ClassHost, Person, Sketched
+from bftcore.rooms.activities import lesson_key
 
-from ...compute.visit import Visit
 from ...compute.worker import Snapshot
 from ...session.state import Change
 from .class_points import ClassPoints
+from .hosting import Hosting
 from .pad import picture_of
 from .throttle import Throttle
 
@@ -15,16 +18,18 @@ _PEOPLE_SECONDS, _PICTURE_SECONDS = 0.5, 0.7
 
 
 class ClassSync:
-    """`state`, `people` and `votes` are the room's, as last read."""
+    """`state`, `people`, `sketches` and each vote's `tallies` are the room's, as last read."""
 
-    def __init__(self, visit: Visit, host: ClassHost) -> None:
-        self._visit, self._host, self._is_open = visit, host, True
+    def __init__(self, hosting: Hosting, host: ClassHost) -> None:
+        self._visit = visit = hosting.visit
+        self._write, self._host, self._is_open = hosting.write, host, True
         self.state, self._revision = host.state(), host.revision()
         self.people: list[Person] = []
-        self.votes: list[int] = []
+        self.tallies: list[list[int]] = []
+        self.sketches: list[Sketched] = []
         self._read_people()
         self._saved = visit.state.own
-        self._overlay = ClassPoints(host.points(), self.state.hides_data)
+        self._overlay = ClassPoints(host.points(), self.state.hides_data, self.state.title)
         # New points wait until the running solve is drawn. Otherwise a steady stream of them
         # would restart it again and again.
         self._is_solving = self._is_drawn = self._has_news = False
@@ -34,6 +39,7 @@ class ClassSync:
         visit.player.on_snapshot(self._solved)
         visit.on_refresh(self._refreshed)
         visit.state.overlay_with(self._overlay)
+        self._write(lambda: host.follow(host.scenario(), is_edit=True))
 
     @property
     def count(self) -> int:
@@ -48,11 +54,11 @@ class ClassSync:
         self._is_open, state = False, self._visit.state
         state.overlay_with(None)
         with state.reporting():
-            state.set(ClassPoints(self._overlay.points, False).shown(state.own))
+            state.set(replace(self._overlay, hides_data=False).shown(state.own))
 
     def follow(self) -> None:
         """Read what has changed in the room."""
-        revision, before = self._host.revision(), self._revision
+        revision, before, number = self._host.revision(), self._revision, self.state.number
         self._revision, self._has_news = revision, True
         if revision.state != before.state:
             self.state = self._host.state()
@@ -60,23 +66,27 @@ class ClassSync:
             self._show_picture()
         elif revision.room != before.room:
             self._people_later()
-        if not self._is_solving or self.state.hides_data != self._overlay.hides_data:
+        if not self._is_solving or self._is_outdated or number != self.state.number:
             self._take_points()
 
+    @property
+    def _is_outdated(self) -> bool:
+        overlay, state = self._overlay, self.state
+        return (overlay.hides_data, overlay.title) != (state.hides_data, state.title)
+
     def _take_points(self) -> None:
-        self._has_news, old = False, self._overlay
-        points = self._host.points(old.points)
-        if points is not old.points or self.state.hides_data != old.hides_data:
-            new = ClassPoints(points, self.state.hides_data)
+        self._has_news, points = False, self._host.points(self._overlay.points)
+        if points is not self._overlay.points or self._is_outdated:
+            new = ClassPoints(points, self.state.hides_data, self.state.title)
             self._visit.state.overlay_with(new)
             self._overlay = new
 
-    def _save(self, _: Change) -> None:
-        state, self._is_solving, self._is_drawn = self._visit.state, True, False
-        if self._is_open and state.own is not self._saved:
-            with state.reporting("The room could not keep this change"):
-                self._host.save(state.own)
-                self._saved = state.own
+    def _save(self, change: Change) -> None:
+        own, self._is_solving, self._is_drawn = self._visit.state.own, True, False
+        if self._is_open and own is not self._saved:
+            self._saved, is_edit = own, not change.afresh
+            place = lesson_key(own), own.lesson and (own.lesson.step, own.lesson.answer), is_edit
+            self._write(partial(self._host.follow, own, is_edit), replaces=repr(place))
 
     def _solved(self, _: Snapshot) -> None:
         self._is_drawn = True
@@ -89,7 +99,10 @@ class ClassSync:
                 self._visit.schedule(lambda: self._attempt(self._take_points))
 
     def _read_people(self) -> None:
-        self.people, self.votes = self._host.people(), self._host.votes()
+        host, state = self._host, self.state
+        self.people = host.people()
+        self.tallies = [host.votes(first=True)] * (state.vote > 1) + [host.votes()]
+        self.sketches = host.sketches() if state.task == "sketch" else []
 
     def _show_picture(self) -> None:
         if self.state.shows_density:
@@ -97,7 +110,7 @@ class ClassSync:
 
     def _publish(self) -> None:
         if step := self._visit.player.worker.solution:
-            self._host.publish(picture_of(step))
+            self._write(partial(self._host.publish, picture_of(step)), replaces="picture")
 
     def _throttled(self, seconds: float, action: Callable[[], None]) -> Throttle:
         return Throttle(seconds, lambda: self._visit.schedule(lambda: self._attempt(action)))

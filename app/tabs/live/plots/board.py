@@ -134,11 +134,13 @@ class Board:
         if not self.in_sight():
             return
         self._follow()
+        self._top.mark_slice()
         # A finger adds a point by a tap, so with that tool a swipe can scroll the page.
         allow_swipes(self._top.main.plot, self.gestures.tool == "add")
         is_chosen = self.gestures.tool == "template"
         allow_keys(self._top.main.plot, self.templates.keys if is_chosen else ())
         self._top.handles.show(self._visit.scenario, self.templates, is_chosen)
+        self._top.handles.project(self._visit.scenario.mesh, self._visit.state.projected)
         snapshot, drawn = self._visit.player.worker.snapshot, self.drawn
         if snapshot and self.templates.is_behind:
             self._visit.schedule(self.templates.catch_up)

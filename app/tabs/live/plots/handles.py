@@ -1,11 +1,12 @@
-"""The templates' lines and handles, on top of the density."""
+"""The templates' lines and handles, and a class's sketches, on top of the density."""
 
 from typing import Any
 
 from bokeh.core.properties import field
 from bokeh.models import MultiLine, Scatter
 
-from bftcore import Scenario
+from bftcore import Mesh, Scenario
+from bftcore.densities.judgements.sketch import Stroke
 from bftcore.elicitation import sketching
 
 from ....ui import style
@@ -29,6 +30,11 @@ class TemplateHandles:
     def __init__(self, plot: Figure) -> None:
         layers = OptionalLayers(plot)
         self._shown: tuple[object, ...] = ()
+        self._projected: tuple[object, ...] = ()
+        self._sketches = OptionalSource("xs", "ys", "alpha", name="class-sketches")
+        for colour, width in (("black", 4), ("white", 2.5)):
+            pen = {"line_color": colour, "line_width": width, "line_alpha": "alpha"}
+            layers.draw(self._sketches, MultiLine, **pen)
         self._lines = lines = OptionalSource(*_LINE_COLUMNS, name="template-lines")
         layers.draw(
             lines, MultiLine, line_color="white", line_width="edge", line_alpha="edge_alpha"
@@ -44,6 +50,14 @@ class TemplateHandles:
             layers.draw(source, Scatter, marker=_HANDLES[kind][0], size="size", **look)
         cross = {"marker": "x", "size": 10, "line_color": "black", "line_width": 2}
         layers.draw(self._handles["delete"], Scatter, **cross)
+
+    def project(self, mesh: Mesh, strokes: tuple[Stroke, ...]) -> None:
+        """In a crowd each line fades, so that agreement shows as brightness."""
+        if self._projected != (projected := (mesh, *strokes) if strokes else ()):
+            self._projected, alpha = projected, min(2 / max(len(strokes), 1) ** 0.5, 0.9)
+            inside = (each for each in strokes if mesh.covers(each.x, each.y).all())
+            lines = [(*sketching.traced(each, mesh), alpha) for each in inside if mesh.x.points > 1]
+            _fill(self._sketches, ("xs", "ys", "alpha"), lines)
 
     def show(self, scenario: Scenario, gestures: TemplateGestures, is_chosen: bool) -> None:
         """With another tool, drawn templates and the selected one leave only a trace."""
