@@ -11,6 +11,8 @@ from ..lattice.mesh import Mesh
 _TIE = 1e-9
 # Cells are divided to give this many heights at each x. With fewer, the outline wobbles.
 _LEAST_HEIGHTS = 256
+# Where the density varies by less than this factor along y, an outline would trace mere ripples.
+_LEAST_CONTRAST = 2.0
 
 
 def valley_depth(mesh: Mesh, density: Array, centre: Array) -> Array:
@@ -39,5 +41,7 @@ def region_outline(mesh: Mesh, density: Array, level: float) -> list[Array]:
     held = (np.cumsum(falling, axis=1) - falling / 2) / parts
     floors = np.array([np.interp(level, *row) for row in zip(held, falling, strict=True)])
     even = mesh.uniform
-    lines = contour_generator(even.x.nodes, even.y.nodes, shares.T / floors).lines(1 - _TIE)
+    is_flat = shares.max(axis=1) < _LEAST_CONTRAST * shares.min(axis=1)
+    heights = np.where(is_flat, np.nan, shares.T / floors)
+    lines = contour_generator(even.x.nodes, even.y.nodes, heights).lines(1 - _TIE)
     return [np.asarray(line) for line in lines]

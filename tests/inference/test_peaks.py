@@ -45,3 +45,8 @@ def test_only_a_centre_between_peaks_lies_in_a_valley():
     two = norm.pdf(y, -3) + 2 * norm.pdf(y, 3)
     expected = [0, 1 - 3 * np.exp(-4.5), 0]
     assert valley_depth(mesh, everywhere(mesh, two), centres) == pytest.approx(expected, abs=1e-4)
+
+
+def test_ripples_on_a_flat_density_have_no_outline():
+    mesh = mesh_with(start=0, stop=20, points=50)
+    assert region_outline(mesh, everywhere(mesh, 1 + 0.1 * np.sin(mesh.y.nodes)), 0.68) == []

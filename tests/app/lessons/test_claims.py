@@ -6,6 +6,7 @@ import pytest
 from app.session import edits
 from app.tabs.compare.plots import density_plots
 from app.tabs.lessons.catalogue import lesson
+from app.tabs.live.plots import Board
 from app.tabs.live.plots.drawings import own_field, profile
 from app.tabs.live.plots.rows import PlotChoice, TopRow
 from bftcore.teaching.navigation import at_end, revealed, with_variant
@@ -101,3 +102,11 @@ def test_compared_densities_share_a_scale_and_rounding_is_no_difference():
     assert len({plot.renderers[0].glyph.color_mapper.high for plot in (truth, points)}) == 1
     assert difference.title.text == "No difference"
     assert not difference.renderers[0].data_source.data["image"][0].any()
+
+
+def test_the_slice_is_marked_only_while_it_is_in_sight(page):
+    board = Board(page.visit)
+    for plots, alpha in ((("density",), 0), (None, 1)):
+        board.arrangement.choose(plots)
+        board.refresh()
+        assert board._top.main.marker.line_alpha == alpha

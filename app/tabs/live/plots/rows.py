@@ -49,7 +49,6 @@ class TopRow:
         self.slice = None
         if layout.several_x and not (own_field and (layout.extra or layout.model.has_classes)):
             self.slice = SlicePlot(self.main.plot.y_range, upright=True)
-            self.slice.plot.on_change("visible", self._mark_slice)
         self._extra = LinesPlot(layout.extra, 1.25) if layout.extra else None
         self._field = (
             LinesPlot("field", 1.4 if self.slice or self._extra else 1.9) if own_field else None
@@ -60,9 +59,10 @@ class TopRow:
         self._parts = [part for part in parts if part]
         self.plots = [part.plot for part in self._parts]
 
-    def _mark_slice(self, attr: str, old: bool, new: bool) -> None:
-        assert isinstance(self.main, DensityPlot)
-        self.main.marker.line_alpha = 1 if new else 0
+    def mark_slice(self) -> None:
+        """Its place is marked on the density only while it is in sight."""
+        if self.slice and isinstance(self.main, DensityPlot):
+            self.main.marker.line_alpha = 1 if self.slice.plot.visible else 0
 
     def set_axes(self, scenario: Scenario, row: int) -> None:
         self.main.set_axes_for(scenario, row if self.slice else None)
