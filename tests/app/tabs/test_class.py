@@ -4,6 +4,7 @@ import base64
 import io
 import json
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -13,10 +14,15 @@ from app.session import edits
 from app.session.state import State
 from app.tabs.compare.tab import CompareTab
 from app.tabs.room import hosting, phone
+from app.tabs.room.class_controls import ClassControls
 from app.tabs.room.class_points import ClassPoints
 from app.tabs.room.pad import pad_axis, picture_of
 from bftcore import Axis, Scenario
 from bftcore.rooms import Rooms, new_secret
+from bftcore.teaching import navigation
+from bftcore.teaching.catalogue import lesson
+from tests.app.tabs.test_handing_out import control, within
+from tests.rooms.disk import small_disk
 
 AXIS = {"start": 0, "stop": 10, "points": 11}
 OWN = Scenario(mesh={"x": AXIS, "y": AXIS}, data={"x": [1, 2], "y": [1, 2]})
@@ -87,6 +93,62 @@ def test_only_the_hosts_own_edit_stops_a_race(room, page, monkeypatch):
     assert not race.cancelled and not page.state.message.text
     page.state.set(edits.add_point(page.state.scenario, 3, 3))
     assert race.cancelled and page.state.message.text == "Race: stopped by your edit."
+
+
+def hosted(page, monkeypatch, folder, step):
+    """The host of the class lesson at a step, and a student."""
+    monkeypatch.setenv("BFTCORE_DATA", str(folder))
+    monkeypatch.setattr(hosting, "watch", lambda *_: lambda: None)
+    monkeypatch.setattr("app.tabs.room.class_sync.Throttle", lambda _, action: action)
+    page.state.set(navigation.at_step(lesson("whole-class"), step), afresh=True)
+    room = hosting.Hosting(page.visit, Mock(), ClassControls)
+    room.start_class()
+    page.until(lambda: room.host and room.is_saved)
+    return room, Rooms().join(room.host.code, new_secret())
+
+
+def test_the_hosts_page_learns_only_the_number_of_votes_until_the_tally_is_shown(
+    page, monkeypatch, tmp_path
+):
+    room, student = hosted(page, monkeypatch, tmp_path, step=4)
+
+    def sent_after(choice):
+        student.answer(choice, student.state().number)
+        room.controls.changed()
+        room.controls._sync._read_people()
+        return [(each.kind, each.id, each.props) for each in within(room.controls.view())]
+
+    assert sent_after(0) == sent_after(1) and "1 answered" in str(sent_after(1))
+    room.host.reveal_tally()
+    room.host.vote_again()
+    assert sent_after(1) == sent_after(0) and "Our points: 1'" in str(sent_after(0))
+    control(room.controls, "Close the poll").action(None)
+    page.until(lambda: room.is_saved)
+    shown = str([each.props for each in within(room.controls.view())])
+    assert "Our sketches: 0 → 1" in shown and "Our points: 1 → 0" in shown
+    assert student.state().poll == "closed" and not page.state.scenario.lesson.awaits_answer
+
+
+@pytest.mark.slow
+def test_a_host_on_a_full_disk_is_told_and_the_class_catches_up(page, monkeypatch, tmp_path):
+    with small_disk(tmp_path / "disk") as disk:
+        room, student = hosted(page, monkeypatch, disk.folder, step=3)
+        student.add_point(170, 40)
+        room.controls.changed()
+        saves = room.host.revision().state
+        disk.fill()
+        page.state.set(OWN, afresh=True)
+        assert page.state.scenario == OWN  # without the last lesson's point
+        for strength in range(2, 50):
+            page.state.set(OWN.edit({"prior.strength": strength}), gesture="drag")
+        control(room.controls, "Sketch").action(None)
+        page.until(lambda: "disk is full" in page.state.message.text)
+        assert student.marks().points == ((170, 40),)
+        disk.free()
+        page.until(lambda: room.is_saved)
+        assert (student.state().task, student.marks().points) == ("sketch", ())
+        assert room.host.scenario() == page.state.own == OWN.edit({"prior.strength": 49})
+        assert room.host.revision().state - saves == 4  # the lesson, the drag, and two to ask
 
 
 def test_the_phones_picture_is_upright():
