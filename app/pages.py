@@ -1,9 +1,13 @@
 """Which page an address asks for. All of them are served by `/app`."""
 
+from collections.abc import Callable
+
 import panel as pn
+from bokeh.document import Document
 from jinja2 import Template
 
 from .dashboard import Dashboard
+from .server.entry import secret_of
 from .tabs.room.expert_page import serve_expert
 from .tabs.room.phone import PhonePage
 from .ui.region import page_asset
@@ -18,6 +22,14 @@ def serve() -> None:
     elif "room" in asked:
         PhonePage(document).serve()
     elif "expert" in asked:
-        serve_expert(document, asked["expert"][0].decode(errors="replace"))
+        _serve_private(document, "expert", serve_expert)
     else:
         Dashboard().serve()
+
+
+def _serve_private(document: Document, role: str, page: Callable[[Document, str], None]) -> None:
+    if (secret := secret_of(document, role)) is None:
+        document.template = Template(page_asset("entry.html"))
+        document.template_variables["role"] = role
+    else:
+        page(document, secret)

@@ -8,6 +8,7 @@ from bokeh.core.has_props import HasProps
 from bokeh.document import Document
 from bokeh.document.events import DocumentPatchedEvent
 from bokeh.model import util
+from bokeh.server import server
 from panel.custom import JSComponent
 from panel.io import state
 from tornado.websocket import WebSocketClosedError, WebSocketHandler
@@ -60,6 +61,12 @@ def visit_stored_references(value: Any, visitor: Callable[[Any], None]) -> None:
 def replace_reference_walk() -> None:
     """For the whole process. Bokeh walks the page a dozen times for each arrival."""
     util.visit_immediate_value_references = visit_stored_references
+
+
+def replace_http_server(make: Callable[..., Any]) -> Callable[..., Any]:
+    """Returns the former maker. Bokeh has no option for it."""
+    former, server.HTTPServer = server.HTTPServer, make
+    return former
 
 
 def send_text(document: Document, text: str) -> None:

@@ -4,10 +4,13 @@ import os
 import socket
 import sys
 from argparse import ArgumentParser, Namespace
+from contextlib import suppress
+from ipaddress import IPv4Network, IPv6Network, ip_network
 from pathlib import Path
 
 from ..errors import InputError
-from ..files import bundled
+from ..files import app_module, bundled
+from ..rooms.database import Database
 from ..rooms.network import local_addresses
 from ..teaching import catalogue
 
@@ -29,6 +32,13 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="a name by which other computers reach the server; may be repeated",
     )
     parser.add_argument(
+        "--proxy",
+        action="append",
+        default=[],
+        metavar="ADDRESS",
+        help="a proxy whose X-Forwarded-For gives visitors' addresses; may be repeated",
+    )
+    parser.add_argument(
         "--num-procs", type=int, default=1, metavar="N", help="processes to share visitors among"
     )
     parser.add_argument("--prefix", default="", metavar="PATH", help="the path behind a proxy")
@@ -37,6 +47,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
+    proxies = [_proxy(each) for each in options.proxy]
     addresses = local_addresses() if options.network else []
     if options.network:
         if not addresses:
@@ -48,9 +59,9 @@ def run(options: Namespace) -> None:
     folder = options.lessons or os.environ.get(catalogue.FOLDER_VARIABLE)
     if folder:
         _offer_lessons(folder)
-    hosts = {"localhost", "127.0.0.1"}
-    if options.address not in ("", "0.0.0.0") and ":" not in options.address:
-        hosts.add(options.address)
+    hosts = {"localhost", "127.0.0.1", "[::1]"}
+    if options.address not in ("", "0.0.0.0", "::"):
+        hosts.add(f"[{options.address}]" if ":" in options.address else options.address)
     origins = [f"{host}:{options.port}" for host in sorted(hosts)] + options.allow_websocket_origin
     origins += [f"{address}:{options.port}" for address in addresses]
     path = "/".join(filter(None, [options.prefix.strip("/"), "app"]))
@@ -62,11 +73,36 @@ def run(options: Namespace) -> None:
     # Panel reads its options from here, whatever it is passed.
     sys.argv = ["panel", "serve", str(bundled("app")), f"--prefix={options.prefix}"]
     sys.argv += [f"--address={options.address}", f"--port={options.port}"]
-    sys.argv += [f"--allow-websocket-origin={origin}" for origin in origins]
+    # Bokeh cannot read an IPv6 address here.
+    sys.argv += [f"--allow-websocket-origin={each}" for each in origins if "[" not in each]
     if options.show:
         sys.argv.append("--show")
     sys.argv += [f"--num-procs={options.num_procs}", "--args", "--own-process"]
-    main()
+    origins += filter(None, os.environ.get("BOKEH_ALLOW_WS_ORIGIN", "").split(","))
+    with app_module("server.listener").listening(origins, proxies):
+        main()
+    _adopt_log()
+
+
+def _proxy(address: str) -> IPv4Network | IPv6Network:
+    try:
+        return ip_network(address)
+    except ValueError:
+        raise InputError(
+            f"--proxy takes an IP address or a network, such as 127.0.0.1 or 10.0.0.0/24, "
+            f"not {address!r}"
+        ) from None
+
+
+def _adopt_log() -> None:
+    """A process empties the store's log as it exits, but only if it has opened the store.
+
+    The log may be that of a process that was killed.
+    """
+    database = Database()
+    if Path(f"{database.path}-wal").exists():
+        with suppress(InputError), database.transaction():  # the store logs its own faults
+            pass
 
 
 def _offer_lessons(folder: str) -> None:

@@ -5,13 +5,13 @@ import hmac
 import re
 import secrets
 from typing import Literal
-from urllib.parse import urlencode
+from urllib.parse import quote, urlencode
 
 from .errors import NoEntry
 
 # Without 0, O, 1, I, L and U, which are mistaken for each other or for V.
 ALPHABET = "23456789ABCDEFGHJKMNPQRSTVWXYZ"
-CODE_LENGTH, KEY_LENGTH = 6, 10
+CODE_LENGTH, KEY_LENGTH, TAG_LENGTH = 6, 10, 8
 UNKNOWN = "this link opens no room; it may be incomplete, or the room has expired or was deleted"
 
 
@@ -47,16 +47,33 @@ def digest(secret: str) -> str:
     return hashlib.sha256(secret.encode()).hexdigest()
 
 
+def tag_of(secret: str) -> str:
+    """Tells secrets apart in an address, and gives none of them away."""
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()[:TAG_LENGTH]
+
+
+def is_tag(text: str) -> bool:
+    return bool(re.fullmatch(f"[0-9a-f]{{{TAG_LENGTH}}}", text))
+
+
+def private_link(app: str, role: str, secret: str) -> str:
+    """A browser does not send what follows `#`, so no log can hold it."""
+    return f"{app}?{role}={tag_of(secret)}#{quote(secret)}"
+
+
 def link(app: str, role: Literal["room", "host", "expert"], value: str) -> str:
     """The link that lets someone into a room.
 
     Args:
         app: the dashboard's address.
         role: "room" for a participant, "host" for a host or a facilitator, or "expert".
-        value: the class's invitation for "room", and otherwise the person's secret.
+        value: the class's invitation for "room", and otherwise the person's secret,
+            which the link holds after `#`.
 
     >>> from bftcore.rooms import link
     >>> link("http://localhost:5006/app", "room", "ABC234")
     'http://localhost:5006/app?room=ABC234'
     """
-    return f"{app}?{urlencode([(role, value)])}"
+    if role == "room":
+        return f"{app}?{urlencode([(role, value)])}"
+    return private_link(app, role, value)

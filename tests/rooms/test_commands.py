@@ -11,11 +11,19 @@ from bftcore.cli import main, serve
 from bftcore.rooms import is_local_only, new_secret, public_host
 
 
+def secret_in(link, start):
+    sent, secret = link.split("#")
+    assert sent.startswith(start) and secret not in sent
+    return secret
+
+
 def test_a_room_from_start_to_end(rooms, scenario, tmp_path, capsys):
     scenario.save(path := tmp_path / "scenario.json")
     assert main(["room", "new", str(path), "--json"]) == 0
     made = json.loads(capsys.readouterr().out)
-    assert rooms.host(made["host"].split("/app?host=")[1]).code == made["code"]
+    assert (
+        rooms.host(secret_in(made["host"], "http://localhost:5006/app?host=")).code == made["code"]
+    )
     rooms.join(made["join"].split("/app?room=")[1], new_secret()).add_point(3, 4)
     assert main(["room", "export", made["code"]]) == 0
     assert Scenario.from_json(capsys.readouterr().out).data.y.tolist() == [2, 4]
@@ -32,7 +40,7 @@ def test_a_panel_prints_a_link_for_each_expert(rooms, tmp_path, capsys):
     url = "https://example.org/bft/"
     assert main(["room", "new", str(path), "--json", "--expert", "A", "--url", url]) == 0
     [expert] = json.loads(capsys.readouterr().out)["experts"]
-    assert rooms.expert(expert["link"].removeprefix(f"{url}app?expert=")).view().name == "A"
+    assert rooms.expert(secret_in(expert["link"], f"{url}app?expert=")).view().name == "A"
 
 
 @pytest.fixture

@@ -7,6 +7,7 @@ import pytest
 from bokeh.core.has_props import HasProps
 from bokeh.document.callbacks import DocumentCallbackManager
 from bokeh.model import util
+from bokeh.server import server
 from bokeh.server.connection import ServerConnection
 from bokeh.server.session import ServerSession
 from panel.io import hold
@@ -26,6 +27,7 @@ PARTS = {
     "_property_values": HasProps.__init__,
     "_unstable_default_values": HasProps.__init__,
     "_unstable_themed_values": HasProps.__init__,
+    "HTTPServer": server,
     "visit_immediate_value_references": util.collect_filtered_models,
     "visit_value_and_its_immediate_references": util.visit_immediate_value_references,
 }
@@ -37,5 +39,7 @@ def test_the_library_still_uses(name):
 
 
 def test_the_list_covers_the_module():
-    found = re.findall(r"(?:\butil\.|(?:\.|def )(?=_))(\w+)", inspect.getsource(private))
+    found = re.findall(
+        r"(?:\butil\.|(?<!\.)\bserver\.|(?:\.|def )(?=_))(\w+)", inspect.getsource(private)
+    )
     assert set(found) == set(PARTS)
