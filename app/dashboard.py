@@ -6,6 +6,7 @@ from functools import partial
 import panel as pn
 
 from bftcore import Scenario
+from bftcore.rooms import Learner
 
 from .compute.inline import opening_findings, opening_snapshot
 from .compute.jobs import Job, Slot
@@ -15,7 +16,7 @@ from .server.transport import Transport, connect
 from .session.losses import LossNotice
 from .session.opening import opening_scenario
 from .session.recovery import Recovery
-from .tabs.arrival import arrival
+from .tabs.arrival import Arrival, arrival
 from .tabs.compare.tab import CompareTab
 from .tabs.elicit import ElicitTab
 from .tabs.lessons.card import LessonCard
@@ -32,6 +33,7 @@ from .tabs.live.controls.solver import solver_section
 from .tabs.live.controls.templates import templates_section
 from .tabs.live.controls.toolbar import Toolbar
 from .tabs.live.plots import Board
+from .tabs.room.homework_card import HomeworkCard, where_stopped
 from .tabs.room.hosting import Hosting
 from .tabs.room.tab import RoomTab, controls_for
 from .tabs.several.columns import ColumnChoice
@@ -46,6 +48,8 @@ from .ui.widgets import Widget, column, fold
 from .ui.workspace import LIVE, Workspace
 from .view_follower import ViewFollower
 
+_NOT_IN_HOMEWORK = frozenset({"files", "tabs"})
+
 
 def _filled_later(layout: Figure, transport: Transport) -> pn.pane.Bokeh:
     """A pane for the layout, whose children join it as soon as the page has been built.
@@ -58,27 +62,36 @@ def _filled_later(layout: Figure, transport: Transport) -> pn.pane.Bokeh:
 
 
 class Dashboard:
-    def __init__(self, opening: Scenario | None = None) -> None:
-        """It opens on `opening`, unless the page's address asks for something else."""
+    def __init__(self, opening: Scenario | None = None, learner: Learner | None = None) -> None:
+        """It opens on a `learner`'s homework, on what its address asks for, or on `opening`."""
         # Captured now: on another thread `curdoc` may be another visitor's.
         document = pn.state.curdoc
         assert document is not None, "start the dashboard with `panel serve app` or `bft serve`"
         self._document, self._reading = document, Slot[Job]()
-        self._arrived = arrived = arrival(pn.state.session_args, opening)
+        self._arrived = arrived = (
+            Arrival(where_stopped(learner), _NOT_IN_HOMEWORK)
+            if learner
+            else arrival(pn.state.session_args, opening)
+        )
         transport = connect(document)
         self._visit = visit = Visit(arrived.scenario, transport)
         self.state = visit.state
         self._hidden = hidden = arrived.hidden
         visit.state.say(arrived.error, is_error=bool(arrived.error))
-        notice = LossNotice(visit.state, is_example, without_given_templates)
-        visit.on_refresh(notice.announce, first=True)
+        if not learner:  # it would offer Undo, which in homework does not cross steps
+            notice = LossNotice(visit.state, is_example, without_given_templates)
+            visit.on_refresh(notice.announce, first=True)
         document.on_session_destroyed(lambda _: visit.close())
 
         self._form, self._board, self._files = Form(visit.state), Board(visit), Files(visit)
         self._data = DataSection(visit.state, self._files)
         self._columns = ColumnChoice(self._files.tables)
         self._several: SeveralTab | None = None
-        card = LessonCard(visit, self._files.tables.close, offers_others="files" not in hidden)
+        homework = learner and HomeworkCard(
+            visit, learner, lambda then, seconds: transport(partial(visit.schedule, then), seconds)
+        )
+        receipts = homework.receipts if homework else None
+        card = homework or LessonCard(visit, self._files.tables.close, "files" not in hidden)
         toolbar = Toolbar(visit, self._board, card)
         live = _filled_later(self._board.layout, transport)
         self._workspace = workspace = Workspace(
@@ -103,18 +116,20 @@ class Dashboard:
         sharing = Sharing(self._files)
         top = partial(header, visit.state, self._files, sharing, workspace, follower.apply)
         regions = {
-            "header": Region(
+            "header": Region(visit, homework.header, receipts=receipts)
+            if homework
+            else Region(
                 visit,
                 lambda: top(hidden if self._several else hidden | {SEVERAL}),
                 Recovery(visit.state, workspace, self._read_later, self._hosting),
             ),
             "sidebar": Region(visit, self._sidebar),
-            "lesson": Region(visit, toolbar.card),
+            "lesson": Region(visit, toolbar.card, receipts=receipts),
             "toolbar": Region(visit, lambda: toolbar.view(self._form, workspace.tab, hidden)),
             "workspace": workspace.view,
         }
         self._page = Page(document, "page.html", regions)
-        self._page.add_variable("folded_in_header", folded_in_header(hidden))
+        self._page.add_variable("folded_in_header", "" if homework else folded_in_header(hidden))
 
     def serve(self) -> None:
         self._page.servable(title=TITLE)

@@ -65,7 +65,8 @@ def _carry_out(rooms: Rooms, options: Namespace) -> None:
     elif options.action == "homework":
         _print(_homework(rooms, options), options.json)
     elif options.action == "results":
-        write_file(options.file, rooms.results(options.code).to_csv())
+        # Excel needs the byte-order mark to read accents.
+        write_file(options.file, rooms.results(options.code).to_csv().encode("utf-8-sig"))
     elif options.action == "export":
         # Escaped, so that a console's encoding cannot alter a name.
         print(json.dumps(json.loads(rooms.export(options.code).to_json())))

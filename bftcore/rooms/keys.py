@@ -61,19 +61,19 @@ def private_link(app: str, role: str, secret: str) -> str:
     return f"{app}?{role}={tag_of(secret)}#{quote(secret)}"
 
 
-def link(app: str, role: Literal["room", "host", "expert"], value: str) -> str:
+def link(app: str, role: Literal["room", "homework", "host", "expert"], value: str) -> str:
     """The link that lets someone into a room.
 
     Args:
         app: the dashboard's address.
-        role: "room" for a participant, "host" for a host or a facilitator, or "expert".
-        value: the class's invitation for "room", and otherwise the person's secret,
+        role: "room" for a participant, "homework" for a student, "host" for any host, or "expert".
+        value: the room's invitation for the first two, and otherwise the person's secret,
             which the link holds after `#`.
 
     >>> from bftcore.rooms import link
     >>> link("http://localhost:5006/app", "room", "ABC234")
     'http://localhost:5006/app?room=ABC234'
     """
-    if role == "room":
+    if role in ("room", "homework"):
         return f"{app}?{urlencode([(role, value)])}"
     return private_link(app, role, value)

@@ -199,9 +199,9 @@ class Rooms:
                 _add_member(access, Learner.ROLE, secret, None, name, tag)
         return Learner(self._database, secret)
 
-    def student(self, invitation: str, token: str) -> Learner:
-        """The student who has enrolled with this `invitation` and `token`."""
-        return Learner(self._database, _secret_in(invitation, token))
+    def student(self, secret: str) -> Learner:
+        """The student who has this `secret`, on whatever device."""
+        return Learner(self._database, secret)
 
     def results(self, code: str) -> Results:
         """The results of the homework with this `code`, as its lecturer gets them."""

@@ -66,15 +66,11 @@ class LessonCard:
             row(
                 column(
                     text(scenario.title, "heading"),
-                    text(_position(scenario, lesson), "note"),
+                    text(self._position(scenario, lesson), "note"),
                     look="name",
                 ),
                 lesson.formula and Widget("formula", "", {"html": formula(scenario)}),
-                row(
-                    *ways,
-                    button("close", "Close the lesson's text", self._close, icon="close"),
-                    look="ways",
-                ),
+                row(*ways, self._closer(), look="ways"),
                 look="top",
             ),
             bool(prose) and with_mathematics(text(prose, "told")),
@@ -86,6 +82,16 @@ class LessonCard:
             id="lesson",
             label="Lesson",
         )
+
+    def _position(self, scenario: Scenario, lesson: Lesson) -> str:
+        place = catalogue.place_of(scenario)
+        parts = [f"{place.chapter} {place.number}/{place.count}"] if place else []
+        if len(lesson.steps) > 1:
+            parts.append(f"step {lesson.step + 1}/{len(lesson.steps)}")
+        return ", ".join(parts)
+
+    def _closer(self) -> Widget | None:
+        return button("close", "Close the lesson's text", self._close, icon="close")
 
     def _navigation(self, scenario: Scenario, lesson: Lesson) -> list[Widget]:
         """Previous and Next go through the steps, and from either end to the lesson beside it."""
@@ -107,19 +113,28 @@ class LessonCard:
             ways.append(button(label.lower(), label, action, tip, enabled=leads_on, look=look))
         return ways
 
-    def _clicker(self, lesson: Lesson, ways: list[Widget], is_at_end: bool) -> Widget:
+    def _clicker(self, lesson: Lesson, ways: list[Widget], is_at_end: bool) -> Widget | None:
         """Unseen buttons for the keys. Onward reveals the answer, and tries each variant."""
         actions: dict[str, Callable[[], object]] = {
             way.id: partial(way.action, None) for way in ways if way.action and way.props["enabled"]
         }
         self._tried.update(self._scores.holding if is_at_end else ())
         untried = [k for k in range(len(lesson.variants)) if k not in self._tried]
+        tips = {way.id: way.props["tip"] for way in ways}
         if lesson.awaits_answer:
             actions["next"] = partial(self._answer, NO_CHOICE)
+            tips["next"] = _warning(lesson.steps[lesson.step].changes)
         elif is_at_end and untried:
             actions["next"] = partial(self._choose, untried[0])
+            tips["next"] = _warning(lesson.variants[untried[0]].changes)
         buttons = (
-            button(f"key.{way}", f"Clicker: {way}", actions.get(way, lambda: None), keys=keys)
+            button(
+                f"key.{way}",
+                f"Clicker: {way}",
+                actions.get(way, lambda: None),
+                tips.get(way, ""),
+                keys=keys,
+            )
             for way, keys in _CLICKER.items()
         )
         return row(*buttons, look="clicker")
@@ -223,14 +238,6 @@ def _notes(title: str, lesson: Lesson) -> Widget:
     listed += [(f"Step {k + 1}", s.notes, k == lesson.step) for k, s in enumerate(lesson.steps)]
     notes = [(name, typeset(said).html, is_present) for name, said, is_present in listed if said]
     return Widget("notes", "", {"title": title, "notes": notes})
-
-
-def _position(scenario: Scenario, lesson: Lesson) -> str:
-    place = catalogue.place_of(scenario)
-    parts = [f"{place.chapter} {place.number}/{place.count}"] if place else []
-    if len(lesson.steps) > 1:
-        parts.append(f"step {lesson.step + 1}/{len(lesson.steps)}")
-    return ", ".join(parts)
 
 
 def _warning(changes: Changes) -> str:

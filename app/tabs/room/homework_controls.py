@@ -8,6 +8,7 @@ from string import ascii_uppercase
 
 from bftcore import InputError, Scenario
 from bftcore.rooms import Lecturer, link
+from bftcore.rooms.assignment import Assignment
 from bftcore.rooms.homework import Results, Work
 from bftcore.scenario.lesson import Question
 
@@ -21,9 +22,12 @@ from .invitation import copy_button
 _MOST_ROWS = 200
 
 
-def local_time(before: str, moment: datetime, look: str = "plain") -> Widget:
-    """The text, and then the moment in the browser's own time zone."""
-    return Widget("localTime", "", {"text": before, "moment": moment.isoformat(), "look": look})
+def closing_line(assignment: Assignment, look: str = "plain") -> Widget:
+    """The browser adds the time, in its own zone."""
+    said = f"This homework {'closed' if assignment.is_closed else 'closes'} on"
+    return Widget(
+        "localTime", "", {"text": said, "moment": assignment.closes.isoformat(), "look": look}
+    )
 
 
 def _closing_time(label: str, now: datetime | None, action: Callable[[datetime], None]) -> Widget:
@@ -92,7 +96,7 @@ class HomeworkControls(RoomControls):
         head = ["Name", "Tag", "Step", "Right", *(f"Q{k + 1}" for k in range(len(questions)))]
         return column(
             text(f"{set_work.title}: {done} of {len(students)} finished.", "heading round"),
-            local_time("It closed on" if set_work.is_closed else "It closes on", set_work.closes),
+            closing_line(set_work),
             text(
                 "Send your students the join link. Copy the host link and keep it, because it is "
                 "your way back to the results.",
