@@ -14,10 +14,10 @@ from bftcore.scenario.lesson import Lesson
 from bftcore.teaching import navigation
 
 from ...compute.visit import Visit
-from ...ui.receipts import Keeper, Receipts
 from ...ui.widgets import Widget, button, column, dialog, link, menu, row, text
 from ..lessons.card import LessonCard
 from .homework_controls import closing_line
+from .receipts import Keeper, Receipts
 
 _PRIVATE = (
     "This link leads back to your work, on any device. Keep it to yourself: whoever has it can "
