@@ -5,7 +5,9 @@ const FRAME_MILLISECONDS = 350;
 const SMALL_PLOTS = ["energy", "errors", "mixture"];
 
 async function unpacked(recording) {
+  if (typeof DecompressionStream === "undefined") throw new Error("this browser is too old; Safari must be 16.4 or later");
   const bytes = Uint8Array.from(atob(recording), (character) => character.charCodeAt(0));
+  // eslint-disable-next-line mdn/names -- tested above
   return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
 }
 

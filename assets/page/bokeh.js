@@ -129,7 +129,7 @@ function redrawPlots() {
 
 wrap(PlotView, "render", function (render) {
   render();
-  this.shadow_el.append(enlargeButton(this.el, this.model.name ?? "this plot"));
+  if ("popover" in this.el) this.shadow_el.append(enlargeButton(this.el, this.model.name ?? "this plot"));
 });
 
 // On a phone, or filling the screen, a plot has no neighbours to line its frame up with.
@@ -137,7 +137,7 @@ wrap(PlotView, "render", function (render) {
 const onPhone = matchMedia("(max-width: 700px)"); // as in page.css
 wrap(PlotView, "_update_layout", function (update) {
   update();
-  if (!onPhone.matches && !this.el.popover) return;
+  if (!onPhone.matches && !this.el.hasAttribute("popover")) return;
   this.layout.aligns = { left: false, right: false, top: false, bottom: false };
   if (onPhone.matches) Object.assign(this.layout.min_border, { left: 0, right: 10 });
 });

@@ -1,3 +1,4 @@
+/* eslint-disable mdn/names -- bokeh.js makes the button only where there are popovers */
 // As a popover the plot lies above all else, and Esc puts it back.
 function enlargeButton(plot, name) {
   const button = Object.assign(document.createElement("button"), { className: "enlarge" });

@@ -1,7 +1,8 @@
 // A key presses the button that names it in `aria-keyshortcuts`, unless the user is typing.
+// Of several, the last in the page has it: a class's vote comes before the lesson's next step.
 
 function buttonFor(keys, root = document) {
-  for (const el of root.querySelectorAll("*")) {
+  for (const el of [...root.querySelectorAll("*")].reverse()) {
     const found = el.ariaKeyShortcuts?.split(" ").includes(keys) ? el : el.shadowRoot && buttonFor(keys, el.shadowRoot);
     if (found) return found;
   }

@@ -29,6 +29,8 @@ async function drawingOf(view, width, height) {
     await view.ready;
   };
   const { el } = view;
+  if (!("popover" in el)) throw new Error("this browser can save it only in the size that it has on the screen");
+  /* eslint-disable mdn/names -- tested above */
   const wasEnlarged = Boolean(el.popover);
   const sizing = document.createElement("style");
   sizing.textContent = `:host(.plot.plot:popover-open) { width: ${width}px !important; height: ${height}px !important; }`;
@@ -43,6 +45,7 @@ async function drawingOf(view, width, height) {
     return serialised();
   } finally {
     if (!wasEnlarged) el.hidePopover();
+    /* eslint-enable mdn/names */
     sizing.remove();
     await settled();
   }

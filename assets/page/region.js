@@ -4,6 +4,8 @@
 const PIECE = 4_000_000;
 
 function save(name, content) {
+  // Without a byte-order mark, Excel does not read a table as UTF-8.
+  if (name.endsWith(".csv")) content = content.replace(/^\ufeff?/, "\ufeff");
   const href = URL.createObjectURL(new Blob([content]));
   Object.assign(document.createElement("a"), { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
@@ -16,6 +18,8 @@ const CLICKED = ["button", "select", "menu", "checkbox"];
 const address = location.origin + location.pathname;
 
 const firstKey = (node) => node.key ?? node.children.map(firstKey).find(Boolean);
+
+const within = (view) => [view, ...[...(view.children?.values() ?? [])].flatMap(within)];
 
 const STYLES = new CSSStyleSheet();
 STYLES.replaceSync(document.getElementById("region-styles").textContent);
@@ -30,8 +34,8 @@ globalThis.renderRegion = function ({ model, el }) {
 
   function post(view, message) {
     view.awaits = ++sent;
-    model.send_msg({ ...message, number: sent, address });
-    if (CLICKED.includes(message.kind)) queue.clicked(region, sent);
+    region.tell({ ...outbox.add(region, view.node, message, sent), number: sent, address });
+    if (CLICKED.includes(message.kind) && !connection.isLost()) queue.clicked(region, sent);
   }
 
   // A drag sends only its newest value, and only once the server has answered the one before.
@@ -59,6 +63,8 @@ globalThis.renderRegion = function ({ model, el }) {
     },
     redraw: () => queue.redrawing(() => patch(root, shown.tree)),
     root: () => root.el,
+    tell: (message) => connection.isClosed() || model.send_msg(message),
+    controls: () => within(root).filter(({ node }) => node.key),
     newGesture: () => `${sent}.${++gestures}`,
     limited: (typed) => (String(typed).length > model.typing_limit ? null : typed),
     // All pieces leave at once, so that nothing that the user does later can overtake them.
@@ -117,18 +123,21 @@ globalThis.renderRegion = function ({ model, el }) {
     if (shown.answered >= sent) region.flush();
     region.redraw();
     queue.answered(region, shown.answered);
+    outbox.answered(region, shown.answered);
   });
   // A press on a plot, or on a button in some browsers, leaves the focus in the box.
   const commitOthers = (event) => region.commit((el) => !event.composedPath().includes(el));
   document.addEventListener("pointerdown", commitOthers, { capture: true });
   model.on("msg:custom", (message) => {
-    if ("content" in message) save(message.name, message.content);
+    if ("pong" in message) connection.heard(message.pong);
+    else if ("content" in message) save(message.name, message.content);
     else if (message.choose_picture) choosePicture(save);
     else if (!keep(message.keep)) model.send_msg({ cannot_keep: true });
   });
   if (model.recovers) {
     if (kept()) model.send_msg({ restore: kept(), address });
-    reloadWhenBack(Bokeh.documents[0]);
+    connection.watch(region);
   }
+  outbox.join(region);
   return root.el;
 };

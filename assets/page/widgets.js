@@ -33,11 +33,29 @@ function offer(select, options, prompt) {
   }
 }
 
+// Whether the text is now on the clipboard.
+async function copy(text, button) {
+  // The clipboard's own interface is there only on https and on localhost, and may refuse.
+  if (navigator.clipboard && (await navigator.clipboard.writeText(text).then(() => true, () => false))) return true;
+  const unseen = make("textarea");
+  set(unseen, { value: text, readOnly: true, style: "position: fixed; top: 0; opacity: 0" });
+  button.after(unseen);
+  selectAll(unseen);
+  const isCopied = document.execCommand("copy");
+  unseen.remove();
+  button.focus();
+  return isCopied;
+}
+
+function selectAll(box) {
+  box.focus({ preventScroll: true });
+  box.setSelectionRange(0, box.value.length);
+}
+
 async function copyFrom(box, button) {
-  box.select();
-  // The clipboard's own interface is there only on https and on localhost.
-  await (navigator.clipboard?.writeText(box.value) ?? document.execCommand("copy"));
-  button.textContent = "Copied";
+  const isCopied = await copy(box.value, button);
+  button.textContent = isCopied ? "Copied" : "Not copied: copy it by hand";
+  selectAll(box);
 }
 
 const MAKERS = {
@@ -172,9 +190,9 @@ const MAKERS = {
     // On a closed list these keys would choose an option at once.
     el.onkeydown = (event) => {
       const walks = /^(Arrow.*|Page.*|Home|End|\S)$/.test(event.key);
-      if (!walks || event.target !== el || event.ctrlKey || event.metaKey || !el.showPicker) return;
+      if (!walks || event.target !== el || event.ctrlKey || event.metaKey || !("showPicker" in el)) return;
       event.preventDefault();
-      el.showPicker();
+      el.showPicker?.();
     };
     const update = ({ options, label, tip }) => {
       offer(el, options, label);

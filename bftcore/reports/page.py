@@ -11,7 +11,7 @@ from bokeh.util.paths import static_path
 from .figures import Figure, bokeh_figure
 
 _STYLE = """
-body { font: 15px/1.4 sans-serif; max-width: 860px; margin: 2em auto; overflow-wrap: anywhere; }
+body { font: 15px/1.4 sans-serif; max-width: 860px; margin: 2em auto; word-break: break-word; }
 p { white-space: pre-line; }
 h2 { margin-top: 1.6em; border-bottom: 1px solid #ccd; }
 table { border-collapse: collapse; }
