@@ -1,6 +1,6 @@
 """Rounds of judgement: revisions, what moved between them, and the group's consensus."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -178,7 +178,12 @@ def as_stated(scenario: Scenario, answer: Template) -> Scenario:
     return zoomed(empty.edit({"prior.templates": [answer.edit({"weight": 1.0, "seeds": ()})]}))
 
 
-def moved(scenario: Scenario, x: float | None = None, round: int | None = None) -> list[Move]:
+def moved(
+    scenario: Scenario,
+    x: float | None = None,
+    round: int | None = None,
+    checkpoint: Callable[[], None] = lambda: None,
+) -> list[Move]:
     """How each expert's judgement changed from one round to the next.
 
     Args:
@@ -186,6 +191,7 @@ def moved(scenario: Scenario, x: float | None = None, round: int | None = None) 
         x: where to compare. By default it is an x that the expert stated: if possible one that
             they revised, and of those the nearest to the x of the feedback.
         round: the later of the two rounds; by default the present one.
+        checkpoint: is called often, and may raise to stop the work.
 
     Returns:
         A `Move` for each expert who judged in both. It has their 5%, 50% and 95% quantiles
@@ -204,6 +210,7 @@ def moved(scenario: Scenario, x: float | None = None, round: int | None = None) 
         raise InputError(f"the round must be from 1 to {last}, not {number}")
     moves = []
     for expert in scenario.prior.experts:
+        checkpoint()
         answers = history(scenario, expert)
         old, new = answers.get(number - 1), answers.get(number)
         if old and new and old.statements and new.statements:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import pairwise
 
 import numpy as np
 
@@ -94,12 +95,13 @@ class _Needs:
             # Whoever has yet to speak must not be steered by a close-up of the others.
             self.points = np.append(self.points, wide.mesh.y.at_fractions([0.02, 0.98]))
         self.span = np.concatenate([self.points, *self.rows])
+        pairs = [pair for row in self.rows for pair in pairwise(sorted(set(row[2:-2].tolist())))]
+        self._neighbours = np.reshape(pairs, (-1, 2)).T
 
     def cells_on(self, axis: Axis) -> float:
         """The fewest cells between two neighbouring quantiles, not counting two at each end."""
-        inner = (np.unique(row[2:-2]).clip(*axis.edges) for row in self.rows)
-        gaps = [np.diff(axis.fractions(row)) for row in inner]
-        return axis.points * min((float(each.min()) for each in gaps if each.size), default=np.inf)
+        lower, upper = axis.fractions(self._neighbours.clip(*axis.edges))
+        return axis.points * float((upper - lower).min(initial=np.inf))
 
     def fits(self, axis: Axis) -> bool:
         if not self.rows:

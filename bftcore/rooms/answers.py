@@ -1,6 +1,7 @@
 """A panel's stored answers, and the scenario that they make with the facilitator's own."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from sqlite3 import Row
 from typing import Any
 
@@ -13,13 +14,27 @@ from ..scenario.templates import SeedAnswer
 from .member import Access
 from .state import PanelState
 
+# A document grows with the panel, and every expert's page needs it, so it is parsed only once.
+_REMEMBERED_DOCUMENTS = 8
+_scenario_in = lru_cache(_REMEMBERED_DOCUMENTS)(Scenario.from_json)
+_revealed_in = lru_cache(_REMEMBERED_DOCUMENTS)(Scenario.from_json)
+_rounds_in = lru_cache(_REMEMBERED_DOCUMENTS)(Elicitation.model_validate_json)
+
 
 def panel_state(access: Access) -> PanelState:
     return PanelState.model_validate_json(access.room["state"])
 
 
+def own_scenario(access: Access) -> Scenario:
+    return _scenario_in(access.document("scenario") or b"")
+
+
+def last_revealed(access: Access) -> Scenario | None:
+    return _revealed_in(body) if (body := access.document("revealed")) else None
+
+
 def ended_rounds(access: Access) -> tuple[Round, ...]:
-    return Elicitation.model_validate_json(access.document("rounds") or b"{}").rounds
+    return _rounds_in(access.document("rounds") or b"{}").rounds
 
 
 def put_rounds(access: Access, rounds: tuple[Round, ...]) -> None:
@@ -109,5 +124,5 @@ def record_of(access: Access, scenario: Scenario, blind: bool = False) -> Record
 
 
 def export_panel(access: Access) -> Scenario:
-    scenario = access.scenario()
+    scenario = own_scenario(access)
     return record_of(access, scenario).added_to(scenario)

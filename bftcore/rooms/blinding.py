@@ -38,11 +38,11 @@ def blank_form(scenario: Scenario) -> Scenario:
     return zoomed(form, afresh=True)
 
 
-def own_form(scenario: Scenario, answer: Template, rounds: tuple[Round, ...] = ()) -> Scenario:
+def own_form(blank: Scenario, answer: Template, rounds: tuple[Round, ...] = ()) -> Scenario:
     """The blank form with one expert's answer, and their own part of the ended rounds."""
     own = [Round(experts=[each for each in r.experts if each.id == answer.id]) for r in rounds]
     changes = {"prior.templates": [answer], "elicitation.rounds": own}
-    return zoomed(blank_form(scenario).edit(changes))
+    return zoomed(blank.edit(changes))
 
 
 def disclosed(scenario: Scenario, truths: bool, points: bool) -> Scenario:

@@ -9,8 +9,8 @@ from ..elicitation.rounds import own_part
 from ..errors import InputError
 from ..scenario import Scenario, Template
 from . import limits
-from .answers import ended_rounds, export_panel, latest, panel_state
-from .blinding import own_form
+from .answers import ended_rounds, export_panel, last_revealed, latest, own_scenario, panel_state
+from .blinding import blank_form, own_form
 from .member import Access, Attendee, stored
 from .state import PanelState
 
@@ -87,6 +87,11 @@ class Expert(Attendee):
 
     ROLE = "expert"
 
+    def news(self) -> int:
+        """A counter that rises only when what this expert may see has changed. It is cheap."""
+        with self._open() as (access, me):
+            return int(me["actions"] + access.room["picture_revision"])
+
     def view(self) -> ExpertView:
         """The expert's name and progress, and the state of the panel."""
         with self._open() as (access, me):
@@ -97,15 +102,14 @@ class Expert(Attendee):
     def scenario(self) -> Scenario:
         """The questions, with the expert's own latest draft as the only template."""
         with self._open() as (access, me):
-            scenario, rounds = access.scenario(), ended_rounds(access)
+            scenario, rounds = own_scenario(access), ended_rounds(access)
             answer = latest(access, me, scenario, drafts=True)
-        return own_form(scenario, answer, rounds)
+        return own_form(blank_form(scenario), answer, rounds)
 
     def revealed(self) -> Scenario | None:
         """The last revealed round, as it stood when it was revealed, or None if there is none."""
         with self._open() as (access, _):
-            body = access.document("revealed")
-        return Scenario.from_json(body) if body else None
+            return last_revealed(access)
 
     def save_draft(self, answer: Template, round: int, *, action: str | None = None) -> None:
         """Store an answer that nobody else sees.
@@ -130,7 +134,7 @@ class Expert(Attendee):
         self._act(action, lambda access: self._store(access, answer, round, final=True))
 
     def _store(self, access: Access, answer: Template, round: int, final: bool) -> None:
-        state, scenario = panel_state(access), access.scenario()
+        state, scenario = panel_state(access), own_scenario(access)
         if round != state.round or state.status != "open":
             raise InputError(f"round {round} is not open")
         if not answer.is_expert:
@@ -143,7 +147,9 @@ class Expert(Attendee):
             old, new = ([a for a in each.seeds if a.seed == name] for each in (before, answer))
             if old != new:
                 raise InputError(f"the seed {name!r} has been revealed, so its answer is final")
-        body = answer.pinned(own_form(scenario, answer).mesh).model_dump_json(exclude_none=True)
+        body = answer.pinned(own_form(blank_form(scenario), answer).mesh).model_dump_json(
+            exclude_none=True
+        )
         access.rows(
             "INSERT INTO answers VALUES (:me, :round, :draft, :final, :now)"
             " ON CONFLICT (member, round) DO UPDATE"

@@ -13,7 +13,7 @@ from ..scenario import Scenario, Template
 from ..scenario.elicitation import Elicitation
 from ..scenario.priors.gaussian import MAX_TEMPLATES
 from . import keys, limits
-from .answers import Record, export_panel, latest, panel_state, put_rounds, record_of
+from .answers import Record, export_panel, latest, own_scenario, panel_state, put_rounds, record_of
 from .blinding import blank_form, disclosed, own_form
 from .expert import Progress, progress_of
 from .member import Access, Host, checked_name, stored
@@ -116,7 +116,7 @@ class Facilitator(Host):
         """What a shared screen may show. The present round enters it when it is revealed."""
         with self._open() as (access, _):
             blind = panel_state(access).status != "revealed"
-            return record_of(access, access.scenario(), blind)
+            return record_of(access, own_scenario(access), blind)
 
     def export(self) -> Scenario:
         """The facilitator's scenario with the answers handed in, and the ended rounds."""
@@ -229,7 +229,7 @@ class Facilitator(Host):
             told = {*state.told, *(seed.name for seed in seeds if seed.truth is not None)}
             access.put("revealed", shown.to_json().encode())
             changes = {"status": "revealed", "revealed": state.round, "told": sorted(told)}
-            access.set_state(state.edit(changes))
+            _announce(access, state.edit(changes))
             if truths:  # a draft could otherwise differ, for good, from the final answer
                 _settle_seeds(access, scenario, told)
 
@@ -245,7 +245,7 @@ class Facilitator(Host):
         def change(access: Access) -> None:
             asked = next_round(export_panel(access)).elicitation or Elicitation()
             put_rounds(access, asked.rounds)
-            access.set_state(panel_state(access).edit({"round": asked.round, "status": "open"}))
+            _announce(access, panel_state(access).edit({"round": asked.round, "status": "open"}))
 
         self._act(action, change)
 
@@ -280,7 +280,7 @@ def _expert(access: Access, identity: str) -> Row:
 
 def _check_count(access: Access) -> None:
     known = {row[0] for row in access.rows("SELECT identity FROM members WHERE room = :room")}
-    others = [each for each in access.scenario().prior.templates if each.id not in known - {""}]
+    others = [each for each in own_scenario(access).prior.templates if each.id not in known - {""}]
     if len(others) + len(access.rows(_EXPERTS)) > MAX_TEMPLATES:
         raise InputError(f"a panel takes at most {MAX_TEMPLATES} experts and other templates")
 
@@ -288,22 +288,38 @@ def _check_count(access: Access) -> None:
 def _put_scenario(access: Access, scenario: Scenario) -> None:
     if scenario.elicitation is None:
         raise InputError("a panel needs an elicitation; set up its question first")
+    before = blank_form(own_scenario(access)) if access.document("scenario") else None
     access.put("scenario", stored(scenario, limits.SCENARIO_BYTES, "the scenario"))
     _check_count(access)
-    blank_form(scenario)
+    blank = blank_form(own_scenario(access))
     export_panel(access)
+    if before and blank != before:
+        _announce(access, panel_state(access))
+    if before and _unworded(blank) == _unworded(before):
+        return
     for expert in access.rows(_EXPERTS):
         try:
-            own_form(scenario, latest(access, expert, scenario, drafts=True))
+            own_form(blank, latest(access, expert, scenario, drafts=True))
         except InputError:
             raise InputError(f"the draft of {expert['name']!r} would no longer fit") from None
+
+
+def _unworded(blank: Scenario) -> Scenario:
+    """A change of wording cannot make a draft unfit."""
+    return blank.edit({"title": "", "elicitation.question": "", "elicitation.definitions": ""})
 
 
 def _set_status(access: Access, status: str) -> None:
     state = panel_state(access)
     if state.status == "revealed":
         raise InputError(f"round {state.round} has been revealed; open the next one")
-    access.set_state(state.edit({"status": status}))
+    _announce(access, state.edit({"status": status}))
+
+
+def _announce(access: Access, state: PanelState) -> None:
+    """Every change that the experts can see comes this way, which raises `Expert.news`."""
+    access.set_state(state)
+    access.rows("UPDATE rooms SET picture_revision = picture_revision + 1 WHERE id = :room")
 
 
 def _settle_seeds(access: Access, scenario: Scenario, told: set[str]) -> None:

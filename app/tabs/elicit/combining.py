@@ -21,7 +21,7 @@ from ...ui.widgets import Child, Widget, button, column, heading, row, text
 from .plots.curves import DensitiesPlot
 from .plots.labels import at_place, colour_of
 from .plots.sources import DensityPicture, ExpertBands, Moves
-from .plots.summary import SourceFeedback
+from .plots.summary import SourceFeedback, without_check
 from .result import BackgroundResult
 from .seeds import score_rows, score_table, true_values
 from .stage import NO_JUDGEMENT, WORKING, Stage
@@ -53,11 +53,12 @@ class Combined:
         sources = elicitation.sources_of(scenario)
         experts = [j for j, each in enumerate(scenario.prior.templates) if each.statements != ()]
         groups = [each for each in ("pool", "consensus") if each in sources]
+        plain = without_check(scenario)
         return cls(
             scenario,
-            [SourceFeedback.of(scenario, j, checkpoint) for j in experts],
-            [SourceFeedback.of(scenario, each, checkpoint) for each in groups],
-            elicitation.moved(scenario),
+            [SourceFeedback.of(scenario, j, checkpoint, plain=plain) for j in experts],
+            [SourceFeedback.of(scenario, each, checkpoint, plain=plain) for each in groups],
+            elicitation.moved(scenario, checkpoint=checkpoint),
             score_rows(scenario),
         )
 

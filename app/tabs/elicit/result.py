@@ -1,6 +1,7 @@
 """A slow result that is worked out again whenever its arguments change."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, Generic, TypeVar
 
 from bftcore import InputError
@@ -26,16 +27,17 @@ class BackgroundResult(Generic[T]):
             return
         self._arguments, self.value, self.error = arguments, None, ""
         self._slot.clear()
-        if arguments is None:
-            return
+        if arguments is not None:
+            self._start(arguments)
 
-        def work(job: Job) -> tuple[T | None, str]:
-            try:
-                return self._work(*arguments, job.checkpoint), ""
-            except InputError as error:
-                return None, str(error)
+    def _start(self, arguments: tuple[Any, ...]) -> None:
+        self._visit.in_background(partial(self._outcome, arguments), self._keep, slot=self._slot)
 
-        def keep(outcome: tuple[T | None, str]) -> None:
-            self.value, self.error = outcome
+    def _outcome(self, arguments: tuple[Any, ...], job: Job) -> tuple[T | None, str]:
+        try:
+            return self._work(*arguments, job.checkpoint), ""
+        except InputError as error:
+            return None, str(error)
 
-        self._visit.in_background(work, keep, slot=self._slot)
+    def _keep(self, outcome: tuple[T | None, str]) -> None:
+        self.value, self.error = outcome

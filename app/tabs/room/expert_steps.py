@@ -12,19 +12,18 @@ from ...ui.widgets import Child, column, heading, row, text
 from ..elicit.answer import answer_controls, ways_of_stating
 from ..elicit.asking import Asking
 from ..elicit.combining import Combined
-from ..elicit.editor import Editor
 from ..elicit.plots.curves import DensitiesPlot
 from ..elicit.plots.labels import at_place, colour_of
 from ..elicit.plots.sources import ExpertBands
-from ..elicit.result import BackgroundResult
 from ..elicit.seeds import score_table
 from ..elicit.stage import WORKING, Stage
 from .expert_draft import Draft
+from .shared_result import SharedResult
 
 
 class OwnAnswer(Asking):
     def __init__(self, visit: Visit, draft: Draft) -> None:
-        super().__init__(visit, Editor(visit.state))
+        super().__init__(visit, draft.editor)
         self._draft = draft
 
     def hint(self) -> str:
@@ -46,7 +45,7 @@ class OwnAnswer(Asking):
 class WhatThePanelSaid(Stage):
     def __init__(self, visit: Visit, draft: Draft) -> None:
         super().__init__(visit)
-        self._draft, self._combined = draft, BackgroundResult(visit, Combined.of)
+        self._draft, self._combined = draft, SharedResult(visit, Combined.of)
         self._drawn: Combined | None = None
         self._bands, self._slices = ExpertBands(), DensitiesPlot("all-slices")
         plots = line_of(1, self._bands.plot, self._slices.plot)

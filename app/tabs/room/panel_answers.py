@@ -1,8 +1,5 @@
 """The panel's revealed answers and ended rounds on the facilitator's screen."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-
 from bftcore import InputError, Scenario
 from bftcore.elicitation import words
 from bftcore.elicitation.rounds import ended_rounds, same_answer
@@ -12,15 +9,17 @@ from bftcore.rooms.answers import seeds_asked
 from ...session.state import Change
 
 
-@dataclass(frozen=True)
 class PanelAnswers:
-    """An overlay for `State`. An edit that `save` refuses is not made."""
+    """An overlay for `State`."""
 
-    record: Record
-    save: Callable[[Scenario], None]
+    def __init__(self, record: Record) -> None:
+        self.record = record
+        self._last: tuple[Scenario, Scenario] | None = None
 
     def shown(self, own: Scenario) -> Scenario:
-        return self.record.added_to(own)
+        if self._last is None or self._last[0] is not own:  # each edit asks twice
+            self._last = own, self.record.added_to(own)
+        return self._last[1]
 
     def own(self, edit: Change, own_before: Scenario) -> Scenario:
         before, after = edit.before, edit.after
@@ -38,5 +37,4 @@ class PanelAnswers:
             kept = old.pinned(before.mesh).edit({"seeds": seeds_asked(old, after)})
             if not same_answer(kept, edited[old.id].pinned(after.mesh)):
                 raise InputError(f"only {name} can change this answer, through their own link")
-        self.save(after)
         return after

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from bftcore import InputError, Scenario
+from bftcore import InputError
 from bftcore.rooms import Facilitator, Invitation, link
 
 from ...session.state import Change
@@ -32,38 +32,49 @@ class PanelControls(RoomControls):
         self._hosting, self._host, self._state = hosting, host, hosting.visit.state
         self._tells_truths, self._is_open = False, True
         # The room has given each expert an identity, which an undo must not take away.
-        self._saved = host.scenario()
-        self._state.begin_with(self._saved)
+        self._sent = host.scenario()
+        self._state.begin_with(self._sent)
+        self._saved = self._sent, self._state.bookmark()
         self._answers: PanelAnswers | None = None
+        self._hosts_changes = -1
         self.changed()
-        self._state.on_change(self._save_undone)
+        self._state.on_change(self._save)
 
     def changed(self) -> None:
+        hosts_changes = self._host.revision().state
         self._round, self._experts = self._host.state(), self._host.experts()
-        answers = PanelAnswers(self._host.record(), self._save)
-        if answers != self._answers:
+        if hosts_changes == self._hosts_changes:  # nothing that an expert does is on the screen
+            return
+        answers = PanelAnswers(self._host.record())
+        if self._answers is None or answers.record != self._answers.record:
             self._state.overlay_with(answers)
             self._answers = answers
+        self._hosts_changes = hosts_changes
 
     def close(self) -> None:
         self._is_open, shown = False, self._state.scenario
         self._state.overlay_with(None)
         self._state.begin_with(shown)
 
-    def _save(self, own: Scenario) -> None:
-        if own is not self._saved:
-            self._host.save(own)
-            self._saved = own
+    def _save(self, _: Change) -> None:
+        own = self._state.own
+        if not self._is_open or own is self._sent:
+            return
+        self._sent, bookmark = own, self._state.bookmark()
 
-    def _save_undone(self, _: Change) -> None:
-        if self._is_open:
-            with self._state.reporting("The room could not keep this change"):
-                self._save(self._state.own)
+        def saved(_: None) -> None:
+            self._saved = own, bookmark
 
-    def _do(self, action: Callable[..., object], *arguments: object) -> None:
-        action(*arguments)
+        def take_back() -> None:
+            if own is self._sent:  # otherwise a later edit is on its way, and may mend this one
+                self._sent, go_back = self._saved
+                go_back()
+
+        self._hosting.write(partial(self._host.save, own), saved, take_back, replaces="scenario")
+
+    def _do(self, change: Callable[..., object], *arguments: object, note: str = "") -> None:
         self._state.say("")
-        self.changed()
+        self._hosting.write(partial(change, *arguments), lambda _: note and self._state.say(note))
 
     def _invite(self, name: str) -> None:
         if not name.strip():
@@ -95,6 +106,9 @@ class PanelControls(RoomControls):
         has_truths = asked is not None and any(seed.truth is not None for seed in asked.seeds)
         reveal = partial(self._do, host.reveal, self._tells_truths and has_truths)
 
+        # The id makes a second click, before the first is stored, count for nothing.
+        next_round = partial(host.next_round, action=f"after round {self._round.round}")
+
         def tell(ticked: bool) -> None:
             self._tells_truths = ticked
 
@@ -106,7 +120,7 @@ class PanelControls(RoomControls):
                 button("reveal", "Reveal the round", reveal, "This is final.", look="main"),
             ],
             "revealed": [
-                button("next", "Open the next round", partial(self._do, host.next_round)),
+                button("next", "Open the next round", partial(self._do, next_round)),
                 button("again", "Reveal again", reveal, "With your present settings and weights."),
             ],
         }
@@ -123,10 +137,8 @@ class PanelControls(RoomControls):
     def _expert(self, expert: Invitation) -> Widget:
         host, name = self._host, expert.name
 
-        def renew() -> None:
-            self._do(host.renew_link, expert.identity)
-            self._state.say(f"The old link of {name} no longer works. Copy and send the new one.")
-
+        renewed = f"The old link of {name} no longer works. Copy and send the new one."
+        renew = partial(self._do, host.renew_link, expert.identity, note=renewed)
         return row(
             text(f"{name} {_PROGRESS[expert.progress]}.", "plain grow"),
             copy_button("Copy link", link(self._hosting.address, "expert", expert.secret)),

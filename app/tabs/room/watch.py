@@ -1,14 +1,17 @@
 """Notices changes to a room, whichever process made them."""
 
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 
 from tornado.ioloop import IOLoop
 
 from bftcore import InputError
-from bftcore.rooms import NoEntry, Revision
+from bftcore.rooms import Expert, NoEntry, Revision
 from bftcore.rooms.member import Attendee
 
 from .throttle import Throttle
+from .turns import turns_on
 
 _POLL_SECONDS, _SOON_SECONDS = 0.1, 0.015
 # A listener is given None once its member can no longer enter the room.
@@ -26,8 +29,25 @@ class Watch:
         self._loop.call_later(_POLL_SECONDS, self._poll)
 
     def add(self, member: Attendee, listener: Listener) -> Callable[[], object]:
+        if isinstance(member, Expert):
+            listener = self._only_news(member, listener)
         self._members[listener] = member
         return lambda: self._members.pop(listener, None)
+
+    def _only_news(self, expert: Expert, listener: Listener) -> Listener:
+        """An expert's page is costly to refresh, and most changes are others' hidden answers."""
+        seen: int | None = None
+
+        def sift(revision: Revision | None) -> None:
+            nonlocal seen
+            with suppress(InputError):  # the page finds out why when it reads the room
+                before, seen = seen, None
+                if (seen := expert.news()) == before:
+                    return
+            turns_on(self._loop).take(listener, partial(listener, revision))
+
+        self._loop.add_callback(sift, expert.revision())  # it may have changed since it was read
+        return sift
 
     def _poll(self) -> None:
         if not self._members:

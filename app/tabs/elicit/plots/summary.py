@@ -30,9 +30,15 @@ class SourceFeedback:
 
     @classmethod
     def of(
-        cls, scenario: Scenario, whose: Source, checkpoint: Callable[[], None], label: str = ""
+        cls,
+        scenario: Scenario,
+        whose: Source,
+        checkpoint: Callable[[], None],
+        label: str = "",
+        plain: Scenario | None = None,
     ) -> Self:
-        (x, threshold), plain = check_of(scenario), without_check(scenario)
+        """`plain` is the scenario `without_check`, which many sources can share."""
+        (x, threshold), plain = check_of(scenario), plain or without_check(scenario)
         feedback, label = feedback_of(plain, whose, checkpoint), label or words.label(plain, whose)
         is_expert = isinstance(whose, int)
         curve = LabelledDensity(
