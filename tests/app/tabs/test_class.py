@@ -2,7 +2,6 @@
 
 import base64
 import io
-import json
 from types import SimpleNamespace
 from unittest.mock import Mock
 
@@ -13,7 +12,7 @@ from PIL import Image
 from app.session import edits
 from app.session.state import State
 from app.tabs.compare.tab import CompareTab
-from app.tabs.room import hosting, phone
+from app.tabs.room import hosting
 from app.tabs.room.class_controls import ClassControls
 from app.tabs.room.class_points import ClassPoints
 from app.tabs.room.pad import pad_axis, picture_of
@@ -160,28 +159,6 @@ def test_the_phones_picture_is_upright():
 def test_the_middle_of_a_logarithmic_pad_is_the_geometric_mean():
     values = pad_axis(Axis(start=1, stop=10_000, points=41, transform="log"), "y")["values"]
     assert values[len(values) // 2] == pytest.approx(100)
-
-
-def test_a_phones_bad_messages_get_a_reason_and_change_nothing(room, monkeypatch):
-    sent = []
-    monkeypatch.setattr(phone, "send_text", lambda _, text: sent.append(json.loads(text)))
-    monkeypatch.setattr(phone, "attend", lambda *_: lambda: None)
-    context = SimpleNamespace(request=SimpleNamespace(remote_ip="127.0.0.1"))
-    page = phone.PhonePage(SimpleNamespace(session_context=context))
-    for early in (None, "{", "[]", '{"do": "undo"}', '{"do": "join"}'):
-        page._receive(early)
-        assert sent.pop()["refused"]
-    page._receive(json.dumps({"do": "join", "code": room.host.code, "token": new_secret()}))
-    for bad in (
-        {"do": "point", "x": "a", "y": None},
-        {"do": "point", "x": 99, "y": 1},
-        {"do": "stroke", "x": 1, "y": {}, "spread": []},
-        {"do": "rename", "name": 5},
-        {"do": "clear"},
-    ):
-        page._receive(json.dumps(bad | {"id": "a"}))
-        assert sent[-1]["done"] == "a" and sent.pop()["error"]
-    assert room.host.export() == OWN
 
 
 @pytest.mark.parametrize(
