@@ -11,7 +11,7 @@ const SUPPLIED = new Set([
 // Without these a page still works. A dialog's `onclose` is called by older.js.
 const DISPENSABLE = new Set(["inert", "onclose", "enterKeyHint"]);
 // The pages' own objects have members with these names too.
-const OWN = new Set(["command", "drop", "resize", "take", "loading", "show", "ready", "capture"]);
+const OWN = new Set(["command", "drop", "resize", "take", "loading", "show", "ready", "capture", "watch"]);
 
 // A script has no types, so a member goes by its name among the objects that a page handles.
 const HANDLED = /^(HTML\w*Element|Element|Node|Document|ShadowRoot|Selection|Range|Navigator|Clipboard|Crypto|Blob|File|URL|URLSearchParams|Response|AbortSignal|CSSStyleSheet|CanvasRenderingContext2D|(Pointer|Mouse|Keyboard|Input|Toggle)?Event)$/;
