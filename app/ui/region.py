@@ -8,7 +8,7 @@ import json
 from collections.abc import Callable
 from dataclasses import asdict
 from functools import cache, partial
-from typing import Any
+from typing import Any, Protocol
 
 import param
 
@@ -26,6 +26,14 @@ def page_asset(name: str) -> str:
     return (bundled("assets") / "page" / name).read_text(encoding="utf-8")
 
 
+class Clerk(Protocol):
+    """It sees each action that has an id, as app/tabs/room/receipts.py does."""
+
+    regions: int
+
+    def take(self, message: dict[str, Any], carry_out: Callable[[], None]) -> None: ...
+
+
 class Region(OrderedComponent):
     # The widgets, and the number of the browser's last message that they take account of.
     # As JSON, since Bokeh would check every value of a dictionary.
@@ -39,11 +47,20 @@ class Region(OrderedComponent):
     _esm = "export const render = (view) => renderRegion(view);"
 
     def __init__(
-        self, visit: Visit, build: Callable[[], Widget], recovery: Recovery | None = None
+        self,
+        visit: Visit,
+        build: Callable[[], Widget],
+        recovery: Recovery | None = None,
+        receipts: Clerk | None = None,
     ) -> None:
-        """The page's one region with a `recovery` also carries downloads and recovery."""
+        """The page's one region with a `recovery` also carries downloads and recovery.
+
+        On a page that stores what its user does, all regions share the `receipts`.
+        """
         super().__init__(sizing_mode="stretch_width", margin=0, recovers=recovery is not None)
-        self._visit, self._recovery = visit, recovery
+        self._visit, self._recovery, self._receipts = visit, recovery, receipts
+        if receipts:
+            receipts.regions += 1
         self._controls = Controls(visit.state, build)
         self._answered = self._built_after = 0
         self.refresh()
@@ -61,7 +78,17 @@ class Region(OrderedComponent):
                 self._send_msg({"keep": parts})
 
     def _handle_msg(self, data: dict[str, Any]) -> None:
-        self._visit.schedule(partial(self._answer, data))
+        if "ping" in data:  # it changes nothing, so it is not worth a refresh
+            self._send_msg({"pong": data["ping"]})
+        else:
+            self._visit.schedule(partial(self._take, data))
+
+    def _take(self, message: dict[str, Any]) -> None:
+        self._answered = message.get("number", self._answered)
+        if self._receipts and "id" in message:
+            self._receipts.take(message, partial(self._answer, message))
+        else:
+            self._answer(message)
 
     def _answer(self, message: dict[str, Any]) -> None:
         if "address" in message:
@@ -70,7 +97,6 @@ class Region(OrderedComponent):
             self._recovery.restore(message["restore"])
         if "cannot_keep" in message:
             self._visit.state.say("This browser will not keep your work over a reload. Use Save.")
-        if "number" not in message:
-            return
-        self._answered = message["number"]
-        self._controls.answer(message, is_current=self._built_after == self._visit.actions_done)
+        if "key" in message:
+            is_current = self._built_after == self._visit.actions_done
+            self._controls.answer(message, is_current)

@@ -154,6 +154,8 @@ function makeQueue() {
     noteMove,
     addBox: (input, about) => boxes.set(input, about),
     clicked: (region, number) => clicks.set(region, number),
+    // No answer is to be expected, and what was typed must not stay out of sight.
+    release: () => (clicks.clear(), play()),
     answered(region, number) {
       if (number >= clicks.get(region)) clicks.delete(region);
       setTimeout(play); // once the other regions have been drawn too

@@ -1,34 +1,51 @@
 """Keeps the answer on an expert's page in step with their draft in the room."""
 
 from collections.abc import Callable
+from hashlib import sha256
+from typing import Any
+
+import numpy as np
 
 from bftcore import InputError, Scenario
 from bftcore.elicitation.rounds import same_answer
-from bftcore.elicitation.zoom import bounds_of
-from bftcore.rooms import Expert, NoEntry, TryLater
+from bftcore.elicitation.zoom import bounds_of, zoomed
+from bftcore.lattice.axis import Axis
+from bftcore.rooms import Expert, NoEntry, Revision, TryLater
+from bftcore.rooms.device import Guarded, actions_of
 from bftcore.scenario import Template
 
-from ...session.state import Change, State
+from ...compute.visit import Visit
+from ...session.state import Change
+from ..elicit.gestures import JudgementGestures
+from .expert_editor import Desk, ResumableEditor
+from .receipts import RETRY_SECONDS, Keeper, Later, Receipts
 
-# A drag makes many edits, and the room takes ten a second.
-_SAVE_SECONDS = 0.25
+# What an answer rests on: the id of the expert's last action, a digest of the questions, and the
+# round that is open, or else 0.
+Basis = tuple[str, str, int]
+_CHANGED = (
+    "your answer was changed on another device or in another tab",
+    "the facilitator has changed the question",
+    "the round has been closed",
+)
 
 
-class Draft:
-    """`state` begins with the expert's scenario. `later` runs a function after some seconds."""
-
-    def __init__(
-        self, expert: Expert, state: State, later: Callable[[Callable[[], None], float], object]
-    ) -> None:
-        self._expert, self._state, self._later = expert, state, later
+class Draft(Keeper):
+    def __init__(self, expert: Expert, visit: Visit, later: Later) -> None:
+        self._expert, self._state, self._later = expert, visit.state, later
+        self.receipts = Receipts(visit, later, expert.secret, self)
+        self.editor = ResumableEditor(visit.state)
+        self._host_changes = expert.revision().state
         self.view, self.revealed = expert.view(), expert.revealed()
-        # Why the last save failed, and why the link no longer works.
-        self.failure = self.shut_out = ""
-        # The same answer as the room has it, and as the page had it. Their axes may differ.
-        self._stored, self._saved = state.scenario, self.answer
-        self._is_due = False
-        state.overlay_with(self)
-        state.on_change(lambda _: self._save_soon())
+        self.shut_out = ""  # why the link no longer works
+        # The basis and the answer that the room will have once all that waits is stored.
+        self._basis, stored = self._read()
+        self._state.begin_with(stored)
+        self._kept = self.answer
+        # Actions that an earlier page may have stored, and that the browser will send again.
+        self._expected: set[str] = set()
+        self._refusal = ""  # after one, the page may be ahead of the room
+        self._state.overlay_with(self)
 
     @property
     def answer(self) -> Template:
@@ -37,10 +54,6 @@ class Draft:
     @property
     def is_open(self) -> bool:
         return self.view.state.status == "open" and not self.shut_out
-
-    @property
-    def is_saved(self) -> bool:
-        return same_answer(self.answer, self._saved)
 
     def shown(self, own: Scenario) -> Scenario:
         return own
@@ -57,67 +70,119 @@ class Draft:
         return edit.after
 
     def hand_in(self) -> None:
-        self._store(self._expert.hand_in)
+        if not self.answer.statements:
+            raise InputError("give a judgement before you hand in")
+        self._store(Expert.hand_in)
         self._state.say("")
+
+    def acted(self) -> None:
+        self._expected.discard(self.receipts.action)
+        if not same_answer(self.answer, self._kept):
+            self._store(Expert.save_draft)
+
+    def _store(self, store: Callable[..., None]) -> None:
+        basis, answer = self._basis, self.answer.pinned(self._state.scenario.mesh)
+        expert = Guarded(self._expert, lambda: _check(basis, self._read()[0]))
+        self._basis, self._kept = (self.receipts.action, *basis[1:]), self.answer
+        round = self.view.state.round
+        self.receipts.store(lambda action: store(expert, answer, round, action=action))
+
+    def mark(self) -> dict[str, Any]:
+        answer = self.answer.pinned(self._state.scenario.mesh)
+        return {
+            "basis": self._basis,
+            "answer": answer.model_dump(mode="json", exclude_none=True),
+            "desk": self.editor.desk(),
+            "view": self.editor.mesh.y.model_dump(mode="json", exclude_none=True),
+        }
+
+    def resume(self, mark: dict[str, Any], waiting: list[str]) -> None:
+        (last, asked, round), (now, stored) = mark["basis"], self._read()
+        _check((now[0] if now[0] in waiting else last, asked, round), now)
+        self._state.begin_with(zoomed(stored.edit({"prior.templates": [mark["answer"]]})))
+        self.editor.return_to(Desk(**mark["desk"]))
+        self._basis, self._kept, self._expected = (last, asked, round), self.answer, set(waiting)
+
+    def redo(self, action: dict[str, Any]) -> None:
+        if mark := action.get("outcome"):  # of an Undo that reaches back before this page
+            self._state.set(
+                zoomed(self._state.scenario.edit({"prior.templates": [mark["answer"]]}))
+            )
+            self.editor.return_to(Desk(**mark["desk"]))
+            return
+        path, (across, up) = np.array(action["path"], float), map(float, action["pixels"])
+        if action["plot"] != "stated":  # for a single quantity, y runs across the plot
+            path[:, 1], path[:, 0] = path[:, 0].copy(), self.editor.mesh.x.uniform.start
+        self.editor.hold_axis(Axis(**action["view"]))
+        gestures = JudgementGestures(self._state, self.editor, lambda: (across, up))
+        gestures.grab(*path[0])
+        for point in path[1:-1] if gestures.path else ():
+            gestures.drag(*point)
+        gestures.drop(*path[-1])
+
+    def stored(self, waiting: list[str]) -> list[str]:
+        done = set(actions_of(self._expert))
+        return waiting[: max((k for k, each in enumerate(waiting, 1) if each in done), default=0)]
+
+    def written(self, refused: str) -> None:
+        if refused:
+            self._expected, self._refusal = set(), refused
+        self.follow()
+
+    def is_affected_by(self, revision: Revision | None) -> bool:
+        """Other experts' changes are most of a room's, and cost this page one small read."""
+        try:
+            is_own = actions_of(self._expert, 1) not in ([], [self._basis[0]])
+        except InputError:
+            return True
+        return is_own or revision is None or revision.state != self._host_changes
 
     def follow(self) -> None:
         """Take over what the facilitator, or the expert on another device, has changed."""
+        if self.receipts.is_waiting:  # each write checks for itself, and then leads here
+            return
         try:
-            view, stored = self._expert.view(), self._expert.scenario()
-            self.revealed = self._expert.revealed()
+            changes, before = self._expert.revision().state, self.view.state
+            (basis, stored), self.view = self._read(), self._expert.view()
+            if changes != self._host_changes:
+                self.revealed, self._host_changes = self._expert.revealed(), changes
         except NoEntry as error:
             self.shut_out = str(error)
+            self.receipts.begin_afresh("this link no longer works")
             return
         except TryLater:
-            self._later(self.follow, _SAVE_SECONDS)
+            self._later(self.follow, RETRY_SECONDS)
             return
-        before, self.view = self.view.state, view
-        is_same = same_answer(stored.prior.templates[0], self._stored.prior.templates[0])
-        is_same &= _questions(stored) == _questions(self._stored)
-        is_too_late = not self.is_saved and not self.is_open
-        if is_too_late or not is_same:
-            self._load(stored)
-        elif before != view.state:
+        if basis[0] in self._expected:
+            basis = (self._basis[0], *basis[1:])
+        why, self._refusal = self._refusal or _difference(self._basis, basis), ""
+        if why:
+            self._basis, self._kept = basis, stored.prior.templates[0]
+            self._state.begin_with(stored)
+            self.receipts.begin_afresh(why)
+        elif before != self.view.state:
             self._state.say("")
-        if is_too_late:
-            self._state.say("The round closed before your last change was saved.", is_error=True)
 
-    def _load(self, stored: Scenario) -> None:
-        was_saved = self.is_saved
-        self._stored, self._saved, self.failure = stored, stored.prior.templates[0], ""
-        self._state.begin_with(stored)
-        if not was_saved:
-            note = "The question or your answer was changed elsewhere. Check your last change."
-            self._state.say(note, is_error=True)
-
-    def _save_soon(self) -> None:
-        if not self._is_due and not self.is_saved:
-            self._is_due = True
-            self._later(self._save, _SAVE_SECONDS)
-
-    def _save(self) -> None:
-        self._is_due = False
-        if self.is_saved:
-            return
-        try:
-            self._store(self._expert.save_draft)
-        except TryLater:
-            self._save_soon()
-        except InputError as error:
-            self.failure = str(error)
-
-    def _store(self, store: Callable[[Template, int], None]) -> None:
-        answer = self.answer
-        store(answer.pinned(self._state.scenario.mesh), self.view.state.round)
-        self._saved, self.failure = answer, ""
-        # A change of the questions meanwhile must still be noticed by `follow`.
-        stored = self._expert.scenario()
-        if _questions(stored) == _questions(self._stored):
-            self._stored = stored
-        self.follow()
+    def _read(self) -> tuple[Basis, Scenario]:
+        """In this order, a write in between makes the basis too old, and never too new."""
+        last = "".join(actions_of(self._expert, 1))
+        now, stored = self._expert.view().state, self._expert.scenario()
+        return (last, _questions(stored), now.round if now.status == "open" else 0), stored
 
 
-def _questions(scenario: Scenario) -> tuple[object, ...]:
+def _difference(old: Basis, new: Basis) -> str:
+    causes = [why for why, was, now in zip(_CHANGED, old, new, strict=True) if was != now]
+    return causes[-1] if causes else ""
+
+
+def _check(old: Basis, new: Basis) -> None:
+    if why := _difference(old, new):
+        raise InputError(why)
+
+
+def _questions(scenario: Scenario) -> str:
     mesh, asked = scenario.mesh, scenario.elicitation
-    asked = asked and asked.edit({"rounds": ()})
-    return scenario.title, asked, mesh.x, mesh.y.label, bounds_of(scenario)
+    assert asked
+    parts = asked.model_dump_json(exclude={"rounds"}), mesh.x.model_dump_json()
+    whole = scenario.title, parts, mesh.y.label, bounds_of(scenario)
+    return sha256(repr(whole).encode()).hexdigest()

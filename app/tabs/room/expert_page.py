@@ -11,7 +11,7 @@ from jinja2 import Template
 from bftcore import InputError
 from bftcore.elicitation import words
 from bftcore.elicitation.zoom import bounds_of
-from bftcore.rooms import Expert, Rooms
+from bftcore.rooms import Expert, Revision, Rooms
 
 from ...compute.visit import Visit
 from ...server.transport import connect
@@ -45,7 +45,7 @@ class ExpertPage:
         self._document = document
         self._on_page = connect(document)
         self._visit = visit = Visit(expert.scenario(), self._on_page, solves=False)
-        self._draft = draft = Draft(expert, visit.state, self._later)
+        self._draft = draft = Draft(expert, visit, self._later)
         self._own = OwnAnswer(visit, draft)
         self._panel: WhatThePanelSaid | None = None
         self._step, self._phase = "answer", (0, "")
@@ -55,13 +55,21 @@ class ExpertPage:
         self._update()
         visit.on_refresh(self._update, first=True)
         builders: dict[str, Callable[[], Widget]] = {
-            "bar": self._bar,
             "question": self._question,
             "controls": lambda: column(*self._stage.controls(), look="toolbar"),
             "findings": lambda: column(*self._stage.findings(), look="toolbar"),
+            "bar": self._bar,  # last, as it tells of the controls
         }
-        self.regions = {name: Region(visit, build) for name, build in builders.items()}
-        stop_watching = watch(expert, lambda _: visit.schedule(draft.follow))
+        self.regions: dict[str, Region] = {}
+        for name, build in builders.items():
+            self.regions[name] = Region(visit, build, receipts=draft.receipts)
+        self.regions["bar"].refresh()  # by now the receipts know of all regions
+
+        def notice(revision: Revision | None) -> None:
+            if draft.is_affected_by(revision):
+                visit.schedule(draft.follow)
+
+        stop_watching = watch(expert, notice)
 
         def close(_: object) -> None:
             stop_watching()
@@ -70,12 +78,10 @@ class ExpertPage:
         document.on_session_destroyed(close)
 
     def serve(self) -> None:
-        regions = self.regions
-        regions["bar"].recovers = True  # it reloads the page when a lost server is back
         plots = pn.pane.Bokeh(
             self._plots, theme=style.PLOT_THEME, sizing_mode="stretch_both", margin=0
         )
-        page = Page(self._document, "expert.html", {**regions, "plots": plots})
+        page = Page(self._document, "expert.html", {**self.regions, "plots": plots})
         page.servable(title=_TITLE)
 
     def _later(self, action: Callable[[], None], seconds: float) -> None:
@@ -95,6 +101,7 @@ class ExpertPage:
     def _hand_in(self) -> None:
         if self._step == "panel":  # this step hides the boxes that are checked next
             self._step = "answer"
+        self.regions["controls"].refresh()  # typing may have arrived together with this press
         if cause := unfinished_typing(self.regions["controls"]):
             self._visit.state.say(f"This was not handed in. {cause}", is_error=True)
         else:
@@ -115,32 +122,28 @@ class ExpertPage:
 
     def _bar(self) -> Widget:
         draft, state = self._draft, self._visit.state
-        failed = bool(draft.failure) and not draft.is_saved
+        is_whole = not unfinished_typing(self.regions["controls"])
         return column(
             row(
                 text(f"{draft.view.name}, round {draft.view.state.round}", "heading one-line"),
-                text(self._saving(), "status"),
+                draft.receipts.status(self._saved(), is_whole),
                 draft.is_open
                 and button("undo", "Undo", state.undo, icon="undo", enabled=state.can_undo),
                 draft.is_open and button("hand-in", "Hand in", self._hand_in, look="main"),
                 look="centred saving",
             ),
-            failed and text(f"Not saved: {draft.failure}.", "notice error"),
             bool(state.message.text)
             and text(state.message.text, "message error" if state.message.is_error else "message"),
             look="toolbar",
         )
 
-    def _saving(self) -> str:
-        draft = self._draft
-        if not draft.is_saved:
-            return "Not saved" if draft.failure or draft.shut_out else "Saving…"
+    def _saved(self) -> str:
         return {
             "waiting": "Not handed in",
             "drafting": "Saved, not handed in",
             "handed in": "Handed in",
             "revising": "Saved, changes not handed in",
-        }[draft.view.progress]
+        }[self._draft.view.progress]
 
     def _situation(self) -> str:
         draft = self._draft
@@ -176,11 +179,13 @@ class ExpertPage:
         low, high = (words.amount(scenario, "y", end) for end in bounds_of(scenario))
         bounds = f"{words.quantity(scenario, 'y')} lies between {low} and {high}."
         offered = {"answer": draft.is_open, "feedback": True, "panel": bool(draft.revealed)}
+        step = partial(button, look="passing")
         steps = (
-            button(f"step.{name}", label, partial(self._go, name), pressed=name == self._step)
+            step(f"step.{name}", label, partial(self._go, name), pressed=name == self._step)
             for name, label in _STEPS.items()
             if offered[name]
         )
+        look = "if-saved" if draft.view.progress == "handed in" else ""
         return column(
             text(asked.question or scenario.title or _TITLE, "asked"),
             fold(
@@ -189,7 +194,7 @@ class ExpertPage:
                 text(f"{asked.definitions}\n{bounds}".strip(), "plain"),
                 begins_open=draft.is_open and draft.view.state.round == 1,
             ),
-            text(self._situation(), f"situation notice {'' if draft.is_open else 'warning'}"),
+            text(self._situation(), f"situation notice {look if draft.is_open else 'warning'}"),
             row(row(*steps, look="tight stages", label="Steps"), *stage.tools(), look="wrap"),
             bool(stage.hint()) and text(stage.hint()),
             look="toolbar",

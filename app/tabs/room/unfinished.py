@@ -9,7 +9,6 @@ from ...ui.region import Region
 
 def unfinished_typing(region: Region) -> str:
     """What is wrong with the region's first refused box or partly filled row, or else ""."""
-    region.refresh()  # typing may have arrived together with the press that asks
     nodes = list(_nodes(json.loads(region.shown)["tree"]))
     for node in nodes:
         if "refusal" in node.get("look", "").split():
