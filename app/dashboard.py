@@ -90,7 +90,6 @@ class Dashboard:
         homework = learner and HomeworkCard(
             visit, learner, lambda then, seconds: transport(partial(visit.schedule, then), seconds)
         )
-        receipts = homework.receipts if homework else None
         card = homework or LessonCard(visit, self._files.tables.close, "files" not in hidden)
         toolbar = Toolbar(visit, self._board, card)
         live = _filled_later(self._board.layout, transport)
@@ -115,17 +114,17 @@ class Dashboard:
         self._editor = LessonEditor(visit, follower.shown)
         sharing = Sharing(self._files)
         top = partial(header, visit.state, self._files, sharing, workspace, follower.apply)
+        region = partial(Region, visit, receipts=homework.receipts if homework else None)
+        if homework:
+            bar = region(homework.header)
+        else:
+            recovery = Recovery(visit.state, workspace, self._read_later, self._hosting)
+            bar = region(lambda: top(hidden if self._several else hidden | {SEVERAL}), recovery)
         regions = {
-            "header": Region(visit, homework.header, receipts=receipts)
-            if homework
-            else Region(
-                visit,
-                lambda: top(hidden if self._several else hidden | {SEVERAL}),
-                Recovery(visit.state, workspace, self._read_later, self._hosting),
-            ),
-            "sidebar": Region(visit, self._sidebar),
-            "lesson": Region(visit, toolbar.card, receipts=receipts),
-            "toolbar": Region(visit, lambda: toolbar.view(self._form, workspace.tab, hidden)),
+            "header": bar,
+            "sidebar": region(self._sidebar),
+            "lesson": region(toolbar.card),
+            "toolbar": region(lambda: toolbar.view(self._form, workspace.tab, hidden)),
             "workspace": workspace.view,
         }
         self._page = Page(document, "page.html", regions)

@@ -181,6 +181,7 @@ def test_what_cannot_be_set_is_refused_and_leaves_no_room(rooms, scenario):
     for given, closes, cause in (
         ([], in_days(1), "1 to 50 lessons"),
         ([scenario], in_days(1), "'Heights': the scenario has no lesson"),
+        ([scenario.edit({"lesson": {"view": {"tab": "tune"}}})], in_days(1), "only the Live tab"),
         (lessons(), in_days(-1), "already passed"),
         (lessons(), in_days(366), "within 365 days"),
         (lessons(), in_days(1).replace(tzinfo=None), "time zone"),

@@ -3,7 +3,6 @@
 The page holds a lesson only as far as the store hands it out, so no control can give more away.
 """
 
-from collections.abc import Callable
 from functools import partial
 from itertools import accumulate
 from typing import Any
@@ -17,7 +16,7 @@ from ...compute.visit import Visit
 from ...ui.widgets import Widget, button, column, dialog, link, menu, row, text
 from ..lessons.card import LessonCard
 from .homework_controls import closing_line
-from .receipts import Keeper, Receipts
+from .receipts import Keeper, Later, Receipts
 
 _PRIVATE = (
     "This link leads back to your work, on any device. Keep it to yourself: whoever has it can "
@@ -39,7 +38,7 @@ def where_stopped(learner: Learner) -> Scenario:
 class HomeworkCard(LessonCard, Keeper):
     """It shows an answer's outcome, or a new step, only once the store has taken that."""
 
-    def __init__(self, visit: Visit, learner: Learner, later: Callable[..., object]) -> None:
+    def __init__(self, visit: Visit, learner: Learner, later: Later) -> None:
         super().__init__(visit, lambda: None, offers_others=False)
         self._learner, self._places = learner, _places(learner)
         self._read()
@@ -51,15 +50,22 @@ class HomeworkCard(LessonCard, Keeper):
     def _read(self) -> None:
         self._assignment, self._work = self._learner.assignment(), self._learner.work()
 
-    def mark(self) -> int:
-        return self._wanted
+    def mark(self) -> dict[str, int]:
+        return {"place": self._wanted}
 
     def resume(self, mark: Any, waiting: list[str]) -> None:
-        if type(mark) is not int or mark < 0:
-            raise InputError("the page cannot tell at which step this was")
-        self._show(mark)
+        match mark:
+            case {"place": int(place)} if place >= 0:
+                self._show(place)
+            case _:
+                raise InputError("the page cannot tell at which step this was")
 
-    def written(self, refused: bool) -> None:
+    def redo(self, action: dict[str, Any]) -> None:
+        """A reload drops a student's own points and settings, which must not stop an answer."""
+        if str(action.get("key")).startswith("/lesson/"):
+            super().redo(action)
+
+    def written(self, refused: str) -> None:
         if not self.receipts.is_waiting:
             with self._state.reporting():
                 self._show(self._wanted)
