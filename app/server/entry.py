@@ -12,7 +12,8 @@ from bftcore.rooms import keys
 def secret_of(document: Document, role: str) -> str | None:
     """The secret of the link that opened this page, or None if `entry.html` must fetch it first."""
     request = document.session_context.request
-    given = request.arguments[role][0].decode(errors="replace")
+    # Some mail programs escape the `#`, which puts the secret back into the query.
+    given = request.arguments[role][0].decode(errors="replace").rpartition("#")[2]
     if not keys.is_tag(given):
         # An older link holds the secret itself. The page changes its address before it loads more.
         document.template_variables["own_link"] = keys.private_link("", role, given)

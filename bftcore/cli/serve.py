@@ -60,7 +60,7 @@ def run(options: Namespace) -> None:
     if folder:
         _offer_lessons(folder)
     hosts = {"localhost", "127.0.0.1", "[::1]"}
-    if options.address not in ("", "0.0.0.0", "::"):
+    if options.address:  # even 0.0.0.0, which Bokeh prints and --show opens
         hosts.add(f"[{options.address}]" if ":" in options.address else options.address)
     origins = [f"{host}:{options.port}" for host in sorted(hosts)] + options.allow_websocket_origin
     origins += [f"{address}:{options.port}" for address in addresses]

@@ -39,7 +39,7 @@ def test_a_proxy_is_named_by_its_address(capsys):
     ("options", "variable", "allowed", "refused"),
     [
         ("", "", "localhost:5006 LOCALHOST:8000 127.0.0.1 [::1]:5006", "192.0.2.7 localhost.test"),
-        ("--network", "", "192.0.2.7:5006 localhost:5006", "192.0.2.8:5006"),
+        ("--network", "", "192.0.2.7:5006 localhost:5006 0.0.0.0:5006", "192.0.2.8:5006"),
         ("--address 2001:db8::7", "", "[2001:db8::7]:5006", "[2001:db8::8]:5006"),
         ("--address 0.0.0.0 --allow-websocket-origin Lab:5006", "", "lab:5006 lab.", "lab.test"),
         ("--allow-websocket-origin *.example.org", "", "a.example.org", "a.example.org.test"),
