@@ -41,7 +41,7 @@ MAKERS.enrol = (node, send) => {
     "column",
     make("label", "field", make("span", "label", "Your name or student number"), name),
     make("label", "field checkbox", make("span", "label", "Remember me on this device"), remembers),
-    make("div", "row", make("button", "main", "Begin")),
+    make("div", "row", make("button", "main", node.label)),
   );
 
   function remembered(change = (list) => list) {

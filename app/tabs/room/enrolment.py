@@ -54,6 +54,7 @@ class EnrolmentPage:
     def _view(self) -> Widget:
         set_work = self._assignment
         form = {
+            "label": "Begin",
             "code": keys.code_and_key(self._invitation)[0],
             "longest": limits.NAME_LENGTH,
             "is_closed": set_work.is_closed,
