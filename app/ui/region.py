@@ -39,6 +39,7 @@ class Region(OrderedComponent):
     # As JSON, since Bokeh would check every value of a dictionary.
     shown = param.String("")
     recovers = param.Boolean(False)
+    has_receipts = param.Boolean(False)
     file_limit = param.Integer(MAX_FILE_BYTES)
     typing_limit = param.Integer(MAX_TYPED)
 
@@ -60,6 +61,7 @@ class Region(OrderedComponent):
         super().__init__(sizing_mode="stretch_width", margin=0, recovers=recovery is not None)
         self._visit, self._recovery, self._receipts = visit, recovery, receipts
         if receipts:
+            self.has_receipts = True
             receipts.regions += 1
         self._controls = Controls(visit.state, build)
         self._answered = self._built_after = 0

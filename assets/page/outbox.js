@@ -16,7 +16,7 @@ function makeOutbox() {
   let keptTyping = [];
   let [isStarted, isReplaying, canKeep] = [false, false, true];
   const showPanel = makePanel(() => ((refused = []), changed()));
-  const notApplied = (why) => `Not applied. ${why}.`;
+  const notApplied = (why) => `Not applied. ${why.replace(/\.?$/, ".")}`;
 
   // Keys hold serial numbers that differ from page to page. Names do not, but shift as rows go.
   function controls() {
@@ -81,7 +81,7 @@ function makeOutbox() {
     const fault = trouble(waiting);
     showPanel(fault, waiting, refused);
     if (!isStarted) return;
-    const isBusy = sent.length || gesture || isReplaying;
+    const isBusy = sent.length || gesture || isReplaying || queue.hasSteps();
     let instead = "";
     if (waiting.length && fault) instead = "Not saved";
     else if (isBusy) instead = "Saving…";
@@ -143,35 +143,38 @@ function makeOutbox() {
   // Gives the actions that were named after one of these ids the keys that they have on this page.
   function find(isTheirTurn) {
     const now = controls();
-    for (const each of actions.filter((each) => each.stage === "kept" && !each.isFound && isTheirTurn(each.after))) {
-      const key = now.find(({ name }) => name === each.name)?.key;
-      Object.assign(each, { isFound: true, message: { ...each.message, key } });
+    for (const each of actions.filter((each) => each.stage === "kept" && isTheirTurn(each.after))) {
+      const control = now.find(({ name }) => name === each.name);
+      if (control) Object.assign(each, { isFound: true, message: { ...each.message, key: control.key } });
     }
   }
 
+  // A gesture, or an action whose control is gone, is left to the server to make good or refuse.
+  function playOne(action, epoch) {
+    const { id, message, isFound } = action;
+    const control = isFound && controls().find(({ key }) => key === message.key);
+    Object.assign(action, { stage: "sent", isFound: false });
+    if (control && control.view.node.enabled !== false) return ask(control.region, { ...message, id, number: 0 }, epoch);
+    const instead = action.isPassing ? {} : { ...message, redo: true, outcome: !message.path && action.mark };
+    return ask(regions[0], { ...instead, id }, epoch);
+  }
+
+  // Resolves to why the actions, or some of them, were refused.
   async function playAgain() {
-    const [[anywhere], { epoch }] = [regions, receipt];
-    const giveUp = (why) => ask(anywhere, { id: newId(), give_up: why }, epoch);
-    let why = await ask(anywhere, { id: newId(), resume: mark }, epoch);
+    const { epoch } = receipt;
+    let why = await ask(regions[0], { id: newId(), resume: mark }, epoch);
     find((after) => !actions.some(({ id }) => id === after));
     for (const action of [...actions]) {
+      // Refused text stays in its box. Any other error was unknown to what the user did next.
+      const isBlind = !action.wasReceived && !["box", "area", "cells"].includes(action.kind);
+      why ??= await playOne(action, epoch);
       if (why) break;
-      const { id, message, wasReceived } = action;
-      const control = controls().find(({ key }) => key === message.key);
-      const isThere = control && control.view.node.enabled !== false;
-      if (!(isThere || message.path || action.mark || action.isPassing)) return giveUp("The page has changed since");
-      const outcome = message.path ? {} : { outcome: action.mark };
-      Object.assign(action, { stage: "sent", isFound: false });
-      if (isThere) why = await ask(control.region, { ...message, id, number: 0 }, epoch);
-      else if (message.path || action.mark) why = await ask(anywhere, { ...message, ...outcome, id, redo: true }, epoch);
-      else action.stage = "settled";
-      // The user never saw this error, so what they did next rests on something that did not happen.
-      if (!why && receipt.received === id && receipt.error && !wasReceived && !["box", "area", "cells"].includes(action.kind)) {
+      if (isBlind && receipt.error) {
         const { error } = receipt;
-        refused.push({ words: action.words, trace: action.trace, why: notApplied(error.replace(/\.$/, "")) });
-        return giveUp(error);
+        refused.push({ words: action.words, trace: action.trace, why: notApplied(error) });
+        return ask(regions[0], { id: newId(), give_up: error }, epoch);
       }
-      find((after) => after === id);
+      find((after) => after === action.id);
     }
     return why;
   }
@@ -199,7 +202,7 @@ function makeOutbox() {
       [mark, keptTyping, refused] = [left.mark, left.typed, [...refused, ...left.refused]];
       changed();
       if (canKeep) localStorage.removeItem(key);
-      typeAgain(actions.length || keptTyping.length || left.isUnfinished ? await playAgain() : "");
+      typeAgain(actions.length || keptTyping.length || left.isUnfinished ? await playAgain() : undefined);
       replaying(false);
       settle();
       // Another page's actions rest on another mark, so they wait for the next visit.
@@ -236,7 +239,9 @@ function makeOutbox() {
     if (receipt) regions[0].tell({ id: action.id, epoch: action.epoch });
   }
 
-  document.addEventListener("input", () => receipt && (connection.used(), changed()));
+  const noteTyping = () => receipt && (connection.used(), changed());
+  document.addEventListener("input", noteTyping);
+  document.addEventListener("beforeinput", (event) => event.defaultPrevented && noteTyping(), { capture: true });
   document.addEventListener("keydown", (event) => isReplaying && event.key.length === 1 && event.preventDefault());
   addEventListener("pagehide", () => receipt && (queue.release(), changed()));
   addEventListener("beforeunload", (event) => canKeep || event.preventDefault());
@@ -250,7 +255,7 @@ function makeOutbox() {
     // Returns the message as it is to be sent.
     add(region, node, message, number) {
       const isUpload = ["file", "paste"].includes(node.kind);
-      if (receipt ? isUpload : !isHost) return message;
+      if (receipt ? isUpload || !region.hasReceipts : !isHost) return message;
       const [id, words] = [newId(), wordsFor(node, message.value)];
       const isPassing = Boolean(message.discard || node.look?.includes("passing") || node.kind === "dialog");
       if (!receipt) return enter({ words, isPassing, isUpload, region, number }), message;
@@ -282,16 +287,6 @@ function makeOutbox() {
       for (const [name, step] of Object.entries(steps)) page.on_event(name, (_, event) => follow(event, step));
     },
   };
-}
-
-// What pages have left in this browser for this person, the newest first, each with its key.
-function leftIn(name) {
-  try {
-    const keys = Object.keys(localStorage).filter((key) => key.startsWith(`bftcore outbox ${name} `));
-    return keys.map((key) => [key, JSON.parse(localStorage.getItem(key))]).sort(([, a], [, b]) => b.time - a.time);
-  } catch {
-    return []; // the browser forbids storage
-  }
 }
 
 const outbox = makeOutbox();

@@ -21,7 +21,7 @@ function miniature(trace) {
 }
 
 function makePanel(dismiss) {
-  const el = Object.assign(make("aside"), { id: "outbox", hidden: true });
+  const el = Object.assign(make("div"), { id: "outbox", hidden: true });
   el.setAttribute("role", "alert");
   let drawn = "";
 
@@ -49,4 +49,14 @@ function makePanel(dismiss) {
     if (!el.isConnected) document.body.append(el);
     document.documentElement.style.setProperty("--outbox", `${el.offsetHeight}px`);
   };
+}
+
+// What pages have left in this browser for this person, the newest first, each with its key.
+function leftIn(name) {
+  try {
+    const keys = Object.keys(localStorage).filter((key) => key.startsWith(`bftcore outbox ${name} `));
+    return keys.map((key) => [key, JSON.parse(localStorage.getItem(key))]).sort(([, a], [, b]) => b.time - a.time);
+  } catch {
+    return []; // the browser forbids storage
+  }
 }

@@ -63,6 +63,7 @@ globalThis.renderRegion = function ({ model, el }) {
     },
     redraw: () => queue.redrawing(() => patch(root, shown.tree)),
     root: () => root.el,
+    hasReceipts: model.has_receipts,
     tell: (message) => connection.isClosed() || model.send_msg(message),
     controls: () => within(root).filter(({ node }) => node.key),
     newGesture: () => `${sent}.${++gestures}`,
@@ -138,6 +139,6 @@ globalThis.renderRegion = function ({ model, el }) {
     if (kept()) model.send_msg({ restore: kept(), address });
     connection.watch(region);
   }
-  outbox.join(region);
+  if (region.hasReceipts) outbox.join(region);
   return root.el;
 };

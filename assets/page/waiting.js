@@ -121,6 +121,7 @@ function makeQueue() {
     } finally {
       playing = false;
     }
+    outbox.changed();
   }
 
   const listen = (type, listener) => document.addEventListener(type, listener, { capture: true });
@@ -154,6 +155,7 @@ function makeQueue() {
     noteMove,
     addBox: (input, about) => boxes.set(input, about),
     clicked: (region, number) => clicks.set(region, number),
+    hasSteps: () => !playing && steps.length > 0,
     // No answer is to be expected, and what was typed must not stay out of sight.
     release: () => (clicks.clear(), play()),
     answered(region, number) {

@@ -81,10 +81,12 @@ def test_two_experts_complete_two_blind_rounds_over_a_killed_server(browser):
         expect(two.status).to_have_text("Saved, not handed in")
 
         server.process.kill()
-        expect(two.page.locator("#lost")).to_be_visible()
+        expect(two.page.locator("#outbox")).to_contain_text("No connection")
+        two.field("Reasoning").fill("Typed while the server was down")
         restarted = stack.enter_context(running(panel_serve(port), port))
         for each in (host, one, two):
-            expect(each.page.locator("#lost")).to_be_hidden()
+            expect(each.page.locator("#lost, #outbox").filter(visible=True)).to_have_count(0)
+        expect(two.field("Reasoning")).to_have_value("Typed while the server was down")
         expect(two.field("25%")).to_have_value("52.7361")
         expect(host.page.locator(".round")).to_have_text("Round 1 is open. 1 of 2 handed in.")
         two.hand_in()

@@ -110,6 +110,8 @@ class Draft(Keeper):
             )
             self.editor.return_to(Desk(**mark["desk"]))
             return
+        if "path" not in action:
+            super().redo(action)
         path, (across, up) = np.array(action["path"], float), map(float, action["pixels"])
         if action["plot"] != "stated":  # for a single quantity, y runs across the plot
             path[:, 1], path[:, 0] = path[:, 0].copy(), self.editor.mesh.x.uniform.start

@@ -23,6 +23,7 @@ from ...ui.widgets import Widget, button, column, fold, row, text
 from ..elicit.stage import Stage
 from .expert_draft import Draft
 from .expert_steps import OwnAnswer, WhatThePanelSaid
+from .receipts import outbox_name
 from .unfinished import unfinished_typing
 from .watch import watch
 
@@ -34,8 +35,9 @@ def serve_expert(document: Document, secret: str) -> None:
     try:
         page = ExpertPage(document, Rooms().expert(secret))
     except InputError as error:
-        document.template = Template(page_asset("no_entry.html"))
-        document.template_variables["cause"] = wording(error)
+        document.template = Template(page_asset("no_entry.html") + page_asset("left_over.html"))
+        told = {"cause": wording(error), "outbox": outbox_name(secret), "asset": page_asset}
+        document.template_variables.update(told)
     else:
         page.serve()
 

@@ -38,7 +38,10 @@ class Keeper:
         return []
 
     def redo(self, action: dict[str, Any]) -> None:
-        """Carry out a gesture on an earlier page's plot, or take on the `outcome`, a mark."""
+        """Make good an earlier page's gesture (`path`), or action on a control that is gone.
+
+        If a server had carried that out, its `outcome` is the mark that followed.
+        """
         raise InputError("the page has changed since")
 
     def acted(self) -> None:
@@ -96,11 +99,12 @@ class Receipts:
         self.action, state = str(message["id"]), self._visit.state
         said, keeper = state.message, self._keeper
         waiting = [str(each) for each in message.get("waiting", ())]
+        self._refused.pop(self.action, None)
         try:
             if missed := self._breaks[message["epoch"] :]:
                 raise InputError(missed[0])
             if "give_up" in message:
-                raise InputError(str(message["give_up"]).rstrip("."))
+                raise InputError(str(message["give_up"]))
             if "resume" in message:
                 keeper.resume(message["resume"], waiting)
             elif message.get("redo"):
