@@ -48,6 +48,20 @@ def has_points(host, count):
     host.until(lambda: len(host.column("points", "x")) == count)
 
 
+def is_dominated_by_the_density(host):
+    """Presented at both sizes, its frame is larger than the lesson's card and the class's panel."""
+    host.press("Present")
+    for width, height in ((1920, 1080), (1366, 768)):
+        host.page.set_viewport_size({"width": width, "height": height})
+        host.until(lambda least=width / 2: least < host.box("density")["width"] < 1.4 * least)
+        frame = host.box("density")
+        for other in (".lesson", ".beside"):
+            box = host.page.locator(other).bounding_box()
+            assert frame["width"] * frame["height"] > 1.5 * box["width"] * box["height"]
+        expect(host.page.locator(".tally").last).to_be_in_viewport(ratio=1)
+    host.press("Present")
+
+
 def test_a_class_runs_its_lesson_across_a_killed_server(browser):
     port = free_port()
     with running(panel_serve(port), port) as server:
@@ -76,6 +90,9 @@ def test_a_class_runs_its_lesson_across_a_killed_server(browser):
             phone.page.keyboard.press("Enter")
             phone.sketch(*ends)
         counts(host, "3 joined, 3 sketched")
+        host.until(lambda: len(host.column("class-sketches", "alpha")) == 3)
+        drawn = host.model("class-sketches", "data.ys.map((y) => Math.round(y[0]))")
+        assert drawn == [36, 41, 47] and "Rising" not in host.page.locator(".beside").inner_text()
         host.press("Pool")
         expect(host.message).to_contain_text("average of the class's sketches (3)")
         host.press("Next")
@@ -86,22 +103,33 @@ def test_a_class_runs_its_lesson_across_a_killed_server(browser):
         expect(host.page.locator(".beside td:first-child")).to_have_text(list(NAMES))
 
         host.press("Next")
-        host.press("Question")
-        for phone, choice in zip(phones, ("rare", "rare", "common"), strict=True):
-            phone.press(f"At {choice} heights")
-        expect(host.page.locator(".tally")).to_have_text(
-            ["At common heights: 1", "At rare heights: 2"]
-        )
-        host.press("Reveal the answer")
-        phones[0].says("Right.")
-        late.says("The answer is “At rare heights”")
+        for votes, key in (("rare rare common", "PageUp"), ("rare rare rare", "PageDown")):
+            for phone, choice in zip(phones, votes.split(), strict=True):
+                phone.says("Second vote" if key == "PageDown" else "At rare heights")
+                phone.press(f"At {choice} heights")
+            counts(host, "3 joined, 3 answered" + " again" * (key == "PageDown"))
+            host.page.keyboard.press("PageDown")
+            late.says("The vote is closed")
+            expect(host.button("Show the tally")).to_be_hidden()
+            host.page.keyboard.press(key)
+        both = ["At common heights: 1 → 0", "✓ At rare heights: 2 → 3"]
+        expect(host.page.locator(".tally")).to_have_text(both)
+        late.says("Right.")
+        is_dominated_by_the_density(host)
         host.press("Next")
-        host.press("Points")
         for phone in phones:
             phone.says("Tap the plot")
             phone.tap(160, 38)
             phone.says("All saved.")
         has_points(host, 15)
+        host.press("Previous")
+        expect(host.page.locator(".tally")).to_have_text(both)
+        late.says("Right.")
+        has_points(host, 12)
+        host.press("Next")
+        has_points(host, 15)
+        for phone in phones:
+            phone.says("Tap the plot")
         assert "Traceback" not in server.log, server.log
         assert all(each.errors == [] for each in (host, *phones))
 
@@ -132,7 +160,7 @@ def test_a_class_runs_its_lesson_across_a_killed_server(browser):
         has_points(host, 19)
 
         host.press("Room")
-        host.choose("Remove one person's marks", "Rising (3 marks, no. 1)")
+        host.choose("Remove one person's marks", "Rising (2 marks, no. 1)")
         counts(host, "3 joined, 5 points")
         expect(phones[0].button("Undo")).to_be_disabled()
         host.type("Points each", "3")

@@ -51,7 +51,8 @@ class Voting:
         """While these have the clicker's keys, the lesson's card does not get them."""
         state, host, send = self._sync.state, self._host, self._press
         if state.is_settled:
-            again = button("afresh", "Ask again", self._ask_again, "It begins with no votes.")
+            tip = "It begins with no votes. The results keep the old ones."
+            again = button("afresh", "Ask again", self._ask_again, tip, look="afresh")
             return [again] if self._is_on_screen else []
         answer = button(
             "answer", "Close the poll" if state.poll else "Reveal the answer", self._end

@@ -45,5 +45,6 @@ class Arrangement:
                 plot.visible = plot.name in shown
             count = sum(plot.visible for plot in line.children)
             line.visible = count > 0
-            share = max(count, 1) if side_by_side else height
+            weight = "var(--density-weight, 1)" if line is self._rows[0] else "1"
+            share = f"calc({max(count, 1)} * {weight})" if side_by_side else height
             line.styles = {"flex": f"{share} 1 0", "min-width": "0", "min-height": "0"}

@@ -32,7 +32,7 @@ class TemplateHandles:
         self._shown: tuple[object, ...] = ()
         self._projected: tuple[object, ...] = ()
         self._sketches = OptionalSource("xs", "ys", "alpha", name="class-sketches")
-        for colour, width in (("black", 4), ("white", 2.5)):
+        for colour, width in (("#00000077", 4.5), ("white", 2.5)):
             pen = {"line_color": colour, "line_width": width, "line_alpha": "alpha"}
             layers.draw(self._sketches, MultiLine, **pen)
         self._lines = lines = OptionalSource(*_LINE_COLUMNS, name="template-lines")
@@ -54,7 +54,7 @@ class TemplateHandles:
     def project(self, mesh: Mesh, strokes: tuple[Stroke, ...]) -> None:
         """In a crowd each line fades, so that agreement shows as brightness."""
         if self._projected != (projected := (mesh, *strokes) if strokes else ()):
-            self._projected, alpha = projected, min(2 / max(len(strokes), 1) ** 0.5, 0.9)
+            self._projected, alpha = projected, min(3 / max(len(strokes), 1) ** 0.5, 0.9)
             inside = (each for each in strokes if mesh.covers(each.x, each.y).all())
             lines = [(*sketching.traced(each, mesh), alpha) for each in inside if mesh.x.points > 1]
             _fill(self._sketches, ("xs", "ys", "alpha"), lines)
