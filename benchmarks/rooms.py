@@ -1,4 +1,4 @@
-"""A class of phones on one server process, over loopback: joining, lost taps, delay and memory."""
+"""Rooms on one server process, over loopback: a class, panels of experts, and a locked store."""
 
 import asyncio
 import json
@@ -6,7 +6,8 @@ import os
 import re
 import tempfile
 import time
-from argparse import ArgumentParser
+from argparse import ArgumentParser, Namespace
+from contextlib import suppress
 from typing import Any, Self
 
 import numpy as np
@@ -18,30 +19,22 @@ from app.session.opening import opening_scenario
 from bftcore.rooms import ClassHost, Rooms, new_secret
 from tests.browser.server import bft_serve, free_port, panel_serve, running
 
-from .guest import Guest, _models
+from . import stalls
+from .guest import Guest
 from .load import lecture
+from .regions import Operator
 from .report import verdict
 
 _SECONDS_APART = 2.0
+_PARTS, _LOCKED_OUT = ("class", "experts", "lock"), 10
 
 
-class Host(Guest):
+class Host(Operator):
     """`solved` has the time of each converged density, and the number of points in it."""
 
     def __init__(self) -> None:
         super().__init__()
         self.solved: list[tuple[float, int]] = []
-
-    def resume(self, secret: str) -> None:
-        restore = {"type": "map", "entries": [("host", secret)]}
-        data = {"type": "map", "entries": [("restore", restore)]}
-        self._event("data_event", {"model": {"id": self._header}, "data": data})
-
-    def _learn(self, document: dict[str, Any]) -> None:
-        for each in _models(document):
-            if each["attributes"].get("data", {}).get("attributes", {}).get("recovers"):
-                self._header = each["id"]
-        super()._learn(document)
 
     def _follow(self, events: list[dict[str, Any]], converged: bool) -> None:
         super()._follow(events, converged)
@@ -75,15 +68,22 @@ class Phone:
         due = time.perf_counter() + rng.uniform(0, _SECONDS_APART)
         for _ in range(taps):
             await asyncio.sleep(due - time.perf_counter())
-            self.taps[x := rng.uniform(2, 9)] = time.perf_counter()
-            await self._ask({"do": "point", "x": x, "y": rng.uniform(3, 13), "id": new_secret()})
+            self.tap(rng)
+            await asyncio.wait_for(self._answers.get(), 60)
             due += _SECONDS_APART * rng.uniform(0.9, 1.1)
 
+    def tap(self, rng: np.random.Generator) -> None:
+        self.taps[x := rng.uniform(2, 9)] = time.perf_counter()
+        self._send({"do": "point", "x": x, "y": rng.uniform(3, 13), "id": new_secret()})
+
     async def _ask(self, message: dict[str, Any]) -> dict[str, Any]:
+        self._send(message)
+        return await asyncio.wait_for(self._answers.get(), 60)
+
+    def _send(self, message: dict[str, Any]) -> None:
         event = {"kind": "MessageSent", "msg_type": "phone", "msg_data": json.dumps(message)}
         for part in ({"msgid": new_secret(), "msgtype": "PATCH-DOC"}, {}, {"events": [event]}):
             self._socket.write_message(json.dumps(part))
-        return await asyncio.wait_for(self._answers.get(), 60)
 
     async def _read(self) -> None:
         while (text := await self._socket.read_message()) is not None:
@@ -134,19 +134,57 @@ async def measure(port: int, server: Any, room: ClassHost, size: int, taps: int)
     return all(met)
 
 
-def main() -> bool:
-    parser = ArgumentParser(description=__doc__)
-    parser.add_argument("--panel", action="store_true", help="under `panel serve`, not `bft serve`")
-    parser.add_argument("--phones", type=int, default=200)
-    parser.add_argument("--taps", type=int, default=15, help="for each phone")
-    asked, port = parser.parse_args(), free_port()
+async def locked(port: int, folder: str) -> bool:
+    """Phones tap and their host edits, while another process holds the store's lock."""
+    room, rng = Rooms(folder).new_class(opening_scenario()), np.random.default_rng(0)
+    guest, host = await Guest.arrive(port), await Host.arrive(port)
+    host.resume(room.secret)
+    phones = await asyncio.gather(*(Phone.join(port, room.code) for _ in range(_LOCKED_OUT)))
+    usual = await stalls.click_beside(guest)
+
+    async def act() -> None:
+        host.click(*rng.uniform(3, 9, 2))
+        for phone in phones:
+            phone.tap(rng)
+
+    delays = await stalls.while_locked(folder, stalls.click_beside(guest, act))
+    met = stalls.unhindered("while the store is locked", delays, usual)
+    added = len(opening_scenario().data.x) + host.clicks
+    with suppress(TimeoutError):
+        async with asyncio.timeout(30):
+            while len(room.scenario().data.x) < added:
+                await asyncio.sleep(0.1)
+    lost = added - len(room.scenario().data.x)
+    return (
+        verdict(f"{lost} of the host's {host.clicks} edits meanwhile are lost", lost == 0) and met
+    )
+
+
+def run(part: str, asked: Namespace) -> bool:
+    """Each part has a server and a store of its own."""
+    port = free_port()
     command = panel_serve(port) if asked.panel else bft_serve(port)
     with tempfile.TemporaryDirectory() as folder:
         room = Rooms(folder).new_class(opening_scenario())
         room.show_density()
         with running(command, port, env={**os.environ, "BFTCORE_DATA": folder}) as server:
             process = psutil.Process(server.process.pid)
-            return asyncio.run(measure(port, process, room, asked.phones, asked.taps))
+            if part == "class":
+                return asyncio.run(measure(port, process, room, asked.phones, asked.taps))
+            if part == "experts":
+                return asyncio.run(stalls.panels(port, process, folder))
+            return asyncio.run(locked(port, folder))
+
+
+def main() -> bool:
+    parser = ArgumentParser(description=__doc__)
+    parser.add_argument("--panel", action="store_true", help="under `panel serve`, not `bft serve`")
+    parser.add_argument("--phones", type=int, default=200)
+    parser.add_argument("--taps", type=int, default=15, help="for each phone")
+    parser.add_argument("--parts", nargs="+", choices=_PARTS, default=_PARTS)
+    asked = parser.parse_args()
+    met = [run(part, asked) for part in asked.parts]
+    return all(met)
 
 
 if __name__ == "__main__":

@@ -73,8 +73,12 @@ class PanelControls(RoomControls):
         self._hosting.write(partial(self._host.save, own), saved, take_back, replaces="scenario")
 
     def _do(self, change: Callable[..., object], *arguments: object, note: str = "") -> None:
+        def done(_: object) -> None:
+            if note:
+                self._state.say(note)
+
         self._state.say("")
-        self._hosting.write(partial(change, *arguments), lambda _: note and self._state.say(note))
+        self._hosting.write(partial(change, *arguments), done)
 
     def _invite(self, name: str) -> None:
         if not name.strip():
