@@ -19,7 +19,7 @@ def test_the_automatic_fit_is_an_editable_scenario_with_downloads(visitor, tmp_p
     visitor.shows(step := fitted.solve())
     assert fitted.data == before.data and step.test_error < before.solve().test_error
 
-    table = visitor.download("Export", "Density and quantiles (CSV)").decode()
+    table = visitor.download("Export", "Density and quantiles (CSV)").decode("utf-8-sig")
     assert table.startswith("income (francs),food expenditure (francs),density,mean,q05")
     density = np.loadtxt(io.StringIO(table), delimiter=",", skiprows=1)[:, 2]
     np.testing.assert_allclose(density, step.density.ravel(), rtol=1e-4)
