@@ -251,3 +251,12 @@ def test_a_date_alone_is_the_end_of_that_day_here(rooms, capsys, clock, monkeypa
     assert main(["room", "homework", "Smoothness", "--closes=soon"]) == 2
     assert main(["room", "homework", "Smooth", "--closes=2030-04-30"]) == 2
     assert "the chapters are First steps" in capsys.readouterr().err
+
+
+def test_a_backup_holds_the_work_and_deleting_erases_it(rooms, lecturer, student, tmp_path):
+    finish(student, 1, 0)
+    (copy := tmp_path / "copy").mkdir()
+    rooms.backup(copy / "rooms.sqlite")
+    lecturer.delete()
+    assert not any("Zoë".encode() in file.read_bytes() for file in (tmp_path / "data").iterdir())
+    assert Rooms(copy).student(student.secret).work().answers == {1: 1, 3: 0}

@@ -76,14 +76,19 @@ class HomeworkCard(LessonCard, Keeper):
         place = min(place, self._work.reached)
         (index, step), answer = self._places[place], self._work.answers.get(place)
         now, earned = self._state.scenario, self._learner.lesson(index)
-        shown, was_at = navigation.lesson_of(now), self._place
-        if index == self._places[was_at][0]:
-            earned = now.edit(
-                {"lesson": earned.lesson, "lesson.step": shown.step, "lesson.answer": shown.answer}
-            )
-        if (place, answer) != (was_at, shown.answer):
-            # Undo must not lead to another step.
-            self._state.begin_with(navigation.at_step(earned, step, answer))
+        shown = navigation.lesson_of(now)
+        if (place, answer) != (self._place, shown.answer):
+            after, note = navigation.at_step(earned, step, answer), ""
+            if index == self._places[self._place][0]:
+                told = navigation.lesson_of(earned).edit(
+                    {"step": shown.step, "answer": shown.answer}
+                )
+                try:
+                    after = navigation.at_step(now.edit({"lesson": told}), step, answer)
+                except InputError:
+                    note = "Your settings did not suit this step, so the lesson's own are back."
+            self._state.begin_with(after)  # Undo must not lead to another step
+            self._state.say(note)
         self._place = self._wanted = place
 
     def _go(self, index: int) -> None:

@@ -61,7 +61,7 @@ class HomeworkForm:
                 "plain",
             ),
             row(
-                select("lessons", "Lessons", options, chosen, partial(setattr, self, "_chapter")),
+                select("set", "What to set", options, chosen, partial(setattr, self, "_chapter")),
                 _closing_time("Set homework", None, partial(self._set, chosen, shown)),
                 look="wrap",
             ),
