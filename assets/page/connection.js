@@ -52,6 +52,8 @@ function makeConnection() {
     isClosed: () => isClosed,
     nextPing: () => pings + 1,
     used: () => (usedAt = Date.now()),
+    // On a slow line, the answer to a ping may wait behind much else.
+    carries: () => (missed = Math.min(missed, 1)),
     heard(ping) {
       missed = 0;
       outbox.ponged(ping);

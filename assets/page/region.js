@@ -121,6 +121,7 @@ globalThis.renderRegion = function ({ model, el }) {
   root.el.addEventListener("focusin", queue.noteMove);
   model.on("shown", () => {
     shown = JSON.parse(model.shown);
+    connection.carries();
     if (shown.answered >= sent) region.flush();
     region.redraw();
     queue.answered(region, shown.answered);
