@@ -98,7 +98,7 @@ def packed(lessons: Sequence[Scenario]) -> dict[str, bytes]:
                 authoring.at_start(given, given) if told.step or told.answer is not None else given
             )
             navigation.check(start)
-            if any(each.view and each.view.tab != "live" for each in (told, *told.steps)):
+            if {told.view.tab, *(step.view.tab for step in told.steps if step.view)} != {"live"}:
                 raise InputError("it opens another tab, but homework has only the Live tab")
         except InputError as error:
             raise InputError(f"{titles[-1][: navigation.QUOTED_CHARACTERS]!r}: {error}") from None
