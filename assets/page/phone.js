@@ -78,7 +78,7 @@ function showState() {
 }
 
 function statusText() {
-  const [waiting, trouble] = [link.waiting().length, link.trouble?.() || (link.isOnline() ? "" : "Connecting…")];
+  const [waiting, trouble] = [link.waiting().length, link.trouble() || (link.isOnline() ? "" : "Connecting…")];
   if (!waiting) return trouble || "All saved.";
   return trouble ? `${trouble} Waiting to be sent: ${waiting}.` : "Sending…";
 }

@@ -13,7 +13,7 @@ from ..scenario import Scenario
 from ..scenario.lesson import Question
 from . import activities, limits
 from .activities import MARK_OF, class_state, present
-from .class_results import results_of_class
+from .class_results import ClassResults
 from .member import Access, Host, stored
 from .sketches import Sketched
 from .state import ClassState, Task
@@ -149,10 +149,10 @@ class ClassHost(Host):
         with self._open() as (access, _):
             return export_class(access)
 
-    def results(self) -> str:
-        """The marks of all lessons and steps, as CSV. Each answer and each point is a row."""
+    def results(self) -> ClassResults:
+        """The marks of all lessons and steps, as `rows`. Its `to_csv()` is the table."""
         with self._open() as (access, _):
-            return results_of_class(access)
+            return ClassResults.of(access)
 
     def points(self, known: Points | None = None) -> Points:
         """The participants' points.

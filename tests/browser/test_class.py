@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from bftcore import Scenario
+from bftcore.rooms import Rooms
 from bftcore.teaching.catalogue import lesson
 
 from .server import free_port, panel_serve, running
@@ -138,12 +139,15 @@ def test_a_class_runs_its_lesson_across_a_killed_server(browser):
         phone.tap(190, 45)
     late.tap(150, 49)
     late.press("Undo")
-    # As if the acknowledgement had been lost: the action is sent twice.
-    late.page.evaluate(
-        """key => { const waiting = JSON.parse(localStorage[key]);
-                    localStorage[key] = JSON.stringify([waiting[0], ...waiting]) }""",
-        f"bftcore phone waiting {code}",
+    # As if the acknowledgement had been lost: the point is stored, and is sent all the same.
+    token, waiting = late.page.evaluate(
+        """room => [JSON.parse(localStorage[`bftcore phone token ${room}`]),
+                    Object.keys(localStorage).filter((key) => key.includes(" waiting "))
+                        .map((key) => JSON.parse(localStorage[key]))]""",
+        code,
     )
+    first = min(waiting, key=lambda action: action["place"])
+    Rooms().join(code, token).add_point(first["x"], first["y"], action=first["id"])
     phones[0].page.goto("about:blank")
 
     with running(panel_serve(port), port) as server:

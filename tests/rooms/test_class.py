@@ -156,7 +156,7 @@ def test_each_step_keeps_its_own_results(rooms, host, scenario):
         known = host.points(known)
         assert (len(known.x), len(host.sketches())) == seen[1:3]
         assert (host.state().right, host.votes()) == ((1, [1, 0]) if step == 2 else (None, []))
-    table = csv.DictReader(host.results().removeprefix("\ufeff").splitlines())
+    table = csv.DictReader(host.results().to_csv().splitlines())
     assert [[row[key] for key in ("step", "name", "choice", "right", "y")] for row in table] == [
         ["1", "'=A", "", "", "3.0"],
         ["1", "'=A", "", "", "4.0"],

@@ -26,9 +26,9 @@ sys.stdin.read()
 """
 
 
-def restored(folder, more=""):
+def restored(folder, more="", version=1):
     with closing(sqlite3.connect(folder / "rooms.sqlite")) as db:
-        db.executescript((FORMATS / "rooms-1.sql").read_text("utf-8") + more)
+        db.executescript((FORMATS / f"rooms-{version}.sql").read_text("utf-8") + more)
     return Rooms(folder)
 
 
@@ -84,7 +84,7 @@ def test_a_class_of_version_1_keeps_its_marks_when_it_begins_to_follow_lessons(t
     rooms = restored(tmp_path)
     host = rooms.host(saved["host"])
     student, scenario, state = rooms.join(host.code, saved["token"]), host.scenario(), host.state()
-    marks, results = student.marks(), host.results()
+    marks, results = student.marks(), host.results().to_csv()
     assert len(results.splitlines()) == 5 and "Zoë,choice,Which?,1,b,1" in results
     host.follow(scenario, is_edit=True)
     assert (student.marks(), host.state()) == (marks, state)
@@ -92,10 +92,24 @@ def test_a_class_of_version_1_keeps_its_marks_when_it_begins_to_follow_lessons(t
     assert (student.marks().points, host.sketches(), host.state().task) == ((), [], "points")
     host.follow(scenario)
     assert (student.marks(), host.state(), host.votes()) == (marks, state, [0, 1])
-    assert host.results() == results
+    assert host.results().to_csv() == results
     host.delete()
     with rooms._database.transaction() as db:
         assert not db.execute("SELECT * FROM activities").fetchall()
+
+
+def test_the_saved_example_of_version_2_opens_whole(tmp_path, clock):
+    saved = json.loads((FORMATS / "rooms-2.keys").read_text("utf-8"))
+    clock[0] = saved["time"]
+    rooms = restored(tmp_path, version=2)
+    host = rooms.host(saved["host"])
+    student = rooms.join(host.code, saved["token"])
+    assert (student.state().task, student.marks().points) == ("points", ((3, 4),))
+    host.follow(host.scenario().edit({"lesson.step": 0}))
+    assert (host.votes(first=True), host.votes(), student.state().right) == ([1, 0], [0, 1], 1)
+    assert student.marks().points == ()
+    (work,) = rooms.host(saved["lecturer"]).results().students
+    assert (work.name, work.answers) == ("Zoë", {0: 1})
 
 
 def test_a_migration_is_carried_out_whole_or_not_at_all(tmp_path, monkeypatch):

@@ -223,7 +223,8 @@ class ClassControls(RoomControls):
             self._visit.state.projected = tuple(line for each in sketches for line in each.strokes)
 
     def _download(self) -> None:
-        self._visit.downloads.append(Download(f"class-{self._host.code}.csv", self._host.results()))
+        content = self._host.results().to_csv()
+        self._visit.downloads.append(Download(f"class-{self._host.code}.csv", content))
 
     def _pool(self) -> None:
         state, own, sketches = self._visit.state, self._visit.state.own, self._host.sketches()
