@@ -34,7 +34,10 @@ class PanelAnswers:
             name = words.label(before, index)
             if old.id not in edited:
                 raise InputError(f"{name} is on the panel; remove them, or leave it, under Room")
-            kept = old.pinned(before.mesh).edit({"seeds": seeds_asked(old, after)})
+            seeds = seeds_asked(old, after)
+            if edited[old.id] is old and after.mesh is before.mesh and seeds == old.seeds:
+                continue
+            kept = old.pinned(before.mesh).edit({"seeds": seeds})
             if not same_answer(kept, edited[old.id].pinned(after.mesh)):
                 raise InputError(f"only {name} can change this answer, through their own link")
         return after

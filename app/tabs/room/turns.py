@@ -7,7 +7,7 @@ from functools import cache
 from tornado.ioloop import IOLoop
 
 # A page's work begins within this time. The server then rests for `_REST` times what it took.
-_TURN_SECONDS, _REST = 0.01, 2
+_TURN_SECONDS, _REST = 0.01, 3
 
 
 class Turns:
