@@ -15,6 +15,7 @@ from bftcore import InputError, Scenario, save_plot
 from bftcore.cli import main
 from bftcore.files import bundled
 from bftcore.teaching.export import as_scenario
+from bftcore.teaching.navigation import at_end
 
 from .lessons import small_lesson
 
@@ -46,7 +47,7 @@ def test_the_slice_is_the_solution_at_the_lessons_x():
 def test_every_glyph_of_every_lesson_can_be_drawn():
     seen = set()
     for path in sorted((bundled("assets") / "lessons").glob("*.json")):
-        live = LivePlots(Scenario.load(path).edit({"solver.max_steps": 6}))
+        live = LivePlots(at_end(Scenario.load(path)).edit({"solver.max_steps": 6}))
         list(live.solve(Job()))
         for name, plot in live.named.items():
             drawn = [

@@ -35,9 +35,9 @@ class Page:
         self.builders, self.jobs = [], []
         made = Region.__init__
 
-        def record(region, visit, build, *more):
+        def record(region, visit, build, *more, **named):
             self.builders.append(build)
-            made(region, visit, build, *more)
+            made(region, visit, build, *more, **named)
 
         def postpone(visit, work, then, label="", slot=None):
             self.jobs.append((job := Job(label=label), work, then, slot))

@@ -167,6 +167,8 @@ class HistoryPlots:
             test = f"test ({against})  {_error(last.test_error)}"
         train = "no points" if last.train_error is None else f"train  {_error(last.train_error)}"
         errors = [Entry(test, style.TEST_COLOUR, DASHED), Entry(train, style.PRIMARY)]
+        if last.train_error is None and last.test_error is None:
+            errors = errors[1:]  # there is nothing to hold out
         self._error_entries = errors + self._mark_lowest(snapshot, is_steps) + before
         self._show_mixture(len(snapshot.scenario.prior.templates), timeline)
 
