@@ -78,7 +78,7 @@ class Question(Spec):
     def verdict(self, answer: int | None) -> str:
         """What is said, once the question is revealed, to someone who gave this `answer`."""
         if self.right is None:
-            return self.explanation
+            return self.explanation or "This poll has no right answer."
         if answer == self.right:
             return f"Right. {self.explanation}"
         return f"The answer is “{self.choices[self.right]}”. {self.explanation}"

@@ -139,7 +139,7 @@ def test_a_poll_goes_on_with_any_answer_or_none():
     closed = navigation.revealed(poll, 1)
     assert closed.prior.strength == 5 and closed.lesson.answer not in (0, 1, None)
     assert Scenario.from_json(closed.to_json()) == closed
-    assert closed.lesson.question.verdict(0) == ""
+    assert closed.lesson.question.verdict(0) == "This poll has no right answer."
 
 
 def test_a_folder_gives_its_lessons_and_names_each_bad_file(tmp_path):

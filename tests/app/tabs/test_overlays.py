@@ -60,6 +60,15 @@ def test_one_broad_peak_keeps_its_band_which_the_key_names_only_while_it_is_ther
     assert shown(plot, replace(snapshot, bands=None, error="the chains disagree")) == MEAN
 
 
+def test_a_centre_outside_its_band_is_noticed(plot):
+    snapshot = with_bands(Scenario(mesh=MESH, data={"x": [0.1, 0.5, 0.9], "y": [-1, 1, 0]}))
+    shown(plot, snapshot)
+    assert not plot.leaves_band
+    elsewhere = replace(snapshot.bands, regression=(np.full(4, 5.0), np.full(4, 6.0)))
+    shown(plot, replace(snapshot, bands=elsewhere))
+    assert plot.leaves_band
+
+
 def test_a_borderline_valley_keeps_whichever_lines_are_there(plot):
     # The valleys are 0, 15%, 73%, 15% and 0 deep.
     keys = [shown(plot, two_ridges(apart)) for apart in (0.5, 1.3, 2, 1.3, 0.5)]

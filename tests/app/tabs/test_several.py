@@ -36,9 +36,9 @@ class Visitor(Page):
         self.waiting, self.builders, self.downloads = queue.Queue(), [], []
         made = Region.__init__
 
-        def record(region, visit, build, *more):
+        def record(region, visit, build, *more, **named):
             self.builders.append(build)
-            made(region, visit, build, *more)
+            made(region, visit, build, *more, **named)
 
         monkeypatch.setattr(Region, "__init__", record)
 

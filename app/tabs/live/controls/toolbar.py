@@ -42,6 +42,8 @@ _BANDS_TIP = "What else the points allow: a 90% band, or twelve draws."
 _PREDICTIVE_TIP = (
     "Show the mean of all densities that the points allow, in place of the most probable one."
 )
+_OTHER_START = "try another Start, under More solver settings."
+_ATYPICAL = "The most probable density is no typical one, so it leaves the band. Try Predictive."
 
 
 class Toolbar:
@@ -222,10 +224,14 @@ class Toolbar:
         hint = f"{TOOLS[self._board.gestures.tool]} {self._counts[1]}"
         if tab:
             hint = tab.hint() or self._counts[1]
-        elif lower and not scenario.lesson and message.text in ("", *TOOLS.values()):
+        elif not scenario.lesson and message.text in ("", *TOOLS.values()):
             # It comes a second after a click, so it must not move the plots by a second line.
-            hint += f" A lower minimum lies near template {lower[1] + 1}: try another Start."
-            return text(hint, "message unwrapped", tip=hint)
+            if lower:
+                hint += f" A lower minimum lies near template {lower[1] + 1}: {_OTHER_START}"
+            elif self._board.is_atypical:
+                hint += f" {_ATYPICAL}"
+            if lower or self._board.is_atypical:
+                return text(hint, "message unwrapped", tip=hint)
         if message.text and message.text not in TOOLS.values():
             # A second line moves the plots, so only what would be cut off gets one.
             look = "message" if 120 < len(message.text) < 800 else "message one-line"

@@ -14,6 +14,7 @@ from ....ui.pointer import PointerHandler, allow_keys, allow_swipes, listen, lis
 from ..gestures import Gestures
 from ..template_gestures import TemplateGestures
 from .arrangement import Arrangement
+from .density import DensityPlot
 from .history import HistoryPlots
 from .rows import PlotChoice, TopRow
 
@@ -57,6 +58,12 @@ class Board:
     @property
     def has_slice(self) -> bool:
         return self._top.slice is not None
+
+    @property
+    def is_atypical(self) -> bool:
+        """Whether the most probable density's centre is drawn well outside its band."""
+        main = self._top.main
+        return isinstance(main, DensityPlot) and main.leaves_band and not self.predictive
 
     @property
     def _slice_row(self) -> int:

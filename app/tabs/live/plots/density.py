@@ -40,6 +40,9 @@ _QUANTILES = np.array([0.1, 0.5, 0.9])
 # As much as lies within ± σ of a Gaussian's mean.
 _REGION = 0.68
 # The mean depth of the valley at which the region replaces the centre, and at which it goes again.
+_BAND = "#ffc9b5"
+# A solution whose centre is outside its band over this share of x looks wrong without a word.
+_OFTEN_OUTSIDE = 0.25
 _DEEP_VALLEY, _SHALLOW_VALLEY = 0.22, 0.12
 _CURVE = "#ff7f50"
 _MIRROR = "#f06ad0"
@@ -92,6 +95,7 @@ class DensityPlot(Picture):
         self._band = source("x", "low", "high", name="regression-band")
         self._lines = source("xs", "ys", "colour", "width", name="density-lines")
         line = partial(draw, plot, self._curves, Line, line_color=_CURVE)
+        edge = partial(draw, plot, self._band, Line, line_color=_BAND)
         self._estimate_curves = [
             draw(plot, self._lines, MultiLine, line_color="colour", line_width="width")
         ]
@@ -100,6 +104,7 @@ class DensityPlot(Picture):
                 draw(
                     plot, self._band, VArea, y1="low", y2="high", fill_color=_CURVE, fill_alpha=0.22
                 ),
+                *(edge(y=side, line_alpha=0.8) for side in ("low", "high")),
                 *(line(y=side, line_width=1.5, line_dash=[5, 4]) for side in ("low", "high")),
                 line(y="mean", line_width=2.5),
             ]
@@ -134,7 +139,7 @@ class DensityPlot(Picture):
             median = shows_median(scenario)
             centre, spread = ("median", "10% and 90%") if median else ("mean", "± σ")
             self._of_curves = [Entry(centre, _CURVE), Entry(spread, _CURVE, DASHED)]
-            self._of_band = [Entry(f"{LEVEL:.0%} band of the {centre}", "#ffc9b5", AREA)]
+            self._of_band = [Entry(f"{LEVEL:.0%} band of the {centre}", _BAND, AREA)]
 
     def set_axes_for(self, scenario: Scenario, row: int | None) -> None:
         """`row` is the slice's, if there is one."""
@@ -308,6 +313,13 @@ class DensityPlot(Picture):
             update(self._band, x=mesh.x.uniform.nodes, low=low, high=high)
         else:
             empty(self._band)
+
+    @property
+    def leaves_band(self) -> bool:
+        centre, band = self._curves.data["mean"], self._band.data
+        if not len(centre) or len(band["low"]) != len(centre):
+            return False
+        return bool(np.mean((centre < band["low"]) | (centre > band["high"])) > _OFTEN_OUTSIDE)
 
     def _show_draws(self, mesh: Mesh, bands: Bands | None) -> None:
         """Sampled curves lie on the estimate. Sampled densities take its place, one at a time."""

@@ -33,7 +33,7 @@ _CLEAR_RISE = 0.05
 _DIAMOND_PLACES = 1.06, 1.1
 _AXIS_START, _AXIS_END = 0.04, 1.14
 _WIDEST_NUMBER = "0.000 ± 0.000"
-_A_AND_B = Entry("b: probability; a: share in this solution only", style.INK, DIAMOND)
+_A_AND_B = Entry("b: probability; a: share in this fit", style.INK, DIAMOND)
 
 
 class HistoryPlots:
