@@ -64,6 +64,8 @@ class LossNotice:
 
 def _is_by_a_lesson(change: Change) -> bool:
     before, after = change.before, change.after
+    if after.lesson is None:
+        return False
     variants = before.lesson.variants if before.lesson else ()
     return before.lesson != after.lesson or any(leads_to(each, before, after) for each in variants)
 
