@@ -225,7 +225,7 @@ function makeOutbox() {
       const pixels = [plot.inner_width / width, plot.inner_height / height];
       const message = { plot: plot.name, path: [], pixels, view: receipt?.mark?.view };
       const words = step === "only" ? "A tap on the plot" : "A stroke or a drag on the plot";
-      gesture = { id: newId(), epoch: receipt?.epoch, message, words, trace: [] };
+      gesture = { id: newId(), epoch: receipt?.epoch, message, words, trace: [], isPassing: Boolean(receipt?.only) };
     }
     if (!gesture) return;
     gesture.message.path.push([x, y]);
@@ -257,7 +257,8 @@ function makeOutbox() {
       const isUpload = ["file", "paste"].includes(node.kind);
       if (receipt ? isUpload || !region.hasReceipts : !isHost) return message;
       const [id, words] = [newId(), wordsFor(node, message.value)];
-      const isPassing = Boolean(message.discard || node.look?.includes("passing") || node.kind === "dialog");
+      const isOwn = !node.key.startsWith(receipt?.only ?? "");
+      const isPassing = Boolean(isOwn || message.discard || node.look?.includes("passing") || node.kind === "dialog");
       if (!receipt) return enter({ words, isPassing, isUpload, region, number }), message;
       const name = controls().find(({ key }) => key === node.key)?.name;
       enter({ id, message, name, after: receipt.received, kind: node.kind, words, isPassing });

@@ -79,7 +79,7 @@ function showState() {
 
 function statusText() {
   const [waiting, trouble] = [link.waiting().length, link.trouble() || (link.isOnline() ? "" : "Connecting…")];
-  if (!waiting) return trouble || "All saved.";
+  if (!waiting) return trouble || (part("error").textContent ? "The rest is saved." : "All saved.");
   return trouble ? `${trouble} Waiting to be sent: ${waiting}.` : "Sending…";
 }
 

@@ -42,7 +42,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         each.add_argument(
             "--url", default="http://localhost:5006", help="the server's; default: %(default)s"
         )
-    results = actions.add_parser("results", help="write the results of homework as a table")
+    results = actions.add_parser("results", help="write the results of a class or homework as CSV")
     results.add_argument("code")
     results.add_argument("file", metavar="FILE.csv")
     actions.add_parser("export", help="print a room as a scenario").add_argument("code")

@@ -14,6 +14,7 @@ from ..scenario import Scenario
 from . import keys, limits
 from .answers import export_panel
 from .assignment import DAYS_KEPT, Assignment, assignment_of, packed, set_terms
+from .class_results import ClassResults
 from .classroom import ClassHost, export_class
 from .database import Database
 from .errors import NoEntry
@@ -203,13 +204,13 @@ class Rooms:
         """The student who has this `secret`, on whatever device."""
         return Learner(self._database, secret)
 
-    def results(self, code: str) -> Results:
-        """The results of the homework with this `code`, as its lecturer gets them."""
+    def results(self, code: str) -> Results | ClassResults:
+        """The results of the homework or the class with this `code`, as its host gets them."""
         with self._database.transaction() as db:
             access = _by_code(db, code)
-            if access.room["kind"] != "homework":
-                raise InputError(f"this room is a {access.room['kind']}, not homework; export it")
-            return Results.of(access)
+            if access.room["kind"] == "panel":
+                raise InputError("a panel has no table of results; export it")
+            return (ClassResults if access.room["kind"] == "class" else Results).of(access)
 
     def export(self, code: str) -> Scenario:
         """The room with this `code` as a scenario, with its points or its handed-in answers."""

@@ -35,9 +35,9 @@ def test_marks_are_stored_once_through_a_full_disk_a_silence_and_two_tabs(browse
 
 
 def take_part(phone, host, disk, relay):
-    def shows_as_saved(*stored):
+    def shows_as_saved(*stored, words="All saved."):
         for tab in phone.context.pages:
-            expect(tab.get_by_role("status")).to_have_text("All saved.")
+            expect(tab.get_by_role("status")).to_have_text(words)
         assert host.points().x == pytest.approx(stored, abs=1)
 
     def waits(count, cause):
@@ -84,7 +84,7 @@ def take_part(phone, host, disk, relay):
     relay.restore()
     for tab in phone.context.pages:
         expect(tab.locator("#error")).to_contain_text("Not saved. The host has paused the room.")
-    shows_as_saved(150, 155, 165, 170, 175)
+    shows_as_saved(150, 155, 165, 170, 175, words="The rest is saved.")
 
     # A phone with nothing to send notices a silence too.
     relay.silence()

@@ -38,6 +38,8 @@ def where_stopped(learner: Learner) -> Scenario:
 class HomeworkCard(LessonCard, Keeper):
     """It shows an answer's outcome, or a new step, only once the store has taken that."""
 
+    only_keeps = "/lesson/"
+
     def __init__(self, visit: Visit, learner: Learner, later: Later) -> None:
         super().__init__(visit, lambda: None, offers_others=False)
         self._learner, self._places = learner, _places(learner)
@@ -62,7 +64,7 @@ class HomeworkCard(LessonCard, Keeper):
 
     def redo(self, action: dict[str, Any]) -> None:
         """A reload drops a student's own points and settings, which must not stop an answer."""
-        if str(action.get("key")).startswith("/lesson/"):
+        if str(action.get("key")).startswith(self.only_keeps):
             super().redo(action)
 
     def written(self, refused: str) -> None:

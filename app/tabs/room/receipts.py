@@ -27,6 +27,9 @@ def outbox_name(secret: str) -> str:
 class Keeper:
     """What a page that stores its user's actions knows about them."""
 
+    # If given, only actions on controls whose keys begin so are stored, and no gestures.
+    only_keeps = ""
+
     def mark(self) -> Any:
         """JSON that says how the page stands, so that a new page can go on from there."""
 
@@ -82,6 +85,7 @@ class Receipts:
             "refused": self._refused,
             "failure": self._failure,
             "mark": self._mark,
+            "only": self._keeper.only_keeps,
             "unfinished": not is_whole,
         }
         return Widget("receipt", "", {"text": saved, "receipt": receipt})
