@@ -132,8 +132,9 @@ async def panels(port: int, server: Any, folder: str) -> bool:
                 costs.setdefault(f"{name} in round {round}", []).append(await _cost(server, edit))
             if size == _SIZES[-1] and round == 2:
                 usual = await click_beside(guest)
-                busy = await click_beside(guest, panel.hand_in, panel.reword)
-                met.append(unhindered(f"while a panel of {size} is edited", busy, usual))
+                for name, edit in list(edits.items())[1:]:
+                    busy = await click_beside(guest, edit)
+                    met.append(unhindered(f"beside {name} among {size} experts", busy, usual))
             if round == 1:
                 before = await _at_rest(server)
                 await panel.reveal()
