@@ -13,7 +13,7 @@ from contextlib import contextmanager
 # Processor time for which new work counts as quick, and that of one slice in the slow lane.
 QUICK_SECONDS, _TURN_SECONDS = 0.05, 0.05
 # Slow work steps aside for at most this long at a time, so that it always gets on.
-_PATIENCE_SECONDS = 0.25
+PATIENCE_SECONDS = 0.25
 # Work that has not given way for this long is inside one long call, so the next in line starts.
 _STUCK_SECONDS = {"quick": 0.1, "slow": 1.0}
 _LATELY_SECONDS = 5.0
@@ -100,9 +100,13 @@ class Scheduler:
         finally:
             lane.leave(ticket)
 
+    @property
+    def has_quick_work(self) -> bool:
+        return bool(self._quick.queue) or time.monotonic() < self._busy_until
+
     def _step_aside(self) -> None:
-        until = time.monotonic() + _PATIENCE_SECONDS
-        while (now := time.monotonic()) < until and (self._quick.queue or now < self._busy_until):
+        until = time.monotonic() + PATIENCE_SECONDS
+        while time.monotonic() < until and self.has_quick_work:
             time.sleep(0.01)
 
 

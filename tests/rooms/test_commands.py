@@ -1,3 +1,4 @@
+import csv
 import json
 import socket
 import sys
@@ -27,6 +28,9 @@ def test_a_room_from_start_to_end(rooms, scenario, tmp_path, capsys):
     rooms.join(made["join"].split("/app?room=")[1], new_secret()).add_point(3, 4)
     assert main(["room", "export", made["code"]]) == 0
     assert Scenario.from_json(capsys.readouterr().out).data.y.tolist() == [2, 4]
+    assert main(["room", "results", made["code"], str(table := tmp_path / "class.csv")]) == 0
+    [row] = csv.DictReader(table.read_text("utf-8-sig").splitlines())
+    assert (float(row["x"]), float(row["y"])) == (3, 4)
     assert main(["room", "new", str(path), "--panel"]) == 2
     assert main(["room", "list"]) == 0
     assert [line.split()[0] for line in capsys.readouterr().out.splitlines()] == [made["code"]]

@@ -6,6 +6,8 @@ from functools import cache
 
 from tornado.ioloop import IOLoop
 
+from ...compute.scheduler import PATIENCE_SECONDS, SCHEDULER
+
 # A page's work begins within this time. The server then rests for `_REST` times what it took.
 _TURN_SECONDS, _REST = 0.01, 3
 
@@ -24,7 +26,11 @@ class Turns:
         if self._is_idle:
             self._next()
 
-    def _next(self) -> None:
+    def _next(self, waited: float = 0.0) -> None:
+        if self._waiting and SCHEDULER.has_quick_work and waited < PATIENCE_SECONDS:
+            self._is_idle = False
+            self._loop.call_later(_TURN_SECONDS, self._next, waited + _TURN_SECONDS)
+            return
         self._is_idle, began = not self._waiting, time.thread_time()
 
         def rest() -> None:
