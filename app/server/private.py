@@ -1,6 +1,6 @@
 """Every use of a private part of Bokeh or Panel. docs/benchmarks.md says what each buys."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from contextlib import suppress
 from typing import Any
 
@@ -20,12 +20,19 @@ class OrderedComponent(JSComponent):
         self._process_event(event)
 
 
-def send_held_changes(document: Document) -> None:
-    """As one message, where Bokeh would send one for each change."""
+def send_held_changes(document: Document, known: Container[object]) -> None:
+    """As one message, where Bokeh would send one for each change.
+
+    `known` has the models that the browser had before these changes.
+    """
     held = document.callbacks._held_events
     patches = [event for event in held if isinstance(event, DocumentPatchedEvent)]
     # The browser refuses the whole message if it changes a model that came and went meanwhile.
-    patches = [e for e in patches if not hasattr(e, "model") or e.model.document is document]
+    patches = [
+        event
+        for event in patches
+        if not hasattr(event, "model") or event.model.document is document or event.model in known
+    ]
     held[:] = [event for event in held if not isinstance(event, DocumentPatchedEvent)]
     session = document.session_context.session
     for connection in session._subscribed_connections if patches else ():

@@ -34,6 +34,7 @@ class Transport:
     def _batched(self, action: Callable[[], None]) -> None:
         document = self._document
         count_as_connected(document)
+        known = set(document.models)
         document.hold("combine")
         try:
             # A callback inherits Panel's current document from its cause, which in a room may be
@@ -41,7 +42,7 @@ class Transport:
             with set_curdoc(document):
                 action()
         finally:
-            send_held_changes(document)
+            send_held_changes(document, known)
             document.unhold()
 
 

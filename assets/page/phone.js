@@ -101,6 +101,7 @@ function show() {
 
 let newestPicture;
 function hear(message) {
+  if (message.state && state && message.state.number !== state.number) part("error").textContent = "";
   if (message.state) (state = message.state), showState();
   if (message.marks) saved = message.marks;
   if (message.picture === "") picture = newestPicture = null;

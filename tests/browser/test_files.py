@@ -102,7 +102,8 @@ def test_ordinary_text_that_looks_hostile_stays_text(arrive, tmp_path):
     places += (
         " elicitation.question elicitation.y_unit prior.templates.0.name prior.templates.0.note"
     )
-    scenario = lesson("two-experts").edit(dict.fromkeys(places.split(), text))
+    at_once = lesson("two-experts").edit({"lesson.steps": (), "lesson.view.controls": None})
+    scenario = at_once.edit(dict.fromkeys(places.split(), text))
     visitor = arrive()
     visitor.go(f"{visitor.page.url}?s={to_link(scenario)}")
     expect(visitor.page.get_by_text(text)).to_have_count(5)

@@ -28,7 +28,8 @@ def test_a_room_from_start_to_end(rooms, scenario, tmp_path, capsys):
     rooms.join(made["join"].split("/app?room=")[1], new_secret()).add_point(3, 4)
     assert main(["room", "export", made["code"]]) == 0
     assert Scenario.from_json(capsys.readouterr().out).data.y.tolist() == [2, 4]
-    assert main(["room", "results", made["code"], str(table := tmp_path / "class.csv")]) == 0
+    table = tmp_path / "class.csv"
+    assert main(["room", "results", made["code"], str(table)]) == 0
     [row] = csv.DictReader(table.read_text("utf-8-sig").splitlines())
     assert (float(row["x"]), float(row["y"])) == (3, 4)
     assert main(["room", "new", str(path), "--panel"]) == 2

@@ -108,7 +108,7 @@ def test_the_parts_compose_without_a_scenario():
 def test_the_step_limit_is_reported():
     step = paper(FIFTY_POINTS, method="gradient", max_steps=3).solve()
     assert (step.status, step.index, step.converged) == (Status.STEP_LIMIT, 3, False)
-    assert "after 3 steps" in step.reason
+    assert "at step 3" in step.reason
 
 
 def test_a_stall_is_not_called_convergence():

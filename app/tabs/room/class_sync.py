@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from bftcore import Scenario
 from bftcore.rooms import ClassHost, Person, Sketched
 from bftcore.rooms.activities import lesson_key
 
@@ -21,6 +22,7 @@ class ClassSync:
     """`state`, `people`, `sketches` and each vote's `tallies` are the room's, as last read."""
 
     def __init__(self, hosting: Hosting, host: ClassHost) -> None:
+        self._hosting = hosting
         self._visit = visit = hosting.visit
         self._write, self._host, self._is_open = hosting.write, host, True
         self.state, self._revision = host.state(), host.revision()
@@ -64,10 +66,17 @@ class ClassSync:
             self.state = self._host.state()
             self._read_people()
             self._show_picture()
+            if number != self.state.number:
+                self._join_the_phones()
         elif revision.room != before.room:
             self._people_later()
         if not self._is_solving or self._is_outdated or number != self.state.number:
             self._take_points()
+
+    def _join_the_phones(self) -> None:
+        """Another of the host's pages may have moved them on, such as the one before a reload."""
+        if self._hosting.is_saved and _place(self._host.scenario()) != _place(self._saved):
+            self.resume()
 
     @property
     def _is_outdated(self) -> bool:
@@ -85,8 +94,8 @@ class ClassSync:
         own, self._is_solving, self._is_drawn = self._visit.state.own, True, False
         if self._is_open and own is not self._saved:
             self._saved, is_edit = own, not change.afresh
-            place = lesson_key(own), own.lesson and (own.lesson.step, own.lesson.answer), is_edit
-            self._write(partial(self._host.follow, own, is_edit), replaces=repr(place))
+            replaces = repr((_place(own), is_edit))
+            self._write(partial(self._host.follow, own, is_edit), replaces=replaces)
 
     def _solved(self, _: Snapshot) -> None:
         self._is_drawn = True
@@ -119,3 +128,8 @@ class ClassSync:
         if self._is_open:
             with self._visit.state.reporting():
                 action()
+
+
+def _place(scenario: Scenario) -> tuple[object, ...]:
+    lesson = scenario.lesson
+    return lesson_key(scenario), lesson and (lesson.step, lesson.answer)

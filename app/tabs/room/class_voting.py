@@ -39,7 +39,9 @@ class Voting:
     def _choice(self, index: int, tallies: list[list[int]]) -> Widget:
         state = self._sync.state
         label = f"{'✓ ' if index == state.right else ''}{state.choices[index]}"
-        counts = " → ".join(str(votes[index]) for votes in tallies)
+        counts = "\N{NO-BREAK SPACE}→\N{NO-BREAK SPACE}".join(
+            str(votes[index]) for votes in tallies
+        )
         bars = (
             row(progress(f"{label}, vote {k}", votes[index] / max(sum(votes), 1)), look="votes")
             for k, votes in enumerate(tallies, 1)

@@ -2,7 +2,7 @@
 
 import panel as pn
 
-from bftcore.rooms import ClassHost, Lecturer, link
+from bftcore.rooms import ClassHost, Lecturer, NoEntry, link
 
 from ...ui.region import Region
 from ...ui.widgets import Widget, button, column, dialog, heading, row, text
@@ -52,11 +52,11 @@ class RoomTab(Tab):
         hosting = self._hosting
         if not self._is_open:
             return column(look="room")
-        return column(
-            hosting.is_local and text(_LOCAL, "warning"),
-            self._room(hosting.host) if hosting.host else self._start(),
-            look="room",
-        )
+        try:
+            parts = self._room(hosting.host) if hosting.host else self._start()
+        except NoEntry:  # the page leaves the room as soon as it hears of that
+            parts = text("The room is gone.", "plain")
+        return column(hosting.is_local and text(_LOCAL, "warning"), parts, look="room")
 
     def _start(self) -> Widget:
         hosting, scenario = self._hosting, self._hosting.visit.scenario

@@ -123,9 +123,17 @@ def test_the_hosts_page_learns_only_the_number_of_votes_until_the_tally_is_shown
     assert sent_after(1) == sent_after(0) and "Our points: 1'" in str(sent_after(0))
     control(room.controls, "Close the poll").action(None)
     page.until(lambda: room.is_saved)
-    shown = str([each.props for each in within(room.controls.view())])
+    shown = str([each.props for each in within(room.controls.view())]).replace("\\xa0", " ")
     assert "Our sketches: 0 → 1" in shown and "Our points: 1 → 0" in shown
     assert student.state().poll == "closed" and not page.state.scenario.lesson.awaits_answer
+
+
+def test_the_hosts_page_joins_phones_that_an_earlier_page_has_moved_on(page, monkeypatch, tmp_path):
+    room, student = hosted(page, monkeypatch, tmp_path, step=3)
+    room.host.follow(navigation.at_step(lesson("whole-class"), 4))
+    room.controls.changed()
+    assert page.state.scenario.lesson.question.prompt == student.state().prompt
+    assert page.state.scenario.lesson.step == 4 and room.is_saved
 
 
 @pytest.mark.slow

@@ -1,6 +1,5 @@
 """The student's card, driven by the messages that a browser sends."""
 
-
 import pytest
 
 from app.tabs.room.homework_card import HomeworkCard, where_stopped
