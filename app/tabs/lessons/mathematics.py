@@ -14,7 +14,7 @@ from ...ui.widgets import Widget
 
 # The dollars hug the formula and stand clear of words and numbers, which prices never do.
 _MARKED = re.compile(
-    r"\\\$|(?<![\w$])(\$\$?)(?![\s$,;:)/])(?P<tex>(?:\\.|[^$\\\n])+)(?<![\s(\[/])\1(?![\d$])"
+    r"\\\$|(?<![\w$])\$(?![\s$,;:)/])(?P<tex>(?:\\.|[^$\\\n])+)(?<![\s(\[/])\$(?![\d$])"
 )
 # As in "$5 or 4$" and "$3–$.50": a number, and then a word or a dash, with no sign of TeX.
 _PRICE = re.compile(r"(?!.*[\\^_{=])\d.*([\s(][^\W\d]{2}.*|[-–—,])")

@@ -7,7 +7,7 @@ from functools import partial
 from tornado.ioloop import IOLoop
 
 from bftcore import InputError
-from bftcore.rooms import Expert, NoEntry, Revision
+from bftcore.rooms import Expert, Facilitator, NoEntry, Revision
 from bftcore.rooms.member import Attendee
 
 from .throttle import Throttle
@@ -31,8 +31,13 @@ class Watch:
     def add(self, member: Attendee, listener: Listener) -> Callable[[], object]:
         if isinstance(member, Expert):
             listener = self._only_news(member, listener)
+        elif isinstance(member, Facilitator):
+            listener = self._in_turn(listener)
         self._members[listener] = member
         return lambda: self._members.pop(listener, None)
+
+    def _in_turn(self, listener: Listener) -> Listener:
+        return lambda revision: turns_on(self._loop).take(listener, partial(listener, revision))
 
     def _only_news(self, expert: Expert, listener: Listener) -> Listener:
         """An expert's page is costly to refresh, and most changes are others' hidden answers."""
@@ -44,7 +49,7 @@ class Watch:
                 before, seen = seen, None
                 if (seen := expert.news()) == before:
                     return
-            turns_on(self._loop).take(listener, partial(listener, revision))
+            self._in_turn(listener)(revision)
 
         self._loop.add_callback(sift, expert.revision())  # it may have changed since it was read
         return sift

@@ -24,7 +24,7 @@ def elements(written):
         (r"$\lambda$.", "<math><mi>λ</mi></math>."),
         ("the $j$th", "the <math><mi>j</mi></math>th"),
         ("$5 if $a_j$", "$5 if <math><msub><mi>a</mi><mi>j</mi></msub></math>"),
-        (r"$$\frac{1}{2}$$", "<math><mfrac><mn>1</mn><mn>2</mn></mfrac></math>"),
+        (r"$\frac{1}{2}$", "<math><mfrac><mn>1</mn><mn>2</mn></mfrac></math>"),
         ("$1 < x$ <b>", "<math><mn>1</mn><mo>&lt;</mo><mi>x</mi></math> &lt;b&gt;"),
         (r"\$x\$", "$x$"),
     ],
@@ -41,7 +41,7 @@ def test_a_percent_sign_starts_no_comment():
     "typed",
     [
         "$5 and $10", "$5-$10", "$5, $6 or $7.", "5$ and 10$", "5$/10$", "US$5 or CA$6",
-        "$5 or 4$", "$5 ($/kg)", "in $ (not $)", "rated $$ or $$$", "$.50 to $.75", "$5\nx$",
+        "$5 or 4$", "$5 ($/kg)", "in $ (not $)", "rated $$ or $$$", "$$a$$", "$.50 to $.75", "$5\nx$",
         "price ($) and cost ($)", "$/kg or k$", "$5/$.99", "$3–$.50", "$5k (in k$)", "$1M to 2M$",
     ],
 )  # fmt: skip
