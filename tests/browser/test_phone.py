@@ -71,10 +71,10 @@ def take_part(phone, host, disk, relay):
     phone.tap(170, 40)
     phone.until(lambda: len(host.points().x) == 4)
     relay.silence()
-    relay.answering.set()
     phone.tap(175, 40)
     phone.context.clock.fast_forward(11_000)
     waits(2, "does not answer")
+    relay.answering.set()
     relay.restore()
     shows_as_saved(150, 155, 165, 170, 175)
 

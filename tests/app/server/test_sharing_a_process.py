@@ -44,7 +44,7 @@ def test_only_one_slow_job_works_at_a_time_and_all_get_turns(monkeypatch):
 
 
 def test_quick_work_does_not_wait_for_slow_work_which_steps_aside(monkeypatch):
-    monkeypatch.setattr(turns, "_PATIENCE_SECONDS", 600)
+    monkeypatch.setattr(turns, "PATIENCE_SECONDS", 600)
     shared, order, begun = Scheduler(), [], threading.Event()
 
     def quick():

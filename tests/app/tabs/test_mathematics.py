@@ -41,8 +41,9 @@ def test_a_percent_sign_starts_no_comment():
     "typed",
     [
         "$5 and $10", "$5-$10", "$5, $6 or $7.", "5$ and 10$", "5$/10$", "US$5 or CA$6",
-        "$5 or 4$", "$5 ($/kg)", "in $ (not $)", "rated $$ or $$$", "$$a$$", "$.50 to $.75", "$5\nx$",
+        "$5 or 4$", "$5 ($/kg)", "in $ (not $)", "rated $$ or $$$", "$.50 to $.75", "$5\nx$",
         "price ($) and cost ($)", "$/kg or k$", "$5/$.99", "$3–$.50", "$5k (in k$)", "$1M to 2M$",
+        "$$a$$",
     ],
 )  # fmt: skip
 def test_prices_stay_as_typed(typed):
