@@ -17,7 +17,7 @@ from .formula import formula
 from .mathematics import typeset, with_mathematics
 
 _WORK = re.compile(r"data.*|elicitation|prior|prior\.templates(\.\d+(\.(statements.*|worth))?)?")
-_CLICKER = {"previous": "PageUp ArrowLeft ArrowUp", "next": "PageDown ArrowRight ArrowDown"}
+CLICKER = {"previous": "PageUp ArrowLeft ArrowUp", "next": "PageDown ArrowRight ArrowDown"}
 
 
 class LessonCard:
@@ -135,7 +135,7 @@ class LessonCard:
                 tips.get(way, ""),
                 keys=keys,
             )
-            for way, keys in _CLICKER.items()
+            for way, keys in CLICKER.items()
         )
         return row(*buttons, look="clicker")
 

@@ -8,11 +8,10 @@ from bftcore.scenario.lesson import Question
 from bftcore.teaching import navigation
 
 from ...ui.widgets import Widget, button, column, progress, row, text
+from ..lessons.card import CLICKER
 from ..lessons.mathematics import with_mathematics
 from .class_sync import ClassSync
 from .hosting import Hosting
-
-_ONWARD, _BACK = "PageDown ArrowRight ArrowDown", "PageUp ArrowLeft ArrowUp"
 
 
 class Voting:
@@ -61,13 +60,14 @@ class Voting:
         )
         has_keys = self._is_on_screen and not self._is_waiting
         if not state.shows_tally:
-            keys = _ONWARD if has_keys and any(self._sync.tallies[-1]) else ""
+            keys = CLICKER["next"] if has_keys and any(self._sync.tallies[-1]) else ""
             tip = "It ends this vote. Page Down does the same."
             show = partial(send, host.reveal_tally)
             return [button("tally", "Show the tally", show, tip, keys=keys, look="main"), answer]
         if state.vote > 1:
             return [answer]
-        tip, keys = "A second vote, after discussion. Page Up does the same.", _BACK * has_keys
+        tip = "A second vote, after discussion. Page Up does the same."
+        keys = CLICKER["previous"] if has_keys else ""
         return [
             button("again", "Vote again", partial(send, host.vote_again), tip, keys=keys),
             answer,

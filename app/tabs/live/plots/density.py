@@ -40,10 +40,10 @@ _QUANTILES = np.array([0.1, 0.5, 0.9])
 # As much as lies within ± σ of a Gaussian's mean.
 _REGION = 0.68
 # The mean depth of the valley at which the region replaces the centre, and at which it goes again.
-_BAND = "#ffc9b5"
+_DEEP_VALLEY, _SHALLOW_VALLEY = 0.22, 0.12
 # A solution whose centre is outside its band over this share of x looks wrong without a word.
 _OFTEN_OUTSIDE = 0.25
-_DEEP_VALLEY, _SHALLOW_VALLEY = 0.22, 0.12
+_BAND = "#ffc9b5"
 _CURVE = "#ff7f50"
 _MIRROR = "#f06ad0"
 _WHITE = 0xFFFFFFFF
